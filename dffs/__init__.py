@@ -1,0 +1,1 @@
+"""Plan production and deliveries together across factories."""

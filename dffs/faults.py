@@ -1,0 +1,42 @@
+"""What is wrong with a user's input, in words that they can act on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from dffs.i18n import _
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing to mend. `row` counts as Excel does; `cause` and `remedy` are translated sentences."""
+
+    cause: str
+    remedy: str = ""
+    file: str = ""
+    sheet: str = ""
+    row: int | None = None
+    column: str = ""
+    value: str = ""
+
+    def __str__(self) -> str:
+        place = [
+            self.file,
+            self.sheet and _("sheet {sheet}", sheet=self.sheet),
+            _("row {row}", row=self.row) if self.row else "",
+            self.column and _("column {column}", column=self.column),
+            self.value and _("value “{value}”", value=self.value),
+        ]
+        where = ", ".join(filter(None, place))
+        what = f"{self.cause} {self.remedy}".strip()
+        return f"{where}: {what}" if where else what
+
+
+class InputError(ValueError):
+    """The input cannot be used. `faults` lists everything that was found wrong with it."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))

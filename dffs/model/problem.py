@@ -1,0 +1,136 @@
+"""An order book and the plant that must serve it."""
+
+import math
+from collections import Counter
+from functools import cached_property
+
+from msgspec import Struct
+
+from dffs.model.plant import SLACK, Count, Latitude, Longitude, Plant, Site, TruckType
+
+
+class OrderLine(Struct, frozen=True):
+    """A quantity of one product; `made_at` pins it to a factory."""
+
+    product: str
+    quantity: Count
+    made_at: str | None = None
+
+
+class Order(Struct, frozen=True):
+    """A customer's order, with at most one line a product."""
+
+    id: str
+    customer: str
+    latitude: Latitude
+    longitude: Longitude
+    lines: tuple[OrderLine, ...]
+    due_h: float | None = None
+
+    @property
+    def site(self) -> Site:
+        return Site(self.customer or self.id, self.latitude, self.longitude)
+
+
+class Lot(Struct, frozen=True):
+    """A job before it is planned. `job` is its id in every plan, and `factories` are those that may make it."""
+
+    job: str
+    order: str
+    product: str
+    quantity: int
+    factories: tuple[str, ...]
+
+
+class Shipment(Struct, frozen=True):
+    """What travels together: a whole order, or one truckload of an order that fits no truck."""
+
+    order: str
+    lots: tuple[Lot, ...]
+    weight_kg: float
+    volume_m3: float
+
+
+class Problem(Struct, frozen=True, dict=True):
+    """What the optimiser is asked to plan."""
+
+    orders: tuple[Order, ...]
+    plant: Plant
+
+    @cached_property
+    def order(self) -> dict[str, Order]:
+        return {order.id: order for order in self.orders}
+
+    @cached_property
+    def shipments(self) -> tuple[Shipment, ...]:
+        """The orders as trucks carry them. An order is cut the same way whatever else is in the book."""
+        named: Counter[str] = Counter()
+
+        def lot(order: Order, line: OrderLine) -> Lot:
+            job = f"{order.id}/{line.product}"
+            named[job] += 1
+            while named[job] > 1:
+                job = f"{job}/{named[job]}"
+                named[job] += 1
+            return Lot(job, order.id, line.product, line.quantity, self.able_factories(line))
+
+        return tuple(
+            Shipment(order.id, tuple(lot(order, line) for line in load), *_bulk(self.plant, load))
+            for order in self.orders
+            for load in _truckloads(self.plant, order.lines)
+        )
+
+    @cached_property
+    def lots(self) -> tuple[Lot, ...]:
+        return tuple(lot for shipment in self.shipments for lot in shipment.lots)
+
+    def able_factories(self, line: OrderLine) -> tuple[str, ...]:
+        """Return the factories that may make an order line."""
+        return tuple(
+            factory.id
+            for factory in self.plant.factories
+            if (factory.id, line.product) in self.plant.routing and line.made_at in (None, factory.id)
+        )
+
+
+Lines = tuple[OrderLine, ...]
+
+
+def _bulk(plant: Plant, lines: Lines) -> tuple[float, float]:
+    return plant.bulk((line.product, line.quantity) for line in lines)
+
+
+def _truckloads(plant: Plant, lines: Lines) -> list[Lines]:
+    """Cut an order only if it fits no truck type, and then for the type that is least likely to run out."""
+    if any(plant.fits(kind, *_bulk(plant, lines)) for kind in plant.truck_types):
+        return [lines]
+    cuts = {kind: _fill_trucks(plant, kind, lines) for kind in plant.truck_types}
+
+    def scarcity(kind: TruckType) -> tuple[bool, float, int]:
+        overloaded = not all(plant.fits(kind, *_bulk(plant, load)) for load in cuts[kind])
+        share_of_fleet = 0.0 if kind.count is None else len(cuts[kind]) / max(kind.count, SLACK)
+        return overloaded, share_of_fleet, len(cuts[kind])
+
+    return cuts[min(cuts, key=scarcity)]
+
+
+def _fill_trucks(plant: Plant, kind: TruckType, lines: Lines) -> list[Lines]:
+    """Fill trucks of one type in turn. A unit too large for the type travels alone, on some other type."""
+    fill = plant.settings.fill_limit
+    loads: list[Lines] = [()]
+    for line in lines:
+        unit, left = plant.product[line.product], line.quantity
+        while left:
+            weight_kg, volume_m3 = _bulk(plant, loads[-1])
+            room = (
+                (fill * kind.payload_kg - weight_kg, unit.weight_kg),
+                (fill * kind.volume_m3 - volume_m3, unit.volume_m3),
+            )
+            units = min([left, *(math.floor((free + SLACK / 2) / size) for free, size in room if size > 0)])
+            if units <= 0 and loads[-1]:
+                loads.append(())
+                continue
+            units = max(units, 1)
+            loads[-1] += (OrderLine(line.product, units, line.made_at),)
+            left -= units
+    return loads

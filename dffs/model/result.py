@@ -1,0 +1,76 @@
+"""What a run returns: the plans, and all that is needed to understand and repeat them."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from msgspec import Struct
+
+from dffs.model.plan import CostedPlan, Plan
+from dffs.model.problem import Order, Problem
+
+Point = tuple[float, float]
+"""A plan's cost and its CO2 in kg."""
+
+Ending = Literal["budget", "stopped", "unfinished"]
+"""Why a search ended. `unfinished` marks a snapshot of one that was still going."""
+
+
+class Checkpoint(Struct, frozen=True):
+    """The feasible front at one moment of a search."""
+
+    evaluations: int
+    seconds: float
+    front: tuple[Point, ...]
+
+
+class Search(Struct, frozen=True):
+    """How a result was searched for. One of `time_limit_s` and `evaluation_limit` is the budget."""
+
+    algorithm: str
+    parameters: dict[str, float]
+    seed: int
+    time_limit_s: float | None
+    evaluation_limit: int | None
+    evaluations: int
+    seconds: float
+    ending: Ending
+    version: str
+    history: tuple[Checkpoint, ...] = ()
+
+
+class Origin(Struct, frozen=True):
+    """The plan that a re-plan started from, and what it had to keep. Plans and trucks count from 1.
+
+    `parent` names the earlier run: a saved run's id or a result file's name.
+    """
+
+    parent: str
+    plan_number: int
+    orders: tuple[Order, ...]
+    plan: Plan
+    now_h: float = 0.0
+    locked_trucks: tuple[int, ...] = ()
+    keep_assignments: bool = False
+
+
+class Result(Struct, frozen=True):
+    """`plans` holds the non-dominated feasible plans, cheapest first, or else the one least infeasible plan."""
+
+    problem: Problem
+    plans: tuple[CostedPlan, ...]
+    search: Search
+    origin: Origin | None = None
+
+    @property
+    def feasible(self) -> bool:
+        return self.plans[0].feasible
+
+
+def best_plans(plans: Iterable[CostedPlan]) -> tuple[CostedPlan, ...]:
+    """Return the plans that belong in a result. Figures that differ by rounding noise alone count as equal."""
+    ranked = sorted(plans, key=lambda plan: (plan.violation, round(plan.cost, 6), plan.co2_kg))
+    front = ranked[:1]
+    for plan in ranked[1:]:
+        if plan.feasible and plan.co2_kg < front[-1].co2_kg - 1e-6:
+            front.append(plan)
+    return tuple(front)

@@ -1,0 +1,58 @@
+"""How an algorithm describes itself to the solver, the command line and the Optimise page."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from dffs.faults import Fault, InputError
+from dffs.i18n import _
+from dffs.search.run import Run
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number that tunes an algorithm. `label` and `help` are marked for translation; `advanced` folds it away."""
+
+    name: str
+    label: str
+    help: str
+    default: float
+    low: float
+    high: float
+    whole: bool = False
+    advanced: bool = False
+
+    def allows(self, value: float) -> bool:
+        return self.low <= value <= self.high and (not self.whole or value == int(value))
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A search method. `search` reports to its run at least once, however small the budget."""
+
+    name: str
+    label: str
+    help: str
+    parameters: tuple[Parameter, ...]
+    search: Callable[[Run], None]
+    default_time_limit_s: float | None = None
+    default_evaluations: int | None = None
+
+    def complete(self, given: Mapping[str, float]) -> dict[str, float]:
+        """Return a value for every parameter, or raise InputError for each given one that cannot be used."""
+        known = {parameter.name: parameter for parameter in self.parameters}
+        faults = []
+        for name, value in given.items():
+            if name not in known:
+                cause = _("{algorithm} has no parameter {name}.", algorithm=self.name, name=name)
+                faults.append(Fault(cause, _("Choose from: {names}.", names=", ".join(known))))
+            elif not known[name].allows(value):
+                low, high = known[name].low, known[name].high
+                remedy = (
+                    _("Give a whole number from {low:g} to {high:g}.", low=low, high=high)
+                    if known[name].whole
+                    else _("Give a number from {low:g} to {high:g}.", low=low, high=high)
+                )
+                faults.append(Fault(_("{name} cannot be {value}.", name=name, value=value), remedy))
+        if faults:
+            raise InputError(faults)
+        return {name: float(given.get(name, parameter.default)) for name, parameter in known.items()}

@@ -1,0 +1,92 @@
+"""How kernels are compiled, and the small helpers that they share."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int32]
+Records: TypeAlias = Any
+"""A structured array. Kernels read its fields as attributes, which no type can express."""
+Random: TypeAlias = NDArray[np.uint64]
+"""The one-word state of a random stream."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED_SOURCES = [Path(__file__).with_name(name) for name in ("compiled.py", "arrays.py", "evaluate.py")]
+
+
+@cache
+def _cache_folder(package: Path) -> str:
+    """Numba notices a change to a kernel's own file only, so the folder is named after all that it may call."""
+    sources = _SHARED_SOURCES + ([] if package == Path(__file__).parent else sorted(package.glob("*.py")))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    return str(Path(numba.config.CACHE_DIR or package / "__pycache__") / f"kernels-{digest}")
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    configured = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+    finally:
+        numba.config.CACHE_DIR = configured
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that runs without the GIL, is cached on disk, and works in arrays that it is given.
+
+    Reference counting is off: with tuples of arrays it would cost more than the work, and threads would fight over
+    the counts. So a kernel cannot create or return an array, nor assign one slice to another.
+    """
+    return _compile(function, _nrt=False)
+
+
+def step(function: Function) -> Function:
+    """Compile a kernel that only other kernels call. Leaving out its Python entry point shortens compilation."""
+    compiled = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+    return cast(Function, compiled)
+
+
+def random_stream(seed: int, *branch: int) -> Random:
+    """Return the stream that a seed gives to one independent piece of work."""
+    return np.random.SeedSequence(seed, spawn_key=branch).generate_state(1, np.uint64)
+
+
+@step
+def uniform(random: Random) -> float:
+    """Draw from [0, 1) by SplitMix64."""
+    random[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = random[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+
+
+@step
+def below(random: Random, count: int) -> int:
+    """Draw a whole number from 0 to count − 1."""
+    return int(uniform(random) * count)
+
+
+@step
+def sort_by(items: Ints, keys: Floats) -> None:
+    """Sort items by rising keys[item], in place: a Shell sort, which needs no memory."""
+    gap = 1
+    while gap < len(items) // 6:
+        gap = 3 * gap + 1
+    while gap > 0:
+        for position in range(gap, len(items)):
+            item, hole = items[position], position
+            while hole >= gap and keys[items[hole - gap]] > keys[item]:
+                items[hole] = items[hole - gap]
+                hole -= gap
+            items[hole] = item
+        gap //= 3

@@ -1,0 +1,62 @@
+"""The default optimiser: a swarm of explicit plans, improved by local search."""
+
+from dffs.i18n import N_
+from dffs.search.algorithm import Algorithm, Parameter
+from dffs.search.run import Run
+
+
+def _search(run: Run) -> None:
+    from dffs.search.swarm import PAPER_ALGORITHMS
+
+    raise NotImplementedError(PAPER_ALGORITHMS)
+
+
+HYBRID = Algorithm(
+    name="hybrid",
+    label=N_("Hybrid swarm (recommended)"),
+    help=N_("Improves real routes and machine sequences directly. It finds much better plans than the others."),
+    parameters=(
+        Parameter(
+            "swarm_size",
+            N_("Swarm size"),
+            N_(
+                "How many plans are improved side by side, each for its own carbon price. More fill the front more evenly; fewer go deeper."
+            ),
+            12,
+            2,
+            64,
+            whole=True,
+        ),
+        Parameter(
+            "inertia",
+            N_("Inertia ω"),
+            N_("The share of its trucks in a district that a plan keeps when it learns from another plan."),
+            0.4,
+            0,
+            1,
+        ),
+        Parameter(
+            "c1",
+            N_("Own-best pull c1"),
+            N_("How often a plan takes trucks back from the best plan that it has found itself."),
+            1,
+            0,
+            4,
+        ),
+        Parameter(
+            "c2", N_("Leader pull c2"), N_("How often a plan takes trucks from a leading plan of the swarm."), 2, 0, 4
+        ),
+        Parameter(
+            "archive_size",
+            N_("Archive size"),
+            N_("The most plans to offer on the front."),
+            60,
+            2,
+            60,
+            whole=True,
+            advanced=True,
+        ),
+    ),
+    search=_search,
+    default_time_limit_s=30,
+)

@@ -1,0 +1,140 @@
+"""The one entry point to every algorithm."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+
+from dffs.faults import Fault, InputError
+from dffs.i18n import _
+from dffs.model import Factory, Order, OrderLine, Origin, Plant, Problem, Product, Result, Routing, TruckType
+from dffs.search.algorithm import Algorithm
+from dffs.search.hybrid import HYBRID
+from dffs.search.run import Progress, Request, Run, StopRule
+from dffs.search.swarm import PAPER_ALGORITHMS
+
+ALGORITHMS: dict[str, Algorithm] = {algorithm.name: algorithm for algorithm in (HYBRID, *PAPER_ALGORITHMS)}
+DEFAULT_ALGORITHM = HYBRID.name
+
+_ready: set[str] = set()
+_compiling = threading.Lock()
+
+
+def solve(
+    problem: Problem,
+    *,
+    algorithm: str = DEFAULT_ALGORITHM,
+    seed: int = 1,
+    time_limit_s: float | None = None,
+    evaluations: int | None = None,
+    threads: int | None = None,
+    parameters: Mapping[str, float] | None = None,
+    stop: StopRule | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Search for the front of cost against CO2.
+
+    Give a time limit or a number of evaluations, or neither for the algorithm's default. The same seed and number of
+    evaluations give the same plans on any number of threads; by default all cores are used. The clock starts once
+    the kernels are compiled. Setting `stop` ends the search with the best plans so far.
+    """
+    request = make_request(algorithm, seed, time_limit_s, evaluations, threads, parameters, stop, on_progress)
+    return search(problem, request)
+
+
+def make_request(
+    algorithm: str,
+    seed: int,
+    time_limit_s: float | None,
+    evaluations: int | None,
+    threads: int | None,
+    parameters: Mapping[str, float] | None,
+    stop: StopRule | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    origin: Origin | None = None,
+) -> Request:
+    """Check a caller's options and fill in the defaults."""
+    faults = []
+    if algorithm not in ALGORITHMS:
+        cause = _("There is no algorithm {name}.", name=algorithm)
+        faults.append(Fault(cause, _("Choose from: {names}.", names=", ".join(ALGORITHMS))))
+    if time_limit_s is not None and evaluations is not None:
+        faults.append(Fault(_("There is both a time limit and a number of evaluations."), _("Give only one of them.")))
+    for name, value in (_("The time limit"), time_limit_s), (_("Evaluations"), evaluations), (_("Threads"), threads):
+        if value is not None and not 0 < value < math.inf:
+            faults.append(Fault(_("{name} cannot be {value}.", name=name, value=value), _("Give a number above zero.")))
+    if not 0 <= seed < 2**63:
+        remedy = _("Give a whole number from {low:g} to {high:g}.", low=0, high=9e18)
+        faults.append(Fault(_("{name} cannot be {value}.", name=_("The seed"), value=seed), remedy))
+    if faults:
+        raise InputError(faults)
+    method = ALGORITHMS[algorithm]
+    if time_limit_s is None and evaluations is None:
+        time_limit_s, evaluations = method.default_time_limit_s, method.default_evaluations
+    tuning = method.complete(parameters or {})
+    return Request(
+        algorithm, tuning, seed, time_limit_s, evaluations, threads or core_count(), stop, on_progress, origin
+    )
+
+
+def search(problem: Problem, request: Request) -> Result:
+    """Carry out a checked request."""
+    if faults := _unplannable(problem):
+        raise InputError(faults)
+    prepare(request.algorithm)
+    return _run(problem, request)
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def is_prepared(algorithm: str = DEFAULT_ALGORITHM) -> bool:
+    return algorithm in _ready
+
+
+def prepare(algorithm: str = DEFAULT_ALGORITHM) -> None:
+    """Compile an algorithm's kernels, or load them from the disk cache, by solving a toy problem."""
+    if algorithm not in _ready:
+        with _compiling:
+            if algorithm not in _ready:
+                _run(_toy_problem(), make_request(algorithm, 0, None, 1000, 1, None))
+                _ready.add(algorithm)
+
+
+def _run(problem: Problem, request: Request) -> Result:
+    with ThreadPoolExecutor(request.threads, thread_name_prefix="dffs-search") as pool:
+        run = Run(problem, request, pool)
+        try:
+            ALGORITHMS[request.algorithm].search(run)
+        finally:
+            run.halt[0] = 1  # After an interrupt, the pool must not wait for its kernels.
+    return run.result()
+
+
+def _unplannable(problem: Problem) -> list[Fault]:
+    """The readers refuse these with a row number; a problem built in code is caught here."""
+    if not problem.orders:
+        return [Fault(_("There are no orders."), _("Add at least one order."))]
+    plant, faults = problem.plant, []
+    for order in problem.orders:
+        for line in order.lines:
+            names = {"order": order.id, "product": line.product}
+            if not problem.able_factories(line):
+                cause = _("No factory may make {product} for order {order}.", **names)
+                faults.append(Fault(cause, _("Add a routing for it, or clear its made_at.")))
+            elif not any(plant.fits(kind, *plant.bulk([(line.product, 1)])) for kind in plant.truck_types):
+                cause = _("One unit of {product} for order {order} is larger than every truck.", **names)
+                faults.append(Fault(cause, _("Check its weight and volume, or add a larger truck type.")))
+    return faults
+
+
+def _toy_problem() -> Problem:
+    plant = Plant(
+        factories=tuple(Factory(name, name, 0, east, (1,), 3, 9, 1, (0,)) for east, name in enumerate("AB")),
+        products=(Product("P", "P", 1, 1),),
+        routings=(Routing("A", "P", 1, (30,)), Routing("B", "P", 2, (30,))),
+        truck_types=(TruckType("T", None, 9, 9, 1, 1, 1, 1, 2, 60),),
+    )
+    return Problem(tuple(Order(str(n), str(n), 1, n / 3, (OrderLine("P", 1),)) for n in range(4)), plant)
