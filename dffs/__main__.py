@@ -1,0 +1,3 @@
+from dffs.cli import main
+
+main()

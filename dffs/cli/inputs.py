@@ -1,0 +1,39 @@
+"""Reading a command's input files, with their notices on standard error."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from dffs.faults import Fault, InputError
+from dffs.files.reading import Choices, read_orders, read_plant
+from dffs.i18n import _
+from dffs.model import Order, Plant
+from dffs.paths import SAMPLE_PLANT
+
+
+def tell(*lines: object) -> None:
+    """Print to standard error, which keeps standard output for what was asked for."""
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+def load_plant(path: Path | None) -> Plant:
+    if path is None:
+        tell(_("No --plant was given, so the sample plant is used. Its figures are illustrative."))
+    reading = read_plant(path or SAMPLE_PLANT)
+    tell(*reading.notices)
+    return reading.value
+
+
+def load_orders(path: Path, plant: Plant, choices: Choices | None = None) -> tuple[Order, ...]:
+    reading = read_orders(path, plant, choices or Choices())
+    tell(*reading.notices)
+    return reading.value
+
+
+def pairs(option: str, texts: Iterable[str] | None) -> dict[str, str]:
+    """Split the NAME=VALUE texts of a repeated option."""
+    remedy = _("Write a name, an equals sign and a value.")
+    if faults := [Fault(_("{option} cannot read this.", option=option), remedy, value=t) for t in texts or () if "=" not in t]:
+        raise InputError(faults)
+    return dict(text.rsplit("=", 1) for text in texts or ())

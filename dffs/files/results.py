@@ -1,0 +1,87 @@
+"""The result file: JSON that opens by itself. Figures are written for other programs, and recomputed on reading."""
+
+import codecs
+from os import PathLike
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from dffs.faults import Fault, InputError
+from dffs.files.atomic import write_atomically
+from dffs.i18n import _
+from dffs.model import CostedPlan, CostParts, Excess, Origin, Plan, Problem, Result, Search, check_rules, cost_plan
+
+FORMAT = 1
+
+
+class _Header(Struct):
+    format: int
+
+
+class _StoredPlan(Plan, frozen=True):
+    cost: float
+    co2_kg: float
+    load_std: float
+    feasible: bool
+    cost_parts: CostParts
+    excesses: tuple[Excess, ...]
+
+
+class _StoredResult(_Header):
+    search: Search
+    problem: Problem
+    origin: Origin | None
+    plans: tuple[_StoredPlan, ...]
+
+
+def encode_result(result: Result) -> bytes:
+    plans = tuple(map(_stored, result.plans))
+    return msgspec.json.encode(_StoredResult(FORMAT, result.search, result.problem, result.origin, plans))
+
+
+def decode_result(data: bytes, name: str = "") -> Result:
+    """Read a result file's bytes, or raise InputError naming the file."""
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        found = msgspec.json.decode(data, type=_Header).format
+        if found <= FORMAT:
+            return _restored(msgspec.json.decode(data, type=_StoredResult))
+    # Well-formed JSON may still name a factory or a stage that its own problem lacks.
+    except (ValueError, LookupError, RecursionError, ArithmeticError) as error:
+        cause = _("This is not a dffs result, or it is damaged ({detail}).", detail=str(error)[:200])
+        raise InputError([Fault(cause, _("Use another copy of it, or run the optimiser again."), name)]) from error
+    cause = _("A newer dffs saved this result, in format {found}. This one reads up to {known}.", found=found, known=FORMAT)
+    raise InputError([Fault(cause, _("Upgrade dffs to open it."), name)])
+
+
+def read_result(path: str | PathLike[str]) -> Result:
+    """Open a result file. Every plan in it is checked against the rules and costed again."""
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        cause = _("The result cannot be opened: {reason}.", reason=error.strerror)
+        raise InputError([Fault(cause, _("Check its name and folder."), str(path))]) from error
+    return decode_result(data, str(path))
+
+
+def write_result(result: Result, path: str | PathLike[str]) -> None:
+    """Save a result, atomically."""
+    write_atomically(Path(path), encode_result(result))
+
+
+def _stored(plan: CostedPlan) -> _StoredPlan:
+    return _StoredPlan(
+        plan.jobs, plan.trucks, plan.cost, plan.co2_kg, plan.load_std, plan.feasible, plan.cost_parts, plan.excesses
+    )
+
+
+def _restored(stored: _StoredResult) -> Result:
+    if not stored.plans:
+        raise ValueError("it holds no plan")
+    if stored.origin:
+        check_rules(Problem(stored.origin.orders, stored.problem.plant), stored.origin.plan)
+    for plan in stored.plans:
+        check_rules(stored.problem, plan)
+    plans = tuple(cost_plan(stored.problem, plan) for plan in stored.plans)
+    return Result(stored.problem, plans, stored.search, stored.origin)
