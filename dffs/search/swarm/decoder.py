@@ -1,0 +1,229 @@
+"""The paper's three-layer encoding, and how a position becomes an explicit plan.
+
+A position is FL (a number a job, in (0, factories]), then OL (a key a job, in (0, jobs]), then OV (a key a shipment,
+in (0, shipments]).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dffs.search.arrays import PlanArrays, ProblemArrays, record
+from dffs.search.compiled import Floats, Ints, Records, kernel, sort_by, step
+from dffs.search.evaluate import Tally, evaluate
+
+MACHINE = record("product", "free_h")
+NO_PRODUCT = -1
+BUCKETS_A_KEY = 4
+
+
+class Decoder(NamedTuple):
+    """A decoding's tables and working memory, one for each thread."""
+
+    able: Ints  # [job, choice]; the factories that may make the job come first
+    able_count: Ints  # [job]
+    sequence: Ints  # jobs by rising OL key
+    buckets: Ints
+    machines: Records  # MACHINE [factory, stage, machine]
+    trucks_left: Ints  # [truck type]
+    last_truck: Ints  # [site]; the latest truck that stops there
+    batch_end_h: Floats  # [factory]; when the truck being loaded has all its jobs there
+
+
+def upper_bounds(problem: ProblemArrays) -> Floats:
+    """Return each gene's largest value. The smallest is zero."""
+    jobs, shipments = len(problem.jobs), len(problem.shipments)
+    return np.repeat([float(len(problem.factories)), jobs, shipments], [jobs, jobs, shipments])
+
+
+def new_decoder(problem: ProblemArrays) -> Decoder:
+    jobs, barred = len(problem.jobs), np.isinf(problem.production_cost)
+    return Decoder(
+        able=barred.argsort(axis=1, kind="stable").astype(np.int32),
+        able_count=(~barred).sum(axis=1, dtype=np.int32),
+        sequence=np.zeros(jobs, np.int32),
+        buckets=np.zeros(BUCKETS_A_KEY * jobs + 2, np.int32),
+        machines=np.zeros((*problem.stages.shape, min(problem.stages["machines"].max(), jobs)), MACHINE),
+        trucks_left=np.zeros(len(problem.truck_types), np.int32),
+        last_truck=np.zeros(len(problem.km), np.int32),
+        batch_end_h=np.zeros(len(problem.factories)),
+    )
+
+
+@kernel
+def score_positions(
+    problem: ProblemArrays, positions: Floats, scores: Floats, decoder: Decoder, plan: PlanArrays, tally: Tally
+) -> None:
+    """Write each position's cost, CO2 and violation into `scores`. `plan` is left holding the last one's plan."""
+    jobs = len(problem.jobs)
+    for row in range(len(positions)):
+        position = positions[row]
+        _assign_factories(position[:jobs], decoder, plan)
+        _rank(position[jobs : 2 * jobs], decoder.sequence, decoder.buckets)
+        _schedule(problem, decoder, plan)
+        _rank(position[2 * jobs :], plan.stops, decoder.buckets)
+        _load_trucks(problem, decoder, plan)
+        scores[row, 0], scores[row, 1], scores[row, 2] = evaluate(problem, plan, tally)
+
+
+@step
+def _assign_factories(genes: Floats, decoder: Decoder, plan: PlanArrays) -> None:
+    """Round each FL gene up to its factory. The factories that may make a job share the gene's range equally."""
+    factories = decoder.able.shape[1]
+    for job in range(len(genes)):
+        count = decoder.able_count[job]
+        choice = int(np.ceil(genes[job] * (count / factories)))
+        plan.factory[job] = decoder.able[job, min(max(choice, 1), count) - 1]
+
+
+@step
+def _rank(keys: Floats, items: Ints, buckets: Ints) -> None:
+    """List the items by rising key, ties by number. Keys are spread over [0, count], so a bucket sort is linear."""
+    used = BUCKETS_A_KEY * len(keys) + 2
+    buckets[:used] = 0
+    for key in keys:
+        buckets[int(BUCKETS_A_KEY * key) + 1] += 1
+    total = 0
+    for bucket in range(used):
+        total += buckets[bucket]
+        buckets[bucket] = total
+    for item in range(len(keys)):
+        bucket = int(BUCKETS_A_KEY * keys[item])
+        items[buckets[bucket]] = item
+        buckets[bucket] += 1
+    for place in range(1, len(keys)):
+        item, hole = items[place], place
+        while hole > 0 and keys[items[hole - 1]] > keys[item]:
+            items[hole] = items[hole - 1]
+            hole -= 1
+        items[hole] = item
+
+
+@step
+def _schedule(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays) -> None:
+    """Pass the jobs through their factories in sequence, each stage on the first machine that can start soonest.
+
+    That is the lowest-numbered idle machine, or else the one that comes free first.
+    """
+    factories, stages, most_machines = decoder.machines.shape
+    for factory in range(factories):
+        for stage in range(stages):
+            for machine in decoder.machines[factory, stage]:
+                machine.product, machine.free_h = NO_PRODUCT, -np.inf
+    for job in decoder.sequence:
+        factory, product, ready_h = plan.factory[job], problem.jobs[job].product, 0.0
+        for stage in range(stages):
+            chosen, hours = 0, problem.hours[job, factory, stage]
+            if hours > 0:
+                shop, machines, start_h = problem.stages[factory, stage], decoder.machines[factory, stage], np.inf
+                for number in range(min(shop.machines, most_machines)):
+                    machine = machines[number]
+                    could_h = max(ready_h, machine.free_h + shop.changeover_h * (machine.product != product))
+                    chosen = number if could_h < start_h else chosen
+                    start_h = min(start_h, could_h)
+                ready_h = start_h + hours
+                machines[chosen].product, machines[chosen].free_h = product, ready_h
+            plan.machine[job, stage], plan.end_h[job, stage] = chosen, ready_h
+
+
+@step
+def _load_trucks(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays) -> None:
+    """Cut the ranked shipments into trucks: a new one starts when no truck that is left would hold the next."""
+    for kind in range(len(problem.truck_types)):
+        decoder.trucks_left[kind] = problem.truck_types[kind].count
+    decoder.last_truck[:] = -1
+    number = stop = 0
+    while stop < len(plan.stops):
+        truck, first = plan.trucks[number], problem.shipments[plan.stops[stop]]
+        within_fleet = _any_holds(problem, decoder, first.weight_kg, first.volume_m3, True)
+        truck.first_stop, weight_kg, volume_m3 = stop, 0.0, 0.0
+        while stop < len(plan.stops):
+            shipment = problem.shipments[plan.stops[stop]]
+            more_kg, more_m3 = weight_kg + shipment.weight_kg, volume_m3 + shipment.volume_m3
+            if stop > truck.first_stop and not _any_holds(problem, decoder, more_kg, more_m3, within_fleet):
+                break
+            weight_kg, volume_m3 = more_kg, more_m3
+            if decoder.last_truck[shipment.site] == number:
+                _join_earlier_stop(problem, plan, stop)
+            decoder.last_truck[shipment.site] = number
+            stop += 1
+        truck.end_stop = stop
+        _order_pickups(problem, decoder, plan, number)
+        truck.kind = _cheapest_type(problem, decoder, plan, number, weight_kg, volume_m3, within_fleet)
+        decoder.trucks_left[truck.kind] -= 1
+        number += 1
+    if number < len(plan.trucks):
+        plan.trucks[number].pickup_count = 0
+
+
+@step
+def _holds(kind: Records, left: int, weight_kg: float, volume_m3: float, within_fleet: bool) -> bool:
+    return weight_kg <= kind.max_kg and volume_m3 <= kind.max_m3 and (left > 0 or not within_fleet)
+
+
+@step
+def _any_holds(
+    problem: ProblemArrays, decoder: Decoder, weight_kg: float, volume_m3: float, within_fleet: bool
+) -> bool:
+    for kind in range(len(problem.truck_types)):
+        if _holds(problem.truck_types[kind], decoder.trucks_left[kind], weight_kg, volume_m3, within_fleet):
+            return True
+    return False
+
+
+@step
+def _join_earlier_stop(problem: ProblemArrays, plan: PlanArrays, stop: int) -> None:
+    """Move a customer's further order up behind the one already aboard, as a truck visits each customer once."""
+    shipment = plan.stops[stop]
+    while problem.shipments[plan.stops[stop - 1]].site != problem.shipments[shipment].site:
+        plan.stops[stop] = plan.stops[stop - 1]
+        stop -= 1
+    plan.stops[stop] = shipment
+
+
+@step
+def _order_pickups(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays, number: int) -> None:
+    """Send a truck to its factories in the order in which its batches finish."""
+    truck, batch_end_h = plan.trucks[number], decoder.batch_end_h
+    batch_end_h[:] = -1.0
+    for stop in range(truck.first_stop, truck.end_stop):
+        shipment = problem.shipments[plan.stops[stop]]
+        for job in range(shipment.first_job, shipment.end_job):
+            batch_end_h[plan.factory[job]] = max(batch_end_h[plan.factory[job]], plan.end_h[job, -1])
+    count = 0
+    for factory in range(len(batch_end_h)):
+        plan.pickups[number, count] = factory
+        count += batch_end_h[factory] >= 0
+    truck.pickup_count = count
+    sort_by(plan.pickups[number][:count], batch_end_h)
+
+
+@step
+def _cheapest_type(
+    problem: ProblemArrays,
+    decoder: Decoder,
+    plan: PlanArrays,
+    number: int,
+    weight_kg: float,
+    volume_m3: float,
+    within_fleet: bool,
+) -> int:
+    """Return the type that holds the cargo and drives its route for least, reckoning half the cargo aboard."""
+    if len(problem.truck_types) == 1:
+        return 0
+    truck, here, km = plan.trucks[number], plan.pickups[number, 0], 0.0
+    for position in range(1, truck.pickup_count):
+        km, here = km + problem.km[here, plan.pickups[number, position]], plan.pickups[number, position]
+    for stop in range(truck.first_stop, truck.end_stop):
+        site = problem.shipments[plan.stops[stop]].site
+        km, here = km + problem.km[here, site], site
+    kg_km = km * weight_kg / 2
+    if problem.return_trip:
+        km += problem.km[here, plan.pickups[number, 0]]
+    best, least = 0, np.inf
+    for choice in range(len(problem.truck_types)):
+        kind = problem.truck_types[choice]
+        cost = kind.fixed_cost + km * kind.cost_per_km + kg_km * kind.cost_per_kg_km
+        if cost < least and _holds(kind, decoder.trucks_left[choice], weight_kg, volume_m3, within_fleet):
+            best, least = choice, cost
+    return best

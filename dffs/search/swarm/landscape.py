@@ -1,0 +1,118 @@
+"""What a swarm searches: a box of positions, each with two objectives and a violation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dffs.search.arrays import PlanArrays, ProblemArrays, empty_plan
+from dffs.search.compiled import Floats
+from dffs.search.evaluate import new_tally
+from dffs.search.run import Run
+from dffs.search.swarm.decoder import new_decoder, score_positions, upper_bounds
+
+Rows: TypeAlias = NDArray[np.intp]
+
+GENES_WORTH_A_THREAD = 3000
+"""Handing work to a thread takes about as long as scoring this many genes."""
+
+
+@dataclass(frozen=True)
+class Points:
+    """Scored positions, a row each. The columns of `scores` are the two objectives and the violation."""
+
+    positions: Floats
+    scores: Floats
+
+    @classmethod
+    def none(cls, genes: int) -> "Points":
+        return cls(np.empty((0, genes)), np.empty((0, 3)))
+
+    def __len__(self) -> int:
+        return len(self.scores)
+
+    @property
+    def objectives(self) -> Floats:
+        return self.scores[:, :2]
+
+    @property
+    def violation(self) -> Floats:
+        return self.scores[:, 2]
+
+    def merged(self, others: "Points", choose: Callable[[Floats], Rows]) -> "Points":
+        """Return a copy of the rows that `choose` picks from the scores of both sets, in its order."""
+        scores = np.concatenate([self.scores, others.scores])
+        rows = choose(scores)
+        positions, own = np.empty((len(rows), self.positions.shape[1])), rows < len(self)
+        positions[own] = self.positions[rows[own]]
+        positions[~own] = others.positions[rows[~own] - len(self)]
+        return Points(positions, scores[rows])
+
+
+class Landscape(Protocol):
+    """A problem with its budget. Each gene lies between zero and its `upper`."""
+
+    @property
+    def upper(self) -> Floats: ...
+
+    @property
+    def over(self) -> bool: ...
+
+    def score(self, positions: Floats) -> Points:
+        """Score as many of the positions as the budget allows, from the first."""
+
+    def report(self, best: Points) -> None:
+        """Take the feasible front so far, or else the least infeasible point."""
+
+
+class Workbench:
+    """The memory in which one thread decodes and scores positions."""
+
+    def __init__(self, problem: ProblemArrays) -> None:
+        self._problem = problem
+        self._decoder, self.plan, self._tally = new_decoder(problem), empty_plan(problem), new_tally(problem)
+
+    def score(self, positions: Floats) -> Floats:
+        """Return a row of cost, CO2 and violation a position. Afterwards `plan` holds the last one's plan."""
+        scores = np.empty((len(positions), 3))
+        score_positions(self._problem, positions, scores, self._decoder, self.plan, self._tally)
+        return scores
+
+
+def decode(problem: ProblemArrays, position: Floats) -> PlanArrays:
+    """Return the plan that a position stands for."""
+    workbench = Workbench(problem)
+    workbench.score(position.reshape(1, -1))
+    return workbench.plan
+
+
+class PlanLandscape:
+    """A run's problem in the three-layer encoding. Only scoring is threaded, and it draws no random numbers."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._workbenches: list[Workbench] = []
+        self.upper = upper_bounds(run.arrays)
+
+    @property
+    def over(self) -> bool:
+        return self._run.over
+
+    def score(self, positions: Floats) -> Points:
+        run = self._run
+        positions = positions[: run.evaluations_left]
+        run.evaluations += len(positions)
+        threads = max(min(run.request.threads, len(positions), positions.size // GENES_WORTH_A_THREAD), 1)
+        self._workbenches += [Workbench(run.arrays) for _ in range(len(self._workbenches), threads)]
+        if threads == 1:
+            return Points(positions, self._workbenches[0].score(positions))
+        shares = np.array_split(positions, threads)
+        scores = run.map(lambda thread: self._workbenches[thread].score(shares[thread]), range(threads))
+        return Points(positions, np.concatenate(scores))
+
+    def report(self, best: Points) -> None:
+        arrays = self._run.arrays
+        front = [(cost, co2_kg) for cost, co2_kg, violation in best.scores.tolist() if not violation]
+        self._run.report(front, lambda: (decode(arrays, position) for position in best.positions))
