@@ -1,0 +1,103 @@
+"""A planner's unsaved work, on disk so that a refresh finds it again, and the plant that is kept between visits.
+
+A draft's file is named by its contents and never changes. So two planners who follow one link cannot overwrite each
+other: whoever edits moves on to a new file.
+"""
+
+import hashlib
+import re
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+from msgspec import Struct
+
+from dffs.faults import Fault, InputError
+from dffs.files.atomic import write_atomically
+from dffs.i18n import _
+from dffs.model import Order, Plant
+from dffs.paths import data_folder
+
+FORMAT = 1
+KEPT_DAYS = 14
+
+Kind = TypeVar("Kind")
+
+
+class Draft(Struct, frozen=True):
+    """A `plant` of None stands for the kept one. `notes` holds what pages ask to have remembered."""
+
+    orders: tuple[Order, ...] = ()
+    orders_name: str = ""
+    plant: Plant | None = None
+    notes: dict[str, Any] = {}  # noqa: RUF012
+    format: int = FORMAT
+
+
+class _KeptPlant(Struct):
+    plant: Plant
+    format: int = FORMAT
+
+
+class _Header(Struct):
+    format: int
+
+
+def read_stored(path: Path, kind: type[Kind], newest: int = FORMAT) -> Kind:
+    """Read a JSON file of the data folder, or raise InputError if it is damaged or newer than this program."""
+    try:
+        data = path.read_bytes()
+        if msgspec.json.decode(data, type=_Header).format <= newest:
+            return msgspec.json.decode(data, type=kind)
+    except (OSError, ValueError, RecursionError) as error:
+        fault = Fault(_("This file is damaged or cannot be read."), _("Restore it from a backup."), str(path))
+        raise InputError([fault]) from error
+    raise InputError([Fault(_("A newer dffs saved this file."), _("Upgrade dffs to open it."), str(path))])
+
+
+def save_draft(draft: Draft) -> str:
+    """Store a draft and return its id."""
+    data = msgspec.json.encode(draft)
+    draft_id = hashlib.sha256(data).hexdigest()[:20]
+    write_atomically(_draft_path(draft_id), data)
+    return draft_id
+
+
+def load_draft(draft_id: str) -> Draft | None:
+    """Return a stored draft, or None if there is none of that id."""
+    if not re.fullmatch(r"[0-9a-f]{20}", draft_id) or not _draft_path(draft_id).exists():
+        return None
+    with suppress(OSError):
+        _draft_path(draft_id).touch()
+    return read_stored(_draft_path(draft_id), Draft)
+
+
+def prune_drafts() -> None:
+    """Delete the drafts that nobody has opened for `KEPT_DAYS`."""
+    for path in (data_folder() / "drafts").glob("*"):
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > KEPT_DAYS * 86_400:
+                path.unlink()
+
+
+def keep_plant(plant: Plant) -> None:
+    """Make a plant the one that every new visit starts with. A file that cannot be read is set aside, not lost."""
+    try:
+        kept_plant()
+    except InputError:
+        _plant_path().replace(_plant_path().with_name(f"plant-unreadable-{int(time.time())}.json"))
+    write_atomically(_plant_path(), msgspec.json.encode(_KeptPlant(plant)))
+
+
+def kept_plant() -> Plant | None:
+    return read_stored(_plant_path(), _KeptPlant).plant if _plant_path().exists() else None
+
+
+def _draft_path(draft_id: str) -> Path:
+    return data_folder() / "drafts" / f"{draft_id}.json"
+
+
+def _plant_path() -> Path:
+    return data_folder() / "plant.json"

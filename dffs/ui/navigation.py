@@ -1,0 +1,50 @@
+"""The pages, and the ways from one to another. A page's name is its file's and its address's."""
+
+from typing import NoReturn
+
+import streamlit as st
+
+from dffs.i18n import N_, _
+from dffs.paths import APP_FOLDER
+
+SECTIONS = {
+    N_("Prepare"): {
+        "orders": (N_("Orders"), "list_alt"),
+        "plant": (N_("Plant"), "factory"),
+        "optimise": (N_("Optimise"), "play_circle"),
+    },
+    N_("Decide"): {
+        "trade_off": (N_("Trade-off"), "balance"),
+        "production": (N_("Production"), "view_timeline"),
+        "deliveries": (N_("Deliveries"), "local_shipping"),
+        "load": (N_("Load"), "bar_chart"),
+    },
+    N_("Follow up"): {
+        "replan": (N_("Re-plan"), "update"),
+        "runs": (N_("Saved runs"), "folder_open"),
+        "study": (N_("Study"), "science"),
+    },
+}
+PAGES = {name: entry for section in SECTIONS.values() for name, entry in section.items()}
+
+
+def page(name: str) -> st.Page:
+    title, icon = PAGES[name]
+    path = APP_FOLDER / "pages" / f"{name}.py"
+    return st.Page(path, title=_(title), icon=f":material/{icon}:", url_path=name, default=name == "orders")
+
+
+def menu() -> st.Page:
+    """Draw the menu and return the page that the browser asks for."""
+    present = lambda name: (APP_FOLDER / "pages" / f"{name}.py").exists()  # noqa: E731
+    sections = {_(title): [page(name) for name in names if present(name)] for title, names in SECTIONS.items()}
+    return st.navigation(sections, expanded=True)
+
+
+def link(name: str, label: str | None = None) -> None:
+    """Draw a link to a page, under its own title or a translated label."""
+    st.page_link(page(name), label=label)
+
+
+def go_to(name: str) -> NoReturn:
+    st.switch_page(page(name))

@@ -1,0 +1,152 @@
+"""One browser tab's language, plant and orders. The page's address names them, so a refresh brings them back."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, TypeVar
+
+import msgspec
+import streamlit as st
+from msgspec.structs import replace
+
+from dffs.faults import Fault, InputError
+from dffs.files.reading import read_plant
+from dffs.i18n import LANGUAGES, _, set_language
+from dffs.model import Order, Plant
+from dffs.paths import SAMPLE_PLANT, data_folder
+from dffs.ui import drafts
+from dffs.ui.drafts import Draft
+
+Value = TypeVar("Value")
+
+ADDRESS_KEYS = ("draft", "run", "plan", "job", "lang")
+
+
+@dataclass
+class _Session:
+    address: dict[str, str]
+    draft: Draft = field(default_factory=Draft)
+    warnings: list[Fault] = field(default_factory=list)
+
+
+def _session() -> _Session:
+    if "dffs.session" not in st.session_state:
+        address = {key: st.query_params[key] for key in ADDRESS_KEYS if key in st.query_params}
+        st.session_state["dffs.session"] = _Session(address)
+        set_language(language())
+        _restore_draft()
+    return st.session_state["dffs.session"]
+
+
+def _restore_draft() -> None:
+    session = _session()
+    try:
+        found = drafts.load_draft(address("draft"))
+        if address("draft") and not found:
+            warn(Fault(_("The orders of this link are no longer kept."), _("Upload them again, or open a saved run.")))
+            set_address(draft="")
+        session.draft = found or Draft()
+        if session.draft.plant is None:
+            session.draft = replace(session.draft, plant=drafts.kept_plant())
+    except InputError as error:
+        warn(*error.faults)
+
+
+def address(key: str) -> str:
+    """Return one of the values that the page's address carries, or an empty text."""
+    return _session().address.get(key, "")
+
+
+def set_address(**values: str) -> None:
+    """Change values of the address. Called with none, it restores those that a change of page has cleared."""
+    session = _session()
+    session.address = {key: value for key, value in (session.address | values).items() if value}
+    others = {key: value for key, value in st.query_params.items() if key not in ADDRESS_KEYS}
+    if st.query_params.to_dict() != session.address | others:
+        st.query_params.from_dict(session.address | others)
+
+
+def language() -> str:
+    """Return the language that the planner chose, or else the browser's."""
+    if address("lang") in LANGUAGES:
+        return address("lang")
+    spoken = (st.context.locale or "").split("-")[0].lower()
+    return spoken if spoken in LANGUAGES else "en"
+
+
+def is_dark() -> bool:
+    return st.context.theme.type == "dark"
+
+
+def warn(*faults: Fault) -> None:
+    """Have the shell show something above the page, once."""
+    _session().warnings += [fault for fault in faults if fault not in _session().warnings]
+
+
+def take_warnings() -> list[Fault]:
+    session = _session()
+    warnings, session.warnings = session.warnings, []
+    return warnings
+
+
+@cache
+def sample_plant() -> Plant:
+    return read_plant(SAMPLE_PLANT).value
+
+
+def plant() -> Plant:
+    """Return this tab's plant: the one set here, or else the one kept from an earlier visit, or else the sample."""
+    return _session().draft.plant or sample_plant()
+
+
+def set_plant(new: Plant, *, keep: bool = False) -> None:
+    """Set this tab's plant. With `keep`, later visits start with it too; raises InputError if it cannot be saved."""
+    _change(plant=new)
+    if keep:
+        try:
+            drafts.keep_plant(new)
+        except OSError as error:
+            raise InputError([disk_fault(_("The plant could not be saved for later visits."), error)]) from error
+
+
+def orders() -> tuple[Order, ...]:
+    """Return this tab's order book, which is empty at first. The plant may have changed since it was read."""
+    return _session().draft.orders
+
+
+def orders_name() -> str:
+    return _session().draft.orders_name
+
+
+def set_orders(new: tuple[Order, ...], name: str | None = None) -> None:
+    """Set this tab's order book. Its name, usually the file's, names the runs; None leaves it as it is."""
+    _change(orders=new, orders_name=orders_name() if name is None else name)
+
+
+def remember(key: str, value: object) -> None:
+    """Keep a value across page changes and a refresh. It must be one that msgspec can write as JSON."""
+    _change(notes=_session().draft.notes | {key: msgspec.json.decode(msgspec.json.encode(value))})
+
+
+def recall(key: str, kind: Any, default: Value) -> Value:
+    """Return a remembered value as the given type."""
+    try:
+        return msgspec.convert(_session().draft.notes[key], kind, str_keys=True)
+    except (KeyError, msgspec.ValidationError):
+        return default
+
+
+def disk_fault(what: str, error: OSError) -> Fault:
+    """Describe a failed write to the data folder. `what` is a translated sentence."""
+    cause = what + " " + _("The system says: {reason}.", reason=error.strerror or error)
+    return Fault(cause, _("Make room in {folder}, or allow writing there.", folder=data_folder()))
+
+
+def _change(**fields: Any) -> None:
+    session = _session()
+    draft = replace(session.draft, **fields)
+    if draft != session.draft:
+        session.draft = draft
+        try:
+            set_address(draft=drafts.save_draft(draft))
+        except OSError as error:
+            warn(disk_fault(_("Your latest changes would not survive a refresh."), error))

@@ -1,0 +1,59 @@
+"""Showing users' text and faults. Streamlit reads Markdown in nearly every label, so users' text must be escaped."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import streamlit as st
+
+from dffs.faults import Fault
+from dffs.i18n import _, ngettext
+
+LISTED = 8
+"""More messages than this go into a box that scrolls."""
+MOST_LISTED = 1000
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit makes emoji, arrows and links after it has read the escapes. Only an unseen word joiner keeps those apart.
+_REPLACED_LATE = re.compile(r":(?=[\w+-]+:|//)|www(?=\.)|@|<(?=[-=])|-(?=[->])|[>~](?==)", re.IGNORECASE)
+
+
+def plain(text: object) -> str:
+    """Return Markdown that shows a text exactly as it is, on one line."""
+    joined = _REPLACED_LATE.sub("\\g<0>\u2060", " ".join(str(text).split()))
+    return _PUNCTUATION.sub(r"\\\g<0>", joined)
+
+
+def bullets(items: Iterable[object]) -> str:
+    """Return a Markdown list of texts."""
+    return "\n".join(f"- {plain(item)}" for item in items)
+
+
+def show_faults(faults: Sequence[Fault], heading: str = "") -> None:
+    """Show everything that must be mended, under an optional translated heading."""
+    if len(faults) > 1 and not heading:
+        heading = ngettext("{n:,} thing needs mending.", "{n:,} things need mending.", len(faults))
+    if faults:
+        with _box(len(faults)):
+            st.error(_listing(faults, heading), icon=":material/error:")
+
+
+def show_notices(notices: Sequence[object], heading: str = "", *, warn: bool = False) -> None:
+    """Show what was interpreted or is worth knowing. Each notice is shown as `str` gives it."""
+    if notices:
+        with _box(len(notices)):
+            if warn:
+                st.warning(_listing(notices, heading), icon=":material/warning:")
+            else:
+                st.info(_listing(notices, heading), icon=":material/info:")
+
+
+def _box(count: int) -> st.delta_generator.DeltaGenerator:
+    return st.container(height=300 if count > LISTED else "content", border=False)
+
+
+def _listing(items: Sequence[object], heading: str) -> str:
+    shown = list(items[:MOST_LISTED])
+    if len(items) > MOST_LISTED:
+        shown.append(_("… and {count:,} more.", count=len(items) - MOST_LISTED))
+    body = plain(shown[0]) if len(shown) == 1 else bullets(shown)
+    return f"**{plain(heading)}**\n\n{body}" if heading else body
