@@ -1,0 +1,128 @@
+"""Orders and plant tables as files that read back the same."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+
+import msgspec
+
+from dffs.files.atomic import write_atomically
+from dffs.i18n import _
+from dffs.model import Order, OrderLine, Plant
+
+Rows = list[list[object]]
+"""A table, header first."""
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def order_rows(orders: Sequence[Order], *, all_columns: bool = False) -> Rows:
+    """Return a row an order line. An optional column appears only if it is used, unless `all_columns` is set."""
+    header = ["order", "customer", "latitude", "longitude", "product", "quantity", "due_h", "made_at"]
+    rows: Rows = [
+        [o.id, o.customer, o.latitude, o.longitude, line.product, line.quantity, o.due_h, line.made_at]
+        for o in orders
+        for line in o.lines
+    ]
+    kept = [n for n in range(len(header)) if all_columns or n < 6 or any(row[n] is not None for row in rows)]
+    return [[header[n] for n in kept], *([row[n] for n in kept] for row in rows)]
+
+
+def plant_tables(plant: Plant) -> dict[str, Rows]:
+    """Return the plant's tables by name."""
+
+    def staged(name: str) -> list[str]:
+        return [f"{name}_{stage}" for stage in range(1, plant.stages + 1)]
+
+    limits = ["available_h", "warehouse_m3", "storage_cost_per_m3_h"]
+    factories: Rows = [
+        ["factory", "name", "latitude", "longitude", *staged("machines"), *limits, *staged("changeover_minutes")]
+    ]
+    for f in plant.factories:
+        figures = f.available_h, f.warehouse_m3, f.storage_cost_per_m3_h
+        factories.append([f.id, f.name, f.latitude, f.longitude, *f.machines, *figures, *f.changeover_minutes])
+    settings = msgspec.structs.asdict(plant.settings) | {"return_trip": "yes" if plant.settings.return_trip else "no"}
+    return {
+        "factories": factories,
+        "products": [["product", "name", "weight_kg", "volume_m3"], *map(_cells, plant.products)],
+        "routings": [
+            ["factory", "product", "unit_cost", *staged("minutes")],
+            *([routing.factory, routing.product, routing.unit_cost, *routing.minutes] for routing in plant.routings),
+        ],
+        "trucks": [["truck_type", *plant.truck_types[0].__struct_fields__[1:]], *map(_cells, plant.truck_types)],
+        "settings": [["setting", "value"], *([name, value] for name, value in settings.items())],
+        "distances": [["from", "to", "km"], *map(_cells, plant.distances)],
+    }
+
+
+def orders_csv(orders: Sequence[Order]) -> str:
+    """Return the orders as clean CSV, for programs: no mark at the start, and every text exactly as it is."""
+    return _csv(order_rows(orders), "\n")
+
+
+def csv_download(header: Sequence[object], rows: Iterable[Sequence[object]]) -> bytes:
+    """Return CSV for Excel: marked as UTF-8, and with an apostrophe before any text that could run as a formula."""
+
+    def safe(cell: object) -> object:
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
+
+    return _csv((map(safe, row) for row in (header, *rows)), "\r\n").encode("utf-8-sig")
+
+
+def write_plant_folder(plant: Plant, folder: Path) -> None:
+    """Write a CSV file a table."""
+    for name, rows in plant_tables(plant).items():
+        write_atomically(folder / f"{name}.csv", _csv(rows, "\n").encode())
+
+
+def plant_workbook(plant: Plant) -> bytes:
+    """Return one workbook with a sheet a table."""
+    return _workbook(plant_tables(plant))
+
+
+def orders_workbook(orders: Sequence[Order]) -> bytes:
+    """Return the orders as a workbook, in which ids such as 007 survive Excel."""
+    return _workbook({"orders": order_rows(orders, all_columns=True)})
+
+
+def orders_template(plant: Plant) -> bytes:
+    """Return a workbook to fill in: example orders near the first factory, with the plant's products beside them."""
+    home = plant.factories[0]
+    products = list(dict.fromkeys(routing.product for routing in plant.routings))[:2]
+    examples = [
+        Order("SO-001", _("Example customer"), home.latitude, home.longitude, tuple(OrderLine(p, 80) for p in products))
+    ]
+    return _workbook({"orders": order_rows(examples, all_columns=True), "products": plant_tables(plant)["products"]})
+
+
+def _cells(record: msgspec.Struct) -> list[object]:
+    return list(msgspec.structs.astuple(record))
+
+
+def _csv(rows: Iterable[Iterable[object]], line_end: str) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator=line_end).writerows(rows)
+    return text.getvalue()
+
+
+def _workbook(sheets: Mapping[str, Rows]) -> bytes:
+    import xlsxwriter  # Only downloads pay for this import.
+
+    data = io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(data, options) as workbook:
+        heading = workbook.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1})
+        as_text = workbook.add_format({"num_format": "@"})
+        for name, (header, *rows) in sheets.items():
+            sheet = workbook.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            sheet.write_row(0, 0, header, heading)
+            for column, title in enumerate(header):
+                cells = [row[column] for row in rows]
+                width = min(40, 4 + max(len(str(cell).encode("gb18030")) for cell in (title, *cells)))
+                is_text = bool(cells) and all(isinstance(cell, str) for cell in cells)
+                sheet.set_column(column, column, width, as_text if is_text else None)
+                sheet.write_column(1, column, [str(cell) if isinstance(cell, datetime) else cell for cell in cells])
+    return data.getvalue()
