@@ -1,5 +1,6 @@
 """One browser tab's language, plant and orders. The page's address names them, so a refresh brings them back."""
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, TypeVar
@@ -26,6 +27,7 @@ class _Session:
     address: dict[str, str]
     draft: Draft = field(default_factory=Draft)
     warnings: list[Fault] = field(default_factory=list)
+    views: dict[str, Any] = field(default_factory=dict)
 
 
 def _session() -> _Session:
@@ -133,6 +135,31 @@ def recall(key: str, kind: Any, default: Value) -> Value:
         return msgspec.convert(_session().draft.notes[key], kind, str_keys=True)
     except (KeyError, msgspec.ValidationError):
         return default
+
+
+def bound(key: str, value: Value, change: Callable[[Value], None]) -> dict[str, Any]:
+    """Return the keywords that make a widget show a value kept elsewhere, and hand every edit to `change`.
+
+    The widget then holds nothing of its own that a change of page could reset. Its key includes the language, since
+    the browser knows a choice by its label.
+    """
+    key = f"{key}.{language()}"
+    if key not in st.session_state or st.session_state[key] != value:  # Setting it anyway would wipe out typing.
+        st.session_state[key] = value
+
+    def changed() -> None:
+        set_language(language())
+        change(st.session_state[key])
+
+    return {"key": key, "on_change": changed, "persist_state": "session"}
+
+
+def kept(key: str, default: Value, among: Collection[Value] | None = None) -> tuple[Value, dict[str, Any]]:
+    """Return a view's setting, which lasts as long as the session, and the keywords for the widget that sets it."""
+    views = _session().views
+    value = views.get(key, default)
+    value = value if among is None or value in among else default
+    return value, bound(key, value, lambda new: views.__setitem__(key, new))
 
 
 def disk_fault(what: str, error: OSError) -> Fault:

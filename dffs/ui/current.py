@@ -1,0 +1,142 @@
+"""The run that a tab has open, the plan chosen in it, and the search that the tab is waiting for."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import streamlit as st
+
+from dffs.faults import Fault, InputError
+from dffs.i18n import _
+from dffs.model import CostedPlan, Problem, Result
+from dffs.ui import state
+from dffs.ui.jobs import Job, find_job
+from dffs.ui.options import adopt_options
+from dffs.ui.store import run_store
+
+_OPEN = "dffs.open"
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """A plan of a run. Plans count from 1."""
+
+    run_id: str
+    name: str
+    result: Result
+    number: int
+
+    @property
+    def plan(self) -> CostedPlan:
+        return self.result.plans[self.number - 1]
+
+    @property
+    def problem(self) -> Problem:
+        return self.result.problem
+
+
+def chosen() -> Chosen | None:
+    return st.session_state.get(_OPEN)
+
+
+def open_run(run_id: str, number: int = 0, result: Result | None = None) -> None:
+    """Open a run at a plan, by default the one last chosen in it or else the recommended one."""
+    card = run_store().card(run_id)
+    result = result or run_store().result(run_id)
+    usable = [n for n in (number, card.plan_number) if 1 <= n <= len(result.plans)]
+    _show(Chosen(run_id, card.name, result, usable[0] if usable else _recommended(result)))
+    if not state.orders():
+        adopt_inputs(result)
+
+
+def choose(number: int) -> None:
+    """Choose a plan of the open run for every page, and note the choice with the saved run."""
+    if (now := chosen()) and number != now.number and 1 <= number <= len(now.result.plans):
+        _show(replace(now, number=number))
+        with suppress(InputError):  # An unreadable card is reported on the page of saved runs.
+            run_store().update(now.run_id, plan_number=number)
+
+
+def close_run() -> None:
+    st.session_state.pop(_OPEN, None)
+    state.set_address(run="", plan="")
+
+
+def rename(run_id: str, name: str) -> None:
+    run_store().update(run_id, name=name)
+    if (now := chosen()) and now.run_id == run_id:
+        _show(replace(now, name=name))
+
+
+def adopt_inputs(result: Result) -> None:
+    """Make a run's orders, plant and options the tab's own, ready to be changed and run again."""
+    now = chosen()
+    state.set_plant(result.problem.plant)
+    state.set_orders(result.problem.orders, now.name if now and now.result is result else None)
+    adopt_options(result.search)
+
+
+def job() -> Job | None:
+    """Return the search that this tab is waiting for."""
+    return find_job(state.address("job"))
+
+
+def follow(followed: Job) -> None:
+    state.set_address(job=followed.id)
+
+
+def stop_job() -> None:
+    """Ask the search to end with its best plans so far. One that has not begun is simply let go."""
+    if followed := job():
+        followed.stop.set()
+        if followed.stage in ("queued", "compiling"):
+            state.set_address(job="")
+
+
+def catch_up() -> bool:
+    """Open what the address names, or the result that the tab was waiting for. Tell whether that has just arrived."""
+    try:
+        return _collect_job() or _reopen()
+    except InputError as error:
+        state.warn(*error.faults)
+        state.set_address(job="")
+        if not chosen():
+            close_run()
+        return False
+
+
+def _collect_job() -> bool:
+    run_id, followed = state.address("job"), job()
+    if not run_id or (followed and followed.stage != "ended"):
+        return False
+    if followed:
+        state.warn(*followed.faults)
+    arrived = run_store().has(run_id) and run_store().has_result(run_id)
+    if arrived:
+        open_run(run_id, result=followed.result if followed else None)
+        _follow_replanned_orders()
+    elif not followed:
+        state.warn(Fault(_("The run ended before it had found a plan."), _("Start it again.")))
+    state.set_address(job="")
+    return arrived and followed is not None
+
+
+def _reopen() -> bool:
+    if state.address("run") and not chosen():
+        number = state.address("plan")
+        open_run(state.address("run"), int(number) if number.isdecimal() and len(number) < 9 else 0)
+    return False
+
+
+def _follow_replanned_orders() -> None:
+    """After a re-plan the tab's order book is the new one, unless the planner has since loaded another."""
+    if (now := chosen()) and now.result.origin and state.orders() == now.result.origin.orders:
+        state.set_orders(now.problem.orders)
+
+
+def _show(new: Chosen) -> None:
+    st.session_state[_OPEN] = new
+    state.set_address(run=new.run_id, plan=str(new.number))
+
+
+def _recommended(result: Result) -> int:
+    return 1

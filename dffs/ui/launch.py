@@ -1,0 +1,84 @@
+"""Starting searches from the pages."""
+
+from functools import partial
+from pathlib import PurePath
+
+import streamlit as st
+
+from dffs.faults import Fault
+from dffs.files.reading import read_orders, read_plant
+from dffs.i18n import _
+from dffs.model import Problem
+from dffs.paths import SAMPLE_FOLDER
+from dffs.search import solve
+from dffs.ui import current, navigation, state
+from dffs.ui.jobs import Job, Search
+from dffs.ui.options import options
+from dffs.ui.store import run_store
+from dffs.ui.text import show_faults
+
+
+def require_problem() -> Problem:
+    """Return the tab's orders and plant, or end the page with what to do first."""
+    if not state.orders():
+        st.info(_("There are no orders yet. Upload them, or take the sample, on the Orders page."))
+        navigation.link("orders", _("Go to Orders"))
+        st.stop()
+    problem = Problem(state.orders(), state.plant())
+    if faults := _mismatches(problem):
+        show_faults(faults, _("The orders do not fit the plant as it is now."))
+        navigation.link("orders", _("Go to Orders"))
+        navigation.link("plant", _("Go to Plant"))
+        st.stop()
+    return problem
+
+
+def optimise_button(label: str | None = None) -> None:
+    """Draw the button that starts a run with the tab's orders, plant and options, and goes to watch it."""
+    busy = current.job() is not None
+    if st.button(label or _("Optimise now"), type="primary", icon=":material/play_arrow:", disabled=busy):
+        _optimise()
+
+
+def demo_button() -> None:
+    """Draw the button that takes the sample and starts a run."""
+    if st.button(_("Optimise the sample"), type="primary", icon=":material/play_arrow:"):
+        plant = read_plant(SAMPLE_FOLDER / "paper" / "plant").value
+        state.set_plant(plant)
+        state.set_orders(read_orders(SAMPLE_FOLDER / "paper" / "orders.csv", plant).value, _("Sample orders"))
+        _optimise()
+
+
+def start(name: str, algorithm: str, search: Search, problem: Problem) -> None:
+    """Queue a search, and have this tab follow it."""
+    current.follow(Job(run_store(), unused_name(name), algorithm, search, problem.plant.settings.currency))
+
+
+def unused_name(name: str) -> str:
+    """Number a run's name if another run has it, so that the list and the overlay tell them apart."""
+    taken = {card.name for card in run_store().listing()[0]}
+    names = [name, *(f"{name} ({number})" for number in range(2, len(taken) + 2))]
+    return next(candidate for candidate in names if candidate not in taken)
+
+
+def _optimise() -> None:
+    problem, chosen = Problem(state.orders(), state.plant()), options()
+    if problem.orders and not _mismatches(problem) and current.job() is None:
+        file = PurePath(state.orders_name() or _("Orders"))
+        name = file.stem if file.suffix.lower() in {".csv", ".tsv", ".txt", ".xls", ".xlsx"} else str(file)
+        search = partial(solve, problem, algorithm=chosen.algorithm, **chosen.keywords())
+        start(name, chosen.algorithm, search, problem)
+    navigation.go_to("optimise")
+
+
+def _mismatches(problem: Problem) -> list[Fault]:
+    """The orders were checked against the plant when they were read, but the plant may have been edited since."""
+    return [
+        Fault(
+            _("No factory may make {product} for order {order}.", product=line.product, order=order.id),
+            _("Add a routing for it, or clear its made_at."),
+        )
+        for order in problem.orders
+        for line in order.lines
+        if not problem.able_factories(line)
+    ]
