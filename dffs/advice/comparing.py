@@ -1,0 +1,193 @@
+"""What differs between two plans, which may serve different order books."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from dffs.advice.units import kg, listed, money, number, sentences
+from dffs.i18n import _
+from dffs.model import CostedPlan, Truck, cargo
+
+SHIFT_H = 1 / 60
+"""An arrival that moves by less than a minute has not moved."""
+
+
+@dataclass
+class Placement:
+    """Where a plan puts one order. `made` holds the units by (product, factory); trucks count from 1."""
+
+    arrival_h: float
+    made: Counter[tuple[str, str]] = field(default_factory=Counter)
+    trucks: set[int] = field(default_factory=set)
+
+    @property
+    def factories(self) -> list[str]:
+        return sorted({factory for _product, factory in self.made})
+
+    @property
+    def units(self) -> Counter[str]:
+        units: Counter[str] = Counter()
+        for (product, _factory), quantity in self.made.items():
+            units[product] += quantity
+        return units
+
+
+@dataclass(frozen=True)
+class OrderChange:
+    """One order in both plans. `before` is None for an added order, and `after` for a cancelled one."""
+
+    order: str
+    before: Placement | None
+    after: Placement | None
+    changed_lines: bool = False
+    changed_factory: bool = False
+    changed_truck: bool = False
+    shift_h: float = 0.0
+
+    @property
+    def labels(self) -> list[str]:
+        """Say what changed, in a word or two each. Empty if nothing did."""
+        changes = (
+            (self.before is None, _("Added")),
+            (self.after is None, _("Cancelled")),
+            (self.changed_lines, _("Quantity changed")),
+            (self.changed_factory, _("Other factory")),
+            (self.changed_truck, _("Other truck")),
+            (self.shift_h > 0, _("Arrives later")),
+            (self.shift_h < 0, _("Arrives earlier")),
+        )
+        return [label for happened, label in changes if happened]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`orders` holds those that differ. `trucks_touched` are numbers in the later plan, `trucks_dropped` in the earlier.
+
+    A truck is touched if it is new, or if its type, its stops or its cargo differ.
+    """
+
+    orders: tuple[OrderChange, ...]
+    trucks_touched: tuple[int, ...]
+    trucks_dropped: tuple[int, ...]
+    cost_change: float
+    co2_change_kg: float
+
+    @property
+    def added(self) -> list[str]:
+        return [change.order for change in self.orders if change.before is None]
+
+    @property
+    def cancelled(self) -> list[str]:
+        return [change.order for change in self.orders if change.after is None]
+
+    @property
+    def changed(self) -> list[str]:
+        return [change.order for change in self.orders if change.changed_lines]
+
+    @property
+    def changed_factory(self) -> list[str]:
+        return [change.order for change in self.orders if change.changed_factory]
+
+    @property
+    def changed_truck(self) -> list[str]:
+        return [change.order for change in self.orders if change.changed_truck]
+
+    @property
+    def shifted(self) -> list[str]:
+        return [change.order for change in self.orders if change.shift_h]
+
+    def summary(self, currency: str = "") -> str:
+        orders = (
+            (self.added, _("{count} added", count=number(len(self.added)))),
+            (self.cancelled, _("{count} cancelled", count=number(len(self.cancelled)))),
+            (self.changed, _("{count} with new quantities", count=number(len(self.changed)))),
+            (self.changed_factory, _("{count} in another factory", count=number(len(self.changed_factory)))),
+            (self.changed_truck, _("{count} on another truck", count=number(len(self.changed_truck)))),
+            (self.shifted, _("{count} arriving at another time", count=number(len(self.shifted)))),
+        )
+        changes = listed(text for ids, text in orders if ids)
+        touched, dropped = number(len(self.trucks_touched)), number(len(self.trucks_dropped))
+        cost, co2 = money(self.cost_change, currency, signed=True), kg(self.co2_change_kg, signed=True)
+        return sentences(
+            _("Orders: {changes}.", changes=changes) if changes else _("No order changes factory, truck or arrival."),
+            _("Trucks: {touched} new or changed, {dropped} no longer needed.", touched=touched, dropped=dropped),
+            _("Cost {cost}, CO₂ {co2}.", cost=cost, co2=co2),
+        )
+
+
+def compare_plans(before: CostedPlan, after: CostedPlan) -> Comparison:
+    """Compare two plans. Trucks are matched by their cargo, so a truck that only has a new number is unchanged."""
+    old, new = placements(before), placements(after)
+    former = _match_trucks(before, after, old, new)
+    changes = (_change(order, old.get(order), new.get(order), former) for order in new | old)
+    old_trips, new_trips = _trips(before), _trips(after)
+    return Comparison(
+        orders=tuple(change for change in changes if change.labels),
+        trucks_touched=tuple(n for n, trip in new_trips.items() if n not in former or trip != old_trips[former[n]]),
+        trucks_dropped=tuple(sorted(old_trips.keys() - former.values())),
+        cost_change=after.cost - before.cost,
+        co2_change_kg=after.co2_kg - before.co2_kg,
+    )
+
+
+def placements(plan: CostedPlan) -> dict[str, Placement]:
+    """Return each order's factories, trucks and arrival."""
+    placed = {order: Placement(plan.arrival_h[order]) for order in sorted(plan.arrival_h)}
+    for job in plan.jobs:
+        placed[job.order].made[job.product, job.factory] += job.quantity
+    for truck_number, truck in enumerate(plan.trucks, start=1):
+        for delivery in truck.deliveries:
+            placed[delivery.order].trucks.add(truck_number)
+    return placed
+
+
+def _trips(plan: CostedPlan) -> dict[int, object]:
+    """Return what a driver would notice of each truck, by its number."""
+    jobs = {job.job: job for job in plan.jobs}
+
+    def load(truck: Truck) -> list[tuple[str, str, int, str]]:
+        return sorted((job.order, job.product, job.quantity, job.factory) for job in cargo(truck, jobs))
+
+    return {
+        n: (truck.truck_type, [stop.site for stop in trip.stops], load(truck))
+        for n, (truck, trip) in enumerate(zip(plan.trucks, plan.trips, strict=True), start=1)
+    }
+
+
+def _match_trucks(
+    before: CostedPlan, after: CostedPlan, old: dict[str, Placement], new: dict[str, Placement]
+) -> dict[int, int]:
+    """Return the earlier number of each later truck that has one. The pairs that share most orders go first."""
+    shared: dict[tuple[int, int], int] = defaultdict(int)
+    for order in old.keys() & new.keys():
+        for later in new[order].trucks:
+            for earlier in old[order].trucks:
+                shared[later, earlier] += 1
+
+    def likeness(pair: tuple[int, int]) -> tuple[int, int, bool]:
+        later, earlier = after.trucks[pair[0] - 1], before.trucks[pair[1] - 1]
+        return shared[pair], len(set(later.deliveries) & set(earlier.deliveries)), pair[0] == pair[1]
+
+    former: dict[int, int] = {}
+    taken = set()
+    for later, earlier in sorted(sorted(shared), key=likeness, reverse=True):
+        if later not in former and earlier not in taken:
+            former[later] = earlier
+            taken.add(earlier)
+    return former
+
+
+def _change(order: str, before: Placement | None, after: Placement | None, former: dict[int, int]) -> OrderChange:
+    if before is None or after is None:
+        return OrderChange(order, before, after)
+    kept = before.units.keys() & after.units.keys()
+    makers = [{key for key in side.made if key[0] in kept} if kept else side.factories for side in (before, after)]
+    shift_h = after.arrival_h - before.arrival_h
+    return OrderChange(
+        order,
+        before,
+        after,
+        changed_lines=before.units != after.units,
+        changed_factory=makers[0] != makers[1],
+        changed_truck={former.get(truck) for truck in after.trucks} != before.trucks,
+        shift_h=shift_h if abs(shift_h) >= SHIFT_H else 0.0,
+    )

@@ -1,0 +1,174 @@
+"""The plan that a planner would make without an optimiser, as a yardstick."""
+
+import math
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from dffs.advice.choosing import share_of
+from dffs.advice.diagnosis import explain_excesses
+from dffs.advice.roads import Roads
+from dffs.advice.units import kg, money, sentences
+from dffs.i18n import _
+from dffs.model import (
+    SLACK,
+    CostedPlan,
+    Delivery,
+    Job,
+    Lot,
+    Operation,
+    Plan,
+    Plant,
+    Problem,
+    Shipment,
+    Site,
+    Truck,
+    TruckType,
+    cost_plan,
+    drive,
+)
+
+
+def describe_rule_of_thumb() -> str:
+    return _(
+        "The rule of thumb makes each order in the nearest factory that can make all of it, or else each line in the"
+        " nearest that can. The largest free truck takes the nearest order that still fits, again and again, and is"
+        " then swapped for the cheapest free type that holds its load. Factories make one truck's load after another,"
+        " earliest due time first. The rule does not look at machine hours, warehouses or the balance."
+    )
+
+
+def rule_of_thumb(problem: Problem) -> CostedPlan:
+    """Plan by the rule of `describe_rule_of_thumb`. The plan obeys every rule of the model, but may break limits."""
+    made_at: dict[str, str] = {}
+    by_pickups = defaultdict(list)
+    for shipment in problem.shipments:
+        factories = _nearest_factories(problem, shipment)
+        made_at |= factories
+        by_pickups[frozenset(factories.values())].append(shipment)
+
+    dispatcher = _Dispatcher(problem, made_at)
+    trucks = [truck for pickups, shipments in by_pickups.items() for truck in dispatcher.send(pickups, shipments)]
+
+    def due_h(truck: Truck) -> float:
+        dues = (problem.order[delivery.order].due_h for delivery in truck.deliveries)
+        return min((due for due in dues if due is not None), default=math.inf)
+
+    trucks.sort(key=due_h)
+    lots = {lot.job: lot for lot in problem.lots}
+    queue = [lots[job] for truck in trucks for delivery in truck.deliveries for job in delivery.jobs]
+    return cost_plan(problem, Plan(_schedule(problem.plant, queue, made_at), tuple(trucks)))
+
+
+def saving_sentences(plant: Plant, plan: CostedPlan, rule: CostedPlan) -> list[str]:
+    """Say what a plan saves, or loses, against the rule of thumb's, and then which limits the rule breaks."""
+    saved, avoided_kg = rule.cost - plan.cost, rule.co2_kg - plan.co2_kg
+    cost = {"amount": money(abs(saved), plant.settings.currency), "share": share_of(abs(saved), rule.cost)}
+    co2 = {"amount": kg(abs(avoided_kg)), "share": share_of(abs(avoided_kg), rule.co2_kg)}
+    saving = _(
+        "Against the rule of thumb, this plan {cost} and {co2}.",
+        cost=_("costs {amount} less ({share})", **cost) if saved >= 0 else _("costs {amount} more ({share})", **cost),
+        co2=_("emits {amount} less CO₂ ({share})", **co2)
+        if avoided_kg >= 0
+        else _("emits {amount} more CO₂ ({share})", **co2),
+    )
+    if rule.feasible:
+        return [saving]
+    broken = (finding.cause for finding in explain_excesses(plant, rule))
+    return [saving, sentences(_("The rule of thumb’s plan is not feasible."), *broken)]
+
+
+def _nearest_factories(problem: Problem, shipment: Shipment) -> dict[str, str]:
+    """Return a factory for each job of a shipment."""
+    plant, customer = problem.plant, problem.order[shipment.order].site
+    whole = [f for f in shipment.lots[0].factories if all(f in lot.factories for lot in shipment.lots)]
+    return {
+        lot.job: min(whole or lot.factories, key=lambda factory: plant.km(plant.factory[factory].site, customer))
+        for lot in shipment.lots
+    }
+
+
+class _Dispatcher:
+    """Fills trucks by nearest neighbour, keeping count of the fleet."""
+
+    def __init__(self, problem: Problem, made_at: dict[str, str]) -> None:
+        self._problem, self._plant = problem, problem.plant
+        self._roads = Roads(problem)
+        self._used: Counter[str] = Counter()
+        # A trip's cost does not depend on when its jobs finish, so it can be known before they are scheduled.
+        self._jobs = {lot.job: _job(lot, made_at[lot.job], [Operation(1, 0, 0)]) for lot in problem.lots}
+
+    def send(self, factories: frozenset[str], shipments: list[Shipment]) -> list[Truck]:
+        """Carry shipments that come from the same factories. A truck calls last at the one nearest to them."""
+        sites = np.array([self._roads.index[self._site(shipment)] for shipment in shipments])
+        km = {f: self._roads.direct_km(self._plant.factory[f].site)[sites].sum() for f in sorted(factories)}
+        pickups = tuple(sorted(km, key=lambda factory: -km[factory]))
+        bulk = np.array([(shipment.weight_kg, shipment.volume_m3) for shipment in shipments])
+        waiting = np.ones(len(shipments), bool)
+        largest_first = sorted(self._plant.truck_types, key=lambda kind: max(bulk.sum(axis=0) / _size(kind)))
+
+        def fill(kind: TruckType) -> list[Shipment]:
+            room = self._plant.settings.fill_limit * np.array(_size(kind)) + SLACK
+            here, load = self._plant.factory[pickups[-1]].site, []
+            while (fitting := waiting & (bulk <= room).all(axis=1)).any():
+                nearest = int(np.where(fitting, self._roads.direct_km(here)[sites], np.inf).argmin())
+                waiting[nearest] = False
+                room -= bulk[nearest]
+                load.append(shipments[nearest])
+                here = self._site(load[-1])
+            return load
+
+        trucks = []
+        while waiting.any():
+            load = next(filter(None, map(fill, sorted(largest_first, key=self._run_out))))
+            trucks.append(self._cheapest_truck(pickups, load))
+            self._used[trucks[-1].truck_type] += 1
+        return trucks
+
+    def _cheapest_truck(self, pickups: tuple[str, ...], load: list[Shipment]) -> Truck:
+        stops = [self._site(shipment) for shipment in load]
+        in_turn = sorted(load, key=lambda shipment: stops.index(self._site(shipment)))
+        deliveries = tuple(Delivery(s.order, tuple(lot.job for lot in s.lots)) for s in in_turn)
+        bulk = sum(shipment.weight_kg for shipment in load), sum(shipment.volume_m3 for shipment in load)
+
+        def rank(kind: TruckType) -> tuple[bool, bool, float]:
+            trip = drive(self._problem, Truck(kind.id, pickups, deliveries), self._jobs)
+            return not self._plant.fits(kind, *bulk), self._run_out(kind), trip.cost
+
+        return Truck(min(self._plant.truck_types, key=rank).id, pickups, deliveries)
+
+    def _run_out(self, kind: TruckType) -> bool:
+        return kind.count is not None and self._used[kind.id] >= kind.count
+
+    def _site(self, shipment: Shipment) -> Site:
+        return self._problem.order[shipment.order].site
+
+
+def _size(kind: TruckType) -> tuple[float, float]:
+    return kind.payload_kg, kind.volume_m3
+
+
+def _schedule(plant: Plant, queue: list[Lot], made_at: dict[str, str]) -> tuple[Job, ...]:
+    """Put each job in turn on the machine that can start it first."""
+    last: dict[tuple[str, int, int], tuple[float, str]] = {}
+    jobs = []
+    for lot in queue:
+        factory = plant.factory[made_at[lot.job]]
+        operations, ready_h = [], 0.0
+        for stage, minutes in enumerate(plant.routing[factory.id, lot.product].minutes):
+            starts = []
+            for machine in range(1, factory.machines[stage] + 1):
+                free_h, product = last.get((factory.id, stage, machine), (0.0, lot.product))
+                changeover_h = factory.changeover_minutes[stage] / 60 * (product != lot.product)
+                starts.append((max(ready_h, free_h + changeover_h), machine))
+            start_h, machine = min(starts) if minutes else (ready_h, 1)
+            ready_h = start_h + lot.quantity * minutes / 60
+            operations.append(Operation(machine, start_h, ready_h))
+            if minutes:
+                last[factory.id, stage, machine] = ready_h, lot.product
+        jobs.append(_job(lot, factory.id, operations))
+    return tuple(jobs)
+
+
+def _job(lot: Lot, factory: str, operations: list[Operation]) -> Job:
+    return Job(lot.job, lot.order, lot.product, lot.quantity, factory, tuple(operations))

@@ -1,0 +1,107 @@
+"""Numbers, times and names as users read them, in the current language."""
+
+import math
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from dffs.i18n import _, current_language
+from dffs.model import Plant
+
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def number(value: float, digits: int = 0, *, signed: bool = False) -> str:
+    """Write a number with thousands separators. What rounds to zero has no sign."""
+    text = f"{abs(value):,.{digits}f}"
+    if not text.strip("0."):
+        return text
+    return f"−{text}" if value < 0 else f"+{text}" if signed else text
+
+
+def round_up(value: float, digits: int) -> float:
+    """Round a figure that is offered as a new limit, so that the limit holds it."""
+    return math.ceil(round(value * 10**digits, 4)) / 10**digits
+
+
+def money(amount: float, currency: str = "", *, signed: bool = False) -> str:
+    """Write whole units of money; an amount under 100 keeps its cents, if it has any."""
+    digits = 2 if abs(amount) < 100 and round(amount, 2) % 1 else 0
+    return f"{number(amount, digits, signed=signed)} {currency}".strip()
+
+
+def kg(weight_kg: float, *, signed: bool = False) -> str:
+    return f"{number(weight_kg, 1 if 0 < abs(weight_kg) < 10 else 0, signed=signed)} kg"
+
+
+def km(distance_km: float) -> str:
+    return f"{number(distance_km)} km"
+
+
+def cubic_metres(volume_m3: float) -> str:
+    return f"{number(volume_m3, 1)} m³"
+
+
+def hours(duration_h: float, *, signed: bool = False) -> str:
+    digits = 2 if 0.005 <= abs(duration_h) < 0.1 else 1
+    return _("{hours} h", hours=number(duration_h, digits, signed=signed))
+
+
+def percent(share: float, digits: int = 0, *, signed: bool = False) -> str:
+    return f"{number(100 * share, digits, signed=signed)}%"
+
+
+def clock(hour: float, plan_start: datetime) -> datetime:
+    """Return the time on the wall at an hour of the plan, to the minute. The calendar's ends cap it."""
+    start = plan_start.replace(tzinfo=None)
+    try:
+        return start + timedelta(minutes=round(hour * 60))
+    except OverflowError:
+        return datetime(9999, 12, 31) if hour > 0 else datetime.min
+
+
+def moment(hour: float, plan_start: datetime | None) -> str:
+    """Write an hour of the plan: as a clock time if the plan has a start, else as hours."""
+    if plan_start is None:
+        return hours(hour)
+    time = clock(hour, plan_start)
+    day = f"{time.month}月{time.day}日" if current_language() == "zh" else f"{time.day} {_MONTHS[time.month - 1]}"
+    return f"{day} {time:%H:%M}"
+
+
+def with_unit(label: str, unit: str) -> str:
+    """Write the title of a column or an axis."""
+    return _("{label} ({unit})", label=label, unit=unit) if unit else label
+
+
+def listed(texts: Iterable[object], most: int | None = None) -> str:
+    """Join texts with the language's comma, counting those beyond `most`."""
+    items = [str(text) for text in texts]
+    shown = ("、" if current_language() == "zh" else ", ").join(items[:most])
+    if most is None or len(items) <= most:
+        return shown
+    return _("{items} and {count} more", items=shown, count=number(len(items) - most))
+
+
+def sentences(*texts: str) -> str:
+    """Join sentences. Chinese puts no space between them."""
+    return ("" if current_language() == "zh" else " ").join(filter(None, texts))
+
+
+def factory_name(plant: Plant, factory: str) -> str:
+    """Return a factory's name, with its id if another factory shares the name."""
+    if factory not in plant.factory or not (name := plant.factory[factory].name):
+        return factory
+    return name if sum(other.name == name for other in plant.factories) == 1 else f"{name} ({factory})"
+
+
+def product_name(plant: Plant, product: str) -> str:
+    return plant.product[product].name or product
+
+
+def stage_name(stage: int) -> str:
+    """Name a stage by its index, which counts from 0."""
+    return _("Stage {number}", number=stage + 1)
+
+
+def machine_name(stage: int, machine: int) -> str:
+    return _("Stage {stage}, machine {machine}", stage=stage + 1, machine=machine)
