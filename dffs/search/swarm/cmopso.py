@@ -17,7 +17,7 @@ def cmopso(
 ) -> None:
     """Search until the landscape's budget is spent, reporting the best points after each generation."""
     random = np.random.default_rng(seed)
-    swarm = Swarm(landscape, parameters, random)
+    swarm = Swarm(landscape, parameters, random, r_by_gene=True)
     size, genes = int(parameters["archive_size"]), len(landscape.upper)
     archive = (
         TwoArchives(size, genes, Breeder(landscape.upper, parameters, random), random)

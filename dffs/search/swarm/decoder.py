@@ -8,12 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dffs.search.arrays import PlanArrays, ProblemArrays, record
+from dffs.search.arrays import PlanArrays, ProblemArrays
 from dffs.search.compiled import Floats, Ints, Records, kernel, sort_by, step
 from dffs.search.evaluate import Tally, evaluate
 
-MACHINE = record("product", "free_h")
-NO_PRODUCT = -1
 BUCKETS_A_KEY = 4
 
 
@@ -24,7 +22,9 @@ class Decoder(NamedTuple):
     able_count: Ints  # [job]
     sequence: Ints  # jobs by rising OL key
     buckets: Ints
-    machines: Records  # MACHINE [factory, stage, machine]
+    queue: Ints  # one factory's part of the sequence
+    free_h: Floats  # [machine] of one stage
+    last_product: Ints  # [machine] of one stage
     trucks_left: Ints  # [truck type]
     last_truck: Ints  # [site]; the latest truck that stops there
     batch_end_h: Floats  # [factory]; when the truck being loaded has all its jobs there
@@ -43,7 +43,9 @@ def new_decoder(problem: ProblemArrays) -> Decoder:
         able_count=(~barred).sum(axis=1, dtype=np.int32),
         sequence=np.zeros(jobs, np.int32),
         buckets=np.zeros(BUCKETS_A_KEY * jobs + 2, np.int32),
-        machines=np.zeros((*problem.stages.shape, min(problem.stages["machines"].max(), jobs)), MACHINE),
+        queue=np.zeros(jobs, np.int32),
+        free_h=np.zeros(jobs),
+        last_product=np.zeros(jobs, np.int32),
         trucks_left=np.zeros(len(problem.truck_types), np.int32),
         last_truck=np.zeros(len(problem.km), np.int32),
         batch_end_h=np.zeros(len(problem.factories)),
@@ -101,29 +103,41 @@ def _rank(keys: Floats, items: Ints, buckets: Ints) -> None:
 
 @step
 def _schedule(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays) -> None:
-    """Pass the jobs through their factories in sequence, each stage on the first machine that can start soonest.
-
-    That is the lowest-numbered idle machine, or else the one that comes free first.
-    """
-    factories, stages, most_machines = decoder.machines.shape
+    """Pass each factory's jobs through its stages, in the same sequence at every stage."""
+    factories, stages = problem.stages.shape
     for factory in range(factories):
+        count = 0
+        for job in decoder.sequence:
+            decoder.queue[count] = job
+            count += plan.factory[job] == factory
         for stage in range(stages):
-            for machine in decoder.machines[factory, stage]:
-                machine.product, machine.free_h = NO_PRODUCT, -np.inf
-    for job in decoder.sequence:
-        factory, product, ready_h = plan.factory[job], problem.jobs[job].product, 0.0
-        for stage in range(stages):
-            chosen, hours = 0, problem.hours[job, factory, stage]
-            if hours > 0:
-                shop, machines, start_h = problem.stages[factory, stage], decoder.machines[factory, stage], np.inf
-                for number in range(min(shop.machines, most_machines)):
-                    machine = machines[number]
-                    could_h = max(ready_h, machine.free_h + shop.changeover_h * (machine.product != product))
-                    chosen = number if could_h < start_h else chosen
-                    start_h = min(start_h, could_h)
-                ready_h = start_h + hours
-                machines[chosen].product, machines[chosen].free_h = product, ready_h
-            plan.machine[job, stage], plan.end_h[job, stage] = chosen, ready_h
+            _run_stage(problem, decoder, plan, decoder.queue[:count], factory, stage)
+
+
+@step
+def _run_stage(
+    problem: ProblemArrays, decoder: Decoder, plan: PlanArrays, queue: Ints, factory: int, stage: int
+) -> None:
+    """Give each job the first machine that can start it soonest: the lowest idle one, or else the first to be free."""
+    shop = problem.stages[factory, stage]
+    machines, changeover_h = min(shop.machines, len(queue)), shop.changeover_h
+    free_h, last_product = decoder.free_h, decoder.last_product
+    free_h[:machines] = -np.inf
+    for job in queue:
+        product, hours = problem.jobs[job].product, problem.hours[job, factory, stage]
+        chosen, ready_h = 0, plan.end_h[job, stage - 1] if stage else 0.0
+        if hours > 0:
+            start_h = np.inf
+            for machine in range(machines):
+                could_h = free_h[machine]
+                if changeover_h > 0 and last_product[machine] != product:
+                    could_h += changeover_h
+                could_h = could_h if could_h > ready_h else ready_h
+                chosen = machine if could_h < start_h else chosen
+                start_h = could_h if could_h < start_h else start_h
+            ready_h = start_h + hours
+            free_h[chosen], last_product[chosen] = ready_h, product
+        plan.machine[job, stage], plan.end_h[job, stage] = chosen, ready_h
 
 
 @step

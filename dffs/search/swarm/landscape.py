@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dffs.search.arrays import PlanArrays, ProblemArrays, empty_plan
-from dffs.search.compiled import Floats
+from dffs.search.compiled import Floats, kernel
 from dffs.search.evaluate import new_tally
 from dffs.search.run import Run
 from dffs.search.swarm.decoder import new_decoder, score_positions, upper_bounds
@@ -45,10 +45,18 @@ class Points:
         """Return a copy of the rows that `choose` picks from the scores of both sets, in its order."""
         scores = np.concatenate([self.scores, others.scores])
         rows = choose(scores)
-        positions, own = np.empty((len(rows), self.positions.shape[1])), rows < len(self)
-        positions[own] = self.positions[rows[own]]
-        positions[~own] = others.positions[rows[~own] - len(self)]
+        positions = np.empty((len(rows), self.positions.shape[1]))
+        _gather(self.positions, others.positions, rows, positions)
         return Points(positions, scores[rows])
+
+
+@kernel
+def _gather(first: Floats, second: Floats, rows: Rows, gathered: Floats) -> None:
+    """Copy rows out of two arrays as if they were joined, without the cost of joining them."""
+    for place, row in enumerate(rows):
+        source, target = first[row] if row < len(first) else second[row - len(first)], gathered[place]
+        for gene in range(len(source)):
+            target[gene] = source[gene]
 
 
 class Landscape(Protocol):

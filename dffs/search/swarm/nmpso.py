@@ -20,7 +20,8 @@ def nmpso(landscape: Landscape, parameters: Mapping[str, float], seed: int) -> N
     CMOPSO forms use, so no feasible point is lost to an infeasible one whose penalty was too small.
     """
     random = np.random.default_rng(seed)
-    swarm, breeder = Swarm(landscape, parameters, random), Breeder(landscape.upper, parameters, random)
+    swarm = Swarm(landscape, parameters, random, r_by_gene=False)
+    breeder = Breeder(landscape.upper, parameters, random)
     size, genes = int(parameters["archive_size"]), len(landscape.upper)
     penalty = parameters["penalty"] * _spans(swarm.now.objectives)
     archive, record = Points.none(genes), PlainArchive(size, genes)

@@ -8,30 +8,33 @@ from numpy.typing import NDArray
 from dffs.search.compiled import Floats, Random, kernel, uniform
 from dffs.search.swarm.landscape import Landscape, Points, Rows
 
-INERTIA_SPREAD = 2 / 3
-PULL_SPREAD = 1 / 4
+WEIGHT_SPREADS = {"inertia": 2 / 3, "c1": 1 / 4, "c2": 1 / 4, "c3": 1 / 4}
 """Each particle draws its weights around the parameters: ω 0.3 gives U(0.1, 0.5), and a c of 2 gives U(1.5, 2.5)."""
 
 
 class Swarm:
-    """The particles: where each is, how it moves, and the best place that it has been."""
+    """The particles: where each is, how it moves, and the best place that it has been.
 
-    def __init__(self, landscape: Landscape, parameters: Mapping[str, float], random: np.random.Generator) -> None:
-        self._landscape, self._random = landscape, random
-        self._inertia = parameters["inertia"]
-        self._pulls = np.array([parameters["c1"], parameters["c2"], parameters.get("c3", 0.0)])
+    The r of each pull is drawn for every gene, as in the ordinary swarm, or once a particle, as in NMPSO.
+    """
+
+    def __init__(
+        self, landscape: Landscape, parameters: Mapping[str, float], random: np.random.Generator, *, r_by_gene: bool
+    ) -> None:
+        self._landscape, self._random, self._stream, self._r_by_gene = landscape, random, _stream(random), r_by_gene
+        self._weights = np.array([parameters.get(name, 0.0) for name in WEIGHT_SPREADS])
         size = int(parameters["swarm_size"]), len(landscape.upper)
         self.now = landscape.score((1 - random.random(size)) * landscape.upper)
         self.best = Points(self.now.positions.copy(), self.now.scores.copy())
-        self._velocity = np.zeros_like(self.now.positions)
+        self._velocities = np.zeros_like(self.now.positions)
 
     def fly(self, archive: Points, leaders: Rows) -> None:
         """Move each particle towards its own best and its leader in the archive, and score it there."""
-        random, count = self._random, len(self.now)
-        inertia = self._inertia * random.uniform(1 - INERTIA_SPREAD, 1 + INERTIA_SPREAD, count)
-        pulls = self._pulls * random.uniform(1 - PULL_SPREAD, 1 + PULL_SPREAD, (count, 3)) * random.random((count, 3))
-        positions, upper = self.now.positions, self._landscape.upper
-        _fly(positions, self._velocity, self.best.positions, archive.positions, leaders, inertia, pulls, upper)
+        scatter = self._random.uniform(-1, 1, (len(self.now), len(WEIGHT_SPREADS))) * list(WEIGHT_SPREADS.values())
+        positions = self.now.positions
+        guides = self.best.positions, archive.positions, leaders
+        weights = self._weights * (1 + scatter)
+        _fly(positions, self._velocities, *guides, weights, self._r_by_gene, self._landscape.upper, self._stream)
         self.now = self._landscape.score(positions)
 
     def remember(self, better: NDArray[np.bool_]) -> None:
@@ -45,7 +48,7 @@ class Breeder:
 
     def __init__(self, upper: Floats, parameters: Mapping[str, float], random: np.random.Generator) -> None:
         self._upper, self._parameters = upper, parameters
-        self._stream = random.integers(2**64, size=1, dtype=np.uint64)
+        self._stream = _stream(random)
 
     def cross(self, mothers: Floats, fathers: Floats) -> tuple[Floats, Floats]:
         """Return each pair's two children."""
@@ -61,6 +64,10 @@ class Breeder:
         return mutants
 
 
+def _stream(random: np.random.Generator) -> Random:
+    return random.integers(2**64, size=1, dtype=np.uint64)
+
+
 @kernel
 def _fly(
     positions: Floats,
@@ -68,20 +75,24 @@ def _fly(
     bests: Floats,
     archive: Floats,
     leaders: Rows,
-    inertia: Floats,
-    pulls: Floats,
+    weights: Floats,
+    r_by_gene: bool,
     upper: Floats,
+    random: Random,
 ) -> None:
     """Equations 25 and 26, with NMPSO's third pull from the personal best towards the leader."""
     for particle in range(len(positions)):
         x, v, best, leader = positions[particle], velocities[particle], bests[particle], archive[leaders[particle]]
-        omega, own, social, onward = inertia[particle], pulls[particle, 0], pulls[particle, 1], pulls[particle, 2]
+        omega, c1, c2, c3 = weights[particle, 0], weights[particle, 1], weights[particle, 2], weights[particle, 3]
+        r1, r2, r3 = uniform(random), uniform(random), uniform(random)
         for gene in range(len(upper)):
+            if r_by_gene:
+                r1, r2 = uniform(random), uniform(random)
             v[gene] = (
                 omega * v[gene]
-                + own * (best[gene] - x[gene])
-                + social * (leader[gene] - x[gene])
-                + onward * (leader[gene] - best[gene])
+                + c1 * r1 * (best[gene] - x[gene])
+                + c2 * r2 * (leader[gene] - x[gene])
+                + c3 * r3 * (leader[gene] - best[gene])
             )
             x[gene] = min(max(x[gene] + v[gene], 0.0), upper[gene])
 

@@ -101,7 +101,7 @@ NMPSO_ONLY = (
         "penalty",
         N_("Penalty weight"),
         N_("How much worse a plan counts for passing a limit. Raise it if no feasible plan is found."),
-        default=10,
+        default=100,
         low=0,
         high=10_000,
         advanced=True,
