@@ -60,7 +60,7 @@ class OrderChange:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`orders` holds those that differ. `trucks_touched` are numbers in the later plan, `trucks_dropped` in the earlier.
+    """`orders` holds those that differ. `trucks_touched` count in the later plan, `trucks_dropped` in the earlier.
 
     A truck is touched if it is new, or if its type, its stops or its cargo differ.
     """
