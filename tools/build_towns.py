@@ -42,6 +42,10 @@ def line(city: City) -> str:
     han = [name for name in others if re.fullmatch("[\u4e00-\u9fff]{2,}", name)]
     name, chinese, aliases = city["name"].split(",")[0], chinese_name(city, han), set(han)
     if city["countrycode"] == "CN":
+        # A city may be listed under its central district: Yiyang (益阳) as Heshan (赫山).
+        if f"{chinese}市" in han and pinyin(chinese) != name.lower() and name.lower() in map(pinyin, han):
+            aliases.add(name)
+            name = pinyin(chinese).title()
         aliases |= {pinyin(name[:-1]).title() for name in han if name.endswith("市") and len(name) > 2}
     elif city["population"] >= SMALLEST_WITH_FOREIGN_NAMES:
         aliases |= {name for name in others if re.fullmatch("[A-Z][a-zà-ÿ]{3,}( [A-Z][a-zà-ÿ]+)*", name)}

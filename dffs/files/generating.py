@@ -2,7 +2,7 @@
 
 import random
 
-from dffs.files.towns import Town, all_towns
+from dffs.files.towns import Town, all_towns, largest
 from dffs.model import Order, OrderLine, Plant, Site
 
 PRODUCTS_AN_ORDER = (1, 2)
@@ -40,4 +40,4 @@ def _market(plant: Plant) -> list[Town]:
         site = Site(town.name, town.latitude, town.longitude)
         return min(site.great_circle_km(factory.site) for factory in plant.factories)
 
-    return [town for town in all_towns() if km(town) <= REACH_KM][:TOWNS] or sorted(all_towns(), key=km)[:5]
+    return largest((town for town in all_towns() if km(town) <= REACH_KM), TOWNS) or sorted(all_towns(), key=km)[:5]

@@ -1,92 +1,142 @@
-"""The one way in for orders and plant tables."""
+"""The one way in for orders and plant tables, from the dashboard, the command line and scripts alike."""
 
-import csv
-import io
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import datetime
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from dffs.faults import Fault
-from dffs.model import Distance, Factory, Order, OrderLine, Plant, Product, Routing, Settings, TruckType
+from dffs.faults import Fault, InputError
+from dffs.files.tables.columns import ORDERS, PLANT, Schema
+from dffs.files.tables.layout import choose_sheet, extract_table
+from dffs.files.tables.orders import build_orders
+from dffs.files.tables.plant import NEEDED, build_plant
+from dffs.files.tables.sheets import open_sheets
+from dffs.files.tables.source import MAX_ORDER_ROWS, MAX_PLANT_ROWS, Choices, Question, Sheet, Source, Upload, unopened
+from dffs.files.tables.table import Report, Table
+from dffs.i18n import _
+from dffs.model import Order, Plant
 
-T = TypeVar("T")
+__all__ = [
+    "Choices",
+    "Question",
+    "Reading",
+    "Source",
+    "Upload",
+    "check_orders",
+    "check_plant",
+    "find_order_table",
+    "read_orders",
+    "read_plant",
+]
+
+NO_CHOICES = Choices()
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
-class Upload:
-    name: str
-    data: bytes
+class Reading(Generic[Value]):
+    """What was read, with a notice for everything that was interpreted on the way."""
 
-
-@dataclass(frozen=True)
-class Choices:
-    columns: Mapping[str, str] = field(default_factory=dict)
-    day_first: bool | None = None
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-
-
-@dataclass(frozen=True)
-class Reading(Generic[T]):
-    value: T
+    value: Value
     notices: tuple[Fault, ...] = ()
 
 
-Source = str | Path | Upload
+def read_orders(source: Source, plant: Plant, choices: Choices = NO_CHOICES) -> Reading[tuple[Order, ...]]:
+    """Read an order book for a plant, or raise InputError with every fault."""
+    return check_orders(find_order_table(source, choices), plant, choices)
 
 
-def _rows(source: Source) -> list[dict[str, str]]:
-    data = source.data if isinstance(source, Upload) else Path(source).read_bytes()
-    return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"))))
+def find_order_table(source: Source, choices: Choices = NO_CHOICES) -> Table:
+    """Return a file's order lines as they stand, so that they can be corrected before `check_orders`."""
+    choices = _checked(choices)
+    sheets = open_sheets(source, choices, MAX_ORDER_ROWS)
+    return extract_table(choose_sheet(sheets, ORDERS, choices), ORDERS, choices)
 
 
-def read_plant(source: Source) -> Reading[Plant]:
-    def table(name: str) -> list[dict[str, str]]:
-        path = Path(str(source)) / f"{name}.csv"
-        return _rows(path) if path.exists() else []
+def check_orders(table: Table, plant: Plant, choices: Choices = NO_CHOICES) -> Reading[tuple[Order, ...]]:
+    """Turn a table of order lines into orders, or raise InputError with every fault."""
+    report = Report()
+    return Reading(build_orders(table, plant, _checked(choices), report), tuple(report.notices))
 
-    def numbers(row: dict[str, str], *names: str) -> list[float]:
-        return [float(row.get(name) or 0) for name in names]
 
-    stages = range(1, 1 + sum(name.startswith("machines_") for name in table("factories")[0]))
-    factories = tuple(
-        Factory(
-            r["factory"], r["name"], *numbers(r, "latitude", "longitude"),
-            tuple(int(r[f"machines_{s}"]) for s in stages),
-            *numbers(r, "available_h", "warehouse_m3", "storage_cost_per_m3_h"),
-            tuple(numbers(r, *(f"changeover_minutes_{s}" for s in stages))),
-        )
-        for r in table("factories")
+def read_plant(source: Source | Sequence[Upload], choices: Choices = NO_CHOICES) -> Reading[Plant]:
+    """Read a plant from one workbook, or from a folder or list of files a table, or raise InputError."""
+    choices, report = replace(_checked(choices), columns={}, sheet=None), Report()
+    origin = source.name if isinstance(source, Upload) else str(source) if isinstance(source, str | Path) else ""
+    found = defaultdict(list)
+    for name, part in _parts(source, choices):
+        if schema := next((schema for schema in PLANT if schema.is_called(name)), None):
+            found[schema].append(part)
+        elif not ORDERS.is_called(name):
+            report.notices.append(Fault(_("“{name}” is not one of the plant's tables.", name=name), file=origin))
+    tables = {}
+    for schema in PLANT:
+        try:
+            if table := _plant_table(schema, found[schema], origin, choices):
+                tables[schema.name] = table
+        except InputError as error:
+            report.faults += error.faults
+    return Reading(build_plant(tables, choices, report), tuple(report.notices))
+
+
+def check_plant(tables: Mapping[str, Table]) -> Reading[Plant]:
+    """Turn tables, by name, into a plant, or raise InputError with every fault."""
+    report = Report()
+    return Reading(build_plant(tables, NO_CHOICES, report), tuple(report.notices))
+
+
+def _checked(choices: Choices) -> Choices:
+    fields = ", ".join(column.field for column in ORDERS.columns)
+    faults = [
+        Fault(_("Orders have no such field."), _("Use one of: {names}.", names=fields), column=header, value=field)
+        for header, field in choices.columns.items()
+        if field and not ORDERS.named(field)
+    ]
+    if choices.decimal and choices.decimal not in DECIMAL_MARKS:
+        faults.append(Fault(_("This is not a decimal mark."), _("Use a point or a comma."), value=choices.decimal))
+    if faults:
+        raise InputError(faults)
+    return replace(choices, decimal=DECIMAL_MARKS.get(choices.decimal or ""))
+
+
+def _parts(source: Source | Sequence[Upload], choices: Choices) -> Iterator[tuple[str, Source | Sheet]]:
+    """Yield a plant's files or sheets, each with the name that tells which table it is."""
+    if isinstance(source, str | Path) and Path(source).is_dir():
+        try:
+            paths = sorted(Path(source).iterdir())
+        except OSError as error:
+            raise unopened(Path(source), error) from error
+        yield from ((p.stem, p) for p in paths if p.suffix.lower() in SUFFIXES and not p.name.startswith((".", "~")))
+    elif isinstance(source, str | Path | Upload):
+        sheets = open_sheets(source, choices, MAX_PLANT_ROWS)
+        if not sheets[0].name:
+            remedy = _("Give a workbook with a sheet for each table, or all the tables' files together.")
+            raise InputError([Fault(_("One text file cannot hold a whole plant."), remedy, sheets[0].file)])
+        yield from ((sheet.name, sheet) for sheet in sheets if sheet.rows or sheet.refusal)
+    else:
+        yield from ((Path(upload.name).stem, upload) for upload in source)
+
+
+def _plant_table(schema: Schema, parts: list[Source | Sheet], origin: str, choices: Choices) -> Table | None:
+    if len(parts) > 1:
+        names = ", ".join(Path(part).name if isinstance(part, str) else part.name for part in parts)
+        cause = _("The {table} table is there more than once: {names}.", table=schema.name, names=names)
+        raise InputError([Fault(cause, _("Keep one of them."), origin)])
+    if not parts and schema.name in NEEDED:
+        remedy = _("Add a file or a sheet called {table}.", table=schema.name)
+        raise InputError([Fault(_("The {table} table is missing.", table=schema.name), remedy, origin)])
+    if not parts or (schema.name not in NEEDED and _is_blank_file(parts[0])):
+        return None
+    part = parts[0]
+    sheet = (
+        part if isinstance(part, Sheet) else choose_sheet(open_sheets(part, choices, MAX_PLANT_ROWS), schema, choices)
     )
-    products = tuple(Product(r["product"], r["name"], *numbers(r, "weight_kg", "volume_m3")) for r in table("products"))
-    routings = tuple(
-        Routing(r["factory"], r["product"], float(r["unit_cost"]), tuple(numbers(r, *(f"minutes_{s}" for s in stages))))
-        for r in table("routings")
-    )
-    trucks = tuple(
-        TruckType(r["truck_type"], int(r["count"]) if r.get("count") else None, *numbers(r, *TruckType.__struct_fields__[2:]))
-        for r in table("trucks")
-    )
-    kinds = {"return_trip": "yes".__eq__, "currency": str, "plan_start": datetime.fromisoformat}
-    settings = Settings(**{r["setting"]: kinds.get(r["setting"], float)(r["value"]) for r in table("settings")})
-    distances = tuple(Distance(r["from"], r["to"], float(r["km"])) for r in table("distances"))
-    return Reading(Plant(factories, products, routings, trucks, settings, distances))
+    return extract_table(sheet, schema, choices)
 
 
-def read_orders(source: Source, plant: Plant, choices: Choices | None = None) -> Reading[tuple[Order, ...]]:
-    book: dict[str, list[dict[str, str]]] = {}
-    for row in _rows(source):
-        book.setdefault(row["order"], []).append(row)
-    return Reading(
-        tuple(
-            Order(
-                name, rows[0]["customer"], float(rows[0]["latitude"]), float(rows[0]["longitude"]),
-                tuple(OrderLine(r["product"], int(r["quantity"]), r.get("made_at") or None) for r in rows),
-                float(rows[0]["due_h"]) if rows[0].get("due_h") else None,
-            )
-            for name, rows in book.items()
-        )
-    )
+def _is_blank_file(part: Source | Sheet) -> bool:
+    return isinstance(part, Path) and part.is_file() and part.stat().st_size == 0

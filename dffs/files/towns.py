@@ -4,6 +4,7 @@ import gzip
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
@@ -14,6 +15,9 @@ from dffs.i18n import current_language
 GAZETTEER = Path(__file__).parent.parent / "data" / "towns.tsv.gz"
 DOMINANCE = 20
 """A town with this many times the people of any namesake is the one meant."""
+CITY_DOMINANCE = 4
+DISTRICT_DEGREES = 0.2
+PREFECTURE_DEGREES = 1.5
 
 PROVINCES = {
     "01": ("Anhui", "安徽"), "02": ("Zhejiang", "浙江"), "03": ("Jiangxi", "江西"), "04": ("Jiangsu", "江苏"),
@@ -68,14 +72,31 @@ def all_towns() -> tuple[Town, ...]:
 
 def main_towns(south: float, west: float, north: float, east: float, count: int) -> list[Town]:
     """Return the largest towns in a box of latitudes and longitudes."""
-    return [town for town in all_towns() if south <= town.latitude <= north and west <= town.longitude <= east][:count]
+    return largest((t for t in all_towns() if south <= t.latitude <= north and west <= t.longitude <= east), count)
 
 
-def find_towns(text: str) -> list[Town]:
-    """Return the town that a name or a Chinese address means: one if it is clear, else every candidate or none."""
-    text = unicodedata.normalize("NFKC", text).strip()
+def largest(towns: Iterable[Town], count: int) -> list[Town]:
+    """Return the first few of some towns, less those that are districts of one before them."""
+    chosen: list[Town] = []
+    for town in towns:
+        if len(chosen) >= count:
+            break
+        if all(_degrees_apart(town, other) > DISTRICT_DEGREES for other in chosen):
+            chosen.append(town)
+    return chosen
+
+
+def find_towns(text: str, area: str = "") -> list[Town]:
+    """Return the town that a name or a Chinese address means: one if it is clear, else every candidate or none.
+
+    `area` is a province, state or country. It chooses among namesakes, and rules out a town in another province.
+    """
+    text = unicodedata.normalize("NFKC", text[:200]).strip()
     towns = _named(text) or _qualified(text) or _addressed(text.replace(" ", ""))
-    return [town for town in towns if town.population * DOMINANCE >= towns[0].population]
+    if area:
+        is_province = any(_area_key(area) == _key(name) for names in PROVINCES.values() for name in names)
+        towns = [town for town in towns if _lies_in(town, area)] or ([] if is_province else towns)
+    return [town for town in towns if town is towns[0] or not _overshadows(towns[0], town)]
 
 
 def similar_towns(text: str) -> list[Town]:
@@ -83,6 +104,21 @@ def similar_towns(text: str) -> list[Town]:
     key = _key(text)
     names = get_close_matches(key, [name for name in _index() if name[:1] == key[:1]], cutoff=0.75)
     return list(dict.fromkeys(_index()[name][0] for name in names))
+
+
+def _overshadows(town: Town, namesake: Town) -> bool:
+    """A Chinese city (市) comes before a smaller township or district, and one town may be listed twice."""
+
+    def is_city(place: Town) -> bool:
+        return any(alias.endswith("市") for alias in place.aliases)
+
+    outranks = town.country == namesake.country == "CN" and is_city(town) and not is_city(namesake)
+    times = CITY_DOMINANCE if outranks else DOMINANCE
+    return town.population > times * namesake.population or _degrees_apart(town, namesake) < DISTRICT_DEGREES
+
+
+def _area_key(area: str) -> str:
+    return _key(re.sub("省$|(壮族|回族|维吾尔)?自治区$", "", area.strip()))
 
 
 def _key(name: str) -> str:
@@ -120,7 +156,7 @@ def _lies_in(town: Town, area: str) -> bool:
     names = [town.country, town.region, *_COUNTRY_NICKNAMES.get(town.country, ())]
     names += PROVINCES.get(town.region, ()) if town.country == "CN" else ()
     names += [_countries(language).get(town.country, "") for language in ("en", "zh")]
-    return _key(area.removesuffix("省")) in {_key(name) for name in names if name}
+    return _area_key(area) in {_key(name) for name in names if name}
 
 
 def _qualified(text: str) -> list[Town]:
@@ -151,5 +187,8 @@ def _addressed(text: str) -> list[Town]:
 
 
 def _is_near(town: Town, other: Town) -> bool:
-    apart_degrees = max(abs(town.latitude - other.latitude), abs(town.longitude - other.longitude))
-    return town.region == other.region and apart_degrees < 1.5
+    return town.region == other.region and _degrees_apart(town, other) < PREFECTURE_DEGREES
+
+
+def _degrees_apart(town: Town, other: Town) -> float:
+    return max(abs(town.latitude - other.latitude), abs(town.longitude - other.longitude))

@@ -1,0 +1,202 @@
+"""From a sheet to a table: its columns, and its records without the totals, footers and repeated headers."""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
+
+from dffs.faults import Fault, InputError
+from dffs.files.tables.columns import Schema, fold, recognise
+from dffs.files.tables.headers import Header, find_header, looks_numeric
+from dffs.files.tables.source import Cell, Choices, Question, Sheet
+from dffs.files.tables.table import Record, Report, Table, as_text, listed
+from dffs.files.tables.units import parse_unit
+from dffs.i18n import N_, _
+
+TOTAL = N_("A total was skipped.")
+REPEAT = N_("A repeated header was skipped.")
+FOOTER = N_("A note below the table was skipped.")
+
+_TOTAL = re.compile(
+    r"((grand|sub)-?)?totals?(\(.*\))?:?|sum:?|(.*[合总小共總]计|.*[合總小]計|.*汇总|总数)(\(.*\))?:?|[合总共]计:.*|.+total"
+)
+_NOTE = re.compile(
+    r"[:：]|^(```|#|\*|-{3}|注|备注|说明|制表|制单|第.*页)|^(page|printed|exported|end of)\b", re.IGNORECASE
+)
+
+
+def choose_sheet(sheets: list[Sheet], schema: Schema, choices: Choices) -> Sheet:
+    """Return the one sheet that holds the table, or ask which. Hidden sheets count only if no other will do."""
+    filled = [sheet for sheet in sheets if sheet.rows]
+    if choices.sheet is not None and sheets[0].name:
+        named = [sheet for sheet in sheets if fold(sheet.name) == fold(choices.sheet)]
+        if not named:
+            raise _which_sheet(_("There is no sheet “{sheet}”.", sheet=choices.sheet), filled or sheets)
+        return named[0]
+    headers = [(sheet, find_header(sheet, schema, choices)) for sheet in filled]
+    whole = [sheet for sheet, header in headers if not header.missing(schema) and header.row < max(sheet.rows)]
+    whole = [sheet for sheet in whole if not sheet.hidden] or whole
+    if len(whole) > 1:
+        raise _which_sheet(_("More than one sheet holds such a table."), whole)
+    refused = [sheet for sheet in sheets if sheet.refusal]
+    if whole:
+        for sheet in refused:
+            whole[0].notices.append(Fault(_("This sheet is too large, and was not read."), "", sheet.file, sheet.name))
+        return whole[0]
+    return refused[0] if refused else max(headers, key=lambda pair: (len(pair[1].claims), len(pair[0].rows)))[0]
+
+
+def _which_sheet(cause: str, sheets: list[Sheet]) -> InputError:
+    remedy = _("Choose one (--sheet): {names}.", names=", ".join(sheet.name for sheet in sheets))
+    answers = tuple((sheet.name, sheet.name) for sheet in sheets)
+    return InputError([Question(cause, remedy, sheets[0].file, topic="sheet", answers=answers)])
+
+
+def extract_table(sheet: Sheet, schema: Schema, choices: Choices) -> Table:
+    """Return a sheet's table. If a needed column is not settled, the table has no records and its faults ask which."""
+    if sheet.refusal or not sheet.rows:
+        raise InputError([sheet.refusal or Fault(_("This sheet is empty."), _("Fill it in."), sheet.file, sheet.name)])
+    header = find_header(sheet, schema, choices)
+    if len(header.claims) < 2 and any(map(looks_numeric, header.titles)):
+        remedy = _("Add a row above the data that names the columns: {names}.", names=", ".join(header.missing(schema)))
+        raise InputError([Fault(_("No header was found."), remedy, sheet.file, sheet.name, header.row)])
+    index = {field: claims[0][0] for field, claims in header.claims.items()}
+    is_chinese = any("一" <= character <= "鿿" for character in "".join(header.titles))
+    table = Table(
+        schema,
+        {field: header.titles[column] for field, column in index.items()},
+        [],
+        sheet.file,
+        sheet.name,
+        header.row,
+        tuple(filter(None, header.titles)),
+        units={field: claims[0][1].unit for field, claims in header.claims.items()},
+        merged=frozenset((row, field) for row, column in sheet.merged for field in index if index[field] == column),
+        decimal="." if sheet.separator == "," or is_chinese else None,
+    )
+    if questions := _column_questions(sheet, table, header):
+        return replace(table, faults=tuple(questions))
+    report = Report(notices=list(sheet.notices))
+    if unused := [title for title in table.titles if title not in table.headers.values()]:
+        report.notices.append(table.fault(_("These columns were not used: {names}.", names=", ".join(unused))))
+    records = _records(sheet, table, index, report)
+    units = _units_row(table, records[0]) if records else {}
+    records = records[1:] if units else records
+    if hidden := [record.row for record in records if record.row in sheet.hidden_rows]:
+        cause = _("Hidden or filtered rows were read too: {rows}.", rows=listed(hidden))
+        report.notices.append(table.fault(cause, _("Delete them if they are not part of this plan.")))
+    faults, notices = tuple(report.faults), tuple(report.notices)
+    return replace(table, records=records, units=table.units | units, faults=faults, notices=notices)
+
+
+def _column_questions(sheet: Sheet, table: Table, header: Header) -> list[Fault]:
+    def ask(cause: str, remedy: str, field: str) -> Question:
+        return Question(cause, remedy, sheet.file, sheet.name, header.row, field, topic="columns")
+
+    def contents(column: int) -> list[list[Cell]]:
+        return [row[column : column + 1] for number, row in sheet.rows.items() if number > header.row]
+
+    questions: list[Fault] = []
+    for field in header.missing(table.schema):
+        cause = _("No column was recognised as “{label}”.", label=table.schema.label_of(field))
+        remedy = _("Name the column {field}.", field=field)
+        if table.schema.name == "orders":
+            remedy = _("Name the column {field}, or pick it (--column HEADER={field}).", field=field)
+        if field in ("latitude", "longitude"):
+            remedy += " " + _("A column of towns can replace both coordinates.")
+        questions.append(ask(cause, remedy, field))
+    for field, ((first, best), *others) in header.claims.items():
+        is_figure = table.schema.column(field).unit is not None and best.rank > 0
+        rivals = [n for n, other in others if (is_figure or other.rank == best.rank) and contents(n) != contents(first)]
+        if rivals:
+            names = ", ".join(header.titles[column] for column in (first, *rivals))
+            cause = _(
+                "More than one column could be “{label}”: {names}.", label=table.schema.label_of(field), names=names
+            )
+            questions.append(
+                ask(cause, _("Pick one (--column HEADER={field}), or rename the others.", field=field), field)
+            )
+    return questions
+
+
+def _records(sheet: Sheet, table: Table, index: dict[str, int], report: Report) -> list[Record]:
+    width = len(sheet.rows[table.header_row or 0])
+    records: list[Record] = []
+    skipped = defaultdict(list)
+    for number, row in sheet.rows.items():
+        if number <= (table.header_row or 0):
+            continue
+        record = Record(number, {field: row[n] for field, n in index.items() if n < len(row) and row[n] != ""})
+        if _is_total(table.schema, record, row):
+            skipped[TOTAL].append(number)
+        elif _is_header(table.schema, record):
+            skipped[REPEAT].append(number)
+        elif sheet.separator and any(row[width:]):
+            cause = _("This row has more cells than the header, so its values may have slipped.")
+            remedy = _("Put quotation marks round any value that holds “{mark}”.", mark=sheet.separator)
+            report.faults.append(table.fault(cause, remedy, record))
+            records.append(record)
+        elif record.cells:
+            records.append(record)
+    while records and _is_footer(table.schema, records, skipped.get(TOTAL, [])):
+        skipped[FOOTER].insert(0, records.pop().row)
+    if _ends_in_bare_total(records):
+        skipped[TOTAL].append(records.pop().row)
+    for cause, rows in skipped.items():
+        also = _("So were rows {rows}.", rows=listed(rows[1:])) if rows[1:] else ""
+        report.notices.append(table.fault(_(cause), also, Record(rows[0], {})))
+    return records
+
+
+def _is_total(schema: Schema, record: Record, row: list[Cell]) -> bool:
+    """A customer may be called Total, so a total must also lack what makes a record."""
+
+    def says_total(cell: Cell) -> bool:
+        return isinstance(cell, str) and len(cell) < 80 and bool(_TOTAL.fullmatch(fold(cell)))
+
+    anchors = (record.cells[field] for field in schema.anchors if field in record.cells)
+    if not all(cell in ("-", "—") or says_total(cell) for cell in anchors):
+        return False
+    texts = {cell for field, cell in record.cells.items() if field in ("order", "name")} | set(row[:1])
+    is_whole_order = "product" in record.cells and "order" in record.cells and not any(map(says_total, texts))
+    return not is_whole_order and any(map(says_total, row))
+
+
+def _is_header(schema: Schema, record: Record) -> bool:
+    def names_itself(field: str, cell: Cell) -> bool:
+        heading = isinstance(cell, str) and not cell[-1:].isdecimal() and recognise(schema, cell)
+        return bool(heading and heading.field == field)
+
+    figures = [(f, cell) for f, cell in record.cells.items() if schema.column(f).unit is not None]
+    texts = (item for item in record.cells.items() if item[0] in schema.anchors)
+    return any(names_itself(*item) for item in figures) and any(names_itself(*item) for item in texts)
+
+
+def _is_footer(schema: Schema, records: list[Record], totals: list[int]) -> bool:
+    """A last row without figures is a note if it reads like one or stands apart. Otherwise it is an unfinished record."""
+    last = records[-1]
+    if any(looks_numeric(cell) for field, cell in last.cells.items() if schema.column(field).unit is not None):
+        return False
+    previous_row = records[-2].row if len(records) > 1 else last.row
+    stands_apart = (len(last.cells) == 1 and last.row > previous_row + 1) or any(r > previous_row for r in totals[-1:])
+    if schema.name == "settings":
+        return "value" not in last.cells and bool(_NOTE.search(as_text(last.cells["setting"])))
+    return stands_apart or bool(_NOTE.search(as_text(next(iter(last.cells.values())))))
+
+
+def _ends_in_bare_total(records: list[Record]) -> bool:
+    with suppress(ValueError):
+        if len(records) > 2 and records[-1].cells.keys() == {"quantity"}:
+            *quantities, total = (float(as_text(r.cells.get("quantity", "0")).replace(",", "")) for r in records)
+            return sum(quantities) == total
+    return False
+
+
+def _units_row(table: Table, record: Record) -> dict[str, str]:
+    """Return the units of a row that holds nothing else."""
+    texts = {field: as_text(cell).strip("-—()[]（）") for field, cell in record.cells.items()}
+    figures = {field: text for field, text in texts.items() if text and table.schema.column(field).unit is not None}
+    if any(re.match(r"\W*\d", text) for text in figures.values()) or not any(map(parse_unit, figures.values())):
+        return {}
+    anchors = (texts.get(field, "") for field in table.schema.anchors)
+    return figures if all(fold(text) in ("", "unit", "units", "单位", "text") for text in anchors) else {}

@@ -1,0 +1,57 @@
+"""Finding a product or a factory by its id or its name."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from difflib import get_close_matches
+
+from dffs.files.tables.columns import fold
+from dffs.files.tables.table import Record, listed
+from dffs.files.tables.values import Values
+from dffs.i18n import _
+
+SUGGESTED = 50
+"""Suggestions are slow, so only this many different unknown names get them."""
+
+
+class Lookup:
+    """An exact id counts first, then an exact name, then either whatever its case and spacing."""
+
+    def __init__(self, names: Mapping[str, str], unknown: str) -> None:
+        """`names` gives each id's name, and `unknown` is the translated cause for a text that matches none."""
+        self.names, self.unknown = names, unknown
+        self._exact: dict[str, list[str]] = defaultdict(list)
+        self._loose: dict[str, list[str]] = defaultdict(list)
+        for key in names:
+            self._loose[fold(key)].append(key)
+        ids = set(self._loose)
+        for key, name in names.items():
+            self._exact[name].append(key)
+            for spelling in {fold(name), fold(key + name)} - ids:
+                self._loose[spelling].append(key)
+        self._remedies: dict[str, str] = {}
+
+    def find(self, values: Values, record: Record, field: str) -> str | None:
+        """Return the id that a cell means, or report why there is none."""
+        text = values.text(record, field)
+        if text is None or text in self.names:
+            return text
+        found = self._exact.get(text) or self._loose.get(fold(text), [])
+        if len(found) == 1:
+            values.notice_once(record, field, _("This and others like it were matched by name, case or spacing."))
+            return found[0]
+        if found:
+            values.fault(
+                record, field, _("More than one has this name."), _("Use one of: {names}.", names=listed(found))
+            )
+        else:
+            values.fault(record, field, self.unknown, self._remedy(text))
+        return None
+
+    def _remedy(self, text: str) -> str:
+        if text not in self._remedies and len(self._remedies) < SUGGESTED:
+            spellings = get_close_matches(fold(text)[:100], self._loose, n=9, cutoff=0.4)
+            nearest = list(dict.fromkeys(key for spelling in spellings for key in self._loose[spelling]))[:3]
+            labels = [key if self.names[key] == key else f"{key} ({self.names[key]})" for key in nearest or self.names]
+            remedy = _("The nearest are: {names}.", names=listed(labels))
+            self._remedies[text] = remedy if nearest else _("Use one of: {names}.", names=listed(labels))
+        return self._remedies.get(text) or _("Correct it, or add it to the plant.")

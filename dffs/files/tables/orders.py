@@ -1,0 +1,212 @@
+"""From a table of order lines to checked orders."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+from dffs.faults import InputError
+from dffs.files.tables.due import read_due_h
+from dffs.files.tables.geography import check_positions, knows_every_distance, notice_near_misses
+from dffs.files.tables.lookup import Lookup
+from dffs.files.tables.places import Places, Position, is_on_earth
+from dffs.files.tables.source import MAX_ORDERS, MAX_TRUCKLOADS, Choices
+from dffs.files.tables.table import Record, Report, Table, as_text, listed
+from dffs.files.tables.values import Values
+from dffs.i18n import _
+from dffs.model import Order, OrderLine, Plant, Problem, Site
+
+SAME_PLACE_KM = 0.05
+"""Rows of one order may differ by this much, as rounding makes them."""
+OF_THE_ORDER = ("order", "customer", "latitude", "longitude", "town")
+
+_ROUNDED_ID = re.compile(r"\d\.\d+E\+\d\d", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Line:
+    """A row's values. One that is absent or was reported as bad is None."""
+
+    record: Record
+    customer: str | None
+    position: Position | None
+    product: str | None
+    quantity: int | None
+    due_h: float | None
+    made_at: str | None
+
+
+def build_orders(table: Table, plant: Plant, choices: Choices, report: Report) -> tuple[Order, ...]:
+    """Return the orders, or raise InputError with every fault."""
+    if len({as_text(record.cells.get("order", "")) for record in table.records} - {""}) > MAX_ORDERS:
+        cause = _("There are more orders than the limit of {limit:,}.", limit=MAX_ORDERS)
+        raise InputError([table.fault(cause, _("Plan them in parts, by week or by region."))])
+    if not table.records and not table.faults:
+        raise InputError([table.fault(_("There are no orders below the header."), _("Add a row for each order line."))])
+    orders = _Book(Values(table, choices, report), plant).orders()
+    report.check()
+    return orders
+
+
+class _Book:
+    def __init__(self, values: Values, plant: Plant) -> None:
+        self.values, self.plant, self.places = values, plant, Places(values)
+        self.products = Lookup({p.id: p.name for p in plant.products}, _("The plant has no such product."))
+        self.factories = Lookup({f.id: f.name for f in plant.factories}, _("The plant has no such factory."))
+        self.made = {routing.product for routing in plant.routings}
+
+    def orders(self) -> tuple[Order, ...]:
+        book, strays = self._lines_by_order()
+        customers = {name: self._customer(name, lines) for name, lines in book.items()}
+        sites = {customer or name: book[name][0].record for name, customer in customers.items()}
+        everything = [line for lines in (*book.values(), strays) for line in lines]
+        map_only = knows_every_distance(self.plant, sites)
+        located = [(line.record, line.position) for line in everything if line.position]
+        unusable = set() if map_only else check_positions(self.places, self.plant, located)
+        notice_near_misses(self.places, self.plant, sites)
+        orders = []
+        for name, lines in book.items():
+            position = self._position(name, lines, unusable, map_only)
+            orders.append(Order(name, customers[name], *position, self._merged(name, lines), self._due_h(name, lines)))
+        self._check_loads(orders, {name: lines[0].record for name, lines in book.items()})
+        return tuple(orders)
+
+    def _lines_by_order(self) -> tuple[dict[str, list[_Line]], list[_Line]]:
+        """Return the lines of each order, and those that name none."""
+        values, book, strays = self.values, defaultdict(list), []
+        name, last_row = None, 0
+        for record in values.table.records:
+            if name and record.row == last_row + 1 and not any(field in record.cells for field in OF_THE_ORDER):
+                values.notice_once(
+                    record, "order", _("Rows with no order, customer or place continue the order above.")
+                )
+            else:
+                name = values.text(record, "order")
+            if name and _ROUNDED_ID.fullmatch(name):
+                cause = _("Excel has rounded long ids like this one, so different orders may have become one.")
+                values.notice_once(record, "order", cause, _("Export them again, with the column as text."))
+            (book[name] if name else strays).append(self._line(record))
+            last_row = record.row
+        return book, strays
+
+    def _line(self, record: Record) -> _Line:
+        values = self.values
+        product = self.products.find(values, record, "product")
+        made_at = self.factories.find(values, record, "made_at") if values.has(record, "made_at") else None
+        if product:
+            self._check_product(record, product, made_at)
+        if (record.row, "quantity") in values.table.merged:
+            values.fault(
+                record, "quantity", _("This quantity is merged over several rows."), _("Give each row its own.")
+            )
+        return _Line(
+            record,
+            values.text(record, "customer", required=False),
+            self.places.read(record) if self.places.is_given(record) else None,
+            product,
+            values.count(record, "quantity"),
+            read_due_h(values, record, self.plant.settings.plan_start),
+            made_at,
+        )
+
+    def _check_product(self, record: Record, product: str, made_at: str | None) -> None:
+        plant, unit = self.plant, self.plant.product[product]
+        if product not in self.made:
+            self.values.fault(record, "product", _("No factory makes this product."), _("Add a routing for it."))
+        elif made_at and (made_at, product) not in plant.routing:
+            able = [factory for factory in plant.factory if (factory, product) in plant.routing]
+            cause = _("This factory has no routing for {product}.", product=product)
+            self.values.fault(record, "made_at", cause, _("Use one of: {names}.", names=listed(able)))
+        if not any(plant.fits(kind, unit.weight_kg, unit.volume_m3) for kind in plant.truck_types):
+            self.values.fault(record, "product", *oversized_unit(unit.weight_kg, unit.volume_m3))
+
+    def _customer(self, name: str, lines: list[_Line]) -> str:
+        named = [line for line in lines if line.customer]
+        for line in named[1:]:
+            if line.customer != named[0].customer:
+                cause = _("Order {order} has another customer in row {row}.", order=name, row=named[0].record.row)
+                self.values.fault(line.record, "customer", cause, _("Make the rows agree, or use two order ids."))
+        return named[0].customer or "" if named else ""
+
+    def _position(self, name: str, lines: list[_Line], unusable: set[int], map_only: bool) -> Position:
+        """Return an order's one position. After a fault, any will do."""
+        given = [(line.record, line.position) for line in lines if line.position and line.record.row not in unusable]
+        if map_only and not (given and is_on_earth(given[0][1])):
+            cause = _("Every distance is known, so customers without a real position are drawn at the first factory.")
+            self.values.notice_once(None, "", cause)
+            return self.plant.factories[0].latitude, self.plant.factories[0].longitude
+        if not any(self.places.is_given(line.record) for line in lines):
+            self.places.read(lines[0].record)
+        for record, position in given[1:]:
+            if (km := Site("", *position).great_circle_km(Site("", *given[0][1]))) > SAME_PLACE_KM:
+                cause = _(
+                    "Order {order} is at two places: this one is {km:,.1f} km from that in row {row}.",
+                    order=name,
+                    km=km,
+                    row=given[0][0].row,
+                )
+                remedy = _("Make the rows agree, or use two order ids.")
+                self.values.fault(record, self.places.field(record), cause, remedy)
+        return given[0][1] if given else (0.0, 0.0)
+
+    def _due_h(self, name: str, lines: list[_Line]) -> float | None:
+        times = {line.due_h for line in lines if line.due_h is not None}
+        if len(times) > 1:
+            cause = _("Order {order} has several due times. It travels whole, so the earliest counts.", order=name)
+            self.values.notice(next(line.record for line in lines if line.due_h == min(times)), "due_h", cause)
+        return min(times, default=None)
+
+    def _merged(self, name: str, lines: list[_Line]) -> tuple[OrderLine, ...]:
+        by_product = defaultdict(list)
+        for line in lines:
+            if line.product and line.quantity:
+                by_product[line.product].append(line)
+        merged = []
+        for product, same in by_product.items():
+            pinned = [line for line in same if line.made_at]
+            quantity = sum(line.quantity or 0 for line in same)
+            for line in pinned[1:]:
+                if line.made_at != pinned[0].made_at:
+                    cause = _("Row {row} has this line made in another factory.", row=pinned[0].record.row)
+                    self.values.fault(line.record, "made_at", cause, _("Make the rows agree, or use two order ids."))
+            if len(same) > 1:
+                cause = _(
+                    "Rows {rows} repeat {product} for order {order}, and were added up to {quantity:,}.",
+                    rows=listed([line.record.row for line in same]),
+                    product=product,
+                    order=name,
+                    quantity=quantity,
+                )
+                self.values.notice(same[0].record, "", cause)
+            merged.append(OrderLine(product, quantity, pinned[0].made_at if pinned else None))
+        return tuple(merged)
+
+    def _check_loads(self, orders: list[Order], records: dict[str, Record]) -> None:
+        """Refuse a book of too many truckloads before anything tries to cut it into them, and tell of split orders."""
+        plant, fill = self.plant, self.plant.settings.fill_limit
+        loads = {}
+        for order in orders:
+            weight_kg, volume_m3 = plant.bulk((line.product, line.quantity) for line in order.lines)
+            loads[order.id] = (
+                min(max(weight_kg / k.payload_kg, volume_m3 / k.volume_m3) for k in plant.truck_types) / fill
+            )
+        if sum(loads.values()) > MAX_TRUCKLOADS:
+            largest = max(loads, key=loads.__getitem__)
+            cause = _(
+                "The orders pass the limit of {limit:,} truckloads. Order {order} alone fills {loads:,.0f}.",
+                limit=MAX_TRUCKLOADS,
+                order=largest,
+                loads=loads[largest],
+            )
+            self.values.fault(records[largest], "quantity", cause, _("Check its digits and its unit."))
+        for order in orders if not self.values.report.faults else ():
+            if loads[order.id] > 1 and (parts := len(Problem((order,), plant).shipments)) > 1:
+                cause = _(
+                    "Order {order} fits no truck, and is split into {parts:,} loads.", order=order.id, parts=parts
+                )
+                self.values.notice(records[order.id], "", cause)
+
+
+def oversized_unit(weight_kg: float, volume_m3: float) -> tuple[str, str]:
+    """Return the cause and the remedy for a product that no truck can carry."""
+    cause = _("One unit ({kg:,g} kg, {m3:,g} m³) is larger than every truck may carry.", kg=weight_kg, m3=volume_m3)
+    return cause, _("Check its weight and volume, the trucks and the fill limit.")

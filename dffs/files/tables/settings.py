@@ -1,0 +1,72 @@
+"""The settings table."""
+
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
+
+from dffs.files.tables.columns import SETTING_NAMES, Heading, fold, recognise
+from dffs.files.tables.dates import parse_when
+from dffs.files.tables.table import Record
+from dffs.files.tables.values import Values
+from dffs.i18n import _
+from dffs.model import Settings
+
+YES = ("yes", "y", "true", "1", "1.0", "on", "是", "有", "√")
+NO = ("no", "n", "false", "0", "0.0", "off", "否", "不")
+
+
+def build_settings(values: Values) -> Settings:
+    """Return the settings. One that is absent or blank keeps its default."""
+    found: dict[str, Any] = {}
+    rows: dict[str, int] = {}
+    for record in values.table.records:
+        if not (heading := _setting(values, record)):
+            continue
+        if heading.field in rows:
+            cause = _("Row {row} already has this.", row=rows[heading.field])
+            values.fault(record, "setting", cause, _("Keep one of the two rows."))
+        rows.setdefault(heading.field, record.row)
+        if values.has(record, "value") and (value := _value(values, record, heading)) is not None:
+            found[heading.field] = value
+    return Settings(**found)
+
+
+def _setting(values: Values, record: Record) -> Heading | None:
+    name = values.text(record, "setting")
+    if name is None or (heading := recognise(SETTING_NAMES, name)):
+        return None if name is None else heading
+    known = [column.field for column in SETTING_NAMES.columns]
+    if nearest := get_close_matches(name.casefold(), known, n=1, cutoff=0.75):
+        values.fault(
+            record, "setting", _("There is no such setting."), _("The nearest are: {names}.", names=nearest[0])
+        )
+    else:
+        values.notice(
+            record, "setting", _("There is no such setting."), _("Use one of: {names}.", names=", ".join(known))
+        )
+    return None
+
+
+def _value(values: Values, record: Record, heading: Heading) -> object:
+    if (text := values.text(record, "value")) is None or heading.field == "currency":
+        return text
+    if heading.field == "return_trip":
+        if fold(text) not in YES + NO:
+            values.fault(record, "value", _("This is neither yes nor no."), _("Write yes or no."))
+        return fold(text) in YES
+    if heading.field == "plan_start":
+        if when := parse_when(record.cells["value"], None):
+            return values.moment(record, "value", when, None)
+        values.fault(record, "value", _("This is not a date."), _("Write it like 2027-01-31 08:00."))
+        return None
+    if heading.unit:  # The unit stands beside the setting's name, not in the header.
+        table = replace(values.table, units={"value": heading.unit}, faults=(), notices=())
+        values = Values(table, values.choices, values.report)
+    number = values.number(record, "value", SETTING_NAMES.column(heading.field).unit)
+    if heading.field == "fill_limit" and number is not None and not 0 < number <= 1:
+        values.fault(record, "value", _("The fill limit must be over 0 and at most 1."), _("Write it like 0.9 or 90%."))
+    elif heading.field == "road_factor" and number == 0:
+        values.fault(record, "value", _("This must be more than zero."), _("Correct it, or delete the row."))
+    else:
+        return number
+    return None

@@ -1,0 +1,118 @@
+"""What is read, the limits on it, and the answers that settle what it leaves open."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+
+from dffs.faults import Fault, InputError
+from dffs.i18n import _
+
+MEGABYTE = 1_000_000
+MAX_FILE_MB = 50
+MAX_UNPACKED_MB = 100
+MAX_CELLS = 4_000_000
+MAX_ORDERS = 5_000
+MAX_ORDER_ROWS = 50_000
+MAX_PLANT_ROWS = 600_000
+MAX_TRUCKLOADS = 20_000
+
+Cell = str | float | bool | datetime | date | time | timedelta
+"""An empty cell is an empty text."""
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file that is already in memory."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+
+Source = str | Path | Upload
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Answers to what a file leaves open. `columns` gives a header's field, or an empty text to leave it out."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    day_first: bool | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+@dataclass(frozen=True)
+class Question(Fault):
+    """A fault that `Choices` can settle. `topic` names its attribute, and `answers` pairs each value with a label."""
+
+    topic: str = ""
+    answers: tuple[tuple[str | bool, str], ...] = ()
+
+
+@dataclass
+class Sheet:
+    """The rows that hold anything, by their number in Excel. A sheet that could not be read has only a `refusal`."""
+
+    file: str
+    name: str = ""
+    rows: dict[int, list[Cell]] = field(default_factory=dict)
+    separator: str = ""
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    merged: set[tuple[int, int]] = field(default_factory=set)
+    """The (row, column index) of every cell that was filled from a merged cell above it."""
+    notices: list[Fault] = field(default_factory=list)
+    refusal: Fault | None = None
+
+    def fill_down(self, first_row: int, last_row: int, column: int) -> None:
+        """Give the rows of a merged cell its value. A row that holds nothing of its own stays out."""
+        top = self.rows.get(first_row, [])
+        if column >= len(top) or top[column] == "":
+            return
+        for number in range(first_row + 1, min(last_row, next(reversed(self.rows))) + 1):
+            if row := self.rows.get(number):
+                row += [""] * (column + 1 - len(row))
+                row[column] = top[column]
+                self.merged.add((number, column))
+
+
+def refuse(cause: str, remedy: str, file: str, row: int | None = None) -> InputError:
+    return InputError([Fault(cause, remedy, file, row=row)])
+
+
+def too_large(file: str, sheet: str, max_rows: int) -> Fault:
+    cause = _("This table passes the limit of {rows:,} rows or {cells:,} cells.", rows=max_rows, cells=MAX_CELLS)
+    return Fault(cause, _("Keep only the rows and columns of this plan."), file, sheet)
+
+
+def load(source: Source) -> Upload:
+    """Return a source's bytes, without ever holding more of them than the limit."""
+    limit = MAX_FILE_MB * MEGABYTE
+    if not isinstance(source, Upload):
+        path = Path(source)
+        try:
+            if path.is_dir():
+                raise refuse(_("This is a folder, not a file."), _("Name a CSV file or a workbook."), str(path))
+            with path.open("rb") as file:
+                source = Upload(path.name, file.read(limit + 1))
+        except FileNotFoundError:
+            raise refuse(_("There is no such file or folder."), _("Check its name and place."), str(path)) from None
+        except OSError as error:
+            raise unopened(path, error) from error
+    if len(source.data) > limit:
+        cause = _("This file is larger than the limit of {limit} MB.", limit=MAX_FILE_MB)
+        raise refuse(cause, _("Keep only the rows and columns of this plan."), source.name)
+    return source
+
+
+def unopened(path: Path, error: OSError) -> InputError:
+    cause = _("This cannot be opened: {reason}.", reason=error.strerror or error)
+    return refuse(cause, _("Close it in other programs, and check that you may read it."), str(path))
+
+
+def column_letters(index: int) -> str:
+    """Return Excel's name for the column that has this index, counted from 0."""
+    rest, last = divmod(index, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
