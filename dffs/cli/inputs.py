@@ -34,6 +34,8 @@ def load_orders(path: Path, plant: Plant, choices: Choices | None = None) -> tup
 def pairs(option: str, texts: Iterable[str] | None) -> dict[str, str]:
     """Split the NAME=VALUE texts of a repeated option."""
     remedy = _("Write a name, an equals sign and a value.")
-    if faults := [Fault(_("{option} cannot read this.", option=option), remedy, value=t) for t in texts or () if "=" not in t]:
+    if faults := [
+        Fault(_("{option} cannot read this.", option=option), remedy, value=t) for t in texts or () if "=" not in t
+    ]:
         raise InputError(faults)
     return dict(text.rsplit("=", 1) for text in texts or ())

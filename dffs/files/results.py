@@ -51,7 +51,9 @@ def decode_result(data: bytes, name: str = "") -> Result:
     except (ValueError, LookupError, RecursionError, ArithmeticError) as error:
         cause = _("This is not a dffs result, or it is damaged ({detail}).", detail=str(error)[:200])
         raise InputError([Fault(cause, _("Use another copy of it, or run the optimiser again."), name)]) from error
-    cause = _("A newer dffs saved this result, in format {found}. This one reads up to {known}.", found=found, known=FORMAT)
+    cause = _(
+        "A newer dffs saved this result, in format {found}. This one reads up to {known}.", found=found, known=FORMAT
+    )
     raise InputError([Fault(cause, _("Upgrade dffs to open it."), name)])
 
 

@@ -11,7 +11,7 @@ from dffs.search.compiled import Floats, Ints, Records
 
 def record(whole: str = "", real: str = "") -> np.dtype[np.void]:
     """Return a structured type with the named integer and floating-point fields."""
-    fields = [(name, np.int32) for name in whole.split()] + [(name, np.float64) for name in real.split()]
+    fields = [(name, np.int64) for name in whole.split()] + [(name, np.float64) for name in real.split()]
     return np.dtype(fields, align=True)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int32]
+Ints: TypeAlias = NDArray[np.signedinteger[Any]]
 Records: TypeAlias = Any
 """A structured array. Kernels read its fields as attributes, which no type can express."""
 Random: TypeAlias = NDArray[np.uint64]
@@ -32,12 +32,7 @@ def _cache_folder(package: Path) -> str:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
-    finally:
-        numba.config.CACHE_DIR = configured
+    return cast(Function, numba.njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -46,13 +41,22 @@ def kernel(function: Function) -> Function:
     Reference counting is off: with tuples of arrays it would cost more than the work, and threads would fight over
     the counts. So a kernel cannot create or return an array, nor assign one slice to another.
     """
-    return _compile(function, _nrt=False)
+    configured = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)
+    try:
+        return _compile(function, cache=True, nogil=True)
+    finally:
+        numba.config.CACHE_DIR = configured
 
 
 def step(function: Function) -> Function:
-    """Compile a kernel that only other kernels call. Leaving out its Python entry point shortens compilation."""
-    compiled = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
-    return cast(Function, compiled)
+    """Compile a function that only kernels call. Leaving out its Python entry point shortens compilation."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def inline(function: Function) -> Function:
+    """Compile a step into each of its callers. A real call passes every array of every tuple, word by word."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 
 def random_stream(seed: int, *branch: int) -> Random:
@@ -90,3 +94,32 @@ def sort_by(items: Ints, keys: Floats) -> None:
                 hole -= gap
             items[hole] = item
         gap //= 3
+
+
+@step
+def bucket_sort(items: Ints, keys: Floats, ranked: Ints, buckets: Ints) -> None:
+    """List items in `ranked` by rising keys[item], ties as given: in linear time, if the keys are well spread.
+
+    Keys are finite and not negative. `buckets` is working memory, twice as long as the items and 2 more.
+    """
+    count, top = len(items), 1e-9
+    for item in items:
+        top = keys[item] if keys[item] > top else top
+    scale = 2 * count / top
+    buckets[: 2 * count + 2] = 0
+    for item in items:
+        buckets[np.uint32(scale * keys[item]) + 1] += 1
+    total = 0
+    for bucket in range(2 * count + 2):
+        total += buckets[bucket]
+        buckets[bucket] = total
+    for item in items:
+        slot = np.uint32(scale * keys[item])
+        ranked[buckets[slot]] = item
+        buckets[slot] += 1
+    for position in range(1, count):
+        item, hole = ranked[position], position
+        while hole > 0 and keys[ranked[hole - 1]] > keys[item]:
+            ranked[hole] = ranked[hole - 1]
+            hole -= 1
+        ranked[hole] = item

@@ -6,9 +6,10 @@ import numpy as np
 
 from dffs.model import SLACK
 from dffs.search.arrays import PlanArrays, ProblemArrays, record
-from dffs.search.compiled import Floats, Ints, Records, kernel, sort_by, step
+from dffs.search.compiled import Floats, Ints, Records, bucket_sort, kernel, step
 
 FACTORY_TALLY = record(real="busy_h finish_h peak_m3")
+PICKUP = record(real="ready_h weight_kg arrival_h")
 
 
 class Tally(NamedTuple):
@@ -18,6 +19,9 @@ class Tally(NamedTuple):
     loaded_h: Floats  # [job]
     late_h: Floats  # [order]
     trucks_used: Ints  # [truck type]
+    pickups: Records  # PICKUP [factory], of the truck being driven
+    buckets: Ints
+    unsorted: Ints  # events
     events: Ints  # 2 × job for entering the warehouse, plus 1 for leaving it
     event_h: Floats  # [event]
 
@@ -29,6 +33,9 @@ def new_tally(problem: ProblemArrays) -> Tally:
         loaded_h=np.zeros(jobs),
         late_h=np.zeros(problem.shipments[-1]["order"] + 1),
         trucks_used=np.zeros(len(problem.truck_types), np.int32),
+        pickups=np.zeros(len(problem.factories), PICKUP),
+        buckets=np.zeros(4 * jobs + 2, np.int32),
+        unsorted=np.zeros(2 * jobs, np.int32),
         events=np.zeros(2 * jobs, np.int32),
         event_h=np.zeros(2 * jobs),
     )
@@ -78,27 +85,27 @@ def _drive(problem: ProblemArrays, plan: PlanArrays, tally: Tally, number: int) 
     truck = plan.trucks[number]
     kind = problem.truck_types[truck.kind]
     here = plan.pickups[number, 0]
-    km = kg_km = aboard_kg = clock_h = 0.0
-    for position in range(truck.pickup_count):
-        factory = plan.pickups[number, position]
-        leg_km = problem.km[here, factory]
-        km, kg_km, here = km + leg_km, kg_km + leg_km * aboard_kg, factory
-        arrival_h = clock_h = clock_h + leg_km / kind.speed_kmh
-        for stop in range(truck.first_stop, truck.end_stop):
-            shipment = problem.shipments[plan.stops[stop]]
-            for job in range(shipment.first_job, shipment.end_job):
-                if plan.factory[job] == factory:
-                    clock_h = max(clock_h, plan.end_h[job, -1])
-                    aboard_kg += problem.jobs[job].weight_kg
-        if position == 0:
-            arrival_h = clock_h
-        for stop in range(truck.first_stop, truck.end_stop):
-            shipment = problem.shipments[plan.stops[stop]]
-            for job in range(shipment.first_job, shipment.end_job):
-                if plan.factory[job] == factory:
-                    tally.loaded_h[job] = max(arrival_h, plan.end_h[job, -1])
+    km = kg_km = aboard_kg = 0.0
+    for pickup in tally.pickups:
+        pickup.ready_h = pickup.weight_kg = 0.0
     for stop in range(truck.first_stop, truck.end_stop):
         shipment = problem.shipments[plan.stops[stop]]
+        for job in range(shipment.first_job, shipment.end_job):
+            pickup = tally.pickups[plan.factory[job]]
+            pickup.ready_h = max(pickup.ready_h, plan.end_h[job, -1])
+            pickup.weight_kg += problem.jobs[job].weight_kg
+    clock_h = tally.pickups[here].ready_h
+    for position in range(truck.pickup_count):
+        factory = plan.pickups[number, position]
+        pickup, leg_km = tally.pickups[factory], problem.km[here, factory]
+        km, kg_km, here = km + leg_km, kg_km + leg_km * aboard_kg, factory
+        pickup.arrival_h = clock_h + leg_km / kind.speed_kmh
+        clock_h = max(pickup.arrival_h, pickup.ready_h)
+        aboard_kg += pickup.weight_kg
+    for stop in range(truck.first_stop, truck.end_stop):
+        shipment = problem.shipments[plan.stops[stop]]
+        for job in range(shipment.first_job, shipment.end_job):
+            tally.loaded_h[job] = max(tally.pickups[plan.factory[job]].arrival_h, plan.end_h[job, -1])
         leg_km = problem.km[here, shipment.site]
         km, kg_km, here = km + leg_km, kg_km + leg_km * aboard_kg, shipment.site
         clock_h += leg_km / kind.speed_kmh
@@ -133,11 +140,10 @@ def _make_and_store(problem: ProblemArrays, plan: PlanArrays, tally: Tally) -> f
 def _peak_stock(problem: ProblemArrays, plan: PlanArrays, tally: Tally, factory: int) -> float:
     count = 0
     for job in range(len(problem.jobs)):
-        if plan.factory[job] == factory and tally.loaded_h[job] > plan.end_h[job, -1] + SLACK:
-            tally.events[count], tally.event_h[2 * job] = 2 * job, plan.end_h[job, -1]
-            tally.events[count + 1], tally.event_h[2 * job + 1] = 2 * job + 1, tally.loaded_h[job] - SLACK
-            count += 2
-    sort_by(tally.events[:count], tally.event_h)
+        tally.unsorted[count], tally.event_h[2 * job] = 2 * job, plan.end_h[job, -1]
+        tally.unsorted[count + 1], tally.event_h[2 * job + 1] = 2 * job + 1, tally.loaded_h[job] - SLACK
+        count += 2 * ((plan.factory[job] == factory) & (tally.loaded_h[job] > plan.end_h[job, -1] + SLACK))
+    bucket_sort(tally.unsorted[:count], tally.event_h, tally.events, tally.buckets)
     stock_m3 = peak_m3 = 0.0
     for event in tally.events[:count]:
         stock_m3 += problem.jobs[event // 2].volume_m3 * (1 - 2 * (event % 2))

@@ -2,14 +2,7 @@
 
 from dffs.i18n import N_
 from dffs.search.algorithm import Algorithm, Parameter
-from dffs.search.run import Run
-
-
-def _search(run: Run) -> None:
-    from dffs.search.swarm import PAPER_ALGORITHMS
-
-    raise NotImplementedError(PAPER_ALGORITHMS)
-
+from dffs.search.hybrid.flock import Flock
 
 HYBRID = Algorithm(
     name="hybrid",
@@ -57,6 +50,6 @@ HYBRID = Algorithm(
             advanced=True,
         ),
     ),
-    search=_search,
+    search=lambda run: Flock(run).fly(),
     default_time_limit_s=30,
 )

@@ -1,0 +1,120 @@
+"""One turn of a particle: simulated annealing over ruin and recreate."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dffs.search.arrays import ProblemArrays
+from dffs.search.compiled import Ints, Random, below, inline, kernel, uniform
+from dffs.search.hybrid.borrow import borrow_trucks, same_trip
+from dffs.search.hybrid.drafts import LAST, Tray, pack, place_for
+from dffs.search.hybrid.prices import Prices, adapt, blended, charges, price_hours
+from dffs.search.hybrid.recreate import recreate
+from dffs.search.hybrid.routes import Move, Routes, await_truck, settle, touch
+from dffs.search.hybrid.ruin import change_kind, remove_strings
+from dffs.search.hybrid.sourcing import change_pickups
+from dffs.search.hybrid.terms import NONE, Terms
+
+PICKUPS_CHANCE = 0.2
+KIND_CHANCE = 0.1
+
+
+class Turn(NamedTuple):
+    """The chances are those of a move that borrows from the particle's own best plan, or from its leader."""
+
+    moves: int
+    temperature: float
+    removed: float
+    pickups: float
+    share: float
+    loyal0: float
+    loyal: float
+    own_chance: float
+    leader_chance: float
+    most_borrowed: int
+
+
+class Workbench(NamedTuple):
+    """`routes` is changed by each move, and `kept` is what it goes back to. They start equal."""
+
+    routes: Routes
+    kept: Routes
+    own_best: Routes
+    leader: Routes
+    move: Move
+
+
+@kernel
+def anneal(
+    problem: ProblemArrays,
+    terms: Terms,
+    prices: Prices,
+    bench: Workbench,
+    tray: Tray,
+    turn: Turn,
+    random: Random,
+    halt: Ints,
+) -> int:
+    """Try a turn's moves and return how many were tried. The first gives a truck to any shipment without one."""
+    routes, kept, move = bench.routes, bench.kept, bench.move
+    for shipment in range(len(routes.stops)):
+        if routes.stops[shipment].truck == NONE:
+            await_truck(move, shipment)
+    repairing = move.counts[0].removed > 0
+    if repairing:
+        for truck in range(len(routes.trips)):
+            if routes.trips[truck].size > 0:
+                touch(move, truck)
+
+    patience = max(20, len(routes.stops) // 4)
+    value, tried, seed = np.inf, 0, 0
+    while tried == 0 or (tried < turn.moves and not halt[0]):
+        if tried % patience == 0 and not repairing:
+            adapt(problem, prices, kept)
+            rent, fines = charges(problem, prices, kept)
+            value = blended(prices, kept) + rent + fines
+        # Staying in one district for a few moves keeps its distances in the processor's cache.
+        seed = terms.near[seed, below(random, terms.near.shape[1])] if tried % 16 else below(random, len(routes.stops))
+        price_hours(problem, prices, kept, move, 1 + turn.share * (2 * uniform(random) - 1))
+        move.counts[0].loyalty = (
+            turn.loyal0 if repairing else 4 * uniform(random) if uniform(random) < turn.loyal else 0.0
+        )
+        if not repairing:
+            _ruin(problem, terms, prices, bench, turn, seed, random)
+        repairing, trial = False, np.inf
+        if recreate(problem, terms, prices, routes, move, seed, random):
+            worth, (rent, fines) = blended(prices, routes), charges(problem, prices, routes)
+            trial = worth + rent + fines
+            place = place_for(routes, tray, worth) if fines == 0 else NONE
+            if place != NONE:
+                pack(problem, routes, tray, place, worth)
+        if trial < value - turn.temperature * np.log(1 - uniform(random)):
+            value = trial
+            settle(problem, routes, kept, move)
+        else:
+            settle(problem, kept, routes, move)
+        tried += 1
+    pack(problem, kept, tray, int(LAST), value)
+    return tried
+
+
+@inline
+def _ruin(
+    problem: ProblemArrays, terms: Terms, prices: Prices, bench: Workbench, turn: Turn, seed: int, random: Random
+) -> None:
+    routes, move = bench.routes, bench.move
+    truck, draw = routes.stops[seed].truck, uniform(random)
+    if not terms.sealed[truck]:
+        if draw < turn.own_chance + turn.leader_chance:
+            donor = bench.own_best if draw < turn.own_chance else bench.leader
+            if not same_trip(routes, donor, seed):
+                borrow_trucks(problem, terms, routes, move, donor, seed, turn.most_borrowed, random)
+                return
+        draw = uniform(random)
+        if draw < turn.pickups and len(problem.factories) > 1:
+            change_pickups(problem, terms, prices, routes, move, truck, random)
+            if draw < turn.pickups / 2:
+                return
+        elif draw > 1 - KIND_CHANCE and len(problem.truck_types) > 1:
+            change_kind(problem, terms, routes, move, truck, random)
+    remove_strings(problem, terms, routes, move, seed, turn.removed, random)

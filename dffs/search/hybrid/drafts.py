@@ -1,0 +1,116 @@
+"""Routes packed small, to be kept, compared and given a timetable."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dffs.search.arrays import ProblemArrays, record
+from dffs.search.compiled import Floats, Records, inline, kernel, step
+from dffs.search.hybrid.measure import measure
+from dffs.search.hybrid.prices import Prices
+from dffs.search.hybrid.routes import Routes, book, link
+from dffs.search.hybrid.terms import NONE, Terms
+
+PACKED_STOP = record("shipment truck kind")
+PACKED_JOB = record("factory pickup")
+FIGURES = record("filled stranded", "cost co2_kg lateness value")
+
+BEST, LAST, FIRST_OTHER = 0, 1, 2
+"""A tray's places: the best routes at the particle's own price, those where it stopped, and other promising ones."""
+
+
+class Draft(NamedTuple):
+    stops: Records  # PACKED_STOP, truck by truck in the order of delivery; a truck of NONE is a shipment without one
+    jobs: Records  # PACKED_JOB [job]; pickup is its factory's position on the trip
+
+
+class Tray(NamedTuple):
+    """Where a turn of annealing leaves the drafts that deserve a timetable."""
+
+    stops: Records  # [place, ...] as in Draft
+    jobs: Records
+    figures: Records  # FIGURES [place]; cost includes the expected lateness
+    front: Floats  # [plan, (cost, CO2)], cheapest first: a draft that one of these dominates is not kept
+
+
+def unrouted_draft(problem: ProblemArrays) -> Draft:
+    stops = np.zeros(len(problem.shipments), PACKED_STOP)
+    stops["shipment"], stops["truck"] = np.arange(len(stops)), NONE
+    return Draft(stops, np.zeros(len(problem.jobs), PACKED_JOB))
+
+
+def new_tray(problem: ProblemArrays, places: int, front: Floats) -> Tray:
+    stops = np.empty((places, len(problem.shipments)), PACKED_STOP)
+    return Tray(stops, np.empty((places, len(problem.jobs)), PACKED_JOB), np.zeros(places, FIGURES), front)
+
+
+@kernel
+def unpack(problem: ProblemArrays, terms: Terms, prices: Prices, draft: Draft, routes: Routes) -> None:
+    """Make the routes those of a draft."""
+    for trip in routes.trips:
+        trip.first = trip.last = NONE
+        trip.size = trip.pickup_count = 0
+    routes.load[:] = 0.0
+    routes.fleet[:] = 0
+    for packed in draft.stops:
+        routes.stops[packed.shipment].truck = NONE
+        if packed.truck != NONE:
+            trip, cargo = routes.trips[packed.truck], problem.shipments[packed.shipment]
+            trip.kind = packed.kind
+            link(routes, packed.shipment, packed.truck, trip.last)
+            for job in range(cargo.first_job, cargo.end_job):
+                factory, position = draft.jobs[job].factory, draft.jobs[job].pickup
+                routes.factory[job] = routes.pickups[packed.truck, position].factory = factory
+                trip.pickup_count = max(trip.pickup_count, position + 1)
+                book(terms, routes, job, 1.0)
+    for truck in range(len(routes.trips)):
+        measure(problem, terms, prices, routes, truck)
+
+
+@step
+def pack(problem: ProblemArrays, routes: Routes, tray: Tray, place: int, value: float) -> None:
+    count = truck = 0
+    while count < len(routes.stops):
+        shipment = routes.trips[truck].first
+        while shipment != NONE:
+            packed, count = tray.stops[place, count], count + 1
+            packed.shipment, packed.truck, packed.kind = shipment, truck, routes.trips[truck].kind
+            for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
+                position = 0
+                while routes.pickups[truck, position].factory != routes.factory[job]:
+                    position += 1
+                tray.jobs[place, job].factory, tray.jobs[place, job].pickup = routes.factory[job], position
+            shipment = routes.stops[shipment].next
+        truck += 1
+    totals, figures = routes.totals[0], tray.figures[place]
+    figures.filled, figures.stranded, figures.value = 1, totals.stranded, value
+    figures.cost, figures.co2_kg, figures.lateness = totals.cost + totals.lateness, totals.co2_kg, totals.lateness
+
+
+@inline
+def place_for(routes: Routes, tray: Tray, value: float) -> int:
+    """Return the place on the tray that routes within all limits deserve, or NONE."""
+    noise = 1e-10 * abs(value)
+    if not tray.figures[BEST].filled or value < tray.figures[BEST].value - noise:
+        return BEST
+    totals = routes.totals[0]
+    cost, co2_kg = (totals.cost + totals.lateness) * (1 + 1e-10), totals.co2_kg * (1 + 1e-10)
+    cheaper, dearer = 0, len(tray.front)
+    while cheaper < dearer:
+        middle = (cheaper + dearer) // 2
+        if tray.front[middle, 0] <= cost:
+            cheaper = middle + 1
+        else:
+            dearer = middle
+    if cheaper > 0 and tray.front[cheaper - 1, 1] <= co2_kg:
+        return NONE
+    place, worst = NONE, value
+    for other in range(len(tray.figures)):
+        figures = tray.figures[other]
+        if figures.filled and figures.cost <= cost and figures.co2_kg <= co2_kg:
+            return NONE
+        if other >= FIRST_OTHER:
+            beaten = not figures.filled or (cost <= figures.cost and co2_kg <= figures.co2_kg)
+            if beaten or figures.value > worst:
+                place, worst = other, np.inf if beaten else figures.value
+    return place

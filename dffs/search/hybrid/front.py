@@ -1,0 +1,61 @@
+"""The archive: every plan found that no other beats."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+
+import numpy as np
+
+from dffs.search.compiled import Floats
+from dffs.search.hybrid.scheduler import Candidate
+
+CAPACITY = 300
+
+
+class Front:
+    """The non-dominated feasible plans, cheapest first. Until there is one, the least infeasible plan alone."""
+
+    def __init__(self) -> None:
+        self.members: list[Candidate] = []
+
+    @property
+    def feasible(self) -> bool:
+        return bool(self.members) and self.members[0].violation == 0
+
+    def offer(self, candidates: Iterable[Candidate]) -> None:
+        for candidate in candidates:
+            if not self.members or candidate.shortfall < self.members[0].shortfall:
+                self.members = [candidate]
+            elif candidate.shortfall == self.members[0].shortfall:
+                self._insert(candidate)
+        self.members = self.spread(CAPACITY if self.feasible else 1)
+
+    def _insert(self, candidate: Candidate) -> None:
+        members = self.members
+        place = end = bisect_right(members, candidate.cost + 1e-6, key=lambda member: member.cost)
+        if place and members[place - 1].co2_kg <= candidate.co2_kg + 1e-6:
+            return
+        while place and members[place - 1].cost >= candidate.cost - 1e-6:
+            place -= 1
+        while end < len(members) and members[end].co2_kg >= candidate.co2_kg - 1e-6:
+            end += 1
+        members[place:end] = [candidate]
+
+    def spread(self, count: int) -> list[Candidate]:
+        """Return up to `count` plans: both ends, and those that hold the most hypervolume between them."""
+        members = list(self.members)
+        cost, co2_kg = np.array([(member.cost, member.co2_kg) for member in members]).T
+        while len(members) > max(count, 2):
+            least = 1 + int(np.argmin((cost[2:] - cost[1:-1]) * (co2_kg[:-2] - co2_kg[1:-1])))
+            cost, co2_kg = np.delete(cost, least), np.delete(co2_kg, least)
+            del members[least]
+        return members[:count]
+
+    def best_at(self, cost_weight: float, co2_weight: float) -> Candidate:
+        return min(self.members, key=lambda member: cost_weight * member.cost + co2_weight * member.co2_kg)
+
+    def staircase(self) -> Floats:
+        """Return the front as routing would see it, without storage, so that drafts can be compared with it."""
+        points = sorted((m.outline.cost + m.lateness, m.co2_kg) for m in self.members if self.feasible)
+        steps = np.array(points).reshape(-1, 2)
+        steps[:, 1] = np.minimum.accumulate(steps[:, 1])
+        return steps

@@ -1,0 +1,102 @@
+"""One member of the swarm: routes that are annealed at its own carbon price."""
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from dffs.search.compiled import Floats, Ints, Random
+from dffs.search.hybrid.anneal import Turn, Workbench, anneal
+from dffs.search.hybrid.batching import BY_EARLIER_BATCHES, BY_EARLIER_JOBS, BY_URGENCY
+from dffs.search.hybrid.commitments import Setting
+from dffs.search.hybrid.drafts import BEST, FIRST_OTHER, LAST, Draft, Tray, new_tray, unpack
+from dffs.search.hybrid.prices import Prices, new_prices
+from dffs.search.hybrid.routes import empty_routes, new_move
+from dffs.search.hybrid.scheduler import Candidate, Outline, Scheduler
+
+TRAY_PLACES = int(os.environ.get("TRAY", 10))
+REPAIRS, TRIES = int(os.environ.get("REPAIRS", 600)), int(os.environ.get("TRIES", 40))
+"""The sequences that each factory may try for a fresh draft: to come within its limits, and then for cost."""
+
+
+@dataclass(frozen=True)
+class Errand:
+    """What the swarm asks of a particle in one generation."""
+
+    turn: Turn
+    sequences: int
+    leader: Draft | None
+    staircase: Floats
+
+
+class Particle:
+    def __init__(self, setting: Setting, scale: float, random: Random, halt: Ints) -> None:
+        self._setting, self._random, self._halt = setting, random, halt
+        self._scheduler = Scheduler(setting, random, halt)
+        self._routes = [empty_routes(setting.problem) for _ in range(4)]
+        self._move = new_move(setting.problem)
+        self._turns = 0
+        self.prices: Prices = new_prices(setting.problem, scale)
+        self.position = setting.start
+        self.best: Candidate | None = None
+
+    def rank(self, candidate: Candidate) -> tuple[tuple[int, float], float]:
+        weights = self.prices.weights[0]
+        return candidate.shortfall, weights["cost"] * candidate.cost + weights["co2"] * candidate.co2_kg
+
+    def fly(self, errand: Errand) -> tuple[list[Candidate], int]:
+        """Anneal for a turn, give the promising drafts timetables, and return the plans and the evaluations spent."""
+        tray, moves = self._anneal(errand)
+        self.position = _outline(tray, LAST).draft
+        scheduler, factories = self._scheduler, len(self._setting.problem.factories)
+        scheduler.tried, candidates = 0, []
+        for place in self._worth_timing(tray):
+            each = (errand.sequences - scheduler.tried) // factories
+            if candidates and (each < TRIES or self._halt[0]):
+                break
+            tries = min(TRIES, each // 4)
+            candidates.append(
+                scheduler.schedule(_outline(tray, place), self._rule(), min(REPAIRS, each - tries), tries)
+            )
+        self.best = min(filter(None, [self.best, *candidates]), key=self.rank)
+        return candidates, moves + scheduler.tried
+
+    def polish(self, candidate: Candidate, sequences: int) -> tuple[Candidate, int]:
+        """Improve a plan's timetable, and return the plan and the evaluations spent."""
+        each = sequences // len(self._setting.problem.factories)
+        repairs = each * 3 // 4 if candidate.violation else 0
+        self._scheduler.tried = 0
+        return self._scheduler.polish(candidate, repairs, each - repairs), self._scheduler.tried
+
+    def _anneal(self, errand: Errand) -> tuple[Tray, int]:
+        problem, _, terms, _ = self._setting
+        turn, own_best = errand.turn, self.best.outline.draft if self.best else self.position
+        if self.best is None or errand.leader is None:
+            turn = turn._replace(own_chance=0.0, leader_chance=0.0)
+        drafts = self.position, self.position, own_best, errand.leader or own_best
+        for draft, routes in zip(drafts, self._routes, strict=True):
+            unpack(problem, terms, self.prices, draft, routes)
+        bench, tray = Workbench(*self._routes, self._move), new_tray(problem, TRAY_PLACES, errand.staircase)
+        self._turns += 1
+        return tray, anneal(problem, terms, self.prices, bench, tray, turn, self._random, self._halt)
+
+    def _worth_timing(self, tray: Tray) -> list[int]:
+        """The last routes come too, however they look: routing's estimates must not hide a good plan for ever."""
+        figures = tray.figures
+        others = FIRST_OTHER + np.argsort(figures["value"][FIRST_OTHER:], kind="stable")
+        places = [BEST, *others.tolist()]
+        return [place for place in places if figures["filled"][place]] + (
+            [LAST] if LASTALL or len(tray.stops[0]) < 30 or not figures["filled"][BEST] else []
+        )
+
+    def _rule(self) -> int:
+        return (BY_URGENCY, BY_EARLIER_JOBS, BY_EARLIER_BATCHES)[self._turns % 3]
+
+
+LASTALL = 0
+
+
+def _outline(tray: Tray, place: int) -> Outline:
+    figures = tray.figures[place]
+    draft = Draft(tray.stops[place].copy(), tray.jobs[place].copy())
+    return Outline(draft, figures["cost"] - figures["lateness"], figures["lateness"], int(figures["stranded"]))

@@ -1,0 +1,97 @@
+"""Turning a draft into a whole plan with true figures."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dffs.search.arrays import PlanArrays
+from dffs.search.compiled import Floats, Ints, Random
+from dffs.search.evaluate import evaluate, new_tally
+from dffs.search.hybrid.batching import first_sequence, set_up
+from dffs.search.hybrid.commitments import Setting
+from dffs.search.hybrid.drafts import Draft
+from dffs.search.hybrid.sequencing import sequence_jobs
+from dffs.search.hybrid.timetable import Sequence, new_sequence, new_timetable
+
+WATCHED_STOCK = 0.7
+"""The share of a warehouse above which sequencing pays the price of tracking its stock."""
+
+
+class Outline(NamedTuple):
+    """A draft with what routing expects of it. `cost` leaves out storage and lateness."""
+
+    draft: Draft
+    cost: float
+    lateness: float
+    stranded: int
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A whole plan. Its arrays are never changed, so threads may share it."""
+
+    outline: Outline
+    sequence: Sequence
+    plan: PlanArrays
+    cost: float
+    co2_kg: float
+    violation: float
+    lateness: float
+    overrun_h: Floats  # [factory]: by how much it finishes after available_h
+    overstocked: bool
+
+    @property
+    def shortfall(self) -> tuple[int, float]:
+        """What ranks before cost and CO2."""
+        return self.outline.stranded, self.violation
+
+
+class Scheduler:
+    """One thread's tools for timing drafts. `tried` counts the sequences that it has evaluated."""
+
+    def __init__(self, setting: Setting, random: Random, halt: Ints) -> None:
+        self._problem, self._past = setting.problem, setting.past
+        self._random, self._halt = random, halt
+        self._table = new_timetable(setting.problem, setting.past)
+        self._tally = new_tally(setting.problem)
+        self._best = new_sequence(setting.problem)
+        self.tried = 0
+
+    def schedule(self, outline: Outline, rule: int, repairs: int, tries: int) -> Candidate:
+        """Time a draft from scratch. `repairs` and `tries` are for each factory, as in `sequence_jobs`."""
+        sequence = new_sequence(self._problem)
+        set_up(self._problem, outline.draft, self._table)
+        first_sequence(self._problem, self._past, self._table, sequence, rule, self._random)
+        return self._search(outline, sequence, repairs, tries)
+
+    def polish(self, candidate: Candidate, repairs: int, tries: int) -> Candidate:
+        """Go on improving a plan's timetable."""
+        set_up(self._problem, candidate.outline.draft, self._table)
+        sequence = Sequence(*(part.copy() for part in candidate.sequence))
+        return self._search(candidate.outline, sequence, repairs, tries)
+
+    def _search(self, outline: Outline, sequence: Sequence, repairs: int, tries: int) -> Candidate:
+        problem, table, used = self._problem, self._table, self._tally.factories
+        warehouse_m3 = problem.factories["warehouse_m3"]
+        for budget in (0, 0), (repairs, tries):
+            self.tried += sequence_jobs(
+                problem, self._past, table, sequence, self._best, *budget, self._random, self._halt
+            )
+            cost, co2_kg, violation = evaluate(problem, table.plan, self._tally)
+            # The tally holds the true peak only where all that ever waits would not fit.
+            table.floors["watch_stock"] |= self._tally_is_near(warehouse_m3)
+        return Candidate(
+            outline=outline,
+            sequence=sequence,
+            plan=PlanArrays(*(part.copy() for part in table.plan)),
+            cost=cost,
+            co2_kg=co2_kg,
+            violation=violation,
+            lateness=self._tally.late_h.sum() * problem.late_cost_per_h,
+            overrun_h=np.maximum(used["finish_h"] - problem.factories["available_h"], 0),
+            overstocked=bool((used["peak_m3"] > warehouse_m3 + 1e-6).any()),
+        )
+
+    def _tally_is_near(self, warehouse_m3: Floats) -> np.ndarray:
+        return self._tally.factories["peak_m3"] > WATCHED_STOCK * warehouse_m3

@@ -1,0 +1,228 @@
+"""From the order of a factory's jobs to its machines and times.
+
+Jobs go forward through the stages as early as they can. The last stage is then moved late, towards each truck's
+loading, which saves storage. Earlier stages stay early, since work in progress costs nothing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dffs.model import SLACK
+from dffs.search.arrays import PlanArrays, ProblemArrays, empty_plan, record
+from dffs.search.compiled import Floats, Ints, Records, inline, sort_by, step
+from dffs.search.hybrid.terms import MACHINE, NONE, Past
+
+# What one truck loads at one factory: the jobs cargo[first:end]. A truck's batches are neighbours, in pickup order.
+# leg_h is the drive to it; latest_h is the last finish that makes no order late.
+BATCH = record("truck position factory first end", "leg_h latest_h finish_h deadline_h")
+# A factory's jobs are queue[first:end], and its batches are batch_list[first_batch:end_batch].
+FLOOR = record("first end first_batch end_batch watch_stock", "finish_h changeover_h")
+
+
+class Sequence(NamedTuple):
+    """All that decides a timetable, given the routes."""
+
+    queue: Ints  # jobs, factory by factory, in the order in which they enter the first stage
+    bias_h: Floats  # [job, stage]: a later stage takes jobs by their arrival plus this, so each has its own order
+    pace: Floats  # [factory]: above 1, batches are spread out in time, so that each can finish together
+
+
+class Timetable(NamedTuple):
+    """A plan being timed, with the working memory for it."""
+
+    plan: PlanArrays
+    batches: Records  # BATCH
+    batch_of: Ints  # [job]
+    batch_list: Ints
+    cargo: Ints
+    floors: Records  # FLOOR [factory]
+    on_time_h: Floats  # [stop]: the last departure that serves it on time
+    loaded_h: Floats  # [job]
+    line: Ints  # the jobs in the order of the stage in hand
+    keys: Floats  # [job]
+    machines: Records  # MACHINE [machine], for the stage in hand
+    kept: Ints  # the queue to go back to
+    spare: Ints  # as long as the queue
+
+
+def new_sequence(problem: ProblemArrays) -> Sequence:
+    jobs, factories, stages = problem.hours.shape
+    return Sequence(np.zeros(jobs, np.int64), np.zeros((jobs, stages)), np.ones(factories))
+
+
+def new_timetable(problem: ProblemArrays, past: Past) -> Timetable:
+    jobs = len(problem.jobs)
+    batch_of, batch_list, cargo, line, kept, spare = np.zeros((6, jobs), np.int64)
+    return Timetable(
+        plan=empty_plan(problem),
+        batches=np.zeros(jobs, BATCH),
+        batch_of=batch_of,
+        batch_list=batch_list,
+        cargo=cargo,
+        floors=np.zeros(len(problem.factories), FLOOR),
+        on_time_h=np.zeros(len(problem.shipments)),
+        loaded_h=np.zeros(jobs),
+        line=line,
+        keys=np.zeros(jobs),
+        machines=np.zeros(past.machines.shape[2], MACHINE),
+        kept=kept,
+        spare=spare,
+    )
+
+
+@step
+def time_factory(
+    problem: ProblemArrays, past: Past, table: Timetable, sequence: Sequence, factory: int
+) -> tuple[float, float]:
+    """Time one factory while the others stand still.
+
+    Return the storage and lateness cost of the trucks that call there, and how far the factory is beyond its limits,
+    in hours: those by which its jobs overrun, and its warehouse's excess in proportion.
+    """
+    floor, limits = table.floors[factory], problem.factories[factory]
+    line = table.line[floor.first : floor.end]
+    for position in range(len(line)):
+        line[position] = sequence.queue[floor.first + position]
+    floor.changeover_h = 0.0
+    for stage in range(problem.hours.shape[2]):
+        if stage > 0:
+            _line_up(table, sequence, line, stage)
+        _run_stage(problem, past, table, line, factory, stage)
+
+    overrun_h = floor.finish_h = 0.0
+    for batch in table.batch_list[floor.first_batch : floor.end_batch]:
+        table.batches[batch].finish_h = 0.0
+    for job in line:
+        finish_h, batch = table.plan.end_h[job, -1], table.batches[table.batch_of[job]]
+        batch.finish_h, floor.finish_h = max(batch.finish_h, finish_h), max(floor.finish_h, finish_h)
+        overrun_h += max(finish_h - limits.available_h - SLACK / 2, 0.0)
+    for number in table.batch_list[floor.first_batch : floor.end_batch]:
+        _set_deadline(past, table, number, sequence.pace[factory], limits.available_h)
+    _finish_late(problem, past, table, line, factory)
+
+    cost = 0.0
+    for number in table.batch_list[floor.first_batch : floor.end_batch]:
+        cost += _waiting_cost(problem, table, number - table.batches[number].position)
+    if floor.watch_stock:
+        overrun_h += _stock_excess(problem, table, line, limits.warehouse_m3)
+    return cost, overrun_h
+
+
+@inline
+def _line_up(table: Timetable, sequence: Sequence, line: Ints, stage: int) -> None:
+    """Sort the jobs for a stage. They are nearly in order already, which suits an insertion sort."""
+    for position in range(len(line)):
+        job, hole = line[position], position
+        key = table.keys[job] = table.plan.end_h[job, stage - 1] + sequence.bias_h[job, stage]
+        while hole > 0 and table.keys[line[hole - 1]] > key:
+            line[hole] = line[hole - 1]
+            hole -= 1
+        line[hole] = job
+
+
+@inline
+def _run_stage(problem: ProblemArrays, past: Past, table: Timetable, line: Ints, factory: int, stage: int) -> None:
+    """Give each job the machine that starts it soonest, leaning towards no changeover and then the longest idle."""
+    plan, changeover_h = table.plan, problem.stages[factory, stage].changeover_h
+    machines = table.machines[: problem.stages[factory, stage].machines]
+    for number in range(len(machines)):
+        machines[number] = past.machines[factory, stage, number]
+    for job in line:
+        begun, hours = past.begun[job, stage], problem.hours[job, factory, stage]
+        if begun.machine != NONE:
+            plan.machine[job, stage], plan.end_h[job, stage] = begun.machine, begun.end_h
+            continue
+        start_h = ready_h = max(past.now_h, plan.end_h[job, stage - 1] if stage > 0 else 0.0)
+        chosen, product = 0, problem.jobs[job].product
+        if hours > 0:
+            best = np.inf
+            for number in range(len(machines)):
+                score = machines[number].free_h
+                if changeover_h > 0:
+                    lost_h = _changeover_h(machines[number], product, changeover_h)
+                    score = max(ready_h, score + lost_h) + lost_h / 2 + score * 1e-6
+                chosen, best = number if score < best else chosen, min(score, best)
+            machine = machines[chosen]
+            lost_h = _changeover_h(machine, product, changeover_h)
+            start_h = max(ready_h, machine.free_h + lost_h)
+            machine.free_h, machine.product = start_h + hours, product
+            table.floors[factory].changeover_h += lost_h
+        plan.machine[job, stage], plan.end_h[job, stage] = chosen, start_h + hours
+
+
+@inline
+def _changeover_h(machine: Records, product: int, changeover_h: float) -> float:
+    return 0.0 if machine.product == product or machine.product == NONE else changeover_h
+
+
+@inline
+def _set_deadline(past: Past, table: Timetable, number: int, pace: float, available_h: float) -> None:
+    """Find how late a batch's jobs may finish. Only a truck's last batch is ever held back."""
+    batch = table.batches[number]
+    wanted_h = 0.0
+    for earlier in range(number - batch.position, number):
+        wanted_h = max(wanted_h, table.batches[earlier].finish_h) + table.batches[earlier + 1].leg_h
+    if batch.position == table.plan.trucks[batch.truck].pickup_count - 1:
+        wanted_h = max(wanted_h, min(past.now_h + (batch.finish_h - past.now_h) * pace, batch.latest_h))
+    batch.deadline_h = min(max(batch.finish_h, wanted_h), available_h)
+
+
+@inline
+def _finish_late(problem: ProblemArrays, past: Past, table: Timetable, line: Ints, factory: int) -> None:
+    """Move the last stage's operations as near to their deadlines as the next ones on their machines allow."""
+    plan, changeover_h = table.plan, problem.stages[factory, -1].changeover_h
+    for machine in table.machines:
+        machine.free_h, machine.product = np.inf, NONE
+    for position in range(len(line) - 1, -1, -1):
+        job = line[position]
+        if past.begun[job, -1].machine == NONE:
+            batch, hours = table.batches[table.batch_of[job]], problem.hours[job, factory, -1]
+            end_h = max(plan.end_h[job, -1], batch.deadline_h)
+            if hours > 0:
+                machine, product = table.machines[plan.machine[job, -1]], problem.jobs[job].product
+                end_h = min(end_h, machine.free_h - _changeover_h(machine, product, changeover_h))
+                machine.free_h, machine.product = end_h - hours, product
+            plan.end_h[job, -1] = end_h
+            batch.finish_h = max(batch.finish_h, end_h)
+
+
+@inline
+def _waiting_cost(problem: ProblemArrays, table: Timetable, first_batch: int) -> float:
+    """Return one truck's storage and lateness cost, and note when its jobs are loaded."""
+    truck = table.plan.trucks[table.batches[first_batch].truck]
+    cost, clock_h = 0.0, table.batches[first_batch].finish_h
+    for number in range(first_batch, first_batch + truck.pickup_count):
+        batch = table.batches[number]
+        arrival_h, stored_m3_h = clock_h + batch.leg_h, 0.0
+        for job in table.cargo[batch.first : batch.end]:
+            finish_h = table.plan.end_h[job, -1]
+            table.loaded_h[job] = max(arrival_h, finish_h)
+            stored_m3_h += problem.jobs[job].volume_m3 * max(arrival_h - finish_h, 0.0)
+        cost += stored_m3_h * problem.factories[batch.factory].storage_cost_per_m3_h
+        clock_h = max(arrival_h, batch.finish_h)
+    if clock_h > table.batches[first_batch + truck.pickup_count - 1].latest_h:
+        for stop in range(truck.first_stop, truck.end_stop):
+            cost += problem.late_cost_per_h * max(clock_h - table.on_time_h[stop], 0.0)
+    return cost
+
+
+@inline
+def _stock_excess(problem: ProblemArrays, table: Timetable, line: Ints, warehouse_m3: float) -> float:
+    """Sum, over the moments when goods come in, the share by which they overfill the warehouse."""
+    for job in line:
+        table.keys[job] = table.plan.end_h[job, -1]
+    sort_by(line, table.keys)
+    excess, waiting = 0.0, 0
+    for job in line:
+        finish_h = table.keys[job]
+        if table.loaded_h[job] > finish_h + SLACK:
+            table.spare[waiting] = job
+            stock_m3, still = 0.0, 0
+            for other in table.spare[: waiting + 1]:
+                if table.loaded_h[other] - SLACK > finish_h:
+                    table.spare[still], still = other, still + 1
+                    stock_m3 += problem.jobs[other].volume_m3
+            waiting = still
+            excess += max(stock_m3 - warehouse_m3 - SLACK / 2, 0.0) / (stock_m3 + SLACK)
+    return excess
