@@ -7,15 +7,16 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from dffs.faults import Fault, InputError
-from dffs.files.tables.columns import ORDERS, PLANT, Schema
+from dffs.files.tables.columns import Schema
 from dffs.files.tables.layout import choose_sheet, extract_table
 from dffs.files.tables.orders import build_orders
 from dffs.files.tables.plant import NEEDED, build_plant
+from dffs.files.tables.schemas import ORDERS, PLANT
 from dffs.files.tables.sheets import open_sheets
 from dffs.files.tables.source import MAX_ORDER_ROWS, MAX_PLANT_ROWS, Choices, Question, Sheet, Source, Upload, unopened
 from dffs.files.tables.table import Report, Table
 from dffs.i18n import _
-from dffs.model import Order, Plant
+from dffs.model import Order, Plant, Settings
 
 __all__ = [
     "Choices",
@@ -80,13 +81,13 @@ def read_plant(source: Source | Sequence[Upload], choices: Choices = NO_CHOICES)
                 tables[schema.name] = table
         except InputError as error:
             report.faults += error.faults
-    return Reading(build_plant(tables, choices, report), tuple(report.notices))
+    return Reading(build_plant(tables, Settings(), choices, report), tuple(report.notices))
 
 
-def check_plant(tables: Mapping[str, Table]) -> Reading[Plant]:
-    """Turn tables, by name, into a plant, or raise InputError with every fault."""
+def check_plant(tables: Mapping[str, Table], settings: Settings) -> Reading[Plant]:
+    """Turn the other tables, by name, into a plant with these settings, or raise InputError with every fault."""
     report = Report()
-    return Reading(build_plant(tables, NO_CHOICES, report), tuple(report.notices))
+    return Reading(build_plant(tables, settings, NO_CHOICES, report), tuple(report.notices))
 
 
 def _checked(choices: Choices) -> Choices:

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import TextIO
 
 from dffs.faults import InputError
-from dffs.files.tables.columns import is_column_name
+from dffs.files.tables.schemas import is_column_name
 from dffs.files.tables.source import MAX_CELLS, Cell, Sheet, refuse, too_large
 from dffs.i18n import _
 

@@ -39,9 +39,8 @@ _WESTERN_SIGNS = re.compile("[\xa0€£¥°²³ºª–—‘’“”«»…·×
 
 def open_text(upload: Upload, chosen: str | None) -> tuple[io.TextIOWrapper, list[Fault]]:
     """Return a file as a stream of text, in which undecodable bytes are surrogates, and a notice of any inference."""
-    encoding, notices = _marked(upload.data) or chosen, []
-    if not encoding:
-        encoding, notices = _infer(upload)
+    known = _marked(upload.data) or chosen
+    encoding, notices = (known, []) if known else _infer(upload)
     try:
         return io.TextIOWrapper(io.BytesIO(upload.data), encoding, "surrogateescape", newline=""), notices
     except LookupError:

@@ -173,7 +173,7 @@ def _is_header(schema: Schema, record: Record) -> bool:
 
 
 def _is_footer(schema: Schema, records: list[Record], totals: list[int]) -> bool:
-    """A last row without figures is a note if it reads like one or stands apart. Otherwise it is an unfinished record."""
+    """A last row without figures is a note if it reads like one or stands apart, and else a faulty record."""
     last = records[-1]
     if any(looks_numeric(cell) for field, cell in last.cells.items() if schema.column(field).unit is not None):
         return False

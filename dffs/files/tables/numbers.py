@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from dffs.files.tables.units import parse_unit
 
 _NUMBER = re.compile(
-    r"'?(?P<sign>[-+]?)\s*(?:[¥$€£]|rmb|cny)?\s*(?P<body>[.,]?\d(?:[\d.,' ]*\d)?\.?)(?P<power>e[-+]?\d{1,3})?\s*(?P<unit>.*)"
+    r"'?(?P<sign>[-+]?)\s*(?:[¥$€£]|rmb|cny)?\s*(?P<body>[.,]?\d(?:[\d.,' ]*\d)?\.?)"
+    r"(?P<power>e[-+]?\d{1,3})?\s*(?P<unit>.*)"
 )
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {

@@ -72,7 +72,9 @@ class _Book:
 
     def _lines_by_order(self) -> tuple[dict[str, list[_Line]], list[_Line]]:
         """Return the lines of each order, and those that name none."""
-        values, book, strays = self.values, defaultdict(list), []
+        values = self.values
+        book: dict[str, list[_Line]] = defaultdict(list)
+        strays: list[_Line] = []
         name, last_row = None, 0
         for record in values.table.records:
             if name and record.row == last_row + 1 and not any(field in record.cells for field in OF_THE_ORDER):

@@ -18,8 +18,8 @@ MAX_MACHINES = 1_000
 TRUCK_RATES = ("fixed_cost", "cost_per_km", "cost_per_tonne_km", "co2_empty_kg_per_km", "co2_full_kg_per_km")
 
 
-def build_plant(tables: Mapping[str, Table], choices: Choices, report: Report) -> Plant:
-    """Return the plant, or raise InputError with every fault. The caller reports a needed table that is missing."""
+def build_plant(tables: Mapping[str, Table], settings: Settings, choices: Choices, report: Report) -> Plant:
+    """Return the plant, or raise InputError with every fault. `settings` hold if there is no such table."""
     of = {name: Values(table, choices, report) for name, table in tables.items()}
     for name in NEEDED:
         if name in tables and not tables[name].records and not tables[name].faults:
@@ -29,7 +29,7 @@ def build_plant(tables: Mapping[str, Table], choices: Choices, report: Report) -
     products = _products(of["products"]) if "products" in of else {}
     routings = _routings(of["routings"], factories, tuple(products)) if "routings" in of else ()
     trucks = _trucks(of["trucks"]) if "trucks" in of else ()
-    settings = build_settings(of["settings"]) if "settings" in of else Settings()
+    settings = build_settings(of["settings"]) if "settings" in of else settings
     report.check()
     plant = Plant(factories, tuple(products), routings, trucks, settings, distances)
     _notice_unusable(of["products"], plant, products)

@@ -4,8 +4,9 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
-from dffs.files.tables.columns import SETTING_NAMES, Heading, fold, recognise
+from dffs.files.tables.columns import Heading, fold, recognise
 from dffs.files.tables.dates import parse_when
+from dffs.files.tables.schemas import SETTING_NAMES
 from dffs.files.tables.table import Record
 from dffs.files.tables.values import Values
 from dffs.i18n import _

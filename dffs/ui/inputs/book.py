@@ -1,0 +1,89 @@
+"""An order book while it is being read and corrected."""
+
+from dataclasses import dataclass, field, replace
+
+import streamlit as st
+
+from dffs.faults import Fault, InputError
+from dffs.files.reading import Choices, Question, Upload, check_orders, find_order_table
+from dffs.files.tables.schemas import ORDERS
+from dffs.files.writing import order_rows
+from dffs.i18n import _
+from dffs.model import Order, Plant
+from dffs.ui.inputs.grid import Grid, table_of
+from dffs.ui.text import show_faults, show_notices
+
+ALWAYS_OFFERED = ("due_h", "made_at")
+
+
+@dataclass
+class Book:
+    """The table is kept as it was typed, with its towns and dates, and is checked again whenever anything changes."""
+
+    name: str
+    upload: Upload | None = None
+    choices: Choices = field(default_factory=Choices)
+    grid: Grid | None = None
+    faults: tuple[Fault, ...] = ()
+    notices: tuple[Fault, ...] = ()
+
+    @classmethod
+    def of_orders(cls, name: str, orders: tuple[Order, ...]) -> "Book":
+        table = table_of(ORDERS, order_rows(orders, all_columns=True))
+        return cls(name, grid=Grid(replace(table, headers=table.headers | {"town": ""})))
+
+    @property
+    def lacks_columns(self) -> bool:
+        return any(isinstance(fault, Question) and fault.topic == "columns" for fault in self.faults)
+
+    def open(self) -> None:
+        """Find the table in the upload afresh, by the present choices."""
+        if self.upload:
+            try:
+                table = find_order_table(self.upload, self.choices)
+            except InputError as error:
+                self.grid, self.faults = None, error.faults
+            else:
+                offered = {name: "" for name in ALWAYS_OFFERED if name not in table.headers}
+                self.grid, self.faults = Grid(replace(table, headers=table.headers | offered)), table.faults
+
+    def draw(self, plant: Plant) -> None:
+        if self.grid and not self.lacks_columns:
+            products = {product.id: product.name for product in plant.products}
+            self.grid.draw({"product": products, "made_at": {f.id: f.name for f in plant.factories}})
+            st.caption(
+                _(
+                    "Double-click a cell to change it. Add a row at the bottom; to delete one, tick it and press "
+                    "Delete. A due time is hours from the plan's start, or a date."
+                )
+            )
+
+    def check(self, plant: Plant) -> tuple[Order, ...] | None:
+        """Return the orders as the table now has them, or None while it has faults."""
+        if self.upload and (self.grid is None or self.lacks_columns):
+            self.open()  # Its faults may have been put in another language.
+        if self.grid is None:
+            return None
+        try:
+            reading = check_orders(self.grid.table, plant, self.choices)
+        except InputError as error:
+            self.faults, self.notices = error.faults, ()
+            return None
+        self.faults, self.notices = (), reading.notices
+        return reading.value
+
+
+def orders_editor(orders: tuple[Order, ...], plant: Plant, key: str) -> tuple[Order, ...] | None:
+    """Draw orders as a checked table and return them as edited, or None while there are faults.
+
+    The edits stay for as long as the same `orders` are passed with the same `key`.
+    """
+    original, book = st.session_state.get(f"dffs.editor.{key}", (None, None))
+    if original != orders:
+        book = Book.of_orders("", orders)
+        st.session_state[f"dffs.editor.{key}"] = orders, book
+    book.draw(plant)
+    edited = book.check(plant)
+    show_faults(book.faults)
+    show_notices(book.notices)
+    return edited

@@ -1,0 +1,112 @@
+"""A table that the planner edits in place. Its edits outlive the widget, so a change of page loses none."""
+
+import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dffs.files.tables.columns import Schema
+from dffs.files.tables.source import Cell
+from dffs.files.tables.table import Record, Table, as_text
+from dffs.i18n import _, current_language
+
+ROW = "row"
+ROW_HEIGHT_PX = 35
+TALLEST_PX = 390
+
+Options = Mapping[str, Mapping[str, str]]
+"""For a field that is chosen from a list, each id's name."""
+
+
+def table_of(schema: Schema, rows: Sequence[Sequence[Any]]) -> Table:
+    """Return rows, the first of which holds field names, as a table that no file stands behind."""
+    fields, *body = rows
+    cells = ({field: cell for field, cell in zip(fields, row, strict=True) if cell not in (None, "")} for row in body)
+    records = [Record(number, row) for number, row in enumerate(cells, start=1)]
+    return Table(schema, dict.fromkeys(fields, ""), records, decimal=".")
+
+
+class Grid:
+    """Streamlit keeps edits as changes to the data that it was first given, and forgets them when it is not drawn."""
+
+    def __init__(self, table: Table) -> None:
+        self.reset(table)
+
+    def reset(self, table: Table) -> None:
+        self.edited = self._base = table
+        self._key = f"grid-{uuid.uuid4().hex}"
+
+    @property
+    def table(self) -> Table:
+        """The table as it now stands, with a translated header for each column that no file has named."""
+        table = self.edited
+        return replace(
+            table, headers={field: text or table.schema.label_of(field) for field, text in table.headers.items()}
+        )
+
+    def draw(self, options: Options) -> None:
+        if f"{self._key}-{current_language()}" not in st.session_state:
+            self.reset(self.edited)
+        frame = _frame(self._base)
+        config = {field: self._column(field, label, frame, options) for field, label in self.table.headers.items()}
+        config[ROW] = st.column_config.NumberColumn(_("Row"), disabled=True, pinned=True, width=56, format="plain")
+        edited = st.data_editor(
+            frame,
+            key=f"{self._key}-{current_language()}",
+            column_config=config,
+            num_rows="dynamic",
+            hide_index=True,
+            placeholder="",
+            height=min(TALLEST_PX, ROW_HEIGHT_PX * (len(self.edited.records) + 3)),
+        )
+        self.edited = self._base if edited.equals(frame) else with_edits(self._base, edited)
+
+    def _column(self, field: str, label: str, frame: pd.DataFrame, options: Options) -> Any:
+        if frame[field].dtype.kind == "f":
+            return st.column_config.NumberColumn(label, format="plain")
+        names = options.get(field)
+        if names and set(frame[field].dropna()) <= names.keys():
+            labels = {key: key if name == key else f"{key} · {name}" for key, name in names.items()}
+            return st.column_config.SelectboxColumn(
+                label, options=list(names), format_func=lambda key: labels[str(key)]
+            )
+        return st.column_config.TextColumn(label)
+
+
+def with_edits(base: Table, edited: pd.DataFrame) -> Table:
+    """Return a table as a frame now has it. A cell that still reads the same keeps its type, such as a date's."""
+    before = {record.row: record.cells for record in base.records}
+    new_rows = count(max(before, default=base.header_row or 0) + 1)
+    records = []
+    for shown in edited.to_dict("records"):
+        number = shown.pop(ROW)
+        row = next(new_rows) if pd.isna(number) else int(number)
+        old = before.get(row, {})
+        cells: dict[str, Cell] = {
+            str(field): old[field] if field in old and as_text(old[field]) == as_text(cell) else cell
+            for field, cell in shown.items()
+            if not pd.isna(cell) and as_text(cell)
+        }
+        if cells:
+            records.append(Record(row, cells))
+    untouched = {record.row for record in records if record.cells == before.get(record.row)}
+    faults = tuple(fault for fault in base.faults if fault.row in untouched)
+    merged = frozenset(cell for cell in base.merged if cell[0] in untouched)
+    return replace(base, records=records, faults=faults, merged=merged)
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    """A column of figures is edited as text if any of its cells is text, so that a bad cell can be seen and mended."""
+    columns = {ROW: pd.Series([record.row for record in table.records], dtype="float64")}
+    for field in table.headers:
+        cells = [record.cells.get(field) for record in table.records]
+        is_figure = table.schema.column(field).unit is not None and field != "due_h"
+        if is_figure and all(cell is None or type(cell) in (int, float) for cell in cells):
+            columns[field] = pd.Series(cells, dtype="float64")
+        else:
+            columns[field] = pd.Series([None if cell is None else as_text(cell) for cell in cells], dtype="string")
+    return pd.DataFrame(columns)
