@@ -1,6 +1,7 @@
 """Numbers, times and names as users read them, in the current language."""
 
 import math
+import unicodedata
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
@@ -33,8 +34,8 @@ def kg(weight_kg: float, *, signed: bool = False) -> str:
     return f"{number(weight_kg, 1 if 0 < abs(weight_kg) < 10 else 0, signed=signed)} kg"
 
 
-def km(distance_km: float) -> str:
-    return f"{number(distance_km)} km"
+def km(distance_km: float, *, signed: bool = False) -> str:
+    return f"{number(distance_km, signed=signed)} km"
 
 
 def cubic_metres(volume_m3: float) -> str:
@@ -87,6 +88,11 @@ def sentences(*texts: str) -> str:
     return ("" if current_language() == "zh" else " ").join(filter(None, texts))
 
 
+def columns_wide(text: str) -> int:
+    """Return a text's width in Latin letters, of which a Chinese character takes two."""
+    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
 def factory_name(plant: Plant, factory: str) -> str:
     """Return a factory's name, with its id if another factory shares the name."""
     if factory not in plant.factory or not (name := plant.factory[factory].name):
@@ -96,6 +102,11 @@ def factory_name(plant: Plant, factory: str) -> str:
 
 def product_name(plant: Plant, product: str) -> str:
     return plant.product[product].name or product
+
+
+def product_label(plant: Plant, product: str) -> str:
+    """Return a product's id and name, for those who pick it from a shelf."""
+    return " ".join(dict.fromkeys([product, product_name(plant, product)]))
 
 
 def stage_name(stage: int) -> str:

@@ -101,7 +101,7 @@ def cost_chart(plant: Plant, plans: Mapping[str, CostedPlan], *, dark: bool = Fa
                 "constraintext": "none",
                 "cliponaxis": False,
                 "hoverinfo": "skip",
-                "marker": {"color": shade(index)},
+                "marker": {"color": theme.muted if index == 1 else shade(index)},
             }
         )
     return figure(

@@ -1,7 +1,6 @@
 """What every machine does, hour by hour."""
 
 import math
-from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,7 +8,7 @@ from typing import Literal
 
 import plotly.graph_objects as go
 
-from dffs.advice.units import hours, machine_name, moment, number, percent, product_name
+from dffs.advice.units import columns_wide, hours, machine_name, moment, number, percent, product_label, product_name
 from dffs.charts.panels import Panels
 from dffs.charts.style import (
     BAD,
@@ -28,8 +27,8 @@ from dffs.charts.style import (
 from dffs.i18n import _
 from dffs.model import SLACK, CostedPlan, Factory, Job, Operation, Origin, Problem
 
-MOST_LABELLED_BARS = 1200
-"""Past this, the browser spends longer on measuring labels than on all the rest."""
+PLOT_PX, LETTER_PX = 820, 6.5
+"""The usual width of the plot and of a letter. They tell which bars have room for a label."""
 
 
 @dataclass(frozen=True)
@@ -63,17 +62,9 @@ def gantt_chart(
     heights_px = [row_px * sum(f.machines) for f in shown]
     panels = Panels(plant, theme_of(dark), heights_px, max(plan.finish_h, now_h, *near_limits))
     gantt = _Gantt(problem, plan, panels, colour_by, order, now_h)
-    jobs_in = Counter(job.factory for job in plan.jobs)
-    labelled = sum(jobs_in[f.id] for f in shown) * plant.stages <= MOST_LABELLED_BARS
     for factory in shown:
-        gantt.draw(factory, labelled)
-    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal", "font": {"size": 12}}
-    return panels.figure(
-        gantt.legend_px,
-        barmode="overlay",
-        legend=legend | {"tracegroupgap": 0},
-        uniformtext={"minsize": 10, "mode": "hide"},
-    )
+        gantt.draw(factory)
+    return panels.figure(gantt.draw_legend(), barmode="overlay")
 
 
 class _Gantt:
@@ -92,19 +83,33 @@ class _Gantt:
         else:
             made = {job.product for job in plan.jobs}
             rank = {product: n for n, product in enumerate(p for p in self._plant.product if p in made)}
-            self._names = [product_name(self._plant, product) for product in rank]
+            self._names = [product_label(self._plant, product) for product in rank]
             self._group = {job.job: rank[job.product] for job in plan.jobs}
-        self._in_legend: set[str] = set()
+        self._colours = [shade(index) for index in range(len(self._names))]
+        self._has_changeovers = False
 
-    @property
-    def legend_px(self) -> int:
-        """Room for the legend on a page of ordinary width. On a narrower one, Plotly takes what more it needs."""
-        if not self._in_legend:
-            return 0
-        entry_px = 48 + 5.6 * max(len(name.encode("gb18030", "replace")) for name in self._in_legend)
-        return 12 + 19 * math.ceil(len(self._in_legend) / max(880 // entry_px, 1))
+    def draw_legend(self) -> int:
+        """Return the height that it needs on a page of ordinary width. On a narrower one, Plotly takes more."""
+        # Where colours repeat, a key to them would mislead.
+        keys = list(zip(self._names, self._colours, strict=True)) if len(self._names) <= SHADES else []
+        if self._has_changeovers:
+            keys.append((_("Changeover"), self._panels.theme.ink))
+        for name, colour in keys:
+            marker = {"color": colour, "symbol": "square", "size": 12}
+            self._panels.add(
+                {
+                    "type": "scatter",
+                    "mode": "markers",
+                    "x": [None],
+                    "y": [None],
+                    "name": literal(name),
+                    "marker": marker,
+                }
+            )
+        entry_px = 45 + max((LETTER_PX * columns_wide(name) for name, _colour in keys), default=0)
+        return 12 + 19 * math.ceil(len(keys) / max(PLOT_PX // entry_px, 1)) if keys else 0
 
-    def draw(self, factory: Factory, labelled: bool) -> None:
+    def draw(self, factory: Factory) -> None:
         machines = [(stage, n) for stage, count in enumerate(factory.machines) for n in range(1, count + 1)]
         rows = {machine: row for row, machine in enumerate(machines)}
         bars = [
@@ -118,43 +123,37 @@ class _Gantt:
         subtitle = _(
             "Load rate {rate} · finishes at {time}", rate=percent(load.rate), time=moment(load.finish_h, start)
         )
+        subtitle = subtitle if bars else _("No work")
+        if self._now_h:
+            subtitle += " · " + _("hatched: begun before the re-plan at {time}", time=moment(self._now_h, start))
         y_axis = row_axis(self._panels.theme, [machine_name(*machine) for machine in machines])
-        self._panels.begin(factory.id, y_axis, subtitle if bars else _("No work"))
-        self._draw_jobs(bars, labelled)
+        self._panels.begin(factory.id, y_axis, subtitle)
+        for stage in range(self._plant.stages):
+            self._draw_jobs([bar for bar in bars if bar.stage == stage])
         self._draw_changeovers(factory, bars)
         self._draw_guides(factory)
 
-    def _draw_jobs(self, bars: list[_Bar], labelled: bool) -> None:
-        """Use a trace a colour and stage, as ids may not repeat in one. An empty one draws an idle factory's rows."""
-        theme, by_colour = self._panels.theme, defaultdict(list)
-        for bar in bars:
-            by_colour[self._group[bar.job.job] % SHADES, bar.stage].append(bar)
-        self._panels.add({"type": "bar", "orientation": "h", "x": [], "y": [], "showlegend": False})
-        for (colour, _stage), alike in sorted(by_colour.items()):
-            picked = [bar.job.order == self._order for bar in alike]
-            marker: Spec = {"color": shade(colour), "line": {"color": theme.page, "width": 0.5}}
-            if self._order is not None:
-                marker["opacity"] = [1 if is_picked else 0.2 for is_picked in picked]
-                marker["line"] = {"color": theme.ink, "width": [2 * is_picked for is_picked in picked]}
-            if self._now_h:
-                shapes = ["/" if self._frozen(bar) else "" for bar in alike]
-                marker["pattern"] = {"shape": shapes, "fillmode": "overlay", "size": 6, "fgcolor": theme.page}
-            trace = self._bars([(bar.row, bar.operation.start_h, bar.operation.end_h) for bar in alike]) | {
-                "ids": [bar.job.job for bar in alike],
-                "hovertext": [self._describe(bar) for bar in alike],
-                "marker": marker,
-            }
-            if labelled:
-                trace |= {
-                    "text": [self._label(bar.job) if self._order in (None, bar.job.order) else "" for bar in alike],
-                    "textposition": "inside",
-                    "insidetextanchor": "middle",
-                    "textangle": 0,
-                    "textfont": {"size": 10, "color": ink_on(shade(colour))},
-                }
-            if len(self._names) <= SHADES:  # Otherwise colours repeat, and a legend would mislead.
-                trace |= self._legend_entry(self._names[colour], colour + 1)
-            self._panels.add(trace)
+    def _draw_jobs(self, bars: list[_Bar]) -> None:
+        theme, colours = self._panels.theme, [self._colours[self._group[bar.job.job]] for bar in bars]
+        marker: Spec = {"color": colours, "line": {"color": theme.page, "width": 0.5}}
+        if self._order is not None:
+            picked = [bar.job.order == self._order for bar in bars]
+            marker["opacity"] = [1 if is_picked else 0.2 for is_picked in picked]
+            marker["line"] = {"color": theme.ink, "width": [2 * is_picked for is_picked in picked]}
+        if self._now_h:
+            shapes = ["/" if self._frozen(bar) else "" for bar in bars]
+            marker["pattern"] = {"shape": shapes, "fillmode": "overlay", "size": 6, "fgcolor": theme.page}
+        look = {
+            "ids": [bar.job.job for bar in bars],
+            "hovertext": [self._describe(bar) for bar in bars],
+            "marker": marker,
+            "text": [self._label(bar) for bar in bars],
+            "textposition": "inside",
+            "insidetextanchor": "middle",
+            "textangle": 0,
+            "textfont": {"size": 10, "color": [ink_on(colour) for colour in colours]},
+        }
+        self._panels.add(self._bars([(bar.row, bar.operation.start_h, bar.operation.end_h) for bar in bars]) | look)
 
     def _draw_changeovers(self, factory: Factory, bars: list[_Bar]) -> None:
         spans, labels = [], []
@@ -166,8 +165,8 @@ class _Gantt:
                 labels.append(hover(_("Changeover"), " → ".join(products), hours(changeover_h)))
         if spans:
             marker = {"color": self._panels.theme.ink, "opacity": 0.8 if self._order is None else 0.2}
-            look = {"width": 0.28, "hovertext": labels, "marker": marker}
-            self._panels.add(self._bars(spans) | look | self._legend_entry(_("Changeover"), SHADES + 1))
+            self._panels.add(self._bars(spans) | {"width": 0.28, "hovertext": labels, "marker": marker})
+            self._has_changeovers = True
 
     def _draw_guides(self, factory: Factory) -> None:
         """Part the stages, and mark the end of the factory's hours and the hour of a re-plan."""
@@ -181,18 +180,12 @@ class _Gantt:
             panels.shapes.append(rule(colour, **panels.between(factory.available_h, factory.available_h)))
             place = {"xref": panels.x, "x": panels.at(factory.available_h), "yref": f"{panels.y} domain", "y": 1}
             side = "right" if factory.available_h > 0.8 * panels.end_h else "left"
-            if factory.available_h > 0.5 * panels.end_h:  # Further left, it would run into the title.
+            if factory.available_h > 0.6 * panels.end_h and not self._now_h:  # Or it would run into the title.
                 panels.notes.append(note(_("End of available hours"), colour, xanchor=side, yanchor="bottom", **place))
         if self._now_h:
             past = {"type": "rect", "fillcolor": translucent(theme.muted, 0.18), "line": {"width": 0}, "layer": "below"}
             panels.shapes.append(past | panels.between(0, self._now_h))
-            text = _(
-                "Re-planned at {time}; hatched work is frozen",
-                time=moment(self._now_h, self._plant.settings.plan_start),
-            )
-            line = rule(theme.ink, "solid", name=text, showlegend=text not in self._in_legend)
-            panels.shapes.append(line | panels.between(self._now_h, self._now_h))
-            self._in_legend.add(text)
+            panels.shapes.append(rule(theme.ink, "solid", **panels.between(self._now_h, self._now_h)))
 
     def _bars(self, spans: list[tuple[int, float, float]]) -> Spec:
         return {
@@ -206,16 +199,17 @@ class _Gantt:
             "showlegend": False,
         }
 
-    def _legend_entry(self, name: str, rank: int) -> Spec:
-        first = name not in self._in_legend
-        self._in_legend.add(name)
-        return {"name": literal(name), "legendgroup": str(rank), "legendrank": rank, "showlegend": first}
-
     def _frozen(self, bar: _Bar) -> bool:
         return bar.operation.start_h < self._now_h - SLACK
 
-    def _label(self, job: Job) -> str:
-        return str(self._truck[job.job]) if self._by_truck else literal(job.product)
+    def _label(self, bar: _Bar) -> str:
+        text = str(self._truck[bar.job.job]) if self._by_truck else bar.job.product
+        room_px = PLOT_PX * (bar.operation.end_h - bar.operation.start_h) / self._panels.end_h
+        return (
+            literal(text)
+            if room_px > LETTER_PX * columns_wide(text) + 4 and self._order in (None, bar.job.order)
+            else ""
+        )
 
     def _describe(self, bar: _Bar) -> str:
         job, start = bar.job, self._plant.settings.plan_start

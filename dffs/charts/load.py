@@ -54,7 +54,7 @@ def load_chart(plant: Plant, plan: CostedPlan, *, dark: bool = False) -> go.Figu
         ),
         xaxis2=axis(theme, range=[0, 1.25 * max(plan.load_std, limit, 0.001)], anchor="y2", fixedrange=True),
         yaxis2=row_axis(theme, [_("Load std")], domain=[0, ROW_PX / plot_px], anchor="x2"),
-        shapes=[rule(theme.ink, xref="x2", x0=limit, x1=limit, yref="y2 domain", y0=0, y1=1)],
+        shapes=[rule(theme.ink, "solid", xref="x2", x0=limit, x1=limit, yref="y2 domain", y0=0, y1=1)],
         annotations=[
             note(verdict, theme.ink if passes else BAD, xref="paper", x=0, yref="y2 domain", y=1, yanchor="bottom")
         ],
@@ -89,7 +89,7 @@ def stock_chart(plant: Plant, plan: CostedPlan, *, dark: bool = False) -> go.Fig
         jobs = [job for job in plan.jobs if job.factory == factory.id]
         levels = [(0.0, 0.0), *stock_levels(plant, jobs, plan.loaded_h), (panels.end_h, 0.0)]
         # A capacity far above the stock would flatten it, so then only the title gives it.
-        in_view = factory.warehouse_m3 <= 10 * peak_m3 or not peak_m3
+        in_view = factory.warehouse_m3 <= 50 * peak_m3 or not peak_m3
         top_m3 = 1.12 * max(peak_m3, factory.warehouse_m3 * in_view) or 1
         subtitle = _(
             "Peak {peak} · capacity {capacity}", peak=cubic_metres(peak_m3), capacity=cubic_metres(factory.warehouse_m3)
@@ -172,4 +172,4 @@ def _bars(values: Sequence[float], labels: Sequence[str], colour: str | list[str
 def _share_axis(theme: Theme, title: str, largest: float) -> Spec:
     """Return an axis to 100% and on, with room for a label after the longest bar."""
     ticks = {"tickvals": [0, 0.25, 0.5, 0.75, 1]} if largest <= 1 else {}
-    return axis(theme, title, range=[0, max(1.0, 1.3 * largest)], tickformat=",.0%", fixedrange=True, **ticks)
+    return axis(theme, title, range=[0, max(1.0, 1.4 * largest)], tickformat=",.0%", fixedrange=True, **ticks)

@@ -24,9 +24,22 @@ window.drawScene = (function () {
       this.taken = [];
     }
 
-    take(at, left, top, width, height) {
+    box(at, left, top, width, height) {
       const corner = this.map.latLngToContainerPoint(at).add([left, top]);
-      const box = L.bounds(corner, corner.add([width, height]));
+      return L.bounds(corner, corner.add([width, height]));
+    }
+
+    claim(...place) {
+      this.taken.push(this.box(...place));
+    }
+
+    inView(...place) {
+      return L.bounds([0, 0], this.map.getSize()).contains(this.box(...place));
+    }
+
+    // Claim a place only if it is free, and tell whether it was.
+    take(...place) {
+      const box = this.box(...place);
       const free = !this.taken.some((other) => other.overlaps(box));
       if (free) this.taken.push(box);
       return free;
@@ -118,11 +131,14 @@ window.drawScene = (function () {
     }
   }
 
+  // Return each badge's place and offset.
   function numberStops(group, room, trucks, interactive) {
+    const badges = [];
     for (const truck of trucks) {
       truck.stops.forEach((stop, n) => {
         if (stop.kind === "return" || (stop.kind === "pickup" && trucks.length > 1)) return;
         const [x, y] = room.spot(stop.at);
+        badges.push([stop.at, x, y]);
         const colours = stop.kind === "delivery" ? `background:${truck.colour};color:${truck.ink}` : "";
         const icon = L.divIcon({
           className: `dffs-stop dffs-stop-${stop.kind}`,
@@ -133,11 +149,13 @@ window.drawScene = (function () {
         labelled(L.marker(stop.at, { icon, interactive, zIndexOffset: 1000 }), stop.label).addTo(group);
       });
     }
+    return badges;
   }
 
   function nameTowns(group, room, towns) {
     for (const town of towns) {
-      if (room.take(town.at, -14, -18, textWidth(town.name) + 40, 36)) {
+      const place = [town.at, -14, -18, textWidth(town.name) + 40, 36];
+      if (room.inView(...place) && room.take(...place)) {
         const icon = L.divIcon({ className: "dffs-town", html: `<span>${escaped(town.name)}</span>`, iconSize: [4, 4] });
         L.marker(town.at, { icon, pane: "towns", interactive: false, keyboard: false }).addTo(group);
       }
@@ -156,8 +174,8 @@ window.drawScene = (function () {
       const room = new Room(map);
       for (const factory of scene.factories) {
         const width = textWidth(factory.name) + 16;
-        room.take(factory.at, -9, -9, 18, 18);
-        room.take(factory.at, -width / 2, -30, width, 20);
+        room.claim(factory.at, -9, -9, 18, 18);
+        room.claim(factory.at, -width / 2, -30, width, 20);
       }
       return room;
     }
@@ -169,6 +187,7 @@ window.drawScene = (function () {
 
     // Numbers and town names are placed anew for each view, so that none covers another.
     let numberedView = "";
+    let badges = [];
     function arrange() {
       const [view, room] = [map.getBounds(), roomBesideFactories()];
       const inView = (stop) => stop.kind === "delivery" && view.contains(stop.at);
@@ -179,10 +198,11 @@ window.drawScene = (function () {
         // A mere pan keeps the badges, and with them a popup that is open.
         numberedView = nextView;
         numbers.clearLayers();
-        if (few) numberStops(numbers, room, seen, true);
+        badges = few ? numberStops(numbers, roomBesideFactories(), seen, true) : [];
       }
+      for (const [at, x, y] of badges) room.claim(at, x - 4, y - 4, 8, 8);
       towns.clearLayers();
-      nameTowns(towns, room, scene.towns.filter((town) => view.contains(town.at)));
+      nameTowns(towns, room, scene.towns);
     }
 
     for (const truck of scene.trucks) drawTruck(map, scene, truck, point);

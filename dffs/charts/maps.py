@@ -113,6 +113,7 @@ def _map(plant: Plant, sites: Sequence[Site], dark: bool, street_tiles: bool, **
     south, west, north, east = _box(sites, 0, 0.02)
     surroundings, theme, chinese = _box(sites, 0.8, 1.5), theme_of(dark), current_language() == "zh"
     towns = dict.fromkeys(main_towns(*surroundings, TOWNS) + main_towns(*_box(sites, 0.1, 0.3), TOWNS))
+    names = {town: town.chinese_name if chinese else town.name for town in towns}
     scene = shapes | {
         "bounds": [[south, west], [north, east]],
         "dark": dark,
@@ -120,7 +121,11 @@ def _map(plant: Plant, sites: Sequence[Site], dark: bool, street_tiles: bool, **
         "tiles": STREET_TILES if street_tiles else None,
         "zoomTitles": [_("Zoom in"), _("Zoom out")],
         "land": land_rings(surroundings),
-        "towns": [{"at": [t.latitude, t.longitude], "name": (chinese and t.chinese_name) or t.name} for t in towns],
+        "towns": [
+            {"at": [town.latitude, town.longitude], "name": name or town.name}
+            for town, name in names.items()
+            if name or town.country != "CN"  # A Chinese town in pinyin would look odd on a Chinese map.
+        ],
         "factories": [
             {"at": _position(f.site), "name": factory_name(plant, f.id), "colour": factory_colour(plant, f.id)}
             for f in plant.factories

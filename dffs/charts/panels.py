@@ -1,7 +1,7 @@
 """A panel for each factory, one under another, on one time axis."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 import plotly.graph_objects as go
@@ -54,7 +54,7 @@ class Panels:
         """Return an hour's place on the time axis."""
         if self._start is None:
             return round(hour, 6)
-        return _wall(self._start, hour).isoformat(" ", "milliseconds")
+        return (self._start.replace(tzinfo=None) + timedelta(hours=hour)).isoformat(" ", "milliseconds")
 
     def length(self, duration_h: float) -> float:
         """Return a bar's length on the time axis."""
@@ -72,10 +72,20 @@ class Panels:
         }
 
     def figure(self, legend_px: int = 0, **layout: Any) -> go.Figure:
-        margin = {"l": 8, "r": 24, "t": 4 + legend_px, "b": TICKS_PX}
-        drawn = {"shapes": self.shapes, "annotations": self.notes, "margin": margin, "showlegend": bool(legend_px)}
+        """Return the figure. Its legend, if given room, goes underneath, so that the first panel is in view."""
+        margin = {"l": 8, "r": 24, "t": 4, "b": TICKS_PX + legend_px}
+        legend = {"orientation": "h", "x": 0, "y": -TICKS_PX / self._total_px, "yanchor": "top", "font": {"size": 12}}
         return figure(
-            self.theme, self.traces, self._total_px + 4 + legend_px + TICKS_PX, **self._axes, **drawn, **layout
+            self.theme,
+            self.traces,
+            self._total_px + margin["t"] + margin["b"],
+            shapes=self.shapes,
+            annotations=self.notes,
+            margin=margin,
+            showlegend=bool(legend_px),
+            legend=legend | {"itemclick": False, "itemdoubleclick": False},
+            **self._axes,
+            **layout,
         )
 
     def _time_axis(self) -> Spec:
@@ -84,7 +94,3 @@ class Panels:
             return axis(self.theme, type="linear", ticksuffix=_("{hours} h", hours=""), **span)
         day = "%-m月%-d日" if current_language() == "zh" else "%-d %b"
         return axis(self.theme, type="date", tickformat=f"%H:%M\n{day}", **span)
-
-
-def _wall(plan_start: datetime, hour: float) -> datetime:
-    return plan_start.replace(tzinfo=None) + timedelta(hours=hour)

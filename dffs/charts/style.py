@@ -75,6 +75,7 @@ def axis(theme: Theme, title: str = "", **options: Any) -> Spec:
         "linecolor": theme.grid,
         "zeroline": False,
         "automargin": True,
+        "ticklabelstandoff": 4,
         "separatethousands": True,
         "exponentformat": "none",
     } | options
@@ -86,7 +87,6 @@ def row_axis(theme: Theme, labels: Sequence[str], **options: Any) -> Spec:
         "tickvals": list(range(len(labels))),
         "ticktext": [literal(label) for label in labels],
         "range": [len(labels) - 0.5, -0.5],
-        "ticklabelstandoff": 6,
     }
     return axis(theme, showgrid=False, fixedrange=True, **rows, **options)
 

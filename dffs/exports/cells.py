@@ -1,0 +1,26 @@
+"""Groups of columns that several tables have in common."""
+
+from dffs.advice.units import factory_name, product_label
+from dffs.exports.table import Column, figures
+from dffs.i18n import _
+from dffs.model import Job, Plant, Problem, Stop
+
+Row = tuple[object, ...]
+
+
+def stop_cells(plant: Plant, stop: Stop) -> Row:
+    """Return a stop's purpose and place."""
+    purposes = {"pickup": _("Pickup"), "delivery": _("Delivery"), "return": _("Empty return")}
+    return purposes[stop.kind], stop.site.name if stop.kind == "delivery" else factory_name(plant, stop.site.name)
+
+
+def goods_columns() -> list[Column]:
+    return [Column(_("Order")), Column(_("Customer")), Column(_("Product")), figures(_("Quantity"))]
+
+
+def goods_cells(problem: Problem, job: Job) -> Row:
+    return job.order, problem.order[job.order].customer, product_label(problem.plant, job.product), job.quantity
+
+
+def bulk_columns() -> list[Column]:
+    return [figures(_("Weight"), "kg"), figures(_("Volume"), "m³", 1)]

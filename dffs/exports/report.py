@@ -1,0 +1,68 @@
+"""The chosen plan as one HTML file that needs neither the app nor the internet."""
+
+from importlib.resources import files
+
+from dffs.advice.units import kg, money, number, percent
+from dffs.exports import tables
+from dffs.exports.summary import co2_method, summarise
+from dffs.i18n import _, current_language
+from dffs.model import Result
+
+
+def plan_report(result: Result, plan_number: int) -> str:
+    """Return one of a result's plans, counted from 1, as a page in the current language. Save it as UTF-8."""
+    # Plotly and Folium are slow to import, and the workbook has no need of them.
+    from jinja2 import Environment, StrictUndefined
+    from plotly.offline import get_plotlyjs
+
+    from dffs import charts
+    from dffs.charts.style import FONT
+
+    summary = summarise(result, plan_number)
+    problem, plant, plan = result.problem, result.problem.plant, summary.plan
+    drawn = {
+        "front": charts.front_chart(result, plan_number),
+        "cost": charts.cost_chart(plant, {summary.title: plan}),
+        "gantt": charts.gantt_chart(problem, plan, origin=result.origin),
+        "load": charts.load_chart(plant, plan),
+        "stages": charts.stage_chart(plant, plan),
+        "stock": charts.stock_chart(plant, plan),
+    }
+    template = files("dffs.exports").joinpath("report.html").read_text(encoding="utf-8")
+    page = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True).from_string(template)
+    return page.render(
+        language={"zh": "zh-Hans"}.get(current_language(), current_language()),
+        font=FONT,
+        summary=summary,
+        headline={
+            _("Cost"): money(plan.cost, plant.settings.currency),
+            "CO₂": kg(plan.co2_kg),
+            _("Trucks"): number(len(plan.trucks)),
+            _("Mean fill"): percent(sum(trip.fill for trip in plan.trips) / len(plan.trips)),
+            _("Late orders"): number(len(plan.late_h)),
+        },
+        words={
+            "trade_off": _("Trade-off"),
+            "production": _("Production"),
+            "deliveries": _("Deliveries"),
+            "load": _("Load"),
+            "orders": _("Orders"),
+            "stock": _("Warehouse stock"),
+            "co2_method": co2_method(),
+        },
+        tables={
+            "front": tables.front_table(result),
+            "trucks": tables.trucks_table(problem, plan),
+            "loads": tables.loads_table(plant, plan),
+            "orders": tables.orders_table(problem, plan),
+            "late": tables.late_table(problem, plan),
+            "co2": tables.co2_table(problem, plan),
+        },
+        plan_number=plan_number,
+        heights={name: figure.layout.height for name, figure in drawn.items()},
+        figures={name: figure.to_dict() for name, figure in drawn.items()},
+        config=charts.PLOTLY_CONFIG,
+        plotly=get_plotlyjs(),
+        # With no street tiles, opening the report tells no server where the customers are.
+        map=charts.route_map(problem, plan, street_tiles=False).get_root().render(),
+    )

@@ -1,0 +1,184 @@
+"""Laying out titles, text and tables on worksheets that are ready to print."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import datetime
+from itertools import accumulate, pairwise
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+
+from dffs.advice.units import columns_wide
+from dffs.exports.table import Cell, Column, Table
+from dffs.i18n import _
+
+A4 = 9
+NARROWEST, WIDEST = 9, 36
+"""Column widths, in letters. Longer text wraps."""
+LINE_PT = 15
+PAGE_LETTERS, PAGE_PT = 128, 490
+"""What a landscape page holds at full size."""
+MOST_PAGE_BREAKS = 1023
+LONGEST_TEXT = 32_767
+INK, MUTED, ALERT = "#1C2733", "#5F6C7A", "#B34700"
+
+
+class Book:
+    """A workbook that shares its formats among its sheets."""
+
+    def __init__(self, workbook: Workbook, footer: str) -> None:
+        self.workbook, self.footer = workbook, footer
+        self._formats: dict[tuple[object, ...], Format] = {}
+        self._sheets: list[Sheet] = []
+
+    def sheet(self, name: str, *, landscape: bool = True) -> "Sheet":
+        self._sheets.append(Sheet(self, name, landscape))
+        return self._sheets[-1]
+
+    def format(self, **properties: Any) -> Format:
+        key = tuple(properties.items())
+        if key not in self._formats:
+            self._formats[key] = self.workbook.add_format({"font_color": INK, "valign": "vcenter"} | properties)
+        return self._formats[key]
+
+    def finish(self) -> None:
+        for sheet in self._sheets:
+            sheet.finish()
+
+
+class Sheet:
+    """Is written from the top down. Widths, heights and page breaks are set at the end, when the contents are known."""
+
+    def __init__(self, book: Book, name: str, landscape: bool) -> None:
+        self._book, self._sheet = book, book.workbook.add_worksheet(name)
+        self._row = 0
+        self._widths: dict[int, float] = defaultdict(lambda: NARROWEST)
+        self._paragraphs: list[tuple[int, str, dict[str, Any]]] = []
+        self._heights_pt: dict[int, float] = defaultdict(lambda: LINE_PT + 3)
+        self._blocks: list[tuple[int, bool]] = []
+        self._sheet.set_paper(A4)
+        if landscape:
+            self._sheet.set_landscape()
+        self._sheet.fit_to_pages(1, 0)
+        self._sheet.set_margins(0.5, 0.5, 0.55, 0.7)
+        self._sheet.hide_gridlines(2)
+        self._sheet.set_footer(f"&L{book.footer}&C&A&R" + _("Page {page} of {pages}", page="&P", pages="&N"))
+
+    def title(self, text: str) -> None:
+        self._paragraph(text, bold=True, font_size=15)
+
+    def heading(self, text: str) -> None:
+        self._paragraph(text, bold=True, font_size=12, valign="bottom")
+
+    def text(self, text: str, colour: str = INK) -> None:
+        self._paragraph(text, font_color=colour)
+
+    def gap(self) -> None:
+        self._row += 1
+
+    def begin_block(self, *, new_page: bool = False) -> None:
+        """Keep what follows, up to the next block, on one printed page if it fits on one."""
+        self._blocks.append((self._row, new_page))
+
+    def only_table(self, table: Table, stressed: Collection[int] = ()) -> None:
+        """Write the sheet's one table, with filters, and a header that stays in view and repeats on each page."""
+        header = self._row
+        self.table(table, stressed)
+        self._sheet.freeze_panes(header + 1, 0)
+        self._sheet.repeat_rows(header)
+        self._sheet.autofilter(header, 0, self._row - 1, len(table.columns) - 1)
+        for index in range(len(table.columns)):
+            self._widths[index] += 2  # For the filter's button.
+
+    def table(self, table: Table, stressed: Collection[int] = ()) -> None:
+        """Write a table. The rows with a `stressed` index are bold and tinted."""
+        for index, (title, column) in enumerate(zip(table.header, table.columns, strict=True)):
+            look = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "text_wrap": True} | _alignment(column)
+            self._write(index, title, self._book.format(**look))
+            wide = columns_wide(title)
+            needed = wide if wide <= 12 else max(wide / 2 + 3, *map(columns_wide, title.split()))
+            self._widths[index] = max(self._widths[index], min(needed + 3, WIDEST))
+        self._heights_pt[self._row] = 2 * LINE_PT + 4
+        self._row += 1
+        looks = {
+            strong: [self._cell_format(column, strong) for column in table.columns]
+            for strong in {False, bool(stressed)}
+        }
+        for number, (cells, texts) in enumerate(zip(table.rows, table.texts(), strict=True)):
+            for index, (cell, wide) in enumerate(zip(cells, map(columns_wide, texts), strict=True)):
+                self._write(index, cell, looks[number in stressed][index])
+                self._widths[index] = max(self._widths[index], min(wide + 3, WIDEST))
+                self._make_room(self._row, wide + 3, WIDEST, LINE_PT)
+            self._row += 1
+
+    def total(self, table: Table, label: str, summed: Collection[int]) -> None:
+        """Add up some columns of the table just written, after a gap that keeps the row out of its filters."""
+        self.gap()
+        for index, column in enumerate(table.columns):
+            total = sum(cell for row in table.rows if isinstance(cell := row[index], int | float))
+            cell = total if index in summed else None if index else label
+            self._write(index, cell, self._cell_format(column, strong=True))
+            self._widths[index] = max(self._widths[index], columns_wide(column.show(cell)) + 3)
+        self._row += 1
+
+    def finish(self) -> None:
+        last = max(max(self._widths, default=0), 1)
+        for index in range(last + 1):
+            self._sheet.set_column(index, index, self._widths[index])
+        letters = sum(self._widths.values())
+        for row, text, look in self._paragraphs:
+            size = look.get("font_size", 11) / 11
+            cell_format = self._book.format(**({"text_wrap": True, "align": "left"} | look))
+            self._sheet.merge_range(row, 0, row, last, "", cell_format)
+            self._write(0, text, cell_format, row)
+            self._heights_pt[row] = (LINE_PT + 4) * size
+            self._make_room(row, columns_wide(text) * size, letters, LINE_PT * size)
+        for row in range(self._row):
+            self._sheet.set_row(row, self._heights_pt[row])
+        self._sheet.set_h_pagebreaks(self._page_breaks(PAGE_PT * max(letters / PAGE_LETTERS, 1))[:MOST_PAGE_BREAKS])
+
+    def _page_breaks(self, page_pt: float) -> tuple[int, ...]:
+        tops_pt = [0.0, *accumulate(self._heights_pt[row] for row in range(self._row))]
+        breaks = [0]
+        for (start, new_page), (end, _next) in pairwise([*self._blocks, (self._row, False)]):
+            if start and (new_page or tops_pt[end] - tops_pt[breaks[-1]] > page_pt):
+                breaks.append(start)
+        return tuple(breaks[1:])
+
+    def _paragraph(self, text: str, **look: Any) -> None:
+        self._paragraphs.append((self._row, text, look))
+        self._row += 1
+
+    def _make_room(self, row: int, letters: float, width: float, line_pt: float) -> None:
+        """Excel does not fit a row to wrapped text by itself once the row has a height, or merged cells."""
+        if letters > width:
+            needed_pt = math.ceil(1.08 * letters / width) * line_pt + 4
+            self._heights_pt[row] = min(max(self._heights_pt[row], needed_pt), 409)
+
+    def _cell_format(self, column: Column, strong: bool) -> Format:
+        decimals = "." + "0" * column.digits if column.digits else ""
+        pattern = {"text": "@", "number": f"#,##0{decimals}", "share": f"0{decimals}%", "moment": "yyyy-mm-dd hh:mm"}
+        look = {"num_format": pattern[column.kind], "bottom": 1, "bottom_color": "#D5DCE3"} | _alignment(column)
+        stress = {"bold": True, "bg_color": "#FFF3D6"} if strong else {}
+        return self._book.format(text_wrap=column.kind == "text", **look, **stress)
+
+    def _write(self, column: int, cell: Cell, look: Format, row: int | None = None) -> None:
+        """Write a cell as the type that it is. A text never becomes a formula, a link or a number."""
+        row = self._row if row is None else row
+        if cell is None or cell == "":
+            self._sheet.write_blank(row, column, None, look)
+        elif isinstance(cell, datetime):
+            self._sheet.write_datetime(row, column, cell, look)
+        elif not isinstance(cell, str):
+            self._sheet.write_number(row, column, cell, look)
+        elif re.fullmatch("<r>.*</r>", cell, re.DOTALL):  # XlsxWriter would take it for rich text's own XML.
+            self._sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:LONGEST_TEXT], look)
+        else:
+            self._sheet.write_string(row, column, cell[:LONGEST_TEXT], look)
+
+
+def _alignment(column: Column) -> dict[str, Any]:
+    return {"align": "right" if column.kind in ("number", "share") else "left", "indent": 1}

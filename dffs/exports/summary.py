@@ -1,0 +1,89 @@
+"""What the workbook and the report both say of the chosen plan."""
+
+from dataclasses import dataclass
+
+from dffs.advice import (
+    compare_plans,
+    describe_rule_of_thumb,
+    diagnose,
+    marks,
+    rule_of_thumb,
+    saving_sentences,
+    trade_off_sentence,
+)
+from dffs.advice.units import moment, number, sentences
+from dffs.exports.table import Table
+from dffs.exports.tables import changes_table, figures_table
+from dffs.faults import Fault, InputError
+from dffs.i18n import _
+from dffs.model import CostedPlan, Problem, Result, cost_plan
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`warnings` say why the plan is not feasible. `changes` is set for a re-plan."""
+
+    plan: CostedPlan
+    title: str
+    subtitle: str
+    warnings: list[str]
+    verdicts: list[str]
+    figures: Table
+    changes: Table | None
+    notes: list[str]
+
+
+def summarise(result: Result, plan_number: int) -> Summary:
+    if not 1 <= plan_number <= len(result.plans):
+        cause = _("This run has no plan {number}.", number=plan_number)
+        raise InputError([Fault(cause, _("Choose a plan from 1 to {last}.", last=len(result.plans)))])
+    problem, plan, search = result.problem, result.plans[plan_number - 1], result.search
+    plant, name = problem.plant, _("Plan {number}", number=plan_number)
+    verdicts, changes, notes = [trade_off_sentence(result, plan_number)], None, []
+
+    if (origin := result.origin) is None:
+        rival_name, rival = _("Rule of thumb"), rule_of_thumb(problem)
+        verdicts += saving_sentences(plant, plan, rival)
+        notes.append(describe_rule_of_thumb())
+    else:  # The rule of thumb would be free to undo the past, so a re-plan is set against the plan that it replaces.
+        rival_name, rival = _("Earlier plan"), cost_plan(Problem(origin.orders, plant), origin.plan)
+        comparison = compare_plans(rival, plan)
+        when = _("Re-planned at {time}.", time=moment(origin.now_h, plant.settings.plan_start))
+        verdicts.append(sentences(when, comparison.summary(plant.settings.currency)))
+        changes = changes_table(plant, comparison)
+
+    start = plant.settings.plan_start
+    notes += [
+        _("The plan starts at {time}.", time=f"{start:%Y-%m-%d %H:%M}")
+        if start
+        else _("Times are hours from the plan’s start."),
+        _(
+            "Found by {algorithm} with seed {seed}, in {evaluations} evaluations and {seconds} s, with dffs {version}.",
+            algorithm=search.algorithm.upper() if "pso" in search.algorithm else search.algorithm,
+            seed=search.seed,
+            evaluations=number(search.evaluations),
+            seconds=number(search.seconds, 1),
+            version=search.version,
+        ),
+    ]
+    counts = {"orders": len(problem.orders), "jobs": len(plan.jobs), "plans": len(result.plans)}
+    return Summary(
+        plan=plan,
+        title=" · ".join([name, *(marks(result.plans).of(plan_number) if plan.feasible else [_("Not feasible")])]),
+        subtitle=_(
+            "Orders: {orders} · Jobs: {jobs} · Plans on the front: {plans}",
+            **{key: number(count) for key, count in counts.items()},
+        ),
+        warnings=[str(finding) for finding in diagnose(result)],
+        verdicts=verdicts,
+        figures=figures_table(plant, {rival_name: rival, name: plan}),
+        changes=changes,
+        notes=notes,
+    )
+
+
+def co2_method() -> str:
+    return _(
+        "Each truck’s CO₂, empty running included, is shared among its orders by mass × the direct distance from"
+        " factory to customer. The shares add up to the plan’s total."
+    )

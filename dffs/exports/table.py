@@ -1,0 +1,77 @@
+"""A table of plain values that knows how to show them, on a page, in a report or in a workbook."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, Literal
+
+from dffs.advice.units import clock, number, percent, with_unit
+from dffs.i18n import _
+from dffs.model import Plant
+
+if TYPE_CHECKING:
+    from pandas.io.formats.style import Styler
+
+Cell = str | float | datetime | None
+
+
+@dataclass(frozen=True)
+class Column:
+    """A `share` is stored from 0 to 1 and shown as a percentage. A `moment` is given in hours from the plan's start."""
+
+    label: str
+    kind: Literal["text", "number", "share", "moment"] = "text"
+    unit: str = ""
+    digits: int = 0
+
+    def show(self, cell: Cell) -> str:
+        if cell is None or isinstance(cell, str):
+            return cell or ""
+        if isinstance(cell, datetime):
+            return f"{cell:%Y-%m-%d %H:%M}"
+        return percent(cell, self.digits) if self.kind == "share" else number(cell, self.digits)
+
+
+def figures(label: str, unit: str = "", digits: int = 0) -> Column:
+    return Column(label, "number", unit, digits)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` hold unrounded values. An empty cell is None."""
+
+    title: str
+    columns: tuple[Column, ...]
+    rows: list[list[Cell]]
+
+    @classmethod
+    def of(cls, plant: Plant, title: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]]) -> "Table":
+        """Make a table whose moments are clock times if the plan has a start, and else hours."""
+        start = plant.settings.plan_start
+        if start is None:
+            in_hours = (figures(c.label, _("h"), 2) if c.kind == "moment" else c for c in columns)
+            return cls(title, tuple(in_hours), [list(row) for row in rows])
+
+        def timed(column: Column, cell: Any) -> Cell:
+            return clock(cell, start) if column.kind == "moment" and cell is not None else cell
+
+        return cls(title, tuple(columns), [list(map(timed, columns, row)) for row in rows])
+
+    @property
+    def header(self) -> list[str]:
+        return [with_unit(column.label, column.unit) for column in self.columns]
+
+    def texts(self) -> list[list[str]]:
+        """Return the rows as they are read."""
+        return [list(map(Column.show, self.columns, row)) for row in self.rows]
+
+    def without_empty_columns(self) -> "Table":
+        kept = [n for n in range(len(self.columns)) if not self.rows or any(row[n] is not None for row in self.rows)]
+        return Table(self.title, tuple(self.columns[n] for n in kept), [[row[n] for n in kept] for row in self.rows])
+
+    def styled(self) -> "Styler":
+        """Return a data frame that sorts by value and shows the texts."""
+        import pandas as pd  # Slow to import, and the workbook has no need of it.
+
+        writers = {title: column.show for title, column in zip(self.header, self.columns, strict=True)}
+        return pd.DataFrame(self.rows, columns=self.header).style.format(writers, na_rep="")
