@@ -4,7 +4,7 @@ from datetime import datetime, time, timedelta
 
 from dffs.files.tables.dates import When, parse_when
 from dffs.files.tables.numbers import parse_figure
-from dffs.files.tables.table import Record
+from dffs.files.tables.table import Record, as_text
 from dffs.files.tables.values import Values
 from dffs.i18n import _
 
@@ -46,7 +46,7 @@ def _hours_until(values: Values, record: Record, when: When, start: datetime | N
     if moment is None:
         return None
     values.notice_once(
-        None, "due_h", _("Dates were counted from the plan's start, {start}.", start=f"{start:%Y-%m-%d %H:%M}")
+        None, "due_h", _("Dates were counted from the plan's start, {start}.", start=as_text(start))
     )
     if when.was_number:
         values.notice_once(record, "due_h", _("Numbers like this were read as Excel's dates."))
