@@ -1,7 +1,7 @@
 """The two-step method that an engineer would assemble, for plants with one truck type.
 
-At each of seven carbon prices a MILP puts every order in a factory, and PyVRP routes each factory. The machines are then
-sequenced truck by truck, and the sequence is improved for storage and the limits. All cores are used throughout.
+At each of seven carbon prices a MILP puts every order in a factory, and PyVRP routes each factory. The machines are
+then sequenced truck by truck, and the sequence is improved for storage and the limits. All cores are used throughout.
 """
 
 import time

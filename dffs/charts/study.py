@@ -107,8 +107,9 @@ def study_files(design: Design, tables: Tables) -> dict[str, bytes]:
             )
             body.append(f"<div><h3>{_(title)}</h3>{plot}</div>")
         body.append("</section>")
+    heading = _("Study")
     page = f"""<!doctype html>
-<html lang="{current_language()}"><meta charset="utf-8"><title>{_("Study")}</title>
+<html lang="{current_language()}"><meta charset="utf-8"><title>{heading}</title>
 <style>
 body {{ font-family: {FONT}; color: {LIGHT.ink}; margin: 2rem; }}
 section {{ display: grid; grid-template-columns: repeat(auto-fit, minmax(24rem, 1fr)); gap: 1rem; }}
@@ -116,7 +117,7 @@ section > div {{ min-width: 0; }}
 th, td {{ padding: 0.3rem 0.8rem; text-align: right; border-bottom: 1px solid {LIGHT.grid}; }}
 </style>
 <script>{get_plotlyjs()}</script>
-<h1>{_("Study")}</h1>
+<h1>{heading}</h1>
 {"".join(body)}
 </html>"""
     return report.table_files(tables) | {"plots.html": page.encode()}

@@ -1,0 +1,135 @@
+"""`dffs study`: algorithms × cases × seeds."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from dffs.cli.options import PlantOption
+from dffs.faults import Fault, InputError
+from dffs.i18n import _
+
+if TYPE_CHECKING:
+    from dffs.model import Problem
+
+LOGGED_STEPS = 20
+
+
+def study(
+    orders: Annotated[list[Path], Argument(metavar="ORDERS...", help="The cases: one order book a file.")],
+    out: Annotated[Path, Option("--out", help="The folder for runs, tables and plots. Give it again to resume.")],
+    plant: PlantOption = None,
+    algorithms: Annotated[
+        list[str] | None,
+        Option(
+            "--algorithm",
+            metavar="NAME[:PARAMETER=VALUE,...]",
+            help="Repeat it for each one to compare. Beside the paper's algorithms, hybrid gets equal time.",
+            show_default="cmopso, cmopso-tg, cmopso-ig and nmpso",
+        ),
+    ] = None,
+    runs: Annotated[int, Option("--runs", help="Runs of each algorithm on each case.")] = 20,
+    evaluations: Annotated[int | None, Option("--evaluations", help="Plans a run tries.", show_default="60000")] = None,
+    time_limit_s: Annotated[float | None, Option("--time-limit", help="Seconds a run, in place of that.")] = None,
+    seed: Annotated[int, Option("--seed", help="The first run's seed. The others count on from it.")] = 1,
+    workers: Annotated[
+        int | None, Option("--workers", "--threads", min=1, help="Runs at a time.", show_default="all cores")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to send the runs to.")
+    ] = None,
+) -> None:
+    """Compare algorithms over many runs, as the paper does."""
+    from dffs.charts.study import study_files
+    from dffs.cli.inputs import tell
+    from dffs.search import core_count
+    from dffs.search.swarm import METHODS
+    from dffs.study import report
+    from dffs.study.cluster import cluster
+    from dffs.study.design import design_study
+    from dffs.study.runner import run_study
+    from dffs.study.statistics import tabulate
+    from dffs.study.workers import processes
+
+    design = design_study(
+        _load_cases(orders, plant),
+        algorithms or METHODS,
+        runs=runs,
+        first_seed=seed,
+        evaluations=evaluations,
+        time_limit_s=time_limit_s,
+    )
+    crew = processes(min(workers or core_count(), design.size)) if scheduler is None else cluster(scheduler)
+    try:
+        with crew as hands, _progress(design.size) as advance:
+            finished = run_study(design, out, hands, advance)
+    except KeyboardInterrupt:
+        tell(_("The finished runs are saved. Run the same command to go on."))
+        raise
+    tables = tabulate(finished)
+    finished.save(study_files(design, tables))
+    print(report.describe(design), "", *_aligned(report.overview(design, tables)), "", sep="\n")
+    print(report.overview_key(design), report.verdict(design, tables), sep="\n")
+    tell(_("The tables and plots.html are in {folder}.", folder=out))
+
+
+def _load_cases(paths: list[Path], plant_path: Path | None) -> dict[str, "Problem"]:
+    """Read every file before refusing any. A case is named after its file, with the folder if that is needed."""
+    from dffs.cli.inputs import load_orders, load_plant
+    from dffs.model import Problem
+
+    plant, stems = load_plant(plant_path), Counter(path.stem for path in paths)
+    cases, faults = {}, []
+    for path in paths:
+        name = path.stem if stems[path.stem] == 1 else path.as_posix()
+        if name in cases:
+            faults.append(Fault(_("{name} is listed twice.", name=name), _("List it once.")))
+        try:
+            cases[name] = Problem(load_orders(path, plant), plant)
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(faults)
+    return cases
+
+
+@contextmanager
+def _progress(total: int) -> Iterator[Callable[[int], None]]:
+    """Show a bar in a terminal, and a line now and then in a log."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    console, begun = Console(stderr=True), False
+    columns = BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=console, disable=not console.is_terminal, speed_estimate_period=300) as bar:
+        task = bar.add_task("", total=total)
+
+        def advance(done: int) -> None:
+            nonlocal begun
+            if begun:
+                bar.update(task, completed=done)
+            else:
+                bar.reset(task, completed=done)  # Runs from before must not count towards the speed.
+            milestone = done % max(total // LOGGED_STEPS, 1) == 0 or done == total
+            if not begun or (milestone and not console.is_terminal):
+                print(_("{done:,} of {total:,} runs are finished.", done=done, total=total), file=sys.stderr)
+            begun = True
+
+        yield advance
+
+
+def _aligned(columns: dict[str, list[str]]) -> list[str]:
+    """Lay a table out in full. Rich would cut its figures short to fit a narrow terminal."""
+    from rich.cells import cell_len
+
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for name, *figures in rows:
+        cells = [" " * (width - cell_len(cell)) + cell for cell, width in zip(figures, widths[1:], strict=True)]
+        lines.append("  ".join([name + " " * (widths[0] - cell_len(name)), *cells]))
+    return lines

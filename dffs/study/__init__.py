@@ -1,0 +1,1 @@
+"""Repeated runs of several algorithms on several cases, and their statistics."""

@@ -1,0 +1,122 @@
+"""What a study runs: contenders × cases × seeds, under one budget."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+import msgspec
+from msgspec import Struct
+
+from dffs.faults import Fault, InputError
+from dffs.i18n import _
+from dffs.model import Problem
+from dffs.search import ALGORITHMS
+from dffs.search.solver import make_request
+from dffs.search.swarm import METHODS, PAPER_EVALUATIONS
+from dffs.version import __version__
+
+PAPER_RUNS = 20
+MAX_RUNS = 1000
+BASELINE = "nmpso"
+
+
+class Contender(Struct, frozen=True):
+    """An algorithm with its parameters. `name` spells out those that were set: `cmopso:swarm_size=50`."""
+
+    name: str
+    algorithm: str
+    parameters: dict[str, float]
+
+
+class Case(Struct, frozen=True, dict=True):
+    name: str
+    problem: Problem
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(msgspec.convert(msgspec.to_builtins(self.problem), Problem))  # Through its types: 8 becomes 8.0.
+
+
+class Design(Struct, frozen=True):
+    """Exactly one of `evaluations` and `time_limit_s` is set. Every contender gets the same seeds."""
+
+    cases: tuple[Case, ...]
+    contenders: tuple[Contender, ...]
+    seeds: tuple[int, ...]
+    evaluations: int | None
+    time_limit_s: float | None
+    version: str
+
+    @property
+    def size(self) -> int:
+        return len(self.cases) * len(self.contenders) * len(self.seeds)
+
+    @property
+    def baseline(self) -> Contender:
+        """The contender that the others are tested against: the paper's baseline, or else the first."""
+        return next((c for c in self.contenders if c.name == BASELINE), self.contenders[0])
+
+    def pacesetter(self, contender: Contender) -> Contender | None:
+        """Return the contender whose time this one gets as its budget, if it cannot share theirs.
+
+        An evaluation is a whole plan for the paper's algorithms but a small move for hybrid, so beside them hybrid
+        runs for as long as the first of them does.
+        """
+        if self.evaluations is None or contender.algorithm in METHODS:
+            return None
+        return next((other for other in self.contenders if other.algorithm in METHODS), None)
+
+
+def design_study(
+    cases: Mapping[str, Problem],
+    contenders: Iterable[str] = tuple(METHODS),
+    *,
+    runs: int = PAPER_RUNS,
+    first_seed: int = 1,
+    evaluations: int | None = None,
+    time_limit_s: float | None = None,
+) -> Design:
+    """Check a study's settings. A contender is written `ALGORITHM` or `ALGORITHM:NAME=VALUE,NAME=VALUE`."""
+    if evaluations is None and time_limit_s is None:
+        evaluations = PAPER_EVALUATIONS
+    faults, chosen = [], []
+    for text in contenders:
+        try:
+            chosen.append(parse_contender(text))
+        except InputError as error:
+            faults += error.faults
+    for name, count in Counter(contender.name for contender in chosen).items():
+        if count > 1:
+            faults.append(Fault(_("{name} is listed twice.", name=name), _("List it once.")))
+    if not cases or not (chosen or faults):
+        faults.append(Fault(_("There is nothing to compare."), _("Give at least one order book and one algorithm.")))
+    if not 1 <= runs <= MAX_RUNS:
+        remedy = _("Give a whole number from {low:g} to {high:g}.", low=1, high=MAX_RUNS)
+        faults.append(Fault(_("{name} cannot be {value}.", name=_("The number of runs"), value=runs), remedy))
+    try:
+        make_request(BASELINE, first_seed, time_limit_s, evaluations, 1, None)
+    except InputError as error:
+        faults += error.faults
+    if faults:
+        raise InputError(faults)
+    seeds = tuple(range(first_seed, first_seed + runs))
+    limit_s = None if time_limit_s is None else float(time_limit_s)
+    return Design(tuple(map(Case, cases, cases.values())), tuple(chosen), seeds, evaluations, limit_s, __version__)
+
+
+def parse_contender(text: str) -> Contender:
+    algorithm, _colon, settings = text.replace(" ", "").lower().partition(":")
+    try:
+        given = {name: float(value) for name, value in (pair.split("=") for pair in settings.split(",") if pair)}
+    except ValueError as error:
+        remedy = _("Write it like cmopso, or like cmopso:swarm_size=50,c1=1.5.")
+        raise InputError([Fault(_("This algorithm cannot be read."), remedy, value=text)]) from error
+    parameters = make_request(algorithm, 0, None, None, 1, given).parameters
+    defaults = ALGORITHMS[algorithm].complete({})
+    changed = ",".join(f"{name}={value:.12g}" for name, value in parameters.items() if value != defaults[name])
+    return Contender(f"{algorithm}:{changed}" if changed else algorithm, algorithm, parameters)
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(msgspec.json.encode(value, order="sorted")).hexdigest()[:16]

@@ -1,0 +1,55 @@
+"""Carrying out the runs that a study still lacks."""
+
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, wait
+from itertools import product
+from pathlib import Path
+from statistics import fmean
+
+from dffs.search import StopRule
+from dffs.study.design import Case, Contender, Design
+from dffs.study.folder import Study, claim
+from dffs.study.trial import Trial
+from dffs.study.workers import Workers
+
+POLL_S = 0.5
+
+
+def run_study(
+    design: Design,
+    folder: Path,
+    workers: Workers,
+    on_progress: Callable[[int], None] = lambda finished: None,
+    stop: StopRule | None = None,
+) -> Study:
+    """Run what the folder lacks, storing each run as it ends. `on_progress` gets the number of finished runs."""
+    with claim(folder, design) as study:
+        on_progress(len(study.outcomes))
+        for paced in False, True:  # A run at equal time has to wait for the runs that set its time.
+            contenders = [c for c in design.contenders if (design.pacesetter(c) is not None) == paced]
+            trials = [
+                _trial(study, case, contender, seed)
+                for seed, case, contender in product(design.seeds, design.cases, contenders)
+                if (case.name, contender.name, seed) not in study.outcomes
+            ]
+            out = {workers.submit(trial): trial for trial in trials}
+            while out:
+                if stop and stop.is_set():
+                    return study
+                done = wait(out, POLL_S, FIRST_COMPLETED).done
+                for future in done:
+                    trial = out.pop(future)
+                    if outcome := future.result():
+                        study.add(trial.case, trial.contender, trial.seed, outcome)
+                        on_progress(len(study.outcomes))
+                if not done:
+                    workers.check()
+        return study
+
+
+def _trial(study: Study, case: Case, contender: Contender, seed: int) -> Trial:
+    design = study.design
+    if pacesetter := design.pacesetter(contender):
+        seconds = fmean(study.outcomes[case.name, pacesetter.name, other].seconds for other in design.seeds)
+        return Trial(case, contender, seed, None, max(seconds, 0.01), design.version)
+    return Trial(case, contender, seed, design.evaluations, design.time_limit_s, design.version)

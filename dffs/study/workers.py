@@ -1,0 +1,67 @@
+"""Where a study's runs are carried out: in threads, in local processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+
+from dffs.faults import Fault, InputError
+from dffs.i18n import _
+from dffs.search import prepare
+from dffs.study.trial import Outcome, Trial, perform
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`check` is called about once a second while runs are out. It raises InputError if they can never return."""
+
+    submit: Callable[[Trial], Future[Outcome | None]]
+    check: Callable[[], None] = lambda: None
+
+
+@contextmanager
+def threads(count: int) -> Iterator[Workers]:
+    """Work inside this process, as a server must: a new process would run its script again."""
+    leaving, pool = threading.Event(), ThreadPoolExecutor(count, thread_name_prefix="dffs-study")
+    try:
+        yield Workers(lambda trial: pool.submit(perform, trial, leaving))
+    finally:
+        leaving.set()
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def processes(count: int) -> Iterator[Workers]:
+    """Work in local processes, which end with this one, however it ends."""
+    context = multiprocessing.get_context("spawn")
+    lifeline, held = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(count, context, _serve_while, (lifeline,))
+
+    def submit(trial: Trial) -> Future[Outcome | None]:
+        prepare(trial.contender.algorithm)  # Compiled once here, the kernels are only loaded there.
+        return pool.submit(perform, trial)
+
+    try:
+        yield Workers(submit)
+    except BrokenExecutor as error:
+        cause = _("A worker process died, perhaps for lack of memory.")
+        raise InputError([Fault(cause, _("Run the same command with fewer --workers to go on."))]) from error
+    finally:
+        held.close()
+        pool.shutdown()
+        lifeline.close()
+
+
+def _serve_while(lifeline: Connection) -> None:
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to handle.
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,62 @@
+"""The form that sets up a small study of the tab's own orders."""
+
+import math
+
+import streamlit as st
+
+from dffs.i18n import _, ngettext
+from dffs.search import ALGORITHMS, DEFAULT_ALGORITHM
+from dffs.study.design import BASELINE, Design, design_study, parse_contender
+from dffs.study.statistics import FEWEST_RUNS_TO_TELL
+from dffs.ui import state
+from dffs.ui.launch import require_problem
+from dffs.ui.options import options
+from dffs.ui.study_jobs import runs_at_a_time
+
+USUAL_CHOICE = (DEFAULT_ALGORITHM, "cmopso", BASELINE)
+USUAL_SECONDS = 3
+MOST_RUNS, MOST_SECONDS = 30, 120
+
+
+def study_form(busy: bool) -> Design | None:
+    """Draw the form, and return its study when the button is pressed."""
+    choice, runs_column, seconds_column = st.columns([6, 2, 2])
+    labels = _contender_labels()
+    chosen = [name for name in state.recall("study.contenders", list[str], list(USUAL_CHOICE)) if name in labels]
+    choice.multiselect(
+        _("Algorithms to compare"),
+        list(labels),
+        format_func=labels.__getitem__,
+        placeholder=_("Choose at least one"),
+        help=_("To try settings of your own, change them on the Optimise page. They then appear in this list."),
+        **state.bound("study.contenders", chosen, lambda new: state.remember("study.contenders", new)),
+    )
+    runs, keywords = state.kept("study.runs", FEWEST_RUNS_TO_TELL)
+    hint = _("It takes at least {count} runs of each to tell a lead from luck.", count=FEWEST_RUNS_TO_TELL)
+    runs_column.number_input(_("Runs of each"), 1, MOST_RUNS, help=hint, **keywords)
+    seconds, keywords = state.kept("study.seconds", USUAL_SECONDS)
+    hint = _("Every algorithm gets the same time, on one core.")
+    seconds_column.number_input(_("Seconds a run"), 1, MOST_SECONDS, help=hint, **keywords)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        pressed = st.button(_("Run the study"), type="primary", icon=":material/science:", disabled=busy or not chosen)
+        minutes = max(round(math.ceil(len(chosen) * runs / runs_at_a_time()) * seconds / 60), 1)
+        if busy:
+            st.caption(_("Another study is running."))
+        elif chosen:
+            st.caption(ngettext("It takes about {n:,} minute.", "It takes about {n:,} minutes.", minutes))
+    if not pressed:
+        return None
+    name = state.orders_name() or _("Orders")
+    return design_study({name: require_problem()}, chosen, runs=runs, time_limit_s=seconds)
+
+
+def _contender_labels() -> dict[str, str]:
+    """Offer each algorithm as it comes and, if the planner has changed its settings, with those too."""
+    labels = {}
+    for name, algorithm in ALGORITHMS.items():
+        labels[name] = _(algorithm.label)
+        settings = ",".join(f"{parameter}={value}" for parameter, value in options(name).parameters.items())
+        own = parse_contender(f"{name}:{settings}").name
+        labels.setdefault(own, _("{algorithm}, your settings", algorithm=own))
+    return labels
