@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
+from dffs.advice import marks
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.model import CostedPlan, Problem, Result
@@ -43,9 +44,9 @@ def open_run(run_id: str, number: int = 0, result: Result | None = None) -> None
     card = run_store().card(run_id)
     result = result or run_store().result(run_id)
     usable = [n for n in (number, card.plan_number) if 1 <= n <= len(result.plans)]
-    _show(Chosen(run_id, card.name, result, usable[0] if usable else _recommended(result)))
+    _show(Chosen(run_id, card.name, result, usable[0] if usable else marks(result.plans).recommended))
     if not state.orders():
-        adopt_inputs(result)
+        adopt_inputs(result, card.name)
 
 
 def choose(number: int) -> None:
@@ -67,11 +68,10 @@ def rename(run_id: str, name: str) -> None:
         _show(replace(now, name=name))
 
 
-def adopt_inputs(result: Result) -> None:
+def adopt_inputs(result: Result, name: str) -> None:
     """Make a run's orders, plant and options the tab's own, ready to be changed and run again."""
-    now = chosen()
     state.set_plant(result.problem.plant)
-    state.set_orders(result.problem.orders, now.name if now and now.result is result else None)
+    state.set_orders(result.problem.orders, name)
     adopt_options(result.search)
 
 
@@ -136,7 +136,3 @@ def _follow_replanned_orders() -> None:
 def _show(new: Chosen) -> None:
     st.session_state[_OPEN] = new
     state.set_address(run=new.run_id, plan=str(new.number))
-
-
-def _recommended(result: Result) -> int:
-    return 1

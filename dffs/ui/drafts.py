@@ -32,7 +32,7 @@ class Draft(Struct, frozen=True):
     orders: tuple[Order, ...] = ()
     orders_name: str = ""
     plant: Plant | None = None
-    notes: dict[str, Any] = {}  # noqa: RUF012
+    notes: dict[str, Any] = {}
     format: int = FORMAT
 
 

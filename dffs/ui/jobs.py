@@ -111,6 +111,7 @@ class Job:
         except Exception as error:
             if "interpreter shutdown" not in str(error):  # Ctrl+C closes the search's thread pool under it.
                 self.faults = (unexpected(log_error(error)),)
+                self._store.update(self.id, status="interrupted")
 
     def _wait_for_turn(self) -> bool:
         while self.place_in_queue:

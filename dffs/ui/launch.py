@@ -1,17 +1,15 @@
 """Starting searches from the pages."""
 
 from functools import partial
-from pathlib import PurePath
 
 import streamlit as st
 
 from dffs.faults import Fault
-from dffs.files.reading import read_orders, read_plant
 from dffs.i18n import _
 from dffs.model import Problem
-from dffs.paths import SAMPLE_FOLDER
 from dffs.search import solve
 from dffs.ui import current, navigation, state
+from dffs.ui.inputs.intake import FILE_TYPES, sample
 from dffs.ui.jobs import Job, Search
 from dffs.ui.options import options
 from dffs.ui.store import run_store
@@ -43,9 +41,8 @@ def optimise_button(label: str | None = None) -> None:
 def demo_button() -> None:
     """Draw the button that takes the sample and starts a run."""
     if st.button(_("Optimise the sample"), type="primary", icon=":material/play_arrow:"):
-        plant = read_plant(SAMPLE_FOLDER / "paper" / "plant").value
-        state.set_plant(plant)
-        state.set_orders(read_orders(SAMPLE_FOLDER / "paper" / "orders.csv", plant).value, _("Sample orders"))
+        state.set_plant(sample("paper").plant)
+        state.set_orders(sample("paper").orders, _("Sample orders"))
         _optimise()
 
 
@@ -64,8 +61,8 @@ def unused_name(name: str) -> str:
 def _optimise() -> None:
     problem, chosen = Problem(state.orders(), state.plant()), options()
     if problem.orders and not _mismatches(problem) and current.job() is None:
-        file = PurePath(state.orders_name() or _("Orders"))
-        name = file.stem if file.suffix.lower() in {".csv", ".tsv", ".txt", ".xls", ".xlsx"} else str(file)
+        stem, _dot, extension = state.orders_name().rpartition(".")
+        name = (stem if extension.lower() in FILE_TYPES else state.orders_name()) or _("Orders")
         search = partial(solve, problem, algorithm=chosen.algorithm, **chosen.keywords())
         start(name, chosen.algorithm, search, problem)
     navigation.go_to("optimise")

@@ -25,13 +25,16 @@ SECTIONS = {
         "study": (N_("Study"), "science"),
     },
 }
+FIRST_PAGE = "orders"
+WATCHING_PAGES = ("optimise", "replan")
+"""The pages that show a search as it goes on, and give way to its front when it ends."""
 PAGES = {name: entry for section in SECTIONS.values() for name, entry in section.items()}
 
 
 def page(name: str) -> st.Page:
     title, icon = PAGES[name]
     path = APP_FOLDER / "pages" / f"{name}.py"
-    return st.Page(path, title=_(title), icon=f":material/{icon}:", url_path=name, default=name == "orders")
+    return st.Page(path, title=_(title), icon=f":material/{icon}:", url_path=name, default=name == FIRST_PAGE)
 
 
 def menu() -> st.Page:

@@ -10,6 +10,7 @@ from dffs.i18n import N_, _
 from dffs.model import Search
 from dffs.search import ALGORITHMS, DEFAULT_ALGORITHM, Parameter
 from dffs.ui import state
+from dffs.ui.store import MOVED_BY_HAND
 
 LONGEST_S = 86_400
 MOST_EVALUATIONS = 1_000_000_000
@@ -76,6 +77,12 @@ def adopt_options(search: Search) -> None:
         )
 
 
+def algorithm_label(name: str) -> str:
+    if name == MOVED_BY_HAND:
+        return _("Moved by hand")
+    return _(ALGORITHMS[name].label) if name in ALGORITHMS else name
+
+
 def algorithm_field() -> Options:
     """Draw the choice of algorithm, and return its options."""
     chosen = options()
@@ -90,13 +97,13 @@ def algorithm_field() -> Options:
     return chosen
 
 
-def budget_fields(chosen: Options) -> None:
+def budget_fields(chosen: Options, *, stacked: bool = False) -> None:
     """Draw the budget and the seed."""
 
     def field(name: str, value: object) -> dict[str, Any]:
         return state.bound(name, value, lambda new: _change(chosen.algorithm, **{name: new}))
 
-    kind, amount, seed = st.columns([3, 3, 2])
+    kind, amount, seed = [st.container()] * 3 if stacked else st.columns([3, 3, 2])
     labels = {name: _(label) for name, label in BUDGETS.items()}
     kind.selectbox(
         _("Budget"),

@@ -1,13 +1,21 @@
 """What surrounds every page: the language, the menu, the chosen plan, and a net for errors."""
 
 import threading
+from functools import cache
+from pathlib import Path
 
 import streamlit as st
 
-from dffs.i18n import LANGUAGES
-from dffs.ui import navigation, state
+from dffs.i18n import LANGUAGES, _
+from dffs.search import is_prepared
+from dffs.ui import current, navigation, state
+from dffs.ui.drafts import prune_drafts
 from dffs.ui.guard import guarded
-from dffs.ui.text import show_notices
+from dffs.ui.jobs import warm_up
+from dffs.ui.text import plain, show_notices
+from dffs.ui.views import plan, progress, runs
+
+STYLE = Path(__file__).with_name("style.css")
 
 _thread = threading.local()
 
@@ -35,17 +43,51 @@ def run() -> None:
 
 def _draw() -> None:
     page = navigation.menu()
-    st.set_page_config(page_title=f"{page.title} · dffs", page_icon="🚚", layout="wide")
+    name = page.url_path or navigation.FIRST_PAGE
+    st.set_page_config(page_title=f"{page.title} · dffs", page_icon="🚚", layout="wide", initial_sidebar_state=230)
+    st.html(STYLE)
+    _start_once()
     state.set_address()
-    st.sidebar.segmented_control(
+    # The page's own elements keep their places, and so their state, however much is drawn above them.
+    top, notices = st.container(key="top"), st.container()
+    with notices, guarded():
+        _catch_up(name)
+    with top, guarded():
+        if chosen := current.chosen():
+            plan.bar(chosen)
+    with st.sidebar, guarded():
+        _sidebar(name)
+    with notices, guarded():
+        show_notices(state.take_warnings(), warn=True)
+        runs.cut_short_notices()
+        if chosen := current.chosen():
+            runs.unsaved_notice(chosen)
+    page.run()
+
+
+@cache
+def _start_once() -> None:
+    warm_up()
+    prune_drafts()
+
+
+def _catch_up(page: str) -> None:
+    if current.catch_up() and (chosen := current.chosen()):
+        if page in navigation.WATCHING_PAGES:
+            navigation.go_to("trade_off")
+        st.toast(plain(_("The run {name} has ended. Its plans are open now.", name=chosen.name)))
+
+
+def _sidebar(page: str) -> None:
+    st.segmented_control(
         "Language / 语言",
         list(LANGUAGES),
-        default=state.language(),
         format_func=LANGUAGES.__getitem__,
-        key="language",
-        on_change=lambda: state.set_address(lang=st.session_state["language"]),
         required=True,
         label_visibility="collapsed",
+        **state.bound("language", state.language(), lambda language: state.set_address(lang=language)),
     )
-    show_notices(state.take_warnings(), warn=True)
-    page.run()
+    if current.job() and page not in navigation.WATCHING_PAGES:
+        progress.brief()
+    elif not current.job() and not is_prepared():
+        progress.compiling()

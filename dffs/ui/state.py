@@ -28,6 +28,7 @@ class _Session:
     draft: Draft = field(default_factory=Draft)
     warnings: list[Fault] = field(default_factory=list)
     views: dict[str, Any] = field(default_factory=dict)
+    memos: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
 
 def _session() -> _Session:
@@ -156,10 +157,22 @@ def bound(key: str, value: Value, change: Callable[[Value], None]) -> dict[str, 
 
 def kept(key: str, default: Value, among: Collection[Value] | None = None) -> tuple[Value, dict[str, Any]]:
     """Return a view's setting, which lasts as long as the session, and the keywords for the widget that sets it."""
-    views = _session().views
-    value = views.get(key, default)
+    value = _session().views.get(key, default)
     value = value if among is None or value in among else default
-    return value, bound(key, value, lambda new: views.__setitem__(key, new))
+    return value, bound(key, value, lambda new: keep(key, new))
+
+
+def keep(key: str, value: object) -> None:
+    """Change a view's setting from outside its widget."""
+    _session().views[key] = value
+
+
+def memo(name: str, inputs: object, compute: Callable[[], Value]) -> Value:
+    """Return what `compute` gave last time under this name, unless its inputs or the language have changed."""
+    memos, inputs = _session().memos, (inputs, language())
+    if name not in memos or memos[name][0] != inputs:
+        memos[name] = inputs, compute()
+    return memos[name][1]
 
 
 def disk_fault(what: str, error: OSError) -> Fault:

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
-from dffs.faults import Fault
 from dffs.i18n import _, ngettext
 
 LISTED = 8
@@ -28,8 +27,8 @@ def bullets(items: Iterable[object]) -> str:
     return "\n".join(f"- {plain(item)}" for item in items)
 
 
-def show_faults(faults: Sequence[Fault], heading: str = "") -> None:
-    """Show everything that must be mended, under an optional translated heading."""
+def show_faults(faults: Sequence[object], heading: str = "") -> None:
+    """Show everything that must be mended, each as `str` gives it, under an optional translated heading."""
     if len(faults) > 1 and not heading:
         heading = ngettext("{n:,} thing needs mending.", "{n:,} things need mending.", len(faults))
     if faults:

@@ -1,0 +1,1 @@
+"""The parts that the result pages are made of. They lay out what `advice`, `charts` and `exports` work out."""

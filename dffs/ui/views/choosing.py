@@ -1,0 +1,121 @@
+"""The front, and the ways to pick a plan from it."""
+
+import streamlit as st
+
+from dffs.advice import by_budget, by_carbon_price, by_co2_cap, marks
+from dffs.advice.units import kg, moment, money, number, percent, with_unit
+from dffs.charts import front_chart
+from dffs.exports.tables import front_table
+from dffs.i18n import _
+from dffs.ui import current, state
+from dffs.ui.current import Chosen
+from dffs.ui.guard import guarded
+from dffs.ui.text import plain
+from dffs.ui.views.parts import chart, picking_table
+
+
+def front(chosen: Chosen) -> None:
+    """Draw cost against CO2. A click on a point chooses its plan."""
+
+    @guarded()
+    def clicked() -> None:
+        # Plotly forgets its selection whenever the figure changes, so it is copied out at once.
+        for point in st.session_state["front"]["selection"]["points"][-1:]:
+            if isinstance(point.get("customdata"), int):
+                current.choose(point["customdata"])
+
+    figure = front_chart(chosen.result, chosen.number, dark=state.is_dark())
+    chart(figure, "front", on_select=clicked, selection_mode="points")
+
+
+def all_plans(chosen: Chosen) -> None:
+    content = state.memo("front", chosen.run_id, lambda: front_table(chosen.result))
+    picking_table(content, "plans", chosen.number, current.choose, chosen=chosen)
+
+
+def shortcuts(chosen: Chosen) -> None:
+    """Draw a button for each marked plan, and the choice by a rule."""
+    marked = marks(chosen.result.plans)
+    buttons = {_("Cheapest"): marked.cheapest, _("Recommended"): marked.recommended, _("Greenest"): marked.greenest}
+    advice = _("The plan nearest to having both the lowest cost and the lowest CO₂.")
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, plan_number in buttons.items():
+            st.button(
+                label,
+                type="primary" if plan_number == chosen.number else "secondary",
+                help=advice if label == _("Recommended") else None,
+                on_click=guarded()(current.choose),
+                args=(plan_number,),
+            )
+        with st.popover(_("Choose by a price, cap or budget")):
+            _by_rule(chosen)
+
+
+def figures(chosen: Chosen) -> None:
+    """Draw the plan's main figures and the parts of its cost."""
+    plan, settings = chosen.plan, chosen.problem.plant.settings
+    shown = {
+        with_unit(_("Cost"), plain(settings.currency)): money(plan.cost),
+        "CO₂": kg(plan.co2_kg),
+        _("Trucks"): number(len(plan.trucks)),
+        _("Production ends"): moment(plan.finish_h, settings.plan_start),
+        _("Load std (limit {limit:g})", limit=settings.max_load_std): number(plan.load_std, 3),
+        _("Late orders"): number(len(plan.late_h)),
+    }
+    with st.container(key="figures"):
+        columns = st.columns(2)
+        for index, (label, value) in enumerate(shown.items()):
+            columns[index % 2].metric(label, value)
+    parts = plan.cost_parts
+    amounts = {
+        _("Production"): parts.production,
+        _("Storage"): parts.storage,
+        _("Transport"): parts.transport,
+        _("Lateness"): parts.lateness,
+    }
+    rows = (
+        f"| {label} | {plain(money(amount, settings.currency))} | {percent(amount / (plan.cost or 1), 1)} |"
+        for label, amount in amounts.items()
+    )
+    heading = _("Cost parts")
+    with st.container(key="cost-parts"):
+        st.markdown("\n".join([f"| {heading} | | |", "|:--|--:|--:|", *rows]))
+
+
+def _by_rule(chosen: Chosen) -> None:
+    plans, currency = chosen.result.plans, chosen.problem.plant.settings.currency
+    unit = plain(currency)
+    rules = {
+        "price": (with_unit(_("Carbon price a tonne"), unit), _("Takes the cheapest plan once its CO₂ is paid for.")),
+        "cap": (with_unit(_("CO₂ cap"), "kg"), _("Takes the cheapest plan within the cap.")),
+        "budget": (with_unit(_("Cost budget"), unit), _("Takes the greenest plan within the budget.")),
+    }
+    picks = {"price": by_carbon_price, "cap": by_co2_cap, "budget": by_budget}
+    misses = {
+        "cap": _("No plan is within this cap. The greenest emits {co2}.", co2=kg(plans[-1].co2_kg)),
+        "budget": _("No plan is within this budget. The cheapest costs {cost}.", cost=money(plans[0].cost, currency)),
+    }
+    applied = state.memo("rules", chosen.run_id, dict[str, float | None])
+    for name, (label, explanation) in rules.items():
+
+        def apply(value: float | None, name: str = name) -> None:
+            applied.clear()
+            applied[name] = value
+            if value is not None and (found := picks[name](plans, value)):
+                current.choose(found)
+
+        value = applied.get(name)
+        st.number_input(
+            label,
+            min_value=0.0,
+            value=None,
+            step=100.0,
+            format="%.10g",
+            placeholder=explanation,
+            width=400,
+            **state.bound(f"rule.{name}", value, apply),
+        )
+        if value is not None and (found := picks[name](plans, value)):
+            st.success(_("This leads to plan {number}.", number=found))
+        elif value is not None:
+            st.warning(plain(misses[name]))

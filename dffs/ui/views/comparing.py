@@ -1,0 +1,126 @@
+"""The chosen plan against another: of its own front, of the rule of thumb, of its parent run, or of other runs."""
+
+from collections import Counter
+
+import streamlit as st
+
+from dffs.advice import compare_plans, describe_rule_of_thumb, marks, rule_of_thumb, saving_sentences
+from dffs.advice.units import listed, moment, number
+from dffs.charts import fronts_chart
+from dffs.exports.tables import changes_table, figures_table
+from dffs.i18n import _
+from dffs.model import CostedPlan, Plant
+from dffs.replanning import parent_plan
+from dffs.search import ALGORITHMS
+from dffs.ui import current, state
+from dffs.ui.current import Chosen
+from dffs.ui.options import algorithm_label
+from dffs.ui.store import Card, run_store
+from dffs.ui.text import bullets, plain, show_notices
+from dffs.ui.views.parts import chart, table
+from dffs.ui.views.plan import plan_labels
+
+
+def two_plans(chosen: Chosen) -> None:
+    plans = chosen.result.plans
+    labels = {n: label for n, label in plan_labels(plans).items() if n != chosen.number}
+    marked = marks(plans)
+    usual = marked.cheapest if marked.cheapest != chosen.number else marked.greenest
+    other, widget = state.kept("compared", usual, among=labels)
+    st.selectbox(_("Compare with"), list(labels), format_func=labels.__getitem__, width=300, **widget)
+    before = _("Plan {number}", number=other), plans[other - 1]
+    differences(
+        chosen.problem.plant, before, (_("Plan {number}", number=chosen.number), chosen.plan), "compared", chosen
+    )
+
+
+def differences(
+    plant: Plant, before: tuple[str, CostedPlan], after: tuple[str, CostedPlan], key: str, chosen: Chosen | None = None
+) -> None:
+    """Draw two named plans side by side, and the orders that differ."""
+    comparison = compare_plans(before[1], after[1])
+    st.markdown(plain(comparison.summary(plant.settings.currency)))
+    if comparison.trucks_touched:
+        st.caption(plain(_("New or changed trucks: {trucks}.", trucks=listed(comparison.trucks_touched, most=40))))
+    table(figures_table(plant, dict([before, after])), f"{key}.figures", height="content")
+    if comparison.orders:
+        table(changes_table(plant, comparison), f"{key}.orders", chosen)
+
+
+def what_changed(chosen: Chosen) -> None:
+    """Draw a re-planned plan against the one that it started from."""
+    if origin := chosen.result.origin:
+        store = run_store()
+        parent = next((card for card in store.listing()[0] if card.id == origin.parent), None)
+        name = parent.name if parent else _("a run that is not saved here")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            source = _("Made from plan {number} of {run}.", number=origin.plan_number, run=name)
+            st.markdown(plain(source), width="content")
+            if parent and st.button(_("Open the earlier plan"), icon=":material/undo:"):
+                current.open_run(parent.id, origin.plan_number)
+                st.rerun()
+        before = state.memo("parent", chosen.run_id, lambda: parent_plan(chosen.result))
+        differences(chosen.problem.plant, (_("Before"), before), (_("After"), chosen.plan), "changed", chosen)
+
+
+def against_rule(chosen: Chosen) -> None:
+    plant = chosen.problem.plant
+    rule = state.memo("rule of thumb", chosen.run_id, lambda: rule_of_thumb(chosen.problem))
+    saving, *broken = saving_sentences(plant, chosen.plan, rule)
+    st.markdown(f"**{plain(saving)}**")
+    show_notices(broken, warn=True)
+    st.caption(plain(describe_rule_of_thumb()))
+    named = {_("Rule of thumb"): rule, _("Plan {number}", number=chosen.number): chosen.plan}
+    table(figures_table(plant, named), "rule", chosen, height="content")
+
+
+def other_runs(chosen: Chosen) -> None:
+    """Overlay the fronts of saved runs on this one's."""
+    cards = [card for card in run_store().listing()[0] if card.summary and card.id != chosen.run_id]
+    st.caption(_("To ask “what if?”, change a limit or the plant, run again, and lay the fronts over each other here."))
+    if not cards:
+        st.info(_("There is no other saved run yet."))
+        return
+    labels = _distinct_names(cards, chosen.name)
+    picked, widget = state.kept(f"overlaid.{chosen.run_id}.{len(cards)}", [cards[0].id])
+    st.multiselect(_("Runs to lay over this one"), list(labels), format_func=labels.__getitem__, **widget)
+
+    def title(name: str, feasible: bool) -> str:
+        return name if feasible else f"{name} · {_('Breaks a limit')}"
+
+    fronts = {title(chosen.name, chosen.result.feasible): tuple((p.cost, p.co2_kg) for p in chosen.result.plans)}
+    for card in cards:
+        if card.id in picked and card.summary:
+            fronts[title(labels[card.id], card.summary.feasible)] = card.summary.front
+    chart(fronts_chart(fronts, chosen.problem.plant.settings.currency, dark=state.is_dark()), "fronts")
+
+
+def about_run(chosen: Chosen) -> None:
+    """List what is needed to repeat the run."""
+    search, origin, settings = chosen.result.search, chosen.result.origin, chosen.problem.plant.settings
+    method = ALGORITHMS.get(search.algorithm)
+    facts = {_("Orders"): number(len(chosen.problem.orders)), _("Algorithm"): algorithm_label(search.algorithm)}
+    if method:
+        facts[_("Seed")] = str(search.seed)
+        facts[_("Seconds")] = number(search.seconds, 1)
+        facts[_("Evaluations")] = number(search.evaluations)
+        facts |= {
+            _(p.label): f"{search.parameters[p.name]:,g}" for p in method.parameters if p.name in search.parameters
+        }
+    facts[_("Load std limit")] = f"{settings.max_load_std:g}"
+    facts[_("Fill limit (%)")] = f"{100 * settings.fill_limit:g}"
+    if origin:
+        facts[_("Frozen until")] = moment(origin.now_h, settings.plan_start)
+        facts[_("Locked trucks")] = listed(origin.locked_trucks) or "–"
+        facts[_("Keep assignments")] = _("Yes") if origin.keep_assignments else _("No")
+    facts[_("Version of dffs")] = search.version
+    st.markdown(bullets(_("{heading}: {text}", heading=label, text=value) for label, value in facts.items()))
+
+
+def _distinct_names(cards: list[Card], taken: str) -> dict[str, str]:
+    """Name runs by id. Two may have been renamed alike, and a legend must tell them apart."""
+    seen, names = Counter([taken]), {}
+    for card in reversed(cards):
+        seen[card.name] += 1
+        names[card.id] = card.name if seen[card.name] == 1 else f"{card.name} #{seen[card.name]}"
+    return dict(reversed(names.items()))

@@ -1,0 +1,89 @@
+"""Trying one order on another truck or in another factory."""
+
+import streamlit as st
+from msgspec.structs import replace
+
+from dffs.advice import compare_plans, explain_excesses
+from dffs.advice.comparing import placements
+from dffs.advice.units import factory_name, kg, listed, money, number, percent, with_unit
+from dffs.faults import InputError
+from dffs.i18n import _
+from dffs.model import CostedPlan, Result
+from dffs.replanning import try_move
+from dffs.ui import current, launch, navigation, state
+from dffs.ui.current import Chosen
+from dffs.ui.store import MOVED_BY_HAND, run_store
+from dffs.ui.text import plain, show_faults, show_notices
+from dffs.ui.views.parts import order_field
+from dffs.ui.views.replanning import derived_name, origin_of
+
+
+def try_a_move(chosen: Chosen) -> None:
+    plant, plan = chosen.problem.plant, chosen.plan
+    orders, trucks, factories = st.columns(3)
+    with orders:
+        order = order_field(_("Order to move"), chosen.problem.orders, "moved order")
+    if order is None:
+        st.caption(_("Pick an order, and then another truck or factory. Nothing changes until you keep the result."))
+        return
+
+    placed = placements(plan)[order]
+    fills = {
+        n: _("Truck {number}, {fill} full", number=n, fill=percent(trip.fill))
+        for n, trip in enumerate(plan.trips, start=1)
+        if {n} != placed.trucks
+    } | {len(plan.trucks) + 1: _("A new truck")}
+    view = f"{chosen.run_id}.{chosen.number}.{order}"
+    truck, widget = state.kept(f"to truck.{view}", None, among=fills)
+    stays = _("Stays on truck {numbers}", numbers=listed(sorted(placed.trucks)))
+    trucks.selectbox(_("To truck"), list(fills), None, fills.__getitem__, placeholder=stays, **widget)
+
+    names = {f.id: factory_name(plant, f.id) for f in plant.factories if [f.id] != placed.factories}
+    factory, widget = state.kept(f"to factory.{view}", None, among=names)
+    stays = _("Stays in {factories}", factories=listed(factory_name(plant, f) for f in placed.factories))
+    factories.selectbox(_("To factory"), list(names), None, names.__getitem__, placeholder=stays, **widget)
+    if truck is None and factory is None:
+        return
+    try:
+        moved = try_move(chosen.problem, plan, order, truck=truck, factory=factory, origin=origin_of(chosen))
+    except InputError as error:
+        show_faults(error.faults, _("This move is not possible."))
+        return
+    _effect(chosen, moved)
+    if st.button(_("Keep as a new run"), type="primary", icon=":material/save:"):
+        _keep(chosen, moved)
+
+
+def _effect(chosen: Chosen, moved: CostedPlan) -> None:
+    plant, plan = chosen.problem.plant, chosen.plan
+    currency = plant.settings.currency
+    figures = (
+        (with_unit(_("Cost"), plain(currency)), money(moved.cost), money(moved.cost - plan.cost, signed=True)),
+        ("CO₂", kg(moved.co2_kg), kg(moved.co2_kg - plan.co2_kg, signed=True)),
+        (_("Load std"), number(moved.load_std, 3), number(moved.load_std - plan.load_std, 3, signed=True)),
+        (_("Late orders"), number(len(moved.late_h)), number(len(moved.late_h) - len(plan.late_h), signed=True)),
+    )
+    for column, (label, value, change) in zip(st.columns(len(figures)), figures, strict=True):
+        # Streamlit knows a fall by a hyphen, not by a minus sign.
+        delta = change.replace("−", "-") if change[0] in "+−" else None
+        column.metric(label, value, delta, delta_color="inverse", border=True, height="stretch")
+    if moved.feasible:
+        st.success(_("The plan keeps within every limit after this move."), icon=":material/check:")
+    show_notices(explain_excesses(plant, moved), _("The plan breaks a limit after this move."), warn=True)
+    st.caption(plain(compare_plans(plan, moved).summary(currency)))
+
+
+def _keep(chosen: Chosen, moved: CostedPlan) -> None:
+    search = replace(
+        chosen.result.search,
+        algorithm=MOVED_BY_HAND,
+        parameters={},
+        evaluations=0,
+        seconds=0,
+        ending="budget",
+        history=(),
+    )
+    result = Result(chosen.problem, (moved,), search, replace(origin_of(chosen), keep_assignments=False))
+    run_id = run_store().add_result(launch.unused_name(derived_name(chosen, _("moved by hand"))), result)
+    current.open_run(run_id, result=result)
+    navigation.go_to("trade_off")

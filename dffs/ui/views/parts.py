@@ -1,0 +1,77 @@
+"""Charts, tables and tabs, drawn the same way on every page."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from dffs.charts import PLOTLY_CONFIG
+from dffs.exports.table import Table
+from dffs.files.writing import csv_download
+from dffs.i18n import _
+from dffs.model import Order
+from dffs.ui import state
+from dffs.ui.current import Chosen
+from dffs.ui.guard import download, guarded
+
+
+def chart(figure: Figure, key: str, **options: Any) -> None:
+    st.plotly_chart(figure, theme=None, config=PLOTLY_CONFIG, key=key, **options)
+
+
+def table(content: Table, key: str, chosen: Chosen | None = None, **options: Any) -> None:
+    """Draw a table. If it belongs to a plan, offer it as a CSV file too."""
+    st.dataframe(content.styled(), hide_index=True, placeholder="", key=key, alt=content.title, **options)
+    if chosen:
+        name = file_name(chosen, "csv", content.title)
+        download(_("Download as CSV"), lambda: csv_download(content.header, content.rows), name, key=f"{key}.csv")
+
+
+def picking_table(content: Table, key: str, number: int | None, pick: Callable[[int], None], **options: Any) -> None:
+    """Draw a table whose rows count from 1, with one ticked. A click anywhere in a row hands its number to `pick`."""
+
+    @guarded()
+    def picked() -> None:
+        selection = st.session_state[key]["selection"]
+        if rows := [row for row, _column in selection["cells"]] or selection["rows"]:
+            pick(rows[0] + 1)
+
+    st.session_state[key] = {"selection": {"rows": [number - 1] if number else [], "cells": []}}
+    table(content, key, on_select=picked, selection_mode=["single-row", "single-cell"], **options)
+
+
+def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
+    """Draw tabs by their titles. Only the open one is worked out, and an error in it spares the rest of the page."""
+    opened = st.tabs(list(views), key=f"{key}.{len(views)}.{state.language()}", on_change="rerun")
+    for tab, draw in zip(opened, views.values(), strict=True):
+        if tab.open:
+            with tab, guarded():
+                draw()
+
+
+def order_labels(orders: Sequence[Order]) -> dict[str, str]:
+    return {order.id: f"{order.id} · {order.customer}" if order.customer else order.id for order in orders}
+
+
+def order_field(label: str, orders: Sequence[Order], key: str, **options: Any) -> str | None:
+    """Draw a box that finds an order by its id or its customer, and return the id."""
+    labels = order_labels(orders)
+    order, widget = state.kept(key, None, among=labels)
+    hint = _("Order or customer")
+    st.selectbox(
+        label, list(labels), None, labels.__getitem__, placeholder=hint, filter_mode="contains", **widget, **options
+    )
+    return order
+
+
+def file_name(chosen: Chosen, extension: str, part: str = "") -> str:
+    """Name a download after its run and plan."""
+    return safe_file_name(f"{chosen.name} {_('Plan {number}', number=chosen.number)} {part}", extension)
+
+
+def safe_file_name(stem: str, extension: str) -> str:
+    """Leave out what Windows refuses in a file's name."""
+    allowed = " ".join(re.sub(r'[\x00-\x1f<>:"/\\|?*]', " ", stem).split())
+    return f"{allowed[:120].strip('. ') or 'dffs'}.{extension}"

@@ -1,0 +1,105 @@
+"""The chosen plan: the bar that keeps it in view, its downloads, and what every page about it must say first."""
+
+import streamlit as st
+
+from dffs.advice import diagnose, explain_excesses, marks
+from dffs.advice.units import kg, listed, money
+from dffs.exports import plan_report, plan_workbook
+from dffs.files.results import encode_result
+from dffs.i18n import _
+from dffs.model import CostedPlan
+from dffs.ui import current, launch, navigation, state
+from dffs.ui.current import Chosen
+from dffs.ui.guard import download
+from dffs.ui.store import MOVED_BY_HAND, run_store
+from dffs.ui.text import plain, show_faults
+from dffs.ui.views import progress
+from dffs.ui.views.parts import file_name, safe_file_name
+
+
+def plan_labels(plans: tuple[CostedPlan, ...]) -> dict[int, str]:
+    """Name each plan by its number and its marks."""
+    marked = marks(plans)
+    names = {number: _("Plan {number}", number=number) for number in range(1, len(plans) + 1)}
+    if len(plans) == 1:
+        return names
+    return {n: f"{name} · {listed(marked.of(n)[:1])}" if marked.of(n) else name for n, name in names.items()}
+
+
+def bar(chosen: Chosen) -> None:
+    """Draw the bar that stays at the top of every page."""
+    plan, labels = chosen.plan, plan_labels(chosen.result.plans)
+    with st.container(key="plan-bar", horizontal=True, vertical_alignment="center"):
+        st.selectbox(
+            _("Chosen plan"),
+            list(labels),
+            format_func=labels.__getitem__,
+            label_visibility="collapsed",
+            width=220,
+            **state.bound(f"plan.{chosen.run_id}", chosen.number, current.choose),
+        )
+        cost = plain(money(plan.cost, chosen.problem.plant.settings.currency))
+        st.markdown(f":gray[{_('Cost')}] **{cost}** &ensp; :gray[CO₂] **{kg(plan.co2_kg)}**", width="content")
+        if plan.feasible:
+            st.badge(_("Within limits"), icon=":material/check:", color="green")
+        else:
+            st.badge(_("Breaks a limit"), icon=":material/close:", color="red")
+        st.text(chosen.name, width="stretch", text_alignment="right", wrap=False)
+        with st.popover(_("Download"), icon=":material/download:"):
+            _downloads(chosen)
+
+
+def require_plan() -> Chosen:
+    """Return the chosen plan, after saying so if it breaks a limit. If there is none, say what to do and end the page."""
+    chosen = current.chosen()
+    if chosen is None:
+        _what_to_do_first()
+        st.stop()
+    if not chosen.plan.feasible:
+        _explain_infeasible(chosen)
+    return chosen
+
+
+def _downloads(chosen: Chosen) -> None:
+    result, number = chosen.result, chosen.number
+    download(
+        _("Workbook for Excel"),
+        lambda: plan_workbook(result, number),
+        file_name(chosen, "xlsx"),
+        key="workbook",
+        primary=True,
+    )
+    st.caption(_("Work lists for the machines and sheets for the drivers, ready to print."))
+    download(_("Report for a browser"), lambda: plan_report(result, number), file_name(chosen, "html"), key="report")
+    st.caption(_("One file with the charts and the map, for someone without dffs."))
+    download(_("Whole run"), lambda: encode_result(result), safe_file_name(chosen.name, "json"), key="result")
+    st.caption(_("Every plan with its inputs, to import into another dffs."))
+
+
+def _what_to_do_first() -> None:
+    if current.job():
+        st.info(_("This page shows a plan as soon as the run has ended. Stop it early to use its best plans so far."))
+        progress.live()
+        return
+    if state.orders():
+        st.info(_("There is no plan yet. Run the optimiser on your orders first."))
+    else:
+        st.info(_("There is no plan yet. Upload your orders first, and then run the optimiser."))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if state.orders():
+            launch.optimise_button()
+            navigation.link("optimise", _("Go to Optimise"))
+        else:
+            launch.demo_button()
+            navigation.link("orders", _("Go to Orders"))
+        if run_store().listing()[0]:
+            navigation.link("runs", _("Open a saved run"))
+
+
+def _explain_infeasible(chosen: Chosen) -> None:
+    result = chosen.result
+    if result.search.algorithm == MOVED_BY_HAND:
+        show_faults(explain_excesses(result.problem.plant, chosen.plan), _("This plan breaks a limit."))
+    else:
+        findings = state.memo("diagnosis", chosen.run_id, lambda: diagnose(result))
+        show_faults(findings, _("No feasible plan was found. This is the least infeasible one."))

@@ -1,0 +1,64 @@
+"""The trucks' routes, and when each order arrives."""
+
+import streamlit as st
+from streamlit_folium import st_folium
+
+from dffs.advice.units import kg, km, money, number, percent, with_unit
+from dffs.charts import route_map
+from dffs.exports.tables import co2_table, late_table, orders_table, stops_table, trucks_table
+from dffs.i18n import _
+from dffs.ui import shell, state
+from dffs.ui.text import plain
+from dffs.ui.views.parts import picking_table, table, tabs
+from dffs.ui.views.plan import require_plan
+
+MAP_HEIGHT = 540
+
+shell.enter()
+st.title(_("Deliveries"))
+chosen = require_plan()
+problem, plan = chosen.problem, chosen.plan
+
+labels = {0: _("All trucks")} | {
+    n: f"{_('Truck {number}', number=n)} · {truck.truck_type}" for n, truck in enumerate(plan.trucks, start=1)
+}
+view = f"truck.{chosen.run_id}.{chosen.number}"
+shown, widget = state.kept(view, 0, among=labels)
+trips = [plan.trips[shown - 1]] if shown else plan.trips
+
+routes, details = st.columns(2, gap="medium")
+with routes, st.container(key="routes"):
+    drawn = route_map(problem, plan, shown or None, dark=state.is_dark())
+    st_folium(drawn, height=MAP_HEIGHT, use_container_width=True, returned_objects=[])
+with details:
+    st.selectbox(_("Show"), list(labels), format_func=labels.__getitem__, label_visibility="collapsed", **widget)
+    figures = {
+        _("Fill") if shown else _("Mean fill"): percent(sum(trip.fill for trip in trips) / len(trips)),
+        _("Distance"): km(sum(trip.km for trip in trips)),
+        "CO₂": kg(sum(trip.co2_kg for trip in trips)),
+        with_unit(_("Cost"), plain(problem.plant.settings.currency)): money(sum(trip.cost for trip in trips)),
+    }
+    with st.container(horizontal=True, horizontal_alignment="distribute", key="trip-figures"):
+        for label, value in figures.items():
+            st.metric(label, value, width="content")
+    if shown:
+        table(stops_table(problem, plan, shown), "stops", chosen)
+    else:
+        picking_table(
+            trucks_table(problem, plan), "trucks", None, lambda n: state.keep(view, n), chosen=chosen, height=350
+        )
+
+
+def late() -> None:
+    st.caption(_("The hours from the plan's start to each late order's arrival, by where they went."))
+    table(late_table(problem, plan), "late", chosen)
+
+
+def emissions() -> None:
+    st.caption(_("Each trip's CO₂, empty running included, is shared among its orders by mass × direct distance."))
+    table(co2_table(problem, plan), "co2", chosen)
+
+
+views = {_("Late orders ({count})", count=number(len(plan.late_h))): late} if plan.late_h else {}
+views |= {_("All orders"): lambda: table(orders_table(problem, plan), "orders", chosen), _("CO₂ by order"): emissions}
+tabs("deliveries", views)

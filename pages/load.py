@@ -1,0 +1,34 @@
+"""How hard each factory works, and how full its warehouse gets."""
+
+import streamlit as st
+
+from dffs.advice.units import number
+from dffs.charts import load_chart, stage_chart, stock_chart
+from dffs.exports.tables import loads_table
+from dffs.i18n import _
+from dffs.ui import shell, state
+from dffs.ui.views.parts import chart, table
+from dffs.ui.views.plan import require_plan
+
+shell.enter()
+st.title(_("Load"))
+chosen = require_plan()
+plant, plan, dark = chosen.problem.plant, chosen.plan, state.is_dark()
+
+balance = {"std": number(plan.load_std, 4), "limit": f"{plant.settings.max_load_std:g}"}
+if any(excess.limit == "max_load_std" for excess in plan.excesses):
+    st.error(_("Fail: the load std is {std}, over its limit of {limit}.", **balance), icon=":material/close:")
+else:
+    st.success(_("Pass: the load std is {std}, within its limit of {limit}.", **balance), icon=":material/check:")
+
+rates, stages = st.columns(2, gap="medium")
+with rates:
+    explanation = _("A factory's processing hours, as a share of the hours that all its machines have.")
+    st.subheader(_("Load rate"), help=explanation, anchor=False)
+    chart(load_chart(plant, plan, dark=dark), "load")
+with stages:
+    st.subheader(_("Use of each stage"), anchor=False)
+    chart(stage_chart(plant, plan, dark=dark), "stages")
+st.subheader(_("Warehouse stock"), anchor=False)
+chart(stock_chart(plant, plan, dark=dark), "stock")
+table(loads_table(plant, plan), "loads", chosen)

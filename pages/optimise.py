@@ -1,0 +1,54 @@
+"""Setting up a search, and watching it."""
+
+import streamlit as st
+
+from dffs.advice import precheck
+from dffs.i18n import _, ngettext
+from dffs.ui import current, launch, options, shell, state
+from dffs.ui.guard import guarded
+from dffs.ui.jobs import warm_up
+from dffs.ui.text import plain, show_faults, show_notices
+from dffs.ui.views import progress
+
+shell.enter()
+st.title(_("Optimise"))
+if current.job() and not state.orders():
+    progress.live()
+    st.stop()
+problem = launch.require_problem()
+form, run = st.columns([2, 3], gap="large")
+
+with form:
+    chosen = options.algorithm_field()
+    warm_up(chosen.algorithm)
+    options.budget_fields(chosen)
+    options.limit_fields()
+    options.parameter_fields(chosen)
+
+with run, guarded():
+    if current.job():
+        progress.live()
+    else:
+        with st.container(border=True):
+            st.subheader(plain(state.orders_name() or _("Orders")), anchor=False)
+            sizes = (
+                ngettext("{n:,} order", "{n:,} orders", len(problem.orders)),
+                ngettext("{n:,} job", "{n:,} jobs", len(problem.lots)),
+                ngettext("{n:,} factory", "{n:,} factories", len(problem.plant.factories)),
+            )
+            st.markdown(" · ".join(sizes))
+            st.caption(
+                _(
+                    "The search returns a front of plans, from the cheapest to the greenest. The defaults suit most days."
+                )
+            )
+            launch.optimise_button(_("Start the run"))
+        findings = state.memo("precheck", problem, lambda: precheck(problem))
+        impossible = [finding for finding in findings if finding.kind == "impossible"]
+        show_faults(impossible, _("No plan can keep within the limits. A run would show the least infeasible one."))
+        show_notices([finding for finding in findings if finding not in impossible], warn=True)
+        if not findings:
+            st.success(
+                _("The checks of machine hours, fleet, balance and due times found no obstacle."),
+                icon=":material/check:",
+            )

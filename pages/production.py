@@ -1,0 +1,54 @@
+"""What each machine does, and when."""
+
+import streamlit as st
+
+from dffs.advice.comparing import placements
+from dffs.advice.units import factory_name, listed, moment
+from dffs.charts import gantt_chart
+from dffs.exports.tables import work_table
+from dffs.i18n import _
+from dffs.ui import shell, state
+from dffs.ui.text import plain
+from dffs.ui.views.parts import chart, order_field, table
+from dffs.ui.views.plan import require_plan
+
+shell.enter()
+st.title(_("Production"))
+chosen = require_plan()
+problem, plan, plant = chosen.problem, chosen.plan, chosen.problem.plant
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    names = {"": _("All factories")} | {factory.id: factory_name(plant, factory.id) for factory in plant.factories}
+    factory, widget = state.kept("factory", "", among=names)
+    st.selectbox(_("Factory"), list(names), format_func=names.__getitem__, **widget)
+    order = order_field(_("Find an order"), problem.orders, "found order")
+    colours = {"product": _("Product"), "truck": _("Truck")}
+    colour_by, widget = state.kept("colour", "product")
+    st.segmented_control(_("Colour by"), list(colours), format_func=colours.__getitem__, required=True, **widget)
+
+if order is not None:
+    placed = placements(plan)[order]
+    whereabouts = _(
+        "Order {order} is made in {factories}, travels on truck {trucks} and arrives at {time}.",
+        order=order,
+        factories=listed(names[maker] for maker in placed.factories),
+        trucks=listed(sorted(placed.trucks)),
+        time=moment(placed.arrival_h, plant.settings.plan_start),
+    )
+    st.info(plain(whereabouts), icon=":material/search:")
+
+figure = gantt_chart(
+    problem,
+    plan,
+    colour_by="truck" if colour_by == "truck" else "product",
+    order=order,
+    factories=[factory] if factory else None,
+    origin=chosen.result.origin,
+    dark=state.is_dark(),
+)
+chart(figure, "gantt")
+
+work_list = st.expander(_("Work list"), key="work-list", on_change="rerun")
+if work_list.open:
+    with work_list:
+        table(work_table(problem, plan, factory or None), "work", chosen)

@@ -1,0 +1,24 @@
+"""Changing the orders of the chosen plan while keeping the rest."""
+
+from functools import partial
+
+import streamlit as st
+
+from dffs.i18n import _
+from dffs.ui import current, shell
+from dffs.ui.views import comparing, moving, progress, replanning
+from dffs.ui.views.parts import tabs
+from dffs.ui.views.plan import require_plan
+
+shell.enter()
+st.title(_("Re-plan"))
+chosen = require_plan()
+if current.job():
+    progress.live()
+    st.stop()
+
+replanning.keeping_fields(chosen)
+views = {_("Change the orders"): replanning.new_orders, _("Try moving one order"): moving.try_a_move}
+if chosen.result.origin:
+    views[_("What changed")] = comparing.what_changed
+tabs("replan", {title: partial(draw, chosen) for title, draw in views.items()})

@@ -1,0 +1,39 @@
+"""The front of cost against CO2, where a plan is chosen for every page."""
+
+from functools import partial
+
+import streamlit as st
+
+from dffs.advice import trade_off_sentence
+from dffs.i18n import _
+from dffs.ui import shell
+from dffs.ui.text import plain
+from dffs.ui.views import choosing, comparing
+from dffs.ui.views.parts import tabs
+from dffs.ui.views.plan import require_plan
+
+shell.enter()
+st.title(_("Trade-off"))
+chosen = require_plan()
+several = len(chosen.result.plans) > 1
+
+st.markdown(plain(trade_off_sentence(chosen.result, chosen.number)))
+front, figures = st.columns([2, 1], gap="medium")
+with front:
+    if several:
+        choosing.shortcuts(chosen)
+    choosing.front(chosen)
+    if several:
+        st.caption(_("Each point is a plan. Click one to see it on every page."))
+with figures:
+    choosing.figures(chosen)
+
+views = (
+    (chosen.result.origin is not None, _("What changed"), comparing.what_changed),
+    (True, _("All plans"), choosing.all_plans),
+    (several, _("Compare two plans"), comparing.two_plans),
+    (True, _("Against the rule of thumb"), comparing.against_rule),
+    (True, _("Other runs"), comparing.other_runs),
+    (True, _("About this run"), comparing.about_run),
+)
+tabs("trade-off", {title: partial(draw, chosen) for applies, title, draw in views if applies})
