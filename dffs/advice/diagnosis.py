@@ -58,6 +58,7 @@ Explanation = tuple[str, str, str]
 def _overtime(plant: Plant, plan: CostedPlan, excess: Excess) -> Explanation:
     place, use = factory_name(plant, excess.place), plan.loads[excess.place].stage_use
     busiest = use.index(max(use))
+    column = f"machines_{busiest + 1}"
     cause = _(
         "{factory} finishes after {value}, which is {excess} past its available_h of {limit}.",
         factory=place,
@@ -69,7 +70,7 @@ def _overtime(plant: Plant, plan: CostedPlan, excess: Excess) -> Explanation:
         "Raise it to {enough}, or add a machine at the busiest stage: {stage} ({column}).",
         enough=hours(round_up(excess.value, 1)),
         stage=stage_name(busiest),
-        column=f"machines_{busiest + 1}",
+        column=column,
     )
     return place, cause, remedy
 

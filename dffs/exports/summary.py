@@ -54,7 +54,7 @@ def summarise(result: Result, plan_number: int) -> Summary:
 
     start = plant.settings.plan_start
     notes += [
-        _("The plan starts at {time}.", time=f"{start:%Y-%m-%d %H:%M}")
+        _("The plan starts at {time}.", time=start.strftime("%Y-%m-%d %H:%M"))
         if start
         else _("Times are hours from the plan’s start."),
         _(

@@ -143,7 +143,7 @@ def trucks_table(problem: Problem, plan: CostedPlan) -> Table:
         figures(_("Truck")),
         Column(_("Truck type")),
         Column(_("Pickups")),
-        figures(_("Deliveries made")),
+        figures(_("Delivery stops")),
         Column(_("Leaves"), "moment"),
         Column(_("Last stop"), "moment"),
         *bulk_columns(),

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from xlsxwriter import Workbook
 
-from dffs.advice.units import cubic_metres, factory_name, hours, kg, km, machine_name, number, percent
+from dffs.advice.units import cubic_metres, factory_name, hours, kg, km, machine_name, percent
 from dffs.exports import tables
 from dffs.exports.drivers import loading_table, route_table
 from dffs.exports.sheets import ALERT, MUTED, Book, Sheet
@@ -88,7 +88,7 @@ def _truck_sheets(sheet: Sheet, problem: Problem, plan: CostedPlan) -> None:
     jobs = {job.job: job for job in plan.jobs}
     for index, (truck, trip) in enumerate(zip(plan.trucks, plan.trips, strict=True), start=1):
         sheet.begin_block(new_page=True)
-        sheet.title(f"{_('Truck {number}', number=number(index))} · {truck.truck_type}")
+        sheet.title(" · ".join([_("Truck {number}", number=index), truck.truck_type]))
         totals = _(
             "{weight} · {volume} · fill {fill} · {km} in {hours} · {co2} of CO₂",
             weight=kg(trip.weight_kg),
