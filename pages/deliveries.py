@@ -1,5 +1,7 @@
 """The trucks' routes, and when each order arrives."""
 
+from functools import partial
+
 import streamlit as st
 from streamlit_folium import st_folium
 
@@ -9,7 +11,7 @@ from dffs.exports.tables import co2_table, late_table, orders_table, stops_table
 from dffs.i18n import _
 from dffs.ui import shell, state
 from dffs.ui.text import plain
-from dffs.ui.views.parts import picking_table, table, tabs
+from dffs.ui.views.parts import leading_columns, picking_table, table, tabs
 from dffs.ui.views.plan import require_plan
 
 MAP_HEIGHT = 540
@@ -36,17 +38,19 @@ with details:
         _("Fill") if shown else _("Mean fill"): percent(sum(trip.fill for trip in trips) / len(trips)),
         _("Distance"): km(sum(trip.km for trip in trips)),
         "CO₂": kg(sum(trip.co2_kg for trip in trips)),
-        with_unit(_("Cost"), plain(problem.plant.settings.currency)): money(sum(trip.cost for trip in trips)),
+        with_unit(_("Transport"), plain(problem.plant.settings.currency)): money(sum(trip.cost for trip in trips)),
     }
     with st.container(horizontal=True, horizontal_alignment="distribute", key="trip-figures"):
         for label, value in figures.items():
             st.metric(label, value, width="content")
     if shown:
-        table(stops_table(problem, plan, shown), "stops", chosen)
+        stops = stops_table(problem, plan, shown)
+        order = leading_columns(stops, _("Stop no."), _("Place"), _("Arrives"), _("Leg"), "CO₂")
+        table(stops, "stops", chosen, column_order=order)
     else:
-        picking_table(
-            trucks_table(problem, plan), "trucks", None, lambda n: state.keep(view, n), chosen=chosen, height=350
-        )
+        trucks = trucks_table(problem, plan)
+        order = leading_columns(trucks, _("Truck"), _("Pickups"), _("Fill"), _("Distance"), "CO₂", _("Leaves"))
+        picking_table(trucks, "trucks", None, partial(state.keep, view), chosen=chosen, column_order=order, height=365)
 
 
 def late() -> None:

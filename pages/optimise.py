@@ -37,11 +37,7 @@ with run, guarded():
                 ngettext("{n:,} factory", "{n:,} factories", len(problem.plant.factories)),
             )
             st.markdown(" · ".join(sizes))
-            st.caption(
-                _(
-                    "The search returns a front of plans, from the cheapest to the greenest. The defaults suit most days."
-                )
-            )
+            st.caption(_("A run finds plans from the cheapest to the greenest. The defaults suit most days."))
             launch.optimise_button(_("Start the run"))
         findings = state.memo("precheck", problem, lambda: precheck(problem))
         impossible = [finding for finding in findings if finding.kind == "impossible"]

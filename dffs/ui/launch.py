@@ -4,10 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from dffs.faults import Fault
 from dffs.i18n import _
 from dffs.model import Problem
 from dffs.search import solve
+from dffs.search.solver import unplannable
 from dffs.ui import current, navigation, state
 from dffs.ui.inputs.intake import FILE_TYPES, sample
 from dffs.ui.jobs import Job, Search
@@ -23,7 +23,7 @@ def require_problem() -> Problem:
         navigation.link("orders", _("Go to Orders"))
         st.stop()
     problem = Problem(state.orders(), state.plant())
-    if faults := _mismatches(problem):
+    if faults := unplannable(problem):  # The plant may have been edited since the orders were read.
         show_faults(faults, _("The orders do not fit the plant as it is now."))
         navigation.link("orders", _("Go to Orders"))
         navigation.link("plant", _("Go to Plant"))
@@ -60,22 +60,9 @@ def unused_name(name: str) -> str:
 
 def _optimise() -> None:
     problem, chosen = Problem(state.orders(), state.plant()), options()
-    if problem.orders and not _mismatches(problem) and current.job() is None:
+    if not unplannable(problem) and current.job() is None:
         stem, _dot, extension = state.orders_name().rpartition(".")
         name = (stem if extension.lower() in FILE_TYPES else state.orders_name()) or _("Orders")
         search = partial(solve, problem, algorithm=chosen.algorithm, **chosen.keywords())
         start(name, chosen.algorithm, search, problem)
     navigation.go_to("optimise")
-
-
-def _mismatches(problem: Problem) -> list[Fault]:
-    """The orders were checked against the plant when they were read, but the plant may have been edited since."""
-    return [
-        Fault(
-            _("No factory may make {product} for order {order}.", product=line.product, order=order.id),
-            _("Add a routing for it, or clear its made_at."),
-        )
-        for order in problem.orders
-        for line in order.lines
-        if not problem.able_factories(line)
-    ]

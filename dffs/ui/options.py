@@ -97,13 +97,13 @@ def algorithm_field() -> Options:
     return chosen
 
 
-def budget_fields(chosen: Options, *, stacked: bool = False) -> None:
+def budget_fields(chosen: Options) -> None:
     """Draw the budget and the seed."""
 
     def field(name: str, value: object) -> dict[str, Any]:
         return state.bound(name, value, lambda new: _change(chosen.algorithm, **{name: new}))
 
-    kind, amount, seed = [st.container()] * 3 if stacked else st.columns([3, 3, 2])
+    kind, amount, seed = st.columns(3)
     labels = {name: _(label) for name, label in BUDGETS.items()}
     kind.selectbox(
         _("Budget"),

@@ -16,6 +16,7 @@ from dffs.ui.text import plain, show_notices
 from dffs.ui.views import plan, progress, runs
 
 STYLE = Path(__file__).with_name("style.css")
+SIDEBAR_PX = 220
 
 _thread = threading.local()
 
@@ -42,10 +43,11 @@ def run() -> None:
 
 
 def _draw() -> None:
+    st.set_page_config(page_icon="🚚", layout="wide", initial_sidebar_state=SIDEBAR_PX)
     page = navigation.menu()
     name = page.url_path or navigation.FIRST_PAGE
-    st.set_page_config(page_title=f"{page.title} · dffs", page_icon="🚚", layout="wide", initial_sidebar_state=230)
-    st.html(STYLE)
+    st.set_page_config(page_title=f"{page.title} · dffs")
+    _style()
     _start_once()
     state.set_address()
     # The page's own elements keep their places, and so their state, however much is drawn above them.
@@ -63,6 +65,13 @@ def _draw() -> None:
         if chosen := current.chosen():
             runs.unsaved_notice(chosen)
     page.run()
+
+
+def _style() -> None:
+    """Streamlit's upload box speaks only English, so the style sheet puts these words in place of its own."""
+    words = {"upload": _("Choose a file"), "upload-hint": _("or drop it here")}
+    variables = "".join(f'--dffs-{name}: "{text}";' for name, text in words.items())
+    st.html(f"<style>:root {{{variables}}} {STYLE.read_text(encoding='utf-8')}</style>")
 
 
 @cache

@@ -66,6 +66,12 @@ def order_field(label: str, orders: Sequence[Order], key: str, **options: Any) -
     return order
 
 
+def leading_columns(content: Table, *labels: str) -> list[str]:
+    """Return a column order that starts with these, for a table too wide for its place."""
+    titles = {column.label: title for column, title in zip(content.columns, content.header, strict=True)}
+    return list(dict.fromkeys([*(titles[label] for label in labels if label in titles), *content.header]))
+
+
 def file_name(chosen: Chosen, extension: str, part: str = "") -> str:
     """Name a download after its run and plan."""
     return safe_file_name(f"{chosen.name} {_('Plan {number}', number=chosen.number)} {part}", extension)

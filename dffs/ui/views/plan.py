@@ -50,7 +50,7 @@ def bar(chosen: Chosen) -> None:
 
 
 def require_plan() -> Chosen:
-    """Return the chosen plan, after saying so if it breaks a limit. If there is none, say what to do and end the page."""
+    """Return the chosen plan, after saying so if it breaks a limit. With none, say what to do and end the page."""
     chosen = current.chosen()
     if chosen is None:
         _what_to_do_first()

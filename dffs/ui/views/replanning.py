@@ -24,7 +24,7 @@ from dffs.ui.inputs.book import Book
 from dffs.ui.inputs.intake import FILE_TYPES
 from dffs.ui.inputs.picks import remembered_picks
 from dffs.ui.options import budget_fields, options
-from dffs.ui.text import bullets, show_faults, show_notices
+from dffs.ui.text import plain, show_faults, show_notices
 from dffs.ui.views.parts import order_field, order_labels
 
 Orders = tuple[Order, ...]
@@ -43,6 +43,10 @@ class Setup(Struct, frozen=True):
     keep_assignments: bool = False
     revision: int = 0
     """Counts the changes made to the orders from outside their table, which must then start afresh."""
+
+    def keeping(self) -> dict[str, Any]:
+        """Return what must stay, as `replan` takes it."""
+        return {"now_h": self.now_h, "lock_trucks": self.locked_trucks, "keep_assignments": self.keep_assignments}
 
 
 def setup(chosen: Chosen) -> Setup:
@@ -92,17 +96,22 @@ def keeping_fields(chosen: Chosen) -> None:
 
 def new_orders(chosen: Chosen) -> None:
     """Draw the order book to change, and the button that re-plans it."""
-    table, side = st.columns([7, 3])
-    with table:
+    tools, start = st.columns([3, 1])
+    with tools:
         _tools(chosen)
-        now = setup(chosen)
-        key = f"replan.{chosen.run_id}.{now.revision}"
-        # The table keeps its edits as differences from the rows that it was first given.
-        edited = orders_editor(state.memo("replan rows", key, lambda: now.orders), chosen.problem.plant, key)
+    summary, now = st.container(), setup(chosen)
+    key = f"replan.{chosen.run_id}.{now.revision}"
+    # The table keeps its edits for as long as it is given the rows that it started from.
+    edited = orders_editor(state.memo("replan rows", key, lambda: now.orders), chosen.problem.plant, key)
     if edited is not None and edited != now.orders:
         _change(chosen, orders=edited)
-    with side:
-        _summary_and_start(chosen, valid=edited is not None)
+    with summary:
+        possible = _summary(chosen)
+    label = _("Re-plan from plan {number}", number=chosen.number)
+    if start.button(
+        label, type="primary", icon=":material/play_arrow:", width="stretch", disabled=not (possible and edited)
+    ):
+        _start(chosen)
 
 
 def _hour_field(chosen: Chosen, now_h: float) -> None:
@@ -134,6 +143,8 @@ def _tools(chosen: Chosen) -> None:
             _cancel(chosen)
         with st.popover(_("Pin to a factory"), icon=":material/push_pin:"):
             _pin(chosen)
+        with st.popover(_("Budget"), icon=":material/timer:"), st.container(width=460):
+            budget_fields(options(DEFAULT_ALGORITHM))
         unchanged = setup(chosen).orders == chosen.problem.orders
         if st.button(_("Undo all"), icon=":material/undo:", type="tertiary", disabled=unchanged):
             _replace_orders(chosen, chosen.problem.orders)
@@ -195,33 +206,27 @@ def _pin(chosen: Chosen) -> None:
         _replace_orders(chosen, tuple(pinned if other is order else other for other in now.orders))
 
 
-def _summary_and_start(chosen: Chosen, *, valid: bool) -> None:
-    now, result, tuning = setup(chosen), chosen.result, options(DEFAULT_ALGORITHM)
-    keeping: dict[str, Any] = {
-        "now_h": now.now_h,
-        "lock_trucks": now.locked_trucks,
-        "keep_assignments": now.keep_assignments,
-    }
-    problem, faults = Problem(now.orders, chosen.problem.plant), ()
+def _summary(chosen: Chosen) -> bool:
+    """Say how the orders have changed and what stands in the way. Tell whether they can be re-planned."""
+    now = setup(chosen)
+    st.markdown(plain(" · ".join(_differences(chosen.problem.orders, now.orders))))
     try:
-        check_replan(result, chosen.number, now.orders, **keeping)
+        check_replan(chosen.result, chosen.number, now.orders, **now.keeping())
     except InputError as error:
-        faults = error.faults
-    label = _("Re-plan from plan {number}", number=chosen.number)
-    if st.button(
-        label, type="primary", icon=":material/play_arrow:", width="stretch", disabled=bool(faults) or not valid
-    ):
-        search = partial(
-            replan, result, chosen.number, now.orders, parent=chosen.run_id, **keeping, **tuning.keywords()
-        )
-        launch.start(derived_name(chosen, _("re-planned")), DEFAULT_ALGORITHM, search, problem)
-        st.rerun()
-    show_faults(faults, _("This cannot be re-planned. The old plan stays as it is."))
-    st.markdown(bullets(_differences(chosen.problem.orders, now.orders)))
-    if not faults:
-        show_notices(state.memo("replan findings", now, lambda: precheck(problem, origin_of(chosen))), warn=True)
-    with st.expander(_("Search budget")):
-        budget_fields(tuning, stacked=True)
+        show_faults(error.faults, _("This cannot be re-planned. The old plan stays as it is."))
+        return False
+    problem = Problem(now.orders, chosen.problem.plant)
+    findings = state.memo("replan findings", now, lambda: precheck(problem, origin_of(chosen)))
+    show_notices([finding for finding in findings if finding.kind == "impossible"], warn=True)
+    return True
+
+
+def _start(chosen: Chosen) -> None:
+    now = setup(chosen)
+    keywords = now.keeping() | options(DEFAULT_ALGORITHM).keywords()
+    search = partial(replan, chosen.result, chosen.number, now.orders, parent=chosen.run_id, **keywords)
+    launch.start(derived_name(chosen, _("re-planned")), DEFAULT_ALGORITHM, search, chosen.problem)
+    st.rerun()
 
 
 def derived_name(chosen: Chosen, how: str) -> str:

@@ -1,0 +1,89 @@
+"""Refreshes, several planners at once, and a killed server."""
+
+import pytest
+from playwright.sync_api import expect
+
+from dffs.ui.drafts import Draft, save_draft
+from tests.browser.driving import Server, go_to
+from tests.browser.planning import (
+    address,
+    expect_chosen,
+    expect_front,
+    start_long_run,
+    stop_run,
+    store_of,
+    until,
+    upload_orders,
+)
+from tests.ui.results import sample_problem
+
+
+@pytest.fixture
+def own_server(data_folder):
+    with Server(data_folder, DFFS_MAX_RUNS="3") as server:
+        yield server
+    assert not (data_folder / "errors.log").exists()
+
+
+def optimise_page(server, page, name, orders):
+    return server.visit(page, f"optimise?draft={save_draft(Draft(sample_problem(orders=orders).orders, name))}")
+
+
+def test_a_refresh_loses_neither_the_orders_nor_a_run_in_progress(page, server):
+    upload_orders(page, "monday.csv", sample_problem(orders=12).orders)
+    go_to(page, "Optimise")
+    page.reload()
+    expect(page.get_by_text("12 orders")).to_be_visible()
+    run_id = start_long_run(page)
+    expect(page.get_by_text("Searching:")).to_be_visible()
+
+    go_to(page, "Plant")
+    page.reload()
+    page.get_by_role("link", name="Watch the run").click()
+    expect(page.locator(".st-key-live-front .point").first).to_be_visible()
+    expect(page.get_by_role("spinbutton", name="Seconds")).to_have_value("3600")
+    assert address(page, "job") == run_id
+    stop_run(page)
+    assert [(card.id, card.status) for card in store_of(server).listing()[0]] == [(run_id, "stopped")]
+
+
+def test_four_planners_solve_their_own_orders_and_the_last_one_queues(new_page, own_server):
+    sizes = [5, 6, 7, 8]
+    pages = [optimise_page(own_server, new_page(), f"book of {size}", size) for size in sizes]
+    run_ids = [start_long_run(page) for page in pages]
+    for page in pages[:3]:
+        expect(page.get_by_text("Searching:")).to_be_visible()
+    expect(pages[3].get_by_text("Waiting in the queue, at place 1")).to_be_visible()
+
+    stop_run(pages[0])
+    for page in pages[1:]:
+        expect(page.get_by_text("Searching:")).to_be_visible()
+        expect(page.locator(".st-key-plan-bar")).to_have_count(0)
+        stop_run(page)
+    for page, run_id, size in zip(pages, run_ids, sizes, strict=True):
+        result = store_of(own_server).result(run_id)
+        assert (address(page, "run"), len(result.problem.orders)) == (run_id, size)
+        expect_chosen(page, result, int(address(page, "plan")))
+        expect(page.locator(".st-key-plan-bar")).to_contain_text(f"book of {size}")
+
+
+def test_a_killed_server_keeps_the_plans_so_far_and_says_so(new_page, own_server):
+    page, store = optimise_page(own_server, new_page(), "Monday", 12), store_of(own_server)
+    run_id = start_long_run(page)
+    first = until(page, lambda: store.has_result(run_id) and store.result(run_id))
+    saved = until(page, lambda: (later := store.result(run_id)).search.seconds > first.search.seconds and later)
+    link = page.evaluate("location.href")
+    page.close()
+    own_server.kill()
+    own_server.start()
+
+    colleague = own_server.visit(new_page())
+    expect(colleague.get_by_text("The run Monday was cut short")).to_be_visible()
+    planner = new_page()
+    planner.goto(link)
+    planner.get_by_role("button", name="Open its plans").click()
+    expect_front(planner)
+    expect(planner.get_by_text("was cut short")).to_have_count(0)
+    assert address(planner, "run") == run_id
+    assert store.card(run_id).status == "interrupted"
+    assert store.result(run_id).search.seconds >= saved.search.seconds
