@@ -30,9 +30,9 @@ if book is None:
 
 # The table is drawn before what stands above it, since that depends on the edits.
 top, switch, body, bottom = (st.container() for _part in range(4))
-is_editing = st.session_state.get("orders-view") == "book"
+is_editing = st.session_state.get("orders-view") == "book" or bool(book.faults and book.grid)
 if not is_editing and not intake.adopt(book):
-    is_editing, st.session_state["orders-view"] = True, "book"
+    is_editing = True
 if is_editing:
     with body:
         book.draw(state.plant())
@@ -58,17 +58,16 @@ with top:
     if book.notices:
         heading = ngettext("{n:,} notice on how this was read", "{n:,} notices on how this was read", len(book.notices))
         with st.expander(heading, expanded=not is_editing):
-            show_notices(book.notices)
+            show_notices(questions.without_file(book.notices))
 
-if book.grid and not book.lacks_columns:
+if not book.faults:
     switch.segmented_control(
         _("View"),
         list(VIEWS),
-        default=None if "orders-view" in st.session_state else "overview",
+        default="book" if is_editing else "overview",
         format_func=lambda view: _(VIEWS[view]),
         key="orders-view",
         required=True,
-        disabled=bool(book.faults),
         label_visibility="collapsed",
     )
 if not is_editing:

@@ -10,7 +10,7 @@ from dffs.ui.inputs.workshop import SCHEMAS, STAGED, current_workshop
 from dffs.ui.text import show_faults, show_notices
 
 HINTS = {
-    "factories": N_("Every job passes the stages in order, on one machine of each."),
+    "factories": N_("Every job passes the stages in order, on one machine of each. Scroll sideways for more columns."),
     "products": N_("Weight and volume are those of one unit, as orders count them."),
     "routings": N_("A factory can make a product only if it has a row here. A stage of 0 minutes is passed over."),
     "trucks": N_("Leave “Trucks available” empty if there is no limit."),

@@ -65,7 +65,16 @@ def all_towns() -> tuple[Town, ...]:
     """Return every town, the largest first."""
     _credit, *lines = gzip.decompress(GAZETTEER.read_bytes()).decode().split("\n")
     return tuple(
-        Town(name, chinese, float(latitude), float(longitude), country, region, int(people), tuple(others.split("|")))
+        Town(
+            name,
+            chinese,
+            float(latitude),
+            float(longitude),
+            country,
+            region,
+            int(people),
+            tuple(filter(None, others.split("|"))),
+        )
         for name, chinese, latitude, longitude, country, region, people, others in (line.split("\t") for line in lines)
     )
 
@@ -138,7 +147,7 @@ def _index() -> dict[str, list[Town]]:
 def _countries(language: str) -> dict[str, str]:
     from babel import Locale  # Slow to import, and only towns outside China need it.
 
-    return dict(Locale(language).territories)
+    return {code: re.sub(" ?[(（](.*)[)）]", r" \1", name) for code, name in Locale(language).territories.items()}
 
 
 def _named(name: str) -> list[Town]:
@@ -146,7 +155,8 @@ def _named(name: str) -> list[Town]:
     key = _key(name)
     towns = _index().get(key, [])
     if name.endswith(("区", "县", "镇")) and name != _RANK.sub("", name):
-        return [t for t in towns if name in t.aliases] or [t for t in towns if f"{key}市" not in t.aliases]
+        is_also_a_city = any(f"{key}市" in town.aliases for town in towns)
+        return [town for town in towns if name in town.aliases] or ([] if is_also_a_city else towns)
     if name.isascii():
         return [town for town in towns if town.country == "CN" or _key(town.name) == key] or towns
     return towns

@@ -107,6 +107,17 @@ def _csv(rows: Iterable[Iterable[object]], line_end: str) -> str:
     return text.getvalue()
 
 
+class _Unrounded(float):
+    """XlsxWriter formats numbers with 16 digits, and some need 17 to read back the same."""
+
+    def __format__(self, _spec: str) -> str:
+        return repr(self)
+
+
+def _exact(cell: object) -> object:
+    return _Unrounded(cell) if isinstance(cell, float) else str(cell) if isinstance(cell, datetime) else cell
+
+
 def _workbook(sheets: Mapping[str, Rows]) -> bytes:
     import xlsxwriter  # Only downloads pay for this import.
 
@@ -124,5 +135,5 @@ def _workbook(sheets: Mapping[str, Rows]) -> bytes:
                 width = min(40, 4 + max(len(str(cell).encode("gb18030")) for cell in (title, *cells)))
                 is_text = bool(cells) and all(isinstance(cell, str) for cell in cells)
                 sheet.set_column(column, column, width, as_text if is_text else None)
-                sheet.write_column(1, column, [str(cell) if isinstance(cell, datetime) else cell for cell in cells])
+                sheet.write_column(1, column, map(_exact, cells))
     return data.getvalue()

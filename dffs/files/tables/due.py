@@ -45,9 +45,7 @@ def _hours_until(values: Values, record: Record, when: When, start: datetime | N
         return None
     if moment is None:
         return None
-    values.notice_once(
-        None, "due_h", _("Dates were counted from the plan's start, {start}.", start=as_text(start))
-    )
+    values.notice_once(None, "due_h", _("Dates were counted from the plan's start, {start}.", start=as_text(start)))
     if when.was_number:
         values.notice_once(record, "due_h", _("Numbers like this were read as Excel's dates."))
     if not when.has_time:

@@ -69,6 +69,10 @@ def _infer(upload: Upload) -> tuple[str, list[Fault]]:
         return "utf-8", []
     text = b"".join(sample.values())
     fitting = [name for name, fits in (("gb18030", _looks_chinese(text)), ("cp1252", _looks_western(text))) if fits]
+    if (
+        len(fitting) == 2 and _decoded(text, "gb2312") is None
+    ):  # The ß and e of Straße also make a traditional character.
+        fitting = ["cp1252"]
     row, line = next(iter(others.items()))
     if len(fitting) == 1:
         cause = _("The text was read as {script} ({encoding}).", script=_(ENCODINGS[fitting[0]]), encoding=fitting[0])

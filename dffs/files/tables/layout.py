@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from dffs.faults import Fault, InputError
-from dffs.files.tables.columns import Schema, fold, recognise
+from dffs.files.tables.columns import LONGEST_HEADER, Schema, fold, recognise
 from dffs.files.tables.headers import Header, find_header, looks_numeric
 from dffs.files.tables.source import Cell, Choices, Question, Sheet
-from dffs.files.tables.table import Record, Report, Table, as_text, listed
+from dffs.files.tables.table import DASHES, Record, Report, Table, as_text, listed
 from dffs.files.tables.units import parse_unit
 from dffs.i18n import N_, _
 
@@ -17,9 +17,8 @@ TOTAL = N_("A total was skipped.")
 REPEAT = N_("A repeated header was skipped.")
 FOOTER = N_("A note below the table was skipped.")
 
-_TOTAL = re.compile(
-    r"((grand|sub)-?)?totals?(\(.*\))?:?|sum:?|(.*[合总小共總]计|.*[合總小]計|.*汇总|总数)(\(.*\))?:?|[合总共]计:.*|.+total"
-)
+_TOTAL = re.compile(r"(((grand|sub)-?)?totals?|sum|(本页|本頁)?[合总總小共][计計]|汇总|总数)(\(.*\))?(:.*)?")
+_GROUP_TOTAL = re.compile(r".+(total|[合总總小][计計]|汇总):?")
 _NOTE = re.compile(
     r"[:：]|^(```|#|\*|-{3}|注|备注|说明|制表|制单|第.*页)|^(page|printed|exported|end of)\b", re.IGNORECASE
 )
@@ -149,17 +148,19 @@ def _records(sheet: Sheet, table: Table, index: dict[str, int], report: Report) 
 
 
 def _is_total(schema: Schema, record: Record, row: list[Cell]) -> bool:
-    """A customer may be called Total, so a total must also lack what makes a record."""
+    """An order or a customer may be called Total, so a total must also lack what makes a record."""
 
-    def says_total(cell: Cell) -> bool:
-        return isinstance(cell, str) and len(cell) < 80 and bool(_TOTAL.fullmatch(fold(cell)))
+    def says(pattern: re.Pattern[str], cell: Cell) -> bool:
+        return isinstance(cell, str) and len(cell) < LONGEST_HEADER and bool(pattern.fullmatch(fold(cell)))
 
-    anchors = (record.cells[field] for field in schema.anchors if field in record.cells)
-    if not all(cell in ("-", "—") or says_total(cell) for cell in anchors):
-        return False
-    texts = {cell for field, cell in record.cells.items() if field in ("order", "name")} | set(row[:1])
-    is_whole_order = "product" in record.cells and "order" in record.cells and not any(map(says_total, texts))
-    return not is_whole_order and any(map(says_total, row))
+    cells = record.cells
+    if anchors := [cells[field] for field in schema.anchors if cells.get(field, "-") not in DASHES]:
+        return all(says(_TOTAL, cell) for cell in anchors)
+    labels = [cell for cell in row if says(_TOTAL, cell) or says(_GROUP_TOTAL, cell)]
+    lacks_only_its_product = (
+        "order" in cells and cells["order"] not in labels and bool(cells.keys() & {"latitude", "town"})
+    )
+    return bool(labels) and not lacks_only_its_product
 
 
 def _is_header(schema: Schema, record: Record) -> bool:

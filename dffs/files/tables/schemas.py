@@ -5,8 +5,8 @@ from dffs.i18n import N_
 
 _PRODUCT_IDS = (
     "product id, product code, product no, sku, sku code, item code, item no, item number, material code, "
-    "material no, article, 产品编码, 产品编号, 产品代码, 产品id, 物料编码, 物料编号, 物料代码, 物料号, 存货编码, "
-    "商品编码, 商品编号, 货品编号, 货号, 料号, 品号, 產品編碼, 產品編號"
+    "material no, article, 产品编码, 产品编号, 产品代码, 产品id, 物料编码, 物料编号, 物料代码, 物料号, 料號, 存货编码, "
+    "商品编码, 商品编号, 货品编号, 货号, 料号, 料號, 品号, 產品編碼, 產品編號"
 )
 _PRODUCT_NAMES = "product name, item name, 产品名称, 物料名称, 存货名称, 商品名称, 货品名称, 品名, 產品名稱"
 _PRODUCT = f"{_PRODUCT_IDS}, 产品, 產品, 商品, 物料, {_PRODUCT_NAMES}, item, material"

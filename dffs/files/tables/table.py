@@ -12,6 +12,8 @@ from dffs.files.tables.source import Cell
 
 LONGEST_VALUE = 60
 ROWS_NAMED = 8
+DASHES = ("-", "--", "—", "–", "/", "无")
+"""What people type in an optional cell to say that it is empty."""
 
 _UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\ufeff]")
 

@@ -11,14 +11,12 @@ from dffs.files.tables.dates import When, parse_when
 from dffs.files.tables.numbers import Figure, parse_degrees, parse_figure
 from dffs.files.tables.source import Cell, Choices, Question
 from dffs.files.tables.survey import UNCALCULATED
-from dffs.files.tables.table import Record, Report, Table, as_text
+from dffs.files.tables.table import DASHES, Record, Report, Table, as_text
 from dffs.files.tables.units import conversion, parse_unit
 from dffs.i18n import _
 
 LARGEST = 1e15
 LARGEST_COUNT = 1_000_000_000
-DASHES = ("-", "--", "—", "–", "/", "无")
-"""What people type in an optional cell to say that it is empty."""
 
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{3,})")
 _PLAIN = re.compile(r"[0-9]{1,15}")

@@ -17,6 +17,7 @@ from dffs.i18n import _, current_language
 ROW = "row"
 ROW_HEIGHT_PX = 35
 TALLEST_PX = 390
+SCROLLBAR_PX = 12
 
 Options = Mapping[str, Mapping[str, str]]
 """For a field that is chosen from a list, each id's name."""
@@ -61,20 +62,21 @@ class Grid:
             num_rows="dynamic",
             hide_index=True,
             placeholder="",
-            height=min(TALLEST_PX, ROW_HEIGHT_PX * (len(self.edited.records) + 3)),
+            height=min(TALLEST_PX, ROW_HEIGHT_PX * (len(self.edited.records) + 2) + SCROLLBAR_PX),
         )
         self.edited = self._base if edited.equals(frame) else with_edits(self._base, edited)
 
     def _column(self, field: str, label: str, frame: pd.DataFrame, options: Options) -> Any:
         if frame[field].dtype.kind == "f":
-            return st.column_config.NumberColumn(label, format="plain")
+            is_large = frame[field].max() >= 1000 and frame[field].equals(frame[field].round(3))
+            return st.column_config.NumberColumn(label, format="localized" if is_large else "%g")
         names = options.get(field)
         if names and set(frame[field].dropna()) <= names.keys():
             labels = {key: key if name == key else f"{key} · {name}" for key, name in names.items()}
             return st.column_config.SelectboxColumn(
                 label, options=list(names), format_func=lambda key: labels[str(key)]
             )
-        return st.column_config.TextColumn(label)
+        return st.column_config.TextColumn(label, pinned=field == frame.columns[1])
 
 
 def with_edits(base: Table, edited: pd.DataFrame) -> Table:

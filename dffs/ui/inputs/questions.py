@@ -1,5 +1,6 @@
 """Asking the planner what a file leaves open."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, datetime, time
 from typing import Any
@@ -33,10 +34,15 @@ def ask(question: Question, choices: Choices, key: str) -> Choices | None:
     return None
 
 
+def without_file(faults: Iterable[Fault]) -> list[Fault]:
+    """The page names the file once, in its heading."""
+    return [replace(fault, file="") for fault in faults]
+
+
 def ask_about_orders(book: Book) -> list[Fault]:
     """Draw every question about a book, and return the faults that no answer can settle."""
     others: list[Fault] = []
-    for number, fault in enumerate(book.faults):
+    for number, fault in enumerate(without_file(book.faults)):
         if isinstance(fault, Question) and fault.answers:
             if choices := ask(fault, book.choices, f"answer-{number}"):
                 book.choices = choices
