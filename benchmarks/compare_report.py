@@ -24,7 +24,7 @@ def front_tables(runs: Runs) -> str:
     """Return a row a method and, for several cases, each case's hypervolume ratio. Ends count feasible runs only."""
     frame = pd.DataFrame(run | score(run["front"], best_known(run["case"])) for run in runs)
     frame["plans"] = frame["front"].map(len)
-    text = _markdown(
+    text = markdown(
         ["Method", "Feasible", "hv_ratio", "Worst hv_ratio", "cost_ratio", "co2_ratio", "Fewest plans", "Peak MB"],
         [
             [
@@ -43,7 +43,7 @@ def front_tables(runs: Runs) -> str:
     by_case = frame.pivot_table("hv_ratio", "method", "case", sort=False)
     if len(by_case.columns) > 1:
         rows = [[method, *(f"{ratio:.3f}" for ratio in ratios)] for method, ratios in by_case.iterrows()]
-        text += "\n\n" + _markdown(["hv_ratio", *by_case.columns], rows)
+        text += "\n\n" + markdown(["hv_ratio", *by_case.columns], rows)
     return text
 
 
@@ -59,7 +59,7 @@ def gap_table(runs: Runs) -> str:
         for row in rows:
             feasible = frame["feasible"][frame["method"] == row[0]]
             row.append(f"{feasible.sum()} of {len(feasible)}")
-    return _markdown(header, rows)
+    return markdown(header, rows)
 
 
 def plot_fronts(runs: Runs, path: Path) -> None:
@@ -83,5 +83,5 @@ def plot_fronts(runs: Runs, path: Path) -> None:
     figure.savefig(path, dpi=110)
 
 
-def _markdown(header: list[str], rows: list[list[Any]]) -> str:
+def markdown(header: list[str], rows: list[list[Any]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, ["---"] * len(header), *rows])

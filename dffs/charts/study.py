@@ -23,7 +23,7 @@ from dffs.charts.style import (
 )
 from dffs.i18n import N_, _, current_language
 from dffs.study import report
-from dffs.study.design import Design
+from dffs.study.design import Design, title_of
 from dffs.study.statistics import Tables
 
 HEIGHT = 360
@@ -52,7 +52,9 @@ def spread_chart(design: Design, tables: Tables, case: str, dark: bool = False) 
         for index, name, runs in _by_contender(design, tables.runs, case)
     ]
     x_axis = axis(theme, _("Front quality"), rangemode="tozero")
-    return figure(theme, traces, HEIGHT, xaxis=x_axis, yaxis=row_axis(theme, [c.name for c in design.contenders]))
+    return figure(
+        theme, traces, HEIGHT, xaxis=x_axis, yaxis=row_axis(theme, [title_of(c.name) for c in design.contenders])
+    )
 
 
 def convergence_chart(design: Design, tables: Tables, case: str, dark: bool = False) -> go.Figure:
@@ -111,8 +113,9 @@ def study_files(design: Design, tables: Tables) -> dict[str, bytes]:
     page = f"""<!doctype html>
 <html lang="{current_language()}"><meta charset="utf-8"><title>{heading}</title>
 <style>
-body {{ font-family: {FONT}; color: {LIGHT.ink}; margin: 2rem; }}
-section {{ display: grid; grid-template-columns: repeat(auto-fit, minmax(24rem, 1fr)); gap: 1rem; }}
+body {{ font-family: {FONT}; color: {LIGHT.ink}; background: {LIGHT.page}; margin: 2rem; }}
+table {{ border-collapse: collapse; }}
+section {{ display: grid; grid-template-columns: repeat(auto-fill, minmax(24rem, 1fr)); gap: 1rem; }}
 section > div {{ min-width: 0; }}
 th, td {{ padding: 0.3rem 0.8rem; text-align: right; border-bottom: 1px solid {LIGHT.grid}; }}
 </style>
@@ -125,7 +128,7 @@ th, td {{ padding: 0.3rem 0.8rem; text-align: right; border-bottom: 1px solid {L
 
 def _by_contender(design: Design, table: pd.DataFrame, case: str) -> Iterator[tuple[int, str, pd.DataFrame]]:
     for index, contender in enumerate(design.contenders):
-        yield index, contender.name, table[(table["case"] == case) & (table["algorithm"] == contender.name)]
+        yield index, title_of(contender.name), table[(table["case"] == case) & (table["algorithm"] == contender.name)]
 
 
 def _dots(index: int, name: str, x: pd.Series, y: pd.Series) -> Spec:

@@ -15,6 +15,7 @@ from dffs.i18n import _
 
 if TYPE_CHECKING:
     from dffs.model import Problem
+    from dffs.study.folder import Study
 
 LOGGED_STEPS = 20
 
@@ -44,15 +45,12 @@ def study(
     ] = None,
 ) -> None:
     """Compare algorithms over many runs, as the paper does."""
-    from dffs.charts.study import study_files
     from dffs.cli.inputs import tell
     from dffs.search import core_count
     from dffs.search.swarm import METHODS
-    from dffs.study import report
     from dffs.study.cluster import cluster
     from dffs.study.design import design_study
     from dffs.study.runner import run_study
-    from dffs.study.statistics import tabulate
     from dffs.study.workers import processes
 
     design = design_study(
@@ -70,11 +68,19 @@ def study(
     except KeyboardInterrupt:
         tell(_("The finished runs are saved. Run the same command to go on."))
         raise
-    tables = tabulate(finished)
+    _conclude(finished)
+    tell(_("The tables and plots.html are in {folder}.", folder=out))
+
+
+def _conclude(finished: "Study") -> None:
+    from dffs.charts.study import study_files
+    from dffs.study import report
+    from dffs.study.statistics import tabulate
+
+    design, tables = finished.design, tabulate(finished)
     finished.save(study_files(design, tables))
     print(report.describe(design), "", *_aligned(report.overview(design, tables)), "", sep="\n")
     print(report.overview_key(design), report.verdict(design, tables), sep="\n")
-    tell(_("The tables and plots.html are in {folder}.", folder=out))
 
 
 def _load_cases(paths: list[Path], plant_path: Path | None) -> dict[str, "Problem"]:

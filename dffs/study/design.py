@@ -80,7 +80,8 @@ def design_study(
     """Check a study's settings. A contender is written `ALGORITHM` or `ALGORITHM:NAME=VALUE,NAME=VALUE`."""
     if evaluations is None and time_limit_s is None:
         evaluations = PAPER_EVALUATIONS
-    faults, chosen = [], []
+    faults: list[Fault] = []
+    chosen = []
     for text in contenders:
         try:
             chosen.append(parse_contender(text))
@@ -116,6 +117,13 @@ def parse_contender(text: str) -> Contender:
     defaults = ALGORITHMS[algorithm].complete({})
     changed = ",".join(f"{name}={value:.12g}" for name, value in parameters.items() if value != defaults[name])
     return Contender(f"{algorithm}:{changed}" if changed else algorithm, algorithm, parameters)
+
+
+def title_of(name: str) -> str:
+    """Write a contender's name for readers: `cmopso:c1=1` is CMOPSO (c1=1)."""
+    algorithm, _colon, settings = name.partition(":")
+    title = algorithm.upper() if algorithm in METHODS else algorithm.capitalize()
+    return f"{title} ({settings.replace(',', ', ')})" if settings else title
 
 
 def digest(value: object) -> str:

@@ -62,7 +62,7 @@ class Study:
 
 def open_study(folder: Path) -> Study:
     """Read a study, finished or not, or raise InputError."""
-    return _with_runs(folder, _read_design(folder))
+    return _with_runs(folder, read_design(folder))
 
 
 @contextmanager
@@ -72,7 +72,7 @@ def claim(folder: Path, design: Design) -> Iterator[Study]:
         with _saving(folder):
             folder.mkdir(parents=True, exist_ok=True)
             held.enter_context(FileLock(folder / ".lock", timeout=0))
-        if (folder / DESIGN_FILE).exists() and (causes := list(_conflicts(_read_design(folder), design))):
+        if (folder / DESIGN_FILE).exists() and (causes := list(_conflicts(read_design(folder), design))):
             remedy = _("Use another folder, or the same inputs and settings as before.")
             raise InputError(Fault(cause, remedy, str(folder)) for cause in causes)
         study = _with_runs(folder, design)
@@ -92,7 +92,7 @@ def _saving(folder: Path) -> Iterator[None]:
         raise InputError([Fault(cause, _("Check the folder and the free disk space."), str(folder))]) from error
 
 
-def _read_design(folder: Path) -> Design:
+def read_design(folder: Path) -> Design:
     path = folder / DESIGN_FILE
     try:
         data = path.read_bytes()

@@ -7,7 +7,7 @@ import pandas as pd
 from dffs.advice import units
 from dffs.files.writing import FORMULA_STARTS
 from dffs.i18n import _, ngettext
-from dffs.study.design import Design
+from dffs.study.design import Design, title_of
 from dffs.study.statistics import BETTER, FEWEST_RUNS_TO_TELL, Tables
 
 
@@ -30,7 +30,7 @@ def describe(design: Design) -> str:
         else _("Each run had {seconds:g} s on one core.", seconds=design.time_limit_s)
     )
     paced = (
-        _("{name} had as long as {other} took.", name=contender.name, other=pacesetter.name)
+        _("{name} had as long as {other} took.", name=title_of(contender.name), other=title_of(pacesetter.name))
         for contender in design.contenders
         if (pacesetter := design.pacesetter(contender))
     )
@@ -49,16 +49,16 @@ def verdict(design: Design, tables: Tables) -> str:
         return _("No run found a feasible plan. Optimise these orders once to see which limit is in the way.")
     best = summary["algorithm"][summary["hv_normalised_mean"].idxmax()]
     if len(summary) == 1:
-        return _("Only {name} was run, so there is nothing to compare it with.", name=best)
+        return _("Only {name} was run, so there is nothing to compare it with.", name=title_of(best))
     if summary["hv_normalised_mean"].nunique() == 1:
         return _("All the algorithms did equally well.")
-    lead = _("{name} found the best fronts on average.", name=best)
+    lead = _("{name} found the best fronts on average.", name=title_of(best))
     if len(design.seeds) < FEWEST_RUNS_TO_TELL:
         doubt = _("It takes at least {count} runs of each to tell a lead from luck.", count=FEWEST_RUNS_TO_TELL)
         return units.sentences(lead, doubt)
     tests = tables.wilcoxon[tables.wilcoxon["algorithm"] == best]
     wins = (tests["hv_normalised_mark"] == BETTER).groupby(tests["against"], sort=False).sum()
-    close = wins.index[2 * wins <= len(design.cases)].tolist()
+    close = [title_of(name) for name in wins.index[2 * wins <= len(design.cases)]]
     if close:
         return units.sentences(lead, _("Its lead over {names} may be luck.", names=units.listed(close)))
     if (wins == len(design.cases)).all():
@@ -76,7 +76,7 @@ def overview(design: Design, tables: Tables) -> dict[str, list[str]]:
     counts = summary[["hv_normalised_better", "hv_normalised_level", "hv_normalised_worse"]].to_numpy()
     currency = design.cases[0].problem.plant.settings.currency
     return {
-        _("Algorithm"): summary["algorithm"].tolist(),
+        _("Algorithm"): [title_of(name) for name in summary["algorithm"]],
         _("Feasible runs"): column("feasible_share", units.percent),
         _("Front quality"): column("hv_normalised_mean", lambda share: units.number(share, 3)),
         "+ / ≈ / −": [" / ".join(map(str, row)) if row.any() else _("baseline") for row in counts],
@@ -93,5 +93,5 @@ def overview_key(design: Design) -> str:
         "Front quality is the normalised hypervolume, from 0 to 1; higher is better. + / ≈ / − counts the order books "
         "on which it is better than, level with or worse than that of {baseline} (Wilcoxon signed-rank test at 0.05). "
         "Savings are against {baseline} too.",
-        baseline=design.baseline.name,
+        baseline=title_of(design.baseline.name),
     )

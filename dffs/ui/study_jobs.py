@@ -1,7 +1,6 @@
 """The dashboard's studies: where they are kept, and the one that runs in the background."""
 
 import threading
-import uuid
 from datetime import datetime
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from dffs.i18n import _, current_language, speaking
 from dffs.paths import data_folder
 from dffs.search import core_count, prepare
 from dffs.study.design import Design
-from dffs.study.folder import DESIGN_FILE
+from dffs.study.folder import DESIGN_FILE, claim
 from dffs.study.runner import run_study
 from dffs.study.statistics import tabulate
 from dffs.study.workers import threads
@@ -31,7 +30,7 @@ def kept_studies() -> list[Path]:
 
 
 def new_folder() -> Path:
-    return studies_folder() / f"{datetime.now():%Y-%m-%d-%H%M%S}-{uuid.uuid4().hex[:4]}"
+    return studies_folder() / f"{datetime.now():%Y-%m-%d %H.%M.%S}"
 
 
 def runs_at_a_time() -> int:
@@ -85,6 +84,7 @@ def start_study(design: Design, folder: Path) -> None:
     """Start or resume a study, or raise InputError if one is running: two would spoil each other's timing."""
     with _jobs_lock:
         if any(job.running for job in _jobs.values()):
-            raise InputError([Fault(_("Another study is running."), _("Wait for it to end."))])
-        _jobs[folder] = StudyJob(design, folder)
+            raise InputError([Fault(_("A study is running."), _("Wait for it to end."))])
+        with claim(folder, design):  # The study is listed from now on, even while its algorithms compile.
+            _jobs[folder] = StudyJob(design, folder)
         _jobs[folder].thread.start()

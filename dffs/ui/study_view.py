@@ -3,21 +3,20 @@
 import io
 import shutil
 import zipfile
-from datetime import datetime
 from functools import lru_cache, partial
 from pathlib import Path
 
 import pandas as pd
 import streamlit as st
 
-from dffs.advice.units import listed, number, percent, sentences
+from dffs.advice.units import number, percent, sentences
 from dffs.charts import PLOTLY_CONFIG
 from dffs.charts.study import STUDY_CHARTS, study_files
 from dffs.faults import InputError
 from dffs.i18n import _
 from dffs.study import report
-from dffs.study.design import Design
-from dffs.study.folder import DESIGN_FILE, Study, open_study
+from dffs.study.design import Design, title_of
+from dffs.study.folder import DESIGN_FILE, Study, open_study, read_design
 from dffs.study.statistics import Tables, tabulate
 from dffs.ui import state
 from dffs.ui.guard import download, fragment
@@ -62,7 +61,7 @@ def show_study(folder: Path) -> None:
     if job:
         show_faults(job.faults)
     study = open_study(folder)
-    tables = _tables(folder, _changed_at(folder)) if study.finished else None
+    tables = _tables(folder, (folder / DESIGN_FILE).stat().st_mtime) if study.finished else None
     if tables:
         _results(study.design, tables)
     else:
@@ -107,7 +106,7 @@ def _hypervolumes(rows: pd.DataFrame) -> dict[str, list[str]]:
         return [f"{number(mean / unit, digits)} ± {number(std / unit, digits)}  {mark}" for mean, std, mark in figures]
 
     return {
-        _("Algorithm"): rows["algorithm"].tolist(),
+        _("Algorithm"): [title_of(name) for name in rows["algorithm"]],
         _("Feasible runs"): [percent(share) for share in rows["feasible_share"]],
         _("Normalised, mean ± std"): column("hv_normalised", 1, 3),
         _("At the paper's reference point, in 10¹³"): column("hv_paper", 1e13, 4),
@@ -145,24 +144,17 @@ def _zipped(design: Design, tables: Tables) -> bytes:
     return buffer.getvalue()
 
 
+@lru_cache(maxsize=256)
 def _title(folder: Path) -> str:
+    """A title must never change, as the browser knows a choice by it."""
     if folder.parent != studies_folder():
         return str(folder)
     try:
-        return _own_title(folder, _changed_at(folder))
-    except (InputError, OSError):
+        design = read_design(folder)
+    except InputError:
         return folder.name
-
-
-def _changed_at(folder: Path) -> float:
-    return (folder / DESIGN_FILE).stat().st_mtime
-
-
-@lru_cache(maxsize=256)
-def _own_title(folder: Path, changed_at: float) -> str:
-    design = open_study(folder).design
-    cases, contenders = listed(case.name for case in design.cases), ", ".join(c.name for c in design.contenders)
-    return f"{datetime.fromtimestamp(changed_at):%Y-%m-%d %H:%M:%S} · {cases} · {contenders}"
+    cases, contenders = (case.name for case in design.cases), (title_of(c.name) for c in design.contenders)
+    return f"{folder.name} · {', '.join(cases)} · {', '.join(contenders)}"
 
 
 @lru_cache(maxsize=4)

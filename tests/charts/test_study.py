@@ -13,8 +13,8 @@ def test_each_contender_is_drawn_with_its_own_figures_in_one_colour():
     )
 
     assert [(trace.name, trace.y, trace.x) for trace in plans.data] == [
-        ("cmopso", (100, 200, 150), (30, 10, 40)),
-        ("nmpso", (300,), (50,)),
+        ("CMOPSO", (100, 200, 150), (30, 10, 40)),
+        ("NMPSO", (300,), (50,)),
     ]
     assert [value for box in spread.data for value in box.x] == tables.runs["hv_normalised"].tolist()
     assert [curve.y[-1] for curve in curves.data] == tables.summary["hv_normalised_mean"].tolist()

@@ -59,9 +59,9 @@ def test_the_tables_by_hand():
 @pytest.mark.parametrize(
     ("fronts", "words"),
     [
-        ({"cmopso": [GOOD] * 6, "nmpso": [POOR] * 6}, "cmopso found the best fronts on average. Its lead over every"),
-        ({"cmopso": [GOOD] * 5 + [POOR], "nmpso": [POOR] * 5 + [GOOD]}, "Its lead over nmpso may be luck"),
-        ({"cmopso": [POOR], "nmpso": [GOOD]}, "nmpso found the best fronts on average. It takes at least 6 runs"),
+        ({"cmopso": [GOOD] * 6, "nmpso": [POOR] * 6}, "CMOPSO found the best fronts on average. Its lead over every"),
+        ({"cmopso": [GOOD] * 5 + [POOR], "nmpso": [POOR] * 5 + [GOOD]}, "Its lead over NMPSO may be luck"),
+        ({"cmopso": [POOR], "nmpso": [GOOD]}, "NMPSO found the best fronts on average. It takes at least 6 runs"),
         ({"cmopso": [POOR] * 2, "nmpso": [POOR] * 2}, "equally well"),
         ({"cmopso": [[]] * 2, "nmpso": [[]] * 2}, "No run found a feasible plan"),
         ({"cmopso": [GOOD]}, "nothing to compare"),

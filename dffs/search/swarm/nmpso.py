@@ -40,7 +40,8 @@ def nmpso(landscape: Landscape, parameters: Mapping[str, float], seed: int) -> N
     landscape.report(record.best)
     while not landscape.over:
         swarm.fly(archive, draw_from_top(LEADING_SHARE, len(swarm.now)))
-        swarm.remember((penalised(swarm.now.scores) < penalised(swarm.best.scores[: len(swarm.now)])).any(axis=1))
+        better = penalised(swarm.now.scores) < penalised(swarm.best.scores[: len(swarm.now)])
+        swarm.remember(better[:, 0] | better[:, 1])
         archive = admit(swarm.now)
         children, _ = breeder.cross(archive.positions, archive.positions[draw_from_top(MATING_SHARE, len(archive))])
         archive = admit(landscape.score(breeder.mutate(children)))
