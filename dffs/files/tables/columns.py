@@ -63,9 +63,13 @@ class Schema:
             for rank, name in reversed(list(enumerate([column.field, *column.names.split(", ")])))
         }
 
+    @cached_property
+    def _by_field(self) -> dict[str, Column]:
+        return {column.field: column for column in self.columns}
+
     def column(self, field: str) -> Column:
         """Return the column of a field, which may end in a stage's number."""
-        return self._by_name[name_key(re.sub(r"_\d+$", "", field))][0]
+        return self._by_field.get(field) or self._by_field[field.rpartition("_")[0]]
 
     def label_of(self, field: str) -> str:
         column = self.column(field)

@@ -15,6 +15,8 @@ from dffs.i18n import _
 SEPARATORS = ",;\t|，；"
 SAMPLE_LINES = 100
 MAX_LINE_LENGTH = 100_000
+EXCEL_ROWS = 1_048_576
+"""Excel may save this many empty rows, but never more."""
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -31,6 +33,8 @@ def read_delimited(stream: TextIO, file: str, max_rows: int) -> Sheet:
     sheet = Sheet(file, separator=declared[1] if declared and declared[1] != '"' else _separator(head))
     cells = 0
     for number, row in _records(chain(head, lines), sheet):
+        if number > EXCEL_ROWS:
+            raise InputError([too_large(file, "", max_rows)])
         if "".join(row).strip():
             sheet.rows[number] = [_unwrapped(cell) for cell in row]
             cells += len(row)

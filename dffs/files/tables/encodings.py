@@ -73,6 +73,8 @@ def _infer(upload: Upload) -> tuple[str, list[Fault]]:
         len(fitting) == 2 and _decoded(text, "gb2312") is None
     ):  # The ß and e of Straße also make a traditional character.
         fitting = ["cp1252"]
+    if fitting == ["gb18030"] and _looks_like_a_neighbour(text):
+        fitting = []
     row, line = next(iter(others.items()))
     if len(fitting) == 1:
         cause = _("The text was read as {script} ({encoding}).", script=_(ENCODINGS[fitting[0]]), encoding=fitting[0])
@@ -110,6 +112,19 @@ def _looks_chinese(data: bytes) -> bool:
 
     foreign = [character for character in _decoded(data, "gb18030") or "" if not character.isascii()][:5000]
     return bool(foreign) and sum(map(is_usual, foreign)) >= SURE * len(foreign)
+
+
+def _looks_like_a_neighbour(data: bytes) -> bool:
+    """Russian, Japanese and Korean can pass for usual Chinese characters, but Chinese seldom passes for them."""
+    russian, japanese, korean = (
+        re.findall(r"[^\x00-\x7f]+", _decoded(data, encoding) or "") for encoding in ("cp1251", "cp932", "euc_kr")
+    )
+    syllables = set("".join(korean))
+    return (
+        (bool(russian) and all(re.fullmatch("[А-яЁё][а-яё]{2,}", word) for word in russian))
+        or any(re.search("[ぁ-ヶ]{3}", word) for word in japanese)
+        or (len(syllables) >= 5 and all("가" <= syllable <= "힣" for syllable in syllables))
+    )
 
 
 def _looks_western(data: bytes) -> bool:

@@ -135,7 +135,9 @@ def _records(sheet: Sheet, table: Table, index: dict[str, int], report: Report) 
             remedy = _("Put quotation marks round any value that holds “{mark}”.", mark=sheet.separator)
             report.faults.append(table.fault(cause, remedy, record))
             records.append(record)
-        elif record.cells:
+        elif any(
+            not isinstance(cell, str) or cell.strip("-—=_") for cell in record.cells.values()
+        ):  # Not a ruled line.
             records.append(record)
     while records and _is_footer(table.schema, records, skipped.get(TOTAL, [])):
         skipped[FOOTER].insert(0, records.pop().row)
@@ -164,13 +166,16 @@ def _is_total(schema: Schema, record: Record, row: list[Cell]) -> bool:
 
 
 def _is_header(schema: Schema, record: Record) -> bool:
+    figures = (cell for field, cell in record.cells.items() if schema.column(field).unit is not None)
+    if any(str(cell)[:1].isdecimal() for cell in figures):
+        return False
+
     def names_itself(field: str, cell: Cell) -> bool:
-        heading = isinstance(cell, str) and not cell[-1:].isdecimal() and recognise(schema, cell)
+        heading = isinstance(cell, str) and recognise(schema, cell)
         return bool(heading and heading.field == field)
 
-    figures = [(f, cell) for f, cell in record.cells.items() if schema.column(f).unit is not None]
-    texts = (item for item in record.cells.items() if item[0] in schema.anchors)
-    return any(names_itself(*item) for item in figures) and any(names_itself(*item) for item in texts)
+    named = [field for field, cell in record.cells.items() if names_itself(field, cell)]
+    return any(schema.column(field).unit is not None for field in named) and any(f in schema.anchors for f in named)
 
 
 def _is_footer(schema: Schema, records: list[Record], totals: list[int]) -> bool:

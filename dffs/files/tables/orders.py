@@ -75,9 +75,9 @@ class _Book:
         values = self.values
         book: dict[str, list[_Line]] = defaultdict(list)
         strays: list[_Line] = []
-        name, last_row = None, 0
+        name = None
         for record in values.table.records:
-            if name and record.row == last_row + 1 and not any(field in record.cells for field in OF_THE_ORDER):
+            if name and not any(field in record.cells for field in OF_THE_ORDER):
                 values.notice_once(
                     record, "order", _("Rows with no order, customer or place continue the order above.")
                 )
@@ -87,7 +87,6 @@ class _Book:
                 cause = _("Excel has rounded long ids like this one, so different orders may have become one.")
                 values.notice_once(record, "order", cause, _("Export them again, with the column as text."))
             (book[name] if name else strays).append(self._line(record))
-            last_row = record.row
         return book, strays
 
     def _line(self, record: Record) -> _Line:

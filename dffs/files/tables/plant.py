@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from dffs.faults import Fault
+from dffs.files.tables.columns import fold
 from dffs.files.tables.lookup import Lookup
 from dffs.files.tables.orders import oversized_unit
 from dffs.files.tables.places import Places, Position, is_on_earth
@@ -188,7 +189,8 @@ def _notice_unusable(values: Values, plant: Plant, records: dict[Product, Record
         if not any(plant.fits(kind, product.weight_kg, product.volume_m3) for kind in plant.truck_types):
             values.notice(record, "product", *oversized_unit(product.weight_kg, product.volume_m3))
     named = {name for row in plant.distances for name in (row.origin, row.destination)}
+    spare = {fold(name): name for name in sorted(named - plant.factory.keys())}
     for factory in plant.factories:
-        if factory.name in named and factory.id not in named:
-            cause = _("The distances table has “{name}”, but a factory goes there by its id.", name=factory.name)
+        if name := spare.get(fold(factory.id)) or (factory.id not in named and spare.get(fold(factory.name))):
+            cause = _("The distances table has “{name}”, but a factory goes there by its id.", name=name)
             values.report.notices.append(Fault(cause, _("Write {id} if the factory is meant.", id=factory.id)))

@@ -79,4 +79,7 @@ def conversion(given: str, wanted: str) -> Fraction | None:
         return source.size  # "元" over a cost per km, or 万 after a number, leaves the rest of the unit unsaid.
     if wanted == "kg/km" and source.dimensions == {("mass", 1)}:
         return source.size
-    return source.size / target.size if source.dimensions == target.dimensions else None
+    if source.dimensions == target.dimensions:
+        return source.size / target.size
+    is_part = source.size == 1 and {kind for kind, _power in source.dimensions} <= dict(target.dimensions).keys()
+    return source.size if is_part and wanted.startswith("/") else None  # Such as "km" over a cost per km.

@@ -19,7 +19,8 @@ LARGEST = 1e15
 LARGEST_COUNT = 1_000_000_000
 
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{3,})")
-_PLAIN = re.compile(r"[0-9]{1,15}")
+_PLAIN = re.compile(r"[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?|0\.[0-9]+")
+"""What can be read in only one way. Three decimals could be thousands."""
 
 
 class Values:

@@ -69,7 +69,7 @@ class Grid:
     def _column(self, field: str, label: str, frame: pd.DataFrame, options: Options) -> Any:
         if frame[field].dtype.kind == "f":
             is_large = frame[field].max() >= 1000 and frame[field].equals(frame[field].round(3))
-            return st.column_config.NumberColumn(label, format="localized" if is_large else "%g")
+            return st.column_config.NumberColumn(label, format="localized" if is_large else "%.10g")
         names = options.get(field)
         if names and set(frame[field].dropna()) <= names.keys():
             labels = {key: key if name == key else f"{key} · {name}" for key, name in names.items()}

@@ -29,6 +29,7 @@ def test_header_names(header):
         "order,customer,position,,product,quantity\n,,latitude,longitude,,\n" + text(ROWS),
         text([HEADER, ["", "", "°", "°", "", "箱"], *ROWS]),
         text([HEADER, ["订单号", "客户", "纬度", "经度", "产品", "数量"], *ROWS]),
+        text([HEADER, ["-----"] * 6, *ROWS]),
         text([HEADER, *ROWS[:2], HEADER, *ROWS[2:]]),
         text([HEADER, ROWS[0], ["", "", "", "", "P09", 55], *ROWS[2:]]),
         text([HEADER, *ROWS[:2], ["007 汇总", "", "", "", "", 135], *ROWS[2:]]),

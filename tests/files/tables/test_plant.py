@@ -126,9 +126,12 @@ def test_zeros_and_absent_options_are_allowed(folder):
 
 def test_what_matters_only_when_ordered_is_a_notice(folder):
     change(folder, "products", "box,Box,20,0.2", "box,Box,20000,0.2\nbag,Bag,1,1")
+    change(folder, "distances", "F1,North", "f1,North")
     (folder / "setings.csv").write_text("setting,value\n")
     notices = told(read_plant(folder))
-    assert all(part in notices for part in ["these products: bag", "larger than every truck", "“setings” is not"])
+    assert all(
+        part in notices for part in ["these products: bag", "larger than every truck", "“setings” is not", "“f1”"]
+    )
 
 
 def test_the_plans_start_and_currency(folder):

@@ -27,7 +27,10 @@ def test_one_short_name_tells_the_code_page(customer, encoding):
     assert "was read as" in told(reading)
 
 
-@pytest.mark.parametrize(("customer", "encoding"), [("Магазин Ромашка", "cp1251"), ("東京ストア", "cp932")])
+@pytest.mark.parametrize(
+    ("customer", "encoding"),
+    [("Магазин Ромашка", "cp1251"), ("Рира Годаме", "cp1251"), ("東京ストア", "cp932"), ("서울물류센터", "cp949")],
+)
 def test_another_code_page_is_asked_about(customer, encoding):
     data = one_line(customer=customer).encode(encoding)
     assert customer in dict(fault(data).answers)[encoding]
