@@ -7,7 +7,7 @@ from pathlib import Path
 from dffs.faults import Fault, InputError
 from dffs.files.reading import Choices, read_orders, read_plant
 from dffs.i18n import _
-from dffs.model import Order, Plant
+from dffs.model import Order, Plant, Problem
 from dffs.paths import SAMPLE_PLANT
 
 
@@ -17,10 +17,10 @@ def tell(*lines: object) -> None:
         print(line, file=sys.stderr)
 
 
-def load_plant(path: Path | None) -> Plant:
+def load_plant(path: Path | None, choices: Choices | None = None) -> Plant:
     if path is None:
         tell(_("No --plant was given, so the sample plant is used. Its figures are illustrative."))
-    reading = read_plant(path or SAMPLE_PLANT)
+    reading = read_plant(SAMPLE_PLANT) if path is None else read_plant(path, _for_plant(choices or Choices()))
     tell(*reading.notices)
     return reading.value
 
@@ -29,6 +29,16 @@ def load_orders(path: Path, plant: Plant, choices: Choices | None = None) -> tup
     reading = read_orders(path, plant, choices or Choices())
     tell(*reading.notices)
     return reading.value
+
+
+def load_problem(orders: Path, plant: Path | None, choices: Choices) -> Problem:
+    tables = load_plant(plant, choices)
+    return Problem(load_orders(orders, tables, choices), tables)
+
+
+def _for_plant(choices: Choices) -> Choices:
+    """The sheet and the columns are the orders' own; how a user's files are spelt holds for the plant too."""
+    return Choices(day_first=choices.day_first, encoding=choices.encoding, decimal=choices.decimal)
 
 
 def pairs(option: str, texts: Iterable[str] | None) -> dict[str, str]:

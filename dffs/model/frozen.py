@@ -3,7 +3,7 @@
 from itertools import takewhile
 
 from dffs.model.costing import drive
-from dffs.model.plan import Job, Operation
+from dffs.model.plan import Job, Operation, Plan
 from dffs.model.problem import Problem
 from dffs.model.result import Origin
 
@@ -23,3 +23,19 @@ def departed_trucks(earlier: Problem, origin: Origin) -> set[int]:
 def sealed_trucks(earlier: Problem, origin: Origin) -> set[int]:
     """Return the numbers of the trucks that keep their type, their stops and their jobs' factories."""
     return departed_trucks(earlier, origin) | set(origin.locked_trucks)
+
+
+def riders(problem: Problem, earlier: Plan) -> list[list[int]]:
+    """For each truck of an earlier plan, return the positions in `problem.shipments` of what it would carry now."""
+    by_job = {lot.job: number for number, shipment in enumerate(problem.shipments) for lot in shipment.lots}
+    by_order = {shipment.order: number for number, shipment in reversed(list(enumerate(problem.shipments)))}
+    seen: set[int] = set()
+    trucks: list[list[int]] = []
+    for truck in earlier.trucks:
+        trucks.append([])
+        for delivery in truck.deliveries:
+            shipment = by_job.get(delivery.jobs[0], by_order.get(delivery.order))
+            if shipment is not None and shipment not in seen:
+                seen.add(shipment)
+                trucks[-1].append(shipment)
+    return trucks

@@ -80,7 +80,7 @@ def make_request(
 
 def search(problem: Problem, request: Request) -> Result:
     """Carry out a checked request."""
-    if faults := _unplannable(problem):
+    if faults := unplannable(problem):
         raise InputError(faults)
     prepare(request.algorithm)
     return _run(problem, request)
@@ -113,7 +113,7 @@ def _run(problem: Problem, request: Request) -> Result:
     return run.result()
 
 
-def _unplannable(problem: Problem) -> list[Fault]:
+def unplannable(problem: Problem) -> list[Fault]:
     """The readers refuse these with a row number; a problem built in code is caught here."""
     if not problem.orders:
         return [Fault(_("There are no orders."), _("Add at least one order."))]

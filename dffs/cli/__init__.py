@@ -1,0 +1,70 @@
+"""The command line. Exit 0: done. Exit 2: bad input. Exit 3: no feasible plan."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from dffs.cli.dashboard import app
+from dffs.cli.inputs import tell
+from dffs.cli.planning import replan, solve
+from dffs.cli.study import study
+from dffs.cli.tables import check, export, generate
+from dffs.faults import InputError
+from dffs.i18n import LANGUAGES, _, set_language
+from dffs.version import __version__
+
+BAD_INPUT = 2
+
+commands = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+commands.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(app)
+for command in solve, check, export, replan, study, generate:
+    commands.command()(command)
+
+
+@commands.callback(invoke_without_command=True)
+def _options(
+    language: Annotated[str, typer.Option(envvar="DFFS_LANGUAGE", help="Messages and exports in en or zh.")] = "en",
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Plan production and deliveries together, trading cost against truck CO2."""
+    if language not in LANGUAGES:
+        raise typer.BadParameter(f"choose from {', '.join(LANGUAGES)}", param_hint="--language")
+    set_language(language)
+    if version:
+        print(__version__)
+        raise typer.Exit
+
+
+def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        commands(prog_name="dffs")
+    except InputError as error:
+        tell(*error.faults)
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        tell(
+            _(
+                "{file} cannot be used: {reason}. Check the folder, the free space, and that no other program has it open.",
+                file=error.filename or _("A file"),
+                reason=error.strerror or error,
+            )
+        )
+        sys.exit(BAD_INPUT)
+    except Exception as error:
+        if os.environ.get("DFFS_DEBUG"):
+            raise
+        tell(
+            _(
+                "dffs met a fault of its own: {detail}. Set DFFS_DEBUG=1 to see where, and please report it.",
+                detail=repr(error),
+            )
+        )
+        sys.exit(1)

@@ -1,0 +1,54 @@
+"""The progress bar of a search, and Ctrl+C as its Stop button."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich import progress
+from rich.console import Console
+
+from dffs.cli.inputs import tell
+from dffs.i18n import _, ngettext
+from dffs.search import Progress, prepare
+
+SLOW_START_S = 3.0
+"""Loading cached kernels takes less than this. Compiling them takes far more."""
+
+
+@contextmanager
+def watched_search(algorithm: str) -> Iterator[tuple[threading.Event, Callable[[Progress], None]]]:
+    """Get an algorithm ready, then give the stop rule and the callback for a search."""
+    notice = threading.Timer(
+        SLOW_START_S, tell, [_("Compiling the optimiser. This happens once, and takes about a minute.")]
+    )
+    notice.start()
+    try:
+        prepare(algorithm)
+    finally:
+        notice.cancel()
+
+    stop = threading.Event()
+    former = signal.signal(signal.SIGINT, lambda *_arguments: stop.set())
+    columns = (
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}"),
+    )
+    try:
+        with progress.Progress(*columns, console=Console(stderr=True), refresh_per_second=4) as bar:
+            task = bar.add_task("", total=1)
+
+            def show(state: Progress) -> None:
+                text = ngettext(
+                    "{n} plan after {count:,} evaluations",
+                    "{n} plans after {count:,} evaluations",
+                    len(state.front),
+                    count=state.evaluations,
+                )
+                bar.update(task, completed=state.fraction, description=text)
+
+            yield stop, show
+    finally:
+        signal.signal(signal.SIGINT, former)
