@@ -14,10 +14,9 @@ from dffs.files.atomic import write_atomically
 from dffs.files.generating import generate_orders
 from dffs.files.reading import Choices
 from dffs.files.results import read_result
+from dffs.files.tables.source import MAX_ORDERS
 from dffs.files.writing import orders_csv, orders_workbook
 from dffs.i18n import _
-
-MOST_GENERATED = 5000
 
 
 def check(
@@ -36,7 +35,7 @@ def check(
 
 
 def generate(
-    orders: Annotated[int, Option(min=1, max=MOST_GENERATED, help="How many orders to make up.")],
+    orders: Annotated[int, Option(min=1, max=MAX_ORDERS, help="How many orders to make up.")],
     out: Annotated[Path, Option(help="The file to write: .csv or .xlsx.")],
     plant: options.PlantOption = None,
     seed: options.SeedOption = 1,
