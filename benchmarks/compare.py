@@ -53,9 +53,10 @@ def measure(suite: str, case: str, method: str, seed: int, seconds: float, file:
         if method == "two-step":
             from benchmarks.peers_two_step import two_step
 
-            plans = two_step(load_case(case), seed, seconds)
-            return {"front": [(plan.cost, plan.co2_kg) for plan in plans if plan.feasible]}
-        return {"front": front_of(_search(method, load_case(case), seed, seconds))}
+            plans, taken_s = two_step(load_case(case), seed, seconds)
+            return {"front": [(plan.cost, plan.co2_kg) for plan in plans if plan.feasible], "taken_s": taken_s}
+        result = _search(method, load_case(case), seed, seconds)
+        return {"front": front_of(result), "taken_s": result.search.seconds}
 
     from benchmarks import public
 

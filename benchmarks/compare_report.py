@@ -25,7 +25,7 @@ def front_tables(runs: Runs) -> str:
     frame = pd.DataFrame(run | score(run["front"], best_known(run["case"])) for run in runs)
     frame["plans"] = frame["front"].map(len)
     text = markdown(
-        ["Method", "Feasible", "hv_ratio", "Worst hv_ratio", "cost_ratio", "co2_ratio", "Fewest plans", "Peak MB"],
+        ["Method", "Feasible", "hv_ratio", "Worst", "cost_ratio", "co2_ratio", "Fewest plans", "Seconds", "Peak MB"],
         [
             [
                 method,
@@ -35,6 +35,7 @@ def front_tables(runs: Runs) -> str:
                 f"{own['cost_ratio'].mean():.4f}",
                 f"{own['co2_ratio'].mean():.3f}",
                 own["plans"].min(),
+                f"{own['taken_s'].mean():.1f}",
                 f"{own['peak_mb'].max():.0f}",
             ]
             for method, own in frame.groupby("method", sort=False)

@@ -29,12 +29,14 @@ ASSIGNING_SHARE, SEQUENCING_SHARE = 0.25, 0.15
 DETOUR = 1.3
 """A shipment's share of a tour's km, over its share of a full truck sent straight to it."""
 WHOLE_TRUCK = 10_000
+OUT_OF_TIME = 1
 
 Trucks = list[tuple[int, list[int]]]
 """Each truck's factory, and its shipments in order."""
 
 
-def two_step(problem: Problem, seed: int, seconds: float) -> tuple[CostedPlan, ...]:
+def two_step(problem: Problem, seed: int, seconds: float) -> tuple[tuple[CostedPlan, ...], float]:
+    """Return the plans and the seconds taken. The clock starts once the worker processes are ready."""
     prepare("cmopso")
     cores = core_count()
     rounds = -(-len(CARBON_PRICES) // cores)
@@ -64,7 +66,7 @@ def two_step(problem: Problem, seed: int, seconds: float) -> tuple[CostedPlan, .
     explicit = [explicit_plan(problem, arrays, plan) for plan in plans]
     for plan in explicit:
         check_rules(problem, plan)
-    return best_plans(cost_plan(problem, plan) for plan in explicit)
+    return best_plans(cost_plan(problem, plan) for plan in explicit), seconds + time.perf_counter() - end
 
 
 def assign(arrays: ProblemArrays, seconds: float, price: float) -> Ints:
@@ -90,16 +92,25 @@ def assign(arrays: ProblemArrays, seconds: float, price: float) -> Ints:
     rates, end = hours.sum(axis=2) / arrays.factories["machine_h"], time.perf_counter() + seconds
     for whole in False, True:  # The relaxation finds nearly all the cuts, at little cost.
         while True:
-            options = {"time_limit": max(end - time.perf_counter(), seconds / 2), "mip_rel_gap": 1e-3}
-            bounds = Bounds(0, able.ravel())
-            found = milp(costs.ravel(), integrality=int(whole), bounds=bounds, constraints=limits, options=options)
-            chosen = found.x.reshape(costs.shape)
+            chosen = _minimise(costs, able, limits, whole, max(end - time.perf_counter(), seconds / 2))
             load = (rates * chosen).sum(axis=0)
             if load.std() <= arrays.max_load_std:
                 break
             slope = (load - load.mean()) / load.std() / factories
             limits.append(LinearConstraint((rates * slope).ravel(), ub=0.998 * arrays.max_load_std))
     return chosen.argmax(axis=1)
+
+
+def _minimise(costs: Floats, able: Floats, limits: list[LinearConstraint], whole: bool, seconds: float) -> Floats:
+    """Take longer rather than return nothing."""
+    while True:
+        options, bounds = {"time_limit": seconds, "mip_rel_gap": 1e-3}, Bounds(0, able.ravel())
+        found = milp(costs.ravel(), integrality=int(whole), bounds=bounds, constraints=limits, options=options)
+        if found.x is not None:
+            return found.x.reshape(costs.shape)
+        if found.status != OUT_OF_TIME:
+            raise ValueError(found.message)
+        seconds *= 3
 
 
 def route_factory(
