@@ -28,6 +28,8 @@ ASSIGNING_SHARE, SEQUENCING_SHARE = 0.25, 0.15
 """The most of the time that these steps take. Routing has the rest."""
 DETOUR = 1.3
 """A shipment's share of a tour's km, over its share of a full truck sent straight to it."""
+BUSIEST = 0.99
+"""The share of its hours that a stage may be given. No sequence fills them all."""
 WHOLE_TRUCK = 10_000
 OUT_OF_TIME = 1
 
@@ -84,7 +86,7 @@ def assign(arrays: ProblemArrays, seconds: float, price: float) -> Ints:
     limits = [LinearConstraint(sparse.kron(sparse.eye(len(shipments)), np.ones((1, factories))), 1, 1)]
     # A stage stands idle while its first jobs pass the stages before it, and its last jobs the stages after.
     job_h = arrays.hours.mean(axis=0)
-    open_h = arrays.factories["available_h"][:, None] - job_h.sum(axis=1, keepdims=True) + job_h / 2
+    open_h = BUSIEST * arrays.factories["available_h"][:, None] - job_h.sum(axis=1, keepdims=True) + job_h / 2
     for factory, stage in np.ndindex(open_h.shape):
         row = hours[:, :, stage] * (np.arange(factories) == factory)
         limits.append(LinearConstraint(row.ravel(), ub=(open_h * arrays.stages["machines"])[factory, stage]))
