@@ -3,6 +3,7 @@
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -17,13 +18,14 @@ def route(
 ) -> list[list[int]]:
     """Return routes as lists of customers, counted from 0. Row 0 of the legs is the depot; loads have a row each."""
     customers, dimensions = loads.shape
+    legs: Any = leg_costs  # PyVRP's own annotation of its matrices fits no real array.
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in leg_costs],
         clients=[pyvrp.Client(number, load) for number, load in enumerate(loads.tolist(), start=1)],
         depots=[pyvrp.Depot(0)],
         vehicle_types=[pyvrp.VehicleType(customers, [capacity] * dimensions, fixed_cost=fixed_cost)],
-        distance_matrices=[leg_costs],
-        duration_matrices=[np.zeros_like(leg_costs)],
+        distance_matrices=[legs],
+        duration_matrices=[np.zeros_like(legs)],
     )
     best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
     if not best.is_feasible():

@@ -18,10 +18,10 @@ MAKESPAN_ALLOWANCE = 1.03
 def cvrp_problem(path: Path) -> Problem:
     """One factory that takes no time, and trucks that return. A plan's cost is its rounded Euclidean distance."""
     instance = vrplib.read_instance(path)
-    km, degrees = instance["edge_weight"].round(), (instance["node_coord"] / 1000).tolist()
+    km, (north, east) = instance["edge_weight"].round(), (instance["node_coord"].T / 1000).tolist()
     names = ["depot", *(f"C{node}" for node in range(1, len(km)))]
     plant = Plant(
-        factories=(Factory("depot", "depot", *degrees[0], (1,), 1, 1, 0, (0,)),),
+        factories=(Factory("depot", "depot", north[0], east[0], (1,), 1, 1, 0, (0,)),),
         products=(Product("P", "P", 1, 0),),
         routings=(Routing("depot", "P", 0, (0,)),),
         truck_types=(TruckType("T", None, float(instance["capacity"]), 1, 0, 1, 0, 1, 1, 60),),
@@ -29,7 +29,7 @@ def cvrp_problem(path: Path) -> Problem:
         distances=tuple(Distance(names[a], names[b], float(km[a, b])) for a, b in combinations(range(len(km)), 2)),
     )
     orders = tuple(
-        Order(names[node], names[node], *degrees[node], (OrderLine("P", int(instance["demand"][node])),))
+        Order(names[node], names[node], north[node], east[node], (OrderLine("P", int(instance["demand"][node])),))
         for node in range(1, len(km))
     )
     return Problem(orders, plant)
