@@ -14,7 +14,7 @@ from dffs.ui.views.plan import require_plan
 
 shell.enter()
 st.title(_("Trade-off"))
-chosen = require_plan()
+chosen = require_plan(explain=True)
 several = len(chosen.result.plans) > 1
 
 st.markdown(plain(trade_off_sentence(chosen.result, chosen.number)))

@@ -33,14 +33,18 @@ PAGES = {name: entry for section in SECTIONS.values() for name, entry in section
 
 def page(name: str) -> st.Page:
     title, icon = PAGES[name]
-    path = APP_FOLDER / "pages" / f"{name}.py"
-    return st.Page(path, title=_(title), icon=f":material/{icon}:", url_path=name, default=name == FIRST_PAGE)
+    path, is_first = APP_FOLDER / "pages" / f"{name}.py", name == FIRST_PAGE
+    return st.Page(
+        path, title=_(title), icon=f":material/{icon}:", url_path="start" if is_first else name, default=is_first
+    )
 
 
 def menu() -> st.Page:
     """Draw the menu and return the page that the browser asks for."""
-    present = lambda name: (APP_FOLDER / "pages" / f"{name}.py").exists()  # noqa: E731
-    sections = {_(title): [page(name) for name in names if present(name)] for title, names in SECTIONS.items()}
+    sections = {_(title): [page(name) for name in names] for title, names in SECTIONS.items()}
+    # Streamlit serves the first page at the root alone. Its name must lead there too, as every other page's does.
+    alias = st.Page(lambda: go_to(FIRST_PAGE), title=page(FIRST_PAGE).title, url_path=FIRST_PAGE, visibility="hidden")
+    next(iter(sections.values())).append(alias)
     return st.navigation(sections, expanded=True)
 
 

@@ -72,6 +72,10 @@ def test_a_page_opened_too_early_leads_to_the_orders(page):
     assert [link.proto.label for link in app.get("page_link")] == ["Go to Orders"]
 
 
+def test_the_first_page_answers_to_its_name():
+    assert visit("orders").title[0].value == "Orders"
+
+
 def test_with_orders_but_no_run_it_leads_to_the_optimiser():
     app = visit_orders("production", sample_problem())
     assert [link.proto.label for link in app.get("page_link")] == ["Go to Optimise"]
@@ -81,7 +85,7 @@ def test_with_orders_but_no_run_it_leads_to_the_optimiser():
 def test_the_least_infeasible_plan_is_shown_and_marked(page):
     app = visit_run(page, infeasible_result())
     assert "least infeasible" in said(app.error)
-    assert "available_h" in said(app.error)
+    assert ("Proven impossible" in said(app.error)) == (page == "trade_off")
     assert "Breaks a limit" in said(app.markdown)
 
 

@@ -62,10 +62,9 @@ def figures(chosen: Chosen) -> None:
         _("Load std (limit {limit:g})", limit=settings.max_load_std): number(plan.load_std, 3),
         _("Late orders"): number(len(plan.late_h)),
     }
-    with st.container(key="figures"):
-        columns = st.columns(2)
-        for index, (label, value) in enumerate(shown.items()):
-            columns[index % 2].metric(label, value)
+    places = [place for _row in range(len(shown) // 2) for place in st.columns(2)]
+    for place, (label, value) in zip(places, shown.items(), strict=True):
+        place.metric(label, value)
     parts = plan.cost_parts
     amounts = {
         _("Production"): parts.production,

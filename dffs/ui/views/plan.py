@@ -49,14 +49,14 @@ def bar(chosen: Chosen) -> None:
             _downloads(chosen)
 
 
-def require_plan() -> Chosen:
+def require_plan(*, explain: bool = False) -> Chosen:
     """Return the chosen plan, after saying so if it breaks a limit. With none, say what to do and end the page."""
     chosen = current.chosen()
     if chosen is None:
         _what_to_do_first()
         st.stop()
     if not chosen.plan.feasible:
-        _explain_infeasible(chosen)
+        _mark_infeasible(chosen, explain)
     return chosen
 
 
@@ -96,10 +96,18 @@ def _what_to_do_first() -> None:
             navigation.link("runs", _("Open a saved run"))
 
 
-def _explain_infeasible(chosen: Chosen) -> None:
-    result = chosen.result
-    if result.search.algorithm == MOVED_BY_HAND:
-        show_faults(explain_excesses(result.problem.plant, chosen.plan), _("This plan breaks a limit."))
+def _mark_infeasible(chosen: Chosen, explain: bool) -> None:
+    result, by_hand = chosen.result, chosen.result.search.algorithm == MOVED_BY_HAND
+    heading = (
+        _("This plan breaks a limit.")
+        if by_hand
+        else _("No feasible plan was found. This is the least infeasible one.")
+    )
+    if not explain:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.error(heading, icon=":material/error:")
+            navigation.link("trade_off", _("See why, and what would help"))
+    elif by_hand:
+        show_faults(explain_excesses(result.problem.plant, chosen.plan), heading)
     else:
-        findings = state.memo("diagnosis", chosen.run_id, lambda: diagnose(result))
-        show_faults(findings, _("No feasible plan was found. This is the least infeasible one."))
+        show_faults(state.memo("diagnosis", chosen.run_id, lambda: diagnose(result)), heading)
