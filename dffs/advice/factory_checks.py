@@ -17,15 +17,15 @@ MOST_NAMED = 5
 
 
 def check_machine_hours(problem: Problem) -> Iterator[Finding]:
-    """Check each stage's hours and the balance. If an even spread of the work meets both, no bound can say more."""
+    """Check each stage's hours and the balance. If an even spread of the work meets both, no solver is needed."""
     plant, workload = problem.plant, Workload(problem)
-    peak, binding = workload.least_peak if workload.even_use.max() > TIGHT else (0.0, [])
+    peak, binding = workload.least_peak if workload.is_small or workload.even_use.max() > TIGHT else (0.0, [])
     overloaded = peak > 1 + TOLERANCE
     if peak > TIGHT and binding:
         yield _overload(plant, workload, peak, binding)
 
     limit = plant.settings.max_load_std
-    if workload.load_std(workload.even_use) > limit or workload.even_use.max() > 1:
+    if workload.is_small or workload.load_std(workload.even_use) > limit or workload.even_use.max() > 1:
         least = workload.least_load_std(within_hours=not overloaded)
         if least > limit + TOLERANCE:
             figures = {"least": number(least, 4), "limit": number(limit, 4), "enough": number(round_up(least, 3), 3)}
@@ -131,8 +131,8 @@ def _overload(plant: Plant, workload: Workload, peak: float, binding: list[tuple
     held_h = sum(workload.machine_h[pair] for pair in binding)
     place = listed(factory_name(plant, factory.id) for factory in factories)
     cause = _(
-        "However the jobs are shared out, stage {stages} in {factories} needs at least {share} of the machine time"
-        " that available_h gives: {needed} against {held}.",
+        "However the jobs are shared out, the busiest stage needs at least {share} of the machine time that"
+        " available_h gives. At best, stage {stages} in {factories} needs {needed} against {held}.",
         stages=listed(stages),
         factories=place,
         share=percent(peak, 1),

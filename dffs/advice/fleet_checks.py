@@ -27,7 +27,7 @@ def check_fleet(problem: Problem) -> Iterator[Finding]:
     plant = problem.plant
     counted = frozenset(kind for kind in plant.truck_types if kind.count is not None)
     goods = [item for item in _goods(problem) if item.kinds and item.kinds <= counted]
-    findings = []
+    findings: list[tuple[int, Finding]] = []
     for kinds in dict.fromkeys([*(item.kinds for item in goods), counted]):
         if captive := [item for item in goods if item.kinds <= kinds]:
             fleet = [kind for kind in plant.truck_types if kind in kinds]

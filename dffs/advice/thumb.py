@@ -41,14 +41,20 @@ def describe_rule_of_thumb() -> str:
 def rule_of_thumb(problem: Problem) -> CostedPlan:
     """Plan by the rule of `describe_rule_of_thumb`. The plan obeys every rule of the model, but may break limits."""
     made_at: dict[str, str] = {}
-    by_pickups = defaultdict(list)
+    groups = defaultdict(list)
+    unlimited = [kind for kind in problem.plant.truck_types if kind.count is None]
     for shipment in problem.shipments:
         factories = _nearest_factories(problem, shipment)
         made_at |= factories
-        by_pickups[frozenset(factories.values())].append(shipment)
+        can_wait = any(problem.plant.fits(kind, shipment.weight_kg, shipment.volume_m3) for kind in unlimited)
+        groups[can_wait, frozenset(factories.values())].append(shipment)
 
     dispatcher = _Dispatcher(problem, made_at)
-    trucks = [truck for pickups, shipments in by_pickups.items() for truck in dispatcher.send(pickups, shipments)]
+    # Orders that only a counted truck type can take go first, before others use it up.
+    scarce_first = sorted(groups.items(), key=lambda group: group[0][0])
+    trucks = [
+        truck for (_can_wait, pickups), shipments in scarce_first for truck in dispatcher.send(pickups, shipments)
+    ]
 
     def due_h(truck: Truck) -> float:
         dues = (problem.order[delivery.order].due_h for delivery in truck.deliveries)

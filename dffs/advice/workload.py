@@ -44,6 +44,11 @@ class Workload:
                 use = trials[(trials**2 * self._stage_weight).sum(axis=(1, 2)).argmin()]
         return use
 
+    @property
+    def is_small(self) -> bool:
+        """Whether every assignment is tried. Then the bounds also allow for jobs being whole."""
+        return self._every_assignment is not None
+
     def load_std(self, use: Floats) -> Floats:
         return (use * self._stage_weight).sum(axis=-1).std(axis=-1)
 

@@ -89,7 +89,7 @@ class Panels:
         )
 
     def _time_axis(self) -> Spec:
-        span = {"range": [self.at(0), self.at(self.end_h * 1.02)], "showline": True, "tickangle": 0}
+        span: Spec = {"range": [self.at(0), self.at(self.end_h * 1.02)], "showline": True, "tickangle": 0}
         if self._start is None:
             return axis(self.theme, type="linear", ticksuffix=_("{hours} h", hours=""), **span)
         day = "%-m月%-d日" if current_language() == "zh" else "%-d %b"

@@ -83,7 +83,7 @@ def axis(theme: Theme, title: str = "", **options: Any) -> Spec:
 
 def row_axis(theme: Theme, labels: Sequence[str], **options: Any) -> Spec:
     """Return an axis of named rows 0, 1, … from the top. Unlike categories, two rows may share a name."""
-    rows = {
+    rows: Spec = {
         "tickvals": list(range(len(labels))),
         "ticktext": [literal(label) for label in labels],
         "range": [len(labels) - 0.5, -0.5],

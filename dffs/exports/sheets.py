@@ -16,11 +16,11 @@ from dffs.exports.table import Cell, Column, Table
 from dffs.i18n import _
 
 A4 = 9
-NARROWEST, WIDEST = 9, 36
+NARROWEST, WIDEST = 7, 30
 """Column widths, in letters. Longer text wraps."""
 LINE_PT = 15
-PAGE_LETTERS, PAGE_PT = 128, 490
-"""What a landscape page holds at full size."""
+UPRIGHT, SIDEWAYS = (88, 740), (132, 490)
+"""The letters across and the points down that a page holds at full size."""
 MOST_PAGE_BREAKS = 1023
 LONGEST_TEXT = 32_767
 INK, MUTED, ALERT = "#1C2733", "#5F6C7A", "#B34700"
@@ -34,8 +34,8 @@ class Book:
         self._formats: dict[tuple[object, ...], Format] = {}
         self._sheets: list[Sheet] = []
 
-    def sheet(self, name: str, *, landscape: bool = True) -> "Sheet":
-        self._sheets.append(Sheet(self, name, landscape))
+    def sheet(self, name: str) -> "Sheet":
+        self._sheets.append(Sheet(self, name.replace("₂", "2")))  # Formulas name sheets, so the name must be typable.
         return self._sheets[-1]
 
     def format(self, **properties: Any) -> Format:
@@ -50,9 +50,9 @@ class Book:
 
 
 class Sheet:
-    """Is written from the top down. Widths, heights and page breaks are set at the end, when the contents are known."""
+    """Is written from the top down. Sizes and page breaks are set at the end, when the contents are known."""
 
-    def __init__(self, book: Book, name: str, landscape: bool) -> None:
+    def __init__(self, book: Book, name: str) -> None:
         self._book, self._sheet = book, book.workbook.add_worksheet(name)
         self._row = 0
         self._widths: dict[int, float] = defaultdict(lambda: NARROWEST)
@@ -60,11 +60,10 @@ class Sheet:
         self._heights_pt: dict[int, float] = defaultdict(lambda: LINE_PT + 3)
         self._blocks: list[tuple[int, bool]] = []
         self._sheet.set_paper(A4)
-        if landscape:
-            self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)
         self._sheet.set_margins(0.5, 0.5, 0.55, 0.7)
         self._sheet.hide_gridlines(2)
+        self._sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         self._sheet.set_footer(f"&L{book.footer}&C&A&R" + _("Page {page} of {pages}", page="&P", pages="&N"))
 
     def title(self, text: str) -> None:
@@ -90,16 +89,15 @@ class Sheet:
         self._sheet.freeze_panes(header + 1, 0)
         self._sheet.repeat_rows(header)
         self._sheet.autofilter(header, 0, self._row - 1, len(table.columns) - 1)
-        for index in range(len(table.columns)):
-            self._widths[index] += 2  # For the filter's button.
+        self._heights_pt[header] += LINE_PT  # The filters' buttons sit under the titles.
 
     def table(self, table: Table, stressed: Collection[int] = ()) -> None:
         """Write a table. The rows with a `stressed` index are bold and tinted."""
         for index, (title, column) in enumerate(zip(table.header, table.columns, strict=True)):
-            look = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "text_wrap": True} | _alignment(column)
-            self._write(index, title, self._book.format(**look))
+            look = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "text_wrap": True, "valign": "top"}
+            self._write(index, title, self._book.format(**look, **_alignment(column)))
             wide = columns_wide(title)
-            needed = wide if wide <= 12 else max(wide / 2 + 3, *map(columns_wide, title.split()))
+            needed = max(wide / 2 + 1, *map(columns_wide, title.split()))
             self._widths[index] = max(self._widths[index], min(needed + 3, WIDEST))
         self._heights_pt[self._row] = 2 * LINE_PT + 4
         self._row += 1
@@ -110,8 +108,8 @@ class Sheet:
         for number, (cells, texts) in enumerate(zip(table.rows, table.texts(), strict=True)):
             for index, (cell, wide) in enumerate(zip(cells, map(columns_wide, texts), strict=True)):
                 self._write(index, cell, looks[number in stressed][index])
-                self._widths[index] = max(self._widths[index], min(wide + 3, WIDEST))
-                self._make_room(self._row, wide + 3, WIDEST, LINE_PT)
+                self._widths[index] = max(self._widths[index], min(wide + 2.5, WIDEST))
+                self._make_room(self._row, wide + 2.5, WIDEST, LINE_PT)
             self._row += 1
 
     def total(self, table: Table, label: str, summed: Collection[int]) -> None:
@@ -126,9 +124,14 @@ class Sheet:
 
     def finish(self) -> None:
         last = max(max(self._widths, default=0), 1)
+        needed = sum(self._widths[index] for index in range(last + 1))
+        letters = max(needed, 0.9 * UPRIGHT[0])
         for index in range(last + 1):
-            self._sheet.set_column(index, index, self._widths[index])
-        letters = sum(self._widths.values())
+            self._sheet.set_column(index, index, self._widths[index] * letters / needed)
+        page_letters, page_pt = UPRIGHT
+        if letters > 1.15 * page_letters:
+            self._sheet.set_landscape()
+            page_letters, page_pt = SIDEWAYS
         for row, text, look in self._paragraphs:
             size = look.get("font_size", 11) / 11
             cell_format = self._book.format(**({"text_wrap": True, "align": "left"} | look))
@@ -138,7 +141,7 @@ class Sheet:
             self._make_room(row, columns_wide(text) * size, letters, LINE_PT * size)
         for row in range(self._row):
             self._sheet.set_row(row, self._heights_pt[row])
-        self._sheet.set_h_pagebreaks(self._page_breaks(PAGE_PT * max(letters / PAGE_LETTERS, 1))[:MOST_PAGE_BREAKS])
+        self._sheet.set_h_pagebreaks(self._page_breaks(page_pt * max(letters / page_letters, 1))[:MOST_PAGE_BREAKS])
 
     def _page_breaks(self, page_pt: float) -> tuple[int, ...]:
         tops_pt = [0.0, *accumulate(self._heights_pt[row] for row in range(self._row))]

@@ -1,7 +1,7 @@
 """The tables of a plan, in the current language. The dashboard, the workbook and the report all show these."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import groupby
 
 from dffs.advice import Comparison, co2_by_order, late_orders, marks, trade_off
@@ -60,7 +60,7 @@ def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> Table:
     def count(value: float, signed: bool) -> str:
         return number(value, signed=signed)
 
-    lines = [
+    lines: list[tuple[str, Callable[[CostedPlan], float], Callable[..., str]]] = [
         (_("Cost"), lambda plan: plan.cost, cash),
         (_("Production cost"), lambda plan: plan.cost_parts.production, cash),
         (_("Transport cost"), lambda plan: plan.cost_parts.transport, cash),
@@ -188,16 +188,18 @@ def stops_table(problem: Problem, plan: CostedPlan, truck: int) -> Table:
 def orders_table(problem: Problem, plan: CostedPlan) -> Table:
     """Each order's status, in the order book's order."""
     placed, rows = placements(plan), []
+    truck_column, trucks = _trucks_by_order(placed)
     for order in problem.orders:
         late_h = None if order.due_h is None else plan.late_h.get(order.id, 0.0)
         status = None if late_h is None else _("Late") if late_h else _("On time")
         times = plan.arrival_h[order.id], order.due_h, late_h
-        rows.append((order.id, order.customer, *_whereabouts(problem.plant, placed[order.id]), *times, status))
+        factories, _trucks = _whereabouts(problem.plant, placed[order.id])
+        rows.append((order.id, order.customer, factories, trucks[order.id], *times, status))
     columns = [
         Column(_("Order")),
         Column(_("Customer")),
         Column(_("Factory")),
-        Column(_("Truck")),
+        truck_column,
         Column(_("Arrives"), "moment"),
         Column(_("Due"), "moment"),
         figures(_("Lateness"), _("h"), 2),
@@ -227,24 +229,24 @@ def late_table(problem: Problem, plan: CostedPlan) -> Table:
 
 def co2_table(problem: Problem, plan: CostedPlan) -> Table:
     """Each order's share of the CO2, with the mass × direct distance that it was shared by."""
-    plant, placed, shares = problem.plant, placements(plan), co2_by_order(problem, plan)
+    plant, shares = problem.plant, co2_by_order(problem, plan)
+    truck_column, trucks = _trucks_by_order(placements(plan))
     hauled: dict[str, float] = defaultdict(float)
     for job in plan.jobs:
         hauled[job.order] += tonne_km(problem, job)
     rows = []
     for order in problem.orders:
         weight_kg, _volume_m3 = plant.bulk((line.product, line.quantity) for line in order.lines)
-        trucks = _whereabouts(plant, placed[order.id])[1]
-        rows.append((order.id, order.customer, trucks, weight_kg, hauled[order.id], shares[order.id]))
+        rows.append((order.id, order.customer, trucks[order.id], weight_kg, hauled[order.id], shares[order.id]))
     columns = [
         Column(_("Order")),
         Column(_("Customer")),
-        Column(_("Truck")),
+        truck_column,
         figures(_("Weight"), "kg"),
         figures(_("Mass × direct distance"), "t·km", 1),
         figures("CO₂", "kg", 1),
     ]
-    return Table.of(plant, _("CO2 per order"), columns, rows)
+    return Table.of(plant, _("CO₂ per order"), columns, rows)
 
 
 def changes_table(plant: Plant, comparison: Comparison) -> Table:
@@ -261,6 +263,13 @@ def changes_table(plant: Plant, comparison: Comparison) -> Table:
         figures(_("Later by"), _("h"), 2),
     ]
     return Table.of(plant, _("Changes"), columns, rows)
+
+
+def _trucks_by_order(placed: Mapping[str, Placement]) -> tuple[Column, Mapping[str, int | str]]:
+    """Return a column of numbers, which sort as such, unless some order needs several trucks."""
+    if all(len(placement.trucks) == 1 for placement in placed.values()):
+        return figures(_("Truck")), {order: min(placement.trucks) for order, placement in placed.items()}
+    return Column(_("Truck")), {order: listed(sorted(placement.trucks)) for order, placement in placed.items()}
 
 
 def _whereabouts(plant: Plant, placement: Placement | None) -> tuple[str, str]:

@@ -23,7 +23,7 @@ def plan_workbook(result: Result, plan_number: int) -> bytes:
     with Workbook(data, {"in_memory": True}) as workbook:
         workbook.set_properties({"title": summary.title})
         book = Book(workbook, footer=summary.title)
-        _summary_sheet(book.sheet(_("Summary"), landscape=False), summary)
+        _summary_sheet(book.sheet(_("Summary")), summary)
         _list_sheet(book, tables.loads_table(problem.plant, plan))
         if summary.changes:
             _list_sheet(book, summary.changes)
@@ -56,7 +56,7 @@ def _summary_sheet(sheet: Sheet, summary: Summary) -> None:
 
 
 def _list_sheet(book: Book, table: Table, stressed: set[int] | None = None, note: str = "") -> Sheet:
-    sheet = book.sheet(table.title, landscape=len(table.columns) > 8)
+    sheet = book.sheet(table.title)
     sheet.title(table.title)
     if note:
         sheet.text(note, MUTED)
@@ -67,8 +67,8 @@ def _list_sheet(book: Book, table: Table, stressed: set[int] | None = None, note
 def _work_sheet(sheet: Sheet, problem: Problem, plan: CostedPlan) -> None:
     """Give every machine its list, and every factory its own pages."""
     plant, work, rows = problem.plant, tables.work_table(problem, plan), defaultdict(list)
-    for factory, machine, *cells in work.rows:
-        rows[factory, machine].append(cells)
+    for row in work.rows:
+        rows[row[0], row[1]].append(row[2:])
     for factory in plant.factories:
         home = factory_name(plant, factory.id)
         for stage, count in enumerate(factory.machines):
@@ -103,4 +103,4 @@ def _truck_sheets(sheet: Sheet, problem: Problem, plan: CostedPlan) -> None:
         for table in route_table(problem, trip, carried), loading_table(problem, trip, carried):
             sheet.heading(table.title)
             sheet.table(table)
-        sheet.gap()
+            sheet.gap()

@@ -1,0 +1,73 @@
+"""Problems, plans and results for the tests of advice, charts and exports, made without a search."""
+
+from datetime import datetime
+
+from msgspec.structs import replace
+
+from dffs.advice import rule_of_thumb
+from dffs.model import Origin, Problem, Result, Search, cost_plan
+from tests.problems import random_problem, tiny_plan, tiny_problem
+
+AWKWARD = [
+    "=1+1",
+    "<b>x</b>",
+    "{{x}}",
+    "</script><script>1",
+    "`${x}`",
+    "{% raw",
+    "<r>&</r>",
+    "http://x",
+    "map_div2 \\ 纸",
+]
+START = datetime(2026, 3, 2, 8)
+SEARCH = Search("hybrid", {}, 1, 30.0, None, 12_000, 30.0, "budget", "0.1.0")
+
+
+def changed(problem, *, orders=None, factories=None, trucks=None, **settings):
+    """Return a problem with other orders, with fields of every factory or truck type changed, or other settings."""
+    plant = replace(
+        problem.plant,
+        factories=tuple(replace(factory, **factories or {}) for factory in problem.plant.factories),
+        truck_types=tuple(replace(kind, **trucks or {}) for kind in problem.plant.truck_types),
+        settings=replace(problem.plant.settings, **settings),
+    )
+    return Problem(tuple(orders or problem.orders), plant)
+
+
+def tiny_result(**changes):
+    """The plan that is costed by hand: 8,007 and 189 kg, with order B half an hour late."""
+    problem = changed(tiny_problem(), **changes)
+    return Result(problem, (cost_plan(problem, tiny_plan()),), SEARCH)
+
+
+def front_of(*points):
+    """Return a result whose plans have these (cost, CO2) figures."""
+    result = tiny_result(currency="CNY")
+    return replace(result, plans=tuple(replace(result.plans[0], cost=cost, co2_kg=co2) for cost, co2 in points))
+
+
+def thumb_result(problem):
+    return Result(problem, (rule_of_thumb(problem),), SEARCH)
+
+
+def random_result(seed, orders=12, **changes):
+    return thumb_result(changed(random_problem(seed, orders), **changes))
+
+
+def as_replan(result, now_h):
+    return replace(result, origin=Origin("parent", 1, result.problem.orders, result.plans[0], now_h))
+
+
+def awkward_result():
+    """Each awkward text names a customer and its order; some name factories, products and the currency too."""
+    problem = tiny_problem()
+    orders = [
+        replace(problem.orders[0], id=text, customer=text, latitude=22 + 0.4 * n, longitude=115 + n % 2, due_h=1)
+        for n, text in enumerate(AWKWARD)
+    ]
+    plant = replace(
+        problem.plant,
+        factories=tuple(replace(f, name=AWKWARD[n + 1]) for n, f in enumerate(problem.plant.factories)),
+        products=tuple(replace(p, name=AWKWARD[2 * n + 1]) for n, p in enumerate(problem.plant.products)),
+    )
+    return thumb_result(changed(Problem(tuple(orders), plant), currency="<i>¥</i>"))

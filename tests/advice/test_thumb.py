@@ -1,0 +1,57 @@
+import pytest
+from msgspec.structs import replace
+
+from dffs.advice import rule_of_thumb, saving_sentences
+from dffs.advice.roads import Roads
+from dffs.model import Order, OrderLine, Problem, check_rules
+from tests.advice.examples import changed
+from tests.problems import random_problem, tiny_problem
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_its_plan_obeys_the_rules(seed):
+    problem = random_problem(seed, orders=1 + seed)
+    plan = rule_of_thumb(problem)
+    check_rules(problem, plan)
+    unlimited = problem.plant.truck_types[0]
+    needing_more = sum(not problem.plant.fits(unlimited, s.weight_kg, s.volume_m3) for s in problem.shipments)
+    assert all(excess.value <= needing_more for excess in plan.excesses if excess.limit == "count")
+
+
+def test_an_order_is_made_whole_in_the_nearest_factory_that_can():
+    problem = tiny_problem()
+    rolls = replace(problem.orders[0], id="C", lines=(OrderLine("roll", 1),))
+    plan = rule_of_thumb(changed(problem, orders=[*problem.orders, rolls]))
+    assert {(job.order, job.factory) for job in plan.jobs} == {("A", "F2"), ("B", "F2"), ("C", "F1")}
+
+
+def test_trucks_fill_by_nearest_neighbour():
+    orders = [Order(str(n), str(n), 23, 114 + n, (OrderLine("box", 40),)) for n in (3, 1, 4, 2)]
+    plan = rule_of_thumb(changed(tiny_problem(), orders=orders))
+    assert [[delivery.order for delivery in truck.deliveries] for truck in plan.trucks] == [["1", "2"], ["3", "4"]]
+
+
+def test_a_part_load_goes_on_the_cheapest_truck_that_holds_it():
+    problem = tiny_problem()
+    (van,) = problem.plant.truck_types
+    lorry = replace(van, id="lorry", payload_kg=9000, volume_m3=60, fixed_cost=500)
+    plan = rule_of_thumb(Problem(problem.orders, replace(problem.plant, truck_types=(lorry, van))))
+    assert [truck.truck_type for truck in plan.trucks] == ["van"]
+
+
+def test_it_says_what_is_saved_or_lost_and_which_limit_it_breaks():
+    problem = changed(tiny_problem(), trucks={"count": 0})
+    rule = rule_of_thumb(problem)
+    saving, broken = saving_sentences(
+        problem.plant, replace(rule, cost=rule.cost - 1200, co2_kg=rule.co2_kg + 50), rule
+    )
+    assert "costs 1,200 less" in saving
+    assert "emits 50 kg more CO₂" in saving
+    assert "over its count of 0" in broken
+
+
+def test_roads_agree_with_the_plant():
+    problem = random_problem(3, orders=30)
+    roads = Roads(problem)
+    for origin in roads.sites:
+        assert roads.direct_km(origin) == pytest.approx([problem.plant.km(origin, site) for site in roads.sites])
