@@ -46,9 +46,8 @@ def enter(page, label, value):
     settle(page)
 
 
-def start_long_run(page):
-    """Start a run that only Stop will end, from the Optimise page, and return its id."""
-    enter(page, "Seconds", 3600)
+def start_run(page):
+    """Start a run from the Optimise page, and return its id."""
     page.get_by_role("button", name="Start the run").click()
     return until(page, lambda: address(page, "job"))
 

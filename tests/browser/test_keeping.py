@@ -1,15 +1,18 @@
 """Refreshes, several planners at once, and a killed server."""
 
 import pytest
+from msgspec.structs import replace
 from playwright.sync_api import expect
 
 from dffs.ui.drafts import Draft, save_draft
+from dffs.ui.options import default_options
 from tests.browser.driving import Server, go_to
 from tests.browser.planning import (
     address,
+    enter,
     expect_chosen,
     expect_front,
-    start_long_run,
+    start_run,
     stop_run,
     store_of,
     until,
@@ -26,15 +29,19 @@ def own_server(data_folder):
 
 
 def optimise_page(server, page, name, orders):
-    return server.visit(page, f"optimise?draft={save_draft(Draft(sample_problem(orders=orders).orders, name))}")
+    """Open the Optimise page with orders, and with a budget that only Stop will end."""
+    notes = {"options.hybrid": replace(default_options("hybrid"), time_limit_s=3600)}
+    draft = Draft(sample_problem(orders=orders).orders, name, notes=notes)
+    return server.visit(page, f"optimise?draft={save_draft(draft)}")
 
 
 def test_a_refresh_loses_neither_the_orders_nor_a_run_in_progress(page, server):
-    upload_orders(page, "monday.csv", sample_problem(orders=12).orders)
+    upload_orders(page, "monday.csv", sample_problem(orders=60).orders)
     go_to(page, "Optimise")
     page.reload()
-    expect(page.get_by_text("12 orders")).to_be_visible()
-    run_id = start_long_run(page)
+    expect(page.get_by_text("60 orders")).to_be_visible()
+    enter(page, "Seconds", 3600)
+    run_id = start_run(page)
     expect(page.get_by_text("Searching:")).to_be_visible()
 
     go_to(page, "Plant")
@@ -48,19 +55,20 @@ def test_a_refresh_loses_neither_the_orders_nor_a_run_in_progress(page, server):
 
 
 def test_four_planners_solve_their_own_orders_and_the_last_one_queues(new_page, own_server):
-    sizes = [5, 6, 7, 8]
+    sizes = [61, 62, 63, 64]
     pages = [optimise_page(own_server, new_page(), f"book of {size}", size) for size in sizes]
-    run_ids = [start_long_run(page) for page in pages]
+    run_ids = [start_run(page) for page in pages]
     for page in pages[:3]:
         expect(page.get_by_text("Searching:")).to_be_visible()
     expect(pages[3].get_by_text("Waiting in the queue, at place 1")).to_be_visible()
 
-    stop_run(pages[0])
-    for page in pages[1:]:
+    for page in pages:  # Each stop ends that planner's run alone, and the first makes room for the last.
         expect(page.get_by_text("Searching:")).to_be_visible()
         expect(page.locator(".st-key-plan-bar")).to_have_count(0)
-        stop_run(page)
+        page.get_by_role("button", name="Stop the run").click()
     for page, run_id, size in zip(pages, run_ids, sizes, strict=True):
+        expect(page.locator(".st-key-plan-bar")).to_be_visible()
+        until(page, lambda page=page: address(page, "run"))
         result = store_of(own_server).result(run_id)
         assert (address(page, "run"), len(result.problem.orders)) == (run_id, size)
         expect_chosen(page, result, int(address(page, "plan")))
@@ -68,8 +76,8 @@ def test_four_planners_solve_their_own_orders_and_the_last_one_queues(new_page, 
 
 
 def test_a_killed_server_keeps_the_plans_so_far_and_says_so(new_page, own_server):
-    page, store = optimise_page(own_server, new_page(), "Monday", 12), store_of(own_server)
-    run_id = start_long_run(page)
+    page, store = optimise_page(own_server, new_page(), "Monday", 60), store_of(own_server)
+    run_id = start_run(page)
     first = until(page, lambda: store.has_result(run_id) and store.result(run_id))
     saved = until(page, lambda: (later := store.result(run_id)).search.seconds > first.search.seconds and later)
     link = page.evaluate("location.href")

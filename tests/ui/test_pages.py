@@ -2,6 +2,8 @@
 
 import errno
 import os
+import tomllib
+from datetime import datetime, timedelta
 
 import pytest
 from msgspec.structs import replace
@@ -309,3 +311,17 @@ def test_a_move_is_tried_refused_or_kept(result):
     assert (kept.origin.parent, kept.origin.plan_number) == (parent, 1)
     assert [delivery.order for delivery in kept.plans[0].trucks[-1].deliveries] == [order]
     assert "1 on another truck" in said(app.markdown)
+
+
+def test_with_a_plan_start_the_hour_of_a_replan_is_a_clock_time(result):
+    plant, start = result.problem.plant, datetime(2026, 3, 2, 8)
+    plant = replace(plant, settings=replace(plant.settings, plan_start=start, currency="$"))
+    app = visit_run("replan", replace(result, problem=replace(result.problem, plant=plant)))
+    app.datetime_input[0].set_value(start + timedelta(hours=1.5)).run()
+    widget(app.button, "Re-plan from").click().run()
+    assert finish(app).origin.now_h == 1.5
+
+
+def test_the_server_is_private_by_default():
+    config = tomllib.loads((APP_FOLDER / ".streamlit" / "config.toml").read_text())
+    assert (config["server"]["address"], config["browser"]["gatherUsageStats"]) == ("127.0.0.1", False)
