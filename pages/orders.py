@@ -57,7 +57,7 @@ with top:
         overview.draw_findings(problem)
     if book.notices:
         heading = ngettext("{n:,} notice on how this was read", "{n:,} notices on how this was read", len(book.notices))
-        with st.expander(heading, expanded=not is_editing):
+        with st.expander(heading, expanded=not book.faults):
             show_notices(questions.without_file(book.notices))
 
 if not book.faults:

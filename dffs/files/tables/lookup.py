@@ -1,5 +1,6 @@
 """Finding a product or a factory by its id or its name."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from difflib import get_close_matches
@@ -50,8 +51,14 @@ class Lookup:
     def _remedy(self, text: str) -> str:
         if text not in self._remedies and len(self._remedies) < SUGGESTED:
             spellings = get_close_matches(fold(text)[:100], self._loose, n=9, cutoff=0.4)
+            spellings[:0] = [spelling for spelling in self._loose if _unpadded(spelling) == _unpadded(fold(text))]
             nearest = list(dict.fromkeys(key for spelling in spellings for key in self._loose[spelling]))[:3]
             labels = [key if self.names[key] == key else f"{key} ({self.names[key]})" for key in nearest or self.names]
             remedy = _("The nearest are: {names}.", names=listed(labels))
             self._remedies[text] = remedy if nearest else _("Use one of: {names}.", names=listed(labels))
         return self._remedies.get(text) or _("Correct it, or add it to the plant.")
+
+
+def _unpadded(text: str) -> str:
+    """People and Excel both drop leading zeros, so P1 most likely means P01."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", text)

@@ -76,7 +76,7 @@ class Grid:
             return st.column_config.SelectboxColumn(
                 label, options=list(names), format_func=lambda key: labels[str(key)]
             )
-        return st.column_config.TextColumn(label, pinned=field == frame.columns[1])
+        return st.column_config.TextColumn(label)
 
 
 def with_edits(base: Table, edited: pd.DataFrame) -> Table:

@@ -38,6 +38,7 @@ def test_products_match_by_id_or_name(cell):
 
 
 def test_an_unknown_product_gets_the_nearest():
+    assert fault(one_line(product="P1")).remedy.startswith("The nearest are: P01 ")
     assert fault(one_line(product="Toilet rol famly")).remedy.startswith("The nearest are: P02 (Toilet roll family)")
 
 
