@@ -74,7 +74,10 @@ class Grid:
         if names and set(frame[field].dropna()) <= names.keys():
             labels = {key: key if name == key else f"{key} · {name}" for key, name in names.items()}
             return st.column_config.SelectboxColumn(
-                label, options=list(names), format_func=lambda key: labels[str(key)]
+                label,
+                width="medium" if field == "product" else None,
+                options=list(names),
+                format_func=lambda key: labels[str(key)],
             )
         return st.column_config.TextColumn(label)
 
