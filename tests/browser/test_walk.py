@@ -1,6 +1,7 @@
 """The main job, end to end."""
 
 import io
+import math
 from collections import Counter
 
 import openpyxl
@@ -55,15 +56,16 @@ def test_upload_run_click_a_point_and_see_that_plan_everywhere(page, server):
 
     points = page.locator(".st-key-front .scatterlayer .trace").first.locator(".point")
     expect(points).to_have_count(len(result.plans))
-    for number in len(result.plans), 1:
-        assert number != recommended
+    centres = dict(enumerate(map(centre, points.all()), start=1))
+    room = {n: min(math.dist(centres[n], centres[m]) for m in centres if m != n) for n in centres if n != recommended}
+    for number in sorted(room, key=room.get)[-2:]:  # Points may overlap, and a mouse cannot tell those apart.
         page.mouse.move(*centre(points.nth(number - 1)), steps=3)
-        expect(page.locator(".st-key-front .hovertext")).to_contain_text(f"Plan {number} ")
+        expect(page.locator(".st-key-front .hovertext")).to_contain_text(f"{result.plans[number - 1].co2_kg:,.0f} kg")
         page.mouse.click(*centre(points.nth(number - 1)))
         expect_chosen(page, result, number)
         expect(page.locator(".st-key-front .legendtext")).to_have_text(f"Chosen: plan {number}")
         settle(page)
-    plan = result.plans[0]
+    clicked, plan = number, result.plans[number - 1]
 
     go_to(page, "Production")
     bars = sorted(drawn(page, "gantt", BARS))
@@ -93,7 +95,7 @@ def test_upload_run_click_a_point_and_see_that_plan_everywhere(page, server):
 
     page.reload()
     expect(page.get_by_role("heading", name="Load", exact=True)).to_be_visible()
-    expect_chosen(page, result, 1)
+    expect_chosen(page, result, clicked)
 
 
 def test_a_demo_reaches_a_front_in_two_clicks(page):

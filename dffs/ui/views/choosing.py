@@ -73,7 +73,7 @@ def figures(chosen: Chosen) -> None:
         _("Lateness"): parts.lateness,
     }
     rows = (
-        f"| {label} | {plain(money(amount, settings.currency))} | {percent(amount / (plan.cost or 1), 1)} |"
+        f"| {label} | {plain(money(round(amount), settings.currency))} | {percent(amount / (plan.cost or 1), 1)} |"
         for label, amount in amounts.items()
     )
     heading = _("Cost parts")

@@ -82,7 +82,7 @@ def other_runs(chosen: Chosen) -> None:
         st.info(_("There is no other saved run yet."))
         return
     labels = _distinct_names(cards, chosen.name)
-    picked, widget = state.kept(f"overlaid.{chosen.run_id}.{len(cards)}", [cards[0].id])
+    picked, widget = state.kept(f"overlaid.{chosen.run_id}.{hash(tuple(labels))}", [cards[0].id])
     st.multiselect(_("Runs to lay over this one"), list(labels), format_func=labels.__getitem__, **widget)
 
     def title(name: str, feasible: bool) -> str:
