@@ -16,6 +16,7 @@ from dffs.ui.text import plain, show_notices
 from dffs.ui.views import plan, progress, runs
 
 STYLE = Path(__file__).with_name("style.css")
+THEME_SCRIPT = Path(__file__).with_name("theme.js")
 SIDEBAR_PX = 220
 
 _thread = threading.local()
@@ -96,6 +97,9 @@ def _sidebar(page: str) -> None:
         label_visibility="collapsed",
         **state.bound("language", state.language(), lambda language: state.set_address(lang=language)),
     )
+    with st.container(key="unseen"):
+        st.html(f"<script>{THEME_SCRIPT.read_text(encoding='utf-8')}</script>", unsafe_allow_javascript=True)
+        st.button("↻")
     if current.job() and page not in navigation.WATCHING_PAGES:
         progress.brief()
     elif not current.job() and not is_prepared():

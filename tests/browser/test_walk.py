@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from playwright.sync_api import expect
 
 from dffs.advice import marks
+from dffs.charts.style import DARK, LIGHT
 from dffs.files.results import decode_result
 from dffs.search import solve
 from tests.browser.driving import go_to, settle
@@ -133,6 +134,14 @@ def test_chinese_follows_the_browser_and_a_switch_outlasts_a_refresh(new_page, s
     page.reload()
     expect(page.get_by_text("Pass: the load std")).to_be_visible()
     expect_chosen(page, small_result(), 2)
+
+
+def test_the_charts_follow_a_change_of_theme(new_page, server):
+    page = server.visit(new_page(), f"load?run={store_of(server).add_result('Monday', small_result())}")
+    ink = "chart => chart.layout.font.color"
+    assert drawn(page, "load", ink) == LIGHT.ink
+    page.emulate_media(color_scheme="dark")
+    until(page, lambda: drawn(page, "load", ink) == DARK.ink)
 
 
 def test_hostile_names_stay_text(new_page, server):

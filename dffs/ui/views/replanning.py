@@ -127,6 +127,7 @@ def _hour_field(chosen: Chosen, now_h: float) -> None:
 
     st.datetime_input(
         _("Frozen until"),
+        value=None,
         min_value=clock(0, start),
         max_value=clock(LATEST_H, start),
         format="YYYY-MM-DD",
