@@ -16,7 +16,7 @@ from dffs.ui.text import plain, show_notices
 from dffs.ui.views import plan, progress, runs
 
 STYLE = Path(__file__).with_name("style.css")
-THEME_SCRIPT = Path(__file__).with_name("theme.js")
+REDRAW_SCRIPT = Path(__file__).with_name("redraw.js")
 SIDEBAR_PX = 220
 
 _thread = threading.local()
@@ -98,7 +98,7 @@ def _sidebar(page: str) -> None:
         **state.bound("language", state.language(), lambda language: state.set_address(lang=language)),
     )
     with st.container(key="unseen"):
-        st.html(f"<script>{THEME_SCRIPT.read_text(encoding='utf-8')}</script>", unsafe_allow_javascript=True)
+        st.html(f"<script>{REDRAW_SCRIPT.read_text(encoding='utf-8')}</script>", unsafe_allow_javascript=True)
         st.button("↻")
     if current.job() and page not in navigation.WATCHING_PAGES:
         progress.brief()
