@@ -138,8 +138,8 @@ def test_chinese_follows_the_browser_and_a_switch_outlasts_a_refresh(new_page, s
 
 def test_the_charts_follow_a_change_of_theme(new_page, server):
     page = server.visit(new_page(), f"load?run={store_of(server).add_result('Monday', small_result())}")
-    ink = "chart => chart.layout.font.color"
-    assert drawn(page, "load", ink) == LIGHT.ink
+    ink = "chart => chart.layout?.font.color"  # There is no layout while Plotly redraws.
+    until(page, lambda: drawn(page, "load", ink) == LIGHT.ink)
     page.emulate_media(color_scheme="dark")
     until(page, lambda: drawn(page, "load", ink) == DARK.ink)
 
