@@ -1,6 +1,6 @@
 """A short re-plan against a long run from nothing, after five orders join 150.
 
-    python -m benchmarks.replan [--seeds N]
+python -m benchmarks.replan [--seeds N]
 """
 
 import argparse

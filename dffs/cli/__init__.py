@@ -52,7 +52,8 @@ def main() -> None:
     except OSError as error:
         tell(
             _(
-                "{file} cannot be used: {reason}. Check the folder, the free space, and that no other program has it open.",
+                "{file} cannot be used: {reason}. "
+                "Check the folder, the free space, and that no other program has it open.",
                 file=error.filename or _("A file"),
                 reason=error.strerror or error,
             )

@@ -125,7 +125,8 @@ def _refuse_overload(problem: Problem, jobs: dict[str, Job], truck: Truck, numbe
     kind, fill = problem.plant.truck_type[truck.truck_type], problem.plant.settings.fill_limit
     weight_kg, volume_m3 = _bulk(problem, jobs, truck)
     cause = _(
-        "Truck {number} would carry {kg:,.0f} kg and {m3:,.1f} m³. Its fill limit allows {most_kg:,.0f} kg and {most_m3:,.1f} m³.",
+        "Truck {number} would carry {kg:,.0f} kg and {m3:,.1f} m³. "
+        "Its fill limit allows {most_kg:,.0f} kg and {most_m3:,.1f} m³.",
         number=number,
         kg=weight_kg,
         m3=volume_m3,

@@ -57,7 +57,8 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
     order_number = {order.id: number for number, order in enumerate(problem.orders)}
     product_number = {product.id: number for number, product in enumerate(plant.products)}
 
-    jobs, shipments = [], []
+    jobs: list[tuple[float, ...]] = []
+    shipments = []
     for number, shipment in enumerate(problem.shipments):
         order, first_job = problem.order[shipment.order], len(jobs)
         jobs += [

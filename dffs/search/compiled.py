@@ -20,6 +20,7 @@ Random: TypeAlias = NDArray[np.uint64]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_NUMBA_SETTINGS: Any = numba.config
 _SHARED_SOURCES = [Path(__file__).with_name(name) for name in ("compiled.py", "arrays.py", "evaluate.py")]
 
 
@@ -28,11 +29,12 @@ def _cache_folder(package: Path) -> str:
     """Numba notices a change to a kernel's own file only, so the folder is named after all that it may call."""
     sources = _SHARED_SOURCES + ([] if package == Path(__file__).parent else sorted(package.glob("*.py")))
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
-    return str(Path(numba.config.CACHE_DIR or package / "__pycache__") / f"kernels-{digest}")
+    return str(Path(_NUMBA_SETTINGS.CACHE_DIR or package / "__pycache__") / f"kernels-{digest}")
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    return cast(Function, numba.njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function))
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -41,12 +43,12 @@ def kernel(function: Function) -> Function:
     Reference counting is off: with tuples of arrays it would cost more than the work, and threads would fight over
     the counts. So a kernel cannot create or return an array, nor assign one slice to another.
     """
-    configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)
+    configured = _NUMBA_SETTINGS.CACHE_DIR
+    _NUMBA_SETTINGS.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)
     try:
         return _compile(function, cache=True, nogil=True)
     finally:
-        numba.config.CACHE_DIR = configured
+        _NUMBA_SETTINGS.CACHE_DIR = configured
 
 
 def step(function: Function) -> Function:
@@ -61,7 +63,7 @@ def inline(function: Function) -> Function:
 
 def random_stream(seed: int, *branch: int) -> Random:
     """Return the stream that a seed gives to one independent piece of work."""
-    return np.random.SeedSequence(seed, spawn_key=branch).generate_state(1, np.uint64)
+    return cast(Random, np.random.SeedSequence(seed, spawn_key=branch).generate_state(1, np.uint64))
 
 
 @step

@@ -13,7 +13,8 @@ HYBRID = Algorithm(
             "swarm_size",
             N_("Swarm size"),
             N_(
-                "How many plans are improved side by side, each for its own carbon price. More fill the front more evenly; fewer go deeper."
+                "How many plans are improved side by side, each for its own carbon price. "
+                "More fill the front more evenly; fewer go deeper."
             ),
             12,
             2,

@@ -10,6 +10,9 @@ from dffs.search.hybrid.scheduler import Candidate
 
 STEP = 0.04
 """How far a limit moves in a generation, as a share of a mean job on each machine."""
+NEAR = 0.7
+"""A limit binds when it has no room for this share of a mean job."""
+RUSH_STEP, LEAST_RUSH, MOST_RUSH = 0.15, 0.002, 5.0
 
 
 class Allowances:
@@ -34,10 +37,11 @@ class Allowances:
         self._rush = 0.3  # the hours of lateness that one hour's haste is worth to a typical truck
         self._largest_m3 = self.max_load_m3 = problem.truck_types["max_m3"].max()
 
-    def apply(self, prices: Prices) -> None:
+    def apply(self, prices: Prices, hurry: float) -> None:
+        """Set a particle's limits, and `hurry` times the learnt price of leaving early."""
         prices.limits["hours"][:-1] = self.limit_h.ravel()
         prices.limits["near_h"] = NEAR * np.append(self._job_h, self._job_h.mean())
-        prices.weights["rush"] = self._rush * self._late_cost_per_h / self._truck_work_h
+        prices.weights["rush"] = hurry * self._rush * self._late_cost_per_h / self._truck_work_h
         prices.weights["max_load_m3"] = self.max_load_m3
 
     def learn(self, candidates: Sequence[Candidate]) -> None:
@@ -47,7 +51,9 @@ class Allowances:
         self._learn_hours(candidates)
         surprise = sum(candidate.lateness - candidate.outline.lateness for candidate in candidates)
         lateness = sum(candidate.lateness + candidate.outline.lateness for candidate in candidates)
-        self._rush = float(np.clip(self._rush * np.exp(0.15 * surprise / (lateness + 1e-9)), 0.02, RUSH_MAX))
+        # If nothing is ever late, haste buys nothing.
+        change = RUSH_STEP * (surprise / lateness if lateness > 0 else -1.0)
+        self._rush = float(np.clip(self._rush * np.exp(change), LEAST_RUSH, MOST_RUSH))
         overstocked = np.mean([candidate.overstocked for candidate in candidates])
         self.max_load_m3 = min(self.max_load_m3 * (1.05 - 0.17 * overstocked), self._largest_m3)
 
@@ -64,13 +70,6 @@ class Allowances:
                     continue
                 stage = np.argmax(-spare_h[factory] * self._machines[factory] / (self.limit_h[factory] + 1e-9))
                 if spare_h[factory, stage] >= 0:
-                    change[factory, stage] -= DOWN * STEP * self._job_h[factory, stage] + 0.5 * overrun_h
+                    change[factory, stage] -= STEP * self._job_h[factory, stage] + 0.5 * overrun_h
                     votes[factory, stage] += 1
         self.limit_h = np.maximum(self.limit_h + self._machines * change / np.maximum(votes, 1), 0)
-
-
-import os
-
-NEAR = float(os.environ.get("NEAR", 0.7))
-DOWN = float(os.environ.get("DOWN", 1))
-RUSH_MAX = float(os.environ.get("RUSH_MAX", 5))

@@ -10,13 +10,18 @@ from dffs.search.hybrid.borrow import borrow_trucks, same_trip
 from dffs.search.hybrid.drafts import LAST, Tray, pack, place_for
 from dffs.search.hybrid.prices import Prices, adapt, blended, charges, price_hours
 from dffs.search.hybrid.recreate import recreate
-from dffs.search.hybrid.routes import Move, Routes, await_truck, settle, touch
-from dffs.search.hybrid.ruin import change_kind, remove_strings
+from dffs.search.hybrid.routes import Move, Routes, await_truck, empty_routes, new_move, settle, touch
+from dffs.search.hybrid.ruin import change_kind, clear_district, remove_strings
 from dffs.search.hybrid.sourcing import change_pickups
 from dffs.search.hybrid.terms import NONE, Terms
 
-PICKUPS_CHANCE = 0.2
-KIND_CHANCE = 0.1
+PICKUPS_CHANCE, KIND_CHANCE = 0.2, 0.1
+PICKUPS_ONLY_CHANCE = 0.4
+"""How often a change of pickups is the whole move."""
+CLEARING_CHANCE = 0.3
+"""How often a truck that has changed gets a cleared district to choose from, rather than a few strings."""
+SWAY = 0.5
+"""How far the shadow prices that one move sees may be from the true ones, as a share."""
 
 
 class Turn(NamedTuple):
@@ -24,11 +29,6 @@ class Turn(NamedTuple):
 
     moves: int
     temperature: float
-    removed: float
-    pickups: float
-    share: float
-    loyal0: float
-    loyal: float
     own_chance: float
     leader_chance: float
     most_borrowed: int
@@ -42,6 +42,11 @@ class Workbench(NamedTuple):
     own_best: Routes
     leader: Routes
     move: Move
+
+
+def new_workbench(problem: ProblemArrays) -> Workbench:
+    routes, kept, own_best, leader = (empty_routes(problem) for _ in range(4))
+    return Workbench(routes, kept, own_best, leader, new_move(problem))
 
 
 @kernel
@@ -75,10 +80,7 @@ def anneal(
             value = blended(prices, kept) + rent + fines
         # Staying in one district for a few moves keeps its distances in the processor's cache.
         seed = terms.near[seed, below(random, terms.near.shape[1])] if tried % 16 else below(random, len(routes.stops))
-        price_hours(problem, prices, kept, move, 1 + turn.share * (2 * uniform(random) - 1))
-        move.counts[0].loyalty = (
-            turn.loyal0 if repairing else 4 * uniform(random) if uniform(random) < turn.loyal else 0.0
-        )
+        price_hours(problem, prices, kept, move, 1 + SWAY * (2 * uniform(random) - 1))
         if not repairing:
             _ruin(problem, terms, prices, bench, turn, seed, random)
         repairing, trial = False, np.inf
@@ -110,11 +112,16 @@ def _ruin(
             if not same_trip(routes, donor, seed):
                 borrow_trucks(problem, terms, routes, move, donor, seed, turn.most_borrowed, random)
                 return
-        draw = uniform(random)
-        if draw < turn.pickups and len(problem.factories) > 1:
-            change_pickups(problem, terms, prices, routes, move, truck, random)
-            if draw < turn.pickups / 2:
-                return
-        elif draw > 1 - KIND_CHANCE and len(problem.truck_types) > 1:
+        changed = False
+        if uniform(random) < KIND_CHANCE and len(problem.truck_types) > 1:
             change_kind(problem, terms, routes, move, truck, random)
-    remove_strings(problem, terms, routes, move, seed, turn.removed, random)
+            changed = True
+        if uniform(random) < PICKUPS_CHANCE and len(problem.factories) > 1 and routes.trips[truck].size > 0:
+            change_pickups(problem, terms, prices, routes, move, truck, random)
+            if uniform(random) < PICKUPS_ONLY_CHANCE:
+                return
+            changed = True
+        if changed and uniform(random) < CLEARING_CHANCE:
+            clear_district(problem, terms, routes, move, seed, random)
+            return
+    remove_strings(problem, terms, routes, move, seed, random)

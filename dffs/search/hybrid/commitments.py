@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.model import Origin, Problem
-from dffs.model.frozen import begun_operations, sealed_trucks
+from dffs.model.frozen import begun_operations, riders, sealed_trucks
 from dffs.search.arrays import ProblemArrays
 from dffs.search.compiled import Ints
 from dffs.search.hybrid.drafts import PACKED_STOP, Draft, unrouted_draft
 from dffs.search.hybrid.terms import NONE, Past, Terms, no_past, routing_terms
+
+ROUNDING_H = 1e-9
+"""Work starts this long after the hour of a re-plan, so that no rounding can put it before."""
 
 
 class Setting(NamedTuple):
@@ -18,14 +21,14 @@ class Setting(NamedTuple):
     problem: ProblemArrays
     past: Past
     terms: Terms
-    start: Draft
+    start: Draft | None  # the routes of a re-plan's earlier plan
 
 
 def setting_for(problem: Problem, arrays: ProblemArrays, origin: Origin | None) -> Setting:
     """The origin must have been checked against the problem, as `dffs.replanning` does."""
     home = np.full(len(arrays.shipments), NONE, np.int64)
     sealed = np.zeros(len(arrays.shipments) + 1, np.int64)
-    past, start = no_past(arrays), unrouted_draft(arrays)
+    past, start = no_past(arrays), None
     if origin is not None:
         past, pinned = _past(problem, arrays, origin)
         arrays = arrays._replace(production_cost=np.where(pinned, np.inf, arrays.production_cost))
@@ -35,7 +38,7 @@ def setting_for(problem: Problem, arrays: ProblemArrays, origin: Origin | None) 
 
 def _past(problem: Problem, arrays: ProblemArrays, origin: Origin) -> tuple[Past, np.ndarray]:
     """Return the work already begun, and a mask of the [job, factory] choices that are no longer open."""
-    past = no_past(arrays)._replace(now_h=float(origin.now_h))
+    past = no_past(arrays)._replace(now_h=origin.now_h + ROUNDING_H * (origin.now_h > 0))
     closed = np.zeros(arrays.production_cost.shape, bool)
     factories = list(problem.plant.factory)
     earlier = {job.job: job for job in origin.plan.jobs}
@@ -58,24 +61,20 @@ def _earlier_routes(problem: Problem, arrays: ProblemArrays, origin: Origin, hom
     """Return the earlier routes, less what has changed so that it no longer suits them. Fill in `home` and `sealed`."""
     plant, factories = problem.plant, list(problem.plant.factory)
     made_at = {job.job: job.factory for job in origin.plan.jobs}
-    shipment_of = {lot.job: number for number, shipment in enumerate(problem.shipments) for lot in shipment.lots}
     fixed = sealed_trucks(Problem(origin.orders, plant), origin)
     waiting = dict.fromkeys(range(len(problem.shipments)))
     draft, stops, slot = unrouted_draft(arrays), [], 0
 
-    for number, truck in enumerate(origin.plan.trucks, start=1):
-        carried = (shipment_of.get(job) for delivery in truck.deliveries for job in delivery.jobs)
-        riders = [shipment for shipment in dict.fromkeys(carried) if shipment in waiting]
-        if not riders:
+    for number, (truck, aboard) in enumerate(zip(origin.plan.trucks, riders(problem, origin.plan), strict=True), 1):
+        if not aboard:
             continue
-        staying = [s for s in riders if number in fixed or _unchanged(problem, origin, s)]
+        kind = list(plant.truck_type).index(truck.truck_type)
+        staying = [shipment for shipment in aboard if number in fixed or _unchanged(problem, origin, shipment)]
         lots = [lot for shipment in staying for lot in problem.shipments[shipment].lots]
         pickups = [factory for factory in truck.pickups if any(made_at[lot.job] == factory for lot in lots)]
-        for shipment in riders:
+        for shipment in aboard:
             del waiting[shipment]
-            stops.append(
-                (shipment, slot if shipment in staying else NONE, list(plant.truck_type).index(truck.truck_type))
-            )
+            stops.append((shipment, slot if shipment in staying else NONE, kind))
             home[shipment] = slot if origin.keep_assignments else NONE
         for shipment in staying:
             for job, lot in enumerate(problem.shipments[shipment].lots, start=arrays.shipments[shipment]["first_job"]):

@@ -31,6 +31,7 @@ class Tray(NamedTuple):
     jobs: Records
     figures: Records  # FIGURES [place]; cost includes the expected lateness
     front: Floats  # [plan, (cost, CO2)], cheapest first: a draft that one of these dominates is not kept
+    doubt: float  # a draft counts as dominated only if it is dearer by this much
 
 
 def unrouted_draft(problem: ProblemArrays) -> Draft:
@@ -39,9 +40,10 @@ def unrouted_draft(problem: ProblemArrays) -> Draft:
     return Draft(stops, np.zeros(len(problem.jobs), PACKED_JOB))
 
 
-def new_tray(problem: ProblemArrays, places: int, front: Floats) -> Tray:
+def new_tray(problem: ProblemArrays, places: int, front: Floats, doubt: float) -> Tray:
     stops = np.empty((places, len(problem.shipments)), PACKED_STOP)
-    return Tray(stops, np.empty((places, len(problem.jobs)), PACKED_JOB), np.zeros(places, FIGURES), front)
+    jobs = np.empty((places, len(problem.jobs)), PACKED_JOB)
+    return Tray(stops, jobs, np.zeros(places, FIGURES), front, doubt)
 
 
 @kernel
@@ -98,7 +100,7 @@ def place_for(routes: Routes, tray: Tray, value: float) -> int:
     cheaper, dearer = 0, len(tray.front)
     while cheaper < dearer:
         middle = (cheaper + dearer) // 2
-        if tray.front[middle, 0] <= cost:
+        if tray.front[middle, 0] <= cost - tray.doubt:
             cheaper = middle + 1
         else:
             dearer = middle
@@ -107,10 +109,11 @@ def place_for(routes: Routes, tray: Tray, value: float) -> int:
     place, worst = NONE, value
     for other in range(len(tray.figures)):
         figures = tray.figures[other]
-        if figures.filled and figures.cost <= cost and figures.co2_kg <= co2_kg:
+        same = abs(figures.value - value) <= noise
+        if figures.filled and (same or (figures.cost <= cost - tray.doubt and figures.co2_kg <= co2_kg)):
             return NONE
         if other >= FIRST_OTHER:
-            beaten = not figures.filled or (cost <= figures.cost and co2_kg <= figures.co2_kg)
+            beaten = not figures.filled or (cost + tray.doubt <= figures.cost and co2_kg <= figures.co2_kg)
             if beaten or figures.value > worst:
                 place, worst = other, np.inf if beaten else figures.value
     return place

@@ -43,6 +43,8 @@ class Front:
     def spread(self, count: int) -> list[Candidate]:
         """Return up to `count` plans: both ends, and those that hold the most hypervolume between them."""
         members = list(self.members)
+        if len(members) <= count:
+            return members
         cost, co2_kg = np.array([(member.cost, member.co2_kg) for member in members]).T
         while len(members) > max(count, 2):
             least = 1 + int(np.argmin((cost[2:] - cost[1:-1]) * (co2_kg[:-2] - co2_kg[1:-1])))

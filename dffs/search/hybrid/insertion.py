@@ -92,12 +92,8 @@ def best_place(
                 best, chosen = value, previous
         if following == NONE:
             return best, chosen
-        here, km_so_far, previous, following = (
-            there,
-            routes.stops[following].km,
-            following,
-            routes.stops[following].next,
-        )
+        here, km_so_far = there, routes.stops[following].km
+        previous, following = following, routes.stops[following].next
 
 
 @inline

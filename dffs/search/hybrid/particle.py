@@ -1,21 +1,20 @@
 """One member of the swarm: routes that are annealed at its own carbon price."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
 
 from dffs.search.compiled import Floats, Ints, Random
-from dffs.search.hybrid.anneal import Turn, Workbench, anneal
+from dffs.search.hybrid.anneal import Turn, anneal, new_workbench
 from dffs.search.hybrid.batching import BY_EARLIER_BATCHES, BY_EARLIER_JOBS, BY_URGENCY
 from dffs.search.hybrid.commitments import Setting
+from dffs.search.hybrid.construction import first_draft
 from dffs.search.hybrid.drafts import BEST, FIRST_OTHER, LAST, Draft, Tray, new_tray, unpack
 from dffs.search.hybrid.prices import Prices, new_prices
-from dffs.search.hybrid.routes import empty_routes, new_move
 from dffs.search.hybrid.scheduler import Candidate, Outline, Scheduler
 
-TRAY_PLACES = int(os.environ.get("TRAY", 10))
-REPAIRS, TRIES = int(os.environ.get("REPAIRS", 600)), int(os.environ.get("TRIES", 40))
+TRAY_PLACES = 10
+REPAIRS, TRIES = 600, 40
 """The sequences that each factory may try for a fresh draft: to come within its limits, and then for cost."""
 
 
@@ -27,14 +26,14 @@ class Errand:
     sequences: int
     leader: Draft | None
     staircase: Floats
+    doubt: float
 
 
 class Particle:
     def __init__(self, setting: Setting, scale: float, random: Random, halt: Ints) -> None:
         self._setting, self._random, self._halt = setting, random, halt
         self._scheduler = Scheduler(setting, random, halt)
-        self._routes = [empty_routes(setting.problem) for _ in range(4)]
-        self._move = new_move(setting.problem)
+        self._bench = new_workbench(setting.problem)
         self._turns = 0
         self.prices: Prices = new_prices(setting.problem, scale)
         self.position = setting.start
@@ -49,7 +48,8 @@ class Particle:
         tray, moves = self._anneal(errand)
         self.position = _outline(tray, LAST).draft
         scheduler, factories = self._scheduler, len(self._setting.problem.factories)
-        scheduler.tried, candidates = 0, []
+        scheduler.tried = 0
+        candidates: list[Candidate] = []
         for place in self._worth_timing(tray):
             each = (errand.sequences - scheduler.tried) // factories
             if candidates and (each < TRIES or self._halt[0]):
@@ -70,13 +70,15 @@ class Particle:
 
     def _anneal(self, errand: Errand) -> tuple[Tray, int]:
         problem, _, terms, _ = self._setting
-        turn, own_best = errand.turn, self.best.outline.draft if self.best else self.position
+        position = self.position or first_draft(problem, terms, self.prices)
+        turn, own_best = errand.turn, self.best.outline.draft if self.best else position
         if self.best is None or errand.leader is None:
             turn = turn._replace(own_chance=0.0, leader_chance=0.0)
-        drafts = self.position, self.position, own_best, errand.leader or own_best
-        for draft, routes in zip(drafts, self._routes, strict=True):
+        drafts = position, position, own_best, errand.leader or own_best
+        bench = self._bench
+        for draft, routes in zip(drafts, (bench.routes, bench.kept, bench.own_best, bench.leader), strict=True):
             unpack(problem, terms, self.prices, draft, routes)
-        bench, tray = Workbench(*self._routes, self._move), new_tray(problem, TRAY_PLACES, errand.staircase)
+        tray = new_tray(problem, TRAY_PLACES, errand.staircase, errand.doubt)
         self._turns += 1
         return tray, anneal(problem, terms, self.prices, bench, tray, turn, self._random, self._halt)
 
@@ -84,16 +86,10 @@ class Particle:
         """The last routes come too, however they look: routing's estimates must not hide a good plan for ever."""
         figures = tray.figures
         others = FIRST_OTHER + np.argsort(figures["value"][FIRST_OTHER:], kind="stable")
-        places = [BEST, *others.tolist()]
-        return [place for place in places if figures["filled"][place]] + (
-            [LAST] if LASTALL or len(tray.stops[0]) < 30 or not figures["filled"][BEST] else []
-        )
+        return [place for place in (BEST, *others.tolist(), LAST) if figures["filled"][place]]
 
     def _rule(self) -> int:
         return (BY_URGENCY, BY_EARLIER_JOBS, BY_EARLIER_BATCHES)[self._turns % 3]
-
-
-LASTALL = 0
 
 
 def _outline(tray: Tray, place: int) -> Outline:

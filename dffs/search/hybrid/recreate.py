@@ -146,33 +146,11 @@ def _price_with_excess(
             hours = terms.demand[job, limit.factory, limit.stage]
             over_h = routes.load[limit.factory, limit.stage] + hours - limit.hours
             move.job_price[job, limit.factory] += limit.fine * min(max(over_h, 0.0), hours)
-    if move.counts[0].loyalty > 0:
-        _favour_best_factory(problem, prices, move, shipment)
-    for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
         least = np.inf
         for factory in range(len(problem.factories)):
             least = min(least, move.job_price[job, factory])
         total += least
     return total
-
-
-@step
-def _favour_best_factory(problem: ProblemArrays, prices: Prices, move: Move, shipment: int) -> None:
-    """Lean towards the factory that would serve a shipment best if trucks ran full from all of them."""
-    cargo, kind, rate = problem.shipments[shipment], problem.truck_types[0], prices.rates[0]
-    share = min(max(cargo.weight_kg / kind.max_kg, cargo.volume_m3 / kind.max_m3), 1.0)
-    per_km = rate.per_km * share * (2 if problem.return_trip else 1) + rate.per_kg_km * cargo.weight_kg
-    least = np.inf
-    for factory in range(len(problem.factories)):
-        move.regret[factory] = per_km * problem.km[factory, cargo.site]
-        for job in range(cargo.first_job, cargo.end_job):
-            move.regret[factory] += move.job_price[job, factory]
-        least = min(least, move.regret[factory])
-    weight = move.counts[0].loyalty / (cargo.end_job - cargo.first_job)
-    for factory in range(len(problem.factories)):
-        if move.regret[factory] < np.inf:
-            for job in range(cargo.first_job, cargo.end_job):
-                move.job_price[job, factory] += weight * (move.regret[factory] - least)
 
 
 @inline
@@ -238,11 +216,10 @@ def _trim(problem: ProblemArrays, prices: Prices, routes: Routes, truck: int) ->
                 pickups[trip.pickup_count].factory = pickups[position].factory
                 trip.pickup_count += 1
     for other in range(len(problem.truck_types)):
-        fits = other != trip.kind and holds(problem, other, trip.weight_kg, trip.volume_m3)
-        if fits and truck_price(problem, prices, routes, truck, other) < truck_price(
-            problem, prices, routes, truck, trip.kind
-        ):
-            set_kind(routes, truck, other)
+        if other != trip.kind and holds(problem, other, trip.weight_kg, trip.volume_m3):
+            present = truck_price(problem, prices, routes, truck, trip.kind)
+            if truck_price(problem, prices, routes, truck, other) < present:
+                set_kind(routes, truck, other)
     return trip.pickup_count != count or trip.kind != kind
 
 

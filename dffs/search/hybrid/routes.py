@@ -19,7 +19,7 @@ TRIP = record(
 # factory is by position in the trip; carry_km is by factory: from there to the last pickup, or NONE if not called at.
 PICKUP = record("factory", "carry_km")
 TOTALS = record("stranded", "cost co2_kg lateness haste")
-COUNTS = record("touched removed candidates", "loyalty")
+COUNTS = record("touched removed candidates")
 
 
 class Routes(NamedTuple):
@@ -47,7 +47,6 @@ class Move(NamedTuple):
     keys: Floats  # [shipment]
     job_price: Floats  # [job, factory]
     hour_price: Floats  # [factory, stage], like `Routes.load`
-    regret: Floats  # [factory]
     sequences: Ints  # [2, position]: pickups on trial, and the best of them
 
 
@@ -82,7 +81,6 @@ def new_move(problem: ProblemArrays) -> Move:
         keys=np.zeros(size),
         job_price=np.zeros((jobs, factories)),
         hour_price=np.zeros((factories, stages + 1)),
-        regret=np.zeros(factories),
         sequences=np.zeros((2, factories + 1), np.int64),
     )
 

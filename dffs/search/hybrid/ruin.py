@@ -1,4 +1,4 @@
-"""Taking routes apart: strings of neighbouring stops, after Christiaens and Vanden Berghe, or a change of type."""
+"""Taking routes apart: strings of stops, after Christiaens and Vanden Berghe, a district, or a change of type."""
 
 from dffs.search.arrays import ProblemArrays
 from dffs.search.compiled import Random, below, step, uniform
@@ -6,13 +6,11 @@ from dffs.search.hybrid.prices import holds
 from dffs.search.hybrid.routes import Move, Routes, remove, set_kind, touch
 from dffs.search.hybrid.terms import NONE, Terms
 
-LONGEST_STRING = 10
+MEAN_REMOVED, LONGEST_STRING = 10, 10
 
 
 @step
-def remove_strings(
-    problem: ProblemArrays, terms: Terms, routes: Routes, move: Move, seed: int, MEAN_REMOVED: float, random: Random
-) -> None:
+def remove_strings(problem: ProblemArrays, terms: Terms, routes: Routes, move: Move, seed: int, random: Random) -> None:
     """Remove a run of stops from each of a few trucks that pass near the seed."""
     trucks = 0
     for count in routes.fleet:
@@ -43,6 +41,15 @@ def remove_strings(
         strings -= 1
         if strings <= 0:
             return
+
+
+@step
+def clear_district(problem: ProblemArrays, terms: Terms, routes: Routes, move: Move, seed: int, random: Random) -> None:
+    """Remove the seed's nearest neighbours, but not the seed, so that its truck may gather them."""
+    for shipment in terms.near[seed, 1 : 2 + below(random, 2 * MEAN_REMOVED)]:
+        truck = routes.stops[shipment].truck
+        if truck != NONE and not terms.sealed[truck]:
+            remove(problem, terms, routes, move, shipment)
 
 
 @step

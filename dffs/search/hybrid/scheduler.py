@@ -1,10 +1,12 @@
 """Turning a draft into a whole plan with true figures."""
 
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from dffs.model import SLACK
 from dffs.search.arrays import PlanArrays
 from dffs.search.compiled import Floats, Ints, Random
 from dffs.search.evaluate import evaluate, new_tally
@@ -13,9 +15,6 @@ from dffs.search.hybrid.commitments import Setting
 from dffs.search.hybrid.drafts import Draft
 from dffs.search.hybrid.sequencing import sequence_jobs
 from dffs.search.hybrid.timetable import Sequence, new_sequence, new_timetable
-
-WATCHED_STOCK = 0.7
-"""The share of a warehouse above which sequencing pays the price of tracking its stock."""
 
 
 class Outline(NamedTuple):
@@ -68,30 +67,25 @@ class Scheduler:
     def polish(self, candidate: Candidate, repairs: int, tries: int) -> Candidate:
         """Go on improving a plan's timetable."""
         set_up(self._problem, candidate.outline.draft, self._table)
-        sequence = Sequence(*(part.copy() for part in candidate.sequence))
+        sequence = deepcopy(candidate.sequence)
         return self._search(candidate.outline, sequence, repairs, tries)
 
     def _search(self, outline: Outline, sequence: Sequence, repairs: int, tries: int) -> Candidate:
         problem, table, used = self._problem, self._table, self._tally.factories
-        warehouse_m3 = problem.factories["warehouse_m3"]
-        for budget in (0, 0), (repairs, tries):
-            self.tried += sequence_jobs(
-                problem, self._past, table, sequence, self._best, *budget, self._random, self._halt
-            )
-            cost, co2_kg, violation = evaluate(problem, table.plan, self._tally)
-            # The tally holds the true peak only where all that ever waits would not fit.
-            table.floors["watch_stock"] |= self._tally_is_near(warehouse_m3)
+        self.tried += sequence_jobs(
+            problem, self._past, table, sequence, self._best, repairs, tries, self._random, self._halt
+        )
+        cost, co2_kg, violation = evaluate(problem, table.plan, self._tally)
+        overstocked = used["peak_m3"] > problem.factories["warehouse_m3"] + SLACK
+        table.floors["watch_stock"] |= overstocked  # Tracking stock is slow, so it waits for a first overflow.
         return Candidate(
             outline=outline,
             sequence=sequence,
-            plan=PlanArrays(*(part.copy() for part in table.plan)),
+            plan=deepcopy(table.plan),
             cost=cost,
             co2_kg=co2_kg,
             violation=violation,
             lateness=self._tally.late_h.sum() * problem.late_cost_per_h,
             overrun_h=np.maximum(used["finish_h"] - problem.factories["available_h"], 0),
-            overstocked=bool((used["peak_m3"] > warehouse_m3 + 1e-6).any()),
+            overstocked=bool(overstocked.any()),
         )
-
-    def _tally_is_near(self, warehouse_m3: Floats) -> np.ndarray:
-        return self._tally.factories["peak_m3"] > WATCHED_STOCK * warehouse_m3

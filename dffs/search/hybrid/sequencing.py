@@ -61,7 +61,8 @@ def _improve(
     value = best_value = np.inf
     feasible, tried = value == 0, 0
     while True:
-        job, stage, bias_h, pace = queue[0], 0, 0.0, sequence.pace[factory]
+        job, stage, bias_h = queue[0], 0, sequence.bias_h[queue[0], 0]
+        patience_h = sequence.patience_h[factory]
         if tried > 0:
             job, stage, bias_h = _change(problem, table, sequence, factory, feasible, operation_h, random)
         cost, overrun_h = time_factory(problem, past, table, sequence, factory)
@@ -74,7 +75,8 @@ def _improve(
             else HEAT_BEYOND_LIMITS * overrun_cost
         )
         # Holding work back must pay for itself.
-        leeway = -1e-9 if sequence.pace[factory] > pace else -heat * operation_h * np.log(1 - uniform(random))
+        holding = sequence.patience_h[factory] > patience_h or (stage == 0 and sequence.bias_h[job, 0] > bias_h)
+        leeway = -1e-9 if holding else -heat * operation_h * np.log(1 - uniform(random))
         if trial <= value + leeway:
             value, feasible = trial, overrun_h == 0
             _copy(queue, kept)
@@ -83,7 +85,7 @@ def _improve(
                 _copy_factory(table, sequence, best, factory)
         else:
             _copy(kept, queue)
-            sequence.bias_h[job, stage], sequence.pace[factory] = bias_h, pace
+            sequence.bias_h[job, stage], sequence.patience_h[factory] = bias_h, patience_h
         repairs, tries = (repairs, tries - 1) if feasible else (repairs - 1, tries)
         if (tries if feasible else repairs) < 0 or halt[0] or (feasible and value == 0):
             _copy_factory(table, best, sequence, factory)
@@ -110,7 +112,7 @@ def _copy(source: Ints, target: Ints) -> None:
 
 @inline
 def _copy_factory(table: Timetable, source: Sequence, target: Sequence, factory: int) -> None:
-    target.pace[factory] = source.pace[factory]
+    target.patience_h[factory] = source.patience_h[factory]
     for position in range(table.floors[factory].first, table.floors[factory].end):
         job = target.queue[position] = source.queue[position]
         for stage in range(source.bias_h.shape[1]):
@@ -145,22 +147,23 @@ def _change(
     if draw < 0.15 and stages > 1:
         stage = 1 + below(random, stages - 1)
         former_h = sequence.bias_h[job, stage]
-        sequence.bias_h[job, stage] = (
-            0.0 if former_h != 0 and draw < 0.05 else operation_h * (3 * uniform(random) - 1.5)
-        )
+        cleared = former_h != 0 and draw < 0.05
+        sequence.bias_h[job, stage] = 0.0 if cleared else operation_h * (3 * uniform(random) - 1.5)
         return job, stage, former_h
-    if draw < 0.18 and feasible:
-        room = problem.factories[factory].available_h / max(floor.finish_h, 1e-9)
-        sequence.pace[factory] = min(room * 1.1, 4.0) ** uniform(random)
-    elif draw < 0.28:
-        _move_batch(table, queue, table.batch_of[job], below(random, count) if draw < 0.24 else target)
-    elif draw < 0.4 and floor.changeover_h > 0:
+    former_h, matters = sequence.bias_h[job, 0], feasible or floor.watch_stock != 0
+    if draw < 0.18 and matters:
+        sequence.patience_h[factory] = operation_h * max(4 * uniform(random) ** 2 - 0.1, 0.0)
+    elif draw < 0.22 and matters:
+        sequence.bias_h[job, 0] = 0.0 if former_h > 0 else problem.factories[factory].available_h
+    elif draw < 0.32:
+        _move_batch(table, queue, table.batch_of[job], below(random, count) if draw < 0.28 else target)
+    elif draw < 0.44 and floor.changeover_h > 0:
         _move_job(queue, origin, _beside_its_like(problem, queue, origin, target, factory, random))
-    elif draw < 0.7:
+    elif draw < 0.72:
         queue[origin], queue[target] = queue[target], job
     else:
         _move_job(queue, origin, target)
-    return job, 0, 0.0
+    return job, 0, former_h
 
 
 @inline

@@ -1,7 +1,8 @@
 """From the order of a factory's jobs to its machines and times.
 
 Jobs go forward through the stages as early as they can. The last stage is then moved late, towards each truck's
-loading, which saves storage. Earlier stages stay early, since work in progress costs nothing.
+loading, which saves storage; its machines may be held idle to make room for that. Earlier stages stay early, since
+work in progress costs nothing.
 """
 
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from dffs.search.hybrid.terms import MACHINE, NONE, Past
 
 # What one truck loads at one factory: the jobs cargo[first:end]. A truck's batches are neighbours, in pickup order.
 # leg_h is the drive to it; latest_h is the last finish that makes no order late.
-BATCH = record("truck position factory first end", "leg_h latest_h finish_h deadline_h")
+BATCH = record("truck position factory first end unplaced", "leg_h latest_h finish_h deadline_h")
 # A factory's jobs are queue[first:end], and its batches are batch_list[first_batch:end_batch].
 FLOOR = record("first end first_batch end_batch watch_stock", "finish_h changeover_h")
 
@@ -25,7 +26,7 @@ class Sequence(NamedTuple):
 
     queue: Ints  # jobs, factory by factory, in the order in which they enter the first stage
     bias_h: Floats  # [job, stage]: a later stage takes jobs by their arrival plus this, so each has its own order
-    pace: Floats  # [factory]: above 1, batches are spread out in time, so that each can finish together
+    patience_h: Floats  # [factory]: how long a machine may be held for its batch; bias_h[job, 0] adds to it for one job
 
 
 class Timetable(NamedTuple):
@@ -42,13 +43,14 @@ class Timetable(NamedTuple):
     line: Ints  # the jobs in the order of the stage in hand
     keys: Floats  # [job]
     machines: Records  # MACHINE [machine], for the stage in hand
+    last_job: Ints  # [machine]
     kept: Ints  # the queue to go back to
     spare: Ints  # as long as the queue
 
 
 def new_sequence(problem: ProblemArrays) -> Sequence:
     jobs, factories, stages = problem.hours.shape
-    return Sequence(np.zeros(jobs, np.int64), np.zeros((jobs, stages)), np.ones(factories))
+    return Sequence(np.zeros(jobs, np.int64), np.zeros((jobs, stages)), np.zeros(factories))
 
 
 def new_timetable(problem: ProblemArrays, past: Past) -> Timetable:
@@ -66,6 +68,7 @@ def new_timetable(problem: ProblemArrays, past: Past) -> Timetable:
         line=line,
         keys=np.zeros(jobs),
         machines=np.zeros(past.machines.shape[2], MACHINE),
+        last_job=np.zeros(past.machines.shape[2], np.int64),
         kept=kept,
         spare=spare,
     )
@@ -85,20 +88,18 @@ def time_factory(
     for position in range(len(line)):
         line[position] = sequence.queue[floor.first + position]
     floor.changeover_h = 0.0
+    for number in table.batch_list[floor.first_batch : floor.end_batch]:
+        batch = table.batches[number]
+        batch.finish_h, batch.unplaced = 0.0, batch.end - batch.first
     for stage in range(problem.hours.shape[2]):
         if stage > 0:
             _line_up(table, sequence, line, stage)
-        _run_stage(problem, past, table, line, factory, stage)
+        _run_stage(problem, past, table, sequence, line, factory, stage)
 
     overrun_h = floor.finish_h = 0.0
-    for batch in table.batch_list[floor.first_batch : floor.end_batch]:
-        table.batches[batch].finish_h = 0.0
     for job in line:
-        finish_h, batch = table.plan.end_h[job, -1], table.batches[table.batch_of[job]]
-        batch.finish_h, floor.finish_h = max(batch.finish_h, finish_h), max(floor.finish_h, finish_h)
-        overrun_h += max(finish_h - limits.available_h - SLACK / 2, 0.0)
-    for number in table.batch_list[floor.first_batch : floor.end_batch]:
-        _set_deadline(past, table, number, sequence.pace[factory], limits.available_h)
+        floor.finish_h = max(floor.finish_h, table.plan.end_h[job, -1])
+        overrun_h += max(table.plan.end_h[job, -1] - limits.available_h - SLACK / 2, 0.0)
     _finish_late(problem, past, table, line, factory)
 
     cost = 0.0
@@ -122,33 +123,44 @@ def _line_up(table: Timetable, sequence: Sequence, line: Ints, stage: int) -> No
 
 
 @inline
-def _run_stage(problem: ProblemArrays, past: Past, table: Timetable, line: Ints, factory: int, stage: int) -> None:
-    """Give each job the machine that starts it soonest, leaning towards no changeover and then the longest idle."""
+def _run_stage(
+    problem: ProblemArrays, past: Past, table: Timetable, sequence: Sequence, line: Ints, factory: int, stage: int
+) -> None:
     plan, changeover_h = table.plan, problem.stages[factory, stage].changeover_h
     machines = table.machines[: problem.stages[factory, stage].machines]
     for number in range(len(machines)):
-        machines[number] = past.machines[factory, stage, number]
+        machines[number], table.last_job[number] = past.machines[factory, stage, number], NONE
     for job in line:
-        begun, hours = past.begun[job, stage], problem.hours[job, factory, stage]
-        if begun.machine != NONE:
-            plan.machine[job, stage], plan.end_h[job, stage] = begun.machine, begun.end_h
-            continue
-        start_h = ready_h = max(past.now_h, plan.end_h[job, stage - 1] if stage > 0 else 0.0)
-        chosen, product = 0, problem.jobs[job].product
-        if hours > 0:
-            best = np.inf
-            for number in range(len(machines)):
-                score = machines[number].free_h
-                if changeover_h > 0:
-                    lost_h = _changeover_h(machines[number], product, changeover_h)
-                    score = max(ready_h, score + lost_h) + lost_h / 2 + score * 1e-6
-                chosen, best = number if score < best else chosen, min(score, best)
-            machine = machines[chosen]
-            lost_h = _changeover_h(machine, product, changeover_h)
-            start_h = max(ready_h, machine.free_h + lost_h)
-            machine.free_h, machine.product = start_h + hours, product
-            table.floors[factory].changeover_h += lost_h
-        plan.machine[job, stage], plan.end_h[job, stage] = chosen, start_h + hours
+        chosen, end_h = past.begun[job, stage].machine, past.begun[job, stage].end_h
+        if chosen == NONE:
+            chosen, end_h = 0, max(past.now_h, plan.end_h[job, stage - 1] if stage > 0 else 0.0)
+            if problem.hours[job, factory, stage] > 0:
+                product = problem.jobs[job].product
+                chosen = _best_machine(machines, product, end_h, changeover_h)
+                machine = machines[chosen]
+                lost_h = _changeover_h(machine, product, changeover_h)
+                end_h = max(end_h, machine.free_h + lost_h) + problem.hours[job, factory, stage]
+                machine.free_h, machine.product, table.last_job[chosen] = end_h, product, job
+                table.floors[factory].changeover_h += lost_h
+        plan.machine[job, stage], plan.end_h[job, stage] = chosen, end_h
+        if stage == problem.hours.shape[2] - 1:
+            batch = table.batches[table.batch_of[job]]
+            batch.finish_h, batch.unplaced = max(batch.finish_h, end_h), batch.unplaced - 1
+            if batch.unplaced == 0:
+                _close_batch(problem, table, sequence, machines, table.batch_of[job])
+
+
+@inline
+def _best_machine(machines: Records, product: int, ready_h: float, changeover_h: float) -> int:
+    """Return the machine that starts a job soonest, leaning towards no changeover and then the longest idle."""
+    best, chosen = np.inf, 0
+    for number in range(len(machines)):
+        score = machines[number].free_h
+        if changeover_h > 0:
+            lost_h = _changeover_h(machines[number], product, changeover_h)
+            score = max(ready_h, score + lost_h) + lost_h / 2 + score * 1e-6
+        chosen, best = number if score < best else chosen, min(score, best)
+    return chosen
 
 
 @inline
@@ -157,15 +169,17 @@ def _changeover_h(machine: Records, product: int, changeover_h: float) -> float:
 
 
 @inline
-def _set_deadline(past: Past, table: Timetable, number: int, pace: float, available_h: float) -> None:
-    """Find how late a batch's jobs may finish. Only a truck's last batch is ever held back."""
-    batch = table.batches[number]
-    wanted_h = 0.0
+def _close_batch(problem: ProblemArrays, table: Timetable, sequence: Sequence, machines: Records, number: int) -> None:
+    """Find how late a batch's jobs may finish without delaying their truck, and hold their machines towards then."""
+    batch, arrival_h = table.batches[number], 0.0
     for earlier in range(number - batch.position, number):
-        wanted_h = max(wanted_h, table.batches[earlier].finish_h) + table.batches[earlier + 1].leg_h
-    if batch.position == table.plan.trucks[batch.truck].pickup_count - 1:
-        wanted_h = max(wanted_h, min(past.now_h + (batch.finish_h - past.now_h) * pace, batch.latest_h))
-    batch.deadline_h = min(max(batch.finish_h, wanted_h), available_h)
+        arrival_h = max(arrival_h, table.batches[earlier].finish_h) + table.batches[earlier + 1].leg_h
+    batch.deadline_h = min(max(batch.finish_h, arrival_h), problem.factories[batch.factory].available_h)
+    for machine in range(len(machines)):
+        job, free_h = table.last_job[machine], machines[machine].free_h
+        if job != NONE and table.batch_of[job] == number:
+            patience_h = sequence.patience_h[batch.factory] + sequence.bias_h[job, 0]
+            machines[machine].free_h = max(free_h, min(free_h + patience_h, batch.deadline_h))
 
 
 @inline

@@ -1,7 +1,7 @@
 """On three or four orders, the search must find the same ends of the front as trying every plan."""
 
 import random
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 
 import numpy as np
 import pytest
@@ -113,7 +113,7 @@ def least_waiting_cost(problem, plan, queues):
         after((job.job, 1), (job.job, 0), hours(job, 1))
         after("zero", (job.job, 1), -plant.factory[job.factory].available_h)
     for stage, queue in queues:
-        for a, b in zip(queue, queue[1:], strict=False):
+        for a, b in pairwise(queue):
             changeover_h = plant.factory[a.factory].changeover_minutes[stage] / 60 * (a.product != b.product)
             after((b.job, stage), (a.job, stage), hours(b, stage) + changeover_h)
     for number, (truck, trip) in enumerate(zip(plan.trucks, plan.trips, strict=True)):
