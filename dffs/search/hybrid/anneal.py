@@ -87,7 +87,7 @@ def anneal(
         if recreate(problem, terms, prices, routes, move, seed, random):
             worth, (rent, fines) = blended(prices, routes), charges(problem, prices, routes)
             trial = worth + rent + fines
-            place = place_for(routes, tray, worth) if fines == 0 else NONE
+            place = place_for(routes, tray, worth, random) if fines == 0 else NONE
             if place != NONE:
                 pack(problem, routes, tray, place, worth)
         if trial < value - turn.temperature * np.log(1 - uniform(random)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.search.arrays import ProblemArrays, record
-from dffs.search.compiled import Floats, Records, inline, kernel, step
+from dffs.search.compiled import Floats, Random, Records, below, inline, kernel, step
 from dffs.search.hybrid.measure import measure
 from dffs.search.hybrid.prices import Prices
 from dffs.search.hybrid.routes import Routes, book, link
@@ -90,7 +90,7 @@ def pack(problem: ProblemArrays, routes: Routes, tray: Tray, place: int, value: 
 
 
 @inline
-def place_for(routes: Routes, tray: Tray, value: float) -> int:
+def place_for(routes: Routes, tray: Tray, value: float, random: Random) -> int:
     """Return the place on the tray that routes within all limits deserve, or NONE."""
     noise = 1e-10 * abs(value)
     if not tray.figures[BEST].filled or value < tray.figures[BEST].value - noise:
@@ -116,4 +116,6 @@ def place_for(routes: Routes, tray: Tray, value: float) -> int:
             beaten = not figures.filled or (cost + tray.doubt <= figures.cost and co2_kg <= figures.co2_kg)
             if beaten or figures.value > worst:
                 place, worst = other, np.inf if beaten else figures.value
+    if tray.doubt > 0 and worst < np.inf:  # The values cannot be trusted to rank the runners-up, so each gets its day.
+        return FIRST_OTHER + below(random, len(tray.figures) - FIRST_OTHER)
     return place

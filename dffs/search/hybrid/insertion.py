@@ -8,9 +8,6 @@ from dffs.search.hybrid.prices import Prices, holds, truck_price
 from dffs.search.hybrid.routes import Move, Routes
 from dffs.search.hybrid.terms import NONE, Terms
 
-BLINK = 0.01
-"""The chance of overlooking a better place, so that the same ruin is not always rebuilt the same way."""
-
 
 @inline
 def roomy_kind(problem: ProblemArrays, prices: Prices, routes: Routes, truck: int, cargo: Records) -> tuple[int, float]:
@@ -88,7 +85,7 @@ def best_place(
                 )
             if revisit:
                 return value, previous
-            if value < best and (best == np.inf or uniform(random) > BLINK):
+            if value < best and (best == np.inf or uniform(random) > terms.blink):
                 best, chosen = value, previous
         if following == NONE:
             return best, chosen

@@ -48,13 +48,13 @@ class Particle:
         tray, moves = self._anneal(errand)
         self.position = _outline(tray, LAST).draft
         scheduler, factories = self._scheduler, len(self._setting.problem.factories)
-        scheduler.tried = 0
+        scheduler.tried, wanted = 0, min(TRIES, 2 * len(self._setting.problem.jobs))
         candidates: list[Candidate] = []
         for place in self._worth_timing(tray):
             each = (errand.sequences - scheduler.tried) // factories
-            if candidates and (each < TRIES or self._halt[0]):
+            if candidates and (each < wanted or self._halt[0]):
                 break
-            tries = min(TRIES, each // 4)
+            tries = min(wanted, each // 4)
             candidates.append(
                 scheduler.schedule(_outline(tray, place), self._rule(), min(REPAIRS, each - tries), tries)
             )

@@ -117,7 +117,7 @@ def _insert(
             value += best_source(problem, routes, move, truck, job, prices.rates[kind])[0]
         if value < best:
             detour, after = best_place(problem, terms, prices, routes, truck, shipment, kind, random)
-            if value + detour < best:
+            if value + detour < best and (truck == home or uniform(random) > terms.blink):
                 best, best_truck, best_kind, best_after = value + detour, truck, kind, after
 
     if best_kind == NONE:

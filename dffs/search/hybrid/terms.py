@@ -10,6 +10,8 @@ from dffs.search.compiled import Floats, Ints, Records
 NEIGHBOURS = 100
 CHANGEOVER_SHARE = 0.75
 """The share of jobs that routing expects to need a changeover. The learnt hour limits absorb the error."""
+LEAST_BLINK, BLINKS = 0.01, 1.0
+"""A small order book offers few choices, so greed must be overruled more often there."""
 
 NONE = -1
 
@@ -36,6 +38,7 @@ class Terms(NamedTuple):
     sealed: Ints  # [truck]: 1 if nothing about it may change
     reserved: int  # trucks below this number are homes, and are never opened for anything else
     now_h: float
+    blink: float  # the chance of overlooking a better truck or place, so that a ruin is not always rebuilt alike
 
 
 def no_past(problem: ProblemArrays) -> Past:
@@ -60,6 +63,7 @@ def routing_terms(problem: ProblemArrays, past: Past, home: Ints, sealed: Ints) 
         sealed=sealed,
         reserved=int(home.max()) + 1,
         now_h=past.now_h,
+        blink=max(LEAST_BLINK, BLINKS / (len(problem.shipments) + 1)),
     )
 
 

@@ -16,7 +16,7 @@ from dffs.search.hybrid.terms import MACHINE, NONE, Past
 
 # What one truck loads at one factory: the jobs cargo[first:end]. A truck's batches are neighbours, in pickup order.
 # leg_h is the drive to it; latest_h is the last finish that makes no order late.
-BATCH = record("truck position factory first end unplaced", "leg_h latest_h finish_h deadline_h")
+BATCH = record("truck position factory first end unplaced", "leg_h latest_h arrival_h finish_h deadline_h")
 # A factory's jobs are queue[first:end], and its batches are batch_list[first_batch:end_batch].
 FLOOR = record("first end first_batch end_batch watch_stock", "finish_h changeover_h")
 
@@ -90,7 +90,9 @@ def time_factory(
     floor.changeover_h = 0.0
     for number in table.batch_list[floor.first_batch : floor.end_batch]:
         batch = table.batches[number]
-        batch.finish_h, batch.unplaced = 0.0, batch.end - batch.first
+        batch.arrival_h, batch.finish_h, batch.unplaced = 0.0, 0.0, batch.end - batch.first
+        for earlier in range(number - batch.position, number):
+            batch.arrival_h = max(batch.arrival_h, table.batches[earlier].finish_h) + table.batches[earlier + 1].leg_h
     for stage in range(problem.hours.shape[2]):
         if stage > 0:
             _line_up(table, sequence, line, stage)
@@ -144,10 +146,7 @@ def _run_stage(
                 table.floors[factory].changeover_h += lost_h
         plan.machine[job, stage], plan.end_h[job, stage] = chosen, end_h
         if stage == problem.hours.shape[2] - 1:
-            batch = table.batches[table.batch_of[job]]
-            batch.finish_h, batch.unplaced = max(batch.finish_h, end_h), batch.unplaced - 1
-            if batch.unplaced == 0:
-                _close_batch(problem, table, sequence, machines, table.batch_of[job])
+            _hold_machines(problem, table, sequence, machines, job)
 
 
 @inline
@@ -169,17 +168,19 @@ def _changeover_h(machine: Records, product: int, changeover_h: float) -> float:
 
 
 @inline
-def _close_batch(problem: ProblemArrays, table: Timetable, sequence: Sequence, machines: Records, number: int) -> None:
-    """Find how late a batch's jobs may finish without delaying their truck, and hold their machines towards then."""
-    batch, arrival_h = table.batches[number], 0.0
-    for earlier in range(number - batch.position, number):
-        arrival_h = max(arrival_h, table.batches[earlier].finish_h) + table.batches[earlier + 1].leg_h
-    batch.deadline_h = min(max(batch.finish_h, arrival_h), problem.factories[batch.factory].available_h)
-    for machine in range(len(machines)):
-        job, free_h = table.last_job[machine], machines[machine].free_h
-        if job != NONE and table.batch_of[job] == number:
-            patience_h = sequence.patience_h[batch.factory] + sequence.bias_h[job, 0]
-            machines[machine].free_h = max(free_h, min(free_h + patience_h, batch.deadline_h))
+def _hold_machines(problem: ProblemArrays, table: Timetable, sequence: Sequence, machines: Records, job: int) -> None:
+    """After a job's last stage, keep machines idle so that it may finish when its truck comes, or with its batch."""
+    batch = table.batches[table.batch_of[job]]
+    batch.finish_h, batch.unplaced = max(batch.finish_h, table.plan.end_h[job, -1]), batch.unplaced - 1
+    if batch.unplaced > 0 and batch.arrival_h <= table.plan.end_h[job, -1]:
+        return
+    wanted_h = batch.arrival_h if batch.unplaced > 0 else max(batch.arrival_h, batch.finish_h)
+    batch.deadline_h = min(wanted_h, problem.factories[batch.factory].available_h)
+    for number in range(len(machines)):
+        last = table.last_job[number]
+        if last != NONE and table.batch_of[last] == table.batch_of[job]:
+            held_h = table.plan.end_h[last, -1] + sequence.patience_h[batch.factory] + sequence.bias_h[last, 0]
+            machines[number].free_h = max(machines[number].free_h, min(held_h, batch.deadline_h))
 
 
 @inline
