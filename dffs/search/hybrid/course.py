@@ -1,0 +1,42 @@
+"""How a run's budget is spent: a quick first front, a long cooling, and a last polish of the timetables."""
+
+from dffs.search.run import Run
+
+HOT, COLD = 0.15, 0.01
+"""Temperatures, as shares of the scale."""
+FIRST_FRONT_S, FIRST_FRONT_SHARE = 1.5, 0.05
+POLISH_FROM = 0.9
+GENERATIONS = 80
+SHORTEST_GENERATION_S, LONGEST_GENERATION_S = 0.1, 0.5
+MOVES_PER_SHIPMENT = 60
+"""The most that a particle tries in one generation, so that a small problem gets many short ones."""
+
+
+class Course:
+    def __init__(self, run: Run, particles: int) -> None:
+        self._run, self._particles = run, particles
+        self._effort = 100.0 * particles
+        limit_s = run.request.time_limit_s
+        roomy = limit_s is not None and limit_s > 4 * FIRST_FRONT_S
+        self.first_share = FIRST_FRONT_S / limit_s if limit_s and roomy else FIRST_FRONT_SHARE
+        """The share of the budget that goes to the first front."""
+
+    def temperature(self, fraction: float) -> float:
+        if fraction < self.first_share:
+            return HOT / 3 * (3 * COLD / HOT) ** (fraction / self.first_share)
+        cooled = (fraction - self.first_share) / (POLISH_FROM - self.first_share)
+        return HOT * (COLD / HOT) ** min(cooled, 1.0)
+
+    def effort(self) -> int:
+        """Return how many evaluations the next generation may take."""
+        run, effort = self._run, self._effort
+        if (limit := run.request.evaluation_limit) is not None:
+            effort = min(max(limit / GENERATIONS, 300 * self._particles), 10_000 * self._particles)
+        most = MOVES_PER_SHIPMENT * len(run.arrays.shipments) * self._particles
+        return max(min(int(effort), most, run.evaluations_left), 1)
+
+    def note(self, effort: int, took_s: float) -> None:
+        """Under a time limit, size the next generation by how long this one took."""
+        if (limit_s := self._run.request.time_limit_s) is not None:
+            wanted_s = min(max(limit_s / GENERATIONS, SHORTEST_GENERATION_S), LONGEST_GENERATION_S)
+            self._effort = max(effort * min(wanted_s / max(took_s, 1e-3), 3.0), 50.0 * self._particles)
