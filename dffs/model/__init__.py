@@ -16,10 +16,11 @@ from dffs.model.plan import (
 )
 from dffs.model.plant import SLACK, Distance, Factory, Plant, Product, Routing, Settings, Site, TruckType
 from dffs.model.problem import Lot, Order, OrderLine, Problem, Shipment
-from dffs.model.result import Checkpoint, Ending, Origin, Point, Result, Search, best_plans
+from dffs.model.result import MOVED_BY_HAND, Checkpoint, Ending, Origin, Point, Result, Search, best_plans
 from dffs.model.rules import BrokenRuleError, check_rules
 
 __all__ = [
+    "MOVED_BY_HAND",
     "SLACK",
     "BrokenRuleError",
     "Checkpoint",

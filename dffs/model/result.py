@@ -14,6 +14,9 @@ Point = tuple[float, float]
 Ending = Literal["budget", "stopped", "unfinished"]
 """Why a search ended. `unfinished` marks a snapshot of one that was still going."""
 
+MOVED_BY_HAND = "manual"
+"""What a result names as its algorithm if its one plan was not searched for."""
+
 
 class Checkpoint(Struct, frozen=True):
     """The feasible front at one moment of a search."""

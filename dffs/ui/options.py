@@ -7,10 +7,9 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from dffs.i18n import N_, _
-from dffs.model import Search
+from dffs.model import MOVED_BY_HAND, Search
 from dffs.search import ALGORITHMS, DEFAULT_ALGORITHM, Parameter
 from dffs.ui import state
-from dffs.ui.store import MOVED_BY_HAND
 
 LONGEST_S = 86_400
 MOST_EVALUATIONS = 1_000_000_000

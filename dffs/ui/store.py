@@ -25,8 +25,6 @@ from dffs.paths import data_folder
 from dffs.ui.drafts import read_stored
 
 FORMAT = 1
-MOVED_BY_HAND = "manual"
-"""What a result names as its algorithm if its one plan was not searched for."""
 RUN_ID = re.compile(r"\d{8}-\d{6}-[0-9a-f]{6}")
 
 Status = Literal["running", "finished", "stopped", "interrupted"]

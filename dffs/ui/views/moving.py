@@ -8,11 +8,11 @@ from dffs.advice.comparing import placements
 from dffs.advice.units import factory_name, kg, listed, money, number, percent, with_unit
 from dffs.faults import InputError
 from dffs.i18n import _
-from dffs.model import CostedPlan, Result
+from dffs.model import MOVED_BY_HAND, CostedPlan, Result
 from dffs.replanning import try_move
 from dffs.ui import current, launch, navigation, state
 from dffs.ui.current import Chosen
-from dffs.ui.store import MOVED_BY_HAND, run_store
+from dffs.ui.store import run_store
 from dffs.ui.text import plain, show_faults, show_notices
 from dffs.ui.views.parts import order_field
 from dffs.ui.views.replanning import derived_name, origin_of

@@ -7,11 +7,11 @@ from dffs.advice.units import kg, listed, money
 from dffs.exports import plan_report, plan_workbook
 from dffs.files.results import encode_result
 from dffs.i18n import _
-from dffs.model import CostedPlan
+from dffs.model import MOVED_BY_HAND, CostedPlan
 from dffs.ui import current, launch, navigation, state
 from dffs.ui.current import Chosen
 from dffs.ui.guard import download
-from dffs.ui.store import MOVED_BY_HAND, run_store
+from dffs.ui.store import run_store
 from dffs.ui.text import plain, show_faults
 from dffs.ui.views import progress
 from dffs.ui.views.parts import file_name, safe_file_name
