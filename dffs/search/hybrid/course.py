@@ -2,7 +2,7 @@
 
 from dffs.search.run import Run
 
-HOT, COLD = 0.15, 0.01
+HOT, COLD = 0.12, 0.01
 """Temperatures, as shares of the scale."""
 FIRST_FRONT_S, FIRST_FRONT_SHARE = 1.5, 0.05
 POLISH_FROM = 0.9

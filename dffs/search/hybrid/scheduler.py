@@ -68,6 +68,8 @@ class Scheduler:
         """Go on improving a plan's timetable."""
         set_up(self._problem, candidate.outline.draft, self._table)
         sequence = deepcopy(candidate.sequence)
+        if candidate.violation:
+            sequence.bias_h[:, 1:] = 0  # They suit only the queue as it stands.
         return self._search(candidate.outline, sequence, repairs, tries)
 
     def _search(self, outline: Outline, sequence: Sequence, repairs: int, tries: int) -> Candidate:

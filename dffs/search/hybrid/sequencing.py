@@ -11,8 +11,12 @@ OVERRUN_WEIGHT = 300.0
 """An hour beyond a limit, against one job waiting for an hour."""
 CHANGEOVER_WEIGHT = 0.3
 """A changeover costs nothing in the model. This much preference keeps machines free for what does."""
-HEAT_BEYOND_LIMITS, HEAT_WITHIN_LIMITS = 0.02, 0.15
+HEAT_BEYOND_LIMITS, HEAT_WITHIN_LIMITS = 0.2, 0.15
 """Temperatures, as shares of a mean operation spent overrunning, or waiting."""
+HALF_HEAT_TRIES = 20
+"""A repair is at half its heat when it has this many tries left for each pair of jobs. So a short one is a descent."""
+BIASED_SHARE = 0.25
+"""The last part of a repair, in which stages may leave the order of arrival. Sooner, that would set the queue fast."""
 
 
 @kernel
@@ -64,19 +68,18 @@ def _improve(
         job, stage, bias_h = queue[0], 0, sequence.bias_h[queue[0], 0]
         patience_h = sequence.patience_h[factory]
         if tried > 0:
-            job, stage, bias_h = _change(problem, table, sequence, factory, feasible, operation_h, random)
+            biased = feasible or repairs <= BIASED_SHARE * budget[0]
+            job, stage, bias_h = _change(problem, table, sequence, factory, feasible, biased, operation_h, random)
         cost, overrun_h = time_factory(problem, past, table, sequence, factory)
         trial = cost + overrun_cost * overrun_h + CHANGEOVER_WEIGHT * wait_cost * floor.changeover_h
         if overrun_h > 0:
             trial += 1e6 * overrun_cost
-        heat = (
-            HEAT_WITHIN_LIMITS * wait_cost * tries / max(budget[1], 1)
-            if feasible
-            else HEAT_BEYOND_LIMITS * overrun_cost
-        )
-        # Holding work back must pay for itself.
-        holding = sequence.patience_h[factory] > patience_h or (stage == 0 and sequence.bias_h[job, 0] > bias_h)
-        leeway = -1e-9 if holding else -heat * operation_h * np.log(1 - uniform(random))
+        heat = HEAT_WITHIN_LIMITS * wait_cost * tries / max(budget[1], 1)
+        if not feasible:
+            heat = HEAT_BEYOND_LIMITS * overrun_cost * repairs / (repairs + HALF_HEAT_TRIES * len(queue) ** 2)
+        leeway = -heat * operation_h * np.log(1 - uniform(random))
+        if sequence.patience_h[factory] > patience_h or bias_h != sequence.bias_h[job, stage] != 0:
+            leeway = -1e-9  # A bias or a hold must pay for itself: idle ones would pile up and spoil later moves.
         if trial <= value + leeway:
             value, feasible = trial, overrun_h == 0
             _copy(queue, kept)
@@ -126,6 +129,7 @@ def _change(
     sequence: Sequence,
     factory: int,
     feasible: bool,
+    biased: bool,
     operation_h: float,
     random: Random,
 ) -> tuple[int, int, float]:
@@ -143,23 +147,23 @@ def _change(
         reach = 1 + int(uniform(random) ** 2 * 12)
         target = min(max(origin + (reach if uniform(random) < 0.5 else -reach), 0), count - 1)
 
-    job, draw = queue[origin], uniform(random)
-    if draw < 0.15 and stages > 1:
+    job = queue[origin]
+    if biased and stages > 1 and uniform(random) < 0.15:
         stage = 1 + below(random, stages - 1)
         former_h = sequence.bias_h[job, stage]
-        cleared = former_h != 0 and draw < 0.05
-        sequence.bias_h[job, stage] = 0.0 if cleared else operation_h * (3 * uniform(random) - 1.5)
+        sequence.bias_h[job, stage] = 0.0 if former_h != 0 else operation_h * (3 * uniform(random) - 1.5)
         return job, stage, former_h
     former_h, matters = sequence.bias_h[job, 0], feasible or floor.watch_stock != 0
-    if draw < 0.18 and matters:
+    draw = uniform(random)
+    if draw < 0.03 and matters:
         sequence.patience_h[factory] = operation_h * max(4 * uniform(random) ** 2 - 0.1, 0.0)
-    elif draw < 0.22 and matters:
+    elif draw < 0.07 and matters:
         sequence.bias_h[job, 0] = 0.0 if former_h > 0 else problem.factories[factory].available_h
-    elif draw < 0.32:
-        _move_batch(table, queue, table.batch_of[job], below(random, count) if draw < 0.28 else target)
-    elif draw < 0.44 and floor.changeover_h > 0:
+    elif draw < 0.18:
+        _move_batch(table, queue, table.batch_of[job], below(random, count) if draw < 0.13 else target)
+    elif draw < 0.32 and floor.changeover_h > 0:
         _move_job(queue, origin, _beside_its_like(problem, queue, origin, target, factory, random))
-    elif draw < 0.72:
+    elif draw < 0.66:
         queue[origin], queue[target] = queue[target], job
     else:
         _move_job(queue, origin, target)
