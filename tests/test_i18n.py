@@ -1,22 +1,25 @@
+import ast
 from collections import defaultdict
 from pathlib import Path
 from string import Formatter
 
-from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po
 
 from dffs.i18n import _, catalogue, ngettext, speaking
 
 ROOT = Path(__file__).parent.parent
+TEXT_ARGUMENTS = {"_": 1, "N_": 1, "ngettext": 2}
 
 
 def messages():
-    """Return the files that use each English text."""
+    """Return the files that use each English text. Babel's extractor would miss those inside f-strings."""
     used = defaultdict(set)
     for path in [ROOT / "app.py", *ROOT.glob("pages/*.py"), *ROOT.glob("dffs/**/*.py")]:
-        for _line, message, *_rest in extract_from_file("python", path, {"_": (1,), "N_": (1,), "ngettext": (1, 2)}):
-            for text in [message] if isinstance(message, str) else message:
-                used[text].add(str(path.relative_to(ROOT)))
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(call, ast.Call) and isinstance(call.func, ast.Name):
+                for text in call.args[: TEXT_ARGUMENTS.get(call.func.id, 0)]:
+                    if isinstance(text, ast.Constant):
+                        used[text.value].add(str(path.relative_to(ROOT)))
     return used
 
 
