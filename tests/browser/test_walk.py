@@ -195,6 +195,7 @@ def test_a_rush_order_is_planned_in_without_moving_what_has_begun(new_page, serv
     page.locator("input[type=file]").set_input_files(csv_file("rush.csv", [rush]))
     page.get_by_role("button", name="Add them").click()
     expect(page.get_by_text("Added: RUSH")).to_be_visible()
+    expect(page.get_by_text("Orders as CSV or Excel")).to_be_hidden()
     settle(page)
     page.reload()
     expect(page.get_by_text("Added: RUSH")).to_be_visible()

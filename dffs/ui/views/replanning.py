@@ -137,12 +137,14 @@ def _hour_field(chosen: Chosen, now_h: float) -> None:
 
 
 def _tools(chosen: Chosen) -> None:
+    # A new key closes a popover once it has changed the orders. Left open, it would cover the line that says so.
+    revision = setup(chosen).revision
     with st.container(horizontal=True, gap="xsmall"):
-        with st.popover(_("From a file"), icon=":material/upload:"), guarded():
+        with st.popover(_("From a file"), icon=":material/upload:", key=f"replan-file-{revision}"), guarded():
             _upload(chosen)
-        with st.popover(_("Cancel orders"), icon=":material/cancel:"):
+        with st.popover(_("Cancel orders"), icon=":material/cancel:", key=f"replan-cancel-{revision}"):
             _cancel(chosen)
-        with st.popover(_("Pin to a factory"), icon=":material/push_pin:"):
+        with st.popover(_("Pin to a factory"), icon=":material/push_pin:", key=f"replan-pin-{revision}"):
             _pin(chosen)
         with st.popover(_("Budget"), icon=":material/timer:"), st.container(width=460):
             budget_fields(options(DEFAULT_ALGORITHM))
