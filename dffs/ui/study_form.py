@@ -27,6 +27,7 @@ def study_form(busy: bool) -> Design | None:
         list(labels),
         format_func=labels.__getitem__,
         placeholder=_("Choose at least one"),
+        select_all=False,
         help=_("To try settings of your own, change them on the Optimise page. They then appear in this list."),
         **state.bound("study.contenders", chosen, lambda new: state.remember("study.contenders", new)),
     )

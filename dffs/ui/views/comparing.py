@@ -83,7 +83,9 @@ def other_runs(chosen: Chosen) -> None:
         return
     labels = _distinct_names(cards, chosen.name)
     picked, widget = state.kept(f"overlaid.{chosen.run_id}.{hash(tuple(labels))}", [cards[0].id])
-    st.multiselect(_("Runs to lay over this one"), list(labels), format_func=labels.__getitem__, **widget)
+    st.multiselect(
+        _("Runs to lay over this one"), list(labels), format_func=labels.__getitem__, select_all=False, **widget
+    )
 
     def title(name: str, feasible: bool) -> str:
         return name if feasible else f"{name} · {_('Breaks a limit')}"

@@ -82,6 +82,7 @@ def keeping_fields(chosen: Chosen) -> None:
         list(labels),
         format_func=labels.__getitem__,
         placeholder=_("None"),
+        select_all=False,
         help=_("These trucks keep their type, their stops and their jobs' factories."),
         **state.bound("locked", list(now.locked_trucks), lambda new: _change(chosen, locked_trucks=tuple(sorted(new)))),
     )
@@ -186,6 +187,7 @@ def _cancel(chosen: Chosen) -> None:
         list(labels),
         format_func=labels.__getitem__,
         placeholder=_("Order or customer"),
+        select_all=False,
         width=340,
         key=f"replan.cancel.{now.revision}",
     )
