@@ -28,11 +28,11 @@ def try_a_move(chosen: Chosen) -> None:
         return
 
     placed = placements(plan)[order]
-    fills = {
+    fills = {len(plan.trucks) + 1: _("A new truck")} | {
         n: _("Truck {number}, {fill} full", number=n, fill=percent(trip.fill))
         for n, trip in enumerate(plan.trips, start=1)
         if {n} != placed.trucks
-    } | {len(plan.trucks) + 1: _("A new truck")}
+    }
     view = f"{chosen.run_id}.{chosen.number}.{order}"
     truck, widget = state.kept(f"to truck.{view}", None, among=fills)
     stays = _("Stays on truck {numbers}", numbers=listed(sorted(placed.trucks)))
