@@ -49,13 +49,15 @@ with details:
         table(stops, "stops", chosen, column_order=order)
     else:
         trucks = trucks_table(problem, plan)
-        order = leading_columns(trucks, _("Truck"), _("Pickups"), _("Fill"), _("Distance"), "CO₂", _("Leaves"))
+        order = leading_columns(trucks, _("Truck"), _("Pickups"), _("Leaves"), _("Fill"), _("Distance"), "CO₂")
         picking_table(trucks, "trucks", None, partial(state.keep, view), chosen=chosen, column_order=order, height=365)
 
 
 def late() -> None:
     st.caption(_("The hours from the plan's start to each late order's arrival, by where they went."))
-    table(late_table(problem, plan), "late", chosen)
+    content = late_table(problem, plan)
+    order = leading_columns(content, _("Order"), _("Customer"), _("Lateness"), _("Main cause"))
+    table(content, "late", chosen, column_order=order)
 
 
 def emissions() -> None:
