@@ -37,6 +37,7 @@ if order is not None:
     )
     st.info(plain(whereabouts), icon=":material/search:")
 
+st.caption(_("Point at a bar for its order. Drag across a chart to zoom in, and double-click to zoom out."))
 figure = gantt_chart(
     problem,
     plan,
