@@ -30,10 +30,8 @@ def edit_settings(now: Settings, key: str) -> Settings:
 
     first, second, third = st.columns(3, gap="medium")
     with first:
-        max_load_std, fill_limit = (
-            number("max_load_std", 0.0, None, 0.01),
-            number("fill_limit", SMALLEST_SHARE, 1.0, 0.05),
-        )
+        max_load_std = number("max_load_std", 0.0, None, 0.01)
+        fill_limit = _fill_limit(now.fill_limit, f"{key}-fill_limit")
     with second:
         road_factor, late_cost = (
             number("road_factor", SMALLEST_SHARE, None, 0.05),
@@ -46,3 +44,11 @@ def edit_settings(now: Settings, key: str) -> Settings:
         )
     returns = st.toggle(label("return_trip"), now.return_trip, key=f"{key}-return", help=_(HELP["return_trip"]))
     return Settings(max_load_std, fill_limit, road_factor, returns, late_cost, currency.strip(), start)
+
+
+def _fill_limit(share: float, key: str) -> float:
+    """Ask for a percentage, as the Optimise page does, and return a share."""
+    shown = round(100.0 * share, 9)
+    least = min(100 * SMALLEST_SHARE, shown)
+    typed = st.number_input(_("Fill limit (%)"), least, 100.0, shown, 5.0, "%g", key, _(HELP["fill_limit"]))
+    return share if typed == shown else round(typed / 100, 9)
