@@ -101,7 +101,7 @@ def _badges(card: Card) -> list[str]:
     store, chosen = run_store(), current.chosen()
     cut_short = card.status == "interrupted" or store.was_cut_short(card.id)
     badges = (
-        (chosen and chosen.run_id == card.id, "blue", _("Open now")),
+        (chosen and chosen.run_id == card.id, "blue", _("Currently open")),
         (card.status == "running" and not cut_short, "violet", _("Running")),
         (card.status == "stopped", "gray", _("Stopped early")),
         (cut_short, "orange", _("Cut short")),
