@@ -16,7 +16,8 @@ from dffs.exports.table import Table
 from dffs.exports.tables import changes_table, figures_table
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
-from dffs.model import CostedPlan, Problem, Result, cost_plan
+from dffs.model import CostedPlan, Problem, Result, Search, cost_plan
+from dffs.search import ALGORITHMS
 
 
 @dataclass(frozen=True)
@@ -57,14 +58,7 @@ def summarise(result: Result, plan_number: int) -> Summary:
         _("The plan starts at {time}.", time=start.strftime("%Y-%m-%d %H:%M"))
         if start
         else _("Times are hours from the plan’s start."),
-        _(
-            "Found by {algorithm} with seed {seed}, in {evaluations} evaluations and {seconds} s, with dffs {version}.",
-            algorithm=search.algorithm.upper() if "pso" in search.algorithm else search.algorithm,
-            seed=search.seed,
-            evaluations=number(search.evaluations),
-            seconds=number(search.seconds, 1),
-            version=search.version,
-        ),
+        _provenance(search),
     ]
     counts = {"orders": len(problem.orders), "jobs": len(plan.jobs), "plans": len(result.plans)}
     return Summary(
@@ -86,4 +80,18 @@ def co2_method() -> str:
     return _(
         "Each truck’s CO₂, empty running included, is shared among its orders by mass × the direct distance from"
         " factory to customer. The shares add up to the plan’s total."
+    )
+
+
+def _provenance(search: Search) -> str:
+    if not search.evaluations:
+        return _("Made without a search, with dffs {version}.", version=search.version)
+    method = ALGORITHMS.get(search.algorithm)
+    return _(
+        "Found by {algorithm} with seed {seed}, in {evaluations} evaluations and {seconds} s, with dffs {version}.",
+        algorithm=_(method.label) if method else search.algorithm,
+        seed=search.seed,
+        evaluations=number(search.evaluations),
+        seconds=number(search.seconds, 1),
+        version=search.version,
     )

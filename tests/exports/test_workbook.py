@@ -3,6 +3,7 @@ from datetime import datetime
 
 import openpyxl
 import pytest
+from msgspec.structs import replace
 
 from dffs.exports import plan_report, plan_workbook
 from dffs.faults import InputError
@@ -30,6 +31,16 @@ def test_the_hand_costed_plan():
     route = [row[1:3] for row in rows(book["Truck sheets"])[4:8]]
     assert route == [["Pickup", "River"], ["Pickup", "Hill"], ["Delivery", "East"], ["Delivery", "North"]]
     assert [row[0] for row in rows(book["Truck sheets"]) if row[1:2] == ["River"]] == [4, 3]  # Last out, first in.
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "evaluations", "note"),
+    [("hybrid", 900, "Found by Hybrid swarm"), ("manual", 0, "Made without a search")],
+)
+def test_the_summary_says_in_words_how_the_plan_came_about(algorithm, evaluations, note):
+    result = tiny_result()
+    result = replace(result, search=replace(result.search, algorithm=algorithm, evaluations=evaluations))
+    assert rows(opened(result)["Summary"])[-1][0].startswith(note)
 
 
 def test_clock_times_are_real_dates():
