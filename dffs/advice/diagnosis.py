@@ -60,7 +60,7 @@ def _overtime(plant: Plant, plan: CostedPlan, excess: Excess) -> Explanation:
     busiest = use.index(max(use))
     column = f"machines_{busiest + 1}"
     cause = _(
-        "{factory} finishes after {value}, which is {excess} past its available_h of {limit}.",
+        "{factory} finishes after {value}, which is {excess} past its available hours (available_h) of {limit}.",
         factory=place,
         value=hours(excess.value),
         excess=hours(excess.value - excess.allowed),
@@ -78,7 +78,7 @@ def _overtime(plant: Plant, plan: CostedPlan, excess: Excess) -> Explanation:
 def _overflow(plant: Plant, _plan: CostedPlan, excess: Excess) -> Explanation:
     place = factory_name(plant, excess.place)
     cause = _(
-        "{factory} holds up to {value}, which is {excess} over its warehouse_m3 of {limit}.",
+        "{factory} holds up to {value}, which is {excess} over its warehouse space (warehouse_m3) of {limit}.",
         factory=place,
         value=cubic_metres(excess.value),
         excess=cubic_metres(excess.value - excess.allowed),
@@ -91,7 +91,7 @@ def _overflow(plant: Plant, _plan: CostedPlan, excess: Excess) -> Explanation:
 def _imbalance(plant: Plant, plan: CostedPlan, excess: Excess) -> Explanation:
     by_rate = [factory_name(plant, factory) for factory in sorted(plan.loads, key=lambda f: plan.loads[f].rate)]
     cause = _(
-        "The load std is {value}, which is {excess} over the max_load_std of {limit}.",
+        "The load std is {value}, which is {excess} over its limit (max_load_std) of {limit}.",
         value=number(excess.value, 4),
         excess=number(excess.value - excess.allowed, 4),
         limit=number(excess.allowed, 4),

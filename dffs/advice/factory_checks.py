@@ -30,11 +30,13 @@ def check_machine_hours(problem: Problem) -> Iterator[Finding]:
         if least > limit + TOLERANCE:
             figures = {"least": number(least, 4), "limit": number(limit, 4), "enough": number(round_up(least, 3), 3)}
             cause = _(
-                "However the jobs are shared out, the load std is at least {least}; max_load_std is {limit}.", **figures
+                "However the jobs are shared out, the load std is at least {least}; its limit (max_load_std) is"
+                " {limit}.",
+                **figures,
             )
             remedy = _(
-                "Raise max_load_std to {enough} or more, give the idle factories routings for more products, or clear"
-                " made_at.",
+                "Raise the limit to {enough} or more, give the idle factories routings for more products, or clear"
+                " “Made at” in the orders.",
                 **figures,
             )
             yield Finding("impossible", "max_load_std", "", cause, remedy)
@@ -56,7 +58,7 @@ def check_long_jobs(problem: Problem, origin: Origin | None = None) -> Iterator[
     available_h, place = plant.factory[factory].available_h, factory_name(plant, factory)
     cause = _(
         "Even with the machines to itself, {product} for order {order} is not finished before {finish} in {factory},"
-        " whose available_h is {limit}. No factory can finish it in time.",
+        " whose available hours (available_h) are {limit}. No factory can finish it in time.",
         product=product_name(plant, lot.product),
         order=lot.order,
         finish=hours(available_h + over_h),
@@ -67,7 +69,7 @@ def check_long_jobs(problem: Problem, origin: Origin | None = None) -> Iterator[
     if others:
         cause = sentences(cause, _("The same holds for {orders}.", orders=listed(others, MOST_NAMED)))
     remedy = _(
-        "Raise available_h of {factory} to {enough} or more, or enter the line as several smaller orders.",
+        "Raise the available hours of {factory} to {enough} or more, or enter the line as several smaller orders.",
         factory=place,
         enough=hours(round_up(available_h + over_h, 1)),
     )
@@ -117,7 +119,7 @@ def check_due_times(problem: Problem) -> Iterator[Finding]:
             len(rest),
             orders=listed(rest, 20),
         )
-        yield Finding("late", "due_h", listed(rest), cause, _("Check their due_h."))
+        yield Finding("late", "due_h", listed(rest), cause, _("Check their due times."))
 
 
 def split_orders(problem: Problem) -> set[str]:
@@ -132,7 +134,8 @@ def _overload(plant: Plant, workload: Workload, peak: float, binding: list[tuple
     place = listed(factory_name(plant, factory.id) for factory in factories)
     cause = _(
         "However the jobs are shared out, the busiest stage needs at least {share} of the machine time that"
-        " available_h gives. At best, stage {stages} in {factories} needs {needed} against {held}.",
+        " the available hours (available_h) give. At best, stage {stages} in {factories} needs {needed} against"
+        " {held}.",
         stages=listed(stages),
         factories=place,
         share=percent(peak, 1),
@@ -142,13 +145,14 @@ def _overload(plant: Plant, workload: Workload, peak: float, binding: list[tuple
     machines = listed(f"machines_{stage}" for stage in stages)
     if peak <= 1 + TOLERANCE:
         remedy = _(
-            "That leaves little for queues and changeovers. If no feasible plan is found, raise available_h or"
-            " {machines}.",
+            "That leaves little for queues and changeovers. If no feasible plan is found, raise the available hours or"
+            " add machines ({machines}).",
             machines=machines,
         )
         return Finding("warning", "available_h", place, cause, remedy)
     remedy = _(
-        "Raise available_h to more than {enough}, raise {machines}, or put off at least {share} of this work.",
+        "Raise the available hours to more than {enough}, add machines ({machines}), or put off at least {share} of"
+        " this work.",
         enough=listed(f"{hours(peak * f.available_h)} ({factory_name(plant, f.id)})" for f in factories),
         machines=machines,
         share=percent(round_up(1 - 1 / peak, 2)),

@@ -71,7 +71,7 @@ def _weigh(fleet: list[TruckType], fill: float, goods: list[_Goods], measure: in
     held = sum((kind.count or 0) * room for kind, room in rooms.items())
     if needed > TIGHT * held:
         cause = _(
-            "{needed} must go on trucks of type {kinds}. With their count and a fill_limit of {fill} they hold {held}.",
+            "{needed} must go on trucks of type {kinds}. With their count and a fill limit of {fill} they hold {held}.",
             needed=write(needed),
             kinds=place,
             fill=percent(fill),
