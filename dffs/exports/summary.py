@@ -17,6 +17,7 @@ from dffs.exports.tables import changes_table, figures_table
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.model import MOVED_BY_HAND, CostedPlan, Problem, Result, Search, cost_plan
+from dffs.search import ALGORITHMS
 
 
 @dataclass(frozen=True)
@@ -85,9 +86,10 @@ def co2_method() -> str:
 def _provenance(search: Search) -> str:
     if search.algorithm == MOVED_BY_HAND:
         return _("Made by moving one order by hand, with dffs {version}.", version=search.version)
+    method = ALGORITHMS.get(search.algorithm)
     return _(
         "Found by {algorithm} with seed {seed}, in {evaluations} evaluations and {seconds} s, with dffs {version}.",
-        algorithm=search.algorithm.upper() if "pso" in search.algorithm else search.algorithm,
+        algorithm=_(method.label) if method else search.algorithm,
         seed=search.seed,
         evaluations=number(search.evaluations),
         seconds=number(search.seconds, 1),
