@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from dffs.i18n import _
+from dffs.i18n import _, current_language, sentences
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,9 @@ class Fault:
             self.column and _("column {column}", column=self.column),
             self.value and _("value “{value}”", value=self.value),
         ]
-        where = ", ".join(filter(None, place))
-        what = f"{self.cause} {self.remedy}".strip()
-        return f"{where}: {what}" if where else what
+        where = ("，" if current_language() == "zh" else ", ").join(filter(None, place))
+        what = sentences(self.cause, self.remedy)
+        return _("{heading}: {text}", heading=where, text=what) if where else what
 
 
 class InputError(ValueError):

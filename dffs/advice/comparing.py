@@ -1,11 +1,11 @@
 """What differs between two plans, which may serve different order books."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 
-from dffs.advice.units import kg, listed, money, number, sentences
-from dffs.i18n import _
-from dffs.model import CostedPlan, Truck, cargo
+from dffs.advice.units import kg, listed, money, number
+from dffs.i18n import _, sentences
+from dffs.model import CostedPlan, Truck, cargo, match_trucks
 
 SHIFT_H = 1 / 60
 """An arrival that moves by less than a minute has not moved."""
@@ -117,7 +117,7 @@ class Comparison:
 def compare_plans(before: CostedPlan, after: CostedPlan) -> Comparison:
     """Compare two plans. Trucks are matched by their cargo, so a truck that only has a new number is unchanged."""
     old, new = placements(before), placements(after)
-    former = _match_trucks(before, after, old, new)
+    former = match_trucks(before, after)
     changes = (_change(order, old.get(order), new.get(order), former) for order in new | old)
     old_trips, new_trips = _trips(before), _trips(after)
     return Comparison(
@@ -151,29 +151,6 @@ def _trips(plan: CostedPlan) -> dict[int, object]:
         n: (truck.truck_type, [stop.site for stop in trip.stops], load(truck))
         for n, (truck, trip) in enumerate(zip(plan.trucks, plan.trips, strict=True), start=1)
     }
-
-
-def _match_trucks(
-    before: CostedPlan, after: CostedPlan, old: dict[str, Placement], new: dict[str, Placement]
-) -> dict[int, int]:
-    """Return the earlier number of each later truck that has one. The pairs that share most orders go first."""
-    shared: dict[tuple[int, int], int] = defaultdict(int)
-    for order in old.keys() & new.keys():
-        for later in new[order].trucks:
-            for earlier in old[order].trucks:
-                shared[later, earlier] += 1
-
-    def likeness(pair: tuple[int, int]) -> tuple[int, int, bool]:
-        later, earlier = after.trucks[pair[0] - 1], before.trucks[pair[1] - 1]
-        return shared[pair], len(set(later.deliveries) & set(earlier.deliveries)), pair[0] == pair[1]
-
-    former: dict[int, int] = {}
-    taken = set()
-    for later, earlier in sorted(sorted(shared), key=likeness, reverse=True):
-        if later not in former and earlier not in taken:
-            former[later] = earlier
-            taken.add(earlier)
-    return former
 
 
 def _change(order: str, before: Placement | None, after: Placement | None, former: dict[int, int]) -> OrderChange:

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from dffs.advice.units import sentences
-from dffs.i18n import N_, _
+from dffs.i18n import N_, _, sentences
 
 Kind = Literal["impossible", "late", "warning", "unsolved", "excess"]
 

@@ -83,11 +83,6 @@ def listed(texts: Iterable[object], most: int | None = None) -> str:
     return _("{items} and {count} more", items=shown, count=number(len(items) - most))
 
 
-def sentences(*texts: str) -> str:
-    """Join sentences. Chinese puts no space between them."""
-    return ("" if current_language() == "zh" else " ").join(filter(None, texts))
-
-
 def columns_wide(text: str) -> int:
     """Return a text's width in Latin letters, of which a Chinese character takes two."""
     return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)

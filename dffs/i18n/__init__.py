@@ -63,3 +63,8 @@ def ngettext(singular: str, plural: str, n: int, /, **values: object) -> str:
 def N_(text: str) -> str:
     """Mark a constant for the catalogue; pass it to `_` where it is shown."""
     return text
+
+
+def sentences(*texts: str) -> str:
+    """Join sentences. Chinese puts no space between them."""
+    return ("" if current_language() == "zh" else " ").join(filter(None, texts))

@@ -1,6 +1,7 @@
 """The problem, explicit plans and their costing. This package imports no other part of dffs."""
 
 from dffs.model.costing import cargo, cost_plan, drive, stock_levels
+from dffs.model.numbering import match_trucks, numbered_like
 from dffs.model.plan import (
     CostedPlan,
     CostParts,
@@ -58,5 +59,7 @@ __all__ = [
     "check_rules",
     "cost_plan",
     "drive",
+    "match_trucks",
+    "numbered_like",
     "stock_levels",
 ]

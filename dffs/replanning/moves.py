@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
-from dffs.model import CostedPlan, Delivery, Job, Origin, Plan, Problem, Truck, cargo, cost_plan, drive
+from dffs.model import CostedPlan, Delivery, Job, Origin, Plan, Problem, Truck, cargo, cost_plan, drive, numbered_like
 from dffs.model.frozen import begun_operations
 from dffs.replanning.slotting import slot_job
 
@@ -50,7 +50,8 @@ def try_move(
     for number in carriers:
         if trucks[number - 1].deliveries:
             trucks[number - 1] = _cheapest(problem, jobs, list(_with_pickups(trucks[number - 1], jobs)), now_h)
-    return cost_plan(problem, Plan(tuple(jobs.values()), tuple(t for t in trucks if t.deliveries)))
+    moved = Plan(tuple(jobs.values()), tuple(t for t in trucks if t.deliveries))
+    return cost_plan(problem, numbered_like(plan, moved))
 
 
 def _refuse(cause: str, remedy: str = "") -> NoReturn:

@@ -8,7 +8,19 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from dffs.model import Checkpoint, CostedPlan, Ending, Origin, Point, Problem, Result, Search, best_plans, cost_plan
+from dffs.model import (
+    Checkpoint,
+    CostedPlan,
+    Ending,
+    Origin,
+    Point,
+    Problem,
+    Result,
+    Search,
+    best_plans,
+    cost_plan,
+    numbered_like,
+)
 from dffs.search.arrays import PlanArrays, explicit_plan, problem_arrays
 from dffs.version import __version__
 
@@ -126,7 +138,8 @@ class Run:
         return Checkpoint(self.evaluations, self.seconds, self._front)
 
     def _cost(self, plan: PlanArrays) -> CostedPlan:
-        return cost_plan(self.problem, explicit_plan(self.problem, self.arrays, plan))
+        explicit, origin = explicit_plan(self.problem, self.arrays, plan), self.request.origin
+        return cost_plan(self.problem, numbered_like(origin.plan, explicit) if origin else explicit)
 
     def _time_one_costing(self) -> float:
         plan = next(iter(self._plans()))

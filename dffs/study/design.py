@@ -122,7 +122,7 @@ def parse_contender(text: str) -> Contender:
 def title_of(name: str) -> str:
     """Write a contender's name for readers: `cmopso:c1=1` is CMOPSO (c1=1)."""
     algorithm, _colon, settings = name.partition(":")
-    title = algorithm.upper() if algorithm in METHODS else algorithm.capitalize()
+    title = _("Hybrid") if algorithm == "hybrid" else algorithm.upper()
     return f"{title} ({settings.replace(',', ', ')})" if settings else title
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from dffs.advice import units
 from dffs.files.writing import FORMULA_STARTS
-from dffs.i18n import _, ngettext
+from dffs.i18n import _, ngettext, sentences
 from dffs.study.design import Design, title_of
 from dffs.study.statistics import BETTER, FEWEST_RUNS_TO_TELL, Tables
 
@@ -34,7 +34,7 @@ def describe(design: Design) -> str:
         for contender in design.contenders
         if (pacesetter := design.pacesetter(contender))
     )
-    return units.sentences(
+    return sentences(
         ngettext("{n:,} order book.", "{n:,} order books.", cases),
         ngettext("{n:,} run of each algorithm on each.", "{n:,} runs of each algorithm on each.", runs),
         budget,
@@ -55,15 +55,15 @@ def verdict(design: Design, tables: Tables) -> str:
     lead = _("{name} found the best fronts on average.", name=title_of(best))
     if len(design.seeds) < FEWEST_RUNS_TO_TELL:
         doubt = _("It takes at least {count} runs of each to tell a lead from luck.", count=FEWEST_RUNS_TO_TELL)
-        return units.sentences(lead, doubt)
+        return sentences(lead, doubt)
     tests = tables.wilcoxon[tables.wilcoxon["algorithm"] == best]
     wins = (tests["hv_normalised_mark"] == BETTER).groupby(tests["against"], sort=False).sum()
     close = [title_of(name) for name in wins.index[2 * wins <= len(design.cases)]]
     if close:
-        return units.sentences(lead, _("Its lead over {names} may be luck.", names=units.listed(close)))
+        return sentences(lead, _("Its lead over {names} may be luck.", names=units.listed(close)))
     if (wins == len(design.cases)).all():
-        return units.sentences(lead, _("Its lead over every other is too steady to be luck."))
-    return units.sentences(lead, _("On most order books, its lead over every other is too steady to be luck."))
+        return sentences(lead, _("Its lead over every other is too steady to be luck."))
+    return sentences(lead, _("On most order books, its lead over every other is too steady to be luck."))
 
 
 def overview(design: Design, tables: Tables) -> dict[str, list[str]]:

@@ -9,11 +9,11 @@ from pathlib import Path
 import pandas as pd
 import streamlit as st
 
-from dffs.advice.units import number, percent, sentences
+from dffs.advice.units import number, percent
 from dffs.charts import PLOTLY_CONFIG
 from dffs.charts.study import STUDY_CHARTS, study_files
 from dffs.faults import InputError
-from dffs.i18n import _
+from dffs.i18n import _, sentences
 from dffs.study import report
 from dffs.study.design import Design, title_of
 from dffs.study.folder import DESIGN_FILE, Study, open_study, read_design

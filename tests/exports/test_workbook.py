@@ -35,7 +35,7 @@ def test_the_hand_costed_plan():
 
 @pytest.mark.parametrize(
     ("algorithm", "evaluations", "note"),
-    [("hybrid", 900, "Found by Hybrid swarm"), ("manual", 0, "Made without a search")],
+    [("hybrid", 900, "Found by Hybrid swarm"), ("manual", 0, "Made by moving one order by hand")],
 )
 def test_the_summary_says_in_words_how_the_plan_came_about(algorithm, evaluations, note):
     result = tiny_result()

@@ -64,6 +64,7 @@ def test_nothing_frozen_or_locked_moves(seed):
         for number, (truck, trip) in enumerate(zip(old.trucks, old.trips, strict=True), start=1):
             if number in locked or trip.stops[0].departure_h < now_h:
                 assert truck in plan.trucks
+                assert number > len(plan.trucks) or plan.trucks[number - 1] == truck
                 assert all(after[job].factory == before[job].factory for d in truck.deliveries for job in d.jobs)
             elif keep:
                 assert any(orders_of(truck) & result.problem.order.keys() <= orders_of(other) for other in plan.trucks)

@@ -11,6 +11,7 @@ from streamlit.testing.v1 import AppTest
 
 from dffs.advice import marks
 from dffs.paths import APP_FOLDER
+from dffs.replanning import replan
 from dffs.search import ALGORITHMS
 from dffs.ui.drafts import Draft, kept_plant, save_draft
 from dffs.ui.jobs import find_job
@@ -320,6 +321,11 @@ def test_with_a_plan_start_the_hour_of_a_replan_is_a_clock_time(result):
     app.datetime_input[0].set_value(start + timedelta(hours=1.5)).run()
     widget(app.button, "Re-plan from").click().run()
     assert finish(app).origin.now_h == 1.5
+
+
+def test_trucks_locked_in_one_replan_start_locked_in_the_next(result):
+    app = visit_run("replan", replan(result, 1, result.problem.orders, lock_trucks=[2], evaluations=500))
+    assert widget(app.multiselect, "Locked trucks").value == [2]
 
 
 def test_the_server_is_private_by_default():

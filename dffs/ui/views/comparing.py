@@ -95,6 +95,7 @@ def other_runs(chosen: Chosen) -> None:
         if card.id in picked and card.summary:
             fronts[title(labels[card.id], card.summary.feasible)] = card.summary.front
     chart(fronts_chart(fronts, chosen.problem.plant.settings.currency, dark=state.is_dark()), "fronts")
+    st.caption(_("Fronts that lie close may differ only by the search’s luck. Longer runs give a surer answer."))
 
 
 def about_run(chosen: Chosen) -> None:

@@ -13,7 +13,7 @@ from dffs.advice.units import clock, factory_name, listed, number
 from dffs.faults import InputError
 from dffs.files.reading import Choices, Question, Upload
 from dffs.i18n import _
-from dffs.model import Order, Origin, Problem
+from dffs.model import Order, Origin, Problem, match_trucks
 from dffs.replanning import check_replan, replan
 from dffs.search import DEFAULT_ALGORITHM
 from dffs.ui import launch, state
@@ -51,9 +51,20 @@ class Setup(Struct, frozen=True):
 
 def setup(chosen: Chosen) -> Setup:
     origin = chosen.result.origin
-    fresh = Setup(chosen.run_id, chosen.number, chosen.problem.orders, origin.now_h if origin else 0.0)
+    fresh = Setup(chosen.run_id, 0, chosen.problem.orders, origin.now_h if origin else 0.0)
     found = state.recall(f"replan.{chosen.run_id}", Setup, fresh)
-    return found if found.plan_number == chosen.number else replace(found, plan_number=chosen.number, locked_trucks=())
+    if found.plan_number == chosen.number:
+        return found
+    return replace(found, plan_number=chosen.number, locked_trucks=_still_locked(chosen))
+
+
+def _still_locked(chosen: Chosen) -> tuple[int, ...]:
+    """Return the chosen plan's numbers for the trucks that were locked in the re-plan that made it."""
+    origin = chosen.result.origin
+    if origin is None:
+        return ()
+    matched = match_trucks(origin.plan, chosen.plan)
+    return tuple(sorted(number for number, former in matched.items() if former in origin.locked_trucks))
 
 
 def origin_of(chosen: Chosen) -> Origin:

@@ -5,10 +5,10 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from dffs.advice.units import kg, money, sentences
+from dffs.advice.units import kg, money
 from dffs.faults import Fault
 from dffs.files.results import decode_result
-from dffs.i18n import _, ngettext
+from dffs.i18n import _, ngettext, sentences
 from dffs.ui import current, navigation, state
 from dffs.ui.current import Chosen
 from dffs.ui.guard import download, guarded

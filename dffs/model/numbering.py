@@ -1,0 +1,40 @@
+"""Which truck of a later plan is which of an earlier one, so that a driver's sheet can keep its number."""
+
+from collections import Counter, defaultdict
+
+from dffs.model.plan import Plan
+
+
+def match_trucks(earlier: Plan, later: Plan) -> dict[int, int]:
+    """Return the earlier number of each later truck that has one. The pairs that share most orders go first."""
+    carriers = defaultdict(list)
+    for number, truck in enumerate(earlier.trucks, start=1):
+        for delivery in truck.deliveries:
+            carriers[delivery.order].append(number)
+    shared = Counter(
+        (number, former)
+        for number, truck in enumerate(later.trucks, start=1)
+        for delivery in truck.deliveries
+        for former in carriers[delivery.order]
+    )
+
+    def likeness(pair: tuple[int, int]) -> tuple[int, int, bool]:
+        new, old = later.trucks[pair[0] - 1], earlier.trucks[pair[1] - 1]
+        return shared[pair], len(set(new.deliveries) & set(old.deliveries)), pair[0] == pair[1]
+
+    matched: dict[int, int] = {}
+    taken = set()
+    for number, former in sorted(sorted(shared), key=likeness, reverse=True):
+        if number not in matched and former not in taken:
+            matched[number] = former
+            taken.add(former)
+    return matched
+
+
+def numbered_like(earlier: Plan, later: Plan) -> Plan:
+    """Give a plan's trucks their earlier numbers. Numbers have no gaps, so a smaller fleet loses its highest."""
+    count = len(later.trucks)
+    kept = {former: number for number, former in match_trucks(earlier, later).items() if former <= count}
+    others = iter(sorted(set(range(1, count + 1)) - set(kept.values())))
+    numbers = [kept.get(place) or next(others) for place in range(1, count + 1)]
+    return Plan(later.jobs, tuple(later.trucks[number - 1] for number in numbers))
