@@ -54,8 +54,9 @@ class Allowances:
         # If nothing is ever late, haste buys nothing.
         change = RUSH_STEP * (surprise / lateness if lateness > 0 else -1.0)
         self._rush = float(np.clip(self._rush * np.exp(change), LEAST_RUSH, MOST_RUSH))
+        # A fresh timetable is rough, so loads shrink only when most of them overfill a warehouse.
         overstocked = np.mean([candidate.overstocked for candidate in candidates])
-        self.max_load_m3 = min(self.max_load_m3 * (1.05 - 0.17 * overstocked), self._largest_m3)
+        self.max_load_m3 = min(self.max_load_m3 * (1.04 - 0.14 * overstocked**3), self._largest_m3)
 
     def _learn_hours(self, candidates: Sequence[Candidate]) -> None:
         change, votes = np.zeros((2, *self.limit_h.shape))

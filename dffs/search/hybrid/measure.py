@@ -20,10 +20,12 @@ def measure(problem: ProblemArrays, terms: Terms, prices: Prices, routes: Routes
     trip, totals = routes.trips[truck], routes.totals[0]
     _count(totals, trip, -1.0)
     trip.weight_kg = trip.volume_m3 = trip.km = trip.kg_km = trip.cost = trip.co2_kg = trip.lateness = trip.haste = 0.0
-    trip.stranded = 0
+    trip.stranded, trip.overload = 0, 0.0
     if trip.size > 0:
         _measure_pickups(problem, routes, truck)
         _measure_deliveries(problem, routes, truck)
+        if trip.size > 1 and trip.volume_m3 > prices.weights[0].max_load_m3:
+            trip.overload = 1 - prices.weights[0].max_load_m3 / trip.volume_m3
         if problem.late_cost_per_h > 0 or terms.now_h > 0:
             _measure_timing(problem, terms, prices, routes, truck)
     _count(totals, trip, 1.0)
@@ -35,6 +37,7 @@ def _count(totals: Records, trip: Records, sign: float) -> None:
     totals.co2_kg += sign * trip.co2_kg
     totals.lateness += sign * trip.lateness
     totals.haste += sign * trip.haste
+    totals.overload += sign * trip.overload
     totals.stranded += int(sign) * trip.stranded
 
 

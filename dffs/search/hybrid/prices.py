@@ -54,7 +54,7 @@ def blended(prices: Prices, routes: Routes) -> float:
     """Return the routes' value without the shadow prices. A stranded truck outweighs anything that it could save."""
     totals, weights = routes.totals[0], prices.weights[0]
     value = weights.cost * (totals.cost + totals.lateness + totals.haste) + weights.co2 * totals.co2_kg
-    return value + totals.stranded * HIGHEST * HIGHEST * weights.scale
+    return value + (totals.stranded * HIGHEST + totals.overload / 10) * HIGHEST * weights.scale
 
 
 @inline

@@ -11,14 +11,15 @@ from dffs.search.hybrid.terms import NONE, Terms
 # km is from the last pickup; aboard_kg is on the leg that arrives; latest_h is the last departure from that pickup
 # that serves this stop and all after it on time.
 STOP = record("truck site previous next", "km aboard_kg latest_h")
-# km and kg_km cover the whole trip. cost includes making the cargo. See `measure.py` for the timing fields.
+# km and kg_km cover the whole trip. cost includes making the cargo. overload is the share by which it
+# carries more than the warehouses are thought to allow. See `measure.py` for the timing fields.
 TRIP = record(
     "kind first last size pickup_count stranded",
-    "weight_kg volume_m3 work_h pickup_km km kg_km cost co2_kg lateness haste earliest_h leave_h latest_h",
+    "weight_kg volume_m3 work_h pickup_km km kg_km cost co2_kg lateness haste overload earliest_h leave_h latest_h",
 )
 # factory is by position in the trip; carry_km is by factory: from there to the last pickup, or NONE if not called at.
 PICKUP = record("factory", "carry_km")
-TOTALS = record("stranded", "cost co2_kg lateness haste")
+TOTALS = record("stranded", "cost co2_kg lateness haste overload")
 COUNTS = record("touched removed candidates")
 
 

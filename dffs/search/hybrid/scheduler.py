@@ -60,6 +60,8 @@ class Scheduler:
     def schedule(self, outline: Outline, rule: int, repairs: int, tries: int) -> Candidate:
         """Time a draft from scratch. `repairs` and `tries` are for each factory, as in `sequence_jobs`."""
         sequence = new_sequence(self._problem)
+        # Where a warehouse is tight, start as patient as the last timetable turned out.
+        sequence.patience_h[:] = self._best.patience_h * self._table.floors["watch_stock"]
         set_up(self._problem, outline.draft, self._table)
         first_sequence(self._problem, self._past, self._table, sequence, rule, self._random)
         return self._search(outline, sequence, repairs, tries)
