@@ -1,5 +1,6 @@
 """A new front for changed orders, searched from a chosen plan."""
 
+import dataclasses
 import math
 from collections.abc import Callable, Iterable, Mapping
 
@@ -52,7 +53,7 @@ def replan(
     problem, origin = _checked(result, plan_number, tuple(orders), now_h, lock_trucks, keep_assignments)
     origin = replace(origin, parent=parent)
     request = make_request(HYBRID.name, seed, time_limit_s, evaluations, threads, parameters, stop, on_progress, origin)
-    found = search(problem, request)
+    found = search(problem, dataclasses.replace(request, siblings=result.plans))
     try:
         check_rules(problem, origin.plan)
     except BrokenRuleError:

@@ -13,6 +13,7 @@ from dffs.model import (
     CostedPlan,
     Ending,
     Origin,
+    Plan,
     Point,
     Problem,
     Result,
@@ -61,6 +62,8 @@ class Request:
     stop: StopRule | None = None
     on_progress: Callable[[Progress], None] | None = None
     origin: Origin | None = None
+    siblings: Sequence[Plan] = ()
+    """The front that the origin's plan is on, cheapest first. It gives more starting points if nothing must be kept."""
 
 
 class Run:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dffs.model import Origin, Problem
+from dffs.model import Origin, Plan, Problem
 from dffs.model.frozen import begun_operations, riders, sealed_trucks
 from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import Ints
 from dffs.search.hybrid.drafts import PACKED_STOP, Draft, unrouted_draft
 from dffs.search.hybrid.terms import NONE, Past, Terms, no_past, routing_terms
+from dffs.search.run import Request
 
 ROUNDING_H = 1e-9
 """Work starts this long after the hour of a re-plan, so that no rounding can put it before."""
@@ -21,19 +21,41 @@ class Setting(NamedTuple):
     problem: ProblemArrays
     past: Past
     terms: Terms
-    start: Draft | None  # the routes of a re-plan's earlier plan
 
 
 def setting_for(problem: Problem, arrays: ProblemArrays, origin: Origin | None) -> Setting:
     """The origin must have been checked against the problem, as `dffs.replanning` does."""
     home = np.full(len(arrays.shipments), NONE, np.int64)
     sealed = np.zeros(len(arrays.shipments) + 1, np.int64)
-    past, start = no_past(arrays), None
+    past = no_past(arrays)
     if origin is not None:
         past, pinned = _past(problem, arrays, origin)
         arrays = arrays._replace(production_cost=np.where(pinned, np.inf, arrays.production_cost))
-        start = _earlier_routes(problem, arrays, origin, home, sealed)
-    return Setting(arrays, past, routing_terms(arrays, past, home, sealed), start)
+        fixed = sealed_trucks(Problem(origin.orders, problem.plant), origin)
+        for slot, (number, aboard) in enumerate(_still_used(problem, origin.plan)):
+            home[aboard], sealed[slot] = slot if origin.keep_assignments else NONE, number in fixed
+    return Setting(arrays, past, routing_terms(arrays, past, home, sealed))
+
+
+def starts(problem: Problem, setting: Setting, request: Request, count: int) -> list[Draft | None]:
+    """Return the routes that each particle starts from, the cheapest first. None is a fresh start."""
+    origin = request.origin
+    if origin is None:
+        return [None] * count
+    plans = [origin.plan] * count
+    if request.siblings and not (origin.now_h or origin.locked_trucks or origin.keep_assignments):
+        numbers = np.linspace(1, len(request.siblings), count).round().astype(int)
+        numbers[np.argmin(abs(numbers - origin.plan_number))] = origin.plan_number
+        plans = [request.siblings[number - 1] for number in numbers]
+    earlier = {order.id: (order.site, order.lines) for order in origin.orders}
+    # A new due time does not keep an order from starting on its earlier truck.
+    unchanged = {order.id for order in problem.orders if earlier.get(order.id) == (order.site, order.lines)}
+    return [_earlier_routes(problem, setting, plan, unchanged) for plan in plans]
+
+
+def _still_used(problem: Problem, earlier: Plan) -> list[tuple[int, list[int]]]:
+    """Return the number and the shipments of each earlier truck that has any left. Its place here is its slot."""
+    return [(number, aboard) for number, aboard in enumerate(riders(problem, earlier), start=1) if aboard]
 
 
 def _past(problem: Problem, arrays: ProblemArrays, origin: Origin) -> tuple[Past, np.ndarray]:
@@ -57,37 +79,21 @@ def _past(problem: Problem, arrays: ProblemArrays, origin: Origin) -> tuple[Past
     return past, closed
 
 
-def _earlier_routes(problem: Problem, arrays: ProblemArrays, origin: Origin, home: Ints, sealed: Ints) -> Draft:
-    """Return the earlier routes, less what has changed so that it no longer suits them. Fill in `home` and `sealed`."""
-    plant, factories = problem.plant, list(problem.plant.factory)
-    made_at = {job.job: job.factory for job in origin.plan.jobs}
-    fixed = sealed_trucks(Problem(origin.orders, plant), origin)
+def _earlier_routes(problem: Problem, setting: Setting, earlier: Plan, unchanged: set[str]) -> Draft:
+    """Return an earlier plan's routes, less the orders that have changed and so may no longer suit them."""
+    factories, kinds = list(problem.plant.factory), list(problem.plant.truck_type)
+    made_at = {job.job: job.factory for job in earlier.jobs}
     waiting = dict.fromkeys(range(len(problem.shipments)))
-    draft, stops, slot = unrouted_draft(arrays), [], 0
-
-    for number, (truck, aboard) in enumerate(zip(origin.plan.trucks, riders(problem, origin.plan), strict=True), 1):
-        if not aboard:
-            continue
-        kind = list(plant.truck_type).index(truck.truck_type)
-        staying = [shipment for shipment in aboard if number in fixed or _unchanged(problem, origin, shipment)]
-        lots = [lot for shipment in staying for lot in problem.shipments[shipment].lots]
-        pickups = [factory for factory in truck.pickups if any(made_at[lot.job] == factory for lot in lots)]
-        for shipment in aboard:
-            del waiting[shipment]
-            stops.append((shipment, slot if shipment in staying else NONE, kind))
-            home[shipment] = slot if origin.keep_assignments else NONE
+    draft, stops = unrouted_draft(setting.problem), []
+    for slot, (number, aboard) in enumerate(_still_used(problem, earlier)):
+        truck = earlier.trucks[number - 1]
+        staying = [s for s in aboard if setting.terms.sealed[slot] or problem.shipments[s].order in unchanged]
+        loading = {made_at[lot.job] for shipment in staying for lot in problem.shipments[shipment].lots}
+        pickups = [factory for factory in truck.pickups if factory in loading]
         for shipment in staying:
-            for job, lot in enumerate(problem.shipments[shipment].lots, start=arrays.shipments[shipment]["first_job"]):
+            del waiting[shipment]
+            stops.append((shipment, slot, kinds.index(truck.truck_type)))
+            first_job = setting.problem.shipments[shipment]["first_job"]
+            for job, lot in enumerate(problem.shipments[shipment].lots, start=first_job):
                 draft.jobs[job] = factories.index(made_at[lot.job]), pickups.index(made_at[lot.job])
-        sealed[slot] = number in fixed
-        slot += 1
     return Draft(np.array(stops + [(shipment, NONE, 0) for shipment in waiting], PACKED_STOP), draft.jobs)
-
-
-def _unchanged(problem: Problem, origin: Origin, shipment: int) -> bool:
-    """Tell whether a shipment can start on its earlier truck: a new due time does not matter."""
-    order = problem.order[problem.shipments[shipment].order]
-    return any(
-        earlier.id == order.id and (earlier.site, earlier.lines) == (order.site, order.lines)
-        for earlier in origin.orders
-    )

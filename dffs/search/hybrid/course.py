@@ -2,8 +2,8 @@
 
 from dffs.search.run import Run
 
-HOT, COLD = 0.12, 0.01
-"""Temperatures, as shares of the scale."""
+HOT, WARM, COLD = 0.12, 0.06, 0.01
+"""Temperatures, as shares of the scale. A re-plan starts warm, so as not to undo the plans that it starts from."""
 FIRST_FRONT_S, FIRST_FRONT_SHARE = 1.5, 0.05
 POLISH_FROM = 0.9
 GENERATIONS = 80
@@ -15,7 +15,7 @@ MOVES_PER_SHIPMENT = 60
 class Course:
     def __init__(self, run: Run, particles: int) -> None:
         self._run, self._particles = run, particles
-        self._effort = 100.0 * particles
+        self._effort, self._hot = 100.0 * particles, WARM if run.request.origin else HOT
         limit_s = run.request.time_limit_s
         roomy = limit_s is not None and limit_s > 4 * FIRST_FRONT_S
         self.first_share = FIRST_FRONT_S / limit_s if limit_s and roomy else FIRST_FRONT_SHARE
@@ -23,9 +23,9 @@ class Course:
 
     def temperature(self, fraction: float) -> float:
         if fraction < self.first_share:
-            return HOT / 3 * (3 * COLD / HOT) ** (fraction / self.first_share)
+            return self._hot / 3 * (3 * COLD / self._hot) ** (fraction / self.first_share)
         cooled = (fraction - self.first_share) / (POLISH_FROM - self.first_share)
-        return HOT * (COLD / HOT) ** min(cooled, 1.0)
+        return self._hot * (COLD / self._hot) ** min(cooled, 1.0)
 
     def effort(self) -> int:
         """Return how many evaluations the next generation may take."""

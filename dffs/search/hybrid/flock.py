@@ -11,7 +11,7 @@ import numpy as np
 from dffs.search.compiled import random_stream
 from dffs.search.hybrid.allowances import Allowances
 from dffs.search.hybrid.anneal import Turn
-from dffs.search.hybrid.commitments import setting_for
+from dffs.search.hybrid.commitments import setting_for, starts
 from dffs.search.hybrid.course import POLISH_FROM, Course
 from dffs.search.hybrid.drafts import Draft
 from dffs.search.hybrid.front import Front
@@ -43,11 +43,12 @@ class Flock:
         self._setting = setting_for(run.problem, run.arrays, run.request.origin)
         self._allowances, self._spectrum, self._front = Allowances(self._setting), Spectrum(self._setting), Front()
         self._dice = np.random.default_rng(run.request.seed)
+        size = int(self._tuning["swarm_size"])
         self._particles = [
-            Particle(self._setting, self._spectrum.scale, random_stream(run.request.seed, number), run.halt)
-            for number in range(int(self._tuning["swarm_size"]))
+            Particle(self._setting, start, self._spectrum.scale, random_stream(run.request.seed, number), run.halt)
+            for number, start in enumerate(starts(run.problem, self._setting, run.request, size))
         ]
-        self._course = Course(run, len(self._particles))
+        self._course = Course(run, size)
         jobs = len(run.arrays.jobs)
         self._plans_wanted = min(int(self._tuning["archive_size"]), max(20, MOST_JOBS_RETURNED // jobs))
         # A sequence takes longer to try as the book grows, and a routing move does not.

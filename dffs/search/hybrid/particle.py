@@ -30,13 +30,13 @@ class Errand:
 
 
 class Particle:
-    def __init__(self, setting: Setting, scale: float, random: Random, halt: Ints) -> None:
+    def __init__(self, setting: Setting, start: Draft | None, scale: float, random: Random, halt: Ints) -> None:
         self._setting, self._random, self._halt = setting, random, halt
         self._scheduler = Scheduler(setting, random, halt)
         self._bench = new_workbench(setting.problem)
         self._turns = 0
         self.prices: Prices = new_prices(setting.problem, scale)
-        self.position = setting.start
+        self.position = start
         self.best: Candidate | None = None
 
     def rank(self, candidate: Candidate) -> tuple[tuple[int, float], float]:
@@ -69,7 +69,7 @@ class Particle:
         return self._scheduler.polish(candidate, repairs, each - repairs), self._scheduler.tried
 
     def _anneal(self, errand: Errand) -> tuple[Tray, int]:
-        problem, _, terms, _ = self._setting
+        problem, _, terms = self._setting
         position = self.position or first_draft(problem, terms, self.prices)
         turn, own_best = errand.turn, self.best.outline.draft if self.best else position
         if self.best is None or errand.leader is None:
