@@ -2,7 +2,7 @@
 
 from dffs.search.run import Run
 
-HOT, WARM, COLD = 0.12, 0.06, 0.01
+HOT, WARM, COLD = 0.12, 0.06, 0.015
 """Temperatures, as shares of the scale. A re-plan starts warm, so as not to undo the plans that it starts from."""
 FIRST_FRONT_S, FIRST_FRONT_SHARE = 1.5, 0.05
 POLISH_FROM = 0.9

@@ -22,12 +22,12 @@ from dffs.search.hybrid.spectrum import Spectrum
 from dffs.search.run import Run
 
 SEQUENCING_SHARE = 0.3
-BORROWING = 0.03
+BORROWING = 0.05
 """The chance that a move borrows trucks, for each unit of c1 or c2."""
 DISTRICT_TRUCKS = 12
-JITTER = 0.3
+JITTER = 0.6
 """How far a particle's price strays in a generation, as a share of the way to its neighbour's."""
-LEADER_SPREAD = 0.15
+LEADER_SPREAD = 0.1
 """The standard deviation of a leader's place on the front, about the particle's own."""
 RESCUE_FROM, RESCUE_CHANCE = 0.1, 0.7
 """With nothing feasible by this share of the budget, so many generations go to the best plan's timetable."""
