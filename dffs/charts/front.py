@@ -9,7 +9,6 @@ from dffs.advice import marks
 from dffs.advice.choosing import share_of
 from dffs.advice.units import kg, money, number, with_unit
 from dffs.charts.style import (
-    ACCENT,
     BAD,
     Spec,
     Theme,
@@ -35,7 +34,7 @@ def front_chart(result: Result, chosen: int | None = None, *, dark: bool = False
     marked = marks(plans)
     labels = {n: marked.of(n) if result.feasible else [_("Not feasible")] for n in range(1, len(plans) + 1)}
     points = [(plan.cost, plan.co2_kg) for plan in plans]
-    front = _series(points, ACCENT if result.feasible else BAD, theme)
+    front = _series(points, theme.accent if result.feasible else BAD, theme)
     front["marker"] |= {"size": [13 if held else 9 for held in labels.values()]}
     front |= {
         "customdata": list(labels),
@@ -64,7 +63,7 @@ def live_front_chart(points: Sequence[Point], currency: str = "", *, dark: bool 
     """Draw the (cost, CO2) points of a search in progress, which may have none yet."""
     theme = theme_of(dark)
     labels = {"hovertext": [hover(*_figures(point, currency)) for point in sorted(points)]}
-    return _plane(theme, [_series(sorted(points), ACCENT, theme) | labels], points, currency, 340)
+    return _plane(theme, [_series(sorted(points), theme.accent, theme) | labels], points, currency, 340)
 
 
 def fronts_chart(fronts: Mapping[str, Sequence[Point]], currency: str = "", *, dark: bool = False) -> go.Figure:

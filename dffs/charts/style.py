@@ -14,7 +14,7 @@ Spec = dict[str, Any]
 
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#8C96A0")
 """Okabe and Ito's colours, which stay apart under the common kinds of colour blindness, with grey for their black."""
-ACCENT, GOOD, BAD = PALETTE[0], PALETTE[2], PALETTE[5]
+GOOD, BAD = PALETTE[2], PALETTE[5]
 SHADES = 3 * len(PALETTE)
 FONT = '"Source Sans", "Segoe UI", system-ui, "PingFang SC", "Microsoft YaHei", "Noto Sans CJK SC", sans-serif'
 PLOTLY_CONFIG = {"displayModeBar": False, "responsive": True, "showTips": False}
@@ -26,10 +26,11 @@ class Theme:
     ink: str
     muted: str
     grid: str
+    accent: str
 
 
-LIGHT = Theme(page="#FFFFFF", ink="#1C2733", muted="#5F6C7A", grid="#E4E9EE")
-DARK = Theme(page="#11161C", ink="#E6EBF0", muted="#9AA7B4", grid="#2A343F")
+LIGHT = Theme(page="#FFFFFF", ink="#1C2733", muted="#5F6C7A", grid="#E4E9EE", accent=PALETTE[0])
+DARK = Theme(page="#11161C", ink="#E6EBF0", muted="#9AA7B4", grid="#2A343F", accent=PALETTE[4])
 
 
 def theme_of(dark: bool) -> Theme:

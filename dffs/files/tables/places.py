@@ -50,7 +50,7 @@ class Places:
     def report_swapped(self, records: list[Record], *, everywhere: bool) -> None:
         if everywhere:
             cause = _("The latitude and longitude columns look swapped.")
-            self.values.fault(records[0], self.field(records[0]), cause, _("Exchange the two headers."))
+            self.values.fault(records[0], self.field(records[0]), cause, _("Exchange the two headers in the file."))
             return
         for record in records:
             cause = _("The latitude and longitude look swapped.")
