@@ -6,7 +6,7 @@ HOT, WARM, COLD = 0.12, 0.06, 0.015
 """Temperatures, as shares of the scale. A re-plan starts warm, so as not to undo the plans that it starts from."""
 FIRST_FRONT_S, FIRST_FRONT_SHARE = 1.5, 0.05
 POLISH_FROM = 0.9
-GENERATIONS = 80
+GENERATIONS, FEWEST_GENERATIONS = 80, 8
 SHORTEST_GENERATION_S, LONGEST_GENERATION_S = 0.1, 0.5
 MOVES_PER_SHIPMENT = 60
 """The most that a particle tries in one generation, so that a small problem gets many short ones."""
@@ -32,6 +32,7 @@ class Course:
         run, effort = self._run, self._effort
         if (limit := run.request.evaluation_limit) is not None:
             effort = min(max(limit / GENERATIONS, 300 * self._particles), 10_000 * self._particles)
+            effort = min(effort, limit / FEWEST_GENERATIONS)
         most = MOVES_PER_SHIPMENT * len(run.arrays.shipments) * self._particles
         return max(min(int(effort), most, run.evaluations_left), 1)
 

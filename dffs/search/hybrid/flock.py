@@ -24,6 +24,8 @@ from dffs.search.run import Run
 SEQUENCING_SHARE = 0.3
 BORROWING = 0.05
 """The chance that a move borrows trucks, for each unit of c1 or c2."""
+BORROWING_FROM = 0.6
+"""The share of the budget in which particles go their own ways, so that they have different trucks to lend."""
 DISTRICT_TRUCKS = 12
 JITTER = 0.6
 """How far a particle's price strays in a generation, as a share of the way to its neighbour's."""
@@ -104,7 +106,7 @@ class Flock:
 
     def _turn(self, moves: int, fraction: float) -> Turn:
         most_borrowed = math.ceil(DISTRICT_TRUCKS * (1 - self._tuning["inertia"]))
-        chance = BORROWING if most_borrowed else 0.0
+        chance = BORROWING if most_borrowed and fraction >= BORROWING_FROM else 0.0
         return Turn(
             moves=moves,
             temperature=self._spectrum.scale * self._course.temperature(fraction),
