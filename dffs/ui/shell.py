@@ -17,7 +17,6 @@ from dffs.ui.views import plan, progress, runs
 
 STYLE = Path(__file__).with_name("style.css")
 REDRAW_SCRIPT = Path(__file__).with_name("redraw.js")
-SIDEBAR_PX = 220
 
 _thread = threading.local()
 
@@ -44,7 +43,7 @@ def run() -> None:
 
 
 def _draw() -> None:
-    st.set_page_config(page_icon="🚚", layout="wide", initial_sidebar_state=SIDEBAR_PX)
+    st.set_page_config(page_icon="🚚", layout="wide")
     page = navigation.menu()
     name = page.url_path or navigation.FIRST_PAGE
     st.set_page_config(page_title=f"{page.title} · dffs")

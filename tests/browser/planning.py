@@ -76,8 +76,8 @@ def centre(element):
 
 
 def drawn(page, key, script):
-    """Ask a Plotly chart, once it is drawn, about its elements."""
-    chart = page.locator(f".st-key-{key} .js-plotly-plot")
+    """Ask a Plotly chart, once it is drawn, about its elements. During a redraw its stale twin lingers, hidden."""
+    chart = page.locator(f".st-key-{key}[data-stale=false] .js-plotly-plot")
     expect(chart.locator(".point").first).to_be_attached()
     return chart.evaluate(script)
 
