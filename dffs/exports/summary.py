@@ -16,7 +16,8 @@ from dffs.exports.table import Table
 from dffs.exports.tables import changes_table, figures_table
 from dffs.faults import Fault, InputError
 from dffs.i18n import _, sentences
-from dffs.model import MOVED_BY_HAND, CostedPlan, Problem, Result, Search, cost_plan
+from dffs.model import MOVED_BY_HAND, CostedPlan, Result, Search
+from dffs.replanning import parent_plan
 from dffs.search import ALGORITHMS
 
 
@@ -47,7 +48,7 @@ def summarise(result: Result, plan_number: int) -> Summary:
         verdicts += saving_sentences(plant, plan, rival)
         notes.append(describe_rule_of_thumb())
     else:  # The rule of thumb would be free to undo the past, so a re-plan is set against the plan that it replaces.
-        rival_name, rival = _("Earlier plan"), cost_plan(Problem(origin.orders, plant), origin.plan)
+        rival_name, rival = _("Earlier plan"), parent_plan(result)
         comparison = compare_plans(rival, plan)
         when = _("Re-planned at {time}.", time=moment(origin.now_h, plant.settings.plan_start))
         verdicts.append(sentences(when, comparison.summary(plant.settings.currency)))

@@ -42,15 +42,14 @@ def starts(problem: Problem, setting: Setting, request: Request, count: int) -> 
     origin = request.origin
     if origin is None:
         return [None] * count
-    plans = [origin.plan] * count
-    if request.siblings and not (origin.now_h or origin.locked_trucks or origin.keep_assignments):
-        numbers = np.linspace(1, len(request.siblings), count).round().astype(int)
-        numbers[np.argmin(abs(numbers - origin.plan_number))] = origin.plan_number
-        plans = [request.siblings[number - 1] for number in numbers]
     earlier = {order.id: (order.site, order.lines) for order in origin.orders}
     # A new due time does not keep an order from starting on its earlier truck.
     unchanged = {order.id for order in problem.orders if earlier.get(order.id) == (order.site, order.lines)}
-    return [_earlier_routes(problem, setting, plan, unchanged) for plan in plans]
+    if origin.now_h or origin.locked_trucks or origin.keep_assignments or not request.siblings:
+        return [_earlier_routes(problem, setting, origin.plan, unchanged)] * count
+    numbers = np.linspace(1, len(request.siblings), count).round().astype(int)
+    numbers[np.argmin(abs(numbers - origin.plan_number))] = origin.plan_number
+    return [_earlier_routes(problem, setting, request.siblings[number - 1], unchanged) for number in numbers]
 
 
 def _still_used(problem: Problem, earlier: Plan) -> list[tuple[int, list[int]]]:
