@@ -57,9 +57,14 @@ def stop_run(page):
     expect_front(page)
 
 
+def shown_part(page, key, selector, **filters):
+    """Find parts of a chart or map. During a redraw its stale twin lingers, hidden, and must not be taken for it."""
+    return page.locator(f".st-key-{key}:not([data-stale=true]) {selector}", **filters)
+
+
 def expect_front(page, title="Trade-off"):
     expect(page.get_by_role("heading", name=title)).to_be_visible()
-    expect(page.locator(".st-key-front .point").first).to_be_visible()
+    expect(shown_part(page, "front", ".point").first).to_be_visible()
     settle(page)
 
 
@@ -76,11 +81,11 @@ def centre(element):
 
 
 def drawn(page, key, script):
-    """Ask a Plotly chart, once it is drawn, about its elements. During a redraw its stale twin lingers, hidden."""
-    chart = page.locator(f".st-key-{key}[data-stale=false] .js-plotly-plot")
+    """Ask a Plotly chart, once it is drawn, about its elements."""
+    chart = shown_part(page, key, ".js-plotly-plot")
     expect(chart.locator(".point").first).to_be_attached()
     return chart.evaluate(script)
 
 
 def route_map(page):
-    return page.locator(".st-key-routes iframe").content_frame
+    return shown_part(page, "routes", "iframe").content_frame

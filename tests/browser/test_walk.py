@@ -24,6 +24,7 @@ from tests.browser.planning import (
     expect_front,
     pick,
     route_map,
+    shown_part,
     stop_run,
     store_of,
     until,
@@ -55,16 +56,16 @@ def test_upload_run_click_a_point_and_see_that_plan_everywhere(page, server):
     recommended = marks(result.plans).recommended
     expect_chosen(page, result, recommended)
 
-    points = page.locator(".st-key-front .scatterlayer .trace").first.locator(".point")
+    points = shown_part(page, "front", ".scatterlayer .trace").first.locator(".point")
     expect(points).to_have_count(len(result.plans))
     centres = dict(enumerate(map(centre, points.all()), start=1))
     room = {n: min(math.dist(centres[n], centres[m]) for m in centres if m != n) for n in centres if n != recommended}
     for number in sorted(room, key=room.get)[-2:]:  # Points may overlap, and a mouse cannot tell those apart.
         page.mouse.move(*centre(points.nth(number - 1)), steps=3)
-        expect(page.locator(".st-key-front .hovertext")).to_contain_text(f"{result.plans[number - 1].co2_kg:,.0f} kg")
+        expect(shown_part(page, "front", ".hovertext")).to_contain_text(f"{result.plans[number - 1].co2_kg:,.0f} kg")
         page.mouse.click(*centre(points.nth(number - 1)))
         expect_chosen(page, result, number)
-        expect(page.locator(".st-key-front .legendtext")).to_have_text(f"Chosen: plan {number}")
+        expect(shown_part(page, "front", ".legendtext")).to_have_text(f"Chosen: plan {number}")
         settle(page)
     clicked, plan = number, result.plans[number - 1]
 
@@ -74,7 +75,7 @@ def test_upload_run_click_a_point_and_see_that_plan_everywhere(page, server):
     assert bars == [
         [job, pytest.approx(start_h, abs=0.01), pytest.approx(end_h, abs=0.01)] for job, start_h, end_h in operations
     ]
-    expect(page.locator(".st-key-gantt text", has_text=", machine ")).to_have_count(3 + 8 + 2 + 6 + 2 + 5)
+    expect(shown_part(page, "gantt", "text", has_text=", machine ")).to_have_count(3 + 8 + 2 + 6 + 2 + 5)
 
     go_to(page, "Deliveries")
     routes = route_map(page)
@@ -210,7 +211,7 @@ def test_a_rush_order_is_planned_in_without_moving_what_has_begun(new_page, serv
     starts = {job: start_h for job, start_h, _end_h in sorted(drawn(page, "gantt", BARS), reverse=True)}
     assert {job: start_h for job, start_h in starts.items() if start_h < 2.999} == pytest.approx(begun, abs=0.01)
     assert f"RUSH/{rush.lines[0].product}" in starts
-    expect(page.locator(".st-key-gantt pattern").first).to_be_attached()
+    expect(shown_part(page, "gantt", "pattern").first).to_be_attached()
 
     go_to(page, "Trade-off")
     page.get_by_role("button", name="Open the earlier plan").click()
