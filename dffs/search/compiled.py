@@ -21,6 +21,7 @@ Random: TypeAlias = NDArray[np.uint64]
 """The one-word state of a random stream."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
 NONE = -1
 """In place of the number of a job, a truck or anything else."""
@@ -30,6 +31,11 @@ def record(whole: str = "", real: str = "") -> np.dtype[np.void]:
     """Return a structured type with the named integer and floating-point fields."""
     fields = [(name, np.int64) for name in whole.split()] + [(name, np.float64) for name in real.split()]
     return np.dtype(fields, align=True)
+
+
+def copied(arrays: Arrays) -> Arrays:
+    """Return a named tuple of arrays with a copy of each."""
+    return type(arrays)(*(array.copy() for array in arrays))
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -61,7 +67,8 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call. Leaving out its Python entry point shortens compilation."""
-    return _compile(function, no_cpython_wrapper=True, pipeline_class=StepCompiler)
+    # Unless it is told, Numba inlines whatever an inlined function calls, and the kernel takes minutes to compile.
+    return _compile(function, no_cpython_wrapper=True, pipeline_class=StepCompiler, forceinline=False)
 
 
 def inline(function: Function) -> Function:

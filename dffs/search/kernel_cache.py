@@ -4,6 +4,7 @@ Numba's notices a change to a kernel's own file only, is tied to the install's p
 Here a kernel is filed under a digest of everything that went into it, so any install of the same sources finds it.
 """
 
+import gc
 import hashlib
 import os
 import pickle
@@ -41,10 +42,22 @@ def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> None:
     store = KernelCache(function.__name__, source_digest(function.__module__))
 
     def compile_in_turn(signature: Any) -> Any:
-        with global_compiler_lock, store.turn():
+        with global_compiler_lock, store.turn(), _without_collection():
             return type(dispatcher).compile(dispatcher, signature)
 
     dispatcher._cache, dispatcher.compile = store, compile_in_turn
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Compiling makes millions of objects that live on, and looking through them for garbage would be much of it."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def source_digest(module: str) -> str:

@@ -1,9 +1,10 @@
 """Compiling a kernel and all its steps as one program.
 
-Numba optimises every function, with all that it calls, and turns it into machine code. For a step that only kernels
+Numba links every function with all that it calls, optimises it, and turns it into machine code. For a step that only kernels
 call, that work is thrown away, and it is done again at each level of calls.
 """
 
+from graphlib import TopologicalSorter
 from typing import Any
 
 from llvmlite.binding import Linkage
@@ -25,10 +26,7 @@ class _NeverRun:
 
 
 class _StepLibrary(JITCodeLibrary):
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
@@ -37,6 +35,18 @@ class _StepLibrary(JITCodeLibrary):
 
 
 class _KernelLibrary(JITCodeLibrary):
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        """Link each step once. Callers come first, as the linker drops a function that nothing has asked for yet."""
+        callees, waiting = dict[Any, list[Any]](), list(self._linking_libraries)
+        while waiting:
+            if (library := waiting.pop()) not in callees:
+                callees[library] = library._linking_libraries if isinstance(library, _StepLibrary) else []
+                waiting += callees[library]
+        self._linking_libraries = list(TopologicalSorter(callees).static_order())[::-1]
+        super().finalize()
+
     def _optimize_final_module(self) -> None:
         body = f"{len(self.name)}{self.name}B"  # As it stands in a mangled name.
         for function in self._final_module.functions:

@@ -1,16 +1,34 @@
 """Named tuples that compiled code passes by reference.
 
 Numba passes a tuple word by word, and ours hold dozens of arrays. That would make calls slow and compilation slower
-still. So a kernel puts its tuples in memory once, and its steps read from there the fields that they use.
+still. So a kernel puts its tuples in memory once, and its steps read from there the fields that they use. A large
+tuple that serves many calls is `pinned` instead: put in memory beforehand, so that the kernel gets only its address.
 """
 
+import ctypes
 from collections.abc import Callable
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple, TypeVar, cast
 
+import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    models,
+    register_model,
+    typeof_impl,
+    unbox,
+)
+
+Fields = TypeVar("Fields", bound=tuple[Any, ...])
+
+_SCALARS = {types.boolean: ctypes.c_bool, types.int64: ctypes.c_int64, types.float64: ctypes.c_double}
 
 
 class Reference(types.Type):
@@ -20,7 +38,7 @@ class Reference(types.Type):
 
     @property
     def key(self) -> Any:
-        return self.referent
+        return self.referent.instance_class, self.name  # The referent itself is slow to hash.
 
     @property
     def mangling_args(self) -> tuple[str, tuple[()]]:
@@ -67,13 +85,54 @@ def _refer(typing: Any, arguments: Any) -> tuple[Any, Callable[..., ir.Value]]:
     referred = types.Tuple([_referred(kind) for kind in arguments])
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, given: list[ir.Value]) -> ir.Value:
-        values = zip(cgutils.unpack_tuple(builder, given[0]), referred, strict=True)
-        passed = [cgutils.alloca_once_value(builder, v) if isinstance(kind, Reference) else v for v, kind in values]
+        values = zip(cgutils.unpack_tuple(builder, given[0]), arguments, strict=True)
+        passed = [
+            cgutils.alloca_once_value(builder, v) if isinstance(kind, types.BaseNamedTuple) else v for v, kind in values
+        ]
         return context.make_tuple(builder, referred, passed)
 
     return referred(arguments), generate
 
 
+class _Pinned(NamedTuple):
+    address: int
+
+
+@cache
+def _pinned_class(kind: Reference) -> Any:
+    """Numba tells a named tuple's type by the name of its class, far sooner than that of any other object."""
+    return type(f"Pinned{kind._code}", (_Pinned,), {"kind": kind})
+
+
+def pinned(fields: Fields) -> Fields:
+    """Return what stands for a named tuple in a kernel's arguments, and nowhere else. It shares the tuple's arrays."""
+    memory = _laid_out(fields)
+    handle = _pinned_class(Reference(numba.typeof(fields)))(ctypes.addressof(memory))
+    handle.kept_alive = fields, memory
+    return cast(Fields, handle)
+
+
+def _laid_out(value: Any) -> Any:
+    """Return a value as Numba holds it. An array's first two words are its owners, which kernels do not use."""
+    if isinstance(value, np.ndarray):
+        words = 0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides
+        return (ctypes.c_size_t * len(words))(*words)
+    if not isinstance(value, tuple):
+        return _SCALARS[numba.typeof(value)](value)
+    parts = [_laid_out(part) for part in value]
+    layout = [(f"part{number}", type(part)) for number, part in enumerate(parts)]
+    return type("Parts", (ctypes.Structure,), {"_fields_": layout})(*parts)
+
+
+def _take_address(kind: Reference, given: ir.Value, call: Any) -> Any:
+    address = call.pyapi.object_getattr_string(given, "address")
+    pointer = call.pyapi.long_as_voidptr(address)
+    call.pyapi.decref(address)
+    return NativeValue(call.builder.bitcast(pointer, call.context.get_value_type(kind)))
+
+
+typeof_impl.register(_Pinned)(lambda handle, context: handle.kind)
+unbox(Reference)(_take_address)
 register_model(Reference)(_ReferenceModel)
 infer_getattr(_Fields)
 lower_getattr_generic(Reference)(_read_field)

@@ -143,9 +143,8 @@ def _uncuttable(problem: Problem) -> list[Fault]:
 
 
 def _toy_problem() -> Problem:
-    """It cannot fit its hours, so that every kernel is called."""
     plant = Plant(
-        factories=tuple(Factory(name, name, 0, east, (1,), 0.9, 9, 1, (0,)) for east, name in enumerate("AB")),
+        factories=tuple(Factory(name, name, 0, east, (1,), 9, 9, 1, (0,)) for east, name in enumerate("AB")),
         products=(Product("P", "P", 1, 1),),
         routings=(Routing("A", "P", 1, (30,)), Routing("B", "P", 2, (30,))),
         truck_types=(TruckType("T", None, 9, 9, 1, 1, 1, 1, 2, 60),),

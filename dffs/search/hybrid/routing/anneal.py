@@ -7,7 +7,7 @@ import numpy as np
 from dffs.search.arrays import ProblemArrays
 from dffs.search.compiled import NONE, Ints, Random, below, inline, kernel, uniform
 from dffs.search.hybrid.routing.borrow import borrow_trucks, same_trip
-from dffs.search.hybrid.routing.drafts import LAST, Shortlist, pack, place_for
+from dffs.search.hybrid.routing.drafts import LAST, Draft, Shortlist, pack, place_for, unpack
 from dffs.search.hybrid.routing.fleet import share_vehicles
 from dffs.search.hybrid.routing.prices import Prices, adapt, blended, charges, price_hours, ration_shared
 from dffs.search.hybrid.routing.recreate import recreate
@@ -37,8 +37,16 @@ class Turn(NamedTuple):
     most_borrowed: int
 
 
+class Drafts(NamedTuple):
+    """Where a turn starts, and what it may borrow from."""
+
+    position: Draft
+    own_best: Draft
+    leader: Draft
+
+
 class Workbench(NamedTuple):
-    """`routes` is changed by each move, and `kept` is what it goes back to. They start equal."""
+    """`routes` is changed by each move, and `kept` is what it goes back to."""
 
     routes: Routes
     kept: Routes
@@ -58,6 +66,7 @@ def anneal(
     terms: Terms,
     prices: Prices,
     bench: Workbench,
+    drafts: Drafts,
     shortlist: Shortlist,
     turn: Turn,
     random: Random,
@@ -65,6 +74,11 @@ def anneal(
 ) -> int:
     """Try a turn's moves and return how many were tried. The first gives a truck to any shipment without one."""
     routes, kept, move = bench.routes, bench.kept, bench.move
+    unpack(problem, terms, prices, drafts.position, routes, move)
+    unpack(problem, terms, prices, drafts.position, kept, move)
+    if turn.own_chance + turn.leader_chance > 0:
+        unpack(problem, terms, prices, drafts.own_best, bench.own_best, move)
+        unpack(problem, terms, prices, drafts.leader, bench.leader, move)
     for shipment in range(len(routes.stops)):
         if routes.stops[shipment].truck == NONE:
             await_truck(move, shipment)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Floats, Random, Records, below, inline, kernel, record, step
+from dffs.search.compiled import NONE, Floats, Random, Records, below, inline, record, step
 from dffs.search.hybrid.routing.measure import measure
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Move, Routes, book, link
@@ -48,7 +48,7 @@ def new_shortlist(problem: ProblemArrays, places: int, front: Floats, margin: fl
     return Shortlist(stops, jobs, np.zeros(places, FIGURES), front, margin)
 
 
-@kernel
+@step
 def unpack(problem: ProblemArrays, terms: Terms, prices: Prices, draft: Draft, routes: Routes, move: Move) -> None:
     """Make the routes those of a draft."""
     for trip in routes.trips:

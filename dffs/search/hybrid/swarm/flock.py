@@ -102,6 +102,7 @@ class Flock:
             place = self._place(number, len(particles))
             blend(self._setting.problem, particle.prices, *self._spectrum.weights(place))
             self._allowances.apply(particle.prices, self._dice.uniform(0, 1.5) ** 3 if margin else 1.0)
+            particle.set_out()  # That holds the GIL, so threads would only get in each other's way.
             tasks.append(Task(turn, timetabling, self._leader(place), follows, staircase, margin))
         answers = self._run.map(lambda pair: pair[0].fly(pair[1]), zip(particles, tasks, strict=True))
         candidates = [candidate for found, _ in answers for candidate in found]

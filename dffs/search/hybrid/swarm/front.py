@@ -12,7 +12,7 @@ CAPACITY = 300
 
 
 class Front:
-    """The non-dominated feasible plans, cheapest first. Until there is one, the least infeasible plan alone."""
+    """The non-dominated feasible plans, by rising `rated_cost`. Until there is one, the least infeasible plan alone."""
 
     def __init__(self) -> None:
         self.members: list[Candidate] = []
@@ -53,7 +53,7 @@ class Front:
         return members[:count]
 
     def best_at(self, cost_weight: float, co2_weight: float) -> Candidate:
-        return min(self.members, key=lambda member: cost_weight * member.cost + co2_weight * member.co2_kg)
+        return min(self.members, key=lambda member: cost_weight * member.rated_cost + co2_weight * member.co2_kg)
 
     def staircase(self) -> Floats:
         """Return the front as routing would see it, without storage, so that drafts can be compared with it."""

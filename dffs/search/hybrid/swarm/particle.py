@@ -6,12 +6,13 @@ import numpy as np
 
 from dffs.search.compiled import Floats, Ints, Random
 from dffs.search.hybrid.commitments import Setting, Start
-from dffs.search.hybrid.routing.anneal import Turn, anneal, new_workbench
+from dffs.search.hybrid.routing.anneal import Drafts, Turn, anneal, new_workbench
 from dffs.search.hybrid.routing.construction import first_draft
-from dffs.search.hybrid.routing.drafts import BEST, FIRST_OTHER, LAST, Draft, Shortlist, new_shortlist, unpack
+from dffs.search.hybrid.routing.drafts import BEST, FIRST_OTHER, LAST, Draft, Shortlist, new_shortlist
 from dffs.search.hybrid.routing.prices import Prices, new_prices
 from dffs.search.hybrid.timetable.candidate import Candidate, Outline
 from dffs.search.hybrid.timetable.scheduler import Scheduler
+from dffs.search.references import pinned
 
 SHORTLIST_PLACES = 10
 HEAT = 0.03
@@ -35,12 +36,18 @@ class Particle:
         self, setting: Setting, start: Start | None, scale: float, compact: bool, random: Random, halt: Ints
     ) -> None:
         self._setting, self._random, self._halt = setting, random, halt
-        self._bench = new_workbench(setting.problem, setting.terms)
         self._position: Draft | None = start.draft if start else None
         self._hints = [start.hint] if start else []
         self._best: Candidate | None = None
         self.scheduler = Scheduler(setting, scale, compact, random, halt)
         self.prices: Prices = new_prices(setting.problem, setting.terms, scale)
+        bench = new_workbench(setting.problem, setting.terms)
+        self._memory = pinned(setting.problem), pinned(setting.terms), pinned(self.prices), pinned(bench)
+
+    def set_out(self) -> Draft:
+        """Return its routes, which at first are drawn up to suit its prices."""
+        self._position = self._position or first_draft(self._setting.problem, self._setting.terms, self.prices)
+        return self._position
 
     def fly(self, task: Task) -> tuple[list[Candidate], int]:
         """Anneal for a turn, give the promising drafts timetables, and return the plans and the evaluations spent."""
@@ -66,17 +73,13 @@ class Particle:
         return candidate.violation, weights["cost"] * candidate.cost + weights["co2"] * candidate.co2_kg
 
     def _anneal(self, task: Task) -> tuple[Shortlist, int]:
-        problem, terms, bench, turn = self._setting.problem, self._setting.terms, self._bench, task.turn
-        position = self._position or first_draft(problem, terms, self.prices)
-        drafts = [position, position]
-        if self._best and task.leader and turn.own_chance + turn.leader_chance > 0:
-            drafts += self._best.outline.draft, task.leader.outline.draft
+        position, turn = self.set_out(), task.turn
+        if self._best and task.leader:
+            drafts = Drafts(position, self._best.outline.draft, task.leader.outline.draft)
         else:
-            turn = turn._replace(own_chance=0.0, leader_chance=0.0)
-        for draft, routes in zip(drafts, (bench.routes, bench.kept, bench.own_best, bench.leader), strict=False):
-            unpack(problem, terms, self.prices, draft, routes, bench.move)
-        shortlist = new_shortlist(problem, SHORTLIST_PLACES, task.staircase, task.margin)
-        return shortlist, anneal(problem, terms, self.prices, bench, shortlist, turn, self._random, self._halt)
+            drafts, turn = Drafts(position, position, position), turn._replace(own_chance=0.0, leader_chance=0.0)
+        shortlist = new_shortlist(self._setting.problem, SHORTLIST_PLACES, task.staircase, task.margin)
+        return shortlist, anneal(*self._memory, drafts, shortlist, turn, self._random, self._halt)
 
 
 def _worth_timing(shortlist: Shortlist) -> list[int]:
@@ -88,5 +91,5 @@ def _worth_timing(shortlist: Shortlist) -> list[int]:
 
 def _outline(shortlist: Shortlist, place: int) -> Outline:
     figures = shortlist.figures[place]
-    draft = Draft(shortlist.stops[place].copy(), shortlist.jobs[place].copy())
+    draft = Draft(shortlist.stops[place], shortlist.jobs[place])
     return Outline(draft, figures["cost"] - figures["lateness"], figures["lateness"], figures["expediting"])

@@ -10,7 +10,7 @@ import numpy as np
 
 from dffs.model import SLACK
 from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import Ints, Random, Records, below, inline, kernel, uniform
+from dffs.search.compiled import Ints, Random, Records, below, inline, step, uniform
 from dffs.search.evaluate import Tally
 from dffs.search.hybrid.timetable.moves import Mix, move, rank_stage
 from dffs.search.hybrid.timetable.queues import Queues, keep, retime, time_stage, undo
@@ -41,7 +41,7 @@ class Effort(NamedTuple):
     mix: Mix
 
 
-@kernel
+@step
 def anneal_timetable(
     problem: ProblemArrays,
     floor: FloorArrays,
@@ -57,7 +57,7 @@ def anneal_timetable(
     counts, totals, tallies, jobs = queues.counts[0], queues.totals[0], shop.tallies[0], len(shop.jobs)
     until_work = counts.work + effort.work
     while True:
-        _refresh(problem, floor, queues, shop, tally)
+        refresh(problem, floor, queues, shop, tally)
         if effort.exact:
             settle(problem, floor, past, queues, shop, tally)
         beyond = tallies.violation if effort.exact else totals.overrun_h + totals.imbalance_h - SLACK / 2
@@ -97,8 +97,8 @@ def anneal_timetable(
                 job.hold_h, factory.hold_h = holds_h
 
 
-@inline
-def _refresh(problem: ProblemArrays, floor: FloorArrays, queues: Queues, shop: Shop, tally: Tally) -> None:
+@step
+def refresh(problem: ProblemArrays, floor: FloorArrays, queues: Queues, shop: Shop, tally: Tally) -> None:
     """Work out every figure afresh. The stake is what the timetable costs beyond the least that it could."""
     totals, weights, tallies = queues.totals[0], shop.weights[0], shop.tallies[0]
     totals.overrun_h, totals.stretch_h, totals.imbalance_h = 0.0, 0.0, imbalance_h(problem, shop)

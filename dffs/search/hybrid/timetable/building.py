@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Floats, Ints, Random, Records, inline, kernel, record, sort_by, uniform
+from dffs.search.compiled import NONE, Floats, Ints, Random, Records, inline, record, sort_by, uniform
 from dffs.search.evaluate import Tally
 from dffs.search.hybrid.routing.drafts import Draft
 from dffs.search.hybrid.timetable.queues import Queues, chain, keep, place
@@ -46,7 +46,7 @@ def no_hint(floor: FloorArrays) -> Hint:
     return Hint(hints, np.full((jobs, stages), NONE), np.zeros((jobs, stages)))
 
 
-@kernel
+@inline
 def build(
     problem: ProblemArrays,
     floor: FloorArrays,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dffs.search.arrays import PlanArrays
-from dffs.search.compiled import Floats, Ints
+from dffs.search.compiled import Floats, Ints, Records
 from dffs.search.hybrid.routing.drafts import Draft
 from dffs.search.hybrid.timetable.building import Hint
 
@@ -37,4 +37,4 @@ class Candidate:
     queue_h: float  # how long its mean job waits for machines
     unfit: bool  # whether it passes a factory's hours or the balance
     overstocked: bool
-    halves: tuple[Ints, Floats] | None  # if it comes from fitting, as in `halves_of`
+    halves: tuple[Ints, Records] | None  # if it comes from fitting: the first two fields of `Halves`

@@ -6,16 +6,7 @@ import numpy as np
 
 from dffs.model import SLACK
 from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import (
-    Ints,
-    Random,
-    Records,
-    below,
-    inline,
-    kernel,
-    step,
-    uniform,
-)
+from dffs.search.compiled import Ints, Random, Records, below, inline, step, uniform
 from dffs.search.hybrid.timetable.halves import BACKWARDS, FORWARDS, Halves, dispatch_half, join_halves
 from dffs.search.hybrid.timetable.shop import Past, Shop
 from dffs.search.hybrid.timetable.sourcing import imbalance_h, resource, settle_sources
@@ -40,7 +31,7 @@ class Fit(NamedTuple):
     softness_h: float
 
 
-@kernel
+@inline
 def fit(
     problem: ProblemArrays,
     floor: FloorArrays,

@@ -12,18 +12,11 @@ from numpy.typing import NDArray
 
 from dffs.model import SLACK
 from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import (
-    NONE,
-    Floats,
-    Ints,
-    Records,
-    inline,
-    record,
-    sort_by,
-    step,
-)
-from dffs.search.hybrid.timetable.building import Hint, no_hint
-from dffs.search.hybrid.timetable.shop import Past
+from dffs.search.compiled import NONE, Floats, Ints, Records, inline, record, sort_by, step
+from dffs.search.hybrid.timetable.building import Hint
+from dffs.search.hybrid.timetable.moves import rank_stage
+from dffs.search.hybrid.timetable.queues import Queues
+from dffs.search.hybrid.timetable.shop import Past, Shop
 from dffs.search.twins.hours import work_backwards
 from dffs.search.twins.machines import FloorArrays, changeover_h, run
 
@@ -55,6 +48,7 @@ class Halves(NamedTuple):
     reached_h: Floats  # [job], at the stage in hand
     line: NDArray[np.uint64]  # the jobs in the order of that stage; an unsigned index is quicker to use
     pairs: Ints  # [direction, machine]: machines of equal place are joined
+    joined: Ints  # [machine]: the one that takes the queue which it has going backwards
     keys: Floats  # [machine]
 
 
@@ -70,36 +64,47 @@ def new_halves(floor: FloorArrays) -> Halves:
         reached_h=np.zeros(jobs),
         line=np.zeros(jobs, np.uint64),
         pairs=np.tile(np.arange(machines), (2, 1)),
+        joined=np.arange(machines),
         keys=np.zeros(machines),
     )
 
 
-def list_halves(state: Halves, half: Ints, keys: Floats) -> None:
-    """Put each job in its half, by rising key."""
-    for number in range(len(state.halves)):
-        jobs = np.flatnonzero(half == number)
-        state.halves["size"][number], state.jobs[number, : len(jobs)] = (
-            len(jobs),
-            jobs[keys[jobs].argsort(kind="stable")],
-        )
+@step
+def cut_in_half(queues: Queues, shop: Shop, state: Halves) -> None:
+    """List the halves as the queues are now: each factory's later jobs go backwards."""
+    rank_stage(queues, shop, len(shop.ranked) - 1)
+    for factory in range(len(shop.factories)):
+        jobs = shop.ranked[-1, shop.factories[factory].first : shop.factories[factory].end]
+        for direction in FORWARDS, BACKWARDS:
+            half = 2 * factory + direction
+            state.halves[half].size = (len(jobs) + 1 - direction) // 2
+            for place in range(state.halves[half].size):
+                state.jobs[half, place] = jobs[-1 - place if direction == BACKWARDS else place]
 
 
-def halves_of(state: Halves) -> tuple[Ints, Floats]:
-    """Return what `list_halves` would need to list them so again."""
-    half, places = np.zeros(len(state.line), np.int64), np.zeros(len(state.line))
-    for number, size in enumerate(state.halves["size"]):
-        half[state.jobs[number, :size]], places[state.jobs[number, :size]] = number, np.arange(size)
-    return half, places
+@inline
+def keeps_factories(state: Halves, factory: Ints) -> bool:
+    """Tell whether every job is in a half of the factory given for it."""
+    for half in range(len(state.halves)):
+        for job in state.jobs[half, : state.halves[half].size]:
+            if factory[job] != half // 2:
+                return False
+    return True
 
 
-def as_hint(floor: FloorArrays, state: Halves) -> Hint:
-    """Return the machines and the order of halves that have been timed and joined."""
-    hint, half = no_hint(floor), halves_of(state)[0]
-    backwards, joined = (half % 2 == BACKWARDS)[:, None], np.empty_like(state.pairs[FORWARDS])
-    joined[state.pairs[BACKWARDS]] = state.pairs[FORWARDS]
-    hint.jobs["factory"], hint.machine[:] = half // 2, np.where(backwards, joined[state.machine.T], state.machine.T)
-    hint.start_h[:] = np.where(backwards, MACHINE_SPAN_H - state.end_h.T, state.end_h.T)
-    return hint
+@inline
+def write_hint(state: Halves, hint: Hint) -> None:
+    """Note the machines and the order of halves that have been timed and joined."""
+    for place in range(len(state.joined)):
+        state.joined[state.pairs[BACKWARDS, place]] = state.pairs[FORWARDS, place]
+    for half in range(len(state.halves)):
+        for job in state.jobs[half, : state.halves[half].size]:
+            hint.jobs[job].factory, hint.jobs[job].batch_h, hint.jobs[job].wanted_h = half // 2, 0.0, 0.0
+            for stage in range(len(state.machine)):
+                machine, hour = state.machine[stage, job], state.end_h[stage, job]
+                if half % 2 == BACKWARDS:
+                    machine, hour = state.joined[machine], MACHINE_SPAN_H - hour
+                hint.machine[job, stage], hint.start_h[job, stage] = machine, hour
 
 
 @step

@@ -20,12 +20,18 @@ BATCH = record("jobs unplaced", "weight_kg finish_h")
 LOAD = record("first end timed remembered dirty", "weight_kg km kg_km haulage waiting former_waiting least_waiting")
 # hold_h is how long a machine may stand, after this job, for the rest of the job's batch.
 JOB_STATE = record("truck", "hold_h")
-# storage_per_m3_h includes any surcharge on a full warehouse. Jobs are ranked[first:end].
-FACTORY_STATE = record("first end", "storage_per_m3_h busy_h hold_h")
+# storage_per_m3_h includes the surcharge on a full warehouse. Jobs are ranked[first:end]. soonest_h is when it could
+# end. The last three are `writing.py`'s.
+FACTORY_STATE = record(
+    "first end", "storage_per_m3_h surcharge busy_h soonest_h hold_h best_hold best_over best_storage"
+)
 # cost and co2 blend the objectives, and changeover and stretch are prices an hour. operation_h is a mean operation's
 # length. hottest is the most that the timing of a job could save, and routing_scale a typical routing decision's value.
 # look_ahead is how far down the line, in jobs, dispatching looks for one that needs a shorter changeover.
-WEIGHTS = record("finish_late look_ahead", "cost co2 changeover stretch routing_scale operation_h cell_h hottest")
+# trifle is the cost that a compact timetable may give up.
+WEIGHTS = record(
+    "finish_late look_ahead", "cost co2 changeover stretch trifle routing_scale operation_h cell_h hottest"
+)
 TRANSFER = record("job factory pickup_count remembered", "haulage")
 # stake is what a better timetable could save. The last four are those of the plan last written.
 TALLIES = record("trucks transfers dirty_loads", "stake cost co2_kg violation value")
