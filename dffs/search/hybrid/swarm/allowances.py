@@ -31,11 +31,11 @@ class Allowances:
 
     def __init__(self, setting: Setting, scale: float) -> None:
         problem, pools = setting.problem, setting.pools
-        self._demand, self._speed = pools.demand[:, :, :-1], pools.speed
+        self._demand, self._speed = pools.demand[:, :, :-1].transpose(1, 0, 2).copy(), pools.speed
         self._late_cost_per_h, self._available_h = problem.late_cost_per_h, problem.factories["available_h"]
         able = np.isfinite(problem.making["cost"])[:, :, None]
         stage_h = (setting.floor.hours * able).sum(axis=0) / np.maximum(able.sum(axis=0), 1)
-        self._job_h = self._demand.sum(axis=0) / np.maximum((self._demand > 0).sum(axis=0), 1)
+        self._job_h = self._demand.sum(axis=1) / np.maximum((self._demand > 0).sum(axis=1), 1)
         elsewhere_h = stage_h.sum(axis=1, keepdims=True) - np.take_along_axis(stage_h, pools.stage, axis=1)
         self.limit_h = np.maximum(pools.open_h - self._speed * IDLE_SHARE * elsewhere_h, pools.open_h / 2)
 
@@ -74,8 +74,8 @@ class Allowances:
     def _learn_hours(self, candidates: Sequence[Candidate]) -> None:
         change, votes = np.zeros((2, *self.limit_h.shape))
         for candidate in candidates:
-            made_here = candidate.plan.factory[:, None] == np.arange(len(self.limit_h))
-            load_h = np.einsum("jf,jfp->fp", made_here, self._demand)
+            made_here = candidate.plan.factory == np.arange(len(self.limit_h))[:, None, None]
+            load_h = (made_here @ self._demand)[:, 0]
             spare_h = (self.limit_h - load_h) / self._speed
             for factory, overrun_h in enumerate(candidate.finish_h - self._available_h):
                 if overrun_h <= 1e-6:

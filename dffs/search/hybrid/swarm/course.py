@@ -7,6 +7,8 @@ HOT, WARM, COLD = 0.12, 0.06, 0.015
 FIRST_FRONT_S, FIRST_FRONT_SHARE = 1.5, 0.05
 POLISH_PER_SHARE, LEAST_POLISH, MOST_POLISH = 1.5, 0.08, 0.9
 """The share of the budget for the last polish, as a multiple of the timetables' share of what could be saved."""
+LEADING_SHARE = 0.7
+"""The most of the polish that goes to a few leading plans. LEAST_POLISH is always left for all of them."""
 TIMETABLING_PER_SHARE, LEAST_TIMETABLING, MOST_TIMETABLING = 2.0, 0.15, 0.4
 """The same for the timetables' share of each generation before it."""
 GENERATIONS, FEWEST_GENERATIONS = 80, 8
@@ -36,6 +38,11 @@ class Course:
         share = stake / (stake + haulage) if stake > 0 else 0.0
         self.polish_from = 1 - min(max(POLISH_PER_SHARE * share, LEAST_POLISH * (share > 0)), MOST_POLISH)
         self.timetabling = min(max(TIMETABLING_PER_SHARE * share, LEAST_TIMETABLING * (share > 0)), MOST_TIMETABLING)
+
+    @property
+    def leads_until(self) -> float:
+        """The share of the budget at which the polish turns from the leading plans to all."""
+        return min(self.polish_from + LEADING_SHARE * (1 - self.polish_from), 1 - LEAST_POLISH)
 
     def temperature(self, fraction: float) -> float:
         if fraction < self.first_share:

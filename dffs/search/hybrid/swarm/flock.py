@@ -16,7 +16,7 @@ from dffs.search.hybrid.swarm.allowances import Allowances
 from dffs.search.hybrid.swarm.course import Course
 from dffs.search.hybrid.swarm.front import Front
 from dffs.search.hybrid.swarm.particle import Particle, Task
-from dffs.search.hybrid.swarm.polishing import CHAINS, Polisher
+from dffs.search.hybrid.swarm.polishing import CHAINS, Polisher, prospective_cost
 from dffs.search.hybrid.swarm.spectrum import Spectrum
 from dffs.search.hybrid.timetable.candidate import Candidate
 from dffs.search.hybrid.timetable.scheduler import FEW_SHIPMENTS
@@ -29,7 +29,7 @@ BORROWING_FROM = 0.6
 SHALLOW_MOVES_PER_SHIPMENT, SHALLOW_BORROWING_FROM = 500, 0.2
 """Particles that will get fewer moves than this have no time to find everything by themselves, and borrow sooner."""
 FILLING_CHANCE = 0.4
-"""The share of the last polish that looks for more plans, while the front has under half of those wanted."""
+"""The share of the last polish that looks for routes beside the polished plans, while the front has under half of those wanted."""
 DISTRICT_TRUCKS = 12
 JITTER = 0.6
 """How far a particle's price strays in a generation, as a share of the way to its neighbour's."""
@@ -48,6 +48,7 @@ class Flock:
         self._run, self._tuning = run, run.request.parameters
         self._setting = setting_for(run)
         self._spectrum, self._front = Spectrum(self._setting), Front()
+        self._prospects, self._small = Front(prospective_cost), len(run.arrays.shipments) <= FEW_SHIPMENTS
         scale, compact = self._spectrum.scale, bool(self._tuning["compact"])
         self._allowances = Allowances(self._setting, scale)
         self._dice = np.random.default_rng(run.request.seed)
@@ -67,11 +68,11 @@ class Flock:
             polish_from = self._course.polish_from
             if self._needs_rescue(fraction):
                 found, spent = self._polisher.rescue(front.members[0], effort)
-            elif front.feasible and fraction >= polish_from and not self._fills_in():
-                progress = (fraction - polish_from) / (1 - polish_from)
-                found, spent = self._polisher.polish(front.spread(self._plans_wanted), effort, progress)
+            elif front.feasible and fraction >= polish_from:
+                found, spent = self._polish(effort, fraction)
             else:
                 found, spent = self._move(effort, fraction)
+                self._prospects.offer(found)
             front.offer(found)
             run.evaluations += spent
             if front.feasible and (fraction < polish_from or front.members[0].stake == 0):
@@ -79,9 +80,17 @@ class Flock:
             self._course.note(effort, run.seconds - started_s)
             self._report()
 
-    def _fills_in(self) -> bool:
-        """Tell whether a generation of the last polish instead looks for routes beside those of the polished plans."""
-        return 1 < len(self._front.members) < self._plans_wanted / 2 and self._dice.random() < FILLING_CHANCE
+    def _polish(self, effort: int, fraction: float) -> tuple[list[Candidate], int]:
+        front, start, leads_until = self._front, self._course.polish_from, self._course.leads_until
+        if len(front.members) == 1:
+            return self._polisher.polish_alone(front.members[0], effort, (fraction - start) / (1 - start))
+        # A small problem's timetables are never rough.
+        prospects = self._prospects if self._prospects.feasible and not self._small else front
+        if fraction < leads_until:
+            return self._polisher.polish_leads(prospects, effort, (fraction - start) / (leads_until - start))
+        if len(front.members) < self._plans_wanted / 2 and self._dice.random() < FILLING_CHANCE:
+            return self._move(effort, fraction)
+        return self._polisher.polish_all(prospects, front, self._plans_wanted, effort)
 
     def _needs_rescue(self, fraction: float) -> bool:
         """Tell whether this generation goes to the timetable of a plan that is not yet feasible."""
@@ -144,7 +153,7 @@ class Flock:
 
     def _margin(self) -> float:
         """Return by how much a draft may seem too dear and still get a timetable: the costs that routing cannot see."""
-        if len(self._setting.problem.shipments) > FEW_SHIPMENTS:
+        if not self._small:
             return 0.0
         return float(max((member.cost - member.outline.cost for member in self._front.members), default=0.0))
 

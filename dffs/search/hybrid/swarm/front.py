@@ -1,7 +1,8 @@
 """The archive: every plan found that no other beats."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from operator import attrgetter
 
 import numpy as np
 
@@ -12,10 +13,11 @@ CAPACITY = 300
 
 
 class Front:
-    """The non-dominated feasible plans, by rising `rated_cost`. Until there is one, the least infeasible plan alone."""
+    """The non-dominated feasible plans, by rising `rating`. Until there is one, the least infeasible plan alone."""
 
-    def __init__(self) -> None:
+    def __init__(self, rating: Callable[[Candidate], float] = attrgetter("rated_cost")) -> None:
         self.members: list[Candidate] = []
+        self._rating = rating
 
     @property
     def feasible(self) -> bool:
@@ -30,11 +32,11 @@ class Front:
         self.members = self.spread(CAPACITY if self.feasible else 1)
 
     def _insert(self, candidate: Candidate) -> None:
-        members = self.members
-        place = end = bisect_right(members, candidate.rated_cost + 1e-6, key=lambda member: member.rated_cost)
+        members, cost = self.members, self._rating(candidate)
+        place = end = bisect_right(members, cost + 1e-6, key=self._rating)
         if place and members[place - 1].co2_kg <= candidate.co2_kg + 1e-6:
             return
-        while place and members[place - 1].rated_cost >= candidate.rated_cost - 1e-6:
+        while place and self._rating(members[place - 1]) >= cost - 1e-6:
             place -= 1
         while end < len(members) and members[end].co2_kg >= candidate.co2_kg - 1e-6:
             end += 1
@@ -45,7 +47,7 @@ class Front:
         members = list(self.members)
         if len(members) <= count:
             return members
-        cost, co2_kg = np.array([(member.rated_cost, member.co2_kg) for member in members]).T
+        cost, co2_kg = np.array([(self._rating(member), member.co2_kg) for member in members]).T
         while len(members) > max(count, 2):
             least = 1 + int(np.argmin((cost[2:] - cost[1:-1]) * (co2_kg[:-2] - co2_kg[1:-1])))
             cost, co2_kg = np.delete(cost, least), np.delete(co2_kg, least)
@@ -53,7 +55,7 @@ class Front:
         return members[:count]
 
     def best_at(self, cost_weight: float, co2_weight: float) -> Candidate:
-        return min(self.members, key=lambda member: cost_weight * member.rated_cost + co2_weight * member.co2_kg)
+        return min(self.members, key=lambda member: cost_weight * self._rating(member) + co2_weight * member.co2_kg)
 
     def staircase(self) -> Floats:
         """Return the front as routing would see it, without storage, so that drafts can be compared with it."""

@@ -1,7 +1,9 @@
 """Generations that go to timetables alone: to bring a plan within its limits, or to make the front's plans cheaper."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
+from dffs.search.hybrid.swarm.front import Front
 from dffs.search.hybrid.timetable.candidate import Candidate
 from dffs.search.hybrid.timetable.scheduler import Scheduler
 from dffs.search.run import Run
@@ -12,6 +14,22 @@ HOT, COLD, MILD = 0.3, 0.03, 0.05
 """The heat of a chain at first and at last, and that for a plan that is searched only now and then."""
 FITTING_HOT, FITTING_COLD = 0.06, 0.01
 """The temperature of fitting at the start and the end of each cooling, in mean operations."""
+LEADS = 6
+LASTING_SHARE = 0.3
+"""The share of what a rough timetable adds to its routes' cost that tells how they will fare. The rest is luck."""
+
+
+def prospective_cost(candidate: Candidate) -> float:
+    """Rate a plan by how it is likely to stand after the polish."""
+    expected = candidate.outline.cost + candidate.outline.lateness
+    return expected + LASTING_SHARE * (candidate.rated_cost - expected)
+
+
+def _unlikeness(plan: Candidate, other: Candidate) -> float:
+    """Return by how many hours the jobs are wanted at other times. One made elsewhere counts as the longest."""
+    own, others = plan.hint.jobs, other.hint.jobs
+    apart_h = abs(own["wanted_h"] - others["wanted_h"])
+    return float(apart_h.sum() + plan.finish_h.max() * (own["factory"] != others["factory"]).sum())
 
 
 class Polisher:
@@ -19,6 +37,7 @@ class Polisher:
         self._run, self._schedulers = run, schedulers
         self._chains: list[Candidate] = []
         self._found: list[Candidate] = []
+        self._leads: list[Candidate] = []
         self._round: list[Candidate] = []
         self._turn = self._rescues = 0
 
@@ -36,19 +55,33 @@ class Polisher:
 
         return self._follow(best, effort, search)
 
-    def polish(self, members: list[Candidate], effort: int, progress: float) -> tuple[list[Candidate], int]:
-        """Go round the front. A plan may also start from its neighbour's timetable, since their routes are alike."""
-        if len(members) == 1:
-            heat = HOT * (COLD / HOT) ** progress
+    def polish_alone(self, best: Candidate, effort: int, progress: float) -> tuple[list[Candidate], int]:
+        heat = HOT * (COLD / HOT) ** progress
 
-            def go_on(scheduler: Scheduler, chain: int, each: int) -> Candidate:
-                plan = self._chains[chain]
-                return scheduler.schedule(plan.outline, plan.weights, [plan.hint], each, heat, final=True)
+        def search(scheduler: Scheduler, chain: int, each: int) -> Candidate:
+            plan = self._chains[chain]
+            return scheduler.schedule(plan.outline, plan.weights, [plan.hint], each, heat, final=True)
 
-            return self._follow(members[0], effort, go_on)
+        return self._follow(best, effort, search)
+
+    def polish_leads(self, prospects: Front, effort: int, progress: float) -> tuple[list[Candidate], int]:
+        """Search deeply for the timetables of a few plans, from which all the others can then start."""
+        leads = self._leads = self._leads or prospects.spread(min(LEADS, len(self._schedulers)))
+        heat = HOT * (MILD / HOT) ** progress
+
+        def search(scheduler: Scheduler, place: int, each: int) -> Candidate:
+            plan, hints = leads[place], [leads[place - 1].hint, leads[place].hint]
+            return scheduler.schedule(plan.outline, plan.weights, hints, each, heat, final=True)
+
+        self._leads, spent = self._share(range(len(leads)), effort, search)
+        return self._leads, spent
+
+    def polish_all(self, prospects: Front, front: Front, wanted: int, effort: int) -> tuple[list[Candidate], int]:
+        """Go once round the prospects, and then round the front. A plan may start from the timetable of a like one."""
         # A round keeps its plans: the first to be polished would otherwise push the rest off the front untried.
         if self._turn * len(self._schedulers) >= len(self._round):
-            self._round, self._turn = list(members), 0
+            self._leads = [] if self._round else self._leads
+            self._round, self._turn = (front if self._round else prospects).spread(wanted), 0
         members = self._round
         count = min(len(self._schedulers), len(members) + len(members) % CHAINS)
         # Those of one generation lie far apart, so that each has a neighbour from the generation before.
@@ -56,8 +89,9 @@ class Polisher:
         self._turn += 1
 
         def search(scheduler: Scheduler, place: int, each: int) -> Candidate:
-            plan, hints = members[place], [members[place - 1].hint, members[place].hint]
-            return scheduler.schedule(plan.outline, plan.weights, hints, each, MILD, final=True)
+            plan = members[place]
+            like = min(self._leads, key=partial(_unlikeness, plan), default=members[place - 1])
+            return scheduler.schedule(plan.outline, plan.weights, [like.hint, plan.hint], each, MILD, final=True)
 
         found, spent = self._share(places, effort, search)
         for place, plan in zip(places, found, strict=True):
