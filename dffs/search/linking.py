@@ -1,7 +1,7 @@
 """Compiling a kernel and all its steps as one program.
 
-Numba links every function with all that it calls, optimises it, and turns it into machine code. For a step that only kernels
-call, that work is thrown away, and it is done again at each level of calls.
+Numba links every function with all that it calls, optimises it, and turns it into machine code. For a step that only
+kernels call, that work is thrown away, and it is done again at each level of calls.
 """
 
 from graphlib import TopologicalSorter

@@ -7,12 +7,12 @@ tuple that serves many calls is `pinned` instead: put in memory beforehand, so t
 
 import ctypes
 from collections.abc import Callable
-from functools import cache
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
+from numba._dispatcher import compute_fingerprint
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -98,16 +98,21 @@ class _Pinned(NamedTuple):
     address: int
 
 
-@cache
-def _pinned_class(kind: Reference) -> Any:
+_pinned_classes: dict[bytes, Any] = {}
+
+
+def _pinned_class(fields: tuple[Any, ...]) -> Any:
     """Numba tells a named tuple's type by the name of its class, far sooner than that of any other object."""
-    return type(f"Pinned{kind._code}", (_Pinned,), {"kind": kind})
+    if (fingerprint := compute_fingerprint(fields)) not in _pinned_classes:
+        kind = Reference(numba.typeof(fields))
+        _pinned_classes[fingerprint] = type(f"Pinned{kind._code}", (_Pinned,), {"kind": kind})
+    return _pinned_classes[fingerprint]
 
 
 def pinned(fields: Fields) -> Fields:
     """Return what stands for a named tuple in a kernel's arguments, and nowhere else. It shares the tuple's arrays."""
     memory = _laid_out(fields)
-    handle = _pinned_class(Reference(numba.typeof(fields)))(ctypes.addressof(memory))
+    handle = _pinned_class(fields)(ctypes.addressof(memory))
     handle.kept_alive = fields, memory
     return cast(Fields, handle)
 

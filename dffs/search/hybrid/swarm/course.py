@@ -2,12 +2,13 @@
 
 from dffs.search.run import Run
 
-HOT, WARM, COLD = 0.12, 0.06, 0.015
-"""Temperatures, as shares of the scale. A re-plan starts warm, so as not to undo the plans that it starts from."""
+HOT, ONE_FACTORY_HOT, WARM, COLD = 0.3, 0.12, 0.06, 0.015
+"""Temperatures, as shares of the scale. It takes more heat to move a district to another factory than to mend its
+routes. A re-plan starts warm, so as not to undo the plans that it starts from."""
 FIRST_FRONT_S, FIRST_FRONT_SHARE = 1.5, 0.05
 POLISH_PER_SHARE, LEAST_POLISH, MOST_POLISH = 1.5, 0.08, 0.9
 """The share of the budget for the last polish, as a multiple of the timetables' share of what could be saved."""
-LEADING_SHARE = 0.7
+LEADING_SHARE = 0.55
 """The most of the polish that goes to a few leading plans. LEAST_POLISH is always left for all of them."""
 TIMETABLING_PER_SHARE, LEAST_TIMETABLING, MOST_TIMETABLING = 2.0, 0.15, 0.4
 """The same for the timetables' share of each generation before it."""
@@ -26,7 +27,8 @@ the GIL, and so would also starve the dashboard.
 class Course:
     def __init__(self, run: Run, particles: int) -> None:
         self._run, self._particles = run, particles
-        self._effort, self._hot = 100.0 * particles, WARM if run.request.origin else HOT
+        hot = HOT if len(run.arrays.factories) > 1 else ONE_FACTORY_HOT
+        self._effort, self._hot = 100.0 * particles, WARM if run.request.origin else hot
         limit_s = run.request.time_limit_s
         roomy = limit_s is not None and limit_s > 4 * FIRST_FRONT_S
         self.first_share = FIRST_FRONT_S / limit_s if limit_s and roomy else FIRST_FRONT_SHARE

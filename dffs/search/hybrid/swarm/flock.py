@@ -28,8 +28,8 @@ BORROWING_FROM = 0.6
 """The share of the budget in which particles go their own ways, so that they have different trucks to lend."""
 SHALLOW_MOVES_PER_SHIPMENT, SHALLOW_BORROWING_FROM = 500, 0.2
 """Particles that will get fewer moves than this have no time to find everything by themselves, and borrow sooner."""
-FILLING_CHANCE = 0.4
-"""The share of the last polish that looks for routes beside the polished plans, while the front has under half of those wanted."""
+FILLING_CHANCE = 0.6
+"""How often, between rounds of the polish, a front with under half the plans wanted gets new routes beside its own."""
 DISTRICT_TRUCKS = 12
 JITTER = 0.6
 """How far a particle's price strays in a generation, as a share of the way to its neighbour's."""
@@ -87,8 +87,10 @@ class Flock:
         # A small problem's timetables are never rough.
         prospects = self._prospects if self._prospects.feasible and not self._small else front
         if fraction < leads_until:
-            return self._polisher.polish_leads(prospects, effort, (fraction - start) / (leads_until - start))
-        if len(front.members) < self._plans_wanted / 2 and self._dice.random() < FILLING_CHANCE:
+            progress = (fraction - start) / (leads_until - start)
+            return self._polisher.polish_leads(prospects, front.members[0], effort, progress)
+        scarce = len(front.members) < self._plans_wanted / 2
+        if scarce and self._polisher.between_rounds and self._dice.random() < FILLING_CHANCE:
             return self._move(effort, fraction)
         return self._polisher.polish_all(prospects, front, self._plans_wanted, effort)
 

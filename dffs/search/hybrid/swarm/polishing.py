@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+import numpy as np
+
 from dffs.search.hybrid.swarm.front import Front
 from dffs.search.hybrid.timetable.candidate import Candidate
 from dffs.search.hybrid.timetable.scheduler import Scheduler
@@ -64,10 +66,17 @@ class Polisher:
 
         return self._follow(best, effort, search)
 
-    def polish_leads(self, prospects: Front, effort: int, progress: float) -> tuple[list[Candidate], int]:
-        """Search deeply for the timetables of a few plans, from which all the others can then start."""
-        leads = self._leads = self._leads or prospects.spread(min(LEADS, len(self._schedulers)))
-        heat = HOT * (MILD / HOT) ** progress
+    def polish_leads(
+        self, prospects: Front, cheapest: Candidate, effort: int, progress: float
+    ) -> tuple[list[Candidate], int]:
+        """Search deeply for the timetables of a few plans, from which all the others can then start.
+
+        They are spread over the prospects. The cheap end is what planners look at first, so it gets a second chance.
+        """
+        if not self._leads:
+            places = np.linspace(0, len(prospects.members) - 1, min(LEADS, len(self._schedulers)) - 1)
+            self._leads = [cheapest, *(prospects.members[round(place)] for place in places)]
+        leads, heat = self._leads, HOT * (MILD / HOT) ** progress
 
         def search(scheduler: Scheduler, place: int, each: int) -> Candidate:
             plan, hints = leads[place], [leads[place - 1].hint, leads[place].hint]
@@ -76,10 +85,14 @@ class Polisher:
         self._leads, spent = self._share(range(len(leads)), effort, search)
         return self._leads, spent
 
+    @property
+    def between_rounds(self) -> bool:
+        return 0 < len(self._round) <= self._turn * len(self._schedulers)
+
     def polish_all(self, prospects: Front, front: Front, wanted: int, effort: int) -> tuple[list[Candidate], int]:
         """Go once round the prospects, and then round the front. A plan may start from the timetable of a like one."""
         # A round keeps its plans: the first to be polished would otherwise push the rest off the front untried.
-        if self._turn * len(self._schedulers) >= len(self._round):
+        if self.between_rounds or not self._round:
             self._leads = [] if self._round else self._leads
             self._round, self._turn = (front if self._round else prospects).spread(wanted), 0
         members = self._round
