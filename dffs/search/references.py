@@ -105,7 +105,7 @@ def _pinned_class(fields: tuple[Any, ...]) -> Any:
     """Numba tells a named tuple's type by the name of its class, far sooner than that of any other object."""
     if (fingerprint := compute_fingerprint(fields)) not in _pinned_classes:
         kind = Reference(numba.typeof(fields))
-        _pinned_classes[fingerprint] = type(f"Pinned{kind._code}", (_Pinned,), {"kind": kind})
+        _pinned_classes[fingerprint] = type(f"Pinned{fingerprint.hex()}", (_Pinned,), {"kind": kind})
     return _pinned_classes[fingerprint]
 
 

@@ -46,6 +46,10 @@ class Course:
         """The share of the budget at which the polish turns from the leading plans to all."""
         return min(self.polish_from + LEADING_SHARE * (1 - self.polish_from), 1 - LEAST_POLISH)
 
+    def polished(self, fraction: float, until: float) -> float:
+        """Return how much has passed of a polish that ends at a share of the budget."""
+        return (fraction - self.polish_from) / (until - self.polish_from) if fraction < until else 1.0
+
     def temperature(self, fraction: float) -> float:
         if fraction < self.first_share:
             return self._hot / 3 * (3 * COLD / self._hot) ** (fraction / self.first_share)

@@ -13,10 +13,12 @@ from dffs.search.hybrid.commitments import setting_for, starts
 from dffs.search.hybrid.routing.anneal import Turn
 from dffs.search.hybrid.routing.prices import blend
 from dffs.search.hybrid.swarm.allowances import Allowances
+from dffs.search.hybrid.swarm.chains import CHAINS, Chains
 from dffs.search.hybrid.swarm.course import Course
+from dffs.search.hybrid.swarm.crew import Crew, Found
 from dffs.search.hybrid.swarm.front import Front
 from dffs.search.hybrid.swarm.particle import Particle, Task
-from dffs.search.hybrid.swarm.polishing import CHAINS, Polisher, prospective_cost
+from dffs.search.hybrid.swarm.polishing import Polisher, prospective_cost
 from dffs.search.hybrid.swarm.spectrum import Spectrum
 from dffs.search.hybrid.timetable.candidate import Candidate
 from dffs.search.hybrid.timetable.scheduler import FEW_SHIPMENTS
@@ -57,9 +59,11 @@ class Flock:
             Particle(self._setting, start, scale, compact, random_stream(run.request.seed, number), run.halt)
             for number, start in enumerate(starts(run.problem, self._setting, run.request, size))
         ]
-        self._course, self._polisher = Course(run, size), Polisher(run, [p.scheduler for p in self._particles])
         jobs = len(run.arrays.jobs)
         self._plans_wanted = min(int(self._tuning["archive_size"]), max(20, MOST_JOBS_RETURNED // jobs))
+        self._course, crew = Course(run, size), Crew(run, [particle.scheduler for particle in self._particles])
+        self._chains = Chains(crew, bool(run.floor.stages["changes_over"].any()))
+        self._polisher = Polisher(crew, self._front, self._plans_wanted)
 
     def fly(self) -> None:
         run, front = self._run, self._front
@@ -67,7 +71,7 @@ class Flock:
             started_s, fraction, effort = run.seconds, run.fraction, self._course.effort()
             polish_from = self._course.polish_from
             if self._needs_rescue(fraction):
-                found, spent = self._polisher.rescue(front.members[0], effort)
+                found, spent = self._chains.rescue(front.members[0], effort)
             elif front.feasible and fraction >= polish_from:
                 found, spent = self._polish(effort, fraction)
             else:
@@ -80,19 +84,18 @@ class Flock:
             self._course.note(effort, run.seconds - started_s)
             self._report()
 
-    def _polish(self, effort: int, fraction: float) -> tuple[list[Candidate], int]:
-        front, start, leads_until = self._front, self._course.polish_from, self._course.leads_until
+    def _polish(self, effort: int, fraction: float) -> Found:
+        front, course = self._front, self._course
         if len(front.members) == 1:
-            return self._polisher.polish_alone(front.members[0], effort, (fraction - start) / (1 - start))
+            return self._chains.polish(front.members[0], effort, course.polished(fraction, 1.0))
         # A small problem's timetables are never rough.
         prospects = self._prospects if self._prospects.feasible and not self._small else front
-        if fraction < leads_until:
-            progress = (fraction - start) / (leads_until - start)
-            return self._polisher.polish_leads(prospects, front.members[0], effort, progress)
+        if fraction < course.leads_until:
+            return self._polisher.polish_leads(prospects, effort, course.polished(fraction, course.leads_until))
         scarce = len(front.members) < self._plans_wanted / 2
         if scarce and self._polisher.between_rounds and self._dice.random() < FILLING_CHANCE:
             return self._move(effort, fraction)
-        return self._polisher.polish_all(prospects, front, self._plans_wanted, effort)
+        return self._polisher.polish_all(prospects, effort)
 
     def _needs_rescue(self, fraction: float) -> bool:
         """Tell whether this generation goes to the timetable of a plan that is not yet feasible."""
@@ -101,7 +104,7 @@ class Flock:
         best = self._front.members[0]
         return (best.unfit or best.overstocked) and self._dice.random() < RESCUE_CHANCE
 
-    def _move(self, effort: int, fraction: float) -> tuple[list[Candidate], int]:
+    def _move(self, effort: int, fraction: float) -> Found:
         if fraction < self._course.first_share and self._front.feasible:
             self._spectrum.centre_on(self._front)
         particles = self._particles[: min(self._flying(fraction), effort)]

@@ -1,0 +1,65 @@
+from types import SimpleNamespace
+
+import numpy as np
+
+from dffs.search.hybrid.swarm.front import Front
+from dffs.search.hybrid.swarm.polishing import LEADS, Polisher, prospective_cost
+from dffs.search.hybrid.timetable.building import HINT
+
+
+def plan(routes_cost, timetable_cost, co2_kg):
+    """Its job is wanted at the hour of its CO2, so that neighbours on the front are alike."""
+    return SimpleNamespace(
+        outline=SimpleNamespace(cost=routes_cost, lateness=0, co2_kg=co2_kg),
+        rated_cost=routes_cost + timetable_cost,
+        co2_kg=co2_kg,
+        violation=0,
+        weights=(1, 0),
+        finish_h=np.ones(1),
+        hint=SimpleNamespace(jobs=np.array([(0, 0, co2_kg)], HINT)),
+    )
+
+
+class NotingCrew:
+    """It notes the CO2 of each plan that is searched, and that of the other plan whose timetable it is offered."""
+
+    size = 12
+
+    def __init__(self):
+        self.searched = []
+
+    def share(self, items, effort, search):
+        assert len(items) <= self.size
+        return [search(self, item, effort) for item in items], effort
+
+    def schedule(self, outline, weights, hints, evaluations, heat, final):
+        self.searched.append((outline.co2_kg, hints[0].jobs["wanted_h"][0]))
+        return plan(outline.cost, 0, outline.co2_kg)
+
+
+def fronts(plans):
+    front, prospects = Front(), Front(prospective_cost)
+    front.offer(plans)
+    prospects.offer(plans)
+    return front, prospects
+
+
+def test_better_routes_are_not_lost_to_a_lucky_timetable():
+    unlucky, lucky = plan(1000, 60, 50), plan(1020, 30, 50)
+    front, prospects = fronts([unlucky, lucky])
+    assert (front.members, prospects.members) == ([lucky], [unlucky])
+
+
+def test_every_prospect_is_polished_from_the_nearest_lead_before_the_first_round_ends():
+    front, prospects = fronts([plan(1000 + 10 * number, 20 * (number % 2), 100 - number) for number in range(29)])
+    polisher = Polisher(crew := NotingCrew(), front, 60)
+    leads = [lead.co2_kg for lead in polisher.polish_leads(prospects, 1, 0.0)[0]]
+    assert len(leads) == LEADS
+    assert {100, 72} <= set(leads)
+
+    crew.searched.clear()
+    while not polisher.between_rounds:
+        polisher.polish_all(prospects, 1)
+    assert len(front.members) < 29
+    assert {own for own, _ in crew.searched} == set(range(72, 101))
+    assert all(abs(own - lead) == min(abs(own - other) for other in leads) for own, lead in crew.searched)
