@@ -21,6 +21,7 @@ from dffs.model import (
     TruckType,
 )
 from dffs.paths import SAMPLE_FOLDER
+from dffs.search.hybrid.timetable.scheduler import Scheduler
 from tests.problems import MONDAY, tiny_week_problem
 
 VAN = TruckType("van", None, 1000, 100, 500, 1, 0, 1, 1, 60)
@@ -174,3 +175,17 @@ def test_a_timetable_is_compact_unless_that_is_turned_off():
     compact, loose = (solve(problem, evaluations=60_000, parameters={"compact": on}).plans for on in (1, 0))
     assert max(map(stretch, compact)) <= 1.15 < max(map(stretch, loose))
     assert min(plan.cost_parts.storage for plan in loose) < min(plan.cost_parts.storage for plan in compact)
+
+
+def test_urging_trucks_saves_late_hours_on_a_busy_week(monkeypatch):
+    urge, pairs = Scheduler.urge, []
+
+    def noted(scheduler, plan, evaluations):
+        pairs.append((plan, urge(scheduler, plan, 5000)))
+        return pairs[-1][1]
+
+    monkeypatch.setattr(Scheduler, "urge", noted)
+    week = read_problem(SAMPLE_FOLDER / "week" / "orders.csv", SAMPLE_FOLDER / "week" / "plant")
+    assert solve(week, evaluations=60_000, seed=1).feasible
+    assert sum(after.surprise for _, after in pairs) < 0.8 * sum(before.surprise for before, _ in pairs)
+    assert all(after.co2_kg == pytest.approx(before.co2_kg) for before, after in pairs)

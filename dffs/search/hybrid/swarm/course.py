@@ -8,7 +8,7 @@ routes. A re-plan starts warm, so as not to undo the plans that it starts from."
 FIRST_FRONT_S, FIRST_FRONT_SHARE = 1.5, 0.05
 POLISH_PER_SHARE, LEAST_POLISH, MOST_POLISH = 1.5, 0.08, 0.9
 """The share of the budget for the last polish, as a multiple of the timetables' share of what could be saved."""
-LEADING_SHARE = 0.55
+LEADING_SHARE = 0.65
 """The most of the polish that goes to a few leading plans. LEAST_POLISH is always left for all of them."""
 TIMETABLING_PER_SHARE, LEAST_TIMETABLING, MOST_TIMETABLING = 2.0, 0.15, 0.4
 """The same for the timetables' share of each generation before it."""

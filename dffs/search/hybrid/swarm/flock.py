@@ -18,7 +18,7 @@ from dffs.search.hybrid.swarm.course import Course
 from dffs.search.hybrid.swarm.crew import Crew, Found
 from dffs.search.hybrid.swarm.front import Front
 from dffs.search.hybrid.swarm.particle import Particle, Task
-from dffs.search.hybrid.swarm.polishing import Polisher, prospective_cost
+from dffs.search.hybrid.swarm.polishing import Polisher
 from dffs.search.hybrid.swarm.spectrum import Spectrum
 from dffs.search.hybrid.timetable.candidate import Candidate
 from dffs.search.hybrid.timetable.scheduler import FEW_SHIPMENTS
@@ -50,7 +50,7 @@ class Flock:
         self._run, self._tuning = run, run.request.parameters
         self._setting = setting_for(run)
         self._spectrum, self._front = Spectrum(self._setting), Front()
-        self._prospects, self._small = Front(prospective_cost), len(run.arrays.shipments) <= FEW_SHIPMENTS
+        self._small = len(run.arrays.shipments) <= FEW_SHIPMENTS
         scale, compact = self._spectrum.scale, bool(self._tuning["compact"])
         self._allowances = Allowances(self._setting, scale)
         self._dice = np.random.default_rng(run.request.seed)
@@ -63,7 +63,7 @@ class Flock:
         self._plans_wanted = min(int(self._tuning["archive_size"]), max(20, MOST_JOBS_RETURNED // jobs))
         self._course, crew = Course(run, size), Crew(run, [particle.scheduler for particle in self._particles])
         self._chains = Chains(crew, bool(run.floor.stages["changes_over"].any()))
-        self._polisher = Polisher(crew, self._front, self._plans_wanted)
+        self._polisher = Polisher(crew, self._front, self._plans_wanted, rough=not self._small)
 
     def fly(self) -> None:
         run, front = self._run, self._front
@@ -76,7 +76,7 @@ class Flock:
                 found, spent = self._polish(effort, fraction)
             else:
                 found, spent = self._move(effort, fraction)
-                self._prospects.offer(found)
+                self._polisher.note(found)
             front.offer(found)
             run.evaluations += spent
             if front.feasible and (fraction < polish_from or front.members[0].stake == 0):
@@ -88,14 +88,12 @@ class Flock:
         front, course = self._front, self._course
         if len(front.members) == 1:
             return self._chains.polish(front.members[0], effort, course.polished(fraction, 1.0))
-        # A small problem's timetables are never rough.
-        prospects = self._prospects if self._prospects.feasible and not self._small else front
         if fraction < course.leads_until:
-            return self._polisher.polish_leads(prospects, effort, course.polished(fraction, course.leads_until))
+            return self._polisher.polish_few(effort, course.polished(fraction, course.leads_until))
         scarce = len(front.members) < self._plans_wanted / 2
         if scarce and self._polisher.between_rounds and self._dice.random() < FILLING_CHANCE:
             return self._move(effort, fraction)
-        return self._polisher.polish_all(prospects, effort)
+        return self._polisher.polish_all(effort)
 
     def _needs_rescue(self, fraction: float) -> bool:
         """Tell whether this generation goes to the timetable of a plan that is not yet feasible."""

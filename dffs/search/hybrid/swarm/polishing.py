@@ -1,28 +1,31 @@
-"""The last polish of a front's timetables: a few leading plans deeply, and then all of them from the leads."""
+"""The last polish of a front's timetables.
 
-from functools import partial
+Until then timetables are rough, and a lucky one can hide better routes. So the plans to polish come from a front of
+their own, the *prospects*. First their trucks are urged. Then a few leads are searched deeply, and last all the others,
+from the leads' timetables.
+"""
+
+from functools import cached_property, partial
 
 import numpy as np
 
 from dffs.search.hybrid.swarm.crew import HOT, MILD, Crew, Found
 from dffs.search.hybrid.swarm.front import Front
-from dffs.search.hybrid.timetable.candidate import Candidate
+from dffs.search.hybrid.timetable.candidate import LASTING_SHARE, Candidate
 from dffs.search.hybrid.timetable.scheduler import Scheduler
 
 LEADS = 6
-LASTING_SHARE = 0.3
-"""The share of what a rough timetable adds to its routes' cost that tells how they will fare. The rest is luck."""
-
-
-def prospective_cost(candidate: Candidate) -> float:
-    """Rate a plan by how it is likely to stand after the polish. The front by this rating is the *prospects*."""
-    expected = candidate.outline.cost + candidate.outline.lateness
-    return expected + LASTING_SHARE * (candidate.rated_cost - expected)
+URGING_SHARE, URGENT_SURPRISE = 0.3, 0.02
+"""The most of the leads' time that goes to urging, and the least surprise that calls for it, over the stake."""
 
 
 class Polisher:
-    def __init__(self, crew: Crew, front: Front, plans_wanted: int) -> None:
-        self._crew, self._front, self._plans_wanted, self._turn = crew, front, plans_wanted, 0
+    """If timetables are never `rough`, the prospects are the front itself."""
+
+    def __init__(self, crew: Crew, front: Front, plans_wanted: int, rough: bool) -> None:
+        self._crew, self._front, self._plans_wanted, self._rough = crew, front, plans_wanted, rough
+        self._prospects, self._turn, self._lead_count = Front(_prospective_cost), 0, min(LEADS, crew.size)
+        self._urged: list[Candidate] = []
         self._leads: list[Candidate] = []
         self._round: list[Candidate] = []
 
@@ -30,12 +33,32 @@ class Polisher:
     def between_rounds(self) -> bool:
         return 0 < len(self._round) <= self._turn * self._crew.size
 
-    def polish_leads(self, prospects: Front, effort: int, progress: float) -> Found:
-        """They are spread over the prospects. The cheap end, which planners look at first, gets a second chance."""
-        if not self._leads:
-            places = np.linspace(0, len(prospects.members) - 1, min(LEADS, self._crew.size) - 1)
-            self._leads = [self._front.members[0], *(prospects.members[round(place)] for place in places)]
-        leads, heat = self._leads, HOT * (MILD / HOT) ** progress
+    def note(self, candidates: list[Candidate]) -> None:
+        """Take plans from before the polish."""
+        self._prospects.offer(candidates if self._rough else ())
+
+    def polish_few(self, effort: int, progress: float) -> Found:
+        late = [p for p in self._prospects.members if p.surprise > URGENT_SURPRISE * p.stake and p not in self._urged]
+        if late and progress < URGING_SHARE:
+            return self._urge(_evenly(late, min(self._lead_count, len(late))), effort)
+        return self._lead(effort, progress)
+
+    def _urge(self, plans: list[Candidate], effort: int) -> Found:
+        found, spent = self._crew.share(range(len(plans)), effort, lambda by, place, each: by.urge(plans[place], each))
+        self._urged += plans + found
+        return found, spent
+
+    @cached_property
+    def _finalists(self) -> Front:
+        """The prospects once urging is over. Their lateness will then hardly change, so it counts in full."""
+        finalists = Front(lambda plan: _prospective_cost(plan) + (1 - LASTING_SHARE) * plan.surprise)
+        finalists.offer(self._urged + self._prospects.members)
+        return finalists if finalists.feasible else self._front
+
+    def _lead(self, effort: int, progress: float) -> Found:
+        # The cheap end, which planners look at first, gets a second chance.
+        leads = self._leads or [self._front.members[0], *_evenly(self._finalists.members, self._lead_count - 1)]
+        heat = HOT * (MILD / HOT) ** progress
 
         def search(scheduler: Scheduler, place: int, each: int) -> Candidate:
             plan, hints = leads[place], [leads[place - 1].hint, leads[place].hint]
@@ -44,11 +67,11 @@ class Polisher:
         self._leads, spent = self._crew.share(range(len(leads)), effort, search)
         return self._leads, spent
 
-    def polish_all(self, prospects: Front, effort: int) -> Found:
-        """Go round the prospects, each from the likest lead's timetable; then round the front, from a neighbour's."""
+    def polish_all(self, effort: int) -> Found:
+        """Go round the finalists, each from the likest lead's timetable; then round the front, from a neighbour's."""
         # A round keeps its plans: the first to be polished would otherwise push the rest off the front untried.
         if not self._round:
-            self._round = prospects.spread(self._plans_wanted)
+            self._round = self._finalists.spread(self._plans_wanted)
         elif self.between_rounds:
             self._round, self._leads, self._turn = self._front.spread(self._plans_wanted), [], 0
         members = self._round
@@ -73,3 +96,12 @@ def _unlikeness(plan: Candidate, other: Candidate) -> float:
     own, others = plan.hint.jobs, other.hint.jobs
     apart_h = abs(own["wanted_h"] - others["wanted_h"])
     return float(apart_h.sum() + plan.finish_h.max() * (own["factory"] != others["factory"]).sum())
+
+
+def _prospective_cost(plan: Candidate) -> float:
+    expected = plan.outline.cost + plan.outline.lateness
+    return expected + LASTING_SHARE * (plan.rated_cost - expected)
+
+
+def _evenly(plans: list[Candidate], count: int) -> list[Candidate]:
+    return [plans[round(place)] for place in np.linspace(0, len(plans) - 1, count)]

@@ -131,7 +131,7 @@ def _aim_batch(
     near_h, jobs = NEAR_OPERATIONS * shop.weights[0].operation_h, shop.cargo[load.first : load.end]
     wanted_h = trip.wanted_h + arrival_h(problem, shop, truck, position)[1]
     target_h = wanted_h if position == trip.pickup_count - 1 else wanted_h * (position + 1) / (trip.pickup_count + 1)
-    known, mean_h, more_urgent = 0, 0.0, False
+    target_h, known, mean_h, more_urgent = target_h - load.haste_h, 0, 0.0, False
     for job in jobs:
         if shop.plan.factory[job] == factory == hint.jobs[job].factory:
             known, mean_h = known + 1, mean_h + hint.jobs[job].batch_h

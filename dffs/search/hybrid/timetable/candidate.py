@@ -8,6 +8,9 @@ from dffs.search.compiled import Floats, Ints, Records
 from dffs.search.hybrid.routing.drafts import Draft
 from dffs.search.hybrid.timetable.building import Hint
 
+LASTING_SHARE = 0.3
+"""The share of what a rough timetable adds to its routes' cost that tells how they will fare. The rest is luck."""
+
 
 class Outline(NamedTuple):
     """A draft with what routing expects of it. `cost` leaves out storage, changeovers and lateness."""
@@ -38,3 +41,8 @@ class Candidate:
     unfit: bool  # whether it passes a factory's hours or the balance
     overstocked: bool
     halves: tuple[Ints, Records] | None  # if it comes from fitting: the first two fields of `Halves`
+
+    @property
+    def surprise(self) -> float:
+        """The cost of the lateness that routing did not expect."""
+        return self.lateness - self.outline.lateness

@@ -7,12 +7,12 @@ import numpy as np
 from dffs.model import SLACK
 from dffs.search.compiled import Records, inline, kernel, record, step
 from dffs.search.hybrid.routing.drafts import Draft
-from dffs.search.hybrid.timetable.annealing import LIMIT_WEIGHT
 from dffs.search.hybrid.timetable.building import Hint
 from dffs.search.hybrid.timetable.halves import cut_in_half, keeps_factories
 from dffs.search.hybrid.timetable.queues import finish_h
 from dffs.search.hybrid.timetable.timetable import (
     Timetable,
+    badness,
     beyond_h,
     is_unfit,
     note_soonest,
@@ -21,6 +21,7 @@ from dffs.search.hybrid.timetable.timetable import (
     search,
     snapshot,
 )
+from dffs.search.hybrid.timetable.urging import urge_trucks
 from dffs.search.hybrid.timetable.writing import lengthening_price, write_plan
 
 FIRST_LOOK, SHORTEST_LOOK, LONGEST_LOOK, LOOK_STEP = 0.2, 0.1, 4.0, 1.4
@@ -41,6 +42,7 @@ class Brief(NamedTuple):
     heat: float
     hints: int = 0  # how many of the two are given
     hasty: bool = False  # whether a fresh timetable that fits will do, if a better one could save only a trifle
+    urges: bool = False  # whether all the work goes to the order of the trucks
     rescues: bool = False  # whether it goes on from the first hint, to bring that within its limits
     fitting_heat: float = 0.0  # a rescue fits only if this is given
     resumes: bool = False  # whether it then goes on from the halves as they are
@@ -70,7 +72,9 @@ def time_draft(table: Timetable, memory: Records, draft: Draft, first: Hint, sec
         factory.storage_per_m3_h = usual + factory.surcharge * habits.usual_storage
     # A fresh timetable is dense, so it also shows what counts as stretched.
     fresh = _try(table, draft, table.no_hint, habits.look, True)
-    if brief.rescues or not brief.hasty or is_unfit(table) or fresh > weights.cost * weights.trifle:
+    if brief.urges:
+        urge_trucks(table, draft, end)
+    elif not brief.hasty or is_unfit(table) or fresh > weights.cost * weights.trifle:
         if brief.rescues:
             fitted = _rescue(table, draft, first, brief, end)
         elif is_unfit(table) or _left(table, end) > 0:
@@ -90,10 +94,9 @@ def _left(table: Timetable, end: int) -> float:
 @step
 def _try(table: Timetable, draft: Draft, hint: Hint, look: float, sets_pace: bool) -> float:
     """Build a timetable and return how bad it is."""
-    weights = table.shop.weights[0]
-    weights.look_ahead = int(look * len(table.queues.lines))
+    table.shop.weights[0].look_ahead = int(look * len(table.queues.lines))
     rebuild(table, draft, hint, sets_pace)
-    return table.shop.tallies[0].stake + LIMIT_WEIGHT * weights.hottest * beyond_h(table) / weights.operation_h
+    return badness(table)
 
 
 @inline

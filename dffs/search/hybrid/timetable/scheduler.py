@@ -63,6 +63,11 @@ class Scheduler:
         brief = Brief(evaluations * WORK_PER_EVALUATION, heat, len(hints), hasty=not thorough)
         return self._time(outline, weights, hints, brief, self._compact or not thorough)
 
+    def urge(self, candidate: Candidate, evaluations: int) -> Candidate:
+        """Search for a rough timetable that makes a plan's trucks less late."""
+        brief = Brief(evaluations * WORK_PER_EVALUATION, 0.0, urges=True)
+        return self._time(candidate.outline, candidate.weights, [], brief, compact=True)
+
     def rescue(self, candidate: Candidate, evaluations: int, heat: float, fitting_heat: float | None) -> Candidate:
         """Search on for a timetable that brings a plan within its limits: by fitting, if that is given a heat."""
         if candidate.halves:

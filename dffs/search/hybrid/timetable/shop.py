@@ -17,7 +17,10 @@ MACHINE_STATE = record("product", "free_h")
 BATCH = record("jobs unplaced", "weight_kg finish_h")
 # Its jobs are cargo[first:end]. timed is 1 if the hour at which it is ready changes what the trip costs, and remembered
 # if `Shop.trip_cost` holds for its present pickups. km and kg_km run from its first customer to its last.
-LOAD = record("first end timed remembered dirty", "weight_kg km kg_km haulage waiting former_waiting least_waiting")
+# Its jobs are dispatched as if they were wanted haste_h sooner; that and blame are `urging.py`'s.
+LOAD = record(
+    "first end timed remembered dirty", "weight_kg km kg_km haulage waiting former_waiting least_waiting haste_h blame"
+)
 # hold_h is how long a machine may stand, after this job, for the rest of the job's batch.
 JOB_STATE = record("truck", "hold_h")
 # storage_per_m3_h includes the surcharge on a full warehouse. Jobs are ranked[first:end]. soonest_h is when it could

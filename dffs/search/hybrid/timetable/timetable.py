@@ -8,7 +8,7 @@ from dffs.search.compiled import Ints, Random, inline, step
 from dffs.search.evaluate import Tally, new_tally
 from dffs.search.hybrid.commitments import Setting, Start
 from dffs.search.hybrid.routing.drafts import Draft, unrouted_draft
-from dffs.search.hybrid.timetable.annealing import Effort, anneal_timetable, refresh
+from dffs.search.hybrid.timetable.annealing import LIMIT_WEIGHT, Effort, anneal_timetable, refresh
 from dffs.search.hybrid.timetable.building import Hint, build, no_hint
 from dffs.search.hybrid.timetable.fitting import Fit, fit
 from dffs.search.hybrid.timetable.halves import Halves, new_halves, write_hint
@@ -84,6 +84,13 @@ def beyond_h(table: Timetable) -> float:
 @inline
 def is_unfit(table: Timetable) -> bool:
     return beyond_h(table) > SLACK / 2
+
+
+@inline
+def badness(table: Timetable) -> float:
+    """Return what the queues could save, and a heavy price on their being unfit."""
+    weights = table.shop.weights[0]
+    return table.shop.tallies[0].stake + LIMIT_WEIGHT * weights.hottest * beyond_h(table) / weights.operation_h
 
 
 @step
