@@ -42,6 +42,8 @@ class Scheduler:
         self._most_changeover_h = len(problem.jobs) * floor.changeover_h.max(axis=(2, 3)).sum(axis=1).mean()
         self._delay_per_h = job_storage + problem.late_cost_per_h + self._changeover_per_h * changes_over
         self._small = len(problem.shipments) <= FEW_SHIPMENTS
+        # Storage is then all that can be saved, and the estimates do not see what finishing late saves of it.
+        self._polishes_exactly = not (compact or changes_over or setting.terms.timed)
         self._habits = first_habits(self._small, changes_over, job_storage / (job_m3 or 1))
 
     @property
@@ -60,6 +62,8 @@ class Scheduler:
     ) -> Candidate:
         """Time a draft, from the best of up to two hints or afresh. Most will not last until the `final` polish."""
         thorough = final or self._small
+        if final and self._polishes_exactly:
+            self._habits["needs_exact"] = True
         brief = Brief(evaluations * WORK_PER_EVALUATION, heat, len(hints), hasty=not thorough)
         return self._time(outline, weights, hints, brief, self._compact or not thorough)
 
