@@ -94,7 +94,9 @@ def open_tab(browser, **options):
     context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, "locale": "en-GB"} | options)
     context.set_default_timeout(PATIENCE_MS)
     context.route(re.compile(r"^(?!http://127\.0\.0\.1:|data:|blob:)"), lambda route: route.abort())
-    return context.new_page()
+    page = context.new_page()
+    page.on("pageerror", lambda error: print(f"Uncaught on {page.url}: {error.message}", file=sys.stderr))
+    return page
 
 
 def settle(page):

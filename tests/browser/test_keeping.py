@@ -52,6 +52,10 @@ def test_a_refresh_loses_neither_the_orders_nor_a_run_in_progress(page, server):
     expect(page.locator(".st-key-live-front .point").first).to_be_visible()
     expect(page.get_by_role("spinbutton", name="Seconds")).to_have_value("3600")
     assert address(page, "job") == run_id
+
+    with page.expect_event("load"):  # A page that has gone white comes back by itself.
+        page.evaluate("document.getElementById('root').replaceChildren()")
+    expect(page.get_by_text("Searching:")).to_be_visible()
     stop_run(page)
     assert [(card.id, card.status) for card in store_of(server).listing()[0]] == [(run_id, "stopped")]
 
