@@ -33,6 +33,8 @@ Answer = TypeVar("Answer")
 
 CHECKPOINTS = 40
 POLL_S = 0.05
+COSTING_MARGIN = 1.5
+"""A first costing that took longer than so many second ones has met a collection of garbage, and is no guide."""
 
 
 class StopRule(Protocol):
@@ -127,7 +129,7 @@ class Run:
         front = sorted(front)
         self._front, self._plans = tuple(front[place] for place in distinct_places(front)), plans
         if self._seconds_per_plan is None:
-            self._seconds_per_plan = self._time_one_costing()
+            self._seconds_per_plan = min(self._time_one_costing(), COSTING_MARGIN * self._time_one_costing())
         fraction = self.fraction
         if fraction * CHECKPOINTS >= len(self._history):
             self._history.append(self._checkpoint())
