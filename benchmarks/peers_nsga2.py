@@ -10,10 +10,10 @@ from pymoo.problems.static import StaticProblem
 
 from dffs.model import Problem, Result
 from dffs.search import prepare
+from dffs.search.paper.archives import PlainArchive
+from dffs.search.paper.landscape import PlanLandscape
 from dffs.search.run import Run
 from dffs.search.solver import make_request
-from dffs.search.swarm.archives import PlainArchive
-from dffs.search.swarm.landscape import PlanLandscape
 
 POPULATION = 100
 

@@ -17,12 +17,12 @@ from benchmarks.cases import TEN_CASES, load_case
 from benchmarks.peers_pyvrp import route
 from dffs.model import CostedPlan, Problem, best_plans, check_rules, cost_plan
 from dffs.search import core_count, prepare
-from dffs.search.arrays import PlanArrays, ProblemArrays, explicit_plan, problem_arrays
-from dffs.search.compiled import Floats, Ints, kernel
-from dffs.search.evaluate import Tally, evaluate_plan, new_tally
-from dffs.search.swarm.decoder import upper_bounds
-from dffs.search.swarm.landscape import Workbench
-from dffs.search.twins.machines import FloorArrays, floor_arrays
+from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays, explicit_plan, problem_arrays
+from dffs.search.compiled_model.evaluation import Tally, evaluate_plan, new_tally
+from dffs.search.compiled_model.machines import FloorArrays, floor_arrays
+from dffs.search.jit.decorators import Floats, Ints, kernel
+from dffs.search.paper.decoder import upper_bounds
+from dffs.search.paper.landscape import Workbench
 
 CARBON_PRICES = (0, 2, 5, 10, 20, 50, 500)
 """In money a kg of CO2. They spread the plans from one end of the front to the other."""

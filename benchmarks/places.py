@@ -12,7 +12,7 @@ from importlib.metadata import distribution
 from statistics import median
 from typing import NamedTuple
 
-from dffs.files.towns import find_towns
+from dffs.files.places.towns import find_towns
 from dffs.model import Site
 
 WRONG_KM = 50

@@ -11,7 +11,7 @@ from statistics import median
 from benchmarks.cases import load_case
 from benchmarks.isolation import isolated
 from dffs.search import core_count, prepare, solve
-from dffs.search.swarm import PAPER_EVALUATIONS
+from dffs.search.paper import PAPER_EVALUATIONS
 
 LEAST_SPEED_RATIO = 5
 MOST_MEMORY_MB = 500

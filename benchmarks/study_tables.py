@@ -10,7 +10,7 @@ import pandas as pd
 from msgspec.structs import replace
 
 from benchmarks.compare_report import markdown
-from dffs.search.swarm import METHODS
+from dffs.search.paper import METHODS
 from dffs.study.design import BASELINE, title_of
 from dffs.study.folder import Study, open_study
 from dffs.study.statistics import BETTER, LEVEL, WORSE, Tables, tabulate

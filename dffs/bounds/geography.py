@@ -11,7 +11,7 @@ import numpy as np
 
 from dffs.bounds.goods import Goods
 from dffs.model import Problem
-from dffs.search.compiled import Floats, Ints
+from dffs.search.jit.decorators import Floats, Ints
 from dffs.search.legs import leg_matrices
 
 MOST_ROUNDS = 100

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dffs.search.compiled import Floats, Ints, Records, inline, kernel
+from dffs.search.jit.decorators import Floats, Ints, Records, inline, kernel
 
 NONE = -1
 NEARBY, ANYWHERE, EXACT = range(3)

@@ -10,7 +10,7 @@ from scipy import sparse
 from dffs.bounds.master import Columns, Programme
 from dffs.bounds.relaxation import Objective, Relaxation
 from dffs.model import Plan
-from dffs.search.compiled import Floats
+from dffs.search.jit.decorators import Floats
 
 
 class Route(NamedTuple):

@@ -20,7 +20,7 @@ from folium.template import Template
 from dffs.charts.style import FONT, factory_colour, ink_on, theme_of
 from dffs.charts.tiles import OSM_CREDIT, Tiles, installed_tiles
 from dffs.faults import InputError
-from dffs.files.towns import main_towns
+from dffs.files.places.towns import main_towns
 from dffs.i18n import _, current_language
 from dffs.i18n.units import factory_name, hours, kg, km, listed, moment, percent
 from dffs.model import CostedPlan, Plant, Problem, Site, Stop

@@ -47,7 +47,7 @@ def study(
     """Compare algorithms over many runs, as the paper does."""
     from dffs.cli.inputs import tell
     from dffs.search import core_count
-    from dffs.search.swarm import METHODS
+    from dffs.search.paper import METHODS
     from dffs.study.cluster import cluster
     from dffs.study.design import design_study
     from dffs.study.runner import run_study

@@ -2,7 +2,7 @@
 
 import random
 
-from dffs.files.towns import Town, all_towns, largest
+from dffs.files.places.towns import Town, all_towns, largest
 from dffs.model import Order, OrderLine, Plant, Site
 
 PRODUCTS_AN_ORDER = (1, 2)

@@ -8,8 +8,8 @@ from typing import Any
 
 from msgspec import Struct
 
-from dffs.files.tables.plant import MAX_MACHINES
-from dffs.files.tables.values import LARGEST, LARGEST_COUNT
+from dffs.files.plant.plant import MAX_MACHINES
+from dffs.files.table.values import LARGEST, LARGEST_COUNT
 from dffs.model import CostedPlan, Origin, Plan, Problem, Search
 from dffs.model.loads import MAX_LOADS
 

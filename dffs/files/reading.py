@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from dffs.faults import Fault, InputError
-from dffs.files.tables.columns import Schema
-from dffs.files.tables.coordinates import SYSTEMS, system_named
-from dffs.files.tables.layout import choose_sheet, extract_table
-from dffs.files.tables.orders import build_orders
-from dffs.files.tables.plant import NEEDED, build_plant
-from dffs.files.tables.schemas import DISTANCES, ORDERS, ORDERS_BY_NAME, PLANT
-from dffs.files.tables.sheets import open_sheets
-from dffs.files.tables.source import MAX_ORDER_ROWS, MAX_PLANT_ROWS, Choices, Question, Sheet, Source, Upload, unopened
-from dffs.files.tables.table import Report, Table
+from dffs.files.formats.sheets import open_sheets
+from dffs.files.formats.source import MAX_ORDER_ROWS, MAX_PLANT_ROWS, Choices, Question, Sheet, Source, Upload, unopened
+from dffs.files.orders.book import build_orders
+from dffs.files.parse.coordinates import SYSTEMS, system_named
+from dffs.files.plant.plant import NEEDED, build_plant
+from dffs.files.plant.schemas import DISTANCES, ORDERS, ORDERS_BY_NAME, PLANT
+from dffs.files.table.columns import Schema
+from dffs.files.table.layout import choose_sheet, extract_table
+from dffs.files.table.table import Report, Table
 from dffs.i18n import _
 from dffs.model import Order, Plant, Settings
 

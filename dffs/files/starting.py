@@ -1,6 +1,6 @@
 """Illustrative values that a new company starts with, until it has entered its own. Money is in CNY."""
 
-from dffs.files.tables.schemas import FACTORIES, SETTING_NAMES, TRUCKS
+from dffs.files.plant.schemas import FACTORIES, SETTING_NAMES, TRUCKS
 from dffs.i18n import _
 from dffs.model import Plant, Settings, TruckType
 

@@ -9,12 +9,12 @@ from pathlib import Path
 import msgspec
 
 from dffs.files.atomic import write_atomically
-from dffs.files.tables.columns import Schema
-from dffs.files.tables.coordinates import WGS84
-from dffs.files.tables.customers import SEPARATOR
-from dffs.files.tables.moments import ENDS, as_date
-from dffs.files.tables.notes import note_on
-from dffs.files.tables.schemas import ORDERS, PLANT, SETTING_NAMES, SETTINGS
+from dffs.files.parse.coordinates import WGS84
+from dffs.files.plant.customers import SEPARATOR
+from dffs.files.plant.notes import note_on
+from dffs.files.plant.schemas import ORDERS, PLANT, SETTING_NAMES, SETTINGS
+from dffs.files.table.columns import Schema
+from dffs.files.table.moments import ENDS, as_date
 from dffs.i18n import _
 from dffs.model import Order, Plant, TruckType
 

@@ -2,7 +2,7 @@
 
 from dffs.model import Problem, Site
 from dffs.roads import roads_of
-from dffs.search.compiled import Floats
+from dffs.search.jit.decorators import Floats
 
 
 def leg_matrices(problem: Problem, sites: list[Site]) -> tuple[Floats, Floats]:

@@ -24,8 +24,8 @@ from dffs.model import (
 )
 from dffs.model.numbering import numbered_by_start
 from dffs.model.result import distinct_places
-from dffs.search.arrays import PlanArrays, explicit_plan, problem_arrays
-from dffs.search.twins.machines import floor_arrays
+from dffs.search.compiled_model.arrays import PlanArrays, explicit_plan, problem_arrays
+from dffs.search.compiled_model.machines import floor_arrays
 from dffs.version import __version__
 
 Item = TypeVar("Item")

@@ -14,8 +14,8 @@ from dffs.roads import roads_of, with_kept_legs, without_kept_legs
 from dffs.search.algorithm import Algorithm
 from dffs.search.horizon import endless
 from dffs.search.hybrid import HYBRID
+from dffs.search.paper import PAPER_ALGORITHMS
 from dffs.search.run import Progress, Request, Run, StopRule
-from dffs.search.swarm import PAPER_ALGORITHMS
 
 ALGORITHMS: dict[str, Algorithm] = {algorithm.name: algorithm for algorithm in (HYBRID, *PAPER_ALGORITHMS)}
 DEFAULT_ALGORITHM = HYBRID.name

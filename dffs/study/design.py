@@ -12,8 +12,8 @@ from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.model import Problem
 from dffs.search import ALGORITHMS
+from dffs.search.paper import METHODS, PAPER_EVALUATIONS
 from dffs.search.solver import make_request
-from dffs.search.swarm import METHODS, PAPER_EVALUATIONS
 from dffs.version import __version__
 
 PAPER_RUNS = 20

@@ -8,7 +8,7 @@ from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.model import Point
 from dffs.search import StopRule, prepare, solve
-from dffs.search.swarm import METHODS
+from dffs.search.paper import METHODS
 from dffs.study.design import Case, Contender
 from dffs.version import __version__
 

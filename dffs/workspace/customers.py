@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 
 from msgspec.structs import replace
 
-from dffs.files.tables.columns import fold
-from dffs.files.tables.customers import DETAILS, Survey, place_as_written
-from dffs.files.tables.source import Choices
-from dffs.files.tables.table import Record, Table, as_text
+from dffs.files.formats.source import Choices
+from dffs.files.plant.customers import DETAILS, Survey, place_as_written
+from dffs.files.table.columns import fold
+from dffs.files.table.table import Record, Table, as_text
 from dffs.model import Customer, Order, Plant
 
 Customers = tuple[Customer, ...]

@@ -12,9 +12,9 @@ import msgspec
 from msgspec import Struct
 
 from dffs.faults import Fault
-from dffs.files.tables.columns import Schema
-from dffs.files.tables.source import Cell, Choices
-from dffs.files.tables.table import Record, Table
+from dffs.files.formats.source import Cell, Choices
+from dffs.files.table.columns import Schema
+from dffs.files.table.table import Record, Table
 
 _TIMES: dict[str, Any] = {kind.__name__: kind for kind in (datetime, date, time, timedelta)}
 

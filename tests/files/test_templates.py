@@ -4,9 +4,9 @@ from datetime import timedelta
 import openpyxl
 import pytest
 
+from dffs.files.plant.notes import note_on
+from dffs.files.plant.schemas import ORDERS, PLANT, SETTING_NAMES
 from dffs.files.reading import Upload, read_plant
-from dffs.files.tables.notes import note_on
-from dffs.files.tables.schemas import ORDERS, PLANT, SETTING_NAMES
 from dffs.files.templates import orders_template, plant_template
 from dffs.files.writing import orders_workbook, plant_workbook
 from dffs.i18n import LANGUAGES, speaking

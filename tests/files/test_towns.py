@@ -2,9 +2,9 @@ import random
 
 import pytest
 
-from dffs.files.towns import all_towns, find_towns, main_towns
-from dffs.files.towns.divisions import all_divisions
-from dffs.files.towns.gazetteer import Level
+from dffs.files.places.towns import all_towns, find_towns, main_towns
+from dffs.files.places.towns.divisions import all_divisions
+from dffs.files.places.towns.gazetteer import Level
 from dffs.i18n import speaking
 
 

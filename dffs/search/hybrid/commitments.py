@@ -7,15 +7,15 @@ import numpy as np
 
 from dffs.model import Machine, Plan, Problem, cargo, earliest_start_h
 from dffs.model.frozen import Commitments, commitments, riders
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE
+from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.hybrid.pools import Pools, machine_pools
 from dffs.search.hybrid.routing.drafts import PACKED_STOP, Draft, unrouted_draft
 from dffs.search.hybrid.routing.terms import Terms, routing_terms
-from dffs.search.hybrid.timetable.building import Hint, no_hint
-from dffs.search.hybrid.timetable.shop import BEGUN, MACHINE_STATE, Past
+from dffs.search.hybrid.scheduling.building import Hint, no_hint
+from dffs.search.hybrid.scheduling.shop import BEGUN, MACHINE_STATE, Past
+from dffs.search.jit.decorators import NONE
 from dffs.search.run import Request, Run
-from dffs.search.twins.machines import FloorArrays
 
 ROUNDING_H = 1e-9
 """Work starts this long after the hour of a re-plan, so that no rounding can put it before."""

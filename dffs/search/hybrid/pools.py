@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.model import Problem
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import Floats, Ints
-from dffs.search.hybrid.timetable.shop import Past
-from dffs.search.twins.machines import FloorArrays
+from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.compiled_model.machines import FloorArrays
+from dffs.search.hybrid.scheduling.shop import Past
+from dffs.search.jit.decorators import Floats, Ints
 
 CHANGEOVER_SHARE = 0.75
 """The share of jobs that routing expects to need a changeover. The learnt hour limits absorb the error."""

@@ -4,12 +4,12 @@ from contextlib import suppress
 
 import streamlit as st
 
-from dffs.files.tables.columns import Column
-from dffs.files.tables.notes import note_on
-from dffs.files.tables.order_schema import PLACE
-from dffs.files.tables.table import DASHES, as_text
-from dffs.files.tables.weekly import clean_hours
-from dffs.files.tables.weekwords import HoursError
+from dffs.files.orders.order_schema import PLACE
+from dffs.files.parse.weekly import clean_hours
+from dffs.files.parse.weekwords import HoursError
+from dffs.files.plant.notes import note_on
+from dffs.files.table.columns import Column
+from dffs.files.table.table import DASHES, as_text
 from dffs.i18n import _
 from dffs.i18n.hours import hours_in_words
 from dffs.ui.inputs.grid import Grid

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import streamlit as st
 
+from dffs.files.parse.coordinates import BD09, GCJ02, WGS84
 from dffs.files.reading import Choices
-from dffs.files.tables.coordinates import BD09, GCJ02, WGS84
 from dffs.i18n import N_, _
 
 SOURCES = {WGS84: N_("GPS or Tianditu (WGS-84)"), GCJ02: N_("Amap or Tencent (GCJ-02)"), BD09: N_("Baidu (BD-09)")}

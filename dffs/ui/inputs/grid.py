@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dffs.files.tables.columns import Schema
-from dffs.files.tables.notes import note_on
-from dffs.files.tables.source import Cell
-from dffs.files.tables.table import Record, Table, as_text
+from dffs.files.formats.source import Cell
+from dffs.files.plant.notes import note_on
+from dffs.files.table.columns import Schema
+from dffs.files.table.table import Record, Table, as_text
 from dffs.i18n import _, current_language
 
 ROW = "row"

@@ -7,13 +7,13 @@ from pathlib import Path
 import streamlit as st
 
 from dffs.faults import Fault, InputError
+from dffs.files.formats.source import MAX_FILE_MB, Sheet
+from dffs.files.plant.plant import NEEDED
+from dffs.files.plant.schemas import PLANT, SETTINGS
 from dffs.files.reading import Choices, Question, Upload, find_plant_sheets
-from dffs.files.tables.columns import Schema
-from dffs.files.tables.layout import extract_table
-from dffs.files.tables.plant import NEEDED
-from dffs.files.tables.schemas import PLANT, SETTINGS
-from dffs.files.tables.source import MAX_FILE_MB, Sheet
-from dffs.files.tables.table import Report, Table
+from dffs.files.table.columns import Schema
+from dffs.files.table.layout import extract_table
+from dffs.files.table.table import Report, Table
 from dffs.i18n import _, units
 from dffs.model import Settings
 from dffs.ui import state

@@ -9,8 +9,8 @@ from typing import Any
 import streamlit as st
 
 from dffs.faults import Fault
+from dffs.files.plant.schemas import ORDERS
 from dffs.files.reading import Choices, Question
-from dffs.files.tables.schemas import ORDERS
 from dffs.i18n import _
 from dffs.model.dates import with_start
 from dffs.ui.inputs import intake

@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 from msgspec.structs import replace
 
-from dffs.files.tables.notes import note_on
-from dffs.files.tables.schemas import SETTING_NAMES
+from dffs.files.plant.notes import note_on
+from dffs.files.plant.schemas import SETTING_NAMES
 from dffs.i18n import _
 from dffs.model import Settings
 from dffs.roads import SOURCE_HELP, SOURCES

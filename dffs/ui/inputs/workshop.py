@@ -9,12 +9,12 @@ import streamlit as st
 from msgspec import structs
 
 from dffs.faults import Fault, InputError
+from dffs.files.formats.source import Cell
+from dffs.files.plant.plant import NEEDED
+from dffs.files.plant.schemas import PLANT, SETTINGS
 from dffs.files.reading import NO_CHOICES, Choices, check_plant
-from dffs.files.tables.columns import fold
-from dffs.files.tables.plant import NEEDED
-from dffs.files.tables.schemas import PLANT, SETTINGS
-from dffs.files.tables.source import Cell
-from dffs.files.tables.table import Record, Table, as_text
+from dffs.files.table.columns import fold
+from dffs.files.table.table import Record, Table, as_text
 from dffs.files.writing import Rows, dated, in_wgs84, plant_tables
 from dffs.i18n import _, current_language
 from dffs.model import Plant

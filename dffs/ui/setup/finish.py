@@ -6,7 +6,7 @@ from msgspec import structs
 
 from dffs.files import starting
 from dffs.files.reading import check_plant
-from dffs.files.tables.table import Table, as_text
+from dffs.files.table.table import Table, as_text
 from dffs.i18n import _
 from dffs.model import Plant
 from dffs.ui import state

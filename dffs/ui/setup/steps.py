@@ -9,13 +9,13 @@ import streamlit as st
 from msgspec import structs
 
 from dffs.faults import Fault
-from dffs.files.tables.notes import note_on
-from dffs.files.tables.places import Places
-from dffs.files.tables.plant import MAX_MACHINES
-from dffs.files.tables.schemas import SETTING_NAMES
-from dffs.files.tables.source import Choices
-from dffs.files.tables.table import Record, Report, Table, as_text
-from dffs.files.tables.values import Values
+from dffs.files.formats.source import Choices
+from dffs.files.places.locating import Places
+from dffs.files.plant.notes import note_on
+from dffs.files.plant.plant import MAX_MACHINES
+from dffs.files.plant.schemas import SETTING_NAMES
+from dffs.files.table.table import Record, Report, Table, as_text
+from dffs.files.table.values import Values
 from dffs.i18n import _, ngettext, units
 from dffs.ui import navigation, state
 from dffs.ui.inputs import intake, questions

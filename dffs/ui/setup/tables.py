@@ -8,15 +8,15 @@ from msgspec import Struct
 
 from dffs.faults import InputError
 from dffs.files import starting
-from dffs.files.tables.columns import Schema, fold, recognise
-from dffs.files.tables.layout import choose_sheet, extract_table
-from dffs.files.tables.lines import open_lines
-from dffs.files.tables.lookup import Lookup
-from dffs.files.tables.schemas import FACTORIES, ORDERS_BY_NAME, PRODUCTS, ROUTINGS, TRUCKS
-from dffs.files.tables.sheets import open_sheets
-from dffs.files.tables.source import MAX_ORDER_ROWS
-from dffs.files.tables.table import DASHES, Record, Report, Table, as_text
-from dffs.files.tables.values import Values, is_unreadable
+from dffs.files.formats.sheets import open_sheets
+from dffs.files.formats.source import MAX_ORDER_ROWS
+from dffs.files.orders.lines import open_lines
+from dffs.files.plant.lookup import Lookup
+from dffs.files.plant.schemas import FACTORIES, ORDERS_BY_NAME, PRODUCTS, ROUTINGS, TRUCKS
+from dffs.files.table.columns import Schema, fold, recognise
+from dffs.files.table.layout import choose_sheet, extract_table
+from dffs.files.table.table import DASHES, Record, Report, Table, as_text
+from dffs.files.table.values import Values, is_unreadable
 from dffs.files.writing import truck_rows
 from dffs.model import Plant
 from dffs.ui.inputs.book import Book

@@ -139,7 +139,7 @@ def test_cells_without_addresses():
 
 
 def test_the_unpacked_size_is_capped(monkeypatch):
-    monkeypatch.setattr("dffs.files.tables.workbooks.MAX_UNPACKED_MB", 1)
+    monkeypatch.setattr("dffs.files.formats.workbooks.MAX_UNPACKED_MB", 1)
     assert "Unpacked" in fault(rewritten(workbook(TABLE), lambda xml: xml + " " * 1_000_000)).cause
 
 

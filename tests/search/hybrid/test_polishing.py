@@ -2,9 +2,9 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from dffs.search.hybrid.scheduling.building import HINT
 from dffs.search.hybrid.swarm.front import Front
 from dffs.search.hybrid.swarm.polishing import LEADS, Polisher
-from dffs.search.hybrid.timetable.building import HINT
 
 
 def plan(routes_cost, timetable_cost, co2_kg, lateness=0):

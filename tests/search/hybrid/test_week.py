@@ -21,7 +21,7 @@ from dffs.model import (
     TruckType,
 )
 from dffs.paths import SAMPLE_FOLDER
-from dffs.search.hybrid.timetable.scheduler import Scheduler
+from dffs.search.hybrid.scheduling.scheduler import Scheduler
 from tests.problems import MONDAY, tiny_week_problem
 
 VAN = TruckType("van", None, 1000, 100, 500, 1, 0, 1, 1, 60)

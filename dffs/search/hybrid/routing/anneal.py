@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Ints, Random, below, inline, kernel, uniform
+from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.borrow import borrow_trucks, same_trip
 from dffs.search.hybrid.routing.drafts import LAST, Draft, Shortlist, pack, place_for, unpack
 from dffs.search.hybrid.routing.fleet import share_vehicles
@@ -15,6 +14,7 @@ from dffs.search.hybrid.routing.routes import Move, Routes, await_truck, empty_r
 from dffs.search.hybrid.routing.ruin import change_kind, clear_district, remove_strings
 from dffs.search.hybrid.routing.sourcing import change_pickups
 from dffs.search.hybrid.routing.terms import Terms, is_sealed
+from dffs.search.jit.decorators import NONE, Ints, Random, below, inline, kernel, uniform
 
 PICKUPS_CHANCE, KIND_CHANCE = 0.2, 0.1
 PICKUPS_ONLY_CHANCE = 0.4

@@ -1,9 +1,9 @@
 """The swarm step: a particle takes a district's trucks from another plan and keeps the rest of its own."""
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Random, inline, step, uniform
+from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.routes import Move, Routes, book, link, remove, set_kind, touch, unused_truck
 from dffs.search.hybrid.routing.terms import Terms
+from dffs.search.jit.decorators import NONE, Random, inline, step, uniform
 
 
 @inline

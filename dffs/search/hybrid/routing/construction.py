@@ -6,11 +6,11 @@ two factories. Starting from about the right borders and prices leaves it only t
 
 import numpy as np
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Floats, Ints
+from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.drafts import PACKED_STOP, Draft, unrouted_draft
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.terms import Terms
+from dffs.search.jit.decorators import NONE, Floats, Ints
 
 ROUNDS = 120
 LOOKED_AT = 30

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Floats, Random, Records, below, inline, record, step
+from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.measure import measure
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Move, Routes, book, link
 from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.hybrid.routing.timing import has_started, price_time
+from dffs.search.jit.decorators import NONE, Floats, Random, Records, below, inline, record, step
 
 # Each stop repeats its truck's type, whether it has started, and the start that it has or wants.
 PACKED_STOP = record("shipment truck kind started", "wanted_h")

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import inline, sort_by, step
+from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.compiled_model.departures import station, take_vehicle
+from dffs.search.compiled_model.trips import follow
 from dffs.search.hybrid.routing.prices import HIGHEST, Prices
 from dffs.search.hybrid.routing.routes import Move, Routes
 from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.hybrid.routing.timing import has_started, list_calls
-from dffs.search.starts import station, take_vehicle
-from dffs.search.twins.trips import follow
+from dffs.search.jit.decorators import inline, sort_by, step
 
 FAR_H = 1e4
 """A trip that is never due is ranked as if it were due so much later."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Random, Records, inline, uniform
+from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.prices import Prices, holds, range_fine, truck_price
 from dffs.search.hybrid.routing.routes import Move, Routes
 from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.hybrid.routing.timing import added_time_cost
+from dffs.search.jit.decorators import NONE, Random, Records, inline, uniform
 
 
 @inline

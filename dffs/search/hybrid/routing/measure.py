@@ -1,12 +1,12 @@
 """Working out a truck's figures after its stops, pickups or type have changed."""
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Records, inline, step
+from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.compiled_model.trips import haulage
 from dffs.search.hybrid.routing.prices import Prices, overrange
 from dffs.search.hybrid.routing.routes import Move, Routes
 from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.hybrid.routing.timing import time_stops
-from dffs.search.twins.trips import haulage
+from dffs.search.jit.decorators import NONE, Records, inline, step
 
 
 @inline

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.model import SLACK
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import Random, Records, inline, record, step, uniform
+from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.routes import Move, Routes
 from dffs.search.hybrid.routing.terms import Terms
+from dffs.search.jit.decorators import Random, Records, inline, record, step, uniform
 
 RISE, FALL = 1.08, 0.98
 """Steps of a fine. They balance when its limit is kept four fifths of the time."""

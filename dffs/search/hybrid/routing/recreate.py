@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Random, below, inline, sort_by, step, uniform
+from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.insertion import best_place, best_source, roomy_kind
 from dffs.search.hybrid.routing.measure import measure
 from dffs.search.hybrid.routing.prices import Prices, holds, range_fine, truck_price
@@ -11,6 +10,7 @@ from dffs.search.hybrid.routing.routes import Move, Routes, book, link, set_kind
 from dffs.search.hybrid.routing.sourcing import price_jobs
 from dffs.search.hybrid.routing.terms import Terms, is_sealed
 from dffs.search.hybrid.routing.timing import lone_time_cost, price_time
+from dffs.search.jit.decorators import NONE, Random, below, inline, sort_by, step, uniform
 
 NEW_TRUCK_CHANCE = 0.02
 """How often the first shipment opens a truck even if another has room. Greed alone never would."""

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Floats, Ints, Records, inline, record
+from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.compiled_model.departures import VEHICLE
+from dffs.search.compiled_model.trips import new_calls
 from dffs.search.hybrid.routing.terms import Terms
-from dffs.search.starts import VEHICLE
-from dffs.search.twins.trips import new_calls
+from dffs.search.jit.decorators import NONE, Floats, Ints, Records, inline, record
 
 # km is from the last pickup; aboard_kg is on the leg that arrives.
 STOP = record("truck site previous next", "km aboard_kg")

@@ -1,10 +1,10 @@
 """Taking routes apart: strings of stops, after Christiaens and Vanden Berghe, a district, or a change of type."""
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Random, below, step, uniform
+from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.prices import holds
 from dffs.search.hybrid.routing.routes import Move, Routes, remove, set_kind, touch
 from dffs.search.hybrid.routing.terms import Terms, is_sealed
+from dffs.search.jit.decorators import NONE, Random, below, step, uniform
 
 MEAN_REMOVED, LONGEST_STRING = 10, 10
 

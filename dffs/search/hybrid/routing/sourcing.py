@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Ints, Random, inline, step, uniform
+from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Move, Routes, book, touch
 from dffs.search.hybrid.routing.terms import Terms
+from dffs.search.jit.decorators import NONE, Ints, Random, inline, step, uniform
 
 NOISE = 2.0
 """How far chance may sway the choice, as a multiple of the scale."""

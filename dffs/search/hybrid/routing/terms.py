@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import Floats, Ints, inline
+from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.jit.decorators import Floats, Ints, inline
 
 NEIGHBOURS = 100
 TIE_KM = 1e-7

@@ -8,14 +8,22 @@ own hours cost least. This gathers urgent orders, and the timetable then has the
 
 import numpy as np
 
-from dffs.search.arrays import ProblemArrays
-from dffs.search.compiled import NONE, Records, inline, step
+from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.compiled_model.calendars import last_open, next_open
+from dffs.search.compiled_model.departures import best_start, latest_arrival_h, leg_h
+from dffs.search.compiled_model.trips import (
+    call_at_base,
+    call_at_customer,
+    call_at_factory,
+    drive,
+    driving_h,
+    follow,
+    recover,
+)
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Routes
 from dffs.search.hybrid.routing.terms import Terms
-from dffs.search.starts import best_start, latest_arrival_h, leg_h
-from dffs.search.twins.hours import last_open, next_open
-from dffs.search.twins.trips import call_at_base, call_at_customer, call_at_factory, drive, driving_h, follow, recover
+from dffs.search.jit.decorators import NONE, Records, inline, step
 
 LOOK_BACK_H = 12.0
 """Where gates close, starts are tried from so long before the last that is on time."""

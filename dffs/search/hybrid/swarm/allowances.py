@@ -6,7 +6,7 @@ import numpy as np
 
 from dffs.search.hybrid.commitments import Setting
 from dffs.search.hybrid.routing.prices import Prices
-from dffs.search.hybrid.timetable.candidate import Candidate
+from dffs.search.hybrid.scheduling.candidate import Candidate
 
 STEP, OVERRUN_STEP = 0.04, 0.5
 """How far a limit moves in a generation: a share of a mean job on each machine, and a share of an overrun."""

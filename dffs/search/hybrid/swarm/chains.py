@@ -1,8 +1,8 @@
 """Generations for a single plan's timetable: to bring it within its limits, or to make a front's only plan cheaper."""
 
+from dffs.search.hybrid.scheduling.candidate import Candidate
+from dffs.search.hybrid.scheduling.scheduler import Scheduler
 from dffs.search.hybrid.swarm.crew import COLD, HOT, MILD, Crew, Found, Search
-from dffs.search.hybrid.timetable.candidate import Candidate
-from dffs.search.hybrid.timetable.scheduler import Scheduler
 
 CHAINS = 2
 """The plan is searched in so many chains, each going on from where it stopped."""

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from dffs.search.hybrid.timetable.candidate import Candidate
-from dffs.search.hybrid.timetable.scheduler import Scheduler
+from dffs.search.hybrid.scheduling.candidate import Candidate
+from dffs.search.hybrid.scheduling.scheduler import Scheduler
 from dffs.search.run import Run
 
 Found: TypeAlias = tuple[list[Candidate], int]

@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
-from dffs.search.compiled import random_stream
 from dffs.search.hybrid.commitments import setting_for, starts
 from dffs.search.hybrid.routing.anneal import Turn
 from dffs.search.hybrid.routing.prices import blend
+from dffs.search.hybrid.scheduling.candidate import Candidate
+from dffs.search.hybrid.scheduling.scheduler import FEW_SHIPMENTS
 from dffs.search.hybrid.swarm.allowances import Allowances
 from dffs.search.hybrid.swarm.chains import CHAINS, Chains
 from dffs.search.hybrid.swarm.course import Course
@@ -20,8 +21,7 @@ from dffs.search.hybrid.swarm.front import Front
 from dffs.search.hybrid.swarm.particle import Particle, Task
 from dffs.search.hybrid.swarm.polishing import Polisher
 from dffs.search.hybrid.swarm.spectrum import Spectrum
-from dffs.search.hybrid.timetable.candidate import Candidate
-from dffs.search.hybrid.timetable.scheduler import FEW_SHIPMENTS
+from dffs.search.jit.decorators import random_stream
 from dffs.search.run import Run
 
 BORROWING = 0.05

@@ -6,8 +6,8 @@ from operator import attrgetter
 
 import numpy as np
 
-from dffs.search.compiled import Floats
-from dffs.search.hybrid.timetable.candidate import Candidate
+from dffs.search.hybrid.scheduling.candidate import Candidate
+from dffs.search.jit.decorators import Floats
 
 CAPACITY = 300
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dffs.search.compiled import Floats, Ints, Random
 from dffs.search.hybrid.commitments import Setting, Start
 from dffs.search.hybrid.routing.anneal import Drafts, Turn, anneal, new_workbench
 from dffs.search.hybrid.routing.construction import first_draft
 from dffs.search.hybrid.routing.drafts import BEST, FIRST_OTHER, LAST, Draft, Shortlist, new_shortlist
 from dffs.search.hybrid.routing.prices import Prices, new_prices
-from dffs.search.hybrid.timetable.candidate import Candidate, Outline
-from dffs.search.hybrid.timetable.scheduler import Scheduler
-from dffs.search.references import pinned
+from dffs.search.hybrid.scheduling.candidate import Candidate, Outline
+from dffs.search.hybrid.scheduling.scheduler import Scheduler
+from dffs.search.jit.decorators import Floats, Ints, Random
+from dffs.search.jit.references import pinned
 
 SHORTLIST_PLACES = 10
 HEAT = 0.03

@@ -9,10 +9,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from dffs.search.hybrid.scheduling.candidate import LASTING_SHARE, Candidate
+from dffs.search.hybrid.scheduling.scheduler import Scheduler
 from dffs.search.hybrid.swarm.crew import HOT, MILD, Crew, Found
 from dffs.search.hybrid.swarm.front import Front
-from dffs.search.hybrid.timetable.candidate import LASTING_SHARE, Candidate
-from dffs.search.hybrid.timetable.scheduler import Scheduler
 
 LEADS = 6
 URGING_SHARE, URGENT_SURPRISE = 0.3, 0.02

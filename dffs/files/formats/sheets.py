@@ -1,0 +1,42 @@
+"""Opening a file by what it holds, whatever its name says."""
+
+import re
+
+from dffs.files.formats.delimited import read_delimited
+from dffs.files.formats.encodings import open_text
+from dffs.files.formats.source import Choices, Sheet, Source, load, refuse
+from dffs.i18n import _
+
+WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf", b"{\\rtf")
+TOP = 2_000
+
+_MARKUP = re.compile(r"[\s\ufeff]*<(\?xml|!doctype|!--|html|head|meta|style|body|div|table|workbook)", re.IGNORECASE)
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+
+
+def open_sheets(source: Source, choices: Choices, max_rows: int) -> list[Sheet]:
+    """Return a file's sheets, of which at least one has rows or a refusal. A text file is one sheet."""
+    upload = load(source)
+    top = upload.data[:TOP]
+    is_binary = not top.startswith((b"\xff\xfe", b"\xfe\xff")) and len(_CONTROL.findall(top)) > 2 * top.count(0) + 20
+    if top.startswith(WORKBOOKS):
+        from dffs.files.formats.workbooks import read_workbook  # A CSV file never pays for this import.
+
+        sheets = read_workbook(upload, max_rows)
+    elif top.startswith(OTHER_FORMATS) or is_binary:
+        cause = _("This is not a CSV file or an Excel workbook (.xlsx or .xls).")
+        raise refuse(cause, _("Save it from Excel as .xlsx or “CSV UTF-8”."), upload.name)
+    else:
+        stream, notices = open_text(upload, choices.encoding)
+        if _MARKUP.match(top.decode(stream.encoding, "ignore")):
+            from dffs.files.formats.markup import read_markup
+
+            sheets = read_markup(stream, upload.name, max_rows)
+        else:
+            sheets = [read_delimited(stream, upload.name, max_rows)]
+        for sheet in sheets:
+            sheet.notices += notices
+    if not any(sheet.rows or sheet.refusal for sheet in sheets):
+        raise refuse(_("This file is empty."), _("Export or save it again."), upload.name)
+    return sheets

@@ -1,0 +1,102 @@
+"""Excel workbooks, xlsx and xls."""
+
+import io
+from datetime import date, datetime, time
+from zipfile import ZipFile
+
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from dffs.faults import Fault, InputError
+from dffs.files.formats.source import (
+    MAX_CELLS,
+    MAX_UNPACKED_MB,
+    MEGABYTE,
+    Cell,
+    Sheet,
+    Upload,
+    column_letters,
+    refuse,
+    too_large,
+)
+from dffs.files.formats.xlsx_scan import Survey, survey_sheets
+from dffs.i18n import _
+
+ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+
+
+def read_workbook(upload: Upload, max_rows: int) -> list[Sheet]:
+    """Return every worksheet. One that passes a limit is refused by itself, since another may be the one wanted."""
+    try:
+        surveys = _survey(upload, max_rows) if upload.data.startswith(b"PK") else {}
+        with CalamineWorkbook.from_filelike(io.BytesIO(upload.data)) as workbook:
+            sheets = []
+            for about in workbook.sheets_metadata:
+                if about.typ == SheetTypeEnum.WorkSheet:
+                    sheet = Sheet(upload.name, about.name, hidden=about.visible != SheetVisibleEnum.Visible)
+                    _fill(sheet, workbook, surveys.get(about.name, Survey()), max_rows)
+                    sheets.append(sheet)
+            return sheets
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A damaged file can make calamine panic, and that is not an Exception.
+        if isinstance(error, PasswordError) or ENCRYPTED in upload.data:
+            remedy = _("Save a copy without the password.")
+            raise refuse(_("This workbook is protected by a password."), remedy, upload.name) from error
+        remedy = _("Export it again, or open it in Excel and save it as .xlsx.")
+        raise refuse(_("This workbook is damaged or incomplete."), remedy, upload.name) from error
+
+
+def _survey(upload: Upload, max_rows: int) -> dict[str, Survey]:
+    with ZipFile(io.BytesIO(upload.data)) as archive:
+        if not any(name.lower().endswith("workbook.xml") for name in archive.namelist()):
+            cause = _("This is not a CSV file or an Excel workbook (.xlsx or .xls).")
+            raise refuse(cause, _("Save it from Excel as .xlsx or “CSV UTF-8”."), upload.name)
+        parts = [part for part in archive.infolist() if "/media/" not in part.filename]
+        if sum(part.file_size for part in parts) > MAX_UNPACKED_MB * MEGABYTE:
+            cause = _("Unpacked, this workbook is larger than the limit of {limit} MB.", limit=MAX_UNPACKED_MB)
+            raise refuse(cause, _("Copy the rows of this plan into a new workbook."), upload.name)
+        for part in parts:  # Reading a part to its end proves the size that it declares.
+            with archive.open(part) as contents:
+                while contents.read(MEGABYTE):
+                    pass
+        return survey_sheets(archive, max_rows)
+
+
+def _fill(sheet: Sheet, workbook: CalamineWorkbook, survey: Survey, max_rows: int) -> None:
+    if survey.sprawling:
+        sheet.refusal = Fault(
+            _("This cell stretches the sheet past the limit of {cells:,} cells.", cells=MAX_CELLS),
+            _("Delete the rows and columns beyond the table, or copy the table into a new workbook."),
+            sheet.file,
+            sheet.name,
+            survey.last[0],
+            column_letters(survey.last[1]),
+        )
+        return
+    grid = None if survey.crowded else workbook.get_sheet_by_name(sheet.name)
+    if grid is None or grid.height * grid.width > MAX_CELLS or len(rows := _rows(grid, survey)) > max_rows:
+        sheet.refusal = too_large(sheet.file, sheet.name, max_rows)
+        return
+    sheet.rows, sheet.hidden_rows, sheet.struck_rows = rows, survey.hidden_rows, survey.struck_rows
+    if survey.stale:
+        cause = _("This workbook's formulas are recalculated only by hand, so their results may be old.")
+        sheet.notices.append(Fault(cause, _("Press F9 in Excel, and save it."), sheet.file, sheet.name))
+    for (top, left), (bottom, _right) in grid.merged_cell_ranges or ():
+        sheet.fill_down(top + 1, bottom + 1, left)
+
+
+def _rows(grid: CalamineSheet, survey: Survey) -> dict[int, list[Cell]]:
+    rows: dict[int, list[Cell]] = {}
+    top, left = grid.start or (0, 0)
+    for number, cells in enumerate(grid.to_python(), start=top + 1):
+        if cells.count("") < len(cells):
+            rows[number] = [*[""] * left, *(cell.strip() if isinstance(cell, str) else cell for cell in cells)]
+    for (number, column), text in survey.shown.items():
+        row = rows.setdefault(number, [])
+        row += [""] * (column + 1 - len(row))
+        row[column] = text
+    for number, column in survey.timed:  # Calamine returns midnight as a bare date, which would mean the whole day.
+        row = rows.get(number, [])
+        if column < len(row) and type(day := row[column]) is date:
+            row[column] = datetime.combine(day, time())
+    return {number: rows[number] for number in sorted(rows) if rows[number].count("") < len(rows[number])}

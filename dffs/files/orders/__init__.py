@@ -1,0 +1,1 @@
+"""The order book: its columns, and how its rows become orders."""

@@ -1,0 +1,168 @@
+"""From a table of order lines to checked orders."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from dffs.faults import InputError, too_many_loads
+from dffs.files.formats.source import MAX_ORDERS, Choices
+from dffs.files.orders.destinations import read_destinations
+from dffs.files.orders.lines import Line, open_lines
+from dffs.files.orders.quantities import Quantities
+from dffs.files.orders.terms import Terms
+from dffs.files.plant.customers import Directory
+from dffs.files.plant.lookup import Lookup
+from dffs.files.table.columns import fold
+from dffs.files.table.table import Record, Report, Table, listed
+from dffs.files.table.values import Values
+from dffs.i18n import _
+from dffs.model import Order, OrderLine, Plant, Problem
+from dffs.model.loads import TooManyLoadsError
+
+
+@dataclass(frozen=True)
+class _Line:
+    """A row's values. One that is absent or was reported as bad is None."""
+
+    record: Record
+    customer: str | None
+    product: str | None
+    quantity: int | None
+    made_at: str | None
+
+
+def build_orders(table: Table, plant: Plant, choices: Choices, report: Report) -> tuple[Order, ...]:
+    """Return the orders, or raise InputError with every fault."""
+    values = Values(table, choices, report)
+    lines = open_lines(values)
+    if len({name for name, _record in lines if name}) > MAX_ORDERS:
+        cause = _("There are more orders than the limit of {limit:,}.", limit=MAX_ORDERS)
+        raise InputError([table.fault(cause, _("Plan them in parts, by week or by region."))])
+    if not table.records and not table.faults:
+        raise InputError([table.fault(_("There are no orders below the header."), _("Add a row for each order line."))])
+    orders = _Book(values, plant).orders(lines)
+    report.check()
+    return orders
+
+
+class _Book:
+    def __init__(self, values: Values, plant: Plant) -> None:
+        self.values, self.plant = values, plant
+        self.products = Lookup({p.id: p.name for p in plant.products}, _("The plant has no such product."))
+        self.factories = Lookup({f.id: f.name for f in plant.factories}, _("The plant has no such factory."))
+        self.quantities = Quantities(values)
+        self.terms = Terms(values, plant.settings.plan_start)
+        self.measured = {name for row in plant.distances for name in (row.origin, row.destination)}
+        self.made = {routing.product for routing in plant.routings}
+
+    def orders(self, named: list[Line]) -> tuple[Order, ...]:
+        self.products.check_column(self.values, "product")
+        book, strays = self._lines_by_order(named)
+        customers = {name: self._customer(name, lines) for name, lines in book.items()}
+        rows = {name: [line.record for line in lines] for name, lines in book.items()}
+        directory = Directory(self.values, self.plant)
+        places = read_destinations(directory, rows, customers, [line.record for line in strays])
+        orders = []
+        for name, lines in book.items():
+            place, terms = places[name], self.terms.of(name, rows[name])
+            goods = self._merged(name, lines)
+            orders.append(Order(name, customers[name], *place.position, goods, **terms, approximate=place.approximate))
+        for line in strays:
+            self.terms.of("", [line.record])
+        self._check_loads(orders, {name: lines[0].record for name, lines in book.items()})
+        return tuple(map(directory.completed, orders))
+
+    def _lines_by_order(self, rows: list[Line]) -> tuple[dict[str, list[_Line]], list[_Line]]:
+        """Return the lines of each order, and those that name none."""
+        book: dict[str, list[_Line]] = defaultdict(list)
+        strays: list[_Line] = []
+        for name, record in rows:
+            (book[name] if name else strays).append(self._line(record))
+        return book, strays
+
+    def _line(self, record: Record) -> _Line:
+        values = self.values
+        product = self.products.find(values, record, "product")
+        made_at = self.factories.find(values, record, "made_at") if values.has(record, "made_at") else None
+        if product:
+            self._check_product(record, product, made_at)
+        return _Line(
+            record,
+            values.text(record, "customer", required=False),
+            product,
+            self.quantities.read(record, self.plant.product.get(product or "")),
+            made_at,
+        )
+
+    def _check_product(self, record: Record, product: str, made_at: str | None) -> None:
+        plant, unit = self.plant, self.plant.product[product]
+        if product not in self.made:
+            self.values.fault(record, "product", _("No factory makes this product."), _("Add a routing for it."))
+        elif not (able := list(plant.makers[product])):
+            cause = _("No factory has a machine that makes this product at every stage.")
+            self.values.fault(record, "product", cause, _("Add it, or its family, to what a machine makes."))
+        elif made_at and made_at not in able:
+            cause = _("This factory has no routing for {product}.", product=product)
+            if (made_at, product) in plant.routing:
+                cause = _("This factory has no machine that makes {product} at one of its stages.", product=product)
+            self.values.fault(record, "made_at", cause, _("Use one of: {names}.", names=listed(able)))
+        if not any(plant.fits(kind, unit.weight_kg, unit.volume_m3) for kind in plant.truck_types):
+            self.values.fault(record, "product", *oversized_unit(unit.weight_kg, unit.volume_m3))
+
+    def _customer(self, name: str, lines: list[_Line]) -> str:
+        """Return an order's one customer. Of two spellings, the distances table's counts, or else the first."""
+        named = [(line.record, line.customer) for line in lines if line.customer]
+        if not named:
+            return ""
+        first_record, first = named[0]
+        customer = next((text for _record, text in named if text in self.measured), first)
+        for record, text in named:
+            if fold(text) != fold(first):
+                cause = _("Order {order} has another customer in row {row}.", order=name, row=first_record.row)
+                self.values.fault(record, "customer", cause, _("Make the rows agree, or use two order ids."))
+            elif text != customer:
+                cause = _("Within an order, names that differ only in case, width or spacing are one customer.")
+                self.values.notice_once(record, "customer", cause)
+        return customer
+
+    def _merged(self, name: str, lines: list[_Line]) -> tuple[OrderLine, ...]:
+        by_product = defaultdict(list)
+        for line in lines:
+            if line.product and line.quantity:
+                by_product[line.product].append(line)
+        merged = []
+        for product, same in by_product.items():
+            pinned = [line for line in same if line.made_at]
+            quantity = sum(line.quantity or 0 for line in same)
+            for line in pinned[1:]:
+                if line.made_at != pinned[0].made_at:
+                    cause = _("Row {row} has this line made in another factory.", row=pinned[0].record.row)
+                    self.values.fault(line.record, "made_at", cause, _("Make the rows agree, or use two order ids."))
+            if len(same) > 1:
+                cause = _(
+                    "Rows {rows} repeat {product} for order {order}, and were added up to {quantity:,}.",
+                    rows=listed([line.record.row for line in same]),
+                    product=product,
+                    order=name,
+                    quantity=quantity,
+                )
+                self.values.notice(same[0].record, "", cause)
+            merged.append(OrderLine(product, quantity, pinned[0].made_at if pinned else None))
+        return tuple(merged)
+
+    def _check_loads(self, orders: list[Order], records: dict[str, Record]) -> None:
+        """Refuse a book of too many truckloads, and tell of split orders."""
+        try:
+            loads = Counter(shipment.order for shipment in Problem(tuple(orders), self.plant).shipments)
+        except TooManyLoadsError as error:
+            self.values.fault(records[error.order], "quantity", *too_many_loads(error))
+            return
+        for order, parts in loads.items():
+            if parts > 1:
+                cause = _("Order {order} fits no truck, and is split into {parts:,} loads.", order=order, parts=parts)
+                self.values.notice(records[order], "", cause)
+
+
+def oversized_unit(weight_kg: float, volume_m3: float) -> tuple[str, str]:
+    """Return the cause and the remedy for a product that no truck can carry."""
+    cause = _("One unit ({kg:,g} kg, {m3:,g} m³) is larger than every truck may carry.", kg=weight_kg, m3=volume_m3)
+    return cause, _("Check its weight and volume, the trucks and the fill limit.")

@@ -1,0 +1,127 @@
+"""A line's quantity in units of its product, after its unit of measure and what has already been delivered."""
+
+import math
+import re
+from fractions import Fraction
+
+from dffs.files.parse.numbers import parse_figure
+from dffs.files.parse.units import parse_unit
+from dffs.files.table.columns import SHIP_TO, fold, recognise
+from dffs.files.table.table import Record, as_text
+from dffs.files.table.values import Values
+from dffs.i18n import _, sentences
+from dffs.model import Product
+
+_ANY_PACK = ("unit", "units", "件")
+"""These words fit whatever one unit of a product is."""
+_PACKS = {
+    word: words.split()[0]
+    for words in (
+        "piece pieces pc pcs pce ea each st 个 個 只 支",
+        "case cases cs carton cartons ctn ctns car kar box boxes bx 箱",
+        "pack packs packet packets pk pac pkg 包",
+        "roll rolls rl rol 卷",
+        "bag bags 袋",
+        *"提 条 盒 捆 扎 中包",
+    )
+    for word in words.split()
+}
+_MEASURES = dict.fromkeys(("to", "metricton", "metrictons", "metrictonnes"), "t") | {"kilo": "kg", "kilos": "kg"}
+"""Spellings that mean a measure only in a column of units."""
+_BULK = re.compile(
+    r"pal|pl|plts?|pallets?|skids?|layers?|containers?|trucks?|(truck)?loads?|gross|k|ths?|hundreds?|托盘?|栈?板|整?车|货?柜"
+)
+
+
+def is_all_delivered(values: Values, record: Record) -> bool:
+    """Tell whether a line's open quantity is zero, or is made so by what has been delivered."""
+    if _is_open_quantity(values):
+        figure = parse_figure(as_text(record.cells.get("quantity", "")))
+        return bool(figure and not any(figure.values.values()))
+    delivered = values.optional(record, "delivered")
+    return bool(delivered and delivered >= (values.number(record, "quantity") or math.inf))
+
+
+def _is_open_quantity(values: Values) -> bool:
+    heading = recognise(values.table.schema, values.table.headers.get("quantity", ""))
+    return heading is not None and heading.rank < SHIP_TO
+
+
+class Quantities:
+    """The plant does not say what one unit of a product is, so a book must at least count each product in one way."""
+
+    def __init__(self, values: Values) -> None:
+        self.values = values
+        self.subtracts = "delivered" in values.table.headers and not _is_open_quantity(values)
+        self._packs: dict[str, tuple[str, Record]] = {}
+
+    def read(self, record: Record, product: Product | None) -> int | None:
+        values = self.values
+        if (record.row, "quantity") in values.table.merged:
+            cause = _("This quantity is merged over several rows.")
+            values.fault(record, "quantity", cause, _("Give each row its own."))
+        quantity, size = values.positive(record, "quantity"), self._size(record, product)
+        if quantity is None or size is None:
+            return None
+        if self.subtracts and (delivered := values.optional(record, "delivered")):
+            values.notice_once(record, "delivered", _("What has been delivered was taken off the quantities."))
+            quantity -= delivered
+        return values.whole(record, "quantity", quantity * float(size))
+
+    def _size(self, record: Record, product: Product | None) -> Fraction | None:
+        """Return how many units of the product the row's unit holds."""
+        values = self.values
+        figure = parse_figure(cell) if isinstance(cell := record.cells.get("quantity"), str) else None
+        own = (figure and figure.unit) or values.table.units.get("quantity", "")
+        if not values.has(record, "unit"):
+            return Fraction(1) if not own or self._is_consistent(record, "quantity", own, product) else None
+        if (text := values.text(record, "unit")) is None or product is None:
+            return None
+        word = re.sub(r"\(s\)$|\.$", "", fold(text))
+        unit = parse_unit(_MEASURES.get(word, word))
+        if unit and unit.dimensions:
+            return self._measured(record, unit.size, dict(unit.dimensions), product)
+        if _BULK.fullmatch(word) or (not unit and re.search(r"\d", word)):
+            self._refuse(record, "unit", _("The plant does not say how many units of product this holds."))
+            return None
+        if unit and unit.size != 1:
+            if (counted := parse_unit(own)) and counted.size == unit.size:
+                return Fraction(1)
+            cause = _("Figures in {unit} were multiplied by {factor:,g}.", unit=text, factor=float(unit.size))
+            values.notice_once(record, "unit", cause)
+            return unit.size
+        if word not in _ANY_PACK:
+            values.notice_once(record, "unit", _("One “{unit}” was taken as one unit of the product.", unit=text))
+        return Fraction(1) if self._is_consistent(record, "unit", word, product) else None
+
+    def _measured(self, record: Record, size: Fraction, kind: dict[str, int], product: Product) -> Fraction | None:
+        """A weight or a volume counts a product only if one unit is just that much, as with paper by the tonne."""
+        one = product.weight_kg if kind == {"mass": 1} else product.volume_m3 if kind == {"volume": 1} else 0
+        if math.isclose(one, size):
+            return Fraction(1)
+        cause = _("This is a measure, and orders are planned in whole units of product.")
+        hint = (
+            _("For {product}, 1 of it is {units:,.6g} units.", product=product.id, units=float(size) / one)
+            if one
+            else ""
+        )
+        self._refuse(record, "unit", cause, hint)
+        return None
+
+    def _is_consistent(self, record: Record, field: str, word: str, product: Product | None) -> bool:
+        if product is None or not (pack := _PACKS.get(fold(word))):
+            return True
+        first, row = self._packs.setdefault(product.id, (word, record))
+        if pack != _PACKS[fold(first)]:
+            cause = _(
+                "Row {row} counts {product} in another unit, “{unit}”.", row=row.row, product=product.id, unit=first
+            )
+            self.values.fault(record, field, cause, _("Give every quantity of a product in the plant's unit of it."))
+        return pack == _PACKS[fold(first)]
+
+    def _refuse(self, record: Record, field: str, cause: str, hint: str = "") -> None:
+        remedy = _(
+            'Give the quantity in units of product. If it already is, leave this column out (--column "{header}=").',
+            header=self.values.table.headers[field],
+        )
+        self.values.fault(record, field, sentences(cause, hint), remedy)

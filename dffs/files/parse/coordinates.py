@@ -1,0 +1,56 @@
+"""Coordinates as files give them: in the system of a Chinese map, or both in one cell."""
+
+import re
+from collections.abc import Iterable
+
+import prcoords
+
+from dffs.files.parse.numbers import normalise
+from dffs.files.places.towns import is_near_a_town
+
+Position = tuple[float, float]
+"""A latitude and a longitude."""
+
+WGS84, GCJ02, BD09 = "WGS-84", "GCJ-02", "BD-09"
+SYSTEMS = {
+    GCJ02: re.compile("gcj|amap|高德|腾讯|火星|国测"),
+    BD09: re.compile(r"bd\W?0?9|baidu|百度"),
+    WGS84: re.compile("wgs|gps|cgcs|天地图"),
+}
+"""What tells each system, in a cell, a header or an option."""
+DECIMALS = 7
+
+_PAIR = re.compile(r"[(\[]?\s*(-?\d{1,3}\.\d+)°?\s*[,;/ 、]\s*(-?\d{1,3}\.\d+)°?\s*[)\]]?")
+_LONGITUDE_FIRST = re.compile("(lon|lng).*lat|经度.*纬度")
+
+
+def system_named(text: str) -> str | None:
+    return next((system for system, pattern in SYSTEMS.items() if pattern.search(normalise(text))), None)
+
+
+def as_wgs84(position: Position, system: str) -> Position:
+    """Convert a position. Chinese maps shift only those in and round China."""
+    if system == WGS84 or not prcoords.sanity_in_china_p(given := prcoords.Coords(*position)):
+        return position
+    convert = prcoords.gcj_wgs_bored if system == GCJ02 else prcoords.bd_wgs_bored
+    latitude, longitude = convert(given, False)
+    return round(latitude, DECIMALS), round(longitude, DECIMALS)
+
+
+def is_on_earth(position: Position) -> bool:
+    return abs(position[0]) <= 90 and abs(position[1]) <= 180
+
+
+def parse_pair(text: str) -> Position | None:
+    """Return the two numbers of a cell such as "113.26, 23.13", in the order written."""
+    found = _PAIR.fullmatch(normalise(text))
+    return (float(found[1]), float(found[2])) if found else None
+
+
+def is_longitude_first(pairs: Iterable[Position], header: str) -> bool:
+    """Settle one order for a whole column: by the numbers beyond 90, else by where towns are, else by its header."""
+    pairs = set(pairs)
+    for makes_sense in (is_on_earth, is_near_a_town):
+        if lead := sum(makes_sense(pair[::-1]) - makes_sense(pair) for pair in pairs):
+            return lead > 0
+    return bool(_LONGITUDE_FIRST.search(normalise(header)))

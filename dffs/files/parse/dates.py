@@ -1,0 +1,132 @@
+"""Dates in the usual English and Chinese spellings. Nothing here guesses between day-first and month-first."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from dffs.files.formats.source import Cell
+from dffs.files.parse.numbers import LONGEST, normalise
+from dffs.files.table.table import as_text
+
+EXCEL_EPOCH = datetime(1899, 12, 30)
+SERIALS = (36_526, 73_051)
+"""Excel's numbers for the days from 2000 to 2099."""
+CLOSE = timedelta(days=180)
+YEARS = range(1990, 2200)
+MONTHS = (
+    "january", "february", "march", "april", "may", "june",
+    "july", "august", "september", "october", "november", "december",
+)  # fmt: skip
+
+_WEEKDAY = re.compile(
+    r"\(?(\b(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b\.?|(星期|周)[一二三四五六日天])\)?"
+)
+_TIME = re.compile(
+    r"(?:(?<=\d)t|\bat )?(?P<half>上午|下午|晚上|中午)?\s*(?<!\d)(?P<hour>\d{1,2})"
+    r"(?:[:时点](?:(?P<minute>\d{1,2})分?(?::?(?P<second>\d{2})(?:\.\d+)?秒?)?)?|(?=\s*[ap]\.?m))"
+    r"\s*(?P<meridiem>[ap]\.?m\.?)?\s*(?P<zone>z|utc|gmt|(?:utc|gmt)?[-+]\d{1,2}(?::?\d\d)?)?\s*前?$"
+)
+
+Parts = dict[bool, tuple[int | None, int, int]]
+"""The year, month and day if the day comes first (True) and if the month does (False)."""
+
+
+@dataclass(frozen=True)
+class When:
+    """A moment under each order of day and month that gives a real date."""
+
+    moments: dict[bool, datetime]
+    has_time: bool
+    has_zone: bool = False
+    was_number: bool = False
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return len(set(self.moments.values())) > 1
+
+
+def parse_when(cell: Cell, near: datetime | None) -> When | None:
+    """Return what a cell may mean as a date. One without a year takes the year that brings it closest to `near`."""
+    if isinstance(cell, datetime):
+        moment = (cell + timedelta(milliseconds=500)).replace(microsecond=0)
+        return When(dict.fromkeys((True, False), moment), True) if cell.year in YEARS else None
+    text = normalise(as_text(cell)).lstrip("'")
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        days = float(text.replace(",", "."))
+        moment = EXCEL_EPOCH + timedelta(seconds=60 * round(days * 1440))
+        is_day = SERIALS[0] <= days < SERIALS[1]
+        return When(dict.fromkeys((True, False), moment), not days.is_integer(), was_number=True) if is_day else None
+    if len(text) > LONGEST or (len(text) < 8 and text.replace(".", "", 1).isdecimal()):
+        return None
+    text = re.sub(r"^(\d{8})[ t]?(\d\d)(\d\d)(\d\d)?$", r"\1 \2:\3", _WEEKDAY.sub(" ", text).strip())
+    clock = _TIME.search(text)
+    since_midnight = _time_of_day(clock) if clock else timedelta()
+    if since_midnight is None:
+        return None
+    parts = _parts((text[: clock.start()] if clock else text).strip(" ,"), near)
+    days_found = {order: day for order, ymd in parts.items() if (day := _day(*ymd, near))}
+    moments = {order: day + since_midnight for order, day in days_found.items()}
+    return When(moments, bool(clock), bool(clock and clock["zone"])) if moments else None
+
+
+def parse_short_date(digits: str, near: datetime) -> When | None:
+    """Return the day that six digits such as 270115 mean, if only one order of them brings it close to `near`."""
+    if not re.fullmatch(r"\d{6}", digits):
+        return None
+    first, second, third = (int(digits[at : at + 2]) for at in (0, 2, 4))
+    orders = (first, second, third), (third, second, first), (third, first, second)
+    days = {_day(2000 + year, month, day, near) for year, month, day in orders}
+    close = [day for day in days if day and abs(day - near) < CLOSE]
+    return When(dict.fromkeys((True, False), close[0]), has_time=False) if len(close) == 1 else None
+
+
+def _time_of_day(clock: re.Match[str]) -> timedelta | None:
+    hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
+    half = clock["half"] or (clock["meridiem"] or "")[:1]
+    if half in ("p", "下午", "晚上") and hour < 12:
+        hour += 12
+    elif half in ("a", "上午") and hour == 12:
+        hour = 0
+    time = timedelta(hours=hour, minutes=minute, seconds=second)
+    return time if minute < 60 and second < 60 and time <= timedelta(days=1) else None
+
+
+def _parts(text: str, near: datetime | None) -> Parts:
+    def either(year: int | None, month: int, day: int) -> Parts:
+        return dict.fromkeys((True, False), (year, month, day))
+
+    if found := re.fullmatch(r"(\d{4})[-/. ]+(\d\d?)[-/. ]+(\d\d?)\.?", text) or re.fullmatch(
+        r"(\d{4})(\d\d)(\d\d)", text
+    ):
+        return either(int(found[1]), int(found[2]), int(found[3]))
+    if found := re.fullmatch(r"(?:(\d{4}|\d\d)年)?(\d\d?)月(\d\d?)[日号]?前?", text.replace(" ", "")):
+        return either(_year(found[1]), int(found[2]), int(found[3]))
+    if found := re.fullmatch(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", text) or re.fullmatch(
+        r"(\d\d?)(/)(\d\d?)()", text
+    ):
+        first, second, year = int(found[1]), int(found[3]), _year(found[4])
+        if len(found[4]) == 2 and near and year and abs(year - near.year) > min(1, abs(2000 + first - near.year)):
+            return {}  # 26/12/20 may well put the year first.
+        return {True: (year, second, first), False: (year, first, second)}
+    words = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b|[-/.,]", " ", text)
+    if found := re.fullmatch(r"(?:(\d{4}) +)?(\d\d?)? *([a-z]{3,}) *(\d\d?\b)? *(\d{4}|\d\d)?", words.strip()):
+        year_first, day_first, name, after, last = found.groups()
+        months = [number for number, month in enumerate(MONTHS, start=1) if month.startswith(name)]
+        if months and (day_first or after):
+            return either(_year(year_first or last or (day_first and after)), months[0], int(day_first or after))
+    return {}
+
+
+def _year(digits: str | None) -> int | None:
+    return int(digits) + (2000 if len(digits) == 2 else 0) if digits else None
+
+
+def _day(year: int | None, month: int, day: int, near: datetime | None) -> datetime | None:
+    if year is None:
+        around = near or datetime.combine(date.today(), datetime.min.time())
+        days = filter(None, (_day(around.year + step, month, day, near) for step in (-1, 0, 1)))
+        return min(days, key=lambda found: abs(found - around), default=None)
+    with suppress(ValueError):
+        return datetime(year, month, day) if year in YEARS else None
+    return None

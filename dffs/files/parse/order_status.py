@@ -1,0 +1,66 @@
+"""What a status means for planning, in the words of ERP systems and planners."""
+
+import re
+
+from dffs.files.table.columns import name_key
+
+YES = ("yes", "y", "true", "1", "1.0", "on", "x", "是", "有", "√", "✓")
+NO = ("no", "n", "false", "0", "0.0", "off", "否", "不")
+
+_CANCELLED = (
+    r"(order|line)?(cancel(l?ed)?(by[a-z]+)?|void(ed)?|deleted|annulled)"
+    r"|([此该本]?订?单|客户)?已?(取消|作废|作廢|删除|撤销|撤单)(订单)?"
+)
+_OUT = re.compile(
+    rf"{_CANCELLED}|rejected|closed|(fully)?(completed?|done|delivered|shipped|dispatched|fulfilled)"
+    r"|returns?|returned|returnorder|credit(memo|note)|refunded|(on|credit)?hold|blocked|suspended"
+    r"|(手工|手动|业务|自动|交易|整单|行)?已?(关闭|關閉|终止|中止|结案|結案|完成|完结|驳回|拒绝|暂停|暂缓|冻结|挂起)"
+    r"|(已|全部|已全部)(发货|出货|出库|发运|送达|签收|交货|退款)|(已|销售)?退[货单](订?单)?|红字"
+)
+_RETIRED = re.compile(r"inactive|disabled|discontinued|obsolete|outofservice|已?(停用|禁用|停产|报废|失效)|维修中?")
+_LIVE = re.compile(
+    r"open|new|active|ok|confirmed|released|approved|accepted|booked|pending|planned|scheduled|processing|backorder(ed)?"
+    r"|in(progress|process|production)|(standard|normal|sales?)(order)?|todeliver(andbill)?"
+    r"|not(yet)?(delivered|shipped|cancell?ed|closed)|un(shipped|fulfilled)"
+    r"|正常|有效|新建|已?(审核|审批|确认|核准|下达|下单|生效|排产|付款)(通过)?|[未待](发货|出货|出库|交货|排产|生产|完成)"
+    r"|未(关闭|作废|取消|终止|冻结|结案)|(执行|进行|生产)中|(标准|普通)?销售(订单)?"
+)
+_FLAG = re.compile(
+    r"(is|是否)?(已?(取消|作废|删除|关闭|终止|冻结|暂停)|cancell?ed|cancel|void|deleted|deletion|closed|(on)?hold)"
+    r"(flag|indicator|标志|标记|状态)?|是否已?发货|已发货|shipped|delivered"
+)
+_REASON = re.compile(r"reasonforrejection|(rejection|cancel(lation)?)reason|deliveryblock|(拒绝|取消|作废)原因")
+_HINT = re.compile(r"cancel|on hold|do not ship|取消|作废|暂[不停缓]发|不要发", re.IGNORECASE)
+
+
+def is_out(status: str) -> bool:
+    """Tell whether a status puts a row out of the plan: it is cancelled, done, returned or held."""
+    key = name_key(status)
+    return any(pattern.fullmatch(key) for pattern in (_OUT, _FLAG, _REASON))
+
+
+def is_retired(status: str) -> bool:
+    """Tell whether a row of the plant is marked as out of use."""
+    return is_out(status) or bool(_RETIRED.fullmatch(name_key(status)))
+
+
+def is_live(status: str) -> bool:
+    return bool(_LIVE.fullmatch(name_key(status)))
+
+
+def is_cancellation(note: str) -> bool:
+    return bool(re.fullmatch(_CANCELLED, name_key(note)))
+
+
+def hints_at_cancellation(note: str) -> bool:
+    return bool(_HINT.search(note))
+
+
+def status_under(header: str, text: str) -> str:
+    """Return what a cell says. A "yes" under "Cancelled", or any reason for rejection, says what its header does."""
+    key = name_key(header)
+    if not (_FLAG.fullmatch(key) or _REASON.fullmatch(key)) or is_live(text) or is_out(text):
+        return text
+    if text.casefold() in NO:
+        return ""
+    return header if text.casefold() in YES or _REASON.fullmatch(key) else f"{header}: {text}"

@@ -1,0 +1,1 @@
+"""Finding where a customer or a factory is, from its coordinates, its town or its address."""

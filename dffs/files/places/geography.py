@@ -1,0 +1,153 @@
+"""Whether customers' positions and the factories' make sense beside each other."""
+
+from collections.abc import Collection, Iterable
+from statistics import median_low
+
+from dffs.files.parse.coordinates import Position, is_on_earth
+from dffs.files.places.locating import Place, Places
+from dffs.files.places.towns import is_near_a_town
+from dffs.files.table.table import Record, listed
+from dffs.i18n import _, sentences
+from dffs.model import Factory, Plant, Site
+
+FAR_KM = 800
+FAR_TIMES_USUAL = 4
+"""A customer is far from the rest beyond both of these, and far in any case beyond `REMOTE_KM`."""
+REMOTE_KM = 2_500
+SWAP_GAIN = 5
+"""A far position looks swapped if swapping brings it this many times nearer."""
+
+Located = tuple[Record, Place]
+
+
+def check_positions(places: Places, plant: Plant, located: list[Located]) -> dict[int, Place]:
+    """Report impossible, swapped and far-away positions, and return the places that can be used, by row."""
+    return _Geography(places, plant).check(located)
+
+
+def _km(position: Position, others: Iterable[Position]) -> float:
+    """Return the distance to the nearest of the others. Off the earth, everything is out of reach."""
+    site = Site("", *position)
+    distances = (site.great_circle_km(Site("", *other)) for other in others) if is_on_earth(position) else ()
+    return min(distances, default=float("inf"))
+
+
+def _looks_swapped(position: Position, others: Collection[Position]) -> bool:
+    """Swapping must bring it much nearer, or nearer and out of the wilderness to a town."""
+    km, turned_km = _km(position, others), _km(position[::-1], others)
+    if km <= FAR_KM or turned_km >= km:
+        return False
+    is_rescued = km > REMOTE_KM and is_near_a_town(position[::-1]) and not is_near_a_town(position)
+    return turned_km * SWAP_GAIN < km or is_rescued
+
+
+def _position(factory: Factory) -> Position:
+    return factory.latitude, factory.longitude
+
+
+class _Geography:
+    def __init__(self, places: Places, plant: Plant) -> None:
+        self.places, self.values, self.factories = places, places.values, plant.factories
+        self.homes = [_position(factory) for factory in plant.factories]
+
+    def check(self, located: list[Located]) -> dict[int, Place]:
+        if self._blame_factories(located):
+            return {record.row: place for record, place in located}
+        typed = {place.typed for _record, place in located if place.typed}
+        suspects = {position for position in typed if _looks_swapped(position, self.homes)}
+        refused = {position for position in suspects if self._is_surely_wrong(position)}
+        sound, swapped = [], []
+        for record, place in located:
+            if place.typed in suspects and place.typed and self.values.choices.swapped:
+                cause = _("Latitude and longitude were exchanged where they looked swapped.")
+                self.values.notice_once(record, self.places.field(record), cause)
+                sound.append((record, self.places.at(record, place.typed[::-1])))
+            elif place.typed in refused:
+                swapped.append((record, place))
+            elif not is_on_earth(place.position) or (place.position == (0, 0) and _km((0, 0), self.homes) > FAR_KM):
+                self.places.report_impossible(record, place.position)
+            else:
+                sound.append((record, place))
+        if swapped:
+            self._ask_if_swapped(swapped, everywhere=len(swapped) > 1 and not any(place.typed for _r, place in sound))
+        self._notice_far_customers(sound, suspects)
+        self._notice_far_factories({place.position for _record, place in sound})
+        return {record.row: place for record, place in sound}
+
+    def _is_surely_wrong(self, suspect: Position) -> bool:
+        """A position at a town, which swapping would put in the wilderness, is only remarked on."""
+        if not is_on_earth(suspect):
+            return True
+        is_likely = is_near_a_town(suspect) and not is_near_a_town(suspect[::-1])
+        return self.values.choices.swapped is not False and _km(suspect, self.homes) > REMOTE_KM and not is_likely
+
+    def _blame_factories(self, located: list[Located]) -> bool:
+        """Refuse factories that all look swapped, if the customers are at towns and they are not."""
+        customers = {place.position for _record, place in located}
+        if not customers or not all(map(is_on_earth, customers)) or self.values.choices.swapped is False:
+            return False
+        if not all(_km(home, customers) > REMOTE_KM and _looks_swapped(home, customers) for home in self.homes):
+            return False
+        if any(place.typed for _record, place in located):
+            lead = sum(is_near_a_town(at) - is_near_a_town(at[::-1]) for at in customers)
+            if lead <= 0 or all(is_near_a_town(home) and not is_near_a_town(home[::-1]) for home in self.homes):
+                return False
+        cause = _(
+            "The latitude and longitude of factory {names} look swapped: every customer is over {km:,} km away.",
+            names=listed([self._named(factory) for factory in self.factories]),
+            km=REMOTE_KM,
+        )
+        remedy = _("Exchange the two in the plant's factories table. If they are right, say so (--not-swapped).")
+        self.values.ask(None, "", cause, remedy, "swapped", [(False, _("They are right as they are"))])
+        return True
+
+    def _ask_if_swapped(self, swapped: list[Located], *, everywhere: bool) -> None:
+        record = swapped[0][0]
+        cause, remedy = _("The latitude and longitude look swapped."), _("Exchange the two values, or use --swapped.")
+        if everywhere:
+            cause = _("The latitude and longitude columns look swapped.")
+            remedy = _("Exchange the two headers in the file, or use --swapped.")
+        elif others := [other.row for other, _place in swapped[1:]]:
+            cause = sentences(cause, _("So do those in rows {rows}.", rows=listed(others)))
+        answers = [(True, _("Exchange latitude and longitude"))]
+        if all(is_on_earth(place.position) for _record, place in swapped):
+            names = listed([self._named(factory) for factory in self.factories])
+            cause = sentences(cause, _("Or else the factory is the swapped one: {names}.", names=names))
+            remedy = sentences(remedy, _("If they are right, say so (--not-swapped)."))
+            answers.append((False, _("They are right as they are")))
+        self.values.ask(record, self.places.field(record), cause, remedy, "swapped", answers)
+
+    def _notice_far_customers(self, located: list[Located], suspects: set[Position]) -> None:
+        sites = {place.position: record for record, place in reversed(located)}
+        km = {position: _km(position, self.homes) for position in sites}
+        usual_km = median_low(km.values()) if km else 0
+        if usual_km > REMOTE_KM:
+            cause = _("Most customers are over {km:,} km from every factory.", km=REMOTE_KM)
+            self.values.notice(None, "", cause, _("Check that these orders belong to this plant."))
+            return
+        for position, record in sorted(sites.items(), key=lambda site: site[1].row):
+            if km[position] > min(REMOTE_KM, max(FAR_KM, FAR_TIMES_USUAL * usual_km)):
+                cause = _("This customer is far from the rest: {km:,.0f} km from the nearest factory.", km=km[position])
+                remedy = _("Check the position.")
+                if position in suspects:
+                    remedy = _("Check whether its latitude and longitude are swapped.")
+                self.values.notice(record, self.places.field(record), cause, remedy)
+
+    def _notice_far_factories(self, customers: set[Position]) -> None:
+        for factory, home in zip(self.factories, self.homes, strict=True) if customers else ():
+            km = _km(home, customers)
+            rest = [other for other in self.homes if other != home]
+            if _looks_swapped(home, customers):
+                cause = _(
+                    "Factory {name} is {km:,.0f} km from every customer, and its latitude and longitude look swapped.",
+                    name=self._named(factory),
+                    km=km,
+                )
+                self.values.notice(None, "", cause, _("Check its position, and the customers'."))
+            elif rest and min(km, _km(home, rest)) > REMOTE_KM:
+                cause = _("Factory {name} is {km:,.0f} km from every customer.", name=self._named(factory), km=km)
+                self.values.notice(None, "", cause, _("Check the position."))
+
+    @staticmethod
+    def _named(factory: Factory) -> str:
+        return f"{factory.id} ({factory.latitude:g}, {factory.longitude:g})"

@@ -1,0 +1,173 @@
+"""Where a row is: by its coordinates, or by a town or an address in their place."""
+
+from dataclasses import dataclass
+
+from dffs.files.parse.coordinates import (
+    SYSTEMS,
+    WGS84,
+    Position,
+    as_wgs84,
+    is_longitude_first,
+    parse_pair,
+    system_named,
+)
+from dffs.files.parse.order_status import YES
+from dffs.files.places.towns import Town, find_towns, is_prefecture_seat, lies_in, similar_towns
+from dffs.files.table.table import Record, as_text, listed
+from dffs.files.table.values import Values
+from dffs.i18n import _
+
+SUGGESTED = 50
+NAMESAKES_SHOWN = 8
+NAMES = ("town", "county", "address")
+"""The columns that name a place, from large to small."""
+AREAS = ("province", "country")
+
+
+@dataclass(frozen=True)
+class Place:
+    """A position in WGS-84, not yet checked for sense. `typed` has the row's own numbers, if it gave any."""
+
+    position: Position
+    typed: Position | None = None
+    approximate: bool = False
+
+
+class Places:
+    """The places in one table. Each name is looked up once, and each town is told of once."""
+
+    def __init__(self, values: Values) -> None:
+        self.values = values
+        self._towns: dict[tuple[tuple[str, ...], tuple[str, ...]], list[Town]] = {}
+        self._remedies: dict[str, str] = {}
+        self._longitude_first: dict[str, bool] = {}
+
+    def is_given(self, record: Record) -> bool:
+        return any(self.values.has(record, field) for field in ("latitude", "longitude", *NAMES))
+
+    def has_coordinates(self, record: Record) -> bool:
+        return self.values.has(record, "latitude") or self.values.has(record, "longitude") or bool(self._pair(record))
+
+    def is_known(self, record: Record) -> bool:
+        """Tell whether a row's town or address can be placed."""
+        return len(self._candidates(record)) == 1
+
+    def read(self, record: Record) -> Place | None:
+        """Return a row's place, or None after a fault. Coordinates count before a town or an address."""
+        values = self.values
+        if values.has(record, "latitude") or values.has(record, "longitude"):
+            latitude, longitude = values.degrees(record, "latitude"), values.degrees(record, "longitude")
+            return None if latitude is None or longitude is None else self.at(record, (latitude, longitude))
+        if pair := self._pair(record):
+            return self.at(record, pair[::-1] if self._is_longitude_first(record) else pair)
+        if self.is_given(record):
+            return self._named(record)
+        values.fault(record, self.field(record), _("This row has no position."), _("Give its coordinates or its town."))
+        return None
+
+    def at(self, record: Record, typed: Position) -> Place:
+        """Return the place at a row's coordinates. A mark of approximate lapses once somebody has corrected them."""
+        position = as_wgs84(typed, system := self._system(record))
+        if position != typed:
+            cause = _("The coordinates were converted from {system} to WGS-84.", system=system)
+            self.values.notice_once(None, "", cause)
+        is_marked = as_text(record.cells.get("approximate", "")).casefold() in YES
+        if is_approximate := is_marked and is_prefecture_seat(position):
+            cause = _("This position is approximate: it is the centre of a prefecture.")
+            self.values.notice(record, "approximate", cause, _("Add the county, or give coordinates."))
+        return Place(position, typed, is_approximate)
+
+    def field(self, record: Record) -> str:
+        """Return the field to point at for a row's position."""
+        fields = [field for field in ("latitude", *NAMES) if field in self.values.table.headers]
+        return next((field for field in fields if self.values.has(record, field)), fields[0] if fields else "")
+
+    def report_impossible(self, record: Record, position: Position) -> None:
+        if position == (0, 0):
+            cause = _("The position 0, 0 is in the sea off Africa, and usually stands for “unknown”.")
+            self.values.fault(record, self.field(record), cause, _("Give its coordinates or its town."))
+        else:
+            field = "longitude" if abs(position[0]) <= 90 and "longitude" in record.cells else self.field(record)
+            remedy = _("Latitudes run from -90 to 90, and longitudes from -180 to 180.")
+            self.values.fault(record, field, _("There is no such position."), remedy)
+
+    def _system(self, record: Record) -> str:
+        """A row's own word counts first, then its header's, then the user's choice: what we wrote says WGS-84."""
+        values = self.values
+        stated = system_named(values.table.headers.get(self.field(record), ""))
+        if values.has(record, "coordinate_system"):
+            stated = system_named(as_text(record.cells["coordinate_system"]))
+            if not stated:
+                remedy = _("Use one of: {names}.", names=", ".join(SYSTEMS))
+                values.fault(record, "coordinate_system", _("This is not a coordinate system."), remedy)
+        chosen = values.choices.coordinates
+        if stated and chosen not in (None, stated):
+            cause = _("The file says {stated}, so it was not read as {chosen}.", stated=stated, chosen=chosen)
+            values.notice_once(None, "", cause, _("If that is wrong, change it in the file."))
+        return stated or chosen or WGS84
+
+    def _pair(self, record: Record) -> Position | None:
+        field = next((field for field in NAMES if self.values.has(record, field)), "")
+        return parse_pair(as_text(record.cells[field])) if field else None
+
+    def _is_longitude_first(self, record: Record) -> bool:
+        table, field = self.values.table, self.field(record)
+        if field not in self._longitude_first:
+            pairs = (parse_pair(as_text(other.cells.get(field, ""))) for other in table.records)
+            self._longitude_first[field] = is_longitude_first(filter(None, pairs), table.headers[field])
+            if self._longitude_first[field]:
+                self.values.notice(record, field, _("The pairs were read as longitude, then latitude."))
+        return self._longitude_first[field]
+
+    def _named(self, record: Record) -> Place | None:
+        values, field = self.values, self.field(record)
+        names, areas = self._texts(record, NAMES), self._texts(record, AREAS)
+        if "" in names + areas:
+            return None
+        match self._candidates(record):
+            case [town]:
+                self._tell(record, town, areas)
+                return Place((town.latitude, town.longitude), approximate=town.approximate)
+            case []:
+                cause = _("This town is not in the gazetteer.")
+                if areas:
+                    cause = _("This town is not in the gazetteer for {area}.", area=", ".join(areas))
+                values.fault(record, field, cause, self._remedy(names[0]))
+            case towns:
+                shown = "; ".join(_with_position(town, towns) for town in towns[:NAMESAKES_SHOWN])
+                remedy = _("Write it as “{town}”, say, or give coordinates.", town=towns[0].told_from(towns))
+                values.fault(record, field, _("This could be more than one place: {names}.", names=shown), remedy)
+        return None
+
+    def _candidates(self, record: Record) -> list[Town]:
+        key = names, areas = self._texts(record, NAMES), self._texts(record, AREAS)
+        if key not in self._towns:
+            self._towns[key] = find_towns(*names, areas=areas)
+        return self._towns[key]
+
+    def _texts(self, record: Record, fields: tuple[str, ...]) -> tuple[str, ...]:
+        """Return the filled cells. One that was reported as bad is empty."""
+        return tuple(self.values.text(record, field) or "" for field in fields if self.values.has(record, field))
+
+    def _tell(self, record: Record, town: Town, areas: tuple[str, ...]) -> None:
+        values, where = self.values, _with_position(town, [])
+        if town.approximate:
+            field = next(field for field in reversed(NAMES) if values.has(record, field))
+            cause = _("No county was found, so this position is approximate: the centre of {town}.", town=where)
+            values.notice(record, field, cause, _("Add the county, or give coordinates."))
+        else:
+            values.notice_once(record, self.field(record), _("Placed at the centre of {town}.", town=where))
+        for area in areas:
+            if not lies_in(town, area):
+                cause = _("“{area}” is not a known region, so the town was found without it.", area=area)
+                values.notice_once(record, "province", cause, _("Check the position."))
+
+    def _remedy(self, name: str) -> str:
+        if name not in self._remedies and len(self._remedies) < SUGGESTED:
+            similar = [f"“{town}”" for town in find_towns(name) or similar_towns(name)]
+            self._remedies[name] = _("The nearest are: {names}.", names=listed(similar)) + " " if similar else ""
+        return self._remedies.get(name, "") + _("Give its coordinates, or a larger town near it.")
+
+
+def _with_position(town: Town, namesakes: list[Town]) -> str:
+    return f"{town.told_from(namesakes)} ({town.latitude:.2f}, {town.longitude:.2f})"

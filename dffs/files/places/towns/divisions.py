@@ -1,0 +1,94 @@
+"""Mainland China's provinces, prefectures, counties and townships, as a tree."""
+
+import gzip
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+from dffs.files.places.towns.areas import DATA, PROVINCES
+from dffs.files.places.towns.gazetteer import Level, Town
+
+DIVISIONS = DATA / "divisions.tsv.gz"
+
+
+@dataclass(eq=False)
+class Division:
+    """`short_name` lacks the rank and the peoples: 恩施 for 恩施土家族苗族自治州. Some divisions have no `position`."""
+
+    level: Level
+    name: str
+    short_name: str
+    region: str
+    parent: "Division | None" = None
+    latin_name: str = ""
+    position: tuple[float, float] | None = None
+    population: int = 0
+    has_counties: bool = False
+
+    @property
+    def lineage(self) -> list["Division"]:
+        """Return this division and those that it lies in, the smallest first."""
+        return [self, *self.parent.lineage] if self.parent else [self]
+
+    @cached_property
+    def town(self) -> Town | None:
+        """Return the division as a town. One without a position has that of the next larger one, if there is any."""
+        if self.position:
+            name = self.short_name if self.level == Level.PREFECTURE and self.name.endswith("市") else self.name
+            within = tuple(larger.town for larger in self.lineage[1:] if larger.position and larger.town)
+            return Town(
+                self.latin_name, name, *self.position, "CN", self.region, self.population, (), self.level, within
+            )
+        larger = self.parent.town_for_a_part() if self.parent else None
+        return larger and replace(larger, level=self.level, population=0)
+
+    def town_for_a_part(self) -> Town | None:
+        """Return where to put an unknown place inside this division. A whole prefecture is only approximate."""
+        return replace(self.town, approximate=True) if self.town and self.has_counties else self.town
+
+
+@cache
+def all_divisions() -> tuple[Division, ...]:
+    """Return every division, each after its parent."""
+    divisions: list[Division] = []
+    path: list[Division] = []
+    for depth, name, *rest in (line.split("\t") for line in _lines()[2:]):
+        level = Level(int(depth))
+        while path and path[-1].level >= level:
+            path.pop()
+        if level == Level.PROVINCE:
+            chinese = PROVINCES[name].chinese_name
+            division = Division(level, chinese, chinese, name)
+        elif name:
+            division = Division(level, name, rest[0], path[0].region, path[-1], "".join(rest[1:2]))
+            if rest[2:]:
+                division.position, division.population = (float(rest[2]), float(rest[3])), int(rest[4])
+            path[-1].has_counties |= level == Level.COUNTY
+        else:  # The counties that follow answer to the province itself.
+            continue
+        path.append(division)
+        divisions.append(division)
+    return tuple(divisions)
+
+
+def is_prefecture_seat(position: tuple[float, float]) -> bool:
+    return position in _prefecture_seats()
+
+
+@cache
+def _prefecture_seats() -> frozenset[tuple[float, float] | None]:
+    return frozenset(division.position for division in all_divisions() if division.level == Level.PREFECTURE)
+
+
+def simplified(text: str) -> str:
+    """Return a text with the characters of place names in their simplified form."""
+    return text if text.isascii() else text.translate(_simplified_forms())
+
+
+@cache
+def _simplified_forms() -> dict[int, int]:
+    pairs = _lines()[1]
+    return str.maketrans(pairs[::2], pairs[1::2])
+
+
+def _lines() -> list[str]:
+    return gzip.decompress(DIVISIONS.read_bytes()).decode().split("\n")

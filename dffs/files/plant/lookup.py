@@ -1,0 +1,88 @@
+"""Finding a product or a factory by its id or its name."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from difflib import get_close_matches
+
+from dffs.faults import InputError
+from dffs.files.formats.source import Question
+from dffs.files.table.columns import fold
+from dffs.files.table.table import Record, as_text, listed
+from dffs.files.table.values import Values
+from dffs.i18n import _
+
+SUGGESTED = 50
+"""Suggestions are slow, so only this many different unknown names get them."""
+
+
+class Lookup:
+    """An exact id counts first, then an exact name, then either whatever its case and spacing."""
+
+    def __init__(self, names: Mapping[str, str], unknown: str) -> None:
+        """`names` gives each id's name, and `unknown` is the translated cause for a text that matches none."""
+        self.names, self.unknown = names, unknown
+        self._exact: dict[str, list[str]] = defaultdict(list)
+        self._loose: dict[str, list[str]] = defaultdict(list)
+        for key in names:
+            self._loose[fold(key)].append(key)
+        ids = set(self._loose)
+        for key, name in names.items():
+            self._exact[name].append(key)
+            for spelling in {fold(name), fold(key + name)} - ids:
+                self._loose[spelling].append(key)
+        self._remedies: dict[str, str] = {}
+
+    def knows(self, text: str) -> bool:
+        return fold(text) in self._loose
+
+    def check_column(self, values: Values, field: str) -> None:
+        """Raise a question if a column names nothing known and an unused one does: "Item" may be a line's number."""
+        table = values.table
+        if any(self.knows(as_text(record.cells.get(field, ""))) for record in table.records):
+            return
+        for title, texts in table.spare.items():
+            if table.records and 2 * sum(map(self.knows, texts)) > len(texts):
+                cause = _(
+                    "Nothing in “{header}” is in the plant, but “{other}” fits.",
+                    header=table.headers[field],
+                    other=title,
+                )
+                remedy = _(
+                    'Pick that column (--column "{other}={field}"), or rename it {field}.', other=title, field=field
+                )
+                raise InputError(
+                    [Question(cause, remedy, table.file, table.sheet, table.header_row, field, topic="columns")]
+                )
+
+    def find(self, values: Values, record: Record, field: str) -> str | None:
+        """Return the id that a cell means, or report why there is none."""
+        text = values.text(record, field)
+        if text is None or text in self.names:
+            return text
+        found = self._exact.get(text) or self._loose.get(fold(text), [])
+        if len(found) == 1:
+            values.notice_once(record, field, _("This and others like it were matched by name, case or spacing."))
+            return found[0]
+        if found:
+            values.fault(
+                record, field, _("More than one has this name."), _("Use one of: {names}.", names=listed(found))
+            )
+        else:
+            values.fault(record, field, self.unknown, self._remedy(text))
+        return None
+
+    def _remedy(self, text: str) -> str:
+        if text not in self._remedies and len(self._remedies) < SUGGESTED:
+            spellings = get_close_matches(fold(text)[:100], self._loose, n=9, cutoff=0.4)
+            spellings[:0] = [spelling for spelling in self._loose if _unpadded(spelling) == _unpadded(fold(text))]
+            nearest = list(dict.fromkeys(key for spelling in spellings for key in self._loose[spelling]))[:3]
+            labels = [key if self.names[key] == key else f"{key} ({self.names[key]})" for key in nearest or self.names]
+            remedy = _("The nearest are: {names}.", names=listed(labels))
+            self._remedies[text] = remedy if nearest else _("Use one of: {names}.", names=listed(labels))
+        return self._remedies.get(text) or _("Correct it, or add it to the plant.")
+
+
+def _unpadded(text: str) -> str:
+    """People and Excel both drop leading zeros, so P1 most likely means P01."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", text)

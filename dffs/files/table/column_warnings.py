@@ -1,0 +1,71 @@
+"""What a table's columns leave open: the questions that must be answered, and notices of what was passed over."""
+
+import re
+from collections.abc import Iterator
+
+from dffs.faults import Fault
+from dffs.files.formats.source import Cell, Question, Sheet
+from dffs.files.parse.order_status import is_retired
+from dffs.files.table.columns import CHOSEN, name_key
+from dffs.files.table.companions import Companions
+from dffs.files.table.headers import Header
+from dffs.files.table.table import Table
+from dffs.i18n import _
+
+_STATUS = re.compile("status|state|状态|狀態", re.IGNORECASE)
+_TELLING = re.compile(
+    r"base(qty|quantity)|per|priceunit|(batch|lot|pack)size|(units|qty|pcs)per.+|conversion(factor)?|multiplier"
+    r"|(cancell?ed|returned|free|bonus)(qty|quantity)|(qty|quantity)(cancell?ed|returned)"
+    r"|window(start|end|from|to)|opens|closes|(opening|closing)time"
+    r"|基[本准础]数量|批量|换算(率|系数|比例)|箱规|装箱数|(取消|退货|赠品|赠送)数量|(收货|营业|时间窗)(开始|结束)(时间)?"
+)
+"""Columns that are not read, though they may change what the others mean."""
+
+
+def column_notices(table: Table, columns: Companions) -> Iterator[Fault]:
+    titles = columns.header.titles
+    if table.spare:
+        yield table.fault(_("These columns were not used: {names}.", names=", ".join(table.spare)))
+    for field, ((_first, best), *others) in columns.claims.items():
+        beaten = [titles[n] for n, other in others if CHOSEN < best.rank < 0 <= other.rank]
+        if beaten and field not in columns.pools:
+            yield table.fault(_("This column counts before “{other}”.", other=beaten[0]), field=field)
+    for field, column in (columns.times | columns.units).items():
+        yield table.fault(_("This column was read together with “{other}”.", other=titles[column]), field=field)
+    for title, texts in table.spare.items():
+        if _TELLING.fullmatch(name_key(title)) and set(texts) - {"0", "1"}:
+            cause = _("This column was not used, though it may change what the others mean.")
+            yield table.fault(cause, _("If it does, work it into them in the file."), field=title)
+        if _STATUS.search(title) and (marks := list(filter(is_retired, texts))):
+            cause = _("Rows marked “{status}” in “{column}” were read too.", status=marks[0], column=title)
+            yield table.fault(cause, _("Delete them if they are not part of this plan."))
+
+
+def column_questions(sheet: Sheet, table: Table, header: Header) -> list[Fault]:
+    def ask(cause: str, remedy: str, field: str) -> Question:
+        return Question(cause, remedy, sheet.file, sheet.name, header.row, field, topic="columns")
+
+    def contents(column: int) -> list[list[Cell]]:
+        return [row[column : column + 1] for number, row in sheet.rows.items() if number > header.row]
+
+    questions: list[Fault] = []
+    for field in header.missing(table.schema):
+        cause = _("No column was recognised as “{label}”.", label=table.schema.label_of(field))
+        remedy = _("Name the column {field}.", field=field)
+        if table.schema.name == "orders":
+            remedy = _("Name the column {field}, or pick it (--column HEADER={field}).", field=field)
+        if field in ("latitude", "longitude"):
+            remedy += " " + _("A column of towns can replace both coordinates.")
+        questions.append(ask(cause, remedy, field))
+    for field, ((first, best), *others) in header.claims.items():
+        is_figure = table.schema.column(field).unit is not None and best.rank > 0
+        rivals = [n for n, other in others if (is_figure or other.rank == best.rank) and contents(n) != contents(first)]
+        if rivals and not table.schema.column(field).pooled:
+            names = ", ".join(header.titles[column] for column in (first, *rivals))
+            cause = _(
+                "More than one column could be “{label}”: {names}.", label=table.schema.label_of(field), names=names
+            )
+            questions.append(
+                ask(cause, _("Pick one (--column HEADER={field}), or rename the others.", field=field), field)
+            )
+    return questions

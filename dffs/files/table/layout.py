@@ -1,0 +1,189 @@
+"""From a sheet to a table: its columns, and its records without the totals, footers and repeated headers."""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
+
+from dffs.faults import Fault, InputError
+from dffs.files.formats.source import Cell, Choices, Question, Sheet
+from dffs.files.parse.units import parse_unit
+from dffs.files.table.column_warnings import column_notices, column_questions
+from dffs.files.table.columns import LONGEST_HEADER, Schema, fold, recognise
+from dffs.files.table.companions import Companions
+from dffs.files.table.headers import find_header, looks_numeric
+from dffs.files.table.table import DASHES, Record, Report, Table, as_text, listed
+from dffs.i18n import N_, _
+
+TOTAL = N_("A total was skipped.")
+REPEAT = N_("A repeated header was skipped.")
+REMARK = N_("A row that holds only a note was skipped.")
+HIDDEN = N_("Hidden or filtered rows were read too: {rows}.")
+STRUCK = N_("Rows that are struck through were read too: {rows}.")
+FOOTER = N_("A note below the table was skipped.")
+
+_TOTAL = re.compile(r"(((grand|sub)-?)?totals?|sum|(本页|本頁)?[合总總小共][计計]|汇总|总数)(\(.*\))?(:.*)?")
+_GROUP_TOTAL = re.compile(r".+(total|[合总總小][计計]|汇总):?")
+_NOTE = re.compile(
+    r"[:：]|^(```|#|\*|-{3}|注|备注|说明|制表|制单|第.*页)|^(page|printed|exported|end of)\b", re.IGNORECASE
+)
+
+
+def choose_sheet(sheets: list[Sheet], schema: Schema, choices: Choices) -> Sheet:
+    """Return the one sheet that holds the table, or ask which. Hidden sheets count only if no other will do."""
+    filled = [sheet for sheet in sheets if sheet.rows]
+    if choices.sheet is not None and sheets[0].name:
+        named = [sheet for sheet in sheets if fold(sheet.name) == fold(choices.sheet)]
+        if not named:
+            raise _which_sheet(_("There is no sheet “{sheet}”.", sheet=choices.sheet), filled or sheets)
+        return named[0]
+    headers = [(sheet, find_header(sheet, schema, choices)) for sheet in filled]
+    whole = [sheet for sheet, header in headers if not header.missing(schema) and header.row < max(sheet.rows)]
+    whole = [sheet for sheet in whole if not sheet.hidden] or whole
+    if len(whole) > 1:
+        raise _which_sheet(_("More than one sheet holds such a table."), whole)
+    refused = [sheet for sheet in sheets if sheet.refusal]
+    if whole:
+        for sheet in refused:
+            whole[0].notices.append(Fault(_("This sheet is too large, and was not read."), "", sheet.file, sheet.name))
+        return whole[0]
+    return refused[0] if refused else max(headers, key=lambda pair: (len(pair[1].claims), len(pair[0].rows)))[0]
+
+
+def _which_sheet(cause: str, sheets: list[Sheet]) -> InputError:
+    remedy = _("Choose one (--sheet): {names}.", names=", ".join(sheet.name for sheet in sheets))
+    answers = tuple((sheet.name, sheet.name) for sheet in sheets)
+    return InputError([Question(cause, remedy, sheets[0].file, topic="sheet", answers=answers)])
+
+
+def extract_table(sheet: Sheet, schema: Schema, choices: Choices) -> Table:
+    """Return a sheet's table. If a needed column is not settled, the table has no records and its faults ask which."""
+    if sheet.refusal or not sheet.rows:
+        raise InputError([sheet.refusal or Fault(_("This sheet is empty."), _("Fill it in."), sheet.file, sheet.name)])
+    header = find_header(sheet, schema, choices)
+    if len(header.claims) < 2 and any(map(looks_numeric, header.titles)):
+        remedy = _("Add a row above the data that names the columns: {names}.", names=", ".join(header.missing(schema)))
+        raise InputError([Fault(_("No header was found."), remedy, sheet.file, sheet.name, header.row)])
+    columns = Companions(sheet, header, schema)
+    header, index = replace(header, claims=columns.claims), columns.index
+    is_chinese = any("一" <= character <= "鿿" for character in "".join(header.titles))
+    table = Table(
+        schema,
+        {field: header.titles[column] for field, column in index.items()},
+        [],
+        sheet.file,
+        sheet.name,
+        header.row,
+        tuple(filter(None, header.titles)),
+        units={field: claims[0][1].unit for field, claims in header.claims.items()},
+        merged=frozenset((row, field) for row, column in sheet.merged for field in index if index[field] == column),
+        decimal="." if sheet.separator == "," or is_chinese else None,
+        spare={title: columns.sample(n) for n, title in enumerate(header.titles) if title and n not in columns.used},
+    )
+    if questions := column_questions(sheet, table, header):
+        return replace(table, faults=tuple(questions))
+    report = Report(notices=list(sheet.notices))
+    report.notices += column_notices(table, columns)
+    records = _records(sheet, table, columns, report)
+    units = _units_row(table, records[0]) if records else {}
+    records = records[1:] if units else records
+    for cause, marked in (HIDDEN, sheet.hidden_rows), (STRUCK, sheet.struck_rows):
+        if rows := [record.row for record in records if record.row in marked]:
+            remedy = _("Delete them if they are not part of this plan.")
+            report.notices.append(table.fault(_(cause, rows=listed(rows)), remedy))
+    faults, notices = tuple(report.faults), tuple(report.notices)
+    return replace(table, records=records, units=table.units | units, faults=faults, notices=notices)
+
+
+def _records(sheet: Sheet, table: Table, columns: Companions, report: Report) -> list[Record]:
+    width = len(sheet.rows[table.header_row or 0])
+    records: list[Record] = []
+    skipped = defaultdict(list)
+    for number, row in sheet.rows.items():
+        if number <= (table.header_row or 0):
+            continue
+        record = Record(number, columns.cells(row))
+        if _is_total(table.schema, record, row):
+            skipped[TOTAL].append(number)
+        elif _is_header(table.schema, record):
+            skipped[REPEAT].append(number)
+        elif record.cells.keys() == {"note"}:
+            skipped[REMARK].append(number)
+        elif sheet.separator and any(row[width:]):
+            cause = _("This row has more cells than the header, so its values may have slipped.")
+            remedy = _("Put quotation marks round any value that holds “{mark}”.", mark=sheet.separator)
+            report.faults.append(table.fault(cause, remedy, record))
+            records.append(record)
+        elif any(
+            not isinstance(cell, str) or cell.strip("-—=_") for cell in record.cells.values()
+        ):  # Not a ruled line.
+            records.append(record)
+    while records and _is_footer(table.schema, records, skipped.get(TOTAL, [])):
+        skipped[FOOTER].insert(0, records.pop().row)
+    if _ends_in_bare_total(records):
+        skipped[TOTAL].append(records.pop().row)
+    for cause, rows in skipped.items():
+        also = _("So were rows {rows}.", rows=listed(rows[1:])) if rows[1:] else ""
+        report.notices.append(table.fault(_(cause), also, Record(rows[0], {})))
+    return records
+
+
+def _is_total(schema: Schema, record: Record, row: list[Cell]) -> bool:
+    """An order or a customer may be called Total, so a total must also lack what makes a record."""
+
+    def says(pattern: re.Pattern[str], cell: Cell) -> bool:
+        return isinstance(cell, str) and len(cell) < LONGEST_HEADER and bool(pattern.fullmatch(fold(cell)))
+
+    cells = record.cells
+    if anchors := [cells[field] for field in schema.anchors if cells.get(field, "-") not in DASHES]:
+        return all(says(_TOTAL, cell) for cell in anchors)
+    labels = [cell for cell in row if says(_TOTAL, cell) or says(_GROUP_TOTAL, cell)]
+    lacks_only_its_product = (
+        "order" in cells and cells["order"] not in labels and bool(cells.keys() & {"latitude", "town", "address"})
+    )
+    return bool(labels) and not lacks_only_its_product
+
+
+def _is_header(schema: Schema, record: Record) -> bool:
+    figures = (cell for field, cell in record.cells.items() if schema.column(field).unit is not None)
+    if any(str(cell)[:1].isdecimal() for cell in figures):
+        return False
+
+    def names_itself(field: str, cell: Cell) -> bool:
+        heading = isinstance(cell, str) and recognise(schema, cell)
+        return bool(heading and heading.field == field)
+
+    named = [field for field, cell in record.cells.items() if names_itself(field, cell)]
+    return any(schema.column(field).unit is not None for field in named) and any(f in schema.anchors for f in named)
+
+
+def _is_footer(schema: Schema, records: list[Record], totals: list[int]) -> bool:
+    """A last row without figures is a note if it reads like one or stands apart, and else a faulty record."""
+    last = records[-1]
+    if all(column.field in last.cells for column in schema.columns if column.required):
+        return False
+    if any(looks_numeric(cell) for field, cell in last.cells.items() if schema.column(field).unit is not None):
+        return False
+    previous_row = records[-2].row if len(records) > 1 else last.row
+    stands_apart = (len(last.cells) == 1 and last.row > previous_row + 1) or any(r > previous_row for r in totals[-1:])
+    if schema.name == "settings":
+        return "value" not in last.cells and bool(_NOTE.search(as_text(last.cells["setting"])))
+    return stands_apart or bool(_NOTE.search(as_text(next(iter(last.cells.values())))))
+
+
+def _ends_in_bare_total(records: list[Record]) -> bool:
+    with suppress(ValueError):
+        if len(records) > 2 and records[-1].cells.keys() == {"quantity"}:
+            *quantities, total = (float(as_text(r.cells.get("quantity", "0")).replace(",", "")) for r in records)
+            return sum(quantities) == total
+    return False
+
+
+def _units_row(table: Table, record: Record) -> dict[str, str]:
+    """Return the units of a row that holds nothing else."""
+    texts = {field: as_text(cell).strip("-—()[]（）") for field, cell in record.cells.items()}
+    figures = {field: text for field, text in texts.items() if text and table.schema.column(field).unit is not None}
+    if any(re.match(r"\W*\d", text) for text in figures.values()) or not any(map(parse_unit, figures.values())):
+        return {}
+    anchors = (texts.get(field, "") for field in table.schema.anchors)
+    return figures if all(fold(text) in ("", "unit", "units", "单位", "text") for text in anchors) else {}

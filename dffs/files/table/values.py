@@ -1,0 +1,252 @@
+"""Reading a table's cells as text, numbers and times. A bad cell is reported and gives None, so reading goes on."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from datetime import datetime, time, timedelta
+from fractions import Fraction
+from functools import cached_property
+
+from dffs.files.formats.source import Cell, Choices, Question
+from dffs.files.formats.xlsx_scan import UNCALCULATED
+from dffs.files.parse.dates import When, parse_when
+from dffs.files.parse.numbers import Figure, parse_degrees, parse_figure
+from dffs.files.parse.units import conversion, parse_unit
+from dffs.files.table.table import DASHES, Record, Report, Table, as_text
+from dffs.i18n import _
+
+LARGEST = 1e15
+LARGEST_COUNT = 1_000_000_000
+
+_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{3,})")
+_PLAIN = re.compile(r"[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?|0\.[0-9]+")
+"""What can be read in only one way. Three decimals could be thousands."""
+
+
+class Values:
+    """The cells of one table."""
+
+    def __init__(self, table: Table, choices: Choices, report: Report) -> None:
+        self.table, self.choices, self.report = table, choices, report
+        self._told: set[tuple[str, str]] = set()
+        self._scales: dict[tuple[str, str], Fraction] = {}
+        self._orders: dict[str, set[bool]] = {}
+        report.faults += table.faults
+        report.notices += table.notices
+
+    def fault(self, record: Record | None, field: str, cause: str, remedy: str) -> None:
+        self.report.faults.append(self.table.fault(cause, remedy, record, field))
+
+    def notice(self, record: Record | None, field: str, cause: str, remedy: str = "") -> None:
+        self.report.notices.append(self.table.fault(cause, remedy, record, field))
+
+    def notice_once(self, record: Record | None, field: str, cause: str, remedy: str = "") -> None:
+        """Give a notice that holds for a whole column, at its first example."""
+        if (field, cause) not in self._told:
+            self._told.add((field, cause))
+            self.notice(record, field, cause, remedy)
+
+    def has(self, record: Record, field: str) -> bool:
+        """Tell whether an optional cell is filled."""
+        return field in record.cells and as_text(record.cells[field]) not in ("", *DASHES)
+
+    def text(self, record: Record, field: str, *, required: bool = True) -> str | None:
+        text = as_text(record.cells.get(field, ""))
+        if text == UNCALCULATED:
+            self.fault(record, field, _("This formula has no saved result."), _("Open the file in Excel and save it."))
+        elif text.startswith("#") and _ERROR.fullmatch(text):
+            self.fault(record, field, _("This cell holds an Excel error."), _("Mend the formula, or type the value."))
+        elif required and not text:
+            self.fault(record, field, _("This cell is empty."), _("Fill it in, or delete the row."))
+        else:
+            return text
+        return None
+
+    def identified(self, field: str) -> Iterator[tuple[str, Record]]:
+        """Yield every record with its id, which is empty if it is missing or taken."""
+        rows: dict[str, int] = {}
+        for record in self.table.records:
+            key = self.text(record, field) or ""
+            if key in rows:
+                cause = _("Row {row} already has this id.", row=rows[key])
+                self.fault(record, field, cause, _("Give each row its own."))
+                key = ""
+            elif key:
+                rows[key] = record.row
+            yield key, record
+
+    def optional(self, record: Record, field: str) -> float | None:
+        """Return a figure that may be left blank."""
+        return self.number(record, field) if self.has(record, field) else None
+
+    def number(self, record: Record, field: str, unit: str | None = None, *, signed: bool = False) -> float | None:
+        """Return a figure in the column's own unit, or in `unit`. It may be negative only if `signed`."""
+        value = self._number(record, field, self.table.schema.column(field).unit or "" if unit is None else unit)
+        if value is not None and not abs(value) < LARGEST:
+            self.fault(record, field, _("This number is too large."), _("Check its digits and its unit."))
+        elif value is not None and value < 0 and not signed:
+            self.fault(record, field, _("This number is negative."), _("Correct it, or delete the row."))
+        else:
+            return value
+        return None
+
+    def positive(self, record: Record, field: str) -> float | None:
+        if (value := self.number(record, field)) == 0:
+            self.fault(record, field, _("This must be more than zero."), _("Correct it, or delete the row."))
+        return value or None
+
+    def count(self, record: Record, field: str, *, zero: bool = False, most: int = LARGEST_COUNT) -> int | None:
+        value = self.number(record, field) if zero else self.positive(record, field)
+        return None if value is None else self.whole(record, field, value, most)
+
+    def whole(self, record: Record, field: str, value: float, most: int = LARGEST_COUNT) -> int | None:
+        """Return a cell's value as a whole number. A formula's rounding noise is forgiven."""
+        if abs(value - round(value)) > 1e-9 * value:
+            self.fault(record, field, _("This must be a whole number."), _("Round it, or check its unit."))
+        elif value > most:
+            self.fault(
+                record, field, _("This passes the limit of {limit:,}.", limit=most), _("Check its digits and its unit.")
+            )
+        else:
+            return round(value)
+        return None
+
+    def degrees(self, record: Record, field: str) -> float | None:
+        if (text := self.text(record, field)) is None:
+            return None
+        if (value := parse_degrees(text)) is None:
+            self.fault(record, field, _("This is not a coordinate."), _("Write it in degrees, such as 23.1291."))
+        return value
+
+    def moment(self, record: Record, field: str, when: When, near: datetime | None) -> datetime | None:
+        """Settle a date's order of day and month by the user's choice or by the rest of its column, or else ask."""
+        if when.has_zone:
+            self.notice_once(record, field, _("Time zones were left out: every time is taken as local."))
+        if not when.is_ambiguous:
+            return next(iter(when.moments.values()))
+        if field not in self._orders:
+            dates = (parse_when(other.cells.get(field, ""), near) for other in self.table.records)
+            self._orders[field] = {next(iter(date.moments)) for date in dates if date and len(date.moments) == 1}
+        if self.choices.day_first is not None:
+            return when.moments[self.choices.day_first]
+        if len(self._orders[field]) == 1:
+            (day_first,) = self._orders[field]
+            cause = _("Dates were read day first, as others in the column must be.")
+            cause = cause if day_first else _("Dates were read month first, as others in the column must be.")
+            self.notice_once(record, field, cause)
+            return when.moments[day_first]
+        days = {order: f"{moment:%Y-%m-%d}" for order, moment in when.moments.items()}
+        cause = _("This date could be day-first ({one}) or month-first ({other}).", one=days[True], other=days[False])
+        answers = (True, _("Day first: {date}", date=days[True])), (False, _("Month first: {date}", date=days[False]))
+        remedy = _("Choose one (--day-first or --month-first), or write the year first.")
+        self.ask(record, field, cause, remedy, "day_first", answers)
+        return None
+
+    def ask(
+        self,
+        record: Record | None,
+        field: str,
+        cause: str,
+        remedy: str,
+        topic: str,
+        answers: Iterable[tuple[str | bool, str]] = (),
+    ) -> None:
+        """Put a question once, at its first example: one answer settles the whole table."""
+        if (topic, "") not in self._told:
+            self._told.add((topic, ""))
+            where = asdict(self.table.fault(cause, remedy, record, field))
+            self.report.faults.append(Question(**where, topic=topic, answers=tuple(answers)))
+
+    def _number(self, record: Record, field: str, unit: str) -> float | None:
+        cell = record.cells.get(field, "")
+        if isinstance(cell, time | timedelta) and (per_hour := conversion("h", unit)):
+            return self._time(record, field, _hours(cell) * float(per_hour), unit)
+        if type(cell) in (int, float) or (isinstance(cell, str) and _PLAIN.fullmatch(cell)):
+            return _scaled(float(str(cell)), self._column_scale(field, unit))
+        if (text := self.text(record, field)) is None:
+            return None
+        if (figure := parse_figure(text)) is None:
+            self.fault(record, field, _("This is not a number."), _("Write digits only, such as 80 or 12.5."))
+            return None
+        value, scale = self._settle(record, field, figure), self._column_scale(field, unit)
+        if figure.unit:
+            own, spelt = conversion(figure.unit, unit), parse_unit(figure.unit)
+            if own is None or spelt is None:
+                self.fault(record, field, *_wrong_unit(figure.unit, unit))
+                return None
+            scale = own * scale if not spelt.dimensions and figure.unit in ("万", "千", "百") else own
+        return None if value is None else _scaled(value, scale)
+
+    def _time(self, record: Record, field: str, value: float, unit: str) -> float:
+        """Whoever types 1:30 may mean a minute and a half, but Excel makes it an hour and a half."""
+        if (field, "time") not in self._told:
+            self._told.add((field, "time"))
+            cause = _(
+                "Times were read as hours, minutes and seconds, so this is {value:g} {unit}.", value=value, unit=unit
+            )
+            self.notice(record, field, cause, _("If something else is meant, type a plain number, such as 1.5."))
+        return value
+
+    def _settle(self, record: Record, field: str, figure: Figure) -> float | None:
+        """Tell whether 1,234 is over a thousand or just over one: by choice, by its column or by its table."""
+        if not figure.is_ambiguous:
+            return next(iter(figure.values.values()))
+        marks = self._marks[field] or set().union(*self._marks.values())
+        mark = self.choices.decimal or (self.table.decimal if not marks else None)
+        if mark := mark or (next(iter(marks)) if len(marks) == 1 else None):
+            return figure.values[mark]
+        small, large = sorted(figure.values.values(), key=abs)
+        if field == "quantity" and not small.is_integer() and not figure.unit and not self.table.units.get(field):
+            return large
+        cause = _("This could be {small:g} or {large:g}.", small=small, large=large)
+        answers = [(mark, f"{value:g}") for mark, value in figure.values.items()]
+        self.ask(record, field, cause, _("Choose the decimal mark (--decimal . or --decimal ,)."), "decimal", answers)
+        return None
+
+    @cached_property
+    def _marks(self) -> dict[str, set[str]]:
+        """The decimal marks that each column of figures proves."""
+        marks = {}
+        for field in self.table.headers:
+            is_figure = self.table.schema.column(field).unit is not None
+            cells = {record.cells.get(field) for record in self.table.records} if is_figure else set()
+            figures = (parse_figure(cell) for cell in cells if isinstance(cell, str))
+            marks[field] = {figure.shown_mark for figure in figures if figure and figure.shown_mark}
+        return marks
+
+    def _column_scale(self, field: str, unit: str) -> Fraction:
+        if (field, unit) not in self._scales:
+            given = self.table.units.get(field, "")
+            scale = conversion(given, unit) if given else Fraction(1)
+            if scale is None and parse_unit(given):
+                self.fault(None, field, *_wrong_unit(given, unit))
+            elif scale is None:
+                self.notice(
+                    None, field, _("“{unit}” is not a known unit, so the figures were taken as they are.", unit=given)
+                )
+            elif scale != 1:
+                self.notice(
+                    None, field, _("Figures in {unit} were multiplied by {factor:,g}.", unit=given, factor=float(scale))
+                )
+            self._scales[field, unit] = scale or Fraction(1)
+        return self._scales[field, unit]
+
+
+def is_unreadable(text: str) -> bool:
+    """Tell whether a cell holds an Excel error, or a formula without its result."""
+    return text == UNCALCULATED or bool(_ERROR.fullmatch(text))
+
+
+def _wrong_unit(given: str, unit: str) -> tuple[str, str]:
+    remedy = _("Give the figure in {unit}.", unit=unit) if unit else _("Give it by units of product, not by measure.")
+    return _("“{unit}” does not measure what this column holds.", unit=given), remedy
+
+
+def _scaled(value: float, scale: Fraction) -> float:
+    """Multiply in decimal, so that 0.0094 t is exactly 9.4 kg."""
+    return value if scale == 1 or not abs(value) < LARGEST else float(Fraction(repr(value)) * scale)
+
+
+def _hours(cell: Cell) -> float:
+    span = datetime.combine(datetime.min, cell) - datetime.min if isinstance(cell, time) else cell
+    return span / timedelta(hours=1) if isinstance(span, timedelta) else 0.0

@@ -1,0 +1,1 @@
+"""Everything that knows the insides of Numba, the compiler of the search kernels."""

@@ -1,0 +1,155 @@
+"""Keeping compiled kernels on disk, in place of Numba's own cache.
+
+Numba's notices a change to a kernel's own file only, is tied to the install's path, and stops at a damaged file.
+Here a kernel is filed under a digest of everything that went into it, so any install of the same sources finds it.
+"""
+
+import gc
+import hashlib
+import os
+import pickle
+import re
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+from filelock import FileLock
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.serialize import dumps
+
+from dffs.paths import cache_folder, data_folder
+
+KEPT_UNUSED_DAYS = 30
+_PATIENCE_S = 300
+_DIGEST_LENGTH = 16
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+_IMPORT = re.compile(r"^from (\w[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_SETTINGS: Any = numba.config
+
+
+def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> None:
+    """Make a Numba function load its machine code if any process has compiled it, and store it otherwise."""
+    store = KernelCache(function.__name__, source_digest(function.__module__))
+
+    def compile_in_turn(signature: Any) -> Any:
+        with global_compiler_lock, store.turn(), _without_collection():
+            return type(dispatcher).compile(dispatcher, signature)
+
+    dispatcher._cache, dispatcher.compile = store, compile_in_turn
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Compiling makes millions of objects that live on, and looking through them for garbage would be much of it."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def source_digest(module: str) -> str:
+    """Name what a module's kernels are made of. Call it at import: an upgrade may replace the files afterwards."""
+    tools = sys.version, numba.__version__, llvmlite.__version__, np.__version__, _SETTINGS.BOUNDSCHECK, _SETTINGS.OPT
+    return _digest(tools, [(name, _read_module(name)[0]) for name in sorted(sources_of(module))])
+
+
+def sources_of(module: str) -> set[str]:
+    """Return a module and all those of the search package that it imports, directly or not."""
+    found, waiting = set[str](), [module]
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += _read_module(name)[1]
+    return found - {__name__}
+
+
+@cache
+def _read_module(module: str) -> tuple[str, list[str]]:
+    """Return a digest of a module's text and of the constants that it imports, and the search modules that it uses."""
+    text = Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8")
+    constants, imported = list[object](), list[str]()
+    for origin, names in _IMPORT.findall(text):
+        for name in re.findall(r"\w+", names):
+            source = f"{origin}.{name}" if f"{origin}.{name}" in sys.modules else origin
+            if source.startswith("dffs.search."):
+                imported.append(source)
+            elif isinstance(value := getattr(sys.modules.get(origin), name, None), int | float | tuple):
+                constants.append(value)
+    return _digest(text, constants), imported
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:_DIGEST_LENGTH]
+
+
+def cache_roots() -> list[Path]:
+    """Return where kernels may be kept. The first that can be written is used; with none, each process compiles."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    return [Path(chosen) / "dffs-kernels" if chosen else cache_folder() / "kernels", data_folder() / "kernels"]
+
+
+class KernelCache(NullCache):
+    """One kernel's machine code: a file for each signature and processor, which begins with its own checksum."""
+
+    def __init__(self, name: str, digest: str) -> None:
+        self._name, self._digest = name, digest
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        for path in self._paths(sig, target_context.codegen()):
+            with suppress(OSError):
+                stored = path.read_bytes()
+                checksum, code = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+                if hashlib.sha256(code).digest() == checksum:
+                    with suppress(OSError):
+                        os.utime(path.parent)
+                    return CompileResult._rebuild(target_context, *pickle.loads(code))
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if cres.library.has_dynamic_globals:  # It holds addresses that are valid in this process only.
+            return
+        code = dumps(cres._reduce())
+        for path in self._paths(sig, cres.codegen):
+            with suppress(OSError):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(hashlib.sha256(code).digest() + code)
+                _prune(path.parent.parent)
+                return
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Wait for another process that is compiling this kernel, since loading its work is quicker than racing it."""
+        lock = cache_roots()[0] / self._digest / f"{self._name}.lock"
+        with ExitStack() as stack:
+            # The folder may be read-only or have no locks, or the wait may run out. Then each compiles for itself.
+            with suppress(OSError, NotImplementedError):
+                lock.parent.mkdir(parents=True, exist_ok=True)
+                lock.touch()  # On Windows a lock cannot tell a read-only folder from a rival, and would wait.
+                stack.enter_context(FileLock(lock, _PATIENCE_S))
+            yield
+
+    def _paths(self, signature: Any, codegen: Any) -> list[Path]:
+        name = f"{self._name}-{_digest(str(signature), codegen.magic_tuple())}"
+        return [root / self._digest / name for root in cache_roots()]
+
+
+def _prune(root: Path) -> None:
+    """Remove what no version has used for a long time."""
+    for folder in root.glob("[0-9a-f]" * _DIGEST_LENGTH):
+        with suppress(OSError):
+            if time.time() - folder.stat().st_mtime > KEPT_UNUSED_DAYS * 86400:
+                shutil.rmtree(folder)
