@@ -23,7 +23,7 @@ MOST_PARTS = 4
 class Pools(NamedTuple):
     """A factory with fewer pools than another is made up with pools that nothing needs."""
 
-    demand: Floats  # as in `Terms`
+    demand: Floats  # as in `RoutingData`
     stage: Ints  # [factory, pool]
     speed: Floats  # [factory, pool]: of all its machines together
     open_h: Floats  # [factory, pool]: the work that they are still open for

@@ -7,9 +7,9 @@ two factories. Starting from about the right borders and prices leaves it only t
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.hybrid.routing.drafts import PACKED_STOP, Draft, unrouted_draft
+from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices
-from dffs.search.hybrid.routing.terms import Terms
+from dffs.search.hybrid.routing.solution import PACKED_STOP, RoutingSolution, unrouted_solution
 from dffs.search.jit.decorators import NONE, Floats, Ints
 
 ROUNDS = 120
@@ -19,7 +19,7 @@ DETOUR = 1.5
 """The km of a truck's deliveries, over those to its farthest customer."""
 
 
-def first_draft(problem: ProblemArrays, terms: Terms, prices: Prices) -> Draft:
+def construct_solution(problem: ProblemArrays, terms: RoutingData, prices: Prices) -> RoutingSolution:
     """Return routes that suit a particle's carbon price, and set its shadow prices.
 
     A shipment that no one factory can make whole, or for which no truck is left, waits for the first move.
@@ -27,14 +27,14 @@ def first_draft(problem: ProblemArrays, terms: Terms, prices: Prices) -> Draft:
     kinds = _kinds_by_thrift(problem, prices)
     usual = min(kinds, key=lambda kind: -problem.truck_types[kind]["max_km"])
     factory_of = _assign(problem, terms, prices, _direct_values(problem, prices, usual))
-    draft, trucks_left, stops = unrouted_draft(problem), prices.rates["most"].copy(), []
+    draft, trucks_left, stops = unrouted_solution(problem), prices.rates["most"].copy(), []
     draft.jobs["factory"] = factory_of[problem.jobs["shipment"]].clip(min=0)
     cargo, waiting = problem.shipments, factory_of != NONE
     haul_km, truck = problem.km[factory_of, cargo["site"]], 0
     for seed in np.argsort(-haul_km, kind="stable").tolist():
         if not waiting[seed]:
             continue
-        near = terms.near[seed]
+        near = terms.neighbours[seed]
         offered = near[waiting[near] & (factory_of[near] == factory_of[seed])][:LOOKED_AT]
         for kind in kinds:
             reach_km = problem.truck_types[kind]["max_km"] / (DETOUR + problem.return_trip)
@@ -84,12 +84,12 @@ def _direct_values(problem: ProblemArrays, prices: Prices, kind: int) -> Floats:
     )
 
 
-def _assign(problem: ProblemArrays, terms: Terms, prices: Prices, values: Floats) -> Ints:
+def _assign(problem: ProblemArrays, terms: RoutingData, prices: Prices, values: Floats) -> Ints:
     """Return each shipment's factory, or NONE. Subgradient steps price the hours and the balance into their limits."""
     able = np.isfinite(values)
     whole, factories = able.sum(axis=1) > 0, values.shape[1]
     demand = np.add.reduceat(terms.demand, problem.shipments["first_job"]) * whole[:, None, None]
-    limit_h = prices.limits["hours"][:-1].reshape(factories, -1)
+    limit_h = prices.limits["capacity_h"][:-1].reshape(factories, -1)
     regret = np.where(able, values, 0).max(axis=1) - np.where(whole, values.min(axis=1), 0)
     per_h = regret.sum() / (demand[:, :, :-1].sum() / factories + 1e-9)
     machine_h, widest = problem.factories["machine_h"], problem.max_load_std * np.sqrt(factories)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices, holds, range_fine, truck_price
 from dffs.search.hybrid.routing.routes import Move, Routes
-from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.hybrid.routing.timing import added_time_cost
 from dffs.search.jit.decorators import NONE, Random, Records, inline, uniform
 
@@ -51,7 +51,7 @@ def best_source(
 @inline
 def best_place(
     problem: ProblemArrays,
-    terms: Terms,
+    terms: RoutingData,
     prices: Prices,
     routes: Routes,
     truck: int,
@@ -85,7 +85,7 @@ def best_place(
         if revisit or (value < best and here != there):
             if detour_km > spare_km:
                 value += range_fine(problem, prices, kind, trip.km + detour_km)
-            if terms.timed:
+            if terms.has_time_costs:
                 time_cost = added_time_cost(problem, terms, prices, routes, truck, cargo, here, previous, following)
                 value += prices.weights[0].cost * time_cost
             if revisit:

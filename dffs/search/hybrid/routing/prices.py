@@ -11,8 +11,8 @@ import numpy as np
 
 from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.routes import Move, Routes
-from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.jit.decorators import Random, Records, inline, record, step, uniform
 
 RISE, FALL = 1.08, 0.98
@@ -28,9 +28,9 @@ SCARCE_CHANCE, SCARCE_FINE = 0.7, 30.0
 # A truck type's blended rates, and the fine for each trip beyond the most. per_km includes the hours that a km takes.
 RATE = record("most", "fixed per_km per_kg_km fine")
 # scale is the value of a typical routing decision, and machine_h a mean factory's. `Allowances` explains the rest.
-WEIGHTS = record(real="cost co2 scale machine_h rush horizon_h stock_price max_load_m3")
-# hours is what a timetable is expected to have room for; within near_h of that, the limit counts as binding.
-LIMIT = record("factory pool", "hours near_h shadow fine")
+WEIGHTS = record(real="cost co2 scale machine_h expediting_rate horizon_h storage_surcharge max_load_m3")
+# hours is what a timetable is expected to have room for; within binding_margin_h of that, the limit counts as binding.
+LIMIT = record("factory pool", "capacity_h binding_margin_h shadow fine")
 
 
 class Prices(NamedTuple):
@@ -39,7 +39,7 @@ class Prices(NamedTuple):
     limits: Records  # LIMIT: each factory's pools, and last the balance
 
 
-def new_prices(problem: ProblemArrays, terms: Terms, scale: float) -> Prices:
+def new_prices(problem: ProblemArrays, terms: RoutingData, scale: float) -> Prices:
     weights, rates = np.zeros(1, WEIGHTS), np.zeros(len(problem.truck_types), RATE)
     pools = np.indices(terms.demand[0, :, :-1].shape).reshape(2, -1)
     limits = np.zeros(pools.shape[1] + 1, LIMIT)
@@ -52,7 +52,7 @@ def new_prices(problem: ProblemArrays, terms: Terms, scale: float) -> Prices:
     return Prices(weights, rates, limits)
 
 
-def blend(problem: ProblemArrays, prices: Prices, cost_weight: float, co2_weight: float) -> None:
+def set_weights(problem: ProblemArrays, prices: Prices, cost_weight: float, co2_weight: float) -> None:
     kinds = problem.truck_types
     prices.weights["cost"], prices.weights["co2"] = cost_weight, co2_weight
     prices.rates["fixed"] = cost_weight * kinds["fixed_cost"]
@@ -96,7 +96,7 @@ def _over_h(problem: ProblemArrays, prices: Prices, routes: Routes, number: int)
     if number == len(prices.limits) - 1:
         return (_load_spread(problem, routes)[1] - problem.max_load_std - SLACK / 10) * prices.weights[0].machine_h
     limit = prices.limits[number]
-    return routes.load[limit.factory, limit.pool] - limit.hours
+    return routes.load[limit.factory, limit.pool] - limit.capacity_h
 
 
 @step
@@ -126,7 +126,7 @@ def adapt(problem: ProblemArrays, prices: Prices, routes: Routes) -> None:
     for number in range(len(prices.limits)):
         limit, over_h = prices.limits[number], _over_h(problem, prices, routes, number)
         limit.fine = _adapted(limit.fine, over_h > 0, scale)
-        if over_h > -limit.near_h:
+        if over_h > -limit.binding_margin_h:
             limit.shadow = min(limit.shadow * SHADOW_STEP + LOWEST * scale, HIGHEST * scale)
         else:
             limit.shadow /= SHADOW_STEP

@@ -3,12 +3,12 @@
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.hybrid.routing.data import RoutingData, is_sealed
+from dffs.search.hybrid.routing.evaluation import measure
 from dffs.search.hybrid.routing.insertion import best_place, best_source, roomy_kind
-from dffs.search.hybrid.routing.measure import measure
+from dffs.search.hybrid.routing.pickups import price_jobs
 from dffs.search.hybrid.routing.prices import Prices, holds, range_fine, truck_price
 from dffs.search.hybrid.routing.routes import Move, Routes, book, link, set_kind, touch, unused_truck
-from dffs.search.hybrid.routing.sourcing import price_jobs
-from dffs.search.hybrid.routing.terms import Terms, is_sealed
 from dffs.search.hybrid.routing.timing import lone_time_cost, price_time
 from dffs.search.jit.decorators import NONE, Random, below, inline, sort_by, step, uniform
 
@@ -24,7 +24,7 @@ LEADING = 1e7
 
 @inline
 def recreate(
-    problem: ProblemArrays, terms: Terms, prices: Prices, routes: Routes, move: Move, seed: int, random: Random
+    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move, seed: int, random: Random
 ) -> bool:
     """Give every waiting shipment a truck. Return False if one that must stay on its truck no longer fits there."""
     counts = move.counts[0]
@@ -44,16 +44,16 @@ def recreate(
     for truck in move.touched[: counts.touched]:
         if routes.trips[truck].size > 0 and not is_sealed(terms, truck) and _trim(problem, prices, routes, truck):
             measure(problem, terms, prices, routes, move, truck)
-        if terms.timed:
+        if terms.has_time_costs:
             price_time(problem, terms, prices, routes, move.calls, truck)
     return complete
 
 
 @step
-def _shuffle(problem: ProblemArrays, terms: Terms, move: Move, random: Random) -> None:
+def _shuffle(problem: ProblemArrays, terms: RoutingData, move: Move, random: Random) -> None:
     """Put the waiting shipments in one of the orderings. Those with a home lead."""
     waiting = move.removed[: move.counts[0].removed]
-    rule = ORDERINGS[below(random, len(ORDERINGS) if terms.timed else UNTIMED_ORDERINGS)]
+    rule = ORDERINGS[below(random, len(ORDERINGS) if terms.has_time_costs else UNTIMED_ORDERINGS)]
     for shipment in waiting:
         cargo, key = problem.shipments[shipment], uniform(random)
         if rule == LARGEST_FIRST:
@@ -81,7 +81,7 @@ def _nominate(move: Move, truck: int) -> None:
 
 
 @inline
-def _list_candidates(problem: ProblemArrays, terms: Terms, routes: Routes, move: Move, seed: int) -> None:
+def _list_candidates(problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, seed: int) -> None:
     """List the trucks just changed, and those near the seed with some room. The order book's size plays no part."""
     if move.counts[0].removed == 0:
         return
@@ -93,7 +93,7 @@ def _list_candidates(problem: ProblemArrays, terms: Terms, routes: Routes, move:
         for kind in problem.truck_types:
             spare_kg = max(spare_kg, kind.max_kg - problem.shipments[shipment].weight_kg)
             spare_m3 = max(spare_m3, kind.max_m3 - problem.shipments[shipment].volume_m3)
-    for shipment in terms.near[seed]:
+    for shipment in terms.neighbours[seed]:
         truck = routes.stops[shipment].truck
         if truck != NONE:
             trip = routes.trips[truck]
@@ -104,7 +104,7 @@ def _list_candidates(problem: ProblemArrays, terms: Terms, routes: Routes, move:
 @inline
 def _insert(
     problem: ProblemArrays,
-    terms: Terms,
+    terms: RoutingData,
     prices: Prices,
     routes: Routes,
     move: Move,
@@ -150,7 +150,7 @@ def _insert(
 
 @inline
 def _price_with_excess(
-    problem: ProblemArrays, terms: Terms, prices: Prices, routes: Routes, move: Move, shipment: int
+    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int
 ) -> float:
     """Price a shipment's jobs, with the fine on hours beyond a limit. Return their least total."""
     price_jobs(problem, terms, prices, move, shipment)
@@ -158,7 +158,7 @@ def _price_with_excess(
     for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
         for limit in prices.limits[:-1]:
             hours = terms.demand[job, limit.factory, limit.pool]
-            over_h = routes.load[limit.factory, limit.pool] + hours - limit.hours
+            over_h = routes.load[limit.factory, limit.pool] + hours - limit.capacity_h
             move.job_price[job, limit.factory] += limit.fine * min(max(over_h, 0.0), hours)
         least = np.inf
         for factory in range(len(problem.factories)):
@@ -169,7 +169,7 @@ def _price_with_excess(
 
 @inline
 def _best_new_truck(
-    problem: ProblemArrays, terms: Terms, prices: Prices, routes: Routes, move: Move, shipment: int
+    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int
 ) -> tuple[float, int, int]:
     """Return the value of a truck for this shipment alone, its type and its last pickup."""
     cargo = problem.shipments[shipment]
@@ -188,7 +188,7 @@ def _best_new_truck(
                 for factory in range(len(problem.factories)):
                     cheapest = min(cheapest, move.job_price[job, factory] + rate.per_km * problem.km[factory, last])
                 value += cheapest
-            if value < best and terms.timed:
+            if value < best and terms.has_time_costs:
                 time_cost = lone_time_cost(problem, terms, prices, cargo, problem.truck_types[kind], last)
                 value += prices.weights[0].cost * time_cost
             if value < best:
@@ -206,7 +206,7 @@ def _open(routes: Routes, truck: int, factory: int) -> None:
 
 @inline
 def _load(
-    problem: ProblemArrays, terms: Terms, prices: Prices, routes: Routes, move: Move, shipment: int, truck: int
+    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int, truck: int
 ) -> None:
     """Give each of a shipment's jobs its best factory, adding pickups to the truck as needed."""
     trip, pickups = routes.trips[truck], routes.pickups[truck]

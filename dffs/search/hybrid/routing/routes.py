@@ -7,7 +7,7 @@ import numpy as np
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.departures import VEHICLE
 from dffs.search.compiled_model.trips import new_calls
-from dffs.search.hybrid.routing.terms import Terms
+from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.jit.decorators import NONE, Floats, Ints, Records, inline, record
 
 # km is from the last pickup; aboard_kg is on the leg that arrives.
@@ -38,7 +38,7 @@ class Routes(NamedTuple):
     trips: Records  # TRIP [truck]
     pickups: Records  # PICKUP [truck, factory]
     factory: Ints  # [job]
-    load: Floats  # [factory, pool]: the sums of `Terms.demand`
+    load: Floats  # [factory, pool]: the sums of `RoutingData.demand`
     fleet: Ints  # [truck type]: trucks in use
     totals: Records  # TOTALS [1]
 
@@ -63,7 +63,7 @@ class Move(NamedTuple):
     yard: Records  # VEHICLE
 
 
-def empty_routes(problem: ProblemArrays, terms: Terms) -> Routes:
+def empty_routes(problem: ProblemArrays, terms: RoutingData) -> Routes:
     jobs, factories, pools = terms.demand.shape
     shipments = len(problem.shipments)
     stops = np.zeros(shipments, STOP)
@@ -80,7 +80,7 @@ def empty_routes(problem: ProblemArrays, terms: Terms) -> Routes:
     )
 
 
-def new_move(problem: ProblemArrays, terms: Terms) -> Move:
+def new_move(problem: ProblemArrays, terms: RoutingData) -> Move:
     jobs, factories, pools = terms.demand.shape
     size = len(problem.shipments) + 1
     touched, is_touched, removed, is_removed, candidates, is_candidate = np.zeros((6, size), np.int64)
@@ -112,7 +112,7 @@ def touch(move: Move, truck: int) -> None:
 
 
 @inline
-def book(terms: Terms, routes: Routes, job: int, sign: float) -> None:
+def book(terms: RoutingData, routes: Routes, job: int, sign: float) -> None:
     """Add a job's hours to its factory's load, or with a sign of −1 take them off."""
     factory = routes.factory[job]
     for pool in range(routes.load.shape[1]):
@@ -138,7 +138,7 @@ def link(routes: Routes, shipment: int, truck: int, after: int) -> None:
 
 
 @inline
-def remove(problem: ProblemArrays, terms: Terms, routes: Routes, move: Move, shipment: int) -> None:
+def remove(problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, shipment: int) -> None:
     """Take a shipment off its truck and its jobs out of their factories, to wait for `recreate`."""
     stop = routes.stops[shipment]
     trip = routes.trips[stop.truck]
@@ -178,7 +178,7 @@ def set_kind(routes: Routes, truck: int, kind: int) -> None:
 
 
 @inline
-def unused_truck(terms: Terms, routes: Routes) -> int:
+def unused_truck(terms: RoutingData, routes: Routes) -> int:
     truck = terms.reserved
     while routes.trips[truck].size > 0:
         truck += 1
@@ -186,19 +186,19 @@ def unused_truck(terms: Terms, routes: Routes) -> int:
 
 
 @inline
-def settle(problem: ProblemArrays, terms: Terms, source: Routes, target: Routes, move: Move) -> None:
+def settle(problem: ProblemArrays, terms: RoutingData, source: Routes, target: Routes, move: Move) -> None:
     """End a move by copying the touched trucks: to the kept routes to accept it, from them to undo it."""
     for truck in move.touched[: move.counts[0].touched]:
         move.is_touched[truck] = 0
         target.trips[truck] = source.trips[truck]
-        if terms.timed:
+        if terms.has_time_costs:
             target.departures[len(source.stops) + truck] = source.departures[len(source.stops) + truck]
         for position in range(source.pickups.shape[1]):
             target.pickups[truck, position] = source.pickups[truck, position]
         shipment = source.trips[truck].first
         while shipment != NONE:
             target.stops[shipment] = source.stops[shipment]
-            if terms.timed:
+            if terms.has_time_costs:
                 target.departures[shipment] = source.departures[shipment]
             for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
                 target.factory[job] = source.factory[job]

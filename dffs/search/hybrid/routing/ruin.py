@@ -1,23 +1,25 @@
 """Taking routes apart: strings of stops, after Christiaens and Vanden Berghe, a district, or a change of type."""
 
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.hybrid.routing.data import RoutingData, is_sealed
 from dffs.search.hybrid.routing.prices import holds
 from dffs.search.hybrid.routing.routes import Move, Routes, remove, set_kind, touch
-from dffs.search.hybrid.routing.terms import Terms, is_sealed
 from dffs.search.jit.decorators import NONE, Random, below, step, uniform
 
 MEAN_REMOVED, LONGEST_STRING = 10, 10
 
 
 @step
-def remove_strings(problem: ProblemArrays, terms: Terms, routes: Routes, move: Move, seed: int, random: Random) -> None:
+def remove_strings(
+    problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, seed: int, random: Random
+) -> None:
     """Remove a run of stops from each of a few trucks that pass near the seed."""
     trucks = 0
     for count in routes.fleet:
         trucks += count
     longest = min(LONGEST_STRING, len(routes.stops) / max(trucks, 1) + 1)
     strings = int(1 + uniform(random) * (4 * MEAN_REMOVED / (1 + longest) - 1))
-    for shipment in terms.near[seed]:
+    for shipment in terms.neighbours[seed]:
         truck = routes.stops[shipment].truck
         if truck == NONE or is_sealed(terms, truck) or (move.is_touched[truck] and shipment != seed):
             continue
@@ -44,16 +46,20 @@ def remove_strings(problem: ProblemArrays, terms: Terms, routes: Routes, move: M
 
 
 @step
-def clear_district(problem: ProblemArrays, terms: Terms, routes: Routes, move: Move, seed: int, random: Random) -> None:
+def clear_district(
+    problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, seed: int, random: Random
+) -> None:
     """Remove the seed's nearest neighbours, but not the seed, so that its truck may gather them."""
-    for shipment in terms.near[seed, 1 : 2 + below(random, 2 * MEAN_REMOVED)]:
+    for shipment in terms.neighbours[seed, 1 : 2 + below(random, 2 * MEAN_REMOVED)]:
         truck = routes.stops[shipment].truck
         if truck != NONE and not is_sealed(terms, truck):
             remove(problem, terms, routes, move, shipment)
 
 
 @step
-def change_kind(problem: ProblemArrays, terms: Terms, routes: Routes, move: Move, truck: int, random: Random) -> None:
+def change_kind(
+    problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, truck: int, random: Random
+) -> None:
     """Give a truck another type, and unload what no longer fits."""
     kinds = len(problem.truck_types)
     kind = (routes.trips[truck].kind + 1 + below(random, kinds - 1)) % kinds

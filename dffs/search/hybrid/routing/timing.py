@@ -1,7 +1,7 @@
 """A trip's times while there is no timetable yet.
 
 Routing treats the hour at which a truck starts as something to buy. Its jobs could be ready by their lead times, and
-would be by the horizon, when the timetables end. Each hour that it starts before the horizon costs `rush` for each hour
+would be by the horizon, when the timetables end. Each hour that it starts before the horizon has a price for each hour
 of work aboard. That charge is the trip's `expediting`. The trip wants the start at which expediting, lateness and its
 own hours cost least. This gathers urgent orders, and the timetable then has the goods ready in that order.
 """
@@ -20,9 +20,9 @@ from dffs.search.compiled_model.trips import (
     follow,
     recover,
 )
+from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Routes
-from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.jit.decorators import NONE, Records, inline, step
 
 LOOK_BACK_H = 12.0
@@ -32,7 +32,7 @@ SHARING = 1e-3
 
 
 @step
-def list_calls(problem: ProblemArrays, terms: Terms, routes: Routes, calls: Records, truck: int) -> int:
+def list_calls(problem: ProblemArrays, terms: RoutingData, routes: Routes, calls: Records, truck: int) -> int:
     """Describe a truck's calls, with its goods ready at their lead times, and return how many there are."""
     trip, pickups = routes.trips[truck], routes.pickups[truck]
     kind, here, count = problem.truck_types[trip.kind], pickups[0].factory, trip.pickup_count
@@ -54,13 +54,13 @@ def list_calls(problem: ProblemArrays, terms: Terms, routes: Routes, calls: Reco
 
 
 @inline
-def has_started(terms: Terms, truck: int) -> bool:
+def has_started(terms: RoutingData, truck: int) -> bool:
     return truck < len(terms.started_h) and not np.isnan(terms.started_h[truck])
 
 
 @step
 def time_stops(
-    problem: ProblemArrays, terms: Terms, routes: Routes, calls: Records, horizon_h: float, truck: int
+    problem: ProblemArrays, terms: RoutingData, routes: Routes, calls: Records, horizon_h: float, truck: int
 ) -> int:
     """Follow a trip from its earliest start, then work back to its latest. Return how many calls it has."""
     trip, count = routes.trips[truck], list_calls(problem, terms, routes, calls, truck)
@@ -87,7 +87,7 @@ def time_stops(
 
 @step
 def price_time(
-    problem: ProblemArrays, terms: Terms, prices: Prices, routes: Routes, calls: Records, truck: int
+    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, calls: Records, truck: int
 ) -> None:
     """Choose the start that a trip wants, and put what its time costs into the totals."""
     trip, totals, weights = routes.trips[truck], routes.totals[0], prices.weights[0]
@@ -96,7 +96,7 @@ def price_time(
     totals.expediting -= trip.expediting
     trip.time_cost = trip.lateness = trip.expediting = 0.0
     if trip.size > 0:
-        kind, late_h, per_h = problem.truck_types[trip.kind], trip.late_h, weights.rush * trip.work_h
+        kind, late_h, per_h = problem.truck_types[trip.kind], trip.late_h, weights.expediting_rate * trip.work_h
         if per_h > 0 or kind.cost_per_h > 0:
             calls = calls[: list_calls(problem, terms, routes, calls, truck)]
             calls[0].hold_per_h = -per_h
@@ -115,7 +115,7 @@ def price_time(
 
 
 @inline
-def _own_work(problem: ProblemArrays, terms: Terms, cargo: Records, factory: int) -> tuple[float, float]:
+def _own_work(problem: ProblemArrays, terms: RoutingData, cargo: Records, factory: int) -> tuple[float, float]:
     """Return when a shipment could be ready in a factory, and its hours of work there."""
     ready_h, rate = problem.now_h, 0.0
     for job in range(cargo.first_job, cargo.end_job):
@@ -127,19 +127,19 @@ def _own_work(problem: ProblemArrays, terms: Terms, cargo: Records, factory: int
 def _least_expediting(problem: ProblemArrays, prices: Prices, cargo: Records, work_h: float) -> float:
     """Return what a shipment must pay on any truck. Estimates leave it out, so that they rule out more trucks."""
     weights = prices.weights[0]
-    return min(weights.rush * work_h, problem.late_cost_per_h) * max(weights.horizon_h - cargo.due_h, 0.0)
+    return min(weights.expediting_rate * work_h, problem.late_cost_per_h) * max(weights.horizon_h - cargo.due_h, 0.0)
 
 
 @inline
 def lone_time_cost(
-    problem: ProblemArrays, terms: Terms, prices: Prices, cargo: Records, kind: Records, factory: int
+    problem: ProblemArrays, terms: RoutingData, prices: Prices, cargo: Records, kind: Records, factory: int
 ) -> float:
     """Estimate the lateness and expediting of a truck that takes one shipment from a factory."""
     weights, (ready_h, work_h) = prices.weights[0], _own_work(problem, terms, cargo, factory)
     way_h = problem.factories[factory].load_h + drive(kind, driving_h(problem, kind, factory, cargo.site), 0.0, 0.0)[0]
     served_h = next_open(problem.calendars, cargo.gate, max(ready_h + way_h, cargo.earliest_h))[0]
     latest_h = last_open(problem.calendars, cargo.gate, max(cargo.due_h, served_h)) - way_h
-    per_h = min(weights.rush * work_h, problem.late_cost_per_h)
+    per_h = min(weights.expediting_rate * work_h, problem.late_cost_per_h)
     cost = problem.late_cost_per_h * max(served_h - cargo.due_h, 0.0) + per_h * max(weights.horizon_h - latest_h, 0.0)
     return cost - _least_expediting(problem, prices, cargo, work_h)
 
@@ -147,7 +147,7 @@ def lone_time_cost(
 @inline
 def added_time_cost(
     problem: ProblemArrays,
-    terms: Terms,
+    terms: RoutingData,
     prices: Prices,
     routes: Routes,
     truck: int,
@@ -176,11 +176,11 @@ def added_time_cost(
         late_h += max(served_h + on_h - due_there_h, 0.0)
         latest_h = min(latest_h, max(due_there_h - on_h, served_h))
     cost = problem.late_cost_per_h * max(late_h, ready_h - trip.latest_h)
-    if weights.rush > 0 or kind.cost_per_h > 0:
+    if weights.expediting_rate > 0 or kind.cost_per_h > 0:
         start_h = min(last_open(calendars, cargo.gate, latest_h) - way_h - leaving.busy_h, trip.latest_h)
         sooner_h = max(min(trip.cheapest_h, weights.horizon_h) - start_h, 0.0)
-        cost += min(weights.rush * (trip.work_h + work_h), problem.late_cost_per_h) * sooner_h
-        cost += weights.rush * work_h * (max(weights.horizon_h - trip.cheapest_h, 0.0) + SHARING * work_h)
+        cost += min(weights.expediting_rate * (trip.work_h + work_h), problem.late_cost_per_h) * sooner_h
+        cost += weights.expediting_rate * work_h * (max(weights.horizon_h - trip.cheapest_h, 0.0) + SHARING * work_h)
         cost += kind.cost_per_h * max(cargo.earliest_h - start_h - leaving.busy_h - way_h, 0.0)
         cost -= _least_expediting(problem, prices, cargo, work_h)
     return cost

@@ -11,7 +11,7 @@ import numpy as np
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.evaluation import Tally
 from dffs.search.compiled_model.machines import FloorArrays, changeover_h, run
-from dffs.search.hybrid.routing.drafts import Draft
+from dffs.search.hybrid.routing.solution import RoutingSolution
 from dffs.search.hybrid.scheduling.queues import Queues, chain, keep, place
 from dffs.search.hybrid.scheduling.shop import CELLS, Past, Shop
 from dffs.search.hybrid.scheduling.sourcing import book, haul
@@ -54,7 +54,7 @@ def build(
     queues: Queues,
     shop: Shop,
     tally: Tally,
-    draft: Draft,
+    draft: RoutingSolution,
     hint: Hint,
     random: Random,
 ) -> None:
@@ -78,7 +78,7 @@ def build(
 
 
 @inline
-def _list_trucks(problem: ProblemArrays, shop: Shop, draft: Draft) -> None:
+def _list_trucks(problem: ProblemArrays, shop: Shop, draft: RoutingSolution) -> None:
     plan, trucks = shop.plan, 0
     for truck in plan.trucks:
         truck.pickup_count = 0

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dffs.search.compiled_model.arrays import PlanArrays
-from dffs.search.hybrid.routing.drafts import Draft
+from dffs.search.hybrid.routing.solution import RoutingSolution
 from dffs.search.hybrid.scheduling.building import Hint
 from dffs.search.jit.decorators import Floats, Ints, Records
 
@@ -15,7 +15,7 @@ LASTING_SHARE = 0.3
 class Outline(NamedTuple):
     """A draft with what routing expects of it. `cost` leaves out storage, changeovers and lateness."""
 
-    draft: Draft
+    draft: RoutingSolution
     cost: float
     lateness: float
     expediting: float

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.model import SLACK
-from dffs.search.hybrid.routing.drafts import Draft
+from dffs.search.hybrid.routing.solution import RoutingSolution
 from dffs.search.hybrid.scheduling.building import Hint
 from dffs.search.hybrid.scheduling.halves import cut_in_half, keeps_factories
 from dffs.search.hybrid.scheduling.queues import finish_h
@@ -63,7 +63,9 @@ def first_habits(small: bool, changes_over: bool, usual_storage: float) -> Recor
 
 
 @kernel
-def time_draft(table: Timetable, memory: Records, draft: Draft, first: Hint, second: Hint, brief: Brief) -> Verdict:
+def time_draft(
+    table: Timetable, memory: Records, draft: RoutingSolution, first: Hint, second: Hint, brief: Brief
+) -> Verdict:
     """Leave a draft's plan written, and its snapshot in `table.latest`."""
     habits, weights, fitted = memory[0], table.shop.weights[0], False
     end = table.queues.counts[0].work + brief.work
@@ -92,7 +94,7 @@ def _left(table: Timetable, end: int) -> float:
 
 
 @step
-def _try(table: Timetable, draft: Draft, hint: Hint, look: float, sets_pace: bool) -> float:
+def _try(table: Timetable, draft: RoutingSolution, hint: Hint, look: float, sets_pace: bool) -> float:
     """Build a timetable and return how bad it is."""
     table.shop.weights[0].look_ahead = int(look * len(table.queues.lines))
     rebuild(table, draft, hint, sets_pace)
@@ -100,7 +102,7 @@ def _try(table: Timetable, draft: Draft, hint: Hint, look: float, sets_pace: boo
 
 
 @inline
-def _look_elsewhere(table: Timetable, habits: Records, draft: Draft, fresh: float) -> float:
+def _look_elsewhere(table: Timetable, habits: Records, draft: RoutingSolution, fresh: float) -> float:
     """Look ahead by another distance, and keep to that if it beats the fresh timetable. Return the better value."""
     look = min(max(habits.look * habits.look_step, SHORTEST_LOOK), LONGEST_LOOK)
     value, habits.look_step = _try(table, draft, table.no_hint, look, False), 1 / habits.look_step
@@ -111,7 +113,7 @@ def _look_elsewhere(table: Timetable, habits: Records, draft: Draft, fresh: floa
 
 @inline
 def _choose_start(
-    table: Timetable, habits: Records, draft: Draft, fresh: float, first: Hint, second: Hint, hints: int
+    table: Timetable, habits: Records, draft: RoutingSolution, fresh: float, first: Hint, second: Hint, hints: int
 ) -> None:
     """Leave the best of the fresh timetables and the hints."""
     least, best, built = fresh, table.no_hint, True
@@ -129,7 +131,7 @@ def _choose_start(
 
 
 @inline
-def _bring_within_hours(table: Timetable, habits: Records, draft: Draft, end: int, heat: float) -> bool:
+def _bring_within_hours(table: Timetable, habits: Records, draft: RoutingSolution, end: int, heat: float) -> bool:
     """Mend an overrun, if there is one. Tell whether the queues then come from fitting."""
     if is_unfit(table) and (habits.changes_over or table.shop.tallies[0].stake > 0):
         search(table, GENTLE_SHARE * _left(table, end), heat, False)
@@ -141,12 +143,12 @@ def _bring_within_hours(table: Timetable, habits: Records, draft: Draft, end: in
     refit(table, draft, FITTING_SHARE * _left(table, end), FITTING_HEAT)
     if beyond_h(table) <= former_h:
         return True
-    rebuild(table, table.former.draft, table.former.hint, False)
+    rebuild(table, table.former.solution, table.former.warm_start, False)
     return False
 
 
 @inline
-def _rescue(table: Timetable, draft: Draft, hint: Hint, brief: Brief, end: int) -> bool:
+def _rescue(table: Timetable, draft: RoutingSolution, hint: Hint, brief: Brief, end: int) -> bool:
     """Tell whether the queues then come from fitting."""
     rebuild(table, draft, hint, False)
     if not is_unfit(table) or brief.fitting_heat == 0:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dffs.search.hybrid.commitments import Setting
+from dffs.search.hybrid.context import SearchContext
 from dffs.search.hybrid.scheduling.building import Hint
 from dffs.search.hybrid.scheduling.candidate import Candidate, Outline
 from dffs.search.hybrid.scheduling.procedure import Brief, Verdict, first_habits, time_draft
@@ -32,7 +32,7 @@ FEW_SHIPMENTS = 20
 class Scheduler:
     """One thread's tools for timing drafts. `scale` is the value of a typical routing decision."""
 
-    def __init__(self, setting: Setting, scale: float, compact: bool, random: Random, halt: Ints) -> None:
+    def __init__(self, setting: SearchContext, scale: float, compact: bool, random: Random, halt: Ints) -> None:
         problem, floor = setting.problem, setting.floor
         self._table, self._compact = new_timetable(setting, random, halt), compact
         self._pinned, self._table.shop.weights["routing_scale"] = pinned(self._table), scale
@@ -43,7 +43,7 @@ class Scheduler:
         self._delay_per_h = job_storage + problem.late_cost_per_h + self._changeover_per_h * changes_over
         self._small = len(problem.shipments) <= FEW_SHIPMENTS
         # Storage is then all that can be saved, and the estimates do not see what finishing late saves of it.
-        self._polishes_exactly = not (compact or changes_over or setting.terms.timed)
+        self._polishes_exactly = not (compact or changes_over or setting.routing.has_time_costs)
         self._habits = first_habits(self._small, changes_over, job_storage / (job_m3 or 1))
 
     @property
@@ -100,9 +100,9 @@ class Scheduler:
     ) -> Candidate:
         table, tallies = self._table, self._table.shop.tallies[0]
         return Candidate(
-            outline=outline._replace(draft=copied(table.latest.draft)),
+            outline=outline._replace(draft=copied(table.latest.solution)),
             weights=weights,
-            hint=copied(table.latest.hint),
+            hint=copied(table.latest.warm_start),
             plan=copied(table.shop.plan),
             cost=float(tallies["cost"]),
             rated_cost=float(tallies["cost"] + nuisance + verdict.lengthening_price),

@@ -6,8 +6,8 @@ from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.evaluation import Tally, new_tally
 from dffs.search.compiled_model.machines import FloorArrays
-from dffs.search.hybrid.commitments import Setting, Start
-from dffs.search.hybrid.routing.drafts import Draft, unrouted_draft
+from dffs.search.hybrid.context import SearchContext, StartingPoint
+from dffs.search.hybrid.routing.solution import RoutingSolution, unrouted_solution
 from dffs.search.hybrid.scheduling.annealing import LIMIT_WEIGHT, Effort, anneal_timetable, refresh
 from dffs.search.hybrid.scheduling.building import Hint, build, no_hint
 from dffs.search.hybrid.scheduling.fitting import Fit, fit
@@ -44,13 +44,13 @@ class Timetable(NamedTuple):
     halves: Halves
     mix: Mix
     no_hint: Hint
-    latest: Start  # room for a snapshot
-    former: Start  # and for one to go back to
+    latest: StartingPoint  # room for a snapshot
+    former: StartingPoint  # and for one to go back to
     random: Random
     halt: Ints
 
 
-def new_timetable(setting: Setting, random: Random, halt: Ints) -> Timetable:
+def new_timetable(setting: SearchContext, random: Random, halt: Ints) -> Timetable:
     problem, floor = setting.problem, setting.floor
     shop = new_shop(problem, floor)
     shop.weights["operation_h"] = floor.hours[floor.hours > 0].mean() if floor.hours.any() else 1.0
@@ -68,8 +68,8 @@ def new_timetable(setting: Setting, random: Random, halt: Ints) -> Timetable:
         halves=new_halves(floor),
         mix=Mix(job - campaign, transfer, BATCH_CHANCE, campaign, PASSING_CHANCE),
         no_hint=no_hint(floor),
-        latest=Start(unrouted_draft(problem), no_hint(floor)),
-        former=Start(unrouted_draft(problem), no_hint(floor)),
+        latest=StartingPoint(unrouted_solution(problem), no_hint(floor)),
+        former=StartingPoint(unrouted_solution(problem), no_hint(floor)),
         random=random,
         halt=halt,
     )
@@ -104,7 +104,7 @@ def note_soonest(table: Timetable) -> None:
 
 
 @step
-def rebuild(table: Timetable, draft: Draft, hint: Hint, sets_pace: bool) -> None:
+def rebuild(table: Timetable, draft: RoutingSolution, hint: Hint, sets_pace: bool) -> None:
     """Queue a draft's jobs. If these queues set the pace, any that end later than they do count as stretched."""
     problem, floor, queues, shop = table.problem, table.floor, table.queues, table.shop
     build(problem, floor, table.past, queues, shop, table.tally, draft, hint, table.random)
@@ -129,34 +129,34 @@ def search(table: Timetable, work: float, heat: float, exact: bool) -> None:
 
 
 @step
-def refit(table: Timetable, draft: Draft, work: float, heat: float) -> None:
+def refit(table: Timetable, draft: RoutingSolution, work: float, heat: float) -> None:
     """Search on from the halves for an order of jobs that fits, and queue that. The heat is in mean operations."""
     operation_h = table.shop.weights[0].operation_h
     effort = Fit(int(work), heat * operation_h, SOFTNESS * operation_h)
     done = fit(table.problem, table.floor, table.past, table.shop, table.halves, effort, table.random, table.halt)
     table.queues.counts[0].work += done
     snapshot(table, draft, table.latest)
-    write_hint(table.halves, table.latest.hint)
-    rebuild(table, table.latest.draft, table.latest.hint, False)
+    write_hint(table.halves, table.latest.warm_start)
+    rebuild(table, table.latest.solution, table.latest.warm_start, False)
 
 
 @step
-def snapshot(table: Timetable, draft: Draft, copy: Start) -> None:
+def snapshot(table: Timetable, draft: RoutingSolution, copy: StartingPoint) -> None:
     """Write what would build the present queues again. The search may have sent a draft's jobs to other factories."""
     queues, shop, plan, stages = table.queues, table.shop, table.shop.plan, len(table.shop.ranked)
     for stop in range(len(draft.stops)):
-        copy.draft.stops[stop] = draft.stops[stop]
+        copy.solution.stops[stop] = draft.stops[stop]
     for truck in range(shop.tallies[0].trucks):
         note_finishes(queues, shop, truck)
     for job in range(len(shop.jobs)):
         truck, factory, position = shop.jobs[job].truck, plan.factory[job], 0
         while plan.pickups[truck, position] != factory:
             position += 1
-        packed, hint = copy.draft.jobs[job], copy.hint.jobs[job]
+        packed, hint = copy.solution.jobs[job], copy.warm_start.jobs[job]
         packed.factory, packed.pickup = factory, position
         hint.factory, hint.wanted_h = factory, plan.trucks[truck].wanted_h
         hint.batch_h = shop.batches[truck, factory].finish_h
         for stage in range(stages):
             operation = queues.nodes[job * stages + stage]
-            copy.hint.machine[job, stage] = operation.machine
-            copy.hint.start_h[job, stage] = operation.end_h - operation.hours
+            copy.warm_start.machine[job, stage] = operation.machine
+            copy.warm_start.start_h[job, stage] = operation.end_h - operation.hours

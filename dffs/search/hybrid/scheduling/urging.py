@@ -6,7 +6,7 @@ must make room, which no move on the queues does.
 
 import numpy as np
 
-from dffs.search.hybrid.routing.drafts import Draft
+from dffs.search.hybrid.routing.solution import RoutingSolution
 from dffs.search.hybrid.scheduling.candidate import LASTING_SHARE
 from dffs.search.hybrid.scheduling.shop import CELLS
 from dffs.search.hybrid.scheduling.timetable import Timetable, badness, rebuild
@@ -21,7 +21,7 @@ LONGEST_STEP, STEP_RANGE = 0.2, 16.0
 
 
 @inline
-def urge_trucks(table: Timetable, draft: Draft, end: int) -> None:
+def urge_trucks(table: Timetable, draft: RoutingSolution, end: int) -> None:
     """Descend until the work reaches `end`, and leave the best timetable built."""
     shop, random = table.shop, table.random
     loads = shop.loads[: shop.tallies[0].trucks]
@@ -48,7 +48,7 @@ def urge_trucks(table: Timetable, draft: Draft, end: int) -> None:
 
 
 @inline
-def _choose_look_ahead(table: Timetable, draft: Draft) -> None:
+def _choose_look_ahead(table: Timetable, draft: RoutingSolution) -> None:
     """Jobs that go out of turn spare changeovers, and make trucks late."""
     weights, least, best = table.shop.weights[0], np.inf, 0
     for look in LOOKS:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dffs.search.hybrid.commitments import Setting
+from dffs.search.hybrid.context import SearchContext
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.scheduling.candidate import Candidate
 
@@ -29,7 +29,7 @@ class Allowances:
     `horizon_h` is when production is expected to end, and `stock_price` a surcharge an hour on a m³ kept after that.
     """
 
-    def __init__(self, setting: Setting, scale: float) -> None:
+    def __init__(self, setting: SearchContext, scale: float) -> None:
         problem, pools = setting.problem, setting.pools
         self._demand, self._speed = pools.demand[:, :, :-1].transpose(1, 0, 2).copy(), pools.speed
         self._late_cost_per_h, self._available_h = problem.late_cost_per_h, problem.factories["available_h"]
@@ -46,12 +46,12 @@ class Allowances:
 
     def apply(self, prices: Prices, hurry: float) -> None:
         """Set a particle's limits, and `hurry` times the learnt price of starting early."""
-        prices.limits["hours"][:-1] = self.limit_h.ravel()
-        prices.limits["near_h"] = NEAR * np.append(self._job_h, self._job_h.mean())
+        prices.limits["capacity_h"][:-1] = self.limit_h.ravel()
+        prices.limits["binding_margin_h"] = NEAR * np.append(self._job_h, self._job_h.mean())
         rush = hurry * self._rush * self._crowding * self._late_cost_per_h / (TRUCK_JOBS * self._mean_job_h)
-        prices.weights["rush"], prices.weights["horizon_h"] = rush, self._horizon_h
+        prices.weights["expediting_rate"], prices.weights["horizon_h"] = rush, self._horizon_h
         prices.weights["max_load_m3"] = self._max_load_m3
-        prices.weights["stock_price"] = self._full_stock_price * (1 - self._max_load_m3 / self._largest_m3)
+        prices.weights["storage_surcharge"] = self._full_stock_price * (1 - self._max_load_m3 / self._largest_m3)
 
     def learn(self, candidates: Sequence[Candidate]) -> None:
         """Tighten what proved too hopeful, and loosen what held."""

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from dffs.search.hybrid.commitments import setting_for, starts
-from dffs.search.hybrid.routing.anneal import Turn
-from dffs.search.hybrid.routing.prices import blend
+from dffs.search.hybrid.context import search_context, starting_points
+from dffs.search.hybrid.routing.annealing import AnnealingParameters
+from dffs.search.hybrid.routing.prices import set_weights
 from dffs.search.hybrid.scheduling.candidate import Candidate
 from dffs.search.hybrid.scheduling.scheduler import FEW_SHIPMENTS
 from dffs.search.hybrid.swarm.allowances import Allowances
@@ -48,7 +48,7 @@ MOST_JOBS_RETURNED = 100_000
 class Flock:
     def __init__(self, run: Run) -> None:
         self._run, self._tuning = run, run.request.parameters
-        self._setting = setting_for(run)
+        self._setting = search_context(run)
         self._spectrum, self._front = Spectrum(self._setting), Front()
         self._small = len(run.arrays.shipments) <= FEW_SHIPMENTS
         scale, compact = self._spectrum.scale, bool(self._tuning["compact"])
@@ -57,7 +57,7 @@ class Flock:
         size = int(self._tuning["swarm_size"])
         self._particles = [
             Particle(self._setting, start, scale, compact, random_stream(run.request.seed, number), run.halt)
-            for number, start in enumerate(starts(run.problem, self._setting, run.request, size))
+            for number, start in enumerate(starting_points(run.problem, self._setting, run.request, size))
         ]
         jobs = len(run.arrays.jobs)
         self._plans_wanted = min(int(self._tuning["archive_size"]), max(20, MOST_JOBS_RETURNED // jobs))
@@ -112,7 +112,7 @@ class Flock:
         tasks, follows = [], self._front.feasible and fraction >= self._course.polish_from
         for number, particle in enumerate(particles):
             place = self._place(number, len(particles))
-            blend(self._setting.problem, particle.prices, *self._spectrum.weights(place))
+            set_weights(self._setting.problem, particle.prices, *self._spectrum.weights(place))
             self._allowances.apply(particle.prices, self._dice.uniform(0, 1.5) ** 3 if margin else 1.0)
             particle.set_out()  # That holds the GIL, so threads would only get in each other's way.
             tasks.append(Task(turn, timetabling, self._leader(place), follows, staircase, margin))
@@ -131,17 +131,17 @@ class Flock:
         """Return how many evaluations the whole run is likely to have, for each shipment."""
         return self._run.evaluations / max(fraction, 1e-9) / len(self._setting.problem.shipments)
 
-    def _turn(self, moves: int, fraction: float) -> Turn:
+    def _turn(self, moves: int, fraction: float) -> AnnealingParameters:
         most_borrowed = math.ceil(DISTRICT_TRUCKS * (1 - self._tuning["inertia"]))
         shallow = self._moves_per_shipment(fraction) < SHALLOW_MOVES_PER_SHIPMENT * len(self._particles)
         borrows = most_borrowed and fraction >= (SHALLOW_BORROWING_FROM if shallow else BORROWING_FROM)
         chance = BORROWING if borrows else 0.0
-        return Turn(
+        return AnnealingParameters(
             moves=moves,
             temperature=self._spectrum.scale * self._course.temperature(fraction),
-            own_chance=chance * self._tuning["c1"],
+            own_best_chance=chance * self._tuning["c1"],
             leader_chance=chance * self._tuning["c2"],
-            most_borrowed=most_borrowed,
+            max_copied_trucks=most_borrowed,
         )
 
     def _place(self, number: int, count: int) -> float:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dffs.search.hybrid.commitments import Setting, Start
-from dffs.search.hybrid.routing.anneal import Drafts, Turn, anneal, new_workbench
-from dffs.search.hybrid.routing.construction import first_draft
-from dffs.search.hybrid.routing.drafts import BEST, FIRST_OTHER, LAST, Draft, Shortlist, new_shortlist
+from dffs.search.hybrid.context import SearchContext, StartingPoint
+from dffs.search.hybrid.routing.annealing import AnnealingParameters, Parents, anneal_routes, new_routing_workspace
+from dffs.search.hybrid.routing.construction import construct_solution
 from dffs.search.hybrid.routing.prices import Prices, new_prices
+from dffs.search.hybrid.routing.solution import BEST, FIRST_RUNNER_UP, LAST, RoutingSolution, Shortlist, new_shortlist
 from dffs.search.hybrid.scheduling.candidate import Candidate, Outline
 from dffs.search.hybrid.scheduling.scheduler import Scheduler
 from dffs.search.jit.decorators import Floats, Ints, Random
@@ -23,7 +23,7 @@ HEAT = 0.03
 class Task:
     """What the swarm asks of a particle in one generation."""
 
-    turn: Turn
+    turn: AnnealingParameters
     timetabling: int  # evaluations
     leader: Candidate | None
     follows: bool  # whether it leaves its own routes and timetable for the leader's
@@ -33,20 +33,26 @@ class Task:
 
 class Particle:
     def __init__(
-        self, setting: Setting, start: Start | None, scale: float, compact: bool, random: Random, halt: Ints
+        self,
+        setting: SearchContext,
+        start: StartingPoint | None,
+        scale: float,
+        compact: bool,
+        random: Random,
+        halt: Ints,
     ) -> None:
         self._setting, self._random, self._halt = setting, random, halt
-        self._position: Draft | None = start.draft if start else None
-        self._hints = [start.hint] if start else []
+        self._position: RoutingSolution | None = start.solution if start else None
+        self._hints = [start.warm_start] if start else []
         self._best: Candidate | None = None
         self.scheduler = Scheduler(setting, scale, compact, random, halt)
-        self.prices: Prices = new_prices(setting.problem, setting.terms, scale)
-        bench = new_workbench(setting.problem, setting.terms)
-        self._memory = pinned(setting.problem), pinned(setting.terms), pinned(self.prices), pinned(bench)
+        self.prices: Prices = new_prices(setting.problem, setting.routing, scale)
+        bench = new_routing_workspace(setting.problem, setting.routing)
+        self._memory = pinned(setting.problem), pinned(setting.routing), pinned(self.prices), pinned(bench)
 
-    def set_out(self) -> Draft:
+    def set_out(self) -> RoutingSolution:
         """Return its routes, which at first are drawn up to suit its prices."""
-        self._position = self._position or first_draft(self._setting.problem, self._setting.terms, self.prices)
+        self._position = self._position or construct_solution(self._setting.problem, self._setting.routing, self.prices)
         return self._position
 
     def fly(self, task: Task) -> tuple[list[Candidate], int]:
@@ -75,21 +81,21 @@ class Particle:
     def _anneal(self, task: Task) -> tuple[Shortlist, int]:
         position, turn = self.set_out(), task.turn
         if self._best and task.leader:
-            drafts = Drafts(position, self._best.outline.draft, task.leader.outline.draft)
+            drafts = Parents(position, self._best.outline.draft, task.leader.outline.draft)
         else:
-            drafts, turn = Drafts(position, position, position), turn._replace(own_chance=0.0, leader_chance=0.0)
+            drafts, turn = Parents(position, position, position), turn._replace(own_best_chance=0.0, leader_chance=0.0)
         shortlist = new_shortlist(self._setting.problem, SHORTLIST_PLACES, task.staircase, task.margin)
-        return shortlist, anneal(*self._memory, drafts, shortlist, turn, self._random, self._halt)
+        return shortlist, anneal_routes(*self._memory, drafts, shortlist, turn, self._random, self._halt)
 
 
 def _worth_timing(shortlist: Shortlist) -> list[int]:
     """The last routes come too, however they look: routing's estimates must not hide a good plan for ever."""
     figures = shortlist.figures
-    others = FIRST_OTHER + np.argsort(figures["value"][FIRST_OTHER:], kind="stable")
+    others = FIRST_RUNNER_UP + np.argsort(figures["value"][FIRST_RUNNER_UP:], kind="stable")
     return [place for place in (BEST, *others.tolist(), LAST) if figures["filled"][place]]
 
 
 def _outline(shortlist: Shortlist, place: int) -> Outline:
     figures = shortlist.figures[place]
-    draft = Draft(shortlist.stops[place], shortlist.jobs[place])
+    draft = RoutingSolution(shortlist.stops[place], shortlist.jobs[place])
     return Outline(draft, figures["cost"] - figures["lateness"], figures["lateness"], figures["expediting"])

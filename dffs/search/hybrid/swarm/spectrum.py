@@ -1,6 +1,6 @@
 """The range of carbon prices over which the swarm spreads, from the cheapest plan to the greenest."""
 
-from dffs.search.hybrid.commitments import Setting
+from dffs.search.hybrid.context import SearchContext
 from dffs.search.hybrid.swarm.front import Front
 
 NIGHT_H = 14
@@ -12,8 +12,8 @@ WIDEST_SHIFT = 10
 class Spectrum:
     """`scale` is the value of a typical routing decision. Temperatures and fines are measured by it."""
 
-    def __init__(self, setting: Setting) -> None:
-        problem, near = setting.problem, setting.terms.near
+    def __init__(self, setting: SearchContext) -> None:
+        problem, near = setting.problem, setting.routing.neighbours
         kinds, sites = problem.truck_types, problem.shipments["site"]
         per_km = float((kinds["cost_per_km"] + kinds["cost_per_kg_km"] * kinds["max_kg"] / 2).mean()) or 1.0
         co2_per_km = float((kinds["co2_per_km"] + kinds["co2_per_kg_km"] * kinds["max_kg"] / 2).mean())

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.hybrid.routing.measure import measure
+from dffs.search.hybrid.routing.data import RoutingData
+from dffs.search.hybrid.routing.evaluation import measure
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Move, Routes, book, link
-from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.hybrid.routing.timing import has_started, price_time
 from dffs.search.jit.decorators import NONE, Floats, Random, Records, below, inline, record, step
 
@@ -17,11 +17,11 @@ PACKED_STOP = record("shipment truck kind started", "wanted_h")
 PACKED_JOB = record("factory pickup")
 FIGURES = record("filled", "cost co2_kg lateness expediting value")
 
-BEST, LAST, FIRST_OTHER = 0, 1, 2
+BEST, LAST, FIRST_RUNNER_UP = 0, 1, 2
 """A shortlist's places: the best routes at the particle's price, those where it stopped, and other promising ones."""
 
 
-class Draft(NamedTuple):
+class RoutingSolution(NamedTuple):
     stops: Records  # PACKED_STOP, truck by truck in the order of delivery; a truck of NONE is a shipment without one
     jobs: Records  # PACKED_JOB [job]; pickup is its factory's position on the trip
 
@@ -29,17 +29,17 @@ class Draft(NamedTuple):
 class Shortlist(NamedTuple):
     """Where a turn of annealing leaves the drafts that deserve a timetable."""
 
-    stops: Records  # [place, ...] as in Draft
+    stops: Records  # [place, ...] as in RoutingSolution
     jobs: Records
     figures: Records  # FIGURES [place]; cost includes the expected lateness
     front: Floats  # [plan, (cost, CO2)], cheapest first: a draft that one of these dominates is not kept
     margin: float  # a draft counts as dominated only if it is dearer by this much
 
 
-def unrouted_draft(problem: ProblemArrays) -> Draft:
+def unrouted_solution(problem: ProblemArrays) -> RoutingSolution:
     stops = np.zeros(len(problem.shipments), PACKED_STOP)
     stops["shipment"], stops["truck"] = np.arange(len(stops)), NONE
-    return Draft(stops, np.zeros(len(problem.jobs), PACKED_JOB))
+    return RoutingSolution(stops, np.zeros(len(problem.jobs), PACKED_JOB))
 
 
 def new_shortlist(problem: ProblemArrays, places: int, front: Floats, margin: float) -> Shortlist:
@@ -49,7 +49,9 @@ def new_shortlist(problem: ProblemArrays, places: int, front: Floats, margin: fl
 
 
 @step
-def unpack(problem: ProblemArrays, terms: Terms, prices: Prices, draft: Draft, routes: Routes, move: Move) -> None:
+def unpack(
+    problem: ProblemArrays, terms: RoutingData, prices: Prices, draft: RoutingSolution, routes: Routes, move: Move
+) -> None:
     """Make the routes those of a draft."""
     for trip in routes.trips:
         trip.first = trip.last = NONE
@@ -69,12 +71,14 @@ def unpack(problem: ProblemArrays, terms: Terms, prices: Prices, draft: Draft, r
                 book(terms, routes, job, 1.0)
     for truck in range(len(routes.trips)):
         measure(problem, terms, prices, routes, move, truck)
-        if terms.timed:
+        if terms.has_time_costs:
             price_time(problem, terms, prices, routes, move.calls, truck)
 
 
 @step
-def pack(problem: ProblemArrays, terms: Terms, routes: Routes, shortlist: Shortlist, place: int, value: float) -> None:
+def pack(
+    problem: ProblemArrays, terms: RoutingData, routes: Routes, shortlist: Shortlist, place: int, value: float
+) -> None:
     count = truck = 0
     while count < len(routes.stops):
         shipment = routes.trips[truck].first
@@ -123,12 +127,12 @@ def place_for(routes: Routes, shortlist: Shortlist, value: float, random: Random
         same = abs(figures.value - value) <= noise
         if figures.filled and (same or (figures.cost <= cost - shortlist.margin and figures.co2_kg <= co2_kg)):
             return NONE
-        if other >= FIRST_OTHER:
+        if other >= FIRST_RUNNER_UP:
             beaten = not figures.filled or (cost + shortlist.margin <= figures.cost and co2_kg <= figures.co2_kg)
             if beaten or figures.value > worst:
                 place, worst = other, np.inf if beaten else figures.value
     if (
         shortlist.margin > 0 and worst < np.inf
     ):  # The values cannot be trusted to rank the runners-up, so each gets its day.
-        return FIRST_OTHER + below(random, len(shortlist.figures) - FIRST_OTHER)
+        return FIRST_RUNNER_UP + below(random, len(shortlist.figures) - FIRST_RUNNER_UP)
     return place

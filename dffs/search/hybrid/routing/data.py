@@ -14,38 +14,38 @@ LEAST_BLINK, BLINKS = 0.01, 1.0
 """A small order book offers few choices, so greed must be overruled more often there."""
 
 
-class Terms(NamedTuple):
+class RoutingData(NamedTuple):
     """The fixed facts of routing."""
 
-    near: Ints  # [shipment, rank]: itself, then the others by distance
+    neighbours: Ints  # [shipment, rank]: itself, then the others by distance
     demand: Floats  # [job, factory, pool]: machine hours still needed; one more entry is its part of the load rate
     lead_h: Floats  # [job, factory]: its earliest finish
     home: Ints  # [shipment]: the truck that it must stay on, or NONE
     started_h: Floats  # [truck]: the start of one that has started, or NaN; only sealed trucks have an entry
     reserved: int  # trucks below this number are homes, and are never opened for anything else; sealed ones lead
     two_way: bool  # whether every leg is as long as its way back
-    timed: bool  # whether the clock can change what routes cost
+    has_time_costs: bool  # whether the clock can change what routes cost
     blink: float  # the chance of overlooking a better truck or place, so that a ruin is not always rebuilt alike
 
 
 @inline
-def is_sealed(terms: Terms, truck: int) -> bool:
+def is_sealed(terms: RoutingData, truck: int) -> bool:
     """Tell whether nothing about a truck may change."""
     return truck < len(terms.started_h)
 
 
-def routing_terms(problem: ProblemArrays, demand: Floats, lead_h: Floats, home: Ints, started_h: Floats) -> Terms:
+def routing_data(problem: ProblemArrays, demand: Floats, lead_h: Floats, home: Ints, started_h: Floats) -> RoutingData:
     kinds = problem.truck_types
     can_be_late = problem.late_cost_per_h > 0 and np.isfinite(problem.shipments["due_h"]).any()
-    return Terms(
-        near=_nearest(problem),
+    return RoutingData(
+        neighbours=_nearest(problem),
         demand=demand,
         lead_h=lead_h,
         home=home,
         started_h=started_h,
         reserved=int(home.max()) + 1,
         two_way=np.array_equal(problem.km, problem.km.T),
-        timed=bool(can_be_late or kinds["cost_per_h"].any() or kinds["shared"].any()),
+        has_time_costs=bool(can_be_late or kinds["cost_per_h"].any() or kinds["shared"].any()),
         blink=max(LEAST_BLINK, BLINKS / (len(problem.shipments) + 1)),
     )
 

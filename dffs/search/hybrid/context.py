@@ -10,8 +10,8 @@ from dffs.model.frozen import Commitments, commitments, riders
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.hybrid.pools import Pools, machine_pools
-from dffs.search.hybrid.routing.drafts import PACKED_STOP, Draft, unrouted_draft
-from dffs.search.hybrid.routing.terms import Terms, routing_terms
+from dffs.search.hybrid.routing.data import RoutingData, routing_data
+from dffs.search.hybrid.routing.solution import PACKED_STOP, RoutingSolution, unrouted_solution
 from dffs.search.hybrid.scheduling.building import Hint, no_hint
 from dffs.search.hybrid.scheduling.shop import BEGUN, MACHINE_STATE, Past
 from dffs.search.jit.decorators import NONE
@@ -21,22 +21,22 @@ ROUNDING_H = 1e-9
 """Work starts this long after the hour of a re-plan, so that no rounding can put it before."""
 
 
-class Setting(NamedTuple):
+class SearchContext(NamedTuple):
     """All that stays the same throughout a search. In `problem`, a pinned job can be made in one factory only."""
 
     problem: ProblemArrays
     floor: FloorArrays
     past: Past
     pools: Pools
-    terms: Terms
+    routing: RoutingData
 
 
-class Start(NamedTuple):
-    draft: Draft
-    hint: Hint
+class StartingPoint(NamedTuple):
+    solution: RoutingSolution
+    warm_start: Hint
 
 
-def setting_for(run: Run) -> Setting:
+def search_context(run: Run) -> SearchContext:
     """The origin must have been checked against the problem, as `dffs.replanning` does."""
     problem, kept = run.problem, commitments(run.problem, run.request.origin)
     now_h, making = kept.now_h + ROUNDING_H * (kept.now_h > 0), run.arrays.making.copy()
@@ -50,7 +50,9 @@ def setting_for(run: Run) -> Setting:
     for slot, aboard in enumerate([*(truck.shipments for truck in kept.sealed), *kept.together]):
         home[list(aboard)] = slot
     started_h = np.array([truck.truck.start_h for truck in kept.sealed], float)
-    return Setting(arrays, run.floor, past, pools, routing_terms(arrays, pools.demand, past.lead_h, home, started_h))
+    return SearchContext(
+        arrays, run.floor, past, pools, routing_data(arrays, pools.demand, past.lead_h, home, started_h)
+    )
 
 
 def _past(problem: Problem, arrays: ProblemArrays, floor: FloorArrays, kept: Commitments) -> Past:
@@ -88,7 +90,9 @@ def _past(problem: Problem, arrays: ProblemArrays, floor: FloorArrays, kept: Com
     return Past(begun, ready_h, machines, work_h.transpose(1, 2, 0).copy(), lead_h)
 
 
-def starts(problem: Problem, setting: Setting, request: Request, count: int) -> list[Start | None]:
+def starting_points(
+    problem: Problem, setting: SearchContext, request: Request, count: int
+) -> list[StartingPoint | None]:
     """Return what each particle starts from, the cheapest first. None is a fresh start."""
     origin = request.origin
     if origin is None:
@@ -97,8 +101,10 @@ def starts(problem: Problem, setting: Setting, request: Request, count: int) -> 
     # A new due time does not keep an order from starting on its earlier truck.
     unchanged = {order.id for order in problem.orders if earlier.get(order.id) == (order.site, order.lines)}
 
-    def start(plan: Plan) -> Start:
-        return Start(_earlier_routes(problem, setting, plan, unchanged), _earlier_timetable(problem, setting, plan))
+    def start(plan: Plan) -> StartingPoint:
+        return StartingPoint(
+            _earlier_routes(problem, setting, plan, unchanged), _earlier_timetable(problem, setting, plan)
+        )
 
     if origin.now_h or origin.locked_trucks or origin.keep_assignments or not request.siblings:
         return [start(origin.plan)] * count
@@ -107,16 +113,16 @@ def starts(problem: Problem, setting: Setting, request: Request, count: int) -> 
     return [start(request.siblings[number - 1]) for number in numbers]
 
 
-def _earlier_routes(problem: Problem, setting: Setting, earlier: Plan, unchanged: set[str]) -> Draft:
+def _earlier_routes(problem: Problem, setting: SearchContext, earlier: Plan, unchanged: set[str]) -> RoutingSolution:
     """Return an earlier plan's routes, less the orders that have changed or that today's plant cannot serve so."""
-    plant, arrays, terms = problem.plant, setting.problem, setting.terms
+    plant, arrays, terms = problem.plant, setting.problem, setting.routing
     factories, kinds = {name: n for n, name in enumerate(plant.factory)}, list(plant.truck_type)
     made_at = {job.job: factories.get(job.factory, NONE) for job in earlier.jobs}
     sources = np.array([made_at.get(lot.job, NONE) for lot in problem.lots])
     usable = (sources != NONE) & np.isfinite(arrays.making["cost"][np.arange(len(sources)), sources])
     jobs_of = [slice(first, end) for first, end in arrays.shipments[["first_job", "end_job"]].tolist()]
     waiting = dict.fromkeys(range(len(problem.shipments)))
-    draft, stops, free_slots = unrouted_draft(arrays), [], iter(range(terms.reserved, len(waiting) + 1))
+    draft, stops, free_slots = unrouted_solution(arrays), [], iter(range(terms.reserved, len(waiting) + 1))
     for truck, aboard in zip(earlier.trucks, riders(problem, earlier), strict=True):
         home = terms.home[aboard[0]] if aboard else NONE
         if not 0 <= home < len(terms.started_h):
@@ -130,10 +136,12 @@ def _earlier_routes(problem: Problem, setting: Setting, earlier: Plan, unchanged
             del waiting[shipment]
             stops.append((shipment, slot, kinds.index(truck.truck_type), 0, 0.0))
             draft.jobs[jobs_of[shipment]] = [(f, pickups.index(f)) for f in sources[jobs_of[shipment]]]
-    return Draft(np.array(stops + [(shipment, NONE, 0, 0, 0.0) for shipment in waiting], PACKED_STOP), draft.jobs)
+    return RoutingSolution(
+        np.array(stops + [(shipment, NONE, 0, 0, 0.0) for shipment in waiting], PACKED_STOP), draft.jobs
+    )
 
 
-def _earlier_timetable(problem: Problem, setting: Setting, earlier: Plan) -> Hint:
+def _earlier_timetable(problem: Problem, setting: SearchContext, earlier: Plan) -> Hint:
     hint, factories = no_hint(setting.floor), list(problem.plant.factory)
     numbers, jobs = {lot.job: number for number, lot in enumerate(problem.lots)}, {job.job: job for job in earlier.jobs}
     for truck in earlier.trucks:

@@ -1,8 +1,8 @@
 """The swarm step: a particle takes a district's trucks from another plan and keeps the rest of its own."""
 
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.routes import Move, Routes, book, link, remove, set_kind, touch, unused_truck
-from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.jit.decorators import NONE, Random, inline, step, uniform
 
 
@@ -16,7 +16,7 @@ def same_trip(routes: Routes, donor: Routes, shipment: int) -> bool:
 @step
 def borrow_trucks(
     problem: ProblemArrays,
-    terms: Terms,
+    terms: RoutingData,
     routes: Routes,
     move: Move,
     donor: Routes,
@@ -53,7 +53,9 @@ def _left_behind(routes: Routes, move: Move) -> int:
 
 
 @inline
-def _copy_truck(problem: ProblemArrays, terms: Terms, routes: Routes, move: Move, donor: Routes, original: int) -> None:
+def _copy_truck(
+    problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, donor: Routes, original: int
+) -> None:
     model = donor.trips[original]
     shipment = model.first
     while shipment != NONE:

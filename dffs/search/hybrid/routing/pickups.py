@@ -3,9 +3,9 @@
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Move, Routes, book, touch
-from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.jit.decorators import NONE, Ints, Random, inline, step, uniform
 
 NOISE = 2.0
@@ -13,7 +13,7 @@ NOISE = 2.0
 
 
 @inline
-def price_jobs(problem: ProblemArrays, terms: Terms, prices: Prices, move: Move, shipment: int) -> None:
+def price_jobs(problem: ProblemArrays, terms: RoutingData, prices: Prices, move: Move, shipment: int) -> None:
     """Note what each of a shipment's jobs is worth making in each factory, hours included."""
     for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
         for factory in range(len(problem.factories)):
@@ -26,7 +26,7 @@ def price_jobs(problem: ProblemArrays, terms: Terms, prices: Prices, move: Move,
 
 @step
 def change_pickups(
-    problem: ProblemArrays, terms: Terms, prices: Prices, routes: Routes, move: Move, truck: int, random: Random
+    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move, truck: int, random: Random
 ) -> None:
     """Give a truck the most promising pickups that are one factory dropped, added or moved from its own."""
     trip, pickups = routes.trips[truck], routes.pickups[truck]
@@ -103,7 +103,7 @@ def _sourcing_value(
 @inline
 def _adopt(
     problem: ProblemArrays,
-    terms: Terms,
+    terms: RoutingData,
     prices: Prices,
     routes: Routes,
     move: Move,

@@ -2,18 +2,18 @@
 
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.trips import haulage
+from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices, overrange
 from dffs.search.hybrid.routing.routes import Move, Routes
-from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.hybrid.routing.timing import time_stops
 from dffs.search.jit.decorators import NONE, Records, inline, step
 
 
 @inline
-def measure(problem: ProblemArrays, terms: Terms, prices: Prices, routes: Routes, move: Move, truck: int) -> None:
+def measure(problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move, truck: int) -> None:
     """Bring a truck's figures, and the totals, up to date. The price of its time waits for `price_time`."""
     _measure(problem, routes, truck, prices.weights[0].max_load_m3)
-    if terms.timed and routes.trips[truck].size > 0:
+    if terms.has_time_costs and routes.trips[truck].size > 0:
         time_stops(problem, terms, routes, move.calls, prices.weights[0].horizon_h, truck)
 
 

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.hybrid.routing.borrow import borrow_trucks, same_trip
-from dffs.search.hybrid.routing.drafts import LAST, Draft, Shortlist, pack, place_for, unpack
-from dffs.search.hybrid.routing.fleet import share_vehicles
+from dffs.search.hybrid.routing.crossover import borrow_trucks, same_trip
+from dffs.search.hybrid.routing.data import RoutingData, is_sealed
+from dffs.search.hybrid.routing.multi_trip import share_vehicles
+from dffs.search.hybrid.routing.pickups import change_pickups
 from dffs.search.hybrid.routing.prices import Prices, adapt, blended, charges, price_hours, ration_shared
 from dffs.search.hybrid.routing.recreate import recreate
 from dffs.search.hybrid.routing.routes import Move, Routes, await_truck, empty_routes, new_move, settle, touch
 from dffs.search.hybrid.routing.ruin import change_kind, clear_district, remove_strings
-from dffs.search.hybrid.routing.sourcing import change_pickups
-from dffs.search.hybrid.routing.terms import Terms, is_sealed
+from dffs.search.hybrid.routing.solution import LAST, RoutingSolution, Shortlist, pack, place_for, unpack
 from dffs.search.jit.decorators import NONE, Ints, Random, below, inline, kernel, uniform
 
 PICKUPS_CHANCE, KIND_CHANCE = 0.2, 0.1
@@ -27,25 +27,25 @@ MOVES_IN_A_DISTRICT = 16
 """Staying in one district for a few moves keeps its distances in the processor's cache."""
 
 
-class Turn(NamedTuple):
+class AnnealingParameters(NamedTuple):
     """The chances are those of a move that borrows from the particle's own best plan, or from its leader."""
 
     moves: int
     temperature: float
-    own_chance: float
+    own_best_chance: float
     leader_chance: float
-    most_borrowed: int
+    max_copied_trucks: int
 
 
-class Drafts(NamedTuple):
+class Parents(NamedTuple):
     """Where a turn starts, and what it may borrow from."""
 
-    position: Draft
-    own_best: Draft
-    leader: Draft
+    position: RoutingSolution
+    own_best: RoutingSolution
+    leader: RoutingSolution
 
 
-class Workbench(NamedTuple):
+class RoutingWorkspace(NamedTuple):
     """`routes` is changed by each move, and `kept` is what it goes back to."""
 
     routes: Routes
@@ -55,20 +55,20 @@ class Workbench(NamedTuple):
     move: Move
 
 
-def new_workbench(problem: ProblemArrays, terms: Terms) -> Workbench:
+def new_routing_workspace(problem: ProblemArrays, terms: RoutingData) -> RoutingWorkspace:
     routes, kept, own_best, leader = (empty_routes(problem, terms) for _ in range(4))
-    return Workbench(routes, kept, own_best, leader, new_move(problem, terms))
+    return RoutingWorkspace(routes, kept, own_best, leader, new_move(problem, terms))
 
 
 @kernel
-def anneal(
+def anneal_routes(
     problem: ProblemArrays,
-    terms: Terms,
+    terms: RoutingData,
     prices: Prices,
-    bench: Workbench,
-    drafts: Drafts,
+    bench: RoutingWorkspace,
+    drafts: Parents,
     shortlist: Shortlist,
-    turn: Turn,
+    turn: AnnealingParameters,
     random: Random,
     halt: Ints,
 ) -> int:
@@ -76,7 +76,7 @@ def anneal(
     routes, kept, move = bench.routes, bench.kept, bench.move
     unpack(problem, terms, prices, drafts.position, routes, move)
     unpack(problem, terms, prices, drafts.position, kept, move)
-    if turn.own_chance + turn.leader_chance > 0:
+    if turn.own_best_chance + turn.leader_chance > 0:
         unpack(problem, terms, prices, drafts.own_best, bench.own_best, move)
         unpack(problem, terms, prices, drafts.leader, bench.leader, move)
     for shipment in range(len(routes.stops)):
@@ -100,7 +100,7 @@ def anneal(
             value = blended(prices, kept) + rent + fines
             if shared:
                 value += sum(share_vehicles(problem, terms, prices, kept, move))
-        nearby = terms.near[seed, below(random, terms.near.shape[1])]
+        nearby = terms.neighbours[seed, below(random, terms.neighbours.shape[1])]
         seed = nearby if tried % MOVES_IN_A_DISTRICT else below(random, len(routes.stops))
         price_hours(problem, prices, kept, move, 1 + SWAY * (2 * uniform(random) - 1))
         if shared:
@@ -135,15 +135,21 @@ def anneal(
 
 @inline
 def _ruin(
-    problem: ProblemArrays, terms: Terms, prices: Prices, bench: Workbench, turn: Turn, seed: int, random: Random
+    problem: ProblemArrays,
+    terms: RoutingData,
+    prices: Prices,
+    bench: RoutingWorkspace,
+    turn: AnnealingParameters,
+    seed: int,
+    random: Random,
 ) -> None:
     routes, move = bench.routes, bench.move
     truck, draw = routes.stops[seed].truck, uniform(random)
     if not is_sealed(terms, truck):
-        if draw < turn.own_chance + turn.leader_chance:
-            donor = bench.own_best if draw < turn.own_chance else bench.leader
+        if draw < turn.own_best_chance + turn.leader_chance:
+            donor = bench.own_best if draw < turn.own_best_chance else bench.leader
             if not same_trip(routes, donor, seed):
-                borrow_trucks(problem, terms, routes, move, donor, seed, turn.most_borrowed, random)
+                borrow_trucks(problem, terms, routes, move, donor, seed, turn.max_copied_trucks, random)
                 return
         changed = False
         if uniform(random) < KIND_CHANCE and len(problem.truck_types) > 1:

@@ -5,9 +5,9 @@ import numpy as np
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.departures import station, take_vehicle
 from dffs.search.compiled_model.trips import follow
+from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import HIGHEST, Prices
 from dffs.search.hybrid.routing.routes import Move, Routes
-from dffs.search.hybrid.routing.terms import Terms
 from dffs.search.hybrid.routing.timing import has_started, list_calls
 from dffs.search.jit.decorators import inline, sort_by, step
 
@@ -19,7 +19,7 @@ DELAY_PER_H = 1e-3
 
 @step
 def share_vehicles(
-    problem: ProblemArrays, terms: Terms, prices: Prices, routes: Routes, move: Move
+    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move
 ) -> tuple[float, float]:
     """Give each trip a vehicle, the most urgent first, and note the start that it then wants.
 
@@ -48,7 +48,14 @@ def share_vehicles(
 
 @inline
 def _delays(
-    problem: ProblemArrays, terms: Terms, prices: Prices, routes: Routes, move: Move, number: int, count: int, size: int
+    problem: ProblemArrays,
+    terms: RoutingData,
+    prices: Prices,
+    routes: Routes,
+    move: Move,
+    number: int,
+    count: int,
+    size: int,
 ) -> float:
     kind, weights, yard = problem.truck_types[number], prices.weights[0], move.yard
     cost = beyond_h = 0.0
@@ -63,7 +70,9 @@ def _delays(
         cost += max(problem.late_cost_per_h * late_h - trip.lateness, 0.0)
         waits_h = start_h - max(trip.cheapest_h, weights.horizon_h)
         if waits_h > 0:
-            cost += waits_h * trip.volume_m3 * (problem.factories[base].storage_cost_per_m3_h + weights.stock_price)
+            cost += (
+                waits_h * trip.volume_m3 * (problem.factories[base].storage_cost_per_m3_h + weights.storage_surcharge)
+            )
             beyond_h += waits_h
         trip.wanted_h, move.vehicle[truck], yard[vehicle].free_h = start_h, vehicle, end_h + kind.turnaround_h
 
@@ -73,6 +82,8 @@ def _delays(
     for turn in range(count - 1, -1, -1):
         trip, needed = routes.trips[move.turns[turn]], yard[move.vehicle[move.turns[turn]]]
         trip.wanted_h = max(trip.wanted_h, min(trip.cheapest_h, needed.free_h - kind.turnaround_h - trip.busy_h))
-        cost += weights.rush * trip.work_h * max(min(trip.cheapest_h, weights.horizon_h) - trip.wanted_h, 0.0)
+        cost += (
+            weights.expediting_rate * trip.work_h * max(min(trip.cheapest_h, weights.horizon_h) - trip.wanted_h, 0.0)
+        )
         needed.free_h = trip.wanted_h
     return weights.cost * cost + DELAY_PER_H * weights.scale * beyond_h
