@@ -12,8 +12,7 @@ from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.hybrid.pools import Pools, machine_pools
 from dffs.search.hybrid.routing.data import RoutingData, routing_data
 from dffs.search.hybrid.routing.solution import PACKED_STOP, RoutingSolution, unrouted_solution
-from dffs.search.hybrid.scheduling.building import Hint, no_hint
-from dffs.search.hybrid.scheduling.shop import BEGUN, MACHINE_STATE, Past
+from dffs.search.hybrid.scheduling.state import BEGUN, MACHINE_STATE, FrozenOperations, WarmStart, empty_warm_start
 from dffs.search.jit.decorators import NONE
 from dffs.search.run import Request, Run
 
@@ -26,14 +25,14 @@ class SearchContext(NamedTuple):
 
     problem: ProblemArrays
     floor: FloorArrays
-    past: Past
+    past: FrozenOperations
     pools: Pools
     routing: RoutingData
 
 
 class StartingPoint(NamedTuple):
     solution: RoutingSolution
-    warm_start: Hint
+    warm_start: WarmStart
 
 
 def search_context(run: Run) -> SearchContext:
@@ -55,7 +54,7 @@ def search_context(run: Run) -> SearchContext:
     )
 
 
-def _past(problem: Problem, arrays: ProblemArrays, floor: FloorArrays, kept: Commitments) -> Past:
+def _past(problem: Problem, arrays: ProblemArrays, floor: FloorArrays, kept: Commitments) -> FrozenOperations:
     plant, (jobs, _, stages) = problem.plant, floor.hours.shape
     begun, ready_h = np.zeros((jobs, stages), BEGUN), np.full(jobs, arrays.now_h)
     begun["machine"] = NONE
@@ -87,7 +86,7 @@ def _past(problem: Problem, arrays: ProblemArrays, floor: FloorArrays, kept: Com
     for job, factory, stage in np.argwhere(work_h).tolist():
         makers, hours = unlike_makers(factory, stage, problem.lots[job].product), float(work_h[job, factory, stage])
         lead_h[job, factory] = min(machine.run(hours, float(lead_h[job, factory]))[1] for machine in makers)
-    return Past(begun, ready_h, machines, work_h.transpose(1, 2, 0).copy(), lead_h)
+    return FrozenOperations(begun, ready_h, machines, work_h.transpose(1, 2, 0).copy(), lead_h)
 
 
 def starting_points(
@@ -141,8 +140,8 @@ def _earlier_routes(problem: Problem, setting: SearchContext, earlier: Plan, unc
     )
 
 
-def _earlier_timetable(problem: Problem, setting: SearchContext, earlier: Plan) -> Hint:
-    hint, factories = no_hint(setting.floor), list(problem.plant.factory)
+def _earlier_timetable(problem: Problem, setting: SearchContext, earlier: Plan) -> WarmStart:
+    hint, factories = empty_warm_start(setting.floor), list(problem.plant.factory)
     numbers, jobs = {lot.job: number for number, lot in enumerate(problem.lots)}, {job.job: job for job in earlier.jobs}
     for truck in earlier.trucks:
         carried, start_h = cargo(truck, jobs), earliest_start_h(truck, jobs)

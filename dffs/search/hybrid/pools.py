@@ -11,7 +11,7 @@ import numpy as np
 from dffs.model import Problem
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.machines import FloorArrays
-from dffs.search.hybrid.scheduling.shop import Past
+from dffs.search.hybrid.scheduling.state import FrozenOperations
 from dffs.search.jit.decorators import Floats, Ints
 
 CHANGEOVER_SHARE = 0.75
@@ -29,7 +29,7 @@ class Pools(NamedTuple):
     open_h: Floats  # [factory, pool]: the work that they are still open for
 
 
-def machine_pools(problem: Problem, arrays: ProblemArrays, floor: FloorArrays, past: Past) -> Pools:
+def machine_pools(problem: Problem, arrays: ProblemArrays, floor: FloorArrays, past: FrozenOperations) -> Pools:
     hours = past.work_h.transpose(2, 0, 1).copy()
     products = arrays.jobs["product"]
     shares = np.bincount(floor.group[products], minlength=floor.changeover_h.shape[2]) / len(products)

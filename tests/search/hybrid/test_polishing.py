@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from dffs.search.hybrid.scheduling.building import HINT
+from dffs.search.hybrid.scheduling.state import WARM_START_JOB
 from dffs.search.hybrid.swarm.front import Front
 from dffs.search.hybrid.swarm.polishing import LEADS, Polisher
 
@@ -10,15 +10,15 @@ from dffs.search.hybrid.swarm.polishing import LEADS, Polisher
 def plan(routes_cost, timetable_cost, co2_kg, lateness=0):
     """Its job is wanted at the hour of its CO2, so that neighbours on the front are alike."""
     return SimpleNamespace(
-        outline=SimpleNamespace(cost=routes_cost, lateness=0, co2_kg=co2_kg),
-        rated_cost=routes_cost + timetable_cost + lateness,
-        stake=timetable_cost + lateness,
-        surprise=lateness,
+        routing=SimpleNamespace(cost=routes_cost, lateness=0, co2_kg=co2_kg),
+        penalised_cost=routes_cost + timetable_cost + lateness,
+        improvement_potential=timetable_cost + lateness,
+        tardiness_error=lateness,
         co2_kg=co2_kg,
         violation=0,
         weights=(1, 0),
         finish_h=np.ones(1),
-        hint=SimpleNamespace(jobs=np.array([(0, 0, co2_kg)], HINT)),
+        warm_start=SimpleNamespace(jobs=np.array([(0, 0, co2_kg)], WARM_START_JOB)),
     )
 
 
@@ -38,9 +38,9 @@ class NotingCrew:
         self.searched.append((outline.co2_kg, hints[0].jobs["wanted_h"][0]))
         return plan(outline.cost, 0, outline.co2_kg)
 
-    def urge(self, late, evaluations):
+    def search_priorities(self, late, evaluations):
         """Only routes that cost 1,000 can be on time."""
-        return plan(late.outline.cost, 20, late.co2_kg, 0 if late.outline.cost == 1000 else late.surprise)
+        return plan(late.routing.cost, 20, late.co2_kg, 0 if late.routing.cost == 1000 else late.tardiness_error)
 
 
 def polishing(plans):
@@ -52,7 +52,7 @@ def polishing(plans):
 
 
 def costs(found):
-    return [plan.outline.cost for plan in found[0]]
+    return [plan.routing.cost for plan in found[0]]
 
 
 def test_better_routes_are_not_lost_to_a_lucky_timetable():

@@ -178,14 +178,14 @@ def test_a_timetable_is_compact_unless_that_is_turned_off():
 
 
 def test_urging_trucks_saves_late_hours_on_a_busy_week(monkeypatch):
-    urge, pairs = Scheduler.urge, []
+    urge, pairs = Scheduler.search_priorities, []
 
     def noted(scheduler, plan, evaluations):
         pairs.append((plan, urge(scheduler, plan, 5000)))
         return pairs[-1][1]
 
-    monkeypatch.setattr(Scheduler, "urge", noted)
+    monkeypatch.setattr(Scheduler, "search_priorities", noted)
     week = read_problem(SAMPLE_FOLDER / "week" / "orders.csv", SAMPLE_FOLDER / "week" / "plant")
     assert solve(week, evaluations=60_000, seed=1).feasible
-    assert sum(after.surprise for _, after in pairs) < 0.8 * sum(before.surprise for before, _ in pairs)
+    assert sum(after.tardiness_error for _, after in pairs) < 0.8 * sum(before.tardiness_error for before, _ in pairs)
     assert all(after.co2_kg == pytest.approx(before.co2_kg) for before, after in pairs)

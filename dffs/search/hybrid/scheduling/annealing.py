@@ -15,8 +15,8 @@ from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.hybrid.scheduling.moves import Mix, move, rank_stage
 from dffs.search.hybrid.scheduling.queues import Queues, keep, retime, time_stage, undo
 from dffs.search.hybrid.scheduling.settling import settle
-from dffs.search.hybrid.scheduling.shop import Past, Shop
 from dffs.search.hybrid.scheduling.sourcing import imbalance_h, settle_sources
+from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop
 from dffs.search.hybrid.scheduling.waiting import cost_loads, mark_load, settle_loads
 from dffs.search.jit.decorators import Ints, Random, Records, below, inline, step, uniform
 
@@ -45,7 +45,7 @@ class Effort(NamedTuple):
 def anneal_timetable(
     problem: ProblemArrays,
     floor: FloorArrays,
-    past: Past,
+    past: FrozenOperations,
     queues: Queues,
     shop: Shop,
     tally: Tally,
@@ -61,11 +61,14 @@ def anneal_timetable(
         if effort.exact:
             settle(problem, floor, past, queues, shop, tally)
         beyond = tallies.violation if effort.exact else totals.overrun_h + totals.imbalance_h - SLACK / 2
-        if (beyond <= 0 and tallies.stake <= SLACK) or counts.work >= until_work or halt[0]:
+        if (beyond <= 0 and tallies.improvement_potential <= SLACK) or counts.work >= until_work or halt[0]:
             return
         for stage in range(len(shop.ranked)):
             rank_stage(queues, shop, stage)
-        value, hottest = _exact_value(shop), effort.heat * min(tallies.stake / jobs, shop.weights[0].hottest)
+        value, hottest = (
+            _exact_value(shop),
+            effort.heat * min(tallies.improvement_potential / jobs, shop.weights[0].hottest),
+        )
         for _ in range(MOVES_PER_JOB * jobs):
             if counts.work >= until_work:
                 break
@@ -112,7 +115,7 @@ def refresh(problem: ProblemArrays, floor: FloorArrays, queues: Queues, shop: Sh
     settle_loads(shop, True)
     keep(queues)
     cost = max(totals.waiting - least, 0.0) + weights.changeover * totals.changeover_h
-    tallies.stake = weights.cost * (cost + weights.stretch * totals.stretch_h)
+    tallies.improvement_potential = weights.cost * (cost + weights.stretch * totals.stretch_h)
 
 
 @inline
@@ -134,7 +137,7 @@ def _promising(queues: Queues, shop: Shop, exact: bool, leeway: float) -> bool:
     if was.overrun_h + was.imbalance_h > SLACK or (exact and shop.tallies[0].violation > 0):
         return True
     added = now.sourcing - was.sourcing + weights.cost * weights.changeover * (now.changeover_h - was.changeover_h)
-    return added <= leeway + shop.tallies[0].stake / shop.tallies[0].trucks
+    return added <= leeway + shop.tallies[0].improvement_potential / shop.tallies[0].trucks
 
 
 @inline

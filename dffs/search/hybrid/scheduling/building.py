@@ -4,8 +4,6 @@ An earlier timetable may serve as a hint. Jobs that are still wanted in the same
 keep their machines and their order, so the search goes on where it was.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
@@ -13,10 +11,10 @@ from dffs.search.compiled_model.evaluation import Tally
 from dffs.search.compiled_model.machines import FloorArrays, changeover_h, run
 from dffs.search.hybrid.routing.solution import RoutingSolution
 from dffs.search.hybrid.scheduling.queues import Queues, chain, keep, place
-from dffs.search.hybrid.scheduling.shop import CELLS, Past, Shop
 from dffs.search.hybrid.scheduling.sourcing import book, haul
+from dffs.search.hybrid.scheduling.state import CELLS, FrozenOperations, Shop, WarmStart
 from dffs.search.hybrid.scheduling.waiting import arrival_h, least_waiting
-from dffs.search.jit.decorators import NONE, Floats, Ints, Random, Records, inline, record, sort_by, uniform
+from dffs.search.jit.decorators import NONE, Ints, Random, Records, inline, sort_by, uniform
 
 NEAR_OPERATIONS = 4.0
 """A job follows its hint if its batch is wanted within so many mean operations of the hinted time."""
@@ -29,33 +27,17 @@ GATHERING_SHARE = 0.5
 BUILDING_WORK = 25
 """The work of dispatching an operation, against that of timing one."""
 
-# factory is NONE for a job without a hint. batch_h is when its batch was finished, and wanted_h when that was wanted.
-HINT = record("factory", "batch_h wanted_h")
-
-
-class Hint(NamedTuple):
-    jobs: Records  # HINT
-    machine: Ints  # [job, stage]: counted through the whole plant, or NONE
-    start_h: Floats  # [job, stage]
-
-
-def no_hint(floor: FloorArrays) -> Hint:
-    jobs, _, stages = floor.hours.shape
-    hints = np.zeros(jobs, HINT)
-    hints["factory"] = NONE
-    return Hint(hints, np.full((jobs, stages), NONE), np.zeros((jobs, stages)))
-
 
 @inline
 def build(
     problem: ProblemArrays,
     floor: FloorArrays,
-    past: Past,
+    past: FrozenOperations,
     queues: Queues,
     shop: Shop,
     tally: Tally,
     draft: RoutingSolution,
-    hint: Hint,
+    hint: WarmStart,
     random: Random,
 ) -> None:
     _list_trucks(problem, shop, draft)
@@ -120,7 +102,14 @@ def _describe_load(problem: ProblemArrays, floor: FloorArrays, shop: Shop, truck
 
 @inline
 def _aim_batch(
-    problem: ProblemArrays, past: Past, shop: Shop, hint: Hint, truck: int, position: int, hinted: bool, random: Random
+    problem: ProblemArrays,
+    past: FrozenOperations,
+    shop: Shop,
+    hint: WarmStart,
+    truck: int,
+    position: int,
+    hinted: bool,
+    random: Random,
 ) -> None:
     """Note the hour at which a batch's jobs should be finished, or NaN for those that follow their hints.
 
@@ -154,7 +143,9 @@ def _aim_batch(
 
 
 @inline
-def _empty_queues(problem: ProblemArrays, floor: FloorArrays, past: Past, queues: Queues, shop: Shop) -> None:
+def _empty_queues(
+    problem: ProblemArrays, floor: FloorArrays, past: FrozenOperations, queues: Queues, shop: Shop
+) -> None:
     jobs, _, stages = floor.hours.shape
     for job in range(jobs):
         for operation in queues.nodes[job * stages : (job + 1) * stages]:
@@ -196,7 +187,7 @@ def _gather(floor: FloorArrays, queues: Queues, shop: Shop, line: Ints, last: Re
 
 
 @inline
-def _dispatch_stage(floor: FloorArrays, queues: Queues, shop: Shop, hint: Hint, stage: int, hinted: bool) -> float:
+def _dispatch_stage(floor: FloorArrays, queues: Queues, shop: Shop, hint: WarmStart, stage: int, hinted: bool) -> float:
     """Queue a stage's operations and return when the last one ends. Without a hint, later stages go by arrival."""
     jobs, _, stages = floor.hours.shape
     line, count, finish_h = shop.ranked[stage], 0, 0.0

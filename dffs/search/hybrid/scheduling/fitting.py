@@ -8,8 +8,8 @@ from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.hybrid.scheduling.halves import BACKWARDS, FORWARDS, Halves, dispatch_half, join_halves
-from dffs.search.hybrid.scheduling.shop import Past, Shop
 from dffs.search.hybrid.scheduling.sourcing import imbalance_h, resource, settle_sources
+from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop
 from dffs.search.jit.decorators import Ints, Random, Records, below, inline, step, uniform
 
 SWAP_CHANCE, TRANSFER_CHANCE = 0.5, 0.5
@@ -35,7 +35,7 @@ class Fit(NamedTuple):
 def fit(
     problem: ProblemArrays,
     floor: FloorArrays,
-    past: Past,
+    past: FrozenOperations,
     shop: Shop,
     state: Halves,
     effort: Fit,
@@ -94,7 +94,9 @@ def fit(
 
 
 @step
-def _time_all(problem: ProblemArrays, floor: FloorArrays, past: Past, state: Halves, softness_h: float) -> int:
+def _time_all(
+    problem: ProblemArrays, floor: FloorArrays, past: FrozenOperations, state: Halves, softness_h: float
+) -> int:
     work = 0
     for half in range(len(state.halves)):
         work += dispatch_half(problem, floor, past, state, half, True)

@@ -14,10 +14,9 @@ from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.calendars import work_backwards
 from dffs.search.compiled_model.machines import FloorArrays, changeover_h, run
-from dffs.search.hybrid.scheduling.building import Hint
 from dffs.search.hybrid.scheduling.moves import rank_stage
 from dffs.search.hybrid.scheduling.queues import Queues
-from dffs.search.hybrid.scheduling.shop import Past, Shop
+from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop, WarmStart
 from dffs.search.jit.decorators import NONE, Floats, Ints, Records, inline, record, sort_by, step
 
 FORWARDS, BACKWARDS = 0, 1
@@ -93,7 +92,7 @@ def keeps_factories(state: Halves, factory: Ints) -> bool:
 
 
 @inline
-def write_hint(state: Halves, hint: Hint) -> None:
+def write_hint(state: Halves, hint: WarmStart) -> None:
     """Note the machines and the order of halves that have been timed and joined."""
     for place in range(len(state.joined)):
         state.joined[state.pairs[BACKWARDS, place]] = state.pairs[FORWARDS, place]
@@ -108,7 +107,9 @@ def write_hint(state: Halves, hint: Hint) -> None:
 
 
 @step
-def dispatch_half(problem: ProblemArrays, floor: FloorArrays, past: Past, state: Halves, half: int, noted: bool) -> int:
+def dispatch_half(
+    problem: ProblemArrays, floor: FloorArrays, past: FrozenOperations, state: Halves, half: int, noted: bool
+) -> int:
     """Time a half, and return the work done. Each operation's machine and end are kept only if they are `noted`.
 
     Each stage takes the jobs as they reach it, on the machine that ends them soonest.

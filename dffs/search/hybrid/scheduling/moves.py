@@ -7,8 +7,8 @@ import numpy as np
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.machines import FloorArrays, changeover_h
 from dffs.search.hybrid.scheduling.queues import Queues, chain, finish_h, is_head, place, save, unlink
-from dffs.search.hybrid.scheduling.shop import Past, Shop
 from dffs.search.hybrid.scheduling.sourcing import imbalance_h, resource
+from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop
 from dffs.search.hybrid.scheduling.waiting import mark_load
 from dffs.search.jit.decorators import NONE, Random, below, inline, sort_by, step, uniform
 
@@ -159,7 +159,13 @@ def _relocate(
 
 @inline
 def _transfer(
-    problem: ProblemArrays, floor: FloorArrays, past: Past, queues: Queues, shop: Shop, job: int, factory: int
+    problem: ProblemArrays,
+    floor: FloorArrays,
+    past: FrozenOperations,
+    queues: Queues,
+    shop: Shop,
+    job: int,
+    factory: int,
 ) -> None:
     """Take a job off its machines and give it to another factory."""
     stages, totals = len(shop.ranked), queues.totals[0]
@@ -179,7 +185,7 @@ def _transfer(
 def _move_job(
     problem: ProblemArrays,
     floor: FloorArrays,
-    past: Past,
+    past: FrozenOperations,
     queues: Queues,
     shop: Shop,
     rank: int,
@@ -296,7 +302,7 @@ def _move_campaign(floor: FloorArrays, queues: Queues, shop: Shop, stage: int, r
 def move(
     problem: ProblemArrays,
     floor: FloorArrays,
-    past: Past,
+    past: FrozenOperations,
     queues: Queues,
     shop: Shop,
     mix: Mix,

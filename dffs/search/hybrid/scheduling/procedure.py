@@ -6,9 +6,9 @@ import numpy as np
 
 from dffs.model import SLACK
 from dffs.search.hybrid.routing.solution import RoutingSolution
-from dffs.search.hybrid.scheduling.building import Hint
 from dffs.search.hybrid.scheduling.halves import cut_in_half, keeps_factories
 from dffs.search.hybrid.scheduling.queues import finish_h
+from dffs.search.hybrid.scheduling.state import WarmStart
 from dffs.search.hybrid.scheduling.timetable import (
     Timetable,
     badness,
@@ -34,10 +34,10 @@ FIRST_SURCHARGE, MOST_SURCHARGE, SURCHARGE_RISE, SURCHARGE_FALL = 0.1, 100.0, 1.
 
 # What is kept from one draft to the next. A small problem is always searched by the true figures, and any other
 # after a warehouse has overflowed. usual_storage is the price of a m³ for an hour.
-HABITS = record("small changes_over needs_exact", "look look_step usual_storage")
+ADAPTIVE_STATE = record("small changes_over needs_exact", "look look_step usual_storage")
 
 
-class Brief(NamedTuple):
+class ScheduleRequest(NamedTuple):
     work: int
     heat: float
     hints: int = 0  # how many of the two are given
@@ -48,24 +48,29 @@ class Brief(NamedTuple):
     resumes: bool = False  # whether it then goes on from the halves as they are
 
 
-class Verdict(NamedTuple):
+class ScheduleStats(NamedTuple):
     """As in `Candidate`. If it is `fitted`, the halves are those that the plan comes from."""
 
     lengthening_price: float
     queue_h: float
-    unfit: bool
+    over_capacity: bool
     overstocked: bool
     fitted: bool
 
 
 def first_habits(small: bool, changes_over: bool, usual_storage: float) -> Records:
-    return np.array([(small, changes_over, small, FIRST_LOOK, LOOK_STEP, usual_storage)], HABITS)
+    return np.array([(small, changes_over, small, FIRST_LOOK, LOOK_STEP, usual_storage)], ADAPTIVE_STATE)
 
 
 @kernel
 def time_draft(
-    table: Timetable, memory: Records, draft: RoutingSolution, first: Hint, second: Hint, brief: Brief
-) -> Verdict:
+    table: Timetable,
+    memory: Records,
+    draft: RoutingSolution,
+    first: WarmStart,
+    second: WarmStart,
+    brief: ScheduleRequest,
+) -> ScheduleStats:
     """Leave a draft's plan written, and its snapshot in `table.latest`."""
     habits, weights, fitted = memory[0], table.shop.weights[0], False
     end = table.queues.counts[0].work + brief.work
@@ -73,7 +78,7 @@ def time_draft(
         factory, usual = table.shop.factories[number], table.problem.factories[number].storage_cost_per_m3_h
         factory.storage_per_m3_h = usual + factory.surcharge * habits.usual_storage
     # A fresh timetable is dense, so it also shows what counts as stretched.
-    fresh = _try(table, draft, table.no_hint, habits.look, True)
+    fresh = _try(table, draft, table.empty_warm_start, habits.look, True)
     if brief.urges:
         urge_trucks(table, draft, end)
     elif not brief.hasty or is_unfit(table) or fresh > weights.cost * weights.trifle:
@@ -94,7 +99,7 @@ def _left(table: Timetable, end: int) -> float:
 
 
 @step
-def _try(table: Timetable, draft: RoutingSolution, hint: Hint, look: float, sets_pace: bool) -> float:
+def _try(table: Timetable, draft: RoutingSolution, hint: WarmStart, look: float, sets_pace: bool) -> float:
     """Build a timetable and return how bad it is."""
     table.shop.weights[0].look_ahead = int(look * len(table.queues.lines))
     rebuild(table, draft, hint, sets_pace)
@@ -105,7 +110,7 @@ def _try(table: Timetable, draft: RoutingSolution, hint: Hint, look: float, sets
 def _look_elsewhere(table: Timetable, habits: Records, draft: RoutingSolution, fresh: float) -> float:
     """Look ahead by another distance, and keep to that if it beats the fresh timetable. Return the better value."""
     look = min(max(habits.look * habits.look_step, SHORTEST_LOOK), LONGEST_LOOK)
-    value, habits.look_step = _try(table, draft, table.no_hint, look, False), 1 / habits.look_step
+    value, habits.look_step = _try(table, draft, table.empty_warm_start, look, False), 1 / habits.look_step
     if value < fresh:
         habits.look = look
     return min(value, fresh)
@@ -113,10 +118,16 @@ def _look_elsewhere(table: Timetable, habits: Records, draft: RoutingSolution, f
 
 @inline
 def _choose_start(
-    table: Timetable, habits: Records, draft: RoutingSolution, fresh: float, first: Hint, second: Hint, hints: int
+    table: Timetable,
+    habits: Records,
+    draft: RoutingSolution,
+    fresh: float,
+    first: WarmStart,
+    second: WarmStart,
+    hints: int,
 ) -> None:
     """Leave the best of the fresh timetables and the hints."""
-    least, best, built = fresh, table.no_hint, True
+    least, best, built = fresh, table.empty_warm_start, True
     if habits.changes_over:
         least = _look_elsewhere(table, habits, draft, fresh)
         built = least < fresh
@@ -133,7 +144,7 @@ def _choose_start(
 @inline
 def _bring_within_hours(table: Timetable, habits: Records, draft: RoutingSolution, end: int, heat: float) -> bool:
     """Mend an overrun, if there is one. Tell whether the queues then come from fitting."""
-    if is_unfit(table) and (habits.changes_over or table.shop.tallies[0].stake > 0):
+    if is_unfit(table) and (habits.changes_over or table.shop.tallies[0].improvement_potential > 0):
         search(table, GENTLE_SHARE * _left(table, end), heat, False)
     if not is_unfit(table) or _left(table, end) <= 0:
         return False
@@ -148,7 +159,7 @@ def _bring_within_hours(table: Timetable, habits: Records, draft: RoutingSolutio
 
 
 @inline
-def _rescue(table: Timetable, draft: RoutingSolution, hint: Hint, brief: Brief, end: int) -> bool:
+def _rescue(table: Timetable, draft: RoutingSolution, hint: WarmStart, brief: ScheduleRequest, end: int) -> bool:
     """Tell whether the queues then come from fitting."""
     rebuild(table, draft, hint, False)
     if not is_unfit(table) or brief.fitting_heat == 0:
@@ -182,7 +193,7 @@ def _write(table: Timetable, habits: Records, end: int, heat: float) -> None:
 
 
 @inline
-def _verdict(table: Timetable, fitted: bool) -> Verdict:
+def _verdict(table: Timetable, fitted: bool) -> ScheduleStats:
     plan, jobs, queue_h, overstocked = table.shop.plan, len(table.shop.jobs), 0.0, False
     note_soonest(table)
     for job in range(jobs):
@@ -190,4 +201,4 @@ def _verdict(table: Timetable, fitted: bool) -> Verdict:
     for factory in range(len(table.shop.factories)):
         overstocked |= _overflows(table, factory)
     fitted = fitted and keeps_factories(table.halves, plan.factory)
-    return Verdict(lengthening_price(table), queue_h, is_unfit(table), overstocked, fitted)
+    return ScheduleStats(lengthening_price(table), queue_h, is_unfit(table), overstocked, fitted)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from dffs.search.hybrid.context import SearchContext
-from dffs.search.hybrid.scheduling.building import Hint
-from dffs.search.hybrid.scheduling.candidate import Candidate, Outline
-from dffs.search.hybrid.scheduling.procedure import Brief, Verdict, first_habits, time_draft
+from dffs.search.hybrid.scheduling.candidate import Candidate, RoutingEstimate
+from dffs.search.hybrid.scheduling.procedure import ScheduleRequest, ScheduleStats, first_habits, time_draft
+from dffs.search.hybrid.scheduling.state import WarmStart
 from dffs.search.hybrid.scheduling.timetable import new_timetable
 from dffs.search.jit.decorators import Ints, Random, copied
 from dffs.search.jit.references import pinned
@@ -25,7 +25,7 @@ FREE_CHANGEOVER, LEAST_STORAGE = 0.3, 1e-3
 taken to cost at least this share of a typical routing decision."""
 HOTTEST = 10.0
 """The most that the timing of a job is taken to be able to save: the cost of so many mean operations' delay."""
-FEW_SHIPMENTS = 20
+SMALL_PROBLEM_SHIPMENTS = 20
 """With no more than these, storage can decide between routes, and there is time to search by the true figures."""
 
 
@@ -41,7 +41,7 @@ class Scheduler:
         self._changeover_per_h = floor.changeover_cost_per_h + FREE_CHANGEOVER * job_storage
         self._most_changeover_h = len(problem.jobs) * floor.changeover_h.max(axis=(2, 3)).sum(axis=1).mean()
         self._delay_per_h = job_storage + problem.late_cost_per_h + self._changeover_per_h * changes_over
-        self._small = len(problem.shipments) <= FEW_SHIPMENTS
+        self._small = len(problem.shipments) <= SMALL_PROBLEM_SHIPMENTS
         # Storage is then all that can be saved, and the estimates do not see what finishing late saves of it.
         self._polishes_exactly = not (compact or changes_over or setting.routing.has_time_costs)
         self._habits = first_habits(self._small, changes_over, job_storage / (job_m3 or 1))
@@ -53,9 +53,9 @@ class Scheduler:
 
     def schedule(
         self,
-        outline: Outline,
+        outline: RoutingEstimate,
         weights: tuple[float, float],
-        hints: Sequence[Hint],
+        hints: Sequence[WarmStart],
         evaluations: int,
         heat: float,
         final: bool = False,
@@ -64,26 +64,31 @@ class Scheduler:
         thorough = final or self._small
         if final and self._polishes_exactly:
             self._habits["needs_exact"] = True
-        brief = Brief(evaluations * WORK_PER_EVALUATION, heat, len(hints), hasty=not thorough)
+        brief = ScheduleRequest(evaluations * WORK_PER_EVALUATION, heat, len(hints), hasty=not thorough)
         return self._time(outline, weights, hints, brief, self._compact or not thorough)
 
-    def urge(self, candidate: Candidate, evaluations: int) -> Candidate:
+    def search_priorities(self, candidate: Candidate, evaluations: int) -> Candidate:
         """Search for a rough timetable that makes a plan's trucks less late."""
-        brief = Brief(evaluations * WORK_PER_EVALUATION, 0.0, urges=True)
-        return self._time(candidate.outline, candidate.weights, [], brief, compact=True)
+        brief = ScheduleRequest(evaluations * WORK_PER_EVALUATION, 0.0, urges=True)
+        return self._time(candidate.routing, candidate.weights, [], brief, compact=True)
 
-    def rescue(self, candidate: Candidate, evaluations: int, heat: float, fitting_heat: float | None) -> Candidate:
+    def repair(self, candidate: Candidate, evaluations: int, heat: float, fitting_heat: float | None) -> Candidate:
         """Search on for a timetable that brings a plan within its limits: by fitting, if that is given a heat."""
         if candidate.halves:
             self._table.halves.jobs[:], self._table.halves.halves[:] = candidate.halves
-        self._habits["needs_exact"] |= candidate.overstocked and not candidate.unfit
-        brief = Brief(evaluations * WORK_PER_EVALUATION, heat, rescues=True)
+        self._habits["needs_exact"] |= candidate.overstocked and not candidate.over_capacity
+        brief = ScheduleRequest(evaluations * WORK_PER_EVALUATION, heat, rescues=True)
         brief = brief._replace(fitting_heat=fitting_heat or 0.0, resumes=candidate.halves is not None)
         compact = self._compact or not self._small
-        return self._time(candidate.outline, candidate.weights, [candidate.hint], brief, compact)
+        return self._time(candidate.routing, candidate.weights, [candidate.warm_start], brief, compact)
 
     def _time(
-        self, outline: Outline, weights: tuple[float, float], hints: Sequence[Hint], brief: Brief, compact: bool
+        self,
+        outline: RoutingEstimate,
+        weights: tuple[float, float],
+        hints: Sequence[WarmStart],
+        brief: ScheduleRequest,
+        compact: bool,
     ) -> Candidate:
         table, own = self._table, self._table.shop.weights[0]
         trifle = TRIFLE * (outline.cost + outline.lateness) * compact
@@ -91,29 +96,29 @@ class Scheduler:
         own["cost"], own["co2"], own["trifle"], own["stretch"] = *weights, trifle, trifle / STRETCHED_JOB_H
         own["changeover"] = self._changeover_per_h + nuisance_per_h
         own["hottest"] = HOTTEST * own["cost"] * own["operation_h"] * self._delay_per_h
-        first, second, *_ = *hints, table.no_hint, table.no_hint
+        first, second, *_ = *hints, table.empty_warm_start, table.empty_warm_start
         verdict = time_draft(self._pinned, self._habits, outline.draft, first, second, brief)
         return self._candidate(outline, weights, verdict, nuisance_per_h * table.queues.totals[0]["changeover_h"])
 
     def _candidate(
-        self, outline: Outline, weights: tuple[float, float], verdict: Verdict, nuisance: float
+        self, outline: RoutingEstimate, weights: tuple[float, float], verdict: ScheduleStats, nuisance: float
     ) -> Candidate:
         table, tallies = self._table, self._table.shop.tallies[0]
         return Candidate(
-            outline=outline._replace(draft=copied(table.latest.solution)),
+            routing=outline._replace(draft=copied(table.latest.solution)),
             weights=weights,
-            hint=copied(table.latest.warm_start),
+            warm_start=copied(table.latest.warm_start),
             plan=copied(table.shop.plan),
             cost=float(tallies["cost"]),
-            rated_cost=float(tallies["cost"] + nuisance + verdict.lengthening_price),
+            penalised_cost=float(tallies["cost"] + nuisance + verdict.lengthening_price),
             co2_kg=float(tallies["co2_kg"]),
             violation=float(tallies["violation"]),
             lateness=float(table.tally.late_h.sum() * table.problem.late_cost_per_h),
-            stake=float(tallies["stake"] / weights[0]),
+            improvement_potential=float(tallies["improvement_potential"] / weights[0]),
             haulage=float(table.tally.kinds["haulage"].sum()),
             finish_h=table.shop.factories["soonest_h"].copy(),
             queue_h=verdict.queue_h,
-            unfit=verdict.unfit,
+            over_capacity=verdict.over_capacity,
             overstocked=verdict.overstocked,
             halves=(table.halves.jobs.copy(), table.halves.halves.copy()) if verdict.fitted else None,
         )

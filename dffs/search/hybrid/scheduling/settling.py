@@ -11,7 +11,7 @@ from dffs.search.compiled_model.evaluation import Tally
 from dffs.search.compiled_model.machines import FloorArrays, run, run_backwards
 from dffs.search.compiled_model.starts import dispatch
 from dffs.search.hybrid.scheduling.queues import Queues, is_head
-from dffs.search.hybrid.scheduling.shop import Past, Shop
+from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop
 from dffs.search.hybrid.scheduling.waiting import arrival_h, note_finishes
 from dffs.search.jit.decorators import NONE, inline, sort_by, step
 
@@ -20,7 +20,9 @@ SETTLING_WORK, STARTING_WORK = 8, 30
 
 
 @step
-def settle(problem: ProblemArrays, floor: FloorArrays, past: Past, queues: Queues, shop: Shop, tally: Tally) -> None:
+def settle(
+    problem: ProblemArrays, floor: FloorArrays, past: FrozenOperations, queues: Queues, shop: Shop, tally: Tally
+) -> None:
     """Write the plan, and note its figures in the tallies. Its value includes the surcharge on full warehouses."""
     _write_times(floor, past, queues, shop)
     tallies, weights = shop.tallies[0], shop.weights[0]
@@ -40,7 +42,7 @@ def settle(problem: ProblemArrays, floor: FloorArrays, past: Past, queues: Queue
 
 
 @inline
-def _write_times(floor: FloorArrays, past: Past, queues: Queues, shop: Shop) -> None:
+def _write_times(floor: FloorArrays, past: FrozenOperations, queues: Queues, shop: Shop) -> None:
     plan, (jobs, _, stages) = shop.plan, floor.hours.shape
     for job in range(jobs):
         end_h = past.ready_h[job]
@@ -99,7 +101,7 @@ def _hold_machines(problem: ProblemArrays, floor: FloorArrays, queues: Queues, s
 
 @inline
 def _finish_late(
-    problem: ProblemArrays, floor: FloorArrays, past: Past, queues: Queues, shop: Shop, tally: Tally
+    problem: ProblemArrays, floor: FloorArrays, past: FrozenOperations, queues: Queues, shop: Shop, tally: Tally
 ) -> None:
     """Move the last stage's operations as near to their loading as the next ones on their machines allow."""
     plan, (jobs, factories, stages) = shop.plan, floor.hours.shape

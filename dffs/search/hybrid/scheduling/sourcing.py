@@ -7,7 +7,7 @@ from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.evaluation import load_std
 from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.compiled_model.trips import haulage
-from dffs.search.hybrid.scheduling.shop import Shop
+from dffs.search.hybrid.scheduling.state import Shop
 from dffs.search.jit.decorators import Ints, inline, step
 
 

@@ -9,12 +9,12 @@ from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.hybrid.context import SearchContext, StartingPoint
 from dffs.search.hybrid.routing.solution import RoutingSolution, unrouted_solution
 from dffs.search.hybrid.scheduling.annealing import LIMIT_WEIGHT, Effort, anneal_timetable, refresh
-from dffs.search.hybrid.scheduling.building import Hint, build, no_hint
+from dffs.search.hybrid.scheduling.building import build
 from dffs.search.hybrid.scheduling.fitting import Fit, fit
 from dffs.search.hybrid.scheduling.halves import Halves, new_halves, write_hint
 from dffs.search.hybrid.scheduling.moves import Mix
 from dffs.search.hybrid.scheduling.queues import Queues, finish_h, new_queues
-from dffs.search.hybrid.scheduling.shop import Past, Shop, new_shop
+from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop, WarmStart, empty_warm_start, new_shop
 from dffs.search.hybrid.scheduling.waiting import note_finishes
 from dffs.search.jit.decorators import Ints, Random, inline, step
 
@@ -37,13 +37,13 @@ class Timetable(NamedTuple):
 
     problem: ProblemArrays
     floor: FloorArrays
-    past: Past
+    past: FrozenOperations
     queues: Queues
     shop: Shop
     tally: Tally
     halves: Halves
     mix: Mix
-    no_hint: Hint
+    empty_warm_start: WarmStart
     latest: StartingPoint  # room for a snapshot
     former: StartingPoint  # and for one to go back to
     random: Random
@@ -67,9 +67,9 @@ def new_timetable(setting: SearchContext, random: Random, halt: Ints) -> Timetab
         tally=new_tally(problem, floor),
         halves=new_halves(floor),
         mix=Mix(job - campaign, transfer, BATCH_CHANCE, campaign, PASSING_CHANCE),
-        no_hint=no_hint(floor),
-        latest=StartingPoint(unrouted_solution(problem), no_hint(floor)),
-        former=StartingPoint(unrouted_solution(problem), no_hint(floor)),
+        empty_warm_start=empty_warm_start(floor),
+        latest=StartingPoint(unrouted_solution(problem), empty_warm_start(floor)),
+        former=StartingPoint(unrouted_solution(problem), empty_warm_start(floor)),
         random=random,
         halt=halt,
     )
@@ -90,7 +90,10 @@ def is_unfit(table: Timetable) -> bool:
 def badness(table: Timetable) -> float:
     """Return what the queues could save, and a heavy price on their being unfit."""
     weights = table.shop.weights[0]
-    return table.shop.tallies[0].stake + LIMIT_WEIGHT * weights.hottest * beyond_h(table) / weights.operation_h
+    return (
+        table.shop.tallies[0].improvement_potential
+        + LIMIT_WEIGHT * weights.hottest * beyond_h(table) / weights.operation_h
+    )
 
 
 @step
@@ -104,7 +107,7 @@ def note_soonest(table: Timetable) -> None:
 
 
 @step
-def rebuild(table: Timetable, draft: RoutingSolution, hint: Hint, sets_pace: bool) -> None:
+def rebuild(table: Timetable, draft: RoutingSolution, hint: WarmStart, sets_pace: bool) -> None:
     """Queue a draft's jobs. If these queues set the pace, any that end later than they do count as stretched."""
     problem, floor, queues, shop = table.problem, table.floor, table.queues, table.shop
     build(problem, floor, table.past, queues, shop, table.tally, draft, hint, table.random)

@@ -7,8 +7,8 @@ must make room, which no move on the queues does.
 import numpy as np
 
 from dffs.search.hybrid.routing.solution import RoutingSolution
-from dffs.search.hybrid.scheduling.candidate import LASTING_SHARE
-from dffs.search.hybrid.scheduling.shop import CELLS
+from dffs.search.hybrid.scheduling.candidate import PERSISTENT_COST_SHARE
+from dffs.search.hybrid.scheduling.state import CELLS
 from dffs.search.hybrid.scheduling.timetable import Timetable, badness, rebuild
 from dffs.search.jit.decorators import below, inline, step, uniform
 
@@ -26,9 +26,9 @@ def urge_trucks(table: Timetable, draft: RoutingSolution, end: int) -> None:
     shop, random = table.shop, table.random
     loads = shop.loads[: shop.tallies[0].trucks]
     # What the polish will mend anyway counts for less.
-    _scale_prices(table, LASTING_SHARE)
+    _scale_prices(table, PERSISTENT_COST_SHARE)
     _choose_look_ahead(table, draft)
-    rebuild(table, draft, table.no_hint, False)
+    rebuild(table, draft, table.empty_warm_start, False)
     least = _accept(table)
     while table.queues.counts[0].work < end and not table.halt[0]:
         truck = _costly_truck(table)
@@ -36,13 +36,13 @@ def urge_trucks(table: Timetable, draft: RoutingSolution, end: int) -> None:
         if uniform(random) >= PULL_CHANCE:
             truck, step_h = _rival(table, truck), -step_h
         loads[truck].haste_h += step_h
-        rebuild(table, draft, table.no_hint, False)
+        rebuild(table, draft, table.empty_warm_start, False)
         if badness(table) <= least:
             least = _accept(table)
         else:
             loads[truck].haste_h -= step_h
-    _scale_prices(table, 1 / LASTING_SHARE)
-    rebuild(table, draft, table.no_hint, False)
+    _scale_prices(table, 1 / PERSISTENT_COST_SHARE)
+    rebuild(table, draft, table.empty_warm_start, False)
     for load in loads:
         load.haste_h = 0.0
 
@@ -53,7 +53,7 @@ def _choose_look_ahead(table: Timetable, draft: RoutingSolution) -> None:
     weights, least, best = table.shop.weights[0], np.inf, 0
     for look in LOOKS:
         weights.look_ahead = int(look * len(table.queues.lines))
-        rebuild(table, draft, table.no_hint, False)
+        rebuild(table, draft, table.empty_warm_start, False)
         if badness(table) < least:
             least, best = badness(table), weights.look_ahead
     weights.look_ahead = best

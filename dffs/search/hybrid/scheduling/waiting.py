@@ -11,7 +11,7 @@ from dffs.search.compiled_model.departures import best_start
 from dffs.search.compiled_model.evaluation import Tally, list_calls
 from dffs.search.compiled_model.trips import driving_h
 from dffs.search.hybrid.scheduling.queues import Queues, finish_h
-from dffs.search.hybrid.scheduling.shop import CELLS, Shop
+from dffs.search.hybrid.scheduling.state import CELLS, Shop
 from dffs.search.jit.decorators import Floats, inline, step
 
 CALL_WORK, JOB_WORK = 12, 2

@@ -63,8 +63,8 @@ class Allowances:
         self._crowding = float(np.clip(round(queue_h / self._mean_job_h, 6), 0, 1))
         self._horizon_h = float(np.mean([np.minimum(c.finish_h, self._available_h).max() for c in candidates]))
         # Lateness that routing did not expect raises the price, until it is small beside what expediting is charged.
-        surprise = sum(c.weights[0] * max(c.surprise, 0) for c in candidates)
-        charged = SURPRISE_SHARE * sum(c.weights[0] * c.outline.expediting for c in candidates)
+        surprise = sum(c.weights[0] * max(c.tardiness_error, 0) for c in candidates)
+        charged = SURPRISE_SHARE * sum(c.weights[0] * c.routing.expediting for c in candidates)
         change = RUSH_STEP * ((surprise - charged) / (surprise + charged) if surprise > 0 else -1.0)
         self._rush = float(np.clip(self._rush * np.exp(change), LEAST_RUSH, MOST_RUSH))
         # A fresh timetable is rough, so loads shrink only when most of them overfill a warehouse.

@@ -26,7 +26,7 @@ class Chains:
         heats = heat, None if self._changes_over and self._rescues % 2 else heat
 
         def search(scheduler: Scheduler, chain: int, each: int) -> Candidate:
-            return scheduler.rescue(best if heats[chain] is None else self._ends[chain], each, MILD, heats[chain])
+            return scheduler.repair(best if heats[chain] is None else self._ends[chain], each, MILD, heats[chain])
 
         return self._follow(best, effort, search)
 
@@ -35,7 +35,7 @@ class Chains:
 
         def search(scheduler: Scheduler, chain: int, each: int) -> Candidate:
             plan = self._ends[chain]
-            return scheduler.schedule(plan.outline, plan.weights, [plan.hint], each, heat, final=True)
+            return scheduler.schedule(plan.routing, plan.weights, [plan.warm_start], each, heat, final=True)
 
         return self._follow(best, effort, search)
 

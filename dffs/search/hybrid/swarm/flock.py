@@ -12,7 +12,7 @@ from dffs.search.hybrid.context import search_context, starting_points
 from dffs.search.hybrid.routing.annealing import AnnealingParameters
 from dffs.search.hybrid.routing.prices import set_weights
 from dffs.search.hybrid.scheduling.candidate import Candidate
-from dffs.search.hybrid.scheduling.scheduler import FEW_SHIPMENTS
+from dffs.search.hybrid.scheduling.scheduler import SMALL_PROBLEM_SHIPMENTS
 from dffs.search.hybrid.swarm.allowances import Allowances
 from dffs.search.hybrid.swarm.chains import CHAINS, Chains
 from dffs.search.hybrid.swarm.course import Course
@@ -50,7 +50,7 @@ class Flock:
         self._run, self._tuning = run, run.request.parameters
         self._setting = search_context(run)
         self._spectrum, self._front = Spectrum(self._setting), Front()
-        self._small = len(run.arrays.shipments) <= FEW_SHIPMENTS
+        self._small = len(run.arrays.shipments) <= SMALL_PROBLEM_SHIPMENTS
         scale, compact = self._spectrum.scale, bool(self._tuning["compact"])
         self._allowances = Allowances(self._setting, scale)
         self._dice = np.random.default_rng(run.request.seed)
@@ -79,8 +79,8 @@ class Flock:
                 self._polisher.note(found)
             front.offer(found)
             run.evaluations += spent
-            if front.feasible and (fraction < polish_from or front.members[0].stake == 0):
-                self._course.share_out(front.members[0].stake, front.members[0].haulage)
+            if front.feasible and (fraction < polish_from or front.members[0].improvement_potential == 0):
+                self._course.share_out(front.members[0].improvement_potential, front.members[0].haulage)
             self._course.note(effort, run.seconds - started_s)
             self._report()
 
@@ -100,7 +100,7 @@ class Flock:
         if self._front.feasible or fraction <= RESCUE_FROM or not self._front.members:
             return False
         best = self._front.members[0]
-        return (best.unfit or best.overstocked) and self._dice.random() < RESCUE_CHANCE
+        return (best.over_capacity or best.overstocked) and self._dice.random() < RESCUE_CHANCE
 
     def _move(self, effort: int, fraction: float) -> Found:
         if fraction < self._course.first_share and self._front.feasible:
@@ -158,7 +158,7 @@ class Flock:
         """Return by how much a draft may seem too dear and still get a timetable: the costs that routing cannot see."""
         if not self._small:
             return 0.0
-        return float(max((member.cost - member.outline.cost for member in self._front.members), default=0.0))
+        return float(max((member.cost - member.routing.cost for member in self._front.members), default=0.0))
 
     def _report(self) -> None:
         members = self._front.spread(self._plans_wanted)

@@ -15,7 +15,7 @@ CAPACITY = 300
 class Front:
     """The non-dominated feasible plans, by rising `rating`. Until there is one, the least infeasible plan alone."""
 
-    def __init__(self, rating: Callable[[Candidate], float] = attrgetter("rated_cost")) -> None:
+    def __init__(self, rating: Callable[[Candidate], float] = attrgetter("penalised_cost")) -> None:
         self.members: list[Candidate] = []
         self._rating = rating
 
@@ -59,7 +59,7 @@ class Front:
 
     def staircase(self) -> Floats:
         """Return the front as routing would see it, without storage, so that drafts can be compared with it."""
-        points = sorted((m.outline.cost + m.lateness, m.co2_kg) for m in self.members if self.feasible)
+        points = sorted((m.routing.cost + m.lateness, m.co2_kg) for m in self.members if self.feasible)
         steps = np.array(points).reshape(-1, 2)
         steps[:, 1] = np.minimum.accumulate(steps[:, 1])
         return steps

@@ -9,7 +9,7 @@ from dffs.search.hybrid.routing.annealing import AnnealingParameters, Parents, a
 from dffs.search.hybrid.routing.construction import construct_solution
 from dffs.search.hybrid.routing.prices import Prices, new_prices
 from dffs.search.hybrid.routing.solution import BEST, FIRST_RUNNER_UP, LAST, RoutingSolution, Shortlist, new_shortlist
-from dffs.search.hybrid.scheduling.candidate import Candidate, Outline
+from dffs.search.hybrid.scheduling.candidate import Candidate, RoutingEstimate
 from dffs.search.hybrid.scheduling.scheduler import Scheduler
 from dffs.search.jit.decorators import Floats, Ints, Random
 from dffs.search.jit.references import pinned
@@ -58,7 +58,7 @@ class Particle:
     def fly(self, task: Task) -> tuple[list[Candidate], int]:
         """Anneal for a turn, give the promising drafts timetables, and return the plans and the evaluations spent."""
         if task.follows and task.leader:
-            self._position, self._hints = task.leader.outline.draft, [task.leader.hint]
+            self._position, self._hints = task.leader.routing.draft, [task.leader.warm_start]
         shortlist, moves = self._anneal(task)
         self._position = _outline(shortlist, LAST).draft
         scheduler, weights = self.scheduler, (self.prices.weights[0]["cost"], self.prices.weights[0]["co2"])
@@ -70,7 +70,7 @@ class Particle:
                 break
             evaluations = left // (len(places) - len(candidates))
             candidates.append(scheduler.schedule(_outline(shortlist, place), weights, self._hints, evaluations, HEAT))
-            self._hints = [candidates[-1].hint]
+            self._hints = [candidates[-1].warm_start]
         self._best = min(filter(None, [self._best, *candidates]), key=self._rank)
         return candidates, moves + task.timetabling - max(end - scheduler.spent, 0)
 
@@ -81,7 +81,7 @@ class Particle:
     def _anneal(self, task: Task) -> tuple[Shortlist, int]:
         position, turn = self.set_out(), task.turn
         if self._best and task.leader:
-            drafts = Parents(position, self._best.outline.draft, task.leader.outline.draft)
+            drafts = Parents(position, self._best.routing.draft, task.leader.routing.draft)
         else:
             drafts, turn = Parents(position, position, position), turn._replace(own_best_chance=0.0, leader_chance=0.0)
         shortlist = new_shortlist(self._setting.problem, SHORTLIST_PLACES, task.staircase, task.margin)
@@ -95,7 +95,7 @@ def _worth_timing(shortlist: Shortlist) -> list[int]:
     return [place for place in (BEST, *others.tolist(), LAST) if figures["filled"][place]]
 
 
-def _outline(shortlist: Shortlist, place: int) -> Outline:
+def _outline(shortlist: Shortlist, place: int) -> RoutingEstimate:
     figures = shortlist.figures[place]
     draft = RoutingSolution(shortlist.stops[place], shortlist.jobs[place])
-    return Outline(draft, figures["cost"] - figures["lateness"], figures["lateness"], figures["expediting"])
+    return RoutingEstimate(draft, figures["cost"] - figures["lateness"], figures["lateness"], figures["expediting"])

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from dffs.search.hybrid.scheduling.candidate import LASTING_SHARE, Candidate
+from dffs.search.hybrid.scheduling.candidate import PERSISTENT_COST_SHARE, Candidate
 from dffs.search.hybrid.scheduling.scheduler import Scheduler
 from dffs.search.hybrid.swarm.crew import HOT, MILD, Crew, Found
 from dffs.search.hybrid.swarm.front import Front
@@ -38,20 +38,26 @@ class Polisher:
         self._prospects.offer(candidates if self._rough else ())
 
     def polish_few(self, effort: int, progress: float) -> Found:
-        late = [p for p in self._prospects.members if p.surprise > URGENT_SURPRISE * p.stake and p not in self._urged]
+        late = [
+            p
+            for p in self._prospects.members
+            if p.tardiness_error > URGENT_SURPRISE * p.improvement_potential and p not in self._urged
+        ]
         if late and progress < URGING_SHARE:
             return self._urge(_evenly(late, min(self._lead_count, len(late))), effort)
         return self._lead(effort, progress)
 
     def _urge(self, plans: list[Candidate], effort: int) -> Found:
-        found, spent = self._crew.share(range(len(plans)), effort, lambda by, place, each: by.urge(plans[place], each))
+        found, spent = self._crew.share(
+            range(len(plans)), effort, lambda by, place, each: by.search_priorities(plans[place], each)
+        )
         self._urged += plans + found
         return found, spent
 
     @cached_property
     def _finalists(self) -> Front:
         """The prospects once urging is over. Their lateness will then hardly change, so it counts in full."""
-        finalists = Front(lambda plan: _prospective_cost(plan) + (1 - LASTING_SHARE) * plan.surprise)
+        finalists = Front(lambda plan: _prospective_cost(plan) + (1 - PERSISTENT_COST_SHARE) * plan.tardiness_error)
         finalists.offer(self._urged + self._prospects.members)
         return finalists if finalists.feasible else self._front
 
@@ -61,8 +67,8 @@ class Polisher:
         heat = HOT * (MILD / HOT) ** progress
 
         def search(scheduler: Scheduler, place: int, each: int) -> Candidate:
-            plan, hints = leads[place], [leads[place - 1].hint, leads[place].hint]
-            return scheduler.schedule(plan.outline, plan.weights, hints, each, heat, final=True)
+            plan, hints = leads[place], [leads[place - 1].warm_start, leads[place].warm_start]
+            return scheduler.schedule(plan.routing, plan.weights, hints, each, heat, final=True)
 
         self._leads, spent = self._crew.share(range(len(leads)), effort, search)
         return self._leads, spent
@@ -83,7 +89,9 @@ class Polisher:
         def search(scheduler: Scheduler, place: int, each: int) -> Candidate:
             plan = members[place]
             like = min(self._leads, key=partial(_unlikeness, plan), default=members[place - 1])
-            return scheduler.schedule(plan.outline, plan.weights, [like.hint, plan.hint], each, MILD, final=True)
+            return scheduler.schedule(
+                plan.routing, plan.weights, [like.warm_start, plan.warm_start], each, MILD, final=True
+            )
 
         found, spent = self._crew.share(places, effort, search)
         for place, plan in zip(places, found, strict=True):
@@ -93,14 +101,14 @@ class Polisher:
 
 def _unlikeness(plan: Candidate, other: Candidate) -> float:
     """Return by how many hours the jobs are wanted at other times. One made elsewhere counts as the longest."""
-    own, others = plan.hint.jobs, other.hint.jobs
+    own, others = plan.warm_start.jobs, other.warm_start.jobs
     apart_h = abs(own["wanted_h"] - others["wanted_h"])
     return float(apart_h.sum() + plan.finish_h.max() * (own["factory"] != others["factory"]).sum())
 
 
 def _prospective_cost(plan: Candidate) -> float:
-    expected = plan.outline.cost + plan.outline.lateness
-    return expected + LASTING_SHARE * (plan.rated_cost - expected)
+    expected = plan.routing.cost + plan.routing.lateness
+    return expected + PERSISTENT_COST_SHARE * (plan.penalised_cost - expected)
 
 
 def _evenly(plans: list[Candidate], count: int) -> list[Candidate]:

@@ -39,5 +39,5 @@ class Spectrum:
         cheapest, greenest = front.members[0], front.members[-1]
         price = self._natural_price
         if cheapest is not greenest:
-            price = (greenest.rated_cost - cheapest.rated_cost) / (cheapest.co2_kg - greenest.co2_kg)
+            price = (greenest.penalised_cost - cheapest.penalised_cost) / (cheapest.co2_kg - greenest.co2_kg)
         self._middle_price = min(max(price, self._natural_price / WIDEST_SHIFT), self._natural_price * WIDEST_SHIFT)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays, empty_plan
 from dffs.search.compiled_model.machines import FloorArrays
-from dffs.search.jit.decorators import Floats, Ints, Records, record
+from dffs.search.jit.decorators import NONE, Floats, Ints, Records, record
 
 CELLS = 128
 """The hours at which a truck's cost is remembered."""
@@ -37,10 +37,27 @@ WEIGHTS = record(
 )
 TRANSFER = record("job factory pickup_count remembered", "haulage")
 # stake is what a better timetable could save. The last four are those of the plan last written.
-TALLIES = record("trucks transfers dirty_loads", "stake cost co2_kg violation value")
+TALLIES = record("trucks transfers dirty_loads", "improvement_potential cost co2_kg violation value")
 
 
-class Past(NamedTuple):
+# factory is NONE for a job without a hint. batch_h is when its batch was finished, and wanted_h when that was wanted.
+WARM_START_JOB = record("factory", "batch_h wanted_h")
+
+
+class WarmStart(NamedTuple):
+    jobs: Records  # WARM_START_JOB
+    machine: Ints  # [job, stage]: counted through the whole plant, or NONE
+    start_h: Floats  # [job, stage]
+
+
+def empty_warm_start(floor: FloorArrays) -> WarmStart:
+    jobs, _, stages = floor.hours.shape
+    hints = np.zeros(jobs, WARM_START_JOB)
+    hints["factory"] = NONE
+    return WarmStart(hints, np.full((jobs, stages), NONE), np.zeros((jobs, stages)))
+
+
+class FrozenOperations(NamedTuple):
     """Production that cannot change any more. In a plan from nothing it is empty."""
 
     begun: Records  # BEGUN [job, stage]; machine is NONE for an operation still to plan
