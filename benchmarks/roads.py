@@ -22,9 +22,9 @@ from dffs.files.generating import generate_orders
 from dffs.model import Problem, Settings
 from dffs.roads import roads_of
 from dffs.roads.graph import graph
-from dffs.roads.network import Network
+from dffs.roads.network import NetworkRouter
+from dffs.roads.routers import NO_ROAD
 from dffs.roads.sphere import Floats, great_circle_km
-from dffs.roads.table import NO_ROAD
 
 SITES = 150, 1_500, 5_000
 CHINA = (21, 102, 46, 126)
@@ -34,7 +34,7 @@ def errors(path: Path) -> str:
     pairs = np.loadtxt(path, delimiter=",", skiprows=1)
     places, ends = np.unique(pairs[:, :4].reshape(-1, 2), axis=0, return_inverse=True)
     straight_km = great_circle_km(pairs[:, :2], pairs[:, 2:4]) * Settings().road_factor
-    metres = Network().table(places).metres[*ends.reshape(-1, 2).T]
+    metres = NetworkRouter().table(places).metres[*ends.reshape(-1, 2).T]
 
     def spread(km: Floats) -> str:
         return "{:.1f} / {:.1f}".format(*np.percentile(100 * abs(km / pairs[:, 4] - 1), [50, 90]))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from dffs.i18n import _, current_language, sentences
-from dffs.model.loads import MAX_LOADS, TooManyLoadsError
+from dffs.model.splitting import MAX_LOADS, TooManyLoadsError
 
 
 @dataclass(frozen=True)

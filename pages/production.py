@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dffs.advice.comparing import placements
+from dffs.advice.comparing import order_assignments
 from dffs.charts import gantt_chart
 from dffs.charts.extent import stretches
 from dffs.exports.floor import production_facts, work_table
@@ -35,7 +35,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(_("Period shown"), range(len(parts)), format_func=periods.__getitem__, **widget)
 
 if order is not None:
-    placed = placements(plan)[order]
+    placed = order_assignments(plan)[order]
     whereabouts = _(
         "Order {order} is made in {factories}, travels on truck {trucks} and arrives at {time}.",
         order=order,

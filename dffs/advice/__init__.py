@@ -1,5 +1,6 @@
 """What a planner needs to decide: which plan to take, what it saves, and why something cannot work."""
 
+from dffs.advice.baseline import describe_greedy_baseline, greedy_baseline, saving_sentences
 from dffs.advice.choosing import (
     Marks,
     TradeOff,
@@ -12,10 +13,9 @@ from dffs.advice.choosing import (
 )
 from dffs.advice.comparing import Comparison, OrderChange, compare_plans
 from dffs.advice.diagnosis import diagnose, explain_excesses, precheck
+from dffs.advice.emissions import co2_by_order
 from dffs.advice.findings import Finding
 from dffs.advice.lateness import LateOrder, late_orders
-from dffs.advice.orders import co2_by_order
-from dffs.advice.thumb import describe_rule_of_thumb, rule_of_thumb, saving_sentences
 
 __all__ = [
     "Comparison",
@@ -29,13 +29,13 @@ __all__ = [
     "by_co2_cap",
     "co2_by_order",
     "compare_plans",
-    "describe_rule_of_thumb",
+    "describe_greedy_baseline",
     "diagnose",
     "explain_excesses",
+    "greedy_baseline",
     "late_orders",
     "marks",
     "precheck",
-    "rule_of_thumb",
     "saving_sentences",
     "trade_off",
     "trade_off_sentence",

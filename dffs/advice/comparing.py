@@ -12,7 +12,7 @@ SHIFT_H = 1 / 60
 
 
 @dataclass
-class Placement:
+class OrderAssignment:
     """Where a plan puts one order. `made` holds the units by (product, factory); trucks count from 1."""
 
     arrival_h: float
@@ -36,8 +36,8 @@ class OrderChange:
     """One order in both plans. `before` is None for an added order, and `after` for a cancelled one."""
 
     order: str
-    before: Placement | None
-    after: Placement | None
+    before: OrderAssignment | None
+    after: OrderAssignment | None
     changed_lines: bool = False
     changed_factory: bool = False
     changed_truck: bool = False
@@ -116,7 +116,7 @@ class Comparison:
 
 def compare_plans(before: CostedPlan, after: CostedPlan) -> Comparison:
     """Compare two plans. Trucks are matched by their cargo, so a truck that only has a new number is unchanged."""
-    old, new = placements(before), placements(after)
+    old, new = order_assignments(before), order_assignments(after)
     former = match_trucks(before, after)
     changes = (_change(order, old.get(order), new.get(order), former) for order in new | old)
     old_trips, new_trips = _trips(before), _trips(after)
@@ -129,9 +129,9 @@ def compare_plans(before: CostedPlan, after: CostedPlan) -> Comparison:
     )
 
 
-def placements(plan: CostedPlan) -> dict[str, Placement]:
+def order_assignments(plan: CostedPlan) -> dict[str, OrderAssignment]:
     """Return each order's factories, trucks and arrival."""
-    placed = {order: Placement(plan.arrival_h[order]) for order in sorted(plan.arrival_h)}
+    placed = {order: OrderAssignment(plan.arrival_h[order]) for order in sorted(plan.arrival_h)}
     for job in plan.jobs:
         placed[job.order].made[job.product, job.factory] += job.quantity
     for truck_number, truck in enumerate(plan.trucks, start=1):
@@ -153,7 +153,9 @@ def _trips(plan: CostedPlan) -> dict[int, object]:
     }
 
 
-def _change(order: str, before: Placement | None, after: Placement | None, former: dict[int, int]) -> OrderChange:
+def _change(
+    order: str, before: OrderAssignment | None, after: OrderAssignment | None, former: dict[int, int]
+) -> OrderChange:
     if before is None or after is None:
         return OrderChange(order, before, after)
     kept = before.units.keys() & after.units.keys()

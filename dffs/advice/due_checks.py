@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import NamedTuple
 
+from dffs.advice.earliest_finish import EarliestFinish
 from dffs.advice.findings import MOST_NAMED, Finding
-from dffs.advice.soonest import Soonest
 from dffs.advice.workload import TOLERANCE
 from dffs.i18n import _, ngettext, sentences
 from dffs.i18n.hours import hours_in_words
@@ -36,7 +36,7 @@ class _Way(NamedTuple):
 
 def check_due_times(problem: Problem, origin: Origin | None = None) -> Iterator[Finding]:
     """Find orders that are late even if made first and driven by the fastest truck on the quickest way."""
-    roads, soonest = roads_of(problem), Soonest(problem, origin)
+    roads, soonest = roads_of(problem), EarliestFinish(problem, origin)
     ways = _late_ways(problem, soonest, cache(roads.direct_h))
     if ways:  # A way past other customers may be quicker, but takes far longer to find.
         ways = _late_ways(problem, soonest, cache(roads.soonest_h))
@@ -53,7 +53,7 @@ def check_due_times(problem: Problem, origin: Origin | None = None) -> Iterator[
         yield Finding("late", "due_h", listed(rest), cause, _("Check their due times."))
 
 
-def _late_ways(problem: Problem, soonest: Soonest, driving: DrivingHours) -> dict[str, _Way]:
+def _late_ways(problem: Problem, soonest: EarliestFinish, driving: DrivingHours) -> dict[str, _Way]:
     """Return, for each order that cannot be on time, the best way of its slowest line."""
     late: dict[str, _Way] = {}
     for lot in problem.lots:
@@ -70,7 +70,7 @@ def _late_ways(problem: Problem, soonest: Soonest, driving: DrivingHours) -> dic
     return late
 
 
-def _best_way(problem: Problem, lot: Lot, factory: str, soonest: Soonest, driving: DrivingHours) -> _Way:
+def _best_way(problem: Problem, lot: Lot, factory: str, soonest: EarliestFinish, driving: DrivingHours) -> _Way:
     plant, order, units = problem.plant, problem.order[lot.order], soonest.least_units(lot)
     home, bulk = plant.factory[factory], plant.bulk([(lot.product, units)])
     usable = [kind for kind in plant.truck_types if kind.count != 0 and plant.fits(kind, *bulk)]

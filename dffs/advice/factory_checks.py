@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from dffs.advice.earliest_finish import EarliestFinish
 from dffs.advice.findings import MOST_NAMED, TIGHT, Finding
-from dffs.advice.soonest import Soonest
 from dffs.advice.workload import TOLERANCE, Pool, Workload
 from dffs.i18n import _, sentences
 from dffs.i18n.names import machine_label, stage_label
@@ -41,7 +41,7 @@ def check_machine_hours(problem: Problem) -> Iterator[Finding]:
 
 def check_long_jobs(problem: Problem, origin: Origin | None = None) -> Iterator[Finding]:
     """Find jobs that outlast the hours of every able factory."""
-    plant, soonest = problem.plant, Soonest(problem, origin)
+    plant, soonest = problem.plant, EarliestFinish(problem, origin)
 
     def overrun(lot: Lot, units: int) -> tuple[float, str] | None:
         ends = []

@@ -7,15 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
+from dffs.advice.earliest_finish import split_orders
 from dffs.advice.findings import MOST_NAMED, TIGHT, Finding
-from dffs.advice.soonest import split_orders
 from dffs.advice.workload import TOLERANCE
 from dffs.i18n import _, sentences
 from dffs.i18n.units import cubic_metres, kg, km, listed, number, percent, round_up
 from dffs.model import SLACK, Order, OrderLine, Plant, Problem, TruckType
-from dffs.model.loads import runs_out
+from dffs.model.splitting import runs_out
 from dffs.roads import roads_of
-from dffs.roads.legs import by_any_way
+from dffs.roads.legs import shortest_paths
 from dffs.roads.sphere import Floats
 
 _WRITERS: tuple[Callable[[float], str], ...] = (kg, cubic_metres)
@@ -93,7 +93,7 @@ class _ShortestTrips:
         plant, legs_km = self._problem.plant, self._roads.matrices(self._roads.sites)[0]
         ways = (legs_km, legs_km.T) if plant.settings.return_trip else (legs_km,)
         return {
-            f.id: np.sum([by_any_way(way.__getitem__, self._roads.index[f.site]) for way in ways], axis=0)
+            f.id: np.sum([shortest_paths(way.__getitem__, self._roads.index[f.site]) for way in ways], axis=0)
             for f in plant.factories
         }
 

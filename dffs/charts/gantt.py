@@ -28,7 +28,7 @@ from dffs.i18n.names import machine_label, pause_label
 from dffs.i18n.units import columns_wide, minutes, moment, number, percent, period, product_label, product_name
 from dffs.model import SLACK, CostedPlan, Factory, Machine, Origin, Plant, Problem, Slot, machine_queues
 from dffs.model.hours import WEEK_H, Calendar
-from dffs.model.pauses import changeover_spans, pauses
+from dffs.model.queues import changeover_spans, pauses
 
 LONGEST_SHADED_H = 26 * WEEK_H
 """On a longer axis, a night is narrower than a line."""

@@ -25,8 +25,8 @@ from dffs.i18n import _, current_language
 from dffs.i18n.units import factory_name, hours, kg, km, listed, moment, percent
 from dffs.model import CostedPlan, Plant, Problem, Site, Stop
 from dffs.roads.land import land_rings
+from dffs.roads.shapes import Ends, leg_shapes, main_roads
 from dffs.roads.sphere import Box, Floats
-from dffs.roads.ways import Ends, main_roads, ways_of
 
 CREDITS = (
     "Natural Earth",
@@ -81,7 +81,7 @@ def route_map(
     if rough := _approximate(problem) & {stop.site for stop in stops}:
         legend.append(("approximate", _("Approximate position")))
     legs = [(a.site, b.site) for n in numbers for a, b in pairwise(plan.trips[n - 1].stops)]
-    ways = ways_of(source := problem.plant.settings.roads, legs)
+    ways = leg_shapes(source := problem.plant.settings.roads, legs)
     if source == "server" and any(a.position != b.position and (a.position, b.position) not in ways for a, b in legs):
         legend.append(("note", _("Legs that the routing server has not drawn are straight.")))
     trucks = [_trip(problem.plant, plan, n, ways, rough) for n in numbers]

@@ -82,7 +82,7 @@ class _Timeline:
         for late in False, True:
             self._draw_orders(trucks, late)
         for row, number in enumerate(trucks):
-            if (turn := self._turns.get(number)) and not turn.place:
+            if (turn := self._turns.get(number)) and not turn.position:
                 self._band(row, len(turn.trips))
 
     def _draw_orders(self, trucks: list[int], late: bool) -> None:

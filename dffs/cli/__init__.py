@@ -17,7 +17,7 @@ from dffs.cli.study import study
 from dffs.cli.tables import check, export, generate
 from dffs.faults import InputError
 from dffs.i18n import LANGUAGES, _, set_language
-from dffs.roads.table import SERVER_VARIABLE
+from dffs.roads.routers import SERVER_VARIABLE
 from dffs.version import __version__
 
 BAD_INPUT = 2

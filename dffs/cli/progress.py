@@ -10,7 +10,7 @@ from rich.console import Console
 
 from dffs.cli.inputs import tell
 from dffs.i18n import _, ngettext
-from dffs.roads import pacing
+from dffs.roads import reporting_progress
 from dffs.search import Progress, prepare
 
 SLOW_START_S = 3.0
@@ -55,7 +55,7 @@ def watched_search(algorithm: str) -> Iterator[tuple[threading.Event, Callable[[
                 raise KeyboardInterrupt
             bar.update(task, completed=done, description=_("Measuring the roads…"))
 
-        with pacing(measuring):
+        with reporting_progress(measuring):
             yield stop, show
 
 

@@ -17,7 +17,7 @@ from dffs.files.results import read_result
 from dffs.i18n import _
 from dffs.i18n.units import moment
 from dffs.model import Result
-from dffs.model.dates import recounted
+from dffs.model.dates import rebased_h
 from dffs.search.solver import make_request
 
 
@@ -115,7 +115,7 @@ def _hour(text: str, earlier: Result) -> float:
     except ValueError:
         remedy = _("Give a number of hours, a time like 2027-01-12 08:00, or “now”.")
         raise InputError([Fault(cause, remedy, value=text)]) from None
-    return recounted(0.0, time.replace(second=0, microsecond=0), start)
+    return rebased_h(0.0, time.replace(second=0, microsecond=0), start)
 
 
 def _truck_numbers(text: str) -> tuple[int, ...]:

@@ -16,7 +16,7 @@ from dffs.files.atomic import write_atomically
 from dffs.files.distances import distances_csv
 from dffs.files.reading import Choices
 from dffs.i18n import _
-from dffs.roads import pacing, road_notices, roads_of
+from dffs.roads import reporting_progress, road_notices, roads_of
 
 
 def distances(
@@ -57,7 +57,7 @@ def watched_measuring() -> Iterator[None]:
             bar.stop()
 
     try:
-        with pacing(show):
+        with reporting_progress(show):
             yield
     finally:
         if bar.live.is_started:

@@ -1,6 +1,6 @@
 """Groups of columns that several tables have in common."""
 
-from dffs.advice.comparing import Placement
+from dffs.advice.comparing import OrderAssignment
 from dffs.exports.table import Column, figures
 from dffs.i18n import _
 from dffs.i18n.names import place_name
@@ -28,7 +28,7 @@ def bulk_columns() -> list[Column]:
     return [figures(_("Weight"), "kg"), figures(_("Volume"), "m³", 1)]
 
 
-def whereabouts(plant: Plant, placement: Placement | None) -> tuple[str, str]:
+def whereabouts(plant: Plant, placement: OrderAssignment | None) -> tuple[str, str]:
     """Return an order's factories and trucks."""
     if placement is None:
         return "", ""

@@ -7,7 +7,7 @@ from dffs.i18n.hours import hours_in_words
 from dffs.i18n.names import machine_label, pause_label, stage_label
 from dffs.i18n.units import factory_name, hours, kg, listed, money, number, period
 from dffs.model import CostedPlan, Factory, Machine, Plant, Problem, Slot, machine_queues
-from dffs.model.pauses import changeover_spans, pauses
+from dffs.model.queues import changeover_spans, pauses
 
 MOST_PAUSES = 12
 

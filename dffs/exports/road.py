@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from dffs.advice import co2_by_order, late_orders
-from dffs.advice.comparing import Placement, placements
+from dffs.advice.comparing import OrderAssignment, order_assignments
+from dffs.advice.emissions import production_co2_by_order, tonne_km
 from dffs.advice.lateness import PARTS
-from dffs.advice.orders import production_co2_by_order, tonne_km
 from dffs.exports.cells import Row, bulk_columns, stop_cells, whereabouts
 from dffs.exports.table import Column, Table, figures
 from dffs.i18n import _
@@ -74,7 +74,7 @@ def stops_table(problem: Problem, plan: CostedPlan, truck: int) -> Table:
 
 def orders_table(problem: Problem, plan: CostedPlan) -> Table:
     """Each order's status, in the order book's order."""
-    placed, rows = placements(plan), []
+    placed, rows = order_assignments(plan), []
     truck_column, trucks = _trucks_by_order(placed)
     for order in problem.orders:
         late_h = None if order.due_h is None else plan.late_h.get(order.id, 0.0)
@@ -124,7 +124,7 @@ def late_table(problem: Problem, plan: CostedPlan, origin: Origin | None = None,
 def co2_table(problem: Problem, plan: CostedPlan) -> Table:
     """Each order's share of the trucks' CO2, with what it was shared by, and production's CO2 where that is given."""
     plant, shares, made = problem.plant, co2_by_order(problem, plan), production_co2_by_order(problem, plan)
-    truck_column, trucks = _trucks_by_order(placements(plan))
+    truck_column, trucks = _trucks_by_order(order_assignments(plan))
     hauled: dict[str, float] = defaultdict(float)
     for job in plan.jobs:
         hauled[job.order] += tonne_km(problem, job)
@@ -145,7 +145,7 @@ def co2_table(problem: Problem, plan: CostedPlan) -> Table:
     return Table.of(plant, _("CO₂ per order"), columns, rows).without_empty_columns()
 
 
-def _trucks_by_order(placed: Mapping[str, Placement]) -> tuple[Column, Mapping[str, int | str]]:
+def _trucks_by_order(placed: Mapping[str, OrderAssignment]) -> tuple[Column, Mapping[str, int | str]]:
     """Return a column of numbers, which sort as such, unless some order needs several trucks."""
     if all(len(placement.trucks) == 1 for placement in placed.values()):
         return figures(_("Truck")), {order: min(placement.trucks) for order, placement in placed.items()}

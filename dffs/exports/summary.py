@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from dffs.advice import (
     compare_plans,
-    describe_rule_of_thumb,
+    describe_greedy_baseline,
     diagnose,
+    greedy_baseline,
     marks,
-    rule_of_thumb,
     saving_sentences,
     trade_off_sentence,
 )
@@ -45,9 +45,9 @@ def summarise(result: Result, plan_number: int) -> Summary:
 
     if (origin := result.origin) is None:
         try:
-            rivals = {_("Rule of thumb"): (rival := rule_of_thumb(problem))}
+            rivals = {_("Rule of thumb"): (rival := greedy_baseline(problem))}
             verdicts += saving_sentences(plant, plan, rival)
-            notes.append(describe_rule_of_thumb())
+            notes.append(describe_greedy_baseline())
         except InputError:  # It drives other legs than the result has kept.
             rivals = {}
             notes.append(_("The rule of thumb is left out, since it needs the routing server."))

@@ -120,7 +120,7 @@ def _other_trips(plant: Plant, plan: CostedPlan, turn: Turn) -> str:
     if turn.previous:
         back = moment(plan.trips[turn.previous - 1].end_h, start)
         said.append(_("back from its trip as truck {number} at {time}", number=turn.previous, time=back))
-    for number in turn.trips[turn.place + 1 : turn.place + 2]:
+    for number in turn.trips[turn.position + 1 : turn.position + 2]:
         again = moment(plan.trips[number - 1].start_h, start)
         said.append(_("goes out again as truck {number} at {time}", number=number, time=again))
     return " · ".join(said)

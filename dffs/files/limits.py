@@ -11,7 +11,7 @@ from msgspec import Struct
 from dffs.files.plant.plant import MAX_MACHINES
 from dffs.files.table.values import LARGEST, LARGEST_COUNT
 from dffs.model import CostedPlan, Origin, Plan, Problem, Search
-from dffs.model.loads import MAX_LOADS
+from dffs.model.splitting import MAX_LOADS
 
 LARGEST_FIGURE = LARGEST**4
 """For what is worked out from the inputs. Its square is still a number."""

@@ -6,7 +6,7 @@ from string import ascii_uppercase
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, listed
 from dffs.model import Activity, CostedPlan, Plant, Stop
-from dffs.model.pauses import Pause
+from dffs.model.queues import Pause
 from dffs.model.vehicles import Turn, turns
 
 
@@ -37,7 +37,7 @@ def turn_label(turn: Turn) -> str:
     while rest:
         rest, letter = divmod(rest - 1, len(ascii_uppercase))
         letters = ascii_uppercase[letter] + letters
-    return _("Vehicle {name}, trip {turn} of {trips}", name=letters, turn=turn.place + 1, trips=len(turn.trips))
+    return _("Vehicle {name}, trip {turn} of {trips}", name=letters, turn=turn.position + 1, trips=len(turn.trips))
 
 
 def truck_labels(plan: CostedPlan) -> dict[int, str]:

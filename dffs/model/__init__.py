@@ -27,7 +27,7 @@ from dffs.model.problem import Lot, Order, OrderLine, Problem, Shipment, measure
 from dffs.model.queues import Slot, machine_queues
 from dffs.model.result import MOVED_BY_HAND, Checkpoint, Ending, Origin, Point, Result, Search, best_plans
 from dffs.model.rules import BrokenRuleError, check_rules
-from dffs.model.starts import share_vehicles, well_started
+from dffs.model.starts import share_vehicles, with_best_start
 from dffs.model.trips import cargo, drive, earliest_start_h
 
 __all__ = [
@@ -88,5 +88,5 @@ __all__ = [
     "numbered_like",
     "share_vehicles",
     "stock_levels",
-    "well_started",
+    "with_best_start",
 ]

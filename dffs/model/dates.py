@@ -12,7 +12,7 @@ def with_start(plant: Plant, start: datetime) -> Plant:
     """Return a plant with another start, and its downtime on the same dates."""
     old = plant.settings.plan_start
     downtime = tuple(
-        replace(stop, from_h=recounted(stop.from_h, old, start), to_h=recounted(stop.to_h, old, start))
+        replace(stop, from_h=rebased_h(stop.from_h, old, start), to_h=rebased_h(stop.to_h, old, start))
         for stop in plant.downtime
     )
     return replace(plant, settings=replace(plant.settings, plan_start=start), downtime=downtime)
@@ -22,12 +22,12 @@ def on_same_dates(orders: tuple[Order, ...], old: datetime | None, new: datetime
     """Return orders with their due and earliest times counted from a new start."""
 
     def anew(hour: float | None) -> float | None:
-        return None if hour is None else recounted(hour, old, new)
+        return None if hour is None else rebased_h(hour, old, new)
 
     return tuple(replace(order, due_h=anew(order.due_h), earliest_h=anew(order.earliest_h)) for order in orders)
 
 
-def recounted(hour: float, old: datetime | None, new: datetime | None) -> float:
+def rebased_h(hour: float, old: datetime | None, new: datetime | None) -> float:
     """Return an hour from one start as an hour from another. Without both starts there is no date to keep."""
     if old is None or new is None or old == new:
         return hour

@@ -57,7 +57,7 @@ def commitments(problem: Problem, origin: Origin | None) -> Commitments:
         return Commitments(0.0, {}, {}, {}, (), ())
     plan, now_h, plant = origin.plan, origin.now_h, problem.plant
     starts_h, sealed, together = started_trucks(plan, now_h), [], []
-    for number, (truck, aboard) in enumerate(zip(plan.trucks, riders(problem, plan), strict=True), start=1):
+    for number, (truck, aboard) in enumerate(zip(plan.trucks, shipments_by_truck(problem, plan), strict=True), start=1):
         if number in starts_h or number in origin.locked_trucks:
             sealed.append(KeptTruck(number, replace(truck, start_h=starts_h.get(number)), tuple(aboard)))
         elif aboard and origin.keep_assignments:
@@ -112,7 +112,7 @@ def started_trucks(plan: Plan, now_h: float) -> dict[int, float]:
     return {number: start_h for number, start_h in enumerate(starts_h, start=1) if start_h < now_h}
 
 
-def riders(problem: Problem, earlier: Plan) -> list[list[int]]:
+def shipments_by_truck(problem: Problem, earlier: Plan) -> list[list[int]]:
     """For each truck of an earlier plan, return the positions in `problem.shipments` of what it would carry now."""
     by_job = {lot.job: number for number, shipment in enumerate(problem.shipments) for lot in shipment.lots}
     by_order = {shipment.order: number for number, shipment in reversed(list(enumerate(problem.shipments)))}

@@ -12,7 +12,7 @@ from dffs.model.fields import SLACK
 
 DAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
 WEEK_H = 168.0
-CRUMB_H = 1e-7
+NEGLIGIBLE_WORK_H = 1e-7
 """Less work than this is rounding noise: it is not begun before a closing, nor carried over one."""
 
 Span = tuple[float, float]
@@ -104,12 +104,12 @@ class Calendar:
         """Return when work that may begin at an hour really starts and ends. It pauses while the calendar is closed."""
         if self.always_open or hours <= 0:
             return from_h, from_h + hours
-        start_h, spans = math.inf, self._spans_from(from_h + CRUMB_H)
+        start_h, spans = math.inf, self._spans_from(from_h + NEGLIGIBLE_WORK_H)
         while True:
             opens_h, closes_h = next(spans)
             resumes_h = max(opens_h, from_h)
             start_h = min(start_h, resumes_h)
-            if resumes_h + hours <= closes_h + CRUMB_H:
+            if resumes_h + hours <= closes_h + NEGLIGIBLE_WORK_H:
                 return start_h, min(resumes_h + hours, closes_h)
             hours -= closes_h - resumes_h
 

@@ -9,8 +9,8 @@ from msgspec import Struct
 
 from dffs.model.fields import Count, Latitude, Longitude, NonNegative
 from dffs.model.hours import Calendar, calendar
-from dffs.model.loads import Goods, cut_book, travels_whole
 from dffs.model.plant import Leg, Plant, Site
+from dffs.model.splitting import Goods, split_into_loads, travels_whole
 
 
 class OrderLine(Struct, frozen=True):
@@ -110,7 +110,7 @@ class Problem(Struct, frozen=True, dict=True):
 
         book = {order.id: _goods(order.lines) for order in self.orders}
         kept = {order: list(map(_goods, loads)) for order, loads in self.kept_loads if order in book}
-        loads = cut_book(self.plant, book, self._trip_km, kept)
+        loads = split_into_loads(self.plant, book, self._trip_km, kept)
         return tuple(
             Shipment(order.id, tuple(lot(order, *part) for part in load), *self.plant.bulk(load))
             for order in self.orders

@@ -112,7 +112,7 @@ def best_plans(plans: Iterable[CostedPlan]) -> tuple[CostedPlan, ...]:
     return tuple(front)
 
 
-def distinct_places(front: Sequence[Point]) -> list[int]:
+def distinct_indices(front: Sequence[Point]) -> list[int]:
     """Return the places, on a front that runs from the cheapest, of the plans that differ by more than a rounding.
 
     Of two with the same CO2 the cheaper stays, and of two with the same cost the greener. The cheapest always stays.

@@ -14,7 +14,7 @@ from dffs.model.problem import Problem
 from dffs.model.trips import drive, earliest_start_h
 
 
-def well_started(problem: Problem, truck: Truck, jobs: Mapping[str, Job], no_sooner_h: float = 0.0) -> Truck:
+def with_best_start(problem: Problem, truck: Truck, jobs: Mapping[str, Job], no_sooner_h: float = 0.0) -> Truck:
     """Return a truck that starts as late as it can without ending later, or adding to any order's lateness.
 
     A wait that serves as the driver's rest is kept where a rest on the road would end the trip later. A truck whose
@@ -101,7 +101,7 @@ def _queued(problem: Problem, truck: Truck, jobs: Mapping[str, Job], taken: Sequ
         if _most_at_once(meanwhile) < vehicles:
             break
         if free_h > out_h:
-            truck = well_started(problem, truck, jobs, free_h)
+            truck = with_best_start(problem, truck, jobs, free_h)
             out_h, back_h = _away(problem, truck, jobs)
     return truck
 

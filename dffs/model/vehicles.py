@@ -12,11 +12,11 @@ class Turn(NamedTuple):
 
     vehicle: int
     trips: tuple[int, ...]
-    place: int
+    position: int
 
     @property
     def previous(self) -> int | None:
-        return self.trips[self.place - 1] if self.place else None
+        return self.trips[self.position - 1] if self.position else None
 
 
 def turns(plan: CostedPlan) -> dict[int, Turn]:
@@ -26,9 +26,9 @@ def turns(plan: CostedPlan) -> dict[int, Turn]:
         driven[plan.vehicles[number - 1]].append(number)
     shared = [tuple(trips) for _first, trips in sorted(driven.items()) if len(trips) > 1]
     return {
-        number: Turn(vehicle, trips, place)
+        number: Turn(vehicle, trips, position)
         for vehicle, trips in enumerate(shared)
-        for place, number in enumerate(trips)
+        for position, number in enumerate(trips)
     }
 
 

@@ -2,7 +2,6 @@
 
 from dffs.replanning.handover import Changes, hand_over
 from dffs.replanning.moves import try_move
-from dffs.replanning.replan import parent_plan, replan
-from dffs.replanning.saving import gentleness_sentence
+from dffs.replanning.replan import gentleness_sentence, parent_plan, replan
 
 __all__ = ["Changes", "gentleness_sentence", "hand_over", "parent_plan", "replan", "try_move"]

@@ -11,7 +11,7 @@ from dffs.model import SLACK, CostedPlan, Order, Plan, Plant, Trip, cargo
 from dffs.model.frozen import begun_work, started_trucks
 
 
-def trips_over(plan: CostedPlan, plant: Plant, now_h: float) -> set[int]:
+def finished_trips(plan: CostedPlan, plant: Plant, now_h: float) -> set[int]:
     """Return the places, from 0, of the trucks that can be left behind with their orders.
 
     They have unloaded everything, and are free again if today's plant counts their type. A split order goes whole.
@@ -23,14 +23,14 @@ def trips_over(plan: CostedPlan, plant: Plant, now_h: float) -> set[int]:
         if (trip.end_h + (kind.turnaround_h or 0.0) if kind and counted else _unloaded_h(trip)) <= now_h + SLACK:
             over.add(number - 1)
     while True:
-        still_open = orders_on(plan, set(range(len(plan.trucks))) - over)
+        still_open = orders_on_trucks(plan, set(range(len(plan.trucks))) - over)
         held = {place for place in over if any(d.order in still_open for d in plan.trucks[place].deliveries)}
         if not held:
             return over
         over -= held
 
 
-def orders_on(plan: Plan, places: Collection[int]) -> set[str]:
+def orders_on_trucks(plan: Plan, places: Collection[int]) -> set[str]:
     return {delivery.order for place in places for delivery in plan.trucks[place].deliveries}
 
 
@@ -41,7 +41,7 @@ def orders_under_way(plan: Plan, now_h: float) -> set[str]:
 
 
 def orders_sent(plan: Plan, now_h: float) -> set[str]:
-    return orders_on(plan, [number - 1 for number in started_trucks(plan, now_h)])
+    return orders_on_trucks(plan, [number - 1 for number in started_trucks(plan, now_h)])
 
 
 def in_full(order: Order, earlier: Order, plan: CostedPlan, now_h: float) -> Order:

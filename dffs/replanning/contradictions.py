@@ -1,19 +1,46 @@
 """Changes to the orders that the past, a lock or the kept assignments do not allow."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
+from msgspec.structs import replace
+
+from dffs.advice.comparing import SHIFT_H
 from dffs.faults import Fault
 from dffs.i18n import _, sentences
+from dffs.i18n.names import machine_label
 from dffs.i18n.units import factory_name, moment, product_name
-from dffs.model import Job, Lot, Origin, Plant, Problem, Shipment, Truck
-from dffs.model.frozen import begun_work, earlier_problem, riders, started_trucks
+from dffs.model import (
+    SLACK,
+    Calendar,
+    Downtime,
+    Job,
+    Lot,
+    Machine,
+    Operation,
+    Origin,
+    Plan,
+    Plant,
+    Problem,
+    Shipment,
+    Trip,
+    Truck,
+    cargo,
+    drive,
+)
+from dffs.model.dates import rebased_h
+from dffs.model.frozen import MachineKey, begun_work, earlier_problem, shipments_by_truck, started_trucks
+from dffs.model.hours import Span
+from dffs.model.trips import assign_vehicles
 
 
 def order_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:
     """Yield a fault, naming the order, for each change that cannot be made. Trucks are called by these `numbers`."""
     earlier, started = earlier_problem(problem, origin), started_trucks(origin.plan, origin.now_h)
     yield from _changed_jobs(problem, earlier, origin)
-    for place, (truck, carried) in enumerate(zip(origin.plan.trucks, riders(problem, origin.plan), strict=True)):
+    for place, (truck, carried) in enumerate(
+        zip(origin.plan.trucks, shipments_by_truck(problem, origin.plan), strict=True)
+    ):
         shipments = [problem.shipments[shipment] for shipment in carried]
         if place + 1 in started:
             remedy = _("Put the order back as it was, and enter anything extra as a new order.")
@@ -128,3 +155,189 @@ def _resized(problem: Problem, earlier: Problem, shipments: list[Shipment]) -> l
     """Return the orders to blame for a load that no longer fits: those whose lines changed, or else the first."""
     orders = list(dict.fromkeys(shipment.order for shipment in shipments))
     return [order for order in orders if problem.order[order].lines != earlier.order[order].lines] or orders[:1]
+
+
+def plant_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:
+    """Yield what today's plant would undo of the work begun, at most once a machine, and of the sealed trucks."""
+    if (earlier := origin.plant) is None:
+        return
+    plant, begun = problem.plant, begun_work(origin.plan, origin.now_h)
+    lost: dict[tuple[str, str], Job] = {}
+    for job in (job for job in origin.plan.jobs if job.job in begun):
+        able = job.factory in plant.makers.get(job.product, ())
+        if not able or _stages_changed(earlier, plant, job, len(begun[job.job])):
+            lost.setdefault((job.factory, job.product), job)
+    for job in lost.values():
+        cause = _("Today’s plant does not make order {order} as it was begun.", order=job.order)
+        yield Fault(
+            sentences(cause, making_began(earlier, job)),
+            _("Keep its factory, routing and machines until it is delivered."),
+        )
+    if not lost:
+        for key, queue in _begun_queues(origin.plan, origin.now_h).items():
+            if fault := _machine_fault(earlier, plant, key, queue, origin.now_h):
+                yield fault
+    yield from _truck_faults(plant, origin, numbers)
+
+
+def trip_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:
+    """Yield the started trucks whose past would be timed otherwise, and the counts below what has gone out."""
+    earlier, jobs = earlier_problem(problem, origin), {job.job: job for job in origin.plan.jobs}
+    started = {number: origin.plan.trucks[number - 1] for number in started_trucks(origin.plan, origin.now_h)}
+    trips, start = [drive(problem, truck, jobs) for truck in started.values()], problem.plant.settings.plan_start
+    for (number, truck), trip in zip(started.items(), trips, strict=True):
+        for (place, was_h), (_place, is_h) in zip(_moments(drive(earlier, truck, jobs)), _moments(trip), strict=False):
+            if min(was_h, is_h) < origin.now_h and abs(is_h - was_h) >= SHIFT_H:
+                cause = _(
+                    "It was at {place} at {was}, which today’s orders and plant would make {time}.",
+                    place=factory_name(earlier.plant, place),
+                    was=moment(was_h, start),
+                    time=moment(is_h, start),
+                )
+                remedy = _(
+                    "Leave its speed, distances, opening hours and loading times as they were, or start a new run."
+                )
+                yield Fault(sentences(sealed_because(numbers[number - 1], started=True), cause), remedy)
+                break
+    vehicles = list(zip(started.values(), assign_vehicles(problem.plant, list(started.values()), trips), strict=True))
+    for kind in problem.plant.truck_types:
+        out = len({vehicle for truck, vehicle in vehicles if truck.truck_type == kind.id})
+        if kind.count is not None and out > kind.count and kind.count != earlier.plant.truck_type[kind.id].count:
+            cause = _(
+                "Trucks of type {type} that have gone out: {out}. Today’s plant has {count}.",
+                type=kind.id,
+                out=out,
+                count=kind.count,
+            )
+            yield Fault(cause, _("Count those that have gone out too."))
+
+
+def with_hours_worked(today: Plant, earlier: Plant, plan: Plan, now_h: float) -> Plant:
+    """Let longer shifts hold from `now_h` only: where begun work paused, and today's plant is open, add downtime.
+
+    The plan and `now_h` are on the earlier plant's clock.
+    """
+    starts, rows = (earlier.settings.plan_start, today.settings.plan_start), []
+    for key, queue in _begun_queues(plan, now_h).items():
+        was, machine = _machine(earlier, key), _machine(today, key)
+        if was is None or machine is None:
+            continue
+        for job in queue:
+            for pause in _pauses(was.calendar, job.operations[key[1]], now_h):
+                from_h, to_h = (rebased_h(hour, *starts) for hour in pause)
+                if machine.calendar.open_h(from_h, to_h) > SLACK / 2:
+                    rows.append(Downtime(key[0], key[1] + 1, key[2], from_h, to_h, _("Not worked")))
+    return replace(today, downtime=(*today.downtime, *rows)) if rows else today
+
+
+def _pauses(calendar: Calendar, operation: Operation, now_h: float) -> list[Span]:
+    """Return the stretches before an hour in which an operation stood still."""
+    until_h = min(operation.end_h, now_h)
+    spans = [*calendar.spans(operation.start_h, until_h), (until_h, until_h)]
+    return [(before[1], after[0]) for before, after in pairwise(spans) if after[0] > before[1]]
+
+
+def _begun_queues(plan: Plan, now_h: float) -> dict[MachineKey, list[Job]]:
+    """Return the jobs that each machine has begun, in order."""
+    begun, queues = begun_work(plan, now_h), dict[MachineKey, list[Job]]()
+    steps = [(step, stage, job) for job in plan.jobs for stage, step in enumerate(begun.get(job.job, ()))]
+    for step, stage, job in sorted(steps, key=lambda found: found[0].start_h):
+        if step.end_h > step.start_h:
+            queues.setdefault((job.factory, stage, step.machine), []).append(job)
+    return queues
+
+
+def _machine(plant: Plant, key: MachineKey) -> Machine | None:
+    factory, stage, number = key
+    machines = plant.floor[factory][stage].machines if factory in plant.floor and stage < plant.stages else ()
+    return machines[number - 1] if number <= len(machines) else None
+
+
+def _stages_changed(earlier: Plant, plant: Plant, job: Job, stages: int) -> bool:
+    """Tell whether one of a job's first stages took time and takes none today, or the other way round."""
+    was, minutes = (side.routing[job.factory, job.product].minutes[:stages] for side in (earlier, plant))
+    return list(map(bool, was)) != list(map(bool, minutes))
+
+
+def _machine_fault(earlier: Plant, plant: Plant, key: MachineKey, queue: Sequence[Job], now_h: float) -> Fault | None:
+    """Return the first begun operation of a machine that could not have run so in today's plant."""
+    factory, stage, number = key
+    was, machine, previous = earlier.floor[factory][stage].machines[number - 1], _machine(plant, key), None
+    for job in queue:
+        if found := _objection(plant, was, machine, stage, job, previous, now_h):
+            operation, start = job.operations[stage], plant.settings.plan_start
+            did = _(
+                "{machine} in {factory} began {product} for order {order} at {start}, to end at {end}.",
+                machine=machine_label(earlier, factory, stage, number),
+                factory=factory_name(earlier, factory),
+                product=product_name(earlier, job.product),
+                order=job.order,
+                start=moment(operation.start_h, start),
+                end=moment(operation.end_h, start),
+            )
+            return Fault(sentences(did, found.cause), found.remedy)
+        previous = job
+    return None
+
+
+def _objection(
+    plant: Plant, was: Machine, machine: Machine | None, stage: int, job: Job, previous: Job | None, now_h: float
+) -> Fault | None:
+    if machine is None or not machine.makes(job.product):
+        remedy = _("Keep the machine as it was, and enter the time from now on as downtime.")
+        return Fault(_("Today’s plant lacks that machine, or does not let it make that product."), remedy)
+    operation, start = job.operations[stage], plant.settings.plan_start
+    start_h, end_h = machine.run(plant.work_h(job.factory, job.product, job.quantity)[stage], operation.start_h)
+    past = operation.start_h, min(operation.end_h, now_h)
+    gained_h = machine.calendar.open_h(*past) - was.calendar.open_h(*past)
+    ends_well = abs(end_h - operation.end_h) <= SLACK / 2 or min(end_h, operation.end_h) > now_h
+    free_h, changeover_h = operation.start_h, 0.0
+    if previous:
+        free_h = previous.operations[stage].end_h
+        changeover_h = plant.floor[job.factory][stage].changeover_h(previous.product, job.product)
+    changed_over = machine.calendar.open_h(free_h, operation.start_h) >= changeover_h - SLACK
+    if abs(start_h - operation.start_h) <= SLACK / 2 and ends_well and gained_h <= SLACK and changed_over:
+        return None
+
+    in_the_way = [stop for stop in machine.downtime if stop.from_h < past[1] and stop.to_h > free_h]
+    if new := [
+        stop for stop in in_the_way if was.calendar.open_h(max(stop.from_h, free_h), min(stop.to_h, past[1])) > SLACK
+    ]:
+        times = {"start": moment(new[0].from_h, start), "end": moment(new[0].to_h, start)}
+        remedy = _(
+            "If it did stop then, re-plan from {start}. Otherwise let the downtime begin later.", start=times["start"]
+        )
+        return Fault(_("Today’s plant has it down from {start} until {end}.", **times), remedy)
+    if gained_h > SLACK:
+        remedy = _("Enter those hours as downtime, or carry on to today, which lets new shifts hold from now on.")
+        return Fault(_("Today’s plant has it open in hours that were not worked."), remedy)
+    if not changed_over:
+        remedy = _("Leave the changeover and the shifts as they were, or start a new run.")
+        return Fault(_("Today’s plant leaves no time for the changeover before that."), remedy)
+    cause = _(
+        "With today’s shifts, speed and minutes it would run from {start} until {end}.",
+        start=moment(start_h, start),
+        end=moment(end_h, start),
+    )
+    return Fault(cause, _("Leave them as they were and enter shorter hours as downtime, or start a new run."))
+
+
+def _truck_faults(plant: Plant, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:
+    jobs, started = {job.job: job for job in origin.plan.jobs}, started_trucks(origin.plan, origin.now_h)
+    for number in sorted({*started, *origin.locked_trucks}):
+        truck = origin.plan.trucks[number - 1]
+        carried, kind = cargo(truck, jobs), plant.truck_type.get(truck.truck_type)
+        if not all(job.factory in plant.makers.get(job.product, ()) for job in carried):
+            cause = _("In today’s plant, its cargo cannot be made where it is loaded.")
+        elif kind is None or not plant.fits(kind, *plant.bulk((job.product, job.quantity) for job in carried)):
+            cause = _("Today’s plant has no truck of type {type} that holds its cargo.", type=truck.truck_type)
+        else:
+            continue
+        remedy = _("Leave that as it was until the truck is back.") if number in started else _("Unlock the truck.")
+        yield Fault(sentences(sealed_because(numbers[number - 1], started=number in started), cause), remedy)
+
+
+def _moments(trip: Trip) -> Iterator[tuple[str, float]]:
+    """Yield each arrival, service and departure of a trip, with its place."""
+    for stop in trip.stops:
+        yield from ((stop.site.name, hour) for hour in (stop.arrival_h, *stop.served_h, stop.departure_h))

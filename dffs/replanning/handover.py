@@ -1,9 +1,10 @@
 """From an earlier plan and today's orders and plant, to the problem and the origin that a re-plan starts from."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -11,16 +12,29 @@ from msgspec.structs import replace
 from dffs.faults import Fault, InputError
 from dffs.i18n import _, sentences
 from dffs.i18n.units import listed, moment
-from dffs.model import CostedPlan, Order, Origin, Plan, Plant, Problem, Result
-from dffs.model.dates import on_same_dates, recounted, with_start
+from dffs.model import CostedPlan, Job, Operation, Order, OrderLine, Origin, Plan, Plant, Problem, Result
+from dffs.model.dates import on_same_dates, rebased_h, with_start
 from dffs.model.frozen import begun_work, last_runs, started_trucks
-from dffs.replanning.carrying import as_sent, in_full, orders_on, orders_sent, orders_under_way, reused_ids, trips_over
-from dffs.replanning.clock import Start, plan_from, plant_from, runs_from
-from dffs.replanning.contradictions import order_contradictions
-from dffs.replanning.plant_changes import plant_contradictions, trip_contradictions, with_hours_worked
-from dffs.replanning.truckloads import with_earlier_loads
+from dffs.model.result import LastRun
+from dffs.replanning.carrying import (
+    as_sent,
+    finished_trips,
+    in_full,
+    orders_on_trucks,
+    orders_sent,
+    orders_under_way,
+    reused_ids,
+)
+from dffs.replanning.contradictions import (
+    order_contradictions,
+    plant_contradictions,
+    trip_contradictions,
+    with_hours_worked,
+)
 from dffs.roads import carry_legs
 from dffs.search.solver import unplannable
+
+Start = datetime | None
 
 LATEST_H = 100_000.0
 NAMED = 8
@@ -58,7 +72,7 @@ def hand_over(result: Result, plan_number: int, changes: Changes) -> Handover:
 
 def earliest_now_h(result: Result, plant: Plant | None = None) -> float:
     """Return a re-plan's usual hour: that of the last one, or the start of today's plant if that is later."""
-    starts_h = recounted(0.0, plant.settings.plan_start, result.problem.plant.settings.plan_start) if plant else 0.0
+    starts_h = rebased_h(0.0, plant.settings.plan_start, result.problem.plant.settings.plan_start) if plant else 0.0
     return max(result.origin.now_h if result.origin else 0.0, starts_h)
 
 
@@ -75,14 +89,14 @@ class _Handing:
         if self.today.settings.plan_start is None and start is not None:
             self.today = with_start(self.today, start)
         self.start: Start = start or self.today.settings.plan_start
-        self.today_h = recounted(0.0, self.today.settings.plan_start, self.start)
+        self.today_h = rebased_h(0.0, self.today.settings.plan_start, self.start)
         self.book = {order.id: order for order in changes.orders}
 
     def over(self) -> Handover:
         _refuse(self._bad_requests())
         plan, carry_on = self.plan, self.changes.carry_on
-        over = trips_over(plan, self.today, self.now_h) if carry_on else set()
-        gone = orders_on(plan, over)
+        over = finished_trips(plan, self.today, self.now_h) if carry_on else set()
+        gone = orders_on_trucks(plan, over)
         # Orders delivered on earlier days are remembered while the books still list them, so as not to be made again.
         delivered = [order for order in self.last.delivered if order.id in self.book or not carry_on]
         delivered += [replace(o, due_h=None, earliest_h=None) for o in self.earlier.orders if o.id in gone]
@@ -168,7 +182,7 @@ class _Handing:
         """Put today's orders and plant, and the origin, on the new clock."""
         old, new, earlier, today = self.start, self._new_start(origin), self.earlier.plant, self.today
         last_from_h = self.last.hours_from_h or 0.0
-        from_h = recounted(self.today_h if origin.hours_from_h is None else origin.hours_from_h, old, new)
+        from_h = rebased_h(self.today_h if origin.hours_from_h is None else origin.hours_from_h, old, new)
 
         def span_h(plant: Plant, factory: str) -> float:
             """A plant's hours count from its start, but those that a re-plan has extended count from where it did."""
@@ -184,12 +198,12 @@ class _Handing:
             today = with_hours_worked(today, earlier, origin.plan, self.now_h)
         orders = *on_same_dates(book, today.settings.plan_start, new), *on_same_dates(carried, old, new)
         plant = on_new_clock(today, from_h)
-        earlier = on_new_clock(earlier, from_h if self.changes.carry_on else max(recounted(last_from_h, old, new), 0.0))
+        earlier = on_new_clock(earlier, from_h if self.changes.carry_on else max(rebased_h(last_from_h, old, new), 0.0))
         return Problem(orders, plant), replace(
             origin,
             orders=on_same_dates(origin.orders, old, new),
             plan=plan_from(origin.plan, old, new),
-            now_h=recounted(self.now_h, old, new),
+            now_h=rebased_h(self.now_h, old, new),
             plant=None if earlier == plant else earlier,
             last_runs=runs_from(origin.last_runs, plant, old),
             hours_from_h=None if origin.hours_from_h is None else from_h,
@@ -227,3 +241,74 @@ def _sum_h(from_h: float, span_h: float, was_h: float) -> float:
 def _refuse(faults: Iterable[Fault]) -> None:
     if found := list(dict.fromkeys(faults)):
         raise InputError(found)
+
+
+def plan_from(plan: Plan, old: Start, new: Start) -> Plan:
+    """Return a plan on another clock. Only stages of no minutes may lie before its start, and they move up to it."""
+
+    def anew(hour: float) -> float:
+        return max(rebased_h(hour, old, new), 0.0)
+
+    def moved(job: Job) -> Job:
+        return replace(
+            job, operations=tuple(Operation(o.machine, anew(o.start_h), anew(o.end_h)) for o in job.operations)
+        )
+
+    trucks = (truck if truck.start_h is None else replace(truck, start_h=anew(truck.start_h)) for truck in plan.trucks)
+    return Plan(tuple(map(moved, plan.jobs)), tuple(trucks))
+
+
+def runs_from(runs: tuple[LastRun, ...], plant: Plant, old: Start) -> tuple[LastRun, ...]:
+    """Return the runs on a plant's clock, but for those of a machine or a product that it no longer has."""
+    return tuple(
+        replace(run, end_h=rebased_h(run.end_h, old, plant.settings.plan_start))
+        for run in runs
+        if run.product in plant.product
+        and run.factory in plant.factory
+        and run.machine <= plant.factory[run.factory].machines[run.stage - 1]
+    )
+
+
+def plant_from(plant: Plant, start: Start, available_h: dict[str, float]) -> Plant:
+    """Return a plant with another start and hours, without the downtime that is over by then."""
+    if start is not None and start != plant.settings.plan_start:
+        plant = with_start(plant, start)
+        plant = replace(plant, downtime=tuple(stop for stop in plant.downtime if stop.to_h > 0))
+    return replace(plant, factories=tuple(replace(f, available_h=available_h[f.id]) for f in plant.factories))
+
+
+Loads = tuple[tuple[OrderLine, ...], ...]
+
+
+def with_earlier_loads(problem: Problem, origin: Origin) -> Problem:
+    """Return a problem whose unchanged split orders have the earlier plan's truckloads, if those can still travel."""
+    jobs, earlier = {job.job: job for job in origin.plan.jobs}, defaultdict(list)
+    for truck in origin.plan.trucks:
+        for delivery in truck.deliveries:
+            earlier[delivery.order].append([jobs[job] for job in delivery.jobs])
+    split = (order for order in problem.orders if problem.may_split(order))
+    kept = tuple((order.id, loads) for order in split if (loads := _loads(problem.plant, order, earlier[order.id])))
+    keeping = replace(problem, kept_loads=kept)
+    return problem if keeping.shipments == problem.shipments else keeping
+
+
+def _loads(plant: Plant, order: Order, earlier: list[list[Job]]) -> Loads:
+    """Return the earlier loads in the order that gives each job its earlier id, or none if they no longer serve."""
+    lines, made = {line.product: line for line in order.lines}, defaultdict[str, int](int)
+    for job in (job for load in earlier for job in load):
+        made[job.product] += job.quantity
+    if made != {product: line.quantity for product, line in lines.items()}:
+        return ()
+    bulks = (plant.bulk((job.product, job.quantity) for job in load) for load in earlier)
+    if not all(any(plant.fits(kind, *bulk) for kind in plant.truck_types if kind.count != 0) for bulk in bulks):
+        return ()
+    # A product's jobs are numbered as they are cut, so a load comes after those with its products' lower numbers.
+    waiting, cut = sorted(earlier, key=lambda load: load[0].job), []
+    while waiting:
+        lowest: dict[str, str] = {}
+        for job in sorted((job for load in waiting for job in load), key=lambda job: (len(job.job), job.job)):
+            lowest.setdefault(job.product, job.job)
+        load = next((load for load in waiting if all(lowest[job.product] == job.job for job in load)), waiting[0])
+        waiting.remove(load)
+        cut.append(tuple(replace(lines[job.product], quantity=job.quantity) for job in load))
+    return tuple(cut)

@@ -9,8 +9,8 @@ from dffs.i18n import _
 from dffs.i18n.units import factory_name, product_name
 from dffs.model import CostedPlan, Origin, Plan, Problem, Truck, cargo, cost_plan, numbered_like
 from dffs.replanning.contradictions import making_began, sealed_because
-from dffs.replanning.floor import Jobs
-from dffs.replanning.revising import Reviser, Revision
+from dffs.replanning.rescheduling import Jobs
+from dffs.replanning.revision import Reviser, Revision
 
 
 def try_move(
@@ -34,7 +34,7 @@ def try_move(
     origin = replace(origin, plan=plan) if origin else Origin("", 1, problem.orders, plan)
     revision = Revision({job.job: job for job in plan.jobs}, plan.trucks)
     reviser = Reviser(problem, origin, cost_plan(problem, plan), revision.jobs)
-    carriers = list(reviser.promises.served_h[order_id])
+    carriers = list(reviser.baseline.served_h[order_id])
     for place in carriers if truck is None else [*carriers, truck - 1]:
         if place in reviser.sealed:
             _refuse(sealed_because(place + 1, started=place in reviser.started))
@@ -88,13 +88,13 @@ def _carried_by(reviser: Reviser, revision: Revision, order_id: str, source: int
         options = [truck for truck in alone if reviser.fits(truck, jobs)]
 
     def price(truck: Truck) -> tuple[float, float]:
-        upset = reviser.upset(target, truck, jobs)
-        return upset.violation, upset.cost
+        disruption = reviser.disruption(target, truck, jobs)
+        return disruption.violation, disruption.cost
 
     timed = sorted((reviser.timed(target, truck, jobs) for truck in options), key=price)
     cheapest = {truck.truck_type: truck for truck in reversed(timed)}
     judged = [reviser.judged(revision.with_truck(target, truck)) for truck in cheapest.values()]
-    return min(judged, key=lambda option: (option.upset.violation, option.upset.cost)).revision
+    return min(judged, key=lambda option: (option.disruption.violation, option.disruption.cost)).revision
 
 
 def _refuse_overload(problem: Problem, jobs: Jobs, truck: Truck, number: int) -> NoReturn:

@@ -7,6 +7,8 @@ from contextlib import suppress
 from msgspec.structs import replace
 
 from dffs.advice import compare_plans
+from dffs.i18n import _, sentences
+from dffs.i18n.units import kg, money, number, percent
 from dffs.model import (
     BrokenRuleError,
     CostedPlan,
@@ -19,7 +21,7 @@ from dffs.model import (
 )
 from dffs.model.frozen import earlier_problem, started_trucks
 from dffs.model.result import FreeSearch
-from dffs.replanning.carrying import orders_on
+from dffs.replanning.carrying import orders_on_trucks
 from dffs.replanning.handover import Changes, hand_over
 from dffs.replanning.repair import repair
 from dffs.search import Progress, StopRule
@@ -64,7 +66,9 @@ def replan(
     problem, origin, _notices = hand_over(result, plan_number, changes)
     # Where every earlier order has left or is cancelled, there is nobody to disturb.
     started = started_trucks(origin.plan, origin.now_h)
-    waiting = orders_on(origin.plan, [place for place in range(len(origin.plan.trucks)) if place + 1 not in started])
+    waiting = orders_on_trucks(
+        origin.plan, [place for place in range(len(origin.plan.trucks)) if place + 1 not in started]
+    )
     gentle = gentle and not waiting.isdisjoint(problem.order)
     origin = replace(origin, parent=parent, gentle=gentle)
     request = make_request(HYBRID.name, seed, time_limit_s, evaluations, threads, parameters, stop, None, origin)
@@ -101,3 +105,30 @@ def _gently(front: Result, mended: CostedPlan) -> Result:
     rival = next(no_dirtier, front.plans[0])
     free = FreeSearch(rival.cost, rival.co2_kg, len(compare_plans(parent_plan(front), rival).shifted))
     return replace(front, plans=(mended,), origin=replace(front.origin, free_search=free))
+
+
+TRIFLE = 0.0005
+"""A share of the cost that is shown as 0.0%."""
+
+
+def gentleness_sentence(result: Result) -> str:
+    """Say what a free search would save, or why one was needed. It is blank if the re-plan was free anyway."""
+    if (origin := result.origin) is None or not origin.gentle:
+        return ""
+    if (free := origin.free_search) is None:
+        return _("No small change was found that keeps within the limits, so these plans come from a free search.")
+    plan, currency = result.plans[0], result.problem.plant.settings.currency
+    if (saving := plan.cost - free.cost) < max(1.0, TRIFLE * plan.cost):
+        return _("This plan changes as little as it can, and a free search would save next to nothing.")
+    return sentences(
+        _("This plan changes as little as it can."),
+        _(
+            "A free search would save {saving} ({share}), with CO₂ {co2}. "
+            "Arrival times moved: {free} instead of {gentle}.",
+            saving=money(saving, currency),
+            share=percent(saving / plan.cost, 1),
+            co2=kg(free.co2_kg - plan.co2_kg, signed=True),
+            free=number(free.arrivals_moved),
+            gentle=number(len(compare_plans(parent_plan(result), plan).shifted)),
+        ),
+    )

@@ -2,10 +2,10 @@
 
 from dffs.i18n import N_
 from dffs.model import measure_with
-from dffs.roads.keeping import carry_legs, with_kept_legs, without_kept_legs
+from dffs.roads.kept_legs import carry_legs, with_kept_legs, without_kept_legs
 from dffs.roads.legs import Roads, roads_of
 from dffs.roads.notices import plan_detours, road_notices
-from dffs.roads.pacing import pacing
+from dffs.roads.progress import reporting_progress
 
 measure_with(Roads)
 
@@ -20,8 +20,8 @@ __all__ = [
     "SOURCE_HELP",
     "Roads",
     "carry_legs",
-    "pacing",
     "plan_detours",
+    "reporting_progress",
     "road_notices",
     "roads_of",
     "with_kept_legs",

@@ -12,8 +12,8 @@ from dffs.i18n import _
 from dffs.i18n.units import listed
 from dffs.model import Leg, Problem, Site
 from dffs.model.legs import RoadSource
+from dffs.roads.routers import NO_ROAD, SNAP_KM, TICKS_AN_HOUR, LegMatrix, Router
 from dffs.roads.sphere import Floats, Ints, great_circle_km
-from dffs.roads.table import NO_ROAD, SNAP_KM, TICKS_AN_HOUR, Router, Table
 
 MOST_NAMED = 8
 
@@ -21,7 +21,7 @@ Settled = dict[int, tuple[float, float | None]]
 """Legs from one site that need no measuring, by the number of their other end."""
 
 
-class Row(NamedTuple):
+class LegRow(NamedTuple):
     """The legs from one site to each of `Roads.sites`."""
 
     km: Floats
@@ -36,15 +36,15 @@ def roads_of(problem: Problem) -> "Roads":
 def router(source: RoadSource) -> Router:
     """Straight lines never pay for these imports."""
     if source == "server":
-        from dffs.roads.osrm import Server
+        from dffs.roads.osrm import OsrmRouter
 
-        return Server()
-    from dffs.roads.network import Network
+        return OsrmRouter()
+    from dffs.roads.network import NetworkRouter
 
-    return Network()
+    return NetworkRouter()
 
 
-def by_any_way(legs_from: Callable[[int], Floats], origin: int) -> Floats:
+def shortest_paths(legs_from: Callable[[int], Floats], origin: int) -> Floats:
     """Return the least sum of legs from one site to each, by Dijkstra's method."""
     least = legs_from(origin)
     unsettled = np.ones(len(least), bool)
@@ -70,8 +70,8 @@ class Roads:
         # Sorted and distinct, so that the cache serves the same places in any order and under any names.
         self._places, self._place = np.unique(self.positions, axis=0, return_inverse=True)
         self._hubs = sorted(set(self._place[: len(factories)].tolist()))
-        self._table: Table | None = None
-        self._spokes: tuple[Table, Table] | None = None
+        self._table: LegMatrix | None = None
+        self._spokes: tuple[LegMatrix, LegMatrix] | None = None
 
     @property
     def unmeasured(self) -> bool:
@@ -108,7 +108,7 @@ class Roads:
         hours = None if table.ticks is None else int(table.ticks[cell]) / TICKS_AN_HOUR
         return Leg(int(table.metres[cell]) / 1000, hours)
 
-    def row(self, origin: Site) -> Row:
+    def row(self, origin: Site) -> LegRow:
         """Return `Problem.leg` from one site to all."""
         number, settled = self.index[origin], self._settled(origin)
         km = great_circle_km(self.positions[number], self.positions) * self._plant.settings.road_factor
@@ -124,7 +124,7 @@ class Roads:
                 hours = table.ticks[line, self._place] / TICKS_AN_HOUR
         for end, (leg_km, leg_h) in settled.items():
             km[end], hours[end] = leg_km, np.nan if leg_h is None else leg_h
-        return Row(km, hours)
+        return LegRow(km, hours)
 
     def matrices(self, sites: list[Site]) -> tuple[Floats, Floats]:
         """Return the km and the hours among some sites. The hours are of shape (0, 0) if speed always decides."""
@@ -152,9 +152,9 @@ class Roads:
         """Allow stops on the way: off straight lines, a detour can be the quicker way."""
         if not self._plant.distances and self._source == "straight":
             return self.direct_h(origin, speed_kmh)
-        return by_any_way(lambda site: self.direct_h(self.sites[site], speed_kmh), self.index[origin])
+        return shortest_paths(lambda site: self.direct_h(self.sites[site], speed_kmh), self.index[origin])
 
-    def _from(self, place: int) -> tuple[Table, int]:
+    def _from(self, place: int) -> tuple[LegMatrix, int]:
         """Return a table with the legs from a place to all, and their line in it."""
         if self._table is None and place in self._hubs:
             return self._out_and_back()[0], self._hubs.index(place)
@@ -162,7 +162,7 @@ class Roads:
         assert self._table, "a leg is asked for only if it is not settled"
         return self._table, place
 
-    def _out_and_back(self) -> tuple[Table, Table]:
+    def _out_and_back(self) -> tuple[LegMatrix, LegMatrix]:
         self._spokes = self._spokes or router(self._source).spokes(self._places[self._hubs], self._places)
         return self._spokes
 
@@ -191,7 +191,7 @@ class Roads:
         missing[list(self._settled(origin))] = False
         return np.flatnonzero(missing)
 
-    def _require_routes(self, table: Table) -> None:
+    def _require_routes(self, table: LegMatrix) -> None:
         """Blame as few places as explain every gap."""
         rows = zip(self.sites, self._place, strict=True)
         gaps = np.zeros((len(self.sites), len(self.sites)), bool)

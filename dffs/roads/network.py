@@ -8,9 +8,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from dffs.roads.cache import keep, recall
 from dffs.roads.graph import MINOR_ROAD_WINDING, Entries, graph, graph_digest
-from dffs.roads.pacing import report
+from dffs.roads.progress import report
+from dffs.roads.routers import NO_ROAD, LegMatrix
 from dffs.roads.sphere import Floats, Ints, great_circle_km, points_km
-from dffs.roads.table import NO_ROAD, Table
 
 BATCH = 32
 """Origins in one call of Dijkstra's method."""
@@ -18,16 +18,16 @@ LOCAL_KM = 10
 """Places this close may be joined by streets that the network lacks."""
 
 
-class Network:
+class NetworkRouter:
     """The `Router` that needs no internet."""
 
-    def table(self, positions: Floats) -> Table:
+    def table(self, positions: Floats) -> LegMatrix:
         key = graph_digest().encode() + positions.tobytes()
         if (metres := recall(key)) is None:
             keep(key, metres := _all_metres(positions))
-        return Table(metres)
+        return LegMatrix(metres)
 
-    def spokes(self, hubs: Floats, positions: Floats) -> tuple[Table, Table]:
+    def spokes(self, hubs: Floats, positions: Floats) -> tuple[LegMatrix, LegMatrix]:
         metres = np.full((len(hubs), len(positions)), NO_ROAD, np.int32)
         for district in _districts(np.concatenate([hubs, positions])):
             everyone = np.arange(len(district.places))
@@ -35,7 +35,7 @@ class Network:
             for batch in _batches(origins) if len(ends) else ():
                 pairs = np.ix_(district.places[batch], district.places[ends] - len(hubs))
                 metres[pairs] = district.metres(batch, ends)
-        return Table(metres), Table(metres.T)
+        return LegMatrix(metres), LegMatrix(metres.T)
 
     def ways(self, legs: Floats) -> list[Floats | None]:
         positions, ends = np.unique(legs.reshape(-1, 2), axis=0, return_inverse=True)

@@ -8,7 +8,7 @@ from dffs.faults import Fault, InputError
 from dffs.i18n import _, ngettext
 from dffs.i18n.units import factory_name, km, listed
 from dffs.model import CostedPlan, Problem, Site
-from dffs.roads.keeping import driven_legs
+from dffs.roads.kept_legs import driven_legs
 from dffs.roads.legs import MOST_NAMED, roads_of
 from dffs.roads.table_checks import check_table
 

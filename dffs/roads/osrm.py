@@ -16,9 +16,9 @@ from urllib3.exceptions import HTTPError, ReadTimeoutError
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.roads.cache import keep, recall
-from dffs.roads.pacing import Pace, report
+from dffs.roads.progress import ProgressCallback, report
+from dffs.roads.routers import NO_ROAD, SERVER_VARIABLE, SNAP_KM, LegMatrix
 from dffs.roads.sphere import Floats, Ints
-from dffs.roads.table import NO_ROAD, SERVER_VARIABLE, SNAP_KM, Table
 
 WAIT_VARIABLE = "DFFS_ROUTING_WAIT_S"
 DEFAULT_WAIT_S = 30.0
@@ -34,7 +34,7 @@ STEPS_A_DEGREE = 100_000
 Answer = dict[str, Any]
 
 
-class Server:
+class OsrmRouter:
     """The `Router` that asks OSRM."""
 
     def __init__(self) -> None:
@@ -42,10 +42,10 @@ class Server:
         self._http = urllib3.PoolManager(retries=False)
         self._near_road: dict[bytes, bool] = {}
 
-    def table(self, positions: Floats) -> Table:
+    def table(self, positions: Floats) -> LegMatrix:
         return self._paged(positions, positions, report)
 
-    def spokes(self, hubs: Floats, positions: Floats) -> tuple[Table, Table]:
+    def spokes(self, hubs: Floats, positions: Floats) -> tuple[LegMatrix, LegMatrix]:
         return self._paged(hubs, positions, lambda _done: None), self._paged(positions, hubs, lambda _done: None)
 
     def ways(self, legs: Floats) -> list[Floats | None]:
@@ -68,7 +68,7 @@ class Server:
             points = np.array(answer["routes"][0]["geometry"]["coordinates"], float)
             return np.round(points[:, [1, 0]] * STEPS_A_DEGREE).astype(np.int32)
 
-    def _paged(self, origins: Floats, destinations: Floats, pace: Pace) -> Table:
+    def _paged(self, origins: Floats, destinations: Floats, pace: ProgressCallback) -> LegMatrix:
         legs = np.empty((2, len(origins), len(destinations)), np.int32)
         pages = list(product(*([slice(n, n + PAGE) for n in range(0, side, PAGE)] for side in legs.shape[1:])))
         for done, (rows, columns) in enumerate(pages, start=1):
@@ -79,7 +79,7 @@ class Server:
                     keep(key, page)
             legs[:, rows, columns] = page
             pace(done / len(pages))
-        return Table(*legs)
+        return LegMatrix(*legs)
 
     def _page(self, origins: Floats, destinations: Floats) -> Ints:
         """Return [(metres, ticks), origin, destination]."""

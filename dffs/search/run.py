@@ -23,7 +23,7 @@ from dffs.model import (
     numbered_like,
 )
 from dffs.model.numbering import numbered_by_start
-from dffs.model.result import distinct_places
+from dffs.model.result import distinct_indices
 from dffs.search.compiled_model.arrays import PlanArrays, explicit_plan, problem_arrays
 from dffs.search.compiled_model.machines import floor_arrays
 from dffs.version import __version__
@@ -127,7 +127,7 @@ class Run:
         That function may be called later from another thread, so it must not read anything that the search changes.
         """
         front = sorted(front)
-        self._front, self._plans = tuple(front[place] for place in distinct_places(front)), plans
+        self._front, self._plans = tuple(front[place] for place in distinct_indices(front)), plans
         if self._seconds_per_plan is None:
             self._seconds_per_plan = min(self._time_one_costing(), COSTING_MARGIN * self._time_one_costing())
         fraction = self.fraction
@@ -173,5 +173,5 @@ class Run:
 
     def _result(self, plans: Callable[[], Iterable[PlanArrays]], search: Search) -> Result:
         best = best_plans(map(self._cost, plans()))
-        places = distinct_places([(plan.cost, plan.co2_kg) for plan in best])
+        places = distinct_indices([(plan.cost, plan.co2_kg) for plan in best])
         return Result(self.problem, tuple(best[place] for place in places), search, self.request.origin)

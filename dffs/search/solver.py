@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dffs.faults import Fault, InputError, too_many_loads
 from dffs.i18n import _
 from dffs.model import Factory, Order, OrderLine, Origin, Plant, Problem, Product, Result, Routing, TruckType
-from dffs.model.loads import TooManyLoadsError
+from dffs.model.splitting import TooManyLoadsError
 from dffs.roads import roads_of, with_kept_legs, without_kept_legs
 from dffs.search.algorithm import Algorithm
 from dffs.search.horizon import endless

@@ -12,7 +12,7 @@ from typing import Literal, Protocol
 from dffs.faults import Fault, InputError
 from dffs.i18n import current_language, speaking
 from dffs.model import Result
-from dffs.roads import pacing
+from dffs.roads import reporting_progress
 from dffs.search import DEFAULT_ALGORITHM, Progress, is_prepared, prepare
 from dffs.workspace.errors import log_error, unexpected
 from dffs.workspace.store import FINAL_STATUS, RunStore, new_card
@@ -111,7 +111,7 @@ class Job:
     def _search_and_save(self) -> None:
         try:
             if self._wait_for_turn():
-                with self._saving_snapshots(), pacing(self._measuring):
+                with self._saving_snapshots(), reporting_progress(self._measuring):
                     self.result = self._search(stop=self.stop, on_progress=self._note)
                 self._store.save_result(self.id, self.result, FINAL_STATUS[self.result.search.ending])
         except CancelledError:

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from msgspec.structs import replace
 
-from dffs.advice import rule_of_thumb
+from dffs.advice import greedy_baseline
 from dffs.model import Order, OrderLine, Origin, Problem, Result, Search, cost_plan
 from tests.problems import random_problem, tiny_plan, tiny_problem, tiny_week_plan, tiny_week_problem
 
@@ -51,7 +51,7 @@ def shuttle_result(**order):
     """One van takes three truckloads from Hill to East in turn: two hours each way, and two to turn round."""
     orders = [Order(name, "East", 23, 115, (OrderLine("box", 50),), **order) for name in "ABC"]
     trucks = {"count": 1, "turnaround_h": 2, "payload_kg": 1200}
-    return thumb_result(changed(tiny_problem(), orders=orders, trucks=trucks, return_trip=True, plan_start=START))
+    return baseline_result(changed(tiny_problem(), orders=orders, trucks=trucks, return_trip=True, plan_start=START))
 
 
 def front_of(*points):
@@ -60,12 +60,12 @@ def front_of(*points):
     return replace(result, plans=tuple(replace(result.plans[0], cost=cost, co2_kg=co2) for cost, co2 in points))
 
 
-def thumb_result(problem):
-    return Result(problem, (rule_of_thumb(problem),), SEARCH)
+def baseline_result(problem):
+    return Result(problem, (greedy_baseline(problem),), SEARCH)
 
 
 def random_result(seed, orders=12, **changes):
-    return thumb_result(changed(random_problem(seed, orders), **changes))
+    return baseline_result(changed(random_problem(seed, orders), **changes))
 
 
 def as_replan(result, now_h):
@@ -84,4 +84,4 @@ def awkward_result():
         factories=tuple(replace(f, name=AWKWARD[n + 1]) for n, f in enumerate(problem.plant.factories)),
         products=tuple(replace(p, name=AWKWARD[2 * n + 1]) for n, p in enumerate(problem.plant.products)),
     )
-    return thumb_result(changed(Problem(tuple(orders), plant), currency="<i>¥</i>"))
+    return baseline_result(changed(Problem(tuple(orders), plant), currency="<i>¥</i>"))

@@ -3,7 +3,7 @@ from msgspec.structs import replace
 
 from dffs.advice import Marks, by_budget, by_carbon_price, by_co2_cap, marks, trade_off_sentence
 from dffs.advice.choosing import suggestion_sentence
-from dffs.model.result import distinct_places
+from dffs.model.result import distinct_indices
 from tests.advice.examples import changed, front_of, tiny_result
 
 FRONT = front_of((10_000, 5000), (10_100, 4000), (10_400, 3400), (12_000, 3000))
@@ -40,7 +40,7 @@ def test_an_end_of_the_front_is_not_called_balanced():
     ],
 )
 def test_plans_that_differ_by_a_rounding_are_one(front, places):
-    assert distinct_places(front) == places
+    assert distinct_indices(front) == places
 
 
 def test_a_single_plan_holds_every_mark():

@@ -1,7 +1,7 @@
 import pytest
 from msgspec.structs import replace
 
-from dffs.advice import compare_plans, rule_of_thumb
+from dffs.advice import compare_plans, greedy_baseline
 from dffs.model import OrderLine, Plan, Truck, cost_plan
 from tests.advice.examples import changed, random_result, tiny_result
 
@@ -31,7 +31,7 @@ def test_order_books_may_differ():
     problem = tiny_result().problem
     a, b = problem.orders
     book = [replace(b, lines=(OrderLine("roll", 40, "F1"),)), replace(a, id="C")]
-    comparison = compare_plans(rule_of_thumb(problem), rule_of_thumb(changed(problem, orders=book)))
+    comparison = compare_plans(greedy_baseline(problem), greedy_baseline(changed(problem, orders=book)))
     assert (comparison.added, comparison.cancelled, comparison.changed) == (["C"], ["A"], ["B"])
     assert (comparison.changed_factory, comparison.changed_truck, comparison.shifted) == (["B"], [], ["B"])
     assert comparison.summary().startswith("Orders: 1 added, 1 cancelled, 1 with new quantities, 1 in another factory")

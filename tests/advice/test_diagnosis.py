@@ -7,10 +7,10 @@ from collections import Counter
 import pytest
 from msgspec.structs import replace
 
-from dffs.advice import diagnose, precheck, rule_of_thumb, workload
+from dffs.advice import diagnose, greedy_baseline, precheck, workload
 from dffs.i18n import speaking
 from dffs.model import Distance, Order, OrderLine, Plan, Problem, check_rules, cost_plan
-from tests.advice.examples import START, as_replan, changed, random_result, thumb_result, tiny_result
+from tests.advice.examples import START, as_replan, baseline_result, changed, random_result, tiny_result
 from tests.problems import random_problem, random_week, tiny_problem
 
 
@@ -32,7 +32,7 @@ def squeezed(seed, make):
         lines = (replace(line, made_at=draw.choice(problem.able_factories(line))) for line in order.lines)
         return replace(order, lines=tuple(lines))
 
-    plan = rule_of_thumb(changed(problem, orders=map(pinned, problem.orders)))
+    plan = greedy_baseline(changed(problem, orders=map(pinned, problem.orders)))
     used = Counter(plan.trucks[number - 1].truck_type for number in set(plan.vehicles))
     trips = sorted(zip(plan.trucks, plan.trips, strict=True), key=lambda pair: pair[1].km)
     longest_km = {truck.truck_type: trip.km or None for truck, trip in trips}
@@ -172,7 +172,7 @@ def test_out_of_time_is_told_from_impossible():
     assert "ran out of time" in verdict.cause
     assert (excess.limit, excess.place) == ("warehouse_m3", "River")
     assert "6.0 m³, which is 0.1 m³ over" in excess.cause
-    assert diagnose(thumb_result(book(30, "roll", 50)))[0].kind == "impossible"
+    assert diagnose(baseline_result(book(30, "roll", 50)))[0].kind == "impossible"
 
 
 def test_every_broken_limit_is_named_by_its_column_in_english_and_in_words_in_chinese():

@@ -5,10 +5,10 @@ from dffs.advice import late_orders
 from dffs.model import Delivery, Plan, Truck, cost_plan
 from tests.advice.examples import (
     as_replan,
+    baseline_result,
     changed,
     random_result,
     shuttle_result,
-    thumb_result,
     tiny_result,
     week_result,
 )
@@ -36,7 +36,7 @@ def a_alone(start_h=None, **fields):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_hours_add_up(seed):
-    result = thumb_result(random_week(seed)) if seed % 4 else random_result(seed)
+    result = baseline_result(random_week(seed)) if seed % 4 else random_result(seed)
     plan = result.plans[0]
     late = late_orders(result.problem, plan)
     assert {order.order: order.late_h for order in late} == pytest.approx(plan.late_h)

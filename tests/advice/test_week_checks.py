@@ -4,7 +4,7 @@ from msgspec.structs import replace
 from dffs.advice import explain_excesses, precheck
 from dffs.model import Order, OrderLine, Problem, TruckType
 from dffs.model.trips import Driver, least_pauses_h
-from tests.advice.examples import changed, thumb_result
+from tests.advice.examples import baseline_result, changed
 from tests.advice.test_diagnosis import book, only
 from tests.problems import tiny_week_problem
 
@@ -54,7 +54,7 @@ def test_an_order_beyond_every_range():
     problem = book(2, "box", 10, trucks={"max_km": 150}, return_trip=True)
     assert "at least 200 km" in only(problem, "max_km").cause
     assert precheck(changed(problem, return_trip=False)) == ()
-    (excess,) = explain_excesses(problem.plant, thumb_result(problem).plans[0])
+    (excess,) = explain_excesses(problem.plant, baseline_result(problem).plans[0])
     assert "drives 200 km, which is 50 km over its longest trip (max_km) of 150 km" in excess.cause
 
 
@@ -85,4 +85,4 @@ def test_a_type_with_no_trucks_proves_nothing_against_an_order_that_vans_can_sha
     fleet = van, replace(van, id="lorry", count=0, payload_kg=9000, volume_m3=90)
     problem = Problem(problem.orders, replace(problem.plant, truck_types=fleet))
     assert [finding for finding in precheck(problem) if finding.proven] == []
-    assert {truck.truck_type for truck in thumb_result(problem).plans[0].trucks} == {"van"}
+    assert {truck.truck_type for truck in baseline_result(problem).plans[0].trucks} == {"van"}

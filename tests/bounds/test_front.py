@@ -20,7 +20,7 @@ from dffs.model import (
     TruckType,
     cost_plan,
 )
-from tests.advice.examples import thumb_result
+from tests.advice.examples import baseline_result
 from tests.bounds.plans import result_of
 from tests.problems import tiny_plan, tiny_problem
 
@@ -46,7 +46,7 @@ def test_the_tiny_case_by_hand():
 def test_an_oversized_order_pays_for_every_truck_that_it_needs():
     plant = replace(tiny_problem().plant, settings=replace(tiny_problem().plant.settings, max_load_std=1))
     plant = replace(plant, factories=tuple(replace(factory, available_h=99) for factory in plant.factories))
-    result = thumb_result(Problem((Order("A", "North", 24, 113, (OrderLine("roll", 500),)),), plant))
+    result = baseline_result(Problem((Order("A", "North", 24, 113, (OrderLine("roll", 500),)),), plant))
     trips = 3 * (100 + 120 * 2) + 5 * 120 * 0.1
     assert dffs.bound(result)[0].bound == pytest.approx(500 * 50 + trips, rel=1e-5)
 
@@ -81,7 +81,7 @@ def test_many_factories_and_trucks_that_cost_and_emit_nothing():
     routings = tuple(Routing(f.id, "roll", 10 + n, (1, 1)) for n, f in enumerate(factories))
     free = (TruckType("van", None, 3000, 20, 0, 0, 0, 0, 0, 50),)
     orders = tuple(Order(name, name, 24, 110, (OrderLine("roll", 30),)) for name in "AB")
-    result = thumb_result(Problem(orders, Plant(factories, plant.products, routings, free)))
+    result = baseline_result(Problem(orders, Plant(factories, plant.products, routings, free)))
     cheap, *_, green = bounds = dffs.bound(result)
     assert (cheap.bound, green.bound, green.gap) == (pytest.approx(600), 0, 0)
     assert all(bound.converged for bound in bounds)

@@ -18,7 +18,7 @@ from dffs.bounds.relaxation import Relaxation
 from dffs.bounds.trips import routes_of, trip_columns, trip_programme
 from dffs.model import Problem
 from dffs.model.frozen import commitments
-from tests.advice.examples import thumb_result
+from tests.advice.examples import baseline_result
 from tests.bounds.plans import awkward_problem, every_plan, least, random_plans, result_of
 from tests.problems import random_problem, random_week
 from tests.replanning.days import mended, random_changes
@@ -141,7 +141,7 @@ def test_no_searched_plan_is_under_a_bound():
 def test_no_plan_of_a_working_week_or_of_its_second_day_is_under_a_bound():
     tried = sealed = 0
     for seed in range(10):
-        first = thumb_result(roomy(random_week(seed, 5)))
+        first = baseline_result(roomy(random_week(seed, 5)))
         for result in first, mended(first, random_changes(first, seed)):
             if result.feasible:
                 relaxation = relaxed(result.problem, result.origin)

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from dffs import charts
 from dffs.exports import plan_report
 from dffs.i18n import speaking
-from tests.advice.examples import AWKWARD, awkward_result, random_result, thumb_result, tiny_result
+from tests.advice.examples import AWKWARD, awkward_result, baseline_result, random_result, tiny_result
 from tests.problems import random_week
 
 A4_PRINTED_PX = (210 - 2 * 12) / 25.4 * 96
@@ -100,7 +100,7 @@ def test_the_report_needs_nothing_else_and_keeps_text_as_text(show):
 
 
 def test_the_printed_report_has_its_whole_map_and_nothing_past_the_margin(show):
-    page = show(plan_report(thumb_result(random_week(7, 30)), 1))
+    page = show(plan_report(baseline_result(random_week(7, 30)), 1))
     routes = page.frame_locator("iframe")
     expect(routes.locator(".leaflet-control-zoom")).to_be_visible()
     page.evaluate("dispatchEvent(new Event('beforeprint'))")

@@ -9,10 +9,10 @@ from tests.advice.examples import (
     START,
     as_replan,
     awkward_result,
+    baseline_result,
     changed,
     front_of,
     random_result,
-    thumb_result,
     tiny_result,
 )
 
@@ -89,7 +89,7 @@ def test_the_bars_are_the_plans_operations_on_their_machines(seed):
 
 
 def test_idle_machines_have_rows_and_the_time_axis_is_shared():
-    result = thumb_result(changed(tiny_result().problem, factories={"machines": (3, 8)}))
+    result = baseline_result(changed(tiny_result().problem, factories={"machines": (3, 8)}))
     layout = charts.gantt_chart(result.problem, result.plans[0]).layout
     assert (len(layout.yaxis.ticktext), len(layout.yaxis2.ticktext), layout.xaxis2.matches) == (11, 11, "x")
     assert "No work" in layout.annotations[0].text
@@ -108,7 +108,9 @@ def test_one_order_stands_out_and_frozen_work_is_hatched():
 def test_a_changeover_is_drawn_between_products_in_clock_time():
     problem = tiny_result().problem
     order = replace(problem.orders[0], lines=(OrderLine("roll", 60), OrderLine("box", 30)))
-    result = thumb_result(changed(problem, orders=[order], factories={"changeover_minutes": (30, 0)}, plan_start=START))
+    result = baseline_result(
+        changed(problem, orders=[order], factories={"changeover_minutes": (30, 0)}, plan_start=START)
+    )
     figure = charts.gantt_chart(result.problem, result.plans[0])
     (changeover,) = [trace for trace in figure.data if trace.hovertext and "Changeover" in trace.hovertext[0]]
     assert (changeover.base, changeover.x) == (("2026-03-02 09:00:00.000",), (30 * 60_000,))

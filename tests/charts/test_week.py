@@ -2,7 +2,7 @@ import pytest
 
 from dffs import charts
 from dffs.i18n import speaking
-from tests.advice.examples import as_replan, changed, shuttle_result, thumb_result, week_result
+from tests.advice.examples import as_replan, baseline_result, changed, shuttle_result, week_result
 from tests.charts.test_figures import every_figure, job_traces
 from tests.problems import random_week, tiny_week_problem
 
@@ -21,7 +21,7 @@ def spans(trace):
 @pytest.mark.parametrize("seed", range(2))
 def test_every_figure_draws_any_week(seed):
     with speaking(("en", "zh")[seed]):
-        assert all(figure.data for figure in every_figure(as_replan(thumb_result(random_week(seed)), now_h=2)))
+        assert all(figure.data for figure in every_figure(as_replan(baseline_result(random_week(seed)), now_h=2)))
 
 
 def test_a_bar_breaks_for_downtime_and_for_lunch():
@@ -75,5 +75,5 @@ def test_load_is_counted_against_open_hours():
 
 
 def test_a_factory_that_never_opens_is_drawn_as_closed():
-    result = thumb_result(changed(tiny_week_problem(), factories={"shifts": ("Sa 08:00-12:00",) * 2}))
+    result = baseline_result(changed(tiny_week_problem(), factories={"shifts": ("Sa 08:00-12:00",) * 2}))
     assert every_figure(result)[-3].data[0].text == ("Closed, and not counted",) * 2

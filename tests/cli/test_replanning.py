@@ -6,7 +6,7 @@ import pytest
 
 import dffs
 from dffs.files.results import write_result
-from tests.advice.examples import thumb_result
+from tests.advice.examples import baseline_result
 
 WEEK = Path(__file__).parents[1] / "data" / "tiny_week"
 REPLAN = "replan", "monday.json", "--plan", 1, "--evaluations", 500, "--gentle"
@@ -15,7 +15,7 @@ REPLAN = "replan", "monday.json", "--plan", 1, "--evaluations", 500, "--gentle"
 @pytest.fixture
 def monday(run):
     shutil.copytree(WEEK / "plant", "plant")
-    write_result(thumb_result(dffs.read_problem(WEEK / "orders.csv", "plant")), "monday.json")
+    write_result(baseline_result(dffs.read_problem(WEEK / "orders.csv", "plant")), "monday.json")
 
 
 def test_todays_plant_is_read_and_the_results_own_is_named(run, monday):

@@ -1,6 +1,6 @@
 import pytest
 
-from dffs.advice import compare_plans, rule_of_thumb
+from dffs.advice import compare_plans, greedy_baseline
 from dffs.exports import floor, road, tables
 from dffs.i18n import speaking
 from tests.advice.examples import START, front_of, random_result, tiny_result
@@ -35,7 +35,9 @@ def test_values_stay_exact_and_texts_have_separators():
 
 def test_two_plans_side_by_side_get_their_difference():
     result = tiny_result()
-    table = tables.figures_table(result.problem.plant, {"Rule": rule_of_thumb(result.problem), "Hand": result.plans[0]})
+    table = tables.figures_table(
+        result.problem.plant, {"Rule": greedy_baseline(result.problem), "Hand": result.plans[0]}
+    )
     assert table.header == ["Figure", "Rule", "Hand", "Difference"]
     assert table.rows[1] == ["Production cost", "7,800", "6,900", "−900"]
 

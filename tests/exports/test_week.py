@@ -5,7 +5,7 @@ import pytest
 from dffs.exports import floor, road, tables
 from dffs.exports.drivers import DriverSheets
 from dffs.i18n import speaking
-from tests.advice.examples import AWKWARD, shuttle_result, thumb_result, week_result
+from tests.advice.examples import AWKWARD, baseline_result, shuttle_result, week_result
 from tests.exports.test_workbook import opened, rows
 from tests.problems import random_week
 
@@ -79,7 +79,7 @@ def test_a_deadline_at_midnight_stays_on_its_day():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_nothing_of_a_week_is_left_out(seed):
-    result = thumb_result(random_week(seed))
+    result = baseline_result(random_week(seed))
     problem, plan = result.problem, result.plans[0]
     sheets = DriverSheets(problem, plan)
     handed_over = 0

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from dffs import InputError
 from dffs.model import Origin
 from dffs.replanning import try_move
-from tests.advice.examples import thumb_result
+from tests.advice.examples import baseline_result
 from tests.problems import random_problem, random_week, tiny_plan, tiny_problem, tiny_week_plan, tiny_week_problem
 from tests.replanning.days import assert_the_past_stays
 
@@ -49,7 +49,7 @@ def test_a_truck_left_with_finished_goods_does_not_leave_in_the_past():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_every_move_is_refused_or_obeys_the_rules_and_leaves_the_rest_alone(seed):
-    result = thumb_result((random_week if seed % 3 else random_problem)(seed, orders=6))
+    result = baseline_result((random_week if seed % 3 else random_problem)(seed, orders=6))
     problem, plan, made = result.problem, result.plans[0], 0
     now_h = min(trip.start_h for trip in plan.trips) * (seed % 2)
     origin = Origin("", 1, problem.orders, plan, now_h)

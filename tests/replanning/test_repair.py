@@ -22,7 +22,7 @@ from dffs.model import (
     cost_plan,
 )
 from dffs.replanning import Changes, gentleness_sentence
-from tests.advice.examples import SEARCH, changed, thumb_result
+from tests.advice.examples import SEARCH, baseline_result, changed
 from tests.problems import random_problem, random_week
 from tests.replanning.days import assert_the_past_stays, mended, random_changes, with_downtime
 
@@ -49,7 +49,7 @@ def arrivals(result):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_two_repairs_in_a_row_obey_the_rules_and_keep_the_past(seed):
-    result = thumb_result((random_week if seed % 4 else random_problem)(seed, orders=8))
+    result = baseline_result((random_week if seed % 4 else random_problem)(seed, orders=8))
     for day in range(2):
         result = mended(result, random_changes(result, 7 * seed + day))
         assert_the_past_stays(result)
@@ -58,7 +58,7 @@ def test_two_repairs_in_a_row_obey_the_rules_and_keep_the_past(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_a_cancelled_order_leaves_other_trucks_alone_and_no_change_changes_nothing(seed):
     roomy = {"factories": {"available_h": 1e4, "warehouse_m3": 1e4}, "trucks": {"count": None}, "max_load_std": 1}
-    earlier = thumb_result(changed(random_week(seed), **roomy))
+    earlier = baseline_result(changed(random_week(seed), **roomy))
     old, orders = earlier.plans[0], earlier.problem.orders
     same = mended(earlier, Changes(orders)).plans[0]
     assert (set(same.jobs), same.trips) == (set(old.jobs), old.trips)
@@ -107,7 +107,7 @@ def test_a_cancellation_that_upsets_the_balance_is_mended_without_moving_an_arri
 
 
 def test_a_gentle_replan_says_what_a_free_search_would_save():
-    earlier = thumb_result(changed(random_problem(4), factories={"available_h": 500, "warehouse_m3": 1e4}))
+    earlier = baseline_result(changed(random_problem(4), factories={"available_h": 500, "warehouse_m3": 1e4}))
     result = replan(earlier, 1, earlier.problem.orders[1:], gentle=True, evaluations=3000)
     (plan,) = result.plans
     assert plan.feasible

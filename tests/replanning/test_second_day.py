@@ -13,7 +13,7 @@ from dffs.i18n.units import clock
 from dffs.model import Delivery, Job, Operation, Order, OrderLine, Plan, Problem, Result, Truck, cost_plan
 from dffs.model.dates import on_same_dates, with_start
 from dffs.replanning import Changes, hand_over, parent_plan
-from tests.advice.examples import SEARCH, changed, thumb_result
+from tests.advice.examples import SEARCH, baseline_result, changed
 from tests.problems import MONDAY, tiny_week_problem
 from tests.replanning.days import assert_the_past_stays, mended, with_downtime
 
@@ -130,7 +130,7 @@ def test_a_counted_truck_is_kept_until_it_is_back():
 
 def test_a_split_order_keeps_its_loads_and_may_be_listed_with_what_is_left():
     order = replace(new_order("big"), lines=(OrderLine("box", 300),))
-    earlier = thumb_result(changed(WEEK, orders=[order], factories={"available_h": 200}))
+    earlier = baseline_result(changed(WEEK, orders=[order], factories={"available_h": 200}))
     larger = replace(WEEK.plant.truck_types[0], id="lorry", payload_kg=5000, volume_m3=50)
     today = replace(earlier.problem.plant, truck_types=(larger, *WEEK.plant.truck_types))
     first = min(earlier.plans[0].trips, key=lambda trip: trip.end_h)
@@ -145,7 +145,7 @@ def test_a_split_order_keeps_its_loads_and_may_be_listed_with_what_is_left():
 def test_thirty_days_in_a_row_do_not_make_the_problem_grow_nor_a_date_drift(plant_moves_on):
     draw, base = random.Random(1), changed(WEEK, factories={"available_h": 96, "warehouse_m3": 500}, max_load_std=1)
     plant = with_downtime(base.plant, *(("F1", 1, 1, 24 * day + 20, 24 * day + 22) for day in range(31)))
-    result, orders, sizes = thumb_result(replace(base, plant=plant)), {order.id: order for order in base.orders}, []
+    result, orders, sizes = baseline_result(replace(base, plant=plant)), {order.id: order for order in base.orders}, []
     for day in range(1, 31):
         now = MONDAY + timedelta(days=day, minutes=draw.randrange(200))
         orders |= {f"{day}.{n}": new_order(f"{day}.{n}", 24 * day + draw.randint(50, 99) + 1 / 3) for n in range(2)}

@@ -8,7 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from msgspec.structs import replace
 
-from dffs.advice import rule_of_thumb
+from dffs.advice import greedy_baseline
 from dffs.model import Order, OrderLine, Problem, Result, Search, Site
 from tests.problems import tiny_problem
 
@@ -45,7 +45,7 @@ def company(*customers, roads="network", factories=("Jiangmen", "Guigang"), dist
 
 def planned(problem):
     """A result that needs no search."""
-    return Result(problem, (rule_of_thumb(problem),), Search("hybrid", {}, 1, None, 1, 1, 0.0, "budget", "0"))
+    return Result(problem, (greedy_baseline(problem),), Search("hybrid", {}, 1, None, 1, 1, 0.0, "budget", "0"))
 
 
 class Osrm(BaseHTTPRequestHandler):

@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 from dffs.model import Distance, Leg, Problem
-from dffs.roads import network, pacing, roads_of
+from dffs.roads import network, reporting_progress, roads_of
 from dffs.roads.cache import prune
 from dffs.roads.graph import NETWORK
 from dffs.roads.land import island_box
@@ -30,7 +30,7 @@ def test_the_network_is_small_enough_to_ship():
 
 def test_a_truck_drives_round_the_bohai_sea():
     assert km("Baoding", "Dalian") > 1.6 * site("Baoding").great_circle_km(site("Dalian"))
-    (way,) = network.Network().ways(np.array([[PLACES["Baoding"], PLACES["Dalian"]]]))
+    (way,) = network.NetworkRouter().ways(np.array([[PLACES["Baoding"], PLACES["Dalian"]]]))
     assert np.mean([island_box(point) is not None for point in way]) > 0.95
 
 
@@ -45,7 +45,7 @@ def test_islands_and_wilderness_fall_back_on_the_straight_line(cut_off):
 
 
 def test_a_leg_does_not_depend_on_what_is_measured_with_it():
-    places, router = scattered(1, 70), network.Network()
+    places, router = scattered(1, 70), network.NetworkRouter()
     whole = router.table(places).metres
     assert (whole == whole.T).all()
     assert (router.spokes(places[:3], places)[0].metres == whole[:3]).all()
@@ -56,7 +56,7 @@ def test_a_leg_does_not_depend_on_what_is_measured_with_it():
 
 
 def test_the_way_that_is_drawn_is_the_way_that_was_measured():
-    places, router = scattered(2, 30), network.Network()
+    places, router = scattered(2, 30), network.NetworkRouter()
     metres = router.table(places).metres
     legs = np.stack([places[:-1], places[1:]], axis=1)
     drawn = [
@@ -93,7 +93,7 @@ def test_the_matrices_are_the_legs(roads, server):
 def test_the_second_time_is_from_the_cache_unless_it_is_damaged(data_folder):
     def measured(*customers):
         steps, problem = [], company(*customers)
-        with pacing(steps.append):
+        with reporting_progress(steps.append):
             roads_of(problem).measure()
         return steps, problem.leg(site("Haikou"), site("Shaoguan"))
 

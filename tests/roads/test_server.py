@@ -7,7 +7,7 @@ import pytest
 
 from dffs.faults import InputError
 from dffs.model import Distance, Leg
-from dffs.roads import osrm, pacing, roads_of
+from dffs.roads import osrm, reporting_progress, roads_of
 from tests.roads.examples import PLACES, company, metres, serving, site
 
 
@@ -31,7 +31,7 @@ def test_the_server_gives_km_and_hours_each_way(server):
 
 def test_a_large_table_is_paged_and_then_comes_from_the_cache(server):
     steps = []
-    with pacing(steps.append):
+    with reporting_progress(steps.append):
         roads_of(problem := crowd(110)).measure()
     assert steps == [0.25, 0.5, 0.75, 1]
     assert_as_served(problem)
@@ -49,7 +49,7 @@ def test_pages_that_arrived_before_a_failure_are_not_asked_for_again(server):
     def fail_after_two(done):
         server.misbehave = (lambda request: request.send(500, b"")) if done >= 0.5 else None
 
-    with pytest.raises(InputError, match="HTTP 500"), pacing(fail_after_two):
+    with pytest.raises(InputError, match="HTTP 500"), reporting_progress(fail_after_two):
         roads_of(crowd(110)).measure()
     server.misbehave, server.asked = None, []
     roads_of(crowd(110)).measure()
@@ -117,8 +117,8 @@ def test_shapes_outlive_the_server_and_a_missing_one_is_no_error(monkeypatch):
     monkeypatch.setattr(osrm, "SHAPES_S", 60)
     with serving() as server:
         monkeypatch.setenv("DFFS_ROUTING_SERVER", server.address)
-        (way,) = osrm.Server().ways(legs[:1])
+        (way,) = osrm.OsrmRouter().ways(legs[:1])
         assert way.tolist() == [[22.58, 113.08], [20.03, 113.08], [20.03, 110.33]]
         server.misbehave = lambda _request: None
-        again, missing = osrm.Server().ways(legs)
+        again, missing = osrm.OsrmRouter().ways(legs)
     assert (again.tolist(), missing) == (way.tolist(), None)

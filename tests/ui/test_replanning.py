@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from dffs.model import Downtime
 from dffs.workspace.drafts import Draft, keep_plant, kept_plant, save_draft
 from dffs.workspace.store import run_store
-from tests.advice.examples import SEARCH, changed, thumb_result
+from tests.advice.examples import SEARCH, baseline_result, changed
 from tests.problems import tiny_problem
 from tests.ui.visiting import finish, said, visit, widget
 
@@ -24,7 +24,7 @@ SHORT = {
 
 
 def replan_page(problem, today):
-    run_id = run_store().add_result("Monday", replace(thumb_result(problem), search=SEARCH))
+    run_id = run_store().add_result("Monday", replace(baseline_result(problem), search=SEARCH))
     return visit("replan", run=run_id, draft=save_draft(Draft(problem.orders, "monday.csv", today, notes=SHORT)))
 
 

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from dffs.faults import Fault, InputError
 from dffs.i18n import _, speaking
-from dffs.roads.pacing import report
+from dffs.roads.progress import report
 from dffs.search import Progress, solve
 from dffs.workspace import jobs
 from dffs.workspace.jobs import Job, find_job

@@ -16,7 +16,7 @@ from dffs.files.table.table import Record, Report, Table, listed
 from dffs.files.table.values import Values
 from dffs.i18n import _
 from dffs.model import Order, OrderLine, Plant, Problem
-from dffs.model.loads import TooManyLoadsError
+from dffs.model.splitting import TooManyLoadsError
 
 
 @dataclass(frozen=True)

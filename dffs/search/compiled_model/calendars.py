@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.model import SLACK, Calendar
-from dffs.model.hours import CRUMB_H, WEEK_H
+from dffs.model.hours import NEGLIGIBLE_WORK_H, WEEK_H
 from dffs.search.jit.decorators import Ints, Records, inline, record, step
 
 ALWAYS = -1
@@ -94,11 +94,11 @@ def work_forwards(calendars: Calendars, calendar: int, from_h: float, hours: flo
     """Return when work that may begin at an hour really starts and ends."""
     if calendar == ALWAYS or hours <= 0:
         return from_h, from_h + hours
-    span, shift_h = _find(calendars, calendar, from_h + CRUMB_H)
+    span, shift_h = _find(calendars, calendar, from_h + NEGLIGIBLE_WORK_H)
     start_h = resumes_h = max(from_h, calendars.spans[span].opens_h + shift_h)
     while True:
         closes_h = calendars.spans[span].closes_h + shift_h
-        if resumes_h + hours <= closes_h + CRUMB_H:
+        if resumes_h + hours <= closes_h + NEGLIGIBLE_WORK_H:
             return start_h, min(resumes_h + hours, closes_h)
         hours -= closes_h - resumes_h
         span, shift_h = _following(calendars, calendar, span, shift_h)
@@ -110,15 +110,15 @@ def work_backwards(calendars: Calendars, calendar: int, until_h: float, hours: f
     """Return the latest start and end of work that must be done by an hour. Before the plan's start, all is open."""
     if calendar == ALWAYS or hours <= 0 or not 0 < until_h < np.inf:
         return until_h - hours, until_h
-    span, shift_h = _find(calendars, calendar, until_h + CRUMB_H)
-    if calendars.spans[span].opens_h + shift_h > until_h - CRUMB_H:
+    span, shift_h = _find(calendars, calendar, until_h + NEGLIGIBLE_WORK_H)
+    if calendars.spans[span].opens_h + shift_h > until_h - NEGLIGIBLE_WORK_H:
         span, shift_h = _preceding(calendars, calendar, span, shift_h)
     end_h = -np.inf
     while span >= calendars.lookup[calendar + FIRST]:
         opens_h, closes_h = calendars.spans[span].opens_h + shift_h, calendars.spans[span].closes_h + shift_h
         pauses_h = min(until_h, closes_h)
         end_h = max(end_h, pauses_h)
-        if pauses_h - hours >= opens_h - CRUMB_H:
+        if pauses_h - hours >= opens_h - NEGLIGIBLE_WORK_H:
             return max(pauses_h - hours, opens_h), end_h
         hours -= pauses_h - opens_h
         span, shift_h = _preceding(calendars, calendar, span, shift_h)

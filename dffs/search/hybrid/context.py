@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.model import Machine, Plan, Problem, cargo, earliest_start_h
-from dffs.model.frozen import Commitments, commitments, riders
+from dffs.model.frozen import Commitments, commitments, shipments_by_truck
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.hybrid.pools import Pools, machine_pools
@@ -122,7 +122,7 @@ def _earlier_routes(problem: Problem, setting: SearchContext, earlier: Plan, unc
     jobs_of = [slice(first, end) for first, end in arrays.shipments[["first_job", "end_job"]].tolist()]
     waiting = dict.fromkeys(range(len(problem.shipments)))
     draft, stops, free_slots = unrouted_solution(arrays), [], iter(range(terms.reserved, len(waiting) + 1))
-    for truck, aboard in zip(earlier.trucks, riders(problem, earlier), strict=True):
+    for truck, aboard in zip(earlier.trucks, shipments_by_truck(problem, earlier), strict=True):
         home = terms.home[aboard[0]] if aboard else NONE
         if not 0 <= home < len(terms.started_h):
             aboard = [s for s in aboard if problem.shipments[s].order in unchanged and usable[jobs_of[s]].all()]

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dffs.advice import compare_plans, describe_rule_of_thumb, marks, rule_of_thumb, saving_sentences
+from dffs.advice import compare_plans, describe_greedy_baseline, greedy_baseline, marks, saving_sentences
 from dffs.charts import fronts_chart
 from dffs.exports.tables import changes_table, figures_table
 from dffs.i18n import _
@@ -63,11 +63,11 @@ def what_changed(chosen: Chosen) -> None:
 
 def against_rule(chosen: Chosen) -> None:
     plant = chosen.problem.plant
-    rule = state.memo("rule of thumb", chosen.run_id, lambda: rule_of_thumb(chosen.problem))
+    rule = state.memo("rule of thumb", chosen.run_id, lambda: greedy_baseline(chosen.problem))
     saving, *broken = saving_sentences(plant, chosen.plan, rule)
     st.markdown(f"**{plain(saving)}**")
     show_notices(broken, warn=True)
-    st.caption(plain(describe_rule_of_thumb()))
+    st.caption(plain(describe_greedy_baseline()))
     named = {_("Rule of thumb"): rule, _("Plan {number}", number=chosen.number): chosen.plan}
     table(figures_table(plant, named), "rule", chosen, height="content")
 

@@ -5,7 +5,7 @@ import streamlit as st
 from dffs.i18n import _, ngettext
 from dffs.i18n.units import moment
 from dffs.model.dates import on_same_dates
-from dffs.replanning.carrying import orders_on, trips_over
+from dffs.replanning.carrying import finished_trips, orders_on_trucks
 from dffs.ui import state
 from dffs.ui.current import Chosen
 from dffs.ui.replanning import starting
@@ -62,5 +62,5 @@ def _known(chosen: Chosen) -> set[str]:
 
 
 def _still_open(chosen: Chosen, hour: float) -> Orders:
-    delivered = orders_on(chosen.plan, trips_over(chosen.plan, plant_of(chosen), hour))
+    delivered = orders_on_trucks(chosen.plan, finished_trips(chosen.plan, plant_of(chosen), hour))
     return tuple(order for order in setup(chosen).orders if order.id not in delivered)

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from dffs.i18n import _
 from dffs.i18n.units import clock, listed
 from dffs.model import Plant
-from dffs.model.dates import recounted, with_start
+from dffs.model.dates import rebased_h, with_start
 from dffs.replanning.handover import LATEST_H
 from dffs.ui import state
 from dffs.ui.current import Chosen
@@ -68,7 +68,7 @@ def moment_field(
         return
 
     def picked(time: datetime | None) -> None:
-        changed(max(recounted(0.0, time, clock(0, start)), 0.0) if time else earliest_h(chosen))
+        changed(max(rebased_h(0.0, time, clock(0, start)), 0.0) if time else earliest_h(chosen))
 
     st.datetime_input(
         label,
@@ -119,6 +119,6 @@ def _differences(chosen: Chosen, today: Plant) -> list[str]:
             _("Settings"): plant.settings,
         }
 
-    was, moved = parts(own, from_h), recounted(0.0, today.settings.plan_start, own.settings.plan_start) > from_h
+    was, moved = parts(own, from_h), rebased_h(0.0, today.settings.plan_start, own.settings.plan_start) > from_h
     differing = [name for name, part in parts(today, 0.0).items() if part != was[name]] if today != own else []
     return differing + [_("Plan start")] * moved

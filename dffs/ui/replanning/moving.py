@@ -4,7 +4,7 @@ import streamlit as st
 from msgspec.structs import replace
 
 from dffs.advice import compare_plans, explain_excesses
-from dffs.advice.comparing import placements
+from dffs.advice.comparing import order_assignments
 from dffs.faults import InputError
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, kg, listed, money, number, percent, with_unit
@@ -30,7 +30,7 @@ def try_a_move(chosen: Chosen) -> None:
         st.caption(_("A move by hand uses this run’s own orders and plant."))
         return
 
-    placed = placements(plan)[order]
+    placed = order_assignments(plan)[order]
     fills = {len(plan.trucks) + 1: _("A new truck")} | {
         n: _("Truck {number}, {fill} full", number=n, fill=percent(trip.fill))
         for n, trip in enumerate(plan.trips, start=1)

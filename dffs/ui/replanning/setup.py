@@ -8,10 +8,10 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from dffs.model import Downtime, Order, Plant, match_trucks
-from dffs.model.dates import on_same_dates, recounted, with_start
+from dffs.model.dates import on_same_dates, rebased_h, with_start
 from dffs.replanning import Changes
+from dffs.replanning.contradictions import with_hours_worked
 from dffs.replanning.handover import earliest_now_h
-from dffs.replanning.plant_changes import with_hours_worked
 from dffs.ui import state
 from dffs.ui.current import Chosen
 
@@ -74,7 +74,7 @@ def plant_of(chosen: Chosen) -> Plant:
         plant = with_start(plant, start)
     clocks = start, plant.settings.plan_start
     stops = (
-        replace(stop, from_h=recounted(stop.from_h, *clocks), to_h=recounted(stop.to_h, *clocks))
+        replace(stop, from_h=rebased_h(stop.from_h, *clocks), to_h=rebased_h(stop.to_h, *clocks))
         for stop in setup(chosen).downtime
     )
     return replace(plant, downtime=(*plant.downtime, *(stop for stop in stops if stop not in plant.downtime)))
@@ -89,7 +89,7 @@ def now_h(chosen: Chosen) -> float:
     if (given_h := setup(chosen).now_h) is not None:
         return given_h
     usual_h, wall = earliest_now_h(chosen.result, plant_of(chosen)), datetime.now()
-    wall_h = recounted(0.0, wall.replace(minute=wall.minute // 5 * 5, second=0, microsecond=0), start_of(chosen))
+    wall_h = rebased_h(0.0, wall.replace(minute=wall.minute // 5 * 5, second=0, microsecond=0), start_of(chosen))
     is_current = wall_h < max(trip.end_h for trip in chosen.plan.trips) + STILL_CURRENT_H
     return max(usual_h, wall_h) if is_current else usual_h
 

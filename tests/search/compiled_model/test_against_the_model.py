@@ -13,7 +13,7 @@ from dffs.search.compiled_model.calendars import last_open, next_open, tabulate,
 from dffs.search.compiled_model.machines import changeover_h, floor_arrays
 from dffs.search.compiled_model.trips import call_at_base, call_at_customer, call_at_factory, follow, new_calls
 from dffs.search.jit.decorators import kernel
-from tests.advice.examples import thumb_result
+from tests.advice.examples import baseline_result
 from tests.problems import WEEKLY_HOURS, random_week
 
 
@@ -74,7 +74,7 @@ def test_changeovers(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_trips(seed):
     problem = random_week(seed)
-    arrays, plan = problem_arrays(problem), thumb_result(problem).plans[0]
+    arrays, plan = problem_arrays(problem), baseline_result(problem).plans[0]
     factories, kinds, jobs = list(problem.plant.factory), list(problem.plant.truck_type), {j.job: j for j in plan.jobs}
     shipments = {shipment.lots[0].job: number for number, shipment in enumerate(problem.shipments)}
     for truck, trip in zip(plan.trucks, plan.trips, strict=True):

@@ -1,4 +1,4 @@
-"""Finding the place in a plan where one shipment upsets least."""
+"""Finding the place in a plan where one shipment disrupts least."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -7,8 +7,8 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from dffs.model import Delivery, Job, Lot, Shipment, Truck, cargo
-from dffs.replanning.disturbance import Upset
-from dffs.replanning.revising import Judged, Reviser, Revision
+from dffs.replanning.disruption import Disruption
+from dffs.replanning.revision import Evaluated, Reviser, Revision
 
 NEAREST_TRUCKS = 6
 """How many trucks with room are tried, besides the shipment's own and a new one: those that stop nearest to it."""
@@ -31,12 +31,12 @@ class Wanted(NamedTuple):
 
 
 class _Option(NamedTuple):
-    estimate: Upset
+    estimate: Disruption
     place: int
     revision: Revision
 
 
-def inserted(reviser: Reviser, before: Judged, wanted: Wanted, *, push: bool) -> Judged:
+def inserted(reviser: Reviser, before: Evaluated, wanted: Wanted, *, push: bool) -> Evaluated:
     """Place a shipment that is on no truck: in the timetable's gaps, unless to `push` in keeps a deadline or limit."""
     floor, order = reviser.floor, wanted.shipment.order
     names = [lot.job for lot in wanted.shipment.lots]
@@ -47,13 +47,13 @@ def inserted(reviser: Reviser, before: Judged, wanted: Wanted, *, push: bool) ->
 
     in_gaps = [_slotted(reviser, revision, batch) for batch in _batches(reviser, revision, wanted)]
     best = _best(reviser, before, wanted, in_gaps)
-    if best.upset.violation > before.upset.violation:
-        best = min(best, _just_in_time(reviser, best, names), key=lambda judged: judged.upset)
-    too_late = reviser.promises.later_h(order, best.plan.arrival_h[order])
-    if push and (too_late or best.upset.violation > before.upset.violation):
+    if best.disruption.violation > before.disruption.violation:
+        best = min(best, _just_in_time(reviser, best, names), key=lambda judged: judged.disruption)
+    too_late = reviser.baseline.later_h(order, best.plan.arrival_h[order])
+    if push and (too_late or best.disruption.violation > before.disruption.violation):
         for way in in_gaps:
             for pushed in _pushed(reviser, revision, [way.jobs[name] for name in names]):
-                best = min(best, _best(reviser, before, wanted, [pushed]), key=lambda judged: judged.upset)
+                best = min(best, _best(reviser, before, wanted, [pushed]), key=lambda judged: judged.disruption)
     return best
 
 
@@ -62,7 +62,7 @@ def _batches(reviser: Reviser, revision: Revision, wanted: Wanted) -> Iterator[l
     plant, lots = reviser.problem.plant, wanted.shipment.lots
 
     def usual(lot: Lot, able: Sequence[str]) -> str:
-        former = reviser.promises.jobs.get(lot.job)
+        former = reviser.baseline.jobs.get(lot.job)
         if former and former.factory in able:
             return former.factory
         return min(able, key=lambda factory: plant.routing[factory, lot.product].unit_cost)
@@ -97,7 +97,7 @@ def _pushed(reviser: Reviser, revision: Revision, batch: Sequence[Job]) -> Itera
         yield reviser.retimed(revision, floor.pushed(revision.jobs | wishes))
 
 
-def _just_in_time(reviser: Reviser, judged: Judged, names: Sequence[str]) -> Judged:
+def _just_in_time(reviser: Reviser, judged: Evaluated, names: Sequence[str]) -> Evaluated:
     """Make jobs as shortly before their loading as the gaps allow, to spare the warehouse."""
     jobs = dict(judged.revision.jobs)
     for name in names:
@@ -105,15 +105,15 @@ def _just_in_time(reviser: Reviser, judged: Judged, names: Sequence[str]) -> Jud
     return reviser.judged(reviser.retimed(judged.revision, reviser.floor.pushed(jobs)))
 
 
-def _best(reviser: Reviser, before: Judged, wanted: Wanted, ways: Sequence[Revision]) -> Judged:
+def _best(reviser: Reviser, before: Evaluated, wanted: Wanted, ways: Sequence[Revision]) -> Evaluated:
     """Return the best truck over these timetables. The likeliest are costed in full, until one keeps the limits."""
     options = [option for way in ways for option in _options(reviser, way, wanted)]
     judged = []
     for option in sorted(options, key=lambda option: option.estimate):
         judged.append(found := reviser.judged(option.revision))
-        if found.upset.violation <= before.upset.violation and found.revision == option.revision:
+        if found.disruption.violation <= before.disruption.violation and found.revision == option.revision:
             break
-    return min(judged, key=lambda found: found.upset)
+    return min(judged, key=lambda found: found.disruption)
 
 
 def _options(reviser: Reviser, revision: Revision, wanted: Wanted) -> list[_Option]:
@@ -123,12 +123,12 @@ def _options(reviser: Reviser, revision: Revision, wanted: Wanted) -> list[_Opti
     options = []
     for place, kinds in _candidates(reviser, revision, wanted):
         truck = revision.truck(place)
-        without = reviser.upset(place, truck, jobs)
+        without = reviser.disruption(place, truck, jobs)
         for kind in (plant.truck_type[name] for name in kinds):
             routes = reviser.routes(replace(truck, truck_type=kind.id), wanted.delivery, jobs)
             screened = (reviser.starting(route, jobs, reviser.planned_start_h(place)) for route in routes)
-            loaded = reviser.timed(place, min(screened, key=lambda route: reviser.upset(place, route, jobs)), jobs)
-            estimate = reviser.upset(place, loaded, jobs).less(without)
+            loaded = reviser.timed(place, min(screened, key=lambda route: reviser.disruption(place, route, jobs)), jobs)
+            estimate = reviser.disruption(place, loaded, jobs).less(without)
             one_more = kind.id != truck.truck_type or not truck.deliveries
             if one_more and kind.count is not None and used[kind.id] >= kind.count:
                 # With a turnaround, a vehicle may be free; only the whole plan can tell.
@@ -166,7 +166,7 @@ def _candidates(reviser: Reviser, revision: Revision, wanted: Wanted) -> Iterato
         and (types := kinds(truck))
     }
     nearest = sorted((place for place in roomy if revision.trucks[place].deliveries), key=nearness_km)[:NEAREST_TRUCKS]
-    own = [place for place in reviser.promises.served_h.get(shipment.order, ()) if place in roomy]
+    own = [place for place in reviser.baseline.served_h.get(shipment.order, ()) if place in roomy]
     for place in dict.fromkeys([*own, *nearest]):
         yield place, roomy[place]
     yield len(revision.trucks), kinds(revision.truck(len(revision.trucks)))

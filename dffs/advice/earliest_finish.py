@@ -6,7 +6,7 @@ from dffs.model import Lot, Origin, Problem
 from dffs.model.frozen import begun_work
 
 
-class Soonest:
+class EarliestFinish:
     """In a re-plan, a job that has not begun cannot start in the past."""
 
     def __init__(self, problem: Problem, origin: Origin | None) -> None:

@@ -19,7 +19,7 @@ LATER_SHARES = (1.0, 0.9, 0.7, 0.4)
 """How much of the time that a job has to spare is tried as a delay to its start."""
 
 
-class Floor:
+class Rescheduler:
     """Today's machines, with the past that every timetable on them must keep. No method changes its arguments."""
 
     def __init__(self, plant: Plant, origin: Origin, jobs: Iterable[Job]) -> None:

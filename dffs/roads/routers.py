@@ -13,7 +13,7 @@ SNAP_KM = 5
 """A server may move a place this far to put it on a road."""
 
 
-class Table(NamedTuple):
+class LegMatrix(NamedTuple):
     """Legs as [origin, destination], in whole numbers, which take little room and are written out exactly."""
 
     metres: Ints  # NO_ROAD where the straight line has to do
@@ -23,10 +23,10 @@ class Table(NamedTuple):
 class Router(Protocol):
     """Positions are arrays of [place, (latitude, longitude)]."""
 
-    def table(self, positions: Floats) -> Table:
+    def table(self, positions: Floats) -> LegMatrix:
         """Measure every leg among some places, and report how far that has come."""
 
-    def spokes(self, hubs: Floats, positions: Floats) -> tuple[Table, Table]:
+    def spokes(self, hubs: Floats, positions: Floats) -> tuple[LegMatrix, LegMatrix]:
         """Measure the legs from a few places to many, and those back."""
 
     def ways(self, legs: Floats) -> Sequence[Floats | None]:

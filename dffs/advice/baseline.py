@@ -28,12 +28,12 @@ from dffs.model import (
     cost_plan,
     drive,
     share_vehicles,
-    well_started,
+    with_best_start,
 )
 from dffs.roads import roads_of
 
 
-def describe_rule_of_thumb() -> str:
+def describe_greedy_baseline() -> str:
     rule = _(
         "The rule of thumb makes each order in the nearest factory that can make all of it, or else each line in the"
         " nearest that can. The largest free truck takes the nearest order that still fits, again and again, and is"
@@ -48,8 +48,8 @@ def describe_rule_of_thumb() -> str:
     return sentences(rule, week)
 
 
-def rule_of_thumb(problem: Problem) -> CostedPlan:
-    """Plan by the rule of `describe_rule_of_thumb`. The plan obeys every rule of the model, but may break limits."""
+def greedy_baseline(problem: Problem) -> CostedPlan:
+    """Plan by the rule of `describe_greedy_baseline`. The plan obeys every rule of the model, but may break limits."""
     made_at: dict[str, str] = {}
     groups = defaultdict(list)
     unlimited = [kind for kind in problem.plant.truck_types if kind.count is None and kind.max_km is None]
@@ -76,7 +76,7 @@ def rule_of_thumb(problem: Problem) -> CostedPlan:
     jobs = {job.job: job for job in _schedule(problem.plant, queue, made_at)}
 
     def dispatched(at_once: set[str]) -> CostedPlan:
-        timed = (truck if truck.pickups[0] in at_once else well_started(problem, truck, jobs) for truck in trucks)
+        timed = (truck if truck.pickups[0] in at_once else with_best_start(problem, truck, jobs) for truck in trucks)
         return cost_plan(problem, share_vehicles(problem, Plan(tuple(jobs.values()), tuple(timed))))
 
     plan = dispatched(set())

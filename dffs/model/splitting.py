@@ -34,7 +34,7 @@ def travels_whole(plant: Plant, goods: Goods) -> bool:
     return any(plant.fits(kind, *bulk) for kind in _fleet(plant))
 
 
-def cut_book(
+def split_into_loads(
     plant: Plant, book: Mapping[str, Goods], trip_km: Callable[[str], float], kept: Mapping[str, list[Goods]]
 ) -> dict[str, list[Goods]]:
     """Return each order's loads, or raise TooManyLoadsError. Those in `kept` are already cut."""

@@ -16,7 +16,7 @@ MOST_EDGES = 40_000
 Ends = tuple[Position, Position]
 
 
-def ways_of(source: RoadSource, legs: Sequence[tuple[Site, Site]]) -> dict[Ends, Floats]:
+def leg_shapes(source: RoadSource, legs: Sequence[tuple[Site, Site]]) -> dict[Ends, Floats]:
     """Return the points between the ends of those legs whose way is known."""
     ends = tuple(dict.fromkeys((a.position, b.position) for a, b in legs if a.position != b.position))
     if source == "straight" or not ends:

@@ -18,11 +18,11 @@ from dffs.model import (
     drive,
     earliest_start_h,
     share_vehicles,
-    well_started,
+    with_best_start,
 )
 from dffs.model.frozen import started_trucks
-from dffs.replanning.disturbance import Promises, Upset, services
-from dffs.replanning.floor import Floor, Jobs
+from dffs.replanning.disruption import Baseline, Disruption, services
+from dffs.replanning.rescheduling import Jobs, Rescheduler
 
 MOST_PICKUPS_PERMUTED = 4
 NO_TRUCK = Truck("", (), ())
@@ -53,8 +53,8 @@ class Revision(NamedTuple):
         return Revision(self.jobs, (*self.trucks[:place], truck, *self.trucks[place + 1 :]))
 
 
-class Judged(NamedTuple):
-    upset: Upset
+class Evaluated(NamedTuple):
+    disruption: Disruption
     revision: Revision
     plan: CostedPlan
 
@@ -64,27 +64,27 @@ class Reviser:
 
     def __init__(self, problem: Problem, origin: Origin, earlier: CostedPlan, jobs: Jobs) -> None:
         self.problem, self.now_h = problem, origin.now_h
-        self.floor = Floor(problem.plant, origin, jobs.values())
-        self.promises = Promises(problem, earlier)
+        self.floor = Rescheduler(problem.plant, origin, jobs.values())
+        self.baseline = Baseline(problem, earlier)
         self.started = {number - 1 for number in started_trucks(origin.plan, origin.now_h)}
         self.sealed = self.started | {number - 1 for number in origin.locked_trucks}
         self.jobs_costed = 0
 
-    def upset(self, place: int, truck: Truck, jobs: Jobs) -> Upset:
+    def disruption(self, place: int, truck: Truck, jobs: Jobs) -> Disruption:
         if not truck.deliveries:
-            return Upset()
-        return self.promises.of_trip(place, truck, drive(self.problem, truck, jobs), jobs)
+            return Disruption()
+        return self.baseline.of_trip(place, truck, drive(self.problem, truck, jobs), jobs)
 
-    def judged(self, revision: Revision) -> Judged:
+    def judged(self, revision: Revision) -> Evaluated:
         """Cost a whole revision. Short of vehicles, trips wait for one: only the changed ones, if that is enough."""
         best = self._judged(revision)
         if any(excess.limit == "count" for excess in best.plan.excesses):
             unchanged = {
-                place for place, truck in enumerate(self.promises.earlier.trucks) if revision.truck(place) == truck
+                place for place, truck in enumerate(self.baseline.earlier.trucks) if revision.truck(place) == truck
             }
             for fixed in unchanged | self.started, self.started:
                 if (shared := self._shared(revision, fixed)) != revision:
-                    best = min(best, self._judged(shared), key=lambda judged: judged.upset)
+                    best = min(best, self._judged(shared), key=lambda judged: judged.disruption)
         return best
 
     def fits(self, truck: Truck, jobs: Jobs) -> bool:
@@ -106,25 +106,25 @@ class Reviser:
         return replace(truck, start_h=start_h if start_h > earliest_start_h(truck, jobs) else None)
 
     def planned_start_h(self, place: int) -> float:
-        trips = self.promises.earlier.trips
+        trips = self.baseline.earlier.trips
         return trips[place].start_h if place < len(trips) else 0.0
 
     def timed(self, place: int, truck: Truck, jobs: Jobs) -> Truck:
-        """Give a truck the start that upsets least: the planned one, one that keeps an arrival, or a thrifty one."""
+        """Give a truck the start that disrupts least: the planned one, one that keeps an arrival, or a thrifty one."""
         if place in self.started:
             return truck
-        promises, planned = self.promises, self.starting(truck, jobs, self.planned_start_h(place))
+        baseline, planned = self.baseline, self.starting(truck, jobs, self.planned_start_h(place))
         trip = drive(self.problem, planned, jobs)
-        own = [service for service in services(trip) if place in promises.served_h.get(service[0], ())]
-        if own and promises.kept_by(trip):
+        own = [service for service in services(trip) if place in baseline.served_h.get(service[0], ())]
+        if own and baseline.kept_by(trip):
             return planned
-        keeping = (self.starting(truck, jobs, trip.start_h - promises.shift_h(*service)) for service in services(trip))
+        keeping = (self.starting(truck, jobs, trip.start_h - baseline.shift_h(*service)) for service in services(trip))
         trips = {option: drive(self.problem, option, jobs) for option in dict.fromkeys(keeping) if option != planned}
-        if not (own and any(map(promises.kept_by, trips.values()))):
-            thrifty = well_started(self.problem, truck, jobs, self.now_h)
+        if not (own and any(map(baseline.kept_by, trips.values()))):
+            thrifty = with_best_start(self.problem, truck, jobs, self.now_h)
             trips[thrifty] = drive(self.problem, thrifty, jobs)
         trips = {planned: trip} | trips
-        return min(trips, key=lambda option: promises.of_trip(place, option, trips[option], jobs))
+        return min(trips, key=lambda option: baseline.of_trip(place, option, trips[option], jobs))
 
     def retimed(self, revision: Revision, jobs: Jobs, places: Collection[int] = ()) -> Revision:
         """Give a revision another timetable. Trucks at `places`, and those whose cargo moved, are timed anew."""
@@ -135,9 +135,9 @@ class Reviser:
         return Revision(jobs, tuple(trucks))
 
     def best(self, place: int, trucks: Iterable[Truck], jobs: Jobs) -> Truck:
-        """Return, well timed, the one of these trucks that upsets least."""
+        """Return, well timed, the one of these trucks that disrupts least."""
         timed = [self.timed(place, truck, jobs) for truck in trucks]
-        return timed[0] if len(timed) == 1 else min(timed, key=lambda truck: self.upset(place, truck, jobs))
+        return timed[0] if len(timed) == 1 else min(timed, key=lambda truck: self.disruption(place, truck, jobs))
 
     def without(self, revision: Revision, deliveries: Collection[Delivery]) -> Revision:
         """Take deliveries off their trucks. Their jobs stay in the timetable."""
@@ -148,12 +148,12 @@ class Reviser:
         lighter = [place for place, truck in enumerate(trucks) if truck != revision.trucks[place]]
         return self.retimed(Revision(revision.jobs, trucks), revision.jobs, lighter)
 
-    def _judged(self, revision: Revision) -> Judged:
+    def _judged(self, revision: Revision) -> Evaluated:
         plan = cost_plan(self.problem, revision.plan)
         self.jobs_costed += len(plan.jobs)
         trips = zip(revision.places, plan.trucks, plan.trips, strict=True)
-        points = sum(self.promises.of_trip(place, truck, trip, revision.jobs).points for place, truck, trip in trips)
-        return Judged(Upset(round(plan.violation, 6), points, round(plan.cost, 6)), revision, plan)
+        points = sum(self.baseline.of_trip(place, truck, trip, revision.jobs).points for place, truck, trip in trips)
+        return Evaluated(Disruption(round(plan.violation, 6), points, round(plan.cost, 6)), revision, plan)
 
     def _shared(self, revision: Revision, fixed: Collection[int]) -> Revision:
         places = revision.places

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-Pace = Callable[[float], None]
+ProgressCallback = Callable[[float], None]
 """Is told the share of the work that is done. It may raise, to end the work."""
 
-_pace: ContextVar[Pace] = ContextVar("pace", default=lambda _done: None)
+_pace: ContextVar[ProgressCallback] = ContextVar("pace", default=lambda _done: None)
 
 
 @contextmanager
-def pacing(pace: Pace) -> Iterator[None]:
+def reporting_progress(pace: ProgressCallback) -> Iterator[None]:
     """Follow every table of legs that this thread measures within a block."""
     token = _pace.set(pace)
     try:

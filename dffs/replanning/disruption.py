@@ -1,4 +1,4 @@
-"""How much a changed plan upsets those who were told of the earlier one."""
+"""How much a changed plan disrupts those who were told of the earlier one."""
 
 import math
 from collections import defaultdict
@@ -9,7 +9,7 @@ from dffs.advice.comparing import SHIFT_H
 from dffs.model import CostedPlan, Job, Problem, Trip, Truck, cargo
 from dffs.model.trips import loading_h
 
-# What each kind of upset counts for. Keeping a deadline is worth about twenty calls to customers.
+# What each kind of disruption counts for. Keeping a deadline is worth about twenty calls to customers.
 JOB_RETIMED = 1
 ARRIVAL_MOVED = 10
 HOUR_MOVED = 1
@@ -18,18 +18,18 @@ HOUR_LATE = 10
 NEWLY_LATE = 200
 
 
-class Upset(NamedTuple):
+class Disruption(NamedTuple):
     """What a change does, the worst first: so that the lesser of two is the better."""
 
     violation: float = 0.0
     points: int = 0
     cost: float = 0.0
 
-    def less(self, other: "Upset") -> "Upset":
-        return Upset(self.violation - other.violation, self.points - other.points, self.cost - other.cost)
+    def less(self, other: "Disruption") -> "Disruption":
+        return Disruption(self.violation - other.violation, self.points - other.points, self.cost - other.cost)
 
 
-class Promises:
+class Baseline:
     """What the earlier plan told customers, drivers and foremen. A truck's `place` is its position there, from 0."""
 
     def __init__(self, problem: Problem, earlier: CostedPlan) -> None:
@@ -60,7 +60,7 @@ class Promises:
         """Tell whether a trip serves every order when promised, and none more late than it was."""
         return not any(self.shift_h(*service) or self.later_h(*service) for service in services(trip))
 
-    def of_trip(self, place: int, truck: Truck, trip: Trip, jobs: Mapping[str, Job]) -> Upset:
+    def of_trip(self, place: int, truck: Truck, trip: Trip, jobs: Mapping[str, Job]) -> Disruption:
         """Judge one trip with its cargo. Its violation is that of the limits that it passes by itself."""
         plant, trucks = self.problem.plant, self.earlier.trucks
         points = REASSIGNED * (place < len(trucks) and trucks[place].truck_type != truck.truck_type)
@@ -81,7 +81,7 @@ class Promises:
             cost += job.quantity * (plant.routing[job.factory, job.product].unit_cost + storage)
             points += REASSIGNED * (job.factory != former.factory) + JOB_RETIMED * (job.operations != former.operations)
             violation += max(job.finish_h / factory.available_h - 1, 0.0)
-        return Upset(round(violation, 6), points, round(cost, 6))
+        return Disruption(round(violation, 6), points, round(cost, 6))
 
 
 def services(trip: Trip) -> Iterator[tuple[str, float]]:

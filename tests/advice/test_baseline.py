@@ -1,7 +1,7 @@
 import pytest
 from msgspec.structs import replace
 
-from dffs.advice import rule_of_thumb, saving_sentences
+from dffs.advice import greedy_baseline, saving_sentences
 from dffs.model import Order, OrderLine, Problem, check_rules
 from tests.advice.examples import changed
 from tests.problems import random_problem, random_week, tiny_problem
@@ -10,7 +10,7 @@ from tests.problems import random_problem, random_week, tiny_problem
 @pytest.mark.parametrize("seed", range(60))
 def test_its_plan_obeys_the_rules(seed):
     problem = random_problem(seed, orders=1 + seed)
-    plan = rule_of_thumb(problem)
+    plan = greedy_baseline(problem)
     check_rules(problem, plan)
     unlimited = problem.plant.truck_types[0]
     needing_more = sum(not problem.plant.fits(unlimited, s.weight_kg, s.volume_m3) for s in problem.shipments)
@@ -20,7 +20,7 @@ def test_its_plan_obeys_the_rules(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_its_plan_obeys_the_week_and_keeps_within_range(seed):
     problem = random_week(seed, orders=1 + seed // 2)
-    plan = rule_of_thumb(problem)
+    plan = greedy_baseline(problem)
     check_rules(problem, plan)
     unlimited = problem.plant.truck_types[0]
     if all(problem.plant.fits(unlimited, s.weight_kg, s.volume_m3) for s in problem.shipments):
@@ -30,7 +30,7 @@ def test_its_plan_obeys_the_week_and_keeps_within_range(seed):
 def test_a_lone_truck_makes_every_trip():
     orders = [Order(str(n), str(n), 23, 114 + n, (OrderLine("box", 80),)) for n in (1, 2, 3)]
     problem = changed(tiny_problem(), orders=orders, trucks={"count": 1, "turnaround_h": 2}, return_trip=True)
-    plan = rule_of_thumb(problem)
+    plan = greedy_baseline(problem)
     assert plan.vehicles == (1, 1, 1)
     assert plan.trips[2].start_h == pytest.approx(plan.trips[1].end_h + 2)
 
@@ -38,13 +38,13 @@ def test_a_lone_truck_makes_every_trip():
 def test_an_order_is_made_whole_in_the_nearest_factory_that_can():
     problem = tiny_problem()
     rolls = replace(problem.orders[0], id="C", lines=(OrderLine("roll", 1),))
-    plan = rule_of_thumb(changed(problem, orders=[*problem.orders, rolls]))
+    plan = greedy_baseline(changed(problem, orders=[*problem.orders, rolls]))
     assert {(job.order, job.factory) for job in plan.jobs} == {("A", "F2"), ("B", "F2"), ("C", "F1")}
 
 
 def test_trucks_fill_by_nearest_neighbour():
     orders = [Order(str(n), str(n), 23, 114 + n, (OrderLine("box", 40),)) for n in (3, 1, 4, 2)]
-    plan = rule_of_thumb(changed(tiny_problem(), orders=orders))
+    plan = greedy_baseline(changed(tiny_problem(), orders=orders))
     assert [[delivery.order for delivery in truck.deliveries] for truck in plan.trucks] == [["1", "2"], ["3", "4"]]
 
 
@@ -52,13 +52,13 @@ def test_a_part_load_goes_on_the_cheapest_truck_that_holds_it():
     problem = tiny_problem()
     (van,) = problem.plant.truck_types
     lorry = replace(van, id="lorry", payload_kg=9000, volume_m3=60, fixed_cost=500)
-    plan = rule_of_thumb(Problem(problem.orders, replace(problem.plant, truck_types=(lorry, van))))
+    plan = greedy_baseline(Problem(problem.orders, replace(problem.plant, truck_types=(lorry, van))))
     assert [truck.truck_type for truck in plan.trucks] == ["van"]
 
 
 def test_it_says_what_is_saved_or_lost_and_which_limit_it_breaks():
     problem = changed(tiny_problem(), trucks={"count": 0})
-    rule = rule_of_thumb(problem)
+    rule = greedy_baseline(problem)
     saving, broken = saving_sentences(
         problem.plant, replace(rule, cost=rule.cost - 1200, co2_kg=rule.co2_kg + 50), rule
     )
