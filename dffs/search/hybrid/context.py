@@ -50,7 +50,7 @@ def search_context(run: Run) -> SearchContext:
         home[list(aboard)] = slot
     started_h = np.array([truck.truck.start_h for truck in kept.sealed], float)
     return SearchContext(
-        arrays, run.floor, past, pools, routing_data(arrays, pools.demand, past.lead_h, home, started_h)
+        arrays, run.floor, past, pools, routing_data(arrays, pools.demand, past.earliest_finish_h, home, started_h)
     )
 
 

@@ -48,7 +48,7 @@ def build(
         hinted |= hint.jobs[job].factory != NONE
     for truck in range(shop.tallies[0].trucks):
         _describe_load(problem, floor, shop, truck)
-        shop.loads[truck].least_waiting = least_waiting(problem, shop, tally, truck, past.lead_h)
+        shop.loads[truck].least_waiting = least_waiting(problem, shop, tally, truck, past.earliest_finish_h)
         for position in range(shop.plan.trucks[truck].pickup_count):
             _aim_batch(problem, past, shop, hint, truck, position, hinted, random)
     _empty_queues(problem, floor, past, queues, shop)
@@ -138,7 +138,7 @@ def _aim_batch(
             follows = hint.jobs[job].factory == factory and abs(hint.jobs[job].batch_h - target_h) <= near_h
             # Within a batch the slowest to finish go first, so that all end together.
             shop.target_h[job] = (
-                np.nan if follows else target_h + jitter_h - 1e-9 * past.lead_h[job, factory] * (not hinted)
+                np.nan if follows else target_h + jitter_h - 1e-9 * past.earliest_finish_h[job, factory] * (not hinted)
             )
 
 

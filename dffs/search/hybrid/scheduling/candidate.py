@@ -15,7 +15,7 @@ PERSISTENT_COST_SHARE = 0.3
 class RoutingEstimate(NamedTuple):
     """A draft with what routing expects of it. `cost` leaves out storage, changeovers and lateness."""
 
-    draft: RoutingSolution
+    solution: RoutingSolution
     cost: float
     lateness: float
     expediting: float

@@ -197,7 +197,7 @@ def _verdict(table: Timetable, fitted: bool) -> ScheduleStats:
     plan, jobs, queue_h, overstocked = table.shop.plan, len(table.shop.jobs), 0.0, False
     note_soonest(table)
     for job in range(jobs):
-        queue_h += (finish_h(table.queues, job) - table.past.lead_h[job, plan.factory[job]]) / jobs
+        queue_h += (finish_h(table.queues, job) - table.past.earliest_finish_h[job, plan.factory[job]]) / jobs
     for factory in range(len(table.shop.factories)):
         overstocked |= _overflows(table, factory)
     fitted = fitted and keeps_factories(table.halves, plan.factory)

@@ -97,7 +97,7 @@ class Scheduler:
         own["changeover"] = self._changeover_per_h + nuisance_per_h
         own["hottest"] = HOTTEST * own["cost"] * own["operation_h"] * self._delay_per_h
         first, second, *_ = *hints, table.empty_warm_start, table.empty_warm_start
-        verdict = time_draft(self._pinned, self._habits, outline.draft, first, second, brief)
+        verdict = time_draft(self._pinned, self._habits, outline.solution, first, second, brief)
         return self._candidate(outline, weights, verdict, nuisance_per_h * table.queues.totals[0]["changeover_h"])
 
     def _candidate(
@@ -105,7 +105,7 @@ class Scheduler:
     ) -> Candidate:
         table, tallies = self._table, self._table.shop.tallies[0]
         return Candidate(
-            routing=outline._replace(draft=copied(table.latest.solution)),
+            routing=outline._replace(solution=copied(table.latest.solution)),
             weights=weights,
             warm_start=copied(table.latest.warm_start),
             plan=copied(table.shop.plan),

@@ -64,7 +64,7 @@ class FrozenOperations(NamedTuple):
     ready_h: Floats  # [job]: when its next operation may start, or when it is finished
     machines: Records  # MACHINE_STATE [machine]
     work_h: Floats  # [factory, stage, job]: the work still to do, if it may be made there
-    lead_h: Floats  # [job, factory]: its earliest finish
+    earliest_finish_h: Floats  # [job, factory]: its earliest finish
 
 
 class Shop(NamedTuple):

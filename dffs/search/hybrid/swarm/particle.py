@@ -58,9 +58,9 @@ class Particle:
     def fly(self, task: Task) -> tuple[list[Candidate], int]:
         """Anneal for a turn, give the promising drafts timetables, and return the plans and the evaluations spent."""
         if task.follows and task.leader:
-            self._position, self._hints = task.leader.routing.draft, [task.leader.warm_start]
+            self._position, self._hints = task.leader.routing.solution, [task.leader.warm_start]
         shortlist, moves = self._anneal(task)
-        self._position = _outline(shortlist, LAST).draft
+        self._position = _outline(shortlist, LAST).solution
         scheduler, weights = self.scheduler, (self.prices.weights[0]["cost"], self.prices.weights[0]["co2"])
         end, places = scheduler.spent + task.timetabling, _worth_timing(shortlist)
         candidates: list[Candidate] = []
@@ -81,7 +81,7 @@ class Particle:
     def _anneal(self, task: Task) -> tuple[Shortlist, int]:
         position, turn = self.set_out(), task.turn
         if self._best and task.leader:
-            drafts = Parents(position, self._best.routing.draft, task.leader.routing.draft)
+            drafts = Parents(position, self._best.routing.solution, task.leader.routing.solution)
         else:
             drafts, turn = Parents(position, position, position), turn._replace(own_best_chance=0.0, leader_chance=0.0)
         shortlist = new_shortlist(self._setting.problem, SHORTLIST_PLACES, task.staircase, task.margin)
