@@ -20,7 +20,8 @@ from dffs.search import core_count, prepare
 from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays, explicit_plan, problem_arrays
 from dffs.search.compiled_model.evaluation import Tally, evaluate_plan, new_tally
 from dffs.search.compiled_model.machines import FloorArrays, floor_arrays
-from dffs.search.jit.decorators import Floats, Ints, kernel
+from dffs.search.jit.datatypes import Floats, Ints
+from dffs.search.jit.decorators import kernel
 from dffs.search.paper.decoder import upper_bounds
 from dffs.search.paper.landscape import Workbench
 

@@ -14,7 +14,7 @@ from scipy import sparse
 from dffs.bounds.master import Columns, Programme
 from dffs.bounds.relaxation import Relaxation
 from dffs.bounds.trips import Route
-from dffs.search.jit.decorators import Floats, Ints
+from dffs.search.jit.datatypes import Floats, Ints
 
 NEW_CUTS = 30
 LEAST_SHORTFALL = 0.05

@@ -14,7 +14,7 @@ from dffs.bounds.relaxation import Objective, Relaxation, Weights
 from dffs.bounds.shares import opening_prices, share_programme
 from dffs.bounds.trips import Route, trip_columns, trip_programme
 from dffs.search import StopRule
-from dffs.search.jit.decorators import Floats
+from dffs.search.jit.datatypes import Floats
 
 SMOOTHING = (0.8, 0.7, 0.5)
 """At each depth, trips are priced this far from the master's prices towards the centre, the best so far (Wentges)."""

@@ -11,8 +11,8 @@ import numpy as np
 
 from dffs.bounds.goods import Goods
 from dffs.model import Problem
-from dffs.search.jit.decorators import Floats, Ints
-from dffs.search.legs import leg_matrices
+from dffs.roads import roads_of
+from dffs.search.jit.datatypes import Floats, Ints
 
 MOST_ROUNDS = 100
 """Rounds are listed one by one, the short ones first, while there are no more than this."""
@@ -40,7 +40,7 @@ class Geography:
         customers = [consignment.order.site for consignment in goods.consignments]
         numbers = {site: number for number, site in enumerate(dict.fromkeys(customers), len(plant.factories))}
         self.site: Ints = np.array([numbers[site] for site in customers], np.int64)
-        self.km, self._hours = leg_matrices(problem, [*(factory.site for factory in plant.factories), *numbers])
+        self.km, self._hours = roads_of(problem).matrices([*(factory.site for factory in plant.factories), *numbers])
         self.returns = plant.settings.return_trip
         self.out_km = np.array([_shortest_km(self.km, factory) for factory in range(len(plant.factories))])
         self.home_km = self.returns * np.array([_shortest_km(self.km.T, f) for f in range(len(plant.factories))])

@@ -15,7 +15,7 @@ from msgspec.structs import replace
 
 from dffs.model import SLACK, Lot, Order, Plant, Problem
 from dffs.model.frozen import Commitments
-from dffs.search.jit.decorators import Floats, Ints
+from dffs.search.jit.datatypes import Floats, Ints
 
 PART_SIZES = 16
 """Into how many steps the largest truck is divided, for the parts of an order that fits none."""

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dffs.search.jit.decorators import Floats, Ints, Records, inline, kernel
+from dffs.search.jit.datatypes import Floats, Ints, Records
+from dffs.search.jit.decorators import inline, kernel
 
 NONE = -1
 NEARBY, ANYWHERE, EXACT = range(3)

@@ -8,7 +8,7 @@ import numpy as np
 from dffs.bounds.goods import Goods
 from dffs.model import SLACK, Plant
 from dffs.model.frozen import Commitments
-from dffs.search.jit.decorators import Floats
+from dffs.search.jit.datatypes import Floats
 
 
 class Balance(NamedTuple):

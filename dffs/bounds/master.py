@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from dffs.search.jit.decorators import Floats, Ints
+from dffs.search.jit.datatypes import Floats, Ints
 
 ROUNDING = 1e-9
 """A bound is lowered by this share of the terms that were added up for it."""

@@ -6,7 +6,7 @@ from dffs.bounds.labels import NONE, Ends, Network
 from dffs.bounds.relaxation import Objective, Relaxation
 from dffs.bounds.shares import fullest_measure
 from dffs.bounds.trips import paid_kg
-from dffs.search.jit.decorators import Floats, Ints
+from dffs.search.jit.datatypes import Floats, Ints
 
 STEPS_A_STOP = 12
 """A truck's room is counted in steps, about this many for an average order, within these limits."""

@@ -25,7 +25,7 @@ from dffs.bounds.labels import (
 from dffs.bounds.networks import Networks
 from dffs.bounds.relaxation import Objective, Relaxation
 from dffs.bounds.trips import Route
-from dffs.search.jit.decorators import Floats, Ints
+from dffs.search.jit.datatypes import Floats, Ints
 
 LABELS = 300_000
 EFFORT, MOST_EFFORT = 10_000_000, 160_000_000

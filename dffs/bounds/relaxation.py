@@ -15,7 +15,7 @@ from dffs.bounds.goods import fewest_trips, list_goods, truck_room
 from dffs.bounds.limits import balance, machine_hours, work_hours
 from dffs.model import Delivery, Job, Operation, Point, Problem, TruckType, drive
 from dffs.model.frozen import Commitments, KeptTruck
-from dffs.search.jit.decorators import Floats
+from dffs.search.jit.datatypes import Floats
 
 Weights = tuple[float, float]
 """What a unit of cost and a kg of CO2 each count for."""

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from dffs.bounds.master import Columns, Programme
 from dffs.bounds.relaxation import Objective, Relaxation
-from dffs.search.jit.decorators import Floats, Ints
+from dffs.search.jit.datatypes import Floats, Ints
 
 
 def fullest_measure(relaxation: Relaxation) -> Ints:

@@ -10,7 +10,7 @@ from scipy import sparse
 from dffs.bounds.master import Columns, Programme
 from dffs.bounds.relaxation import Objective, Relaxation
 from dffs.model import Plan
-from dffs.search.jit.decorators import Floats
+from dffs.search.jit.datatypes import Floats
 
 
 class Route(NamedTuple):

@@ -10,7 +10,7 @@ from dffs.files.reading import Choices, read_orders, read_plant
 from dffs.i18n import _
 from dffs.model import Order, Plant, Problem
 from dffs.paths import SAMPLE_PLANT
-from dffs.search.solver import unplannable
+from dffs.search.input_checks import unplannable
 
 
 def tell(*lines: object) -> None:

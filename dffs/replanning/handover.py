@@ -32,7 +32,7 @@ from dffs.replanning.contradictions import (
     with_hours_worked,
 )
 from dffs.roads import carry_legs
-from dffs.search.solver import unplannable
+from dffs.search.input_checks import unplannable
 
 Start = datetime | None
 

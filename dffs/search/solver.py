@@ -6,14 +6,14 @@ import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
-from dffs.faults import Fault, InputError, too_many_loads
+from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.model import Factory, Order, OrderLine, Origin, Plant, Problem, Product, Result, Routing, TruckType
-from dffs.model.splitting import TooManyLoadsError
 from dffs.roads import roads_of, with_kept_legs, without_kept_legs
 from dffs.search.algorithm import Algorithm
-from dffs.search.horizon import endless
 from dffs.search.hybrid import HYBRID
+from dffs.search.input_checks import unplannable
+from dffs.search.jit.datatypes import JIT_DISABLED
 from dffs.search.paper import PAPER_ALGORITHMS
 from dffs.search.run import Progress, Request, Run, StopRule
 
@@ -95,12 +95,12 @@ def core_count() -> int:
 
 
 def is_prepared(algorithm: str = DEFAULT_ALGORITHM) -> bool:
-    return algorithm in _ready
+    return JIT_DISABLED or algorithm in _ready
 
 
 def prepare(algorithm: str = DEFAULT_ALGORITHM) -> None:
     """Compile an algorithm's kernels, or load them from the disk cache, by solving a toy problem."""
-    if algorithm not in _ready:
+    if not is_prepared(algorithm):
         with _compiling:
             if algorithm not in _ready:
                 _run(_toy_problem(), make_request(algorithm, 0, None, 1000, 1, None))
@@ -115,31 +115,6 @@ def _run(problem: Problem, request: Request) -> Result:
         finally:
             run.halt[0] = 1  # After an interrupt, the pool must not wait for its kernels.
     return run.result()
-
-
-def unplannable(problem: Problem) -> list[Fault]:
-    """The readers refuse these with a row number; a problem built in code is caught here."""
-    if not problem.orders:
-        return [Fault(_("There are no orders."), _("Add at least one order."))]
-    plant, faults = problem.plant, []
-    for order in problem.orders:
-        for line in order.lines:
-            names = {"order": order.id, "product": line.product}
-            if not problem.able_factories(line):
-                cause = _("No factory may make {product} for order {order}.", **names)
-                faults.append(Fault(cause, _("Add a routing for it, or clear its made_at.")))
-            elif not any(plant.fits(kind, *plant.bulk([(line.product, 1)])) for kind in plant.truck_types):
-                cause = _("One unit of {product} for order {order} is larger than every truck.", **names)
-                faults.append(Fault(cause, _("Check its weight and volume, or add a larger truck type.")))
-    return faults or endless(problem) or _uncuttable(problem)
-
-
-def _uncuttable(problem: Problem) -> list[Fault]:
-    try:
-        problem.shipments  # noqa: B018  Cutting the orders is the check.
-    except TooManyLoadsError as error:
-        return [Fault(*too_many_loads(error))]
-    return []
 
 
 def _toy_problem() -> Problem:

@@ -10,7 +10,6 @@ from dffs.roads.cache import prune
 from dffs.roads.graph import NETWORK
 from dffs.roads.land import island_box
 from dffs.roads.sphere import great_circle_km
-from dffs.search.legs import leg_matrices
 from tests.problems import random_problem, tiny_problem
 from tests.roads.examples import PLACES, company, site
 
@@ -84,7 +83,7 @@ def test_the_matrices_are_the_legs(roads, server):
     problem = Problem(problem.orders, replace(plant, settings=replace(plant.settings, roads=roads)))
     sites, kind = roads_of(problem).sites, plant.truck_types[0]
     legs = [[problem.leg(a, b) for b in sites] for a in sites]
-    matrix, hours = leg_matrices(problem, sites)
+    matrix, hours = roads_of(problem).matrices(sites)
     assert matrix == pytest.approx(np.array([[leg.km for leg in row] for row in legs]))
     hours = np.where(np.isnan(hours), matrix / kind.speed_kmh, hours) if hours.size else matrix / kind.speed_kmh
     assert hours == pytest.approx(np.array([[leg.driving_h(kind) for leg in row] for row in legs]))

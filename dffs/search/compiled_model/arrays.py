@@ -6,17 +6,17 @@ import numpy as np
 from msgspec.structs import replace
 
 from dffs.model import SLACK, Delivery, Job, Operation, Plan, Plant, Problem, Truck, earliest_start_h
-from dffs.search.compiled_model.calendars import ALWAYS, Calendars, tabulate
-from dffs.search.jit.decorators import Floats, Ints, Records, record
-from dffs.search.legs import leg_matrices
+from dffs.roads import roads_of
+from dffs.search.compiled_model.calendars import ALWAYS, Calendars, calendar_arrays
+from dffs.search.jit.datatypes import Floats, Ints, Records, record
 
 JOB = record("shipment product", "weight_kg volume_m3")
 MAKING = record(real="cost co2_kg")
 SHIPMENT = record("order site first_job end_job gate", "weight_kg volume_m3 due_h earliest_h unload_h")
 FACTORY = record("dock", "available_h machine_h warehouse_m3 storage_cost_per_m3_h load_h")
-# shared is 1 if its vehicles are counted and make second trips. A rule that it lacks has a length of infinity.
+# multi_trip is 1 if its vehicles are counted and make second trips. A rule that it lacks is infinitely long.
 TRUCK_TYPE = record(
-    "count shared",
+    "count multi_trip",
     "max_kg max_m3 fixed_cost cost_per_km cost_per_kg_km co2_per_km co2_per_kg_km speed_kmh cost_per_h max_km "
     "break_after_h break_h rest_after_h rest_h turnaround_h",
 )
@@ -34,7 +34,7 @@ class ProblemArrays(NamedTuple):
     truck_types: Records  # TRUCK_TYPE; max_kg and max_m3 are after the fill limit
     making: Records  # MAKING [job, factory]; the cost is infinity where the factory may not make the job
     km: Floats  # [site, site]
-    given_h: Floats  # [site, site], as in `leg_matrices`
+    given_h: Floats  # [site, site], NaN where speed decides
     calendars: Calendars  # of docks and gates
     max_load_std: float
     late_cost_per_h: float
@@ -63,7 +63,7 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
     product_number = {product.id: number for number, product in enumerate(plant.products)}
 
     docks, gates = [plant.dock(factory.id) for factory in plant.factories], list(map(problem.gate, problem.orders))
-    calendars, calendar_number = tabulate([*docks, *gates])
+    calendars, calendar_number = calendar_arrays([*docks, *gates])
 
     jobs: list[tuple[float, ...]] = []
     rows = []
@@ -101,7 +101,7 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
     if holds.any(axis=1).all():  # Then a type that there are none of is never worth a thought.
         kinds["max_kg"][kinds["count"] == 0] = kinds["max_m3"][kinds["count"] == 0] = SLACK
     waits = set(calendar_number.values()) != {ALWAYS} or shipments["earliest_h"].any()
-    km, given_h = leg_matrices(problem, [*(factory.site for factory in plant.factories), *customers])
+    km, given_h = roads_of(problem).matrices([*(factory.site for factory in plant.factories), *customers])
     return ProblemArrays(
         jobs=np.array(jobs, JOB),
         shipments=shipments,
@@ -114,7 +114,7 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
         max_load_std=float(settings.max_load_std),
         late_cost_per_h=float(settings.late_cost_per_h),
         return_trip=settings.return_trip,
-        chooses_starts=bool(waits or kinds["shared"].any() or kinds["cost_per_h"].any()),
+        chooses_starts=bool(waits or kinds["multi_trip"].any() or kinds["cost_per_h"].any()),
         now_h=0.0,
     )
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from dffs.model import SLACK, Calendar
 from dffs.model.hours import NEGLIGIBLE_WORK_H, WEEK_H
-from dffs.search.jit.decorators import Ints, Records, inline, record, step
+from dffs.search.jit.datatypes import Ints, Records, record
+from dffs.search.jit.decorators import inline, step
 
 ALWAYS = -1
 SPAN = record(real="opens_h closes_h")
@@ -23,7 +24,7 @@ class Calendars(NamedTuple):
     lookup: Ints
 
 
-def tabulate(calendars: Iterable[Calendar]) -> tuple[Calendars, dict[Calendar, int]]:
+def calendar_arrays(calendars: Iterable[Calendar]) -> tuple[Calendars, dict[Calendar, int]]:
     """Return the tables, and each calendar's number."""
     spans: list[tuple[float, float]] = []
     lookup: list[int] = []

@@ -3,15 +3,18 @@
 import numpy as np
 
 from dffs.model import SLACK
+from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays
 from dffs.search.compiled_model.calendars import Calendars, last_open, next_open
-from dffs.search.compiled_model.trips import follow
-from dffs.search.jit.decorators import NONE, Records, inline, record, step
+from dffs.search.compiled_model.evaluation import Tally, evaluate_plan, list_calls
+from dffs.search.compiled_model.machines import FloorArrays
+from dffs.search.compiled_model.trips import time_trip
+from dffs.search.jit.datatypes import NONE, Records
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.sorting import sort_by
 
 MOST_STARTS_TRIED = 14
 IDLING_PER_H = 1e-7
 """Where an hour on the road costs nothing, a start that spares the driver a wait is still preferred."""
-
-VEHICLE = record("base", "free_h")
 
 
 @step
@@ -21,18 +24,18 @@ def best_start(
     """Return the start between two hours at which a trip's hours, lateness and holding cost least, and that cost.
 
     Holding counts from `from_h`; it is negative where a later start is worth something. A start is tried at each
-    turn of `follow`, until nothing more can be gained. Afterwards `calls` holds the times of the last one tried.
+    turn of `time_trip`, until nothing more can be gained. Afterwards `calls` holds the times of the last one tried.
     """
     per_h, hold_per_h = kind.cost_per_h + IDLING_PER_H, calls[0].hold_per_h
     start_h = best_h = min(next_open(calendars, calls[0].calendar, from_h)[0], until_h)
     least = least_late_h = soonest_end_h = np.inf
     for _ in range(MOST_STARTS_TRIED):
-        end_h, late_h, waited_h, turn_h = follow(calendars, kind, calls, start_h)
+        end_h, late_h, waited_h, turn_h = time_trip(calendars, kind, calls, start_h)
         cost = per_h * (end_h - start_h) + late_cost_per_h * late_h
         for call in calls:
             cost += call.hold_per_h * (call.served_h - from_h)
         soonest_end_h = min(soonest_end_h, end_h)
-        if kind.shared and hold_per_h >= 0 and end_h > soonest_end_h + SLACK:
+        if kind.multi_trip and hold_per_h >= 0 and end_h > soonest_end_h + SLACK:
             break  # The vehicle may be wanted again.
         if cost < least:
             least, least_late_h, best_h = cost, late_h, start_h
@@ -58,7 +61,7 @@ def leg_h(calls: Records, number: int) -> float:
 
 
 @inline
-def station(yard: Records, size: int, base: int) -> int:
+def ensure_vehicle_at(yard: Records, size: int, base: int) -> int:
     """Make sure that the first `size` vehicles include one at a factory. Return how many there then are."""
     for vehicle in yard[:size]:
         if vehicle.base == base:
@@ -69,7 +72,7 @@ def station(yard: Records, size: int, base: int) -> int:
 
 @step
 def take_vehicle(yard: Records, size: int, count: int, base: int, ready_h: float) -> tuple[int, int]:
-    """Return the vehicle for a trip, and how many are then in use. The factory must have been given one by `station`.
+    """Return the vehicle for a trip, and how many are then in use. Follows `ensure_vehicle_at`.
 
     It is the one that came back last before the trip is ready, else one more of the `count`, else the first back.
     """
@@ -85,3 +88,63 @@ def take_vehicle(yard: Records, size: int, count: int, base: int, ready_h: float
         return first_back if idle == NONE else idle, size
     yard[size].base, yard[size].free_h = base, 0.0
     return size, size + 1
+
+
+@step
+def schedule_departures(
+    problem: ProblemArrays, floor: FloorArrays, plan: PlanArrays, tally: Tally
+) -> tuple[float, float, float]:
+    """Choose every truck's start, and return the plan's cost, CO2 and violation.
+
+    Goods wait for a better start only while the warehouse has room: where it overflows, trucks leave at once.
+    """
+    for used in tally.factories:
+        used.hurried = 0
+    while True:
+        if problem.chooses_starts:
+            _start_trucks(problem, plan, tally)
+        figures, again = evaluate_plan(problem, floor, plan, tally), False
+        for factory in range(len(problem.factories)):
+            used = tally.factories[factory]
+            if used.goods_held and not used.hurried and used.peak_m3 > problem.factories[factory].warehouse_m3 + SLACK:
+                used.hurried, again = 1, True
+        if not again:
+            return figures
+
+
+@inline
+def _start_trucks(problem: ProblemArrays, plan: PlanArrays, tally: Tally) -> None:
+    """Trucks that share vehicles go in the order in which they are wanted, each when a vehicle is free."""
+    for used in tally.factories:
+        used.goods_held = 0
+    for kind_number in range(len(problem.truck_types)):
+        kind = problem.truck_types[kind_number]
+        count = size = vehicle = 0
+        for number in range(len(plan.trucks)):
+            truck = plan.trucks[number]
+            if truck.pickup_count == 0:
+                break
+            if truck.kind == kind_number:
+                tally.unsorted[count], count = number, count + 1
+                if kind.multi_trip:
+                    list_calls(problem, plan, tally.calls, tally.position, number)
+                    wanted_h = max(tally.calls[0].ready_h, truck.wanted_h, problem.now_h)
+                    tally.event_h[number] = truck.start_h if truck.started else wanted_h
+                    size = ensure_vehicle_at(tally.yard, size, plan.pickups[number, 0])
+        if kind.multi_trip:
+            sort_by(tally.unsorted[:count], tally.event_h)
+        for number in tally.unsorted[:count]:
+            truck, base = plan.trucks[number], plan.pickups[number, 0]
+            calls = tally.calls[: list_calls(problem, plan, tally.calls, tally.position, number)]
+            from_h = truck.start_h if truck.started else max(calls[0].ready_h, problem.now_h)
+            if kind.multi_trip:
+                vehicle, size = take_vehicle(tally.yard, size, kind.count, base, from_h)
+                from_h = max(from_h, tally.yard[vehicle].free_h)
+            if not truck.started:
+                if tally.factories[base].hurried:
+                    calls[0].hold_per_h += kind.cost_per_h + 1
+                truck.start_h, _ = best_start(problem.calendars, kind, calls, problem.late_cost_per_h, from_h, np.inf)
+                tally.factories[base].goods_held |= truck.start_h > from_h
+            if kind.multi_trip:
+                end_h = time_trip(problem.calendars, kind, calls, truck.start_h)[0]
+                tally.yard[vehicle].free_h = end_h + kind.turnaround_h

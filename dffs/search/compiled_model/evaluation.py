@@ -7,12 +7,21 @@ import numpy as np
 from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays
 from dffs.search.compiled_model.calendars import next_open
-from dffs.search.compiled_model.departures import VEHICLE
 from dffs.search.compiled_model.machines import FloorArrays, changeover_h
-from dffs.search.compiled_model.trips import call_at_base, call_at_customer, call_at_factory, follow, haulage, new_calls
-from dffs.search.jit.decorators import NONE, Floats, Ints, Records, bucket_sort, inline, record, step
+from dffs.search.compiled_model.trips import (
+    VEHICLE,
+    call_at_base,
+    call_at_customer,
+    call_at_factory,
+    haulage,
+    new_calls,
+    time_trip,
+)
+from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.sorting import bucket_sort
 
-# hurried and goods_held are `dispatch`'s: whether trucks must leave at once, and whether any could and does not.
+# hurried and goods_held are `schedule_departures`'s.
 FACTORY_TALLY = record("hurried goods_held", "busy_h finish_h peak_m3 aboard_kg")
 KIND_TALLY = record("vehicles", "longest_km haulage")
 TRIP_TALLY = record(real="start_h end_h")
@@ -138,7 +147,7 @@ def _drive(problem: ProblemArrays, plan: PlanArrays, tally: Tally, number: int) 
     kind, calls = problem.truck_types[truck.kind], tally.calls
     count = list_calls(problem, plan, calls, tally.position, number)
     trip.start_h = max(truck.start_h, calls[0].ready_h)
-    trip.end_h = follow(problem.calendars, kind, calls[:count], trip.start_h)[0]
+    trip.end_h = time_trip(problem.calendars, kind, calls[:count], trip.start_h)[0]
 
     for factory in pickups[: truck.pickup_count]:
         tally.factories[factory].aboard_kg = 0.0

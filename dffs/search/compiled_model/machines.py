@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.model import Plant, Problem, Stage
-from dffs.search.compiled_model.calendars import ALWAYS, Calendars, tabulate, work_backwards, work_forwards
-from dffs.search.jit.decorators import NONE, Flags, Floats, Ints, Records, inline, record
+from dffs.search.compiled_model.calendars import ALWAYS, Calendars, calendar_arrays, work_backwards, work_forwards
+from dffs.search.jit.datatypes import NONE, Flags, Floats, Ints, Records, record
+from dffs.search.jit.decorators import inline
 
 # changes_over is 0 if no changeover there takes time. plain is 1 if its machines are also usual and never close.
 STAGE = record("first_machine machines changes_over plain")
-# alike is the first machine of its stage that could take its place. pace is the hours that it takes for an hour's work.
-MACHINE = record("factory stage calendar alike", "pace")
+# pace is the hours that it takes for an hour's work.
+MACHINE = record("factory stage calendar first_identical", "pace")
 
 
 class FloorArrays(NamedTuple):
@@ -40,7 +41,7 @@ def floor_arrays(problem: Problem) -> FloorArrays:
         for number, stage in enumerate(stages)
         for machine in stage.machines
     ]
-    calendars, numbers = tabulate(machine.calendar for *_, machine in placed)
+    calendars, numbers = calendar_arrays(machine.calendar for *_, machine in placed)
     makes = np.ones((len(placed), len(plant.products)), bool)
     for number, (*_, machine) in enumerate(placed):
         if machine.products is not None:
@@ -94,7 +95,7 @@ def changeover_h(floor: FloorArrays, factory: int, stage: int, before: int, afte
 
 
 @inline
-def run(
+def time_operation(
     calendars: Calendars, calendar: int, free_h: float, setup_h: float, ready_h: float, hours: float
 ) -> tuple[float, float]:
     """Return the earliest start and end of an operation, after a machine's last work and a changeover."""
@@ -106,7 +107,7 @@ def run(
 
 
 @inline
-def run_backwards(
+def time_operation_backwards(
     calendars: Calendars, calendar: int, until_h: float, setup_h: float, hours: float
 ) -> tuple[float, float, float]:
     """Return the latest moments for an operation that is due: its changeover's start, its own start, and its end."""

@@ -5,11 +5,13 @@ import numpy as np
 from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.calendars import ALWAYS, Calendars, next_open
-from dffs.search.jit.decorators import Records, inline, record, step
+from dffs.search.jit.datatypes import Records, record
+from dffs.search.jit.decorators import inline, step
 
 # A truck drives to a call, waits for ready_h and for its calendar, and stays for service_h. hold_per_h is what each
-# hour until then costs in storage. `follow` fills in the last four: the driving since a break and a rest is on leaving.
+# hour until then costs in storage. `time_trip` fills in the last four.
 CALL = record("calendar", "drive_h ready_h service_h due_h hold_per_h arrival_h served_h since_break_h since_rest_h")
+VEHICLE = record("base", "free_h")
 NUDGE_H = 1e-4
 """A delay that is just enough to miss a closing."""
 CLOSING_MARGIN_H = 0.25
@@ -57,7 +59,7 @@ def call_at_base(problem: ProblemArrays, kind: Records, call: Records, here: int
 
 
 @inline
-def recover(kind: Records, stood_h: float, since_break_h: float, since_rest_h: float) -> tuple[float, float]:
+def credit_pause(kind: Records, stood_h: float, since_break_h: float, since_rest_h: float) -> tuple[float, float]:
     """Return the driving since a break and since a rest, after standing for a while."""
     if stood_h >= kind.rest_h - SLACK:
         return 0.0, 0.0
@@ -74,12 +76,12 @@ def drive(kind: Records, hours: float, since_break_h: float, since_rest_h: float
         if hours <= spell_h + SLACK:
             return taken_h, since_break_h + hours, since_rest_h + hours
         pause_h = kind.rest_h if to_rest_h <= to_break_h + SLACK else kind.break_h
-        since_break_h, since_rest_h = recover(kind, pause_h, since_break_h + spell_h, since_rest_h + spell_h)
+        since_break_h, since_rest_h = credit_pause(kind, pause_h, since_break_h + spell_h, since_rest_h + spell_h)
         hours, taken_h = hours - spell_h, taken_h + pause_h
 
 
 @step
-def follow(calendars: Calendars, kind: Records, calls: Records, start_h: float) -> tuple[float, float, float, float]:
+def time_trip(calendars: Calendars, kind: Records, calls: Records, start_h: float) -> tuple[float, float, float, float]:
     """Time a trip's calls. Return its end, its hours late and its hours of waiting.
 
     Last comes the least delay of the start at which something turns: a wait vanishes or no longer counts as a rest,
@@ -102,7 +104,7 @@ def follow(calendars: Calendars, kind: Records, calls: Records, start_h: float) 
         if SLACK < in_hand_h < to_closing_h - CLOSING_MARGIN_H:
             turn_h = min(turn_h, in_hand_h)
         late_h += max(call.served_h - call.due_h, 0.0)
-        since_break_h, since_rest_h = recover(kind, wait_h, since_break_h, since_rest_h)
+        since_break_h, since_rest_h = credit_pause(kind, wait_h, since_break_h, since_rest_h)
         call.since_break_h, call.since_rest_h = since_break_h, since_rest_h
         clock_h = call.served_h + call.service_h
     return clock_h, late_h, waited_h, min(turn_h, waited_h) if waited_h > SLACK else turn_h

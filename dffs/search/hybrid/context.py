@@ -13,7 +13,7 @@ from dffs.search.hybrid.pools import Pools, machine_pools
 from dffs.search.hybrid.routing.data import RoutingData, routing_data
 from dffs.search.hybrid.routing.solution import PACKED_STOP, RoutingSolution, unrouted_solution
 from dffs.search.hybrid.scheduling.state import BEGUN, MACHINE_STATE, FrozenOperations, WarmStart, empty_warm_start
-from dffs.search.jit.decorators import NONE
+from dffs.search.jit.datatypes import NONE
 from dffs.search.run import Request, Run
 
 ROUNDING_H = 1e-9

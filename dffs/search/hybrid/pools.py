@@ -12,7 +12,7 @@ from dffs.model import Problem
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.hybrid.scheduling.state import FrozenOperations
-from dffs.search.jit.decorators import Floats, Ints
+from dffs.search.jit.datatypes import Floats, Ints
 
 CHANGEOVER_SHARE = 0.75
 """The share of jobs that routing expects to need a changeover. The learnt hour limits absorb the error."""

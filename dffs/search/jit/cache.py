@@ -4,6 +4,7 @@ Numba's notices a change to a kernel's own file only, is tied to the install's p
 Here a kernel is filed under a digest of everything that went into it, so any install of the same sources finds it.
 """
 
+import ast
 import gc
 import hashlib
 import os
@@ -14,9 +15,9 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import llvmlite
 import numba
@@ -39,7 +40,7 @@ _SETTINGS: Any = numba.config
 
 def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> None:
     """Make a Numba function load its machine code if any process has compiled it, and store it otherwise."""
-    store = KernelCache(function.__name__, source_digest(function.__module__))
+    store = KernelCache(function.__name__, sources_of(function.__module__))
 
     def compile_in_turn(signature: Any) -> Any:
         with global_compiler_lock, store.turn(), _without_collection():
@@ -60,35 +61,49 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def source_digest(module: str) -> str:
-    """Name what a module's kernels are made of. Call it at import: an upgrade may replace the files afterwards."""
-    tools = sys.version, numba.__version__, llvmlite.__version__, np.__version__, _SETTINGS.BOUNDSCHECK, _SETTINGS.OPT
-    return _digest(tools, [(name, _read_module(name)[0]) for name in sorted(sources_of(module))])
+class ModuleSource(NamedTuple):
+    """What one module contributes to a kernel."""
+
+    text: str
+    constants: list[object]  # the numbers and tuples that it imports from outside the search; Numba compiles them in
+    imports: list[str]  # the search modules that it imports
 
 
-def sources_of(module: str) -> set[str]:
-    """Return a module and all those of the search package that it imports, directly or not."""
-    found, waiting = set[str](), [module]
+def sources_of(module: str) -> dict[str, ModuleSource]:
+    """Read a module and every search module that it imports, directly or not, by `from dffs… import`.
+
+    Call this at import, since an upgrade may replace the files while the process runs.
+    """
+    found, waiting = dict[str, ModuleSource](), [module]
     while waiting:
-        if (name := waiting.pop()) not in found:
-            found.add(name)
-            waiting += _read_module(name)[1]
-    return found - {__name__}
+        if (name := waiting.pop()) not in found and name != __name__:
+            found[name] = _read_module(name)
+            waiting += found[name].imports
+    return found
 
 
 @cache
-def _read_module(module: str) -> tuple[str, list[str]]:
-    """Return a digest of a module's text and of the constants that it imports, and the search modules that it uses."""
-    text = Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8")
-    constants, imported = list[object](), list[str]()
-    for origin, names in _IMPORT.findall(text):
+def _read_module(module: str) -> ModuleSource:
+    source = ModuleSource(Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8"), [], [])
+    for origin, names in _IMPORT.findall(source.text):
         for name in re.findall(r"\w+", names):
-            source = f"{origin}.{name}" if f"{origin}.{name}" in sys.modules else origin
-            if source.startswith("dffs.search."):
-                imported.append(source)
+            imported = f"{origin}.{name}" if f"{origin}.{name}" in sys.modules else origin
+            if imported.startswith("dffs.search."):
+                source.imports.append(imported)
             elif isinstance(value := getattr(sys.modules.get(origin), name, None), int | float | tuple):
-                constants.append(value)
-    return _digest(text, constants), imported
+                source.constants.append(value)
+    return source
+
+
+class _DocstringRemover(ast.NodeTransformer):
+    def visit_Expr(self, node: ast.Expr) -> ast.Expr | None:
+        return None if isinstance(node.value, ast.Constant) else node
+
+
+@cache
+def _code_digest(text: str) -> str:
+    """Return a digest of a module's syntax tree, which no docstring, comment or change of layout affects."""
+    return _digest(ast.dump(_DocstringRemover().visit(ast.parse(text))))
 
 
 def _digest(*parts: object) -> str:
@@ -104,8 +119,15 @@ def cache_roots() -> list[Path]:
 class KernelCache(NullCache):
     """One kernel's machine code: a file for each signature and processor, which begins with its own checksum."""
 
-    def __init__(self, name: str, digest: str) -> None:
-        self._name, self._digest = name, digest
+    def __init__(self, name: str, sources: dict[str, ModuleSource]) -> None:
+        self._name, self._sources = name, sources
+
+    @cached_property
+    def _digest(self) -> str:
+        """Identify all that the kernel is compiled from. Parsing waits until this is needed, to keep imports quick."""
+        tools = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+        code = [(name, _code_digest(source.text), source.constants) for name, source in sorted(self._sources.items())]
+        return _digest(tools, _SETTINGS.BOUNDSCHECK, _SETTINGS.OPT, code)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()

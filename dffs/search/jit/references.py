@@ -2,7 +2,7 @@
 
 Numba passes a tuple word by word, and ours hold dozens of arrays. That would make calls slow and compilation slower
 still. So a kernel puts its tuples in memory once, and its steps read from there the fields that they use. A large
-tuple that serves many calls is `pinned` instead: put in memory beforehand, so that the kernel gets only its address.
+tuple that serves many calls goes `by_address`: it is put in memory beforehand, so the kernel gets only its address.
 """
 
 import ctypes
@@ -25,6 +25,8 @@ from numba.extending import (
     typeof_impl,
     unbox,
 )
+
+from dffs.search.jit.datatypes import JIT_DISABLED
 
 Fields = TypeVar("Fields", bound=tuple[Any, ...])
 
@@ -94,25 +96,27 @@ def _refer(typing: Any, arguments: Any) -> tuple[Any, Callable[..., ir.Value]]:
     return referred(arguments), generate
 
 
-class _Pinned(NamedTuple):
+class _Address(NamedTuple):
     address: int
 
 
-_pinned_classes: dict[bytes, Any] = {}
+_address_classes: dict[bytes, Any] = {}
 
 
-def _pinned_class(fields: tuple[Any, ...]) -> Any:
+def _address_class(fields: tuple[Any, ...]) -> Any:
     """Numba tells a named tuple's type by the name of its class, far sooner than that of any other object."""
-    if (fingerprint := compute_fingerprint(fields)) not in _pinned_classes:
+    if (fingerprint := compute_fingerprint(fields)) not in _address_classes:
         kind = Reference(numba.typeof(fields))
-        _pinned_classes[fingerprint] = type(f"Pinned{fingerprint.hex()}", (_Pinned,), {"kind": kind})
-    return _pinned_classes[fingerprint]
+        _address_classes[fingerprint] = type(f"Address{fingerprint.hex()}", (_Address,), {"kind": kind})
+    return _address_classes[fingerprint]
 
 
-def pinned(fields: Fields) -> Fields:
+def by_address(fields: Fields) -> Fields:
     """Return what stands for a named tuple in a kernel's arguments, and nowhere else. It shares the tuple's arrays."""
+    if JIT_DISABLED:
+        return fields
     memory = _laid_out(fields)
-    handle = _pinned_class(fields)(ctypes.addressof(memory))
+    handle = _address_class(fields)(ctypes.addressof(memory))
     handle.kept_alive = fields, memory
     return cast(Fields, handle)
 
@@ -136,7 +140,7 @@ def _take_address(kind: Reference, given: ir.Value, call: Any) -> Any:
     return NativeValue(call.builder.bitcast(pointer, call.context.get_value_type(kind)))
 
 
-typeof_impl.register(_Pinned)(lambda handle, context: handle.kind)
+typeof_impl.register(_Address)(lambda handle, context: handle.kind)
 unbox(Reference)(_take_address)
 register_model(Reference)(_ReferenceModel)
 infer_getattr(_Fields)

@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from dffs.search.jit.decorators import Floats
+from dffs.search.jit.datatypes import Floats
 from dffs.search.paper.landscape import Points, Rows
 from dffs.search.paper.operators import Breeder
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from dffs.search.jit.decorators import Floats
+from dffs.search.jit.datatypes import Floats
 from dffs.search.paper.archives import PlainArchive, TwoArchives
 from dffs.search.paper.landscape import Landscape
 from dffs.search.paper.leaders import LeaderRule

@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays
+from dffs.search.compiled_model.departures import schedule_departures
 from dffs.search.compiled_model.evaluation import Tally
-from dffs.search.compiled_model.machines import FloorArrays, changeover_h, run
-from dffs.search.compiled_model.starts import dispatch
+from dffs.search.compiled_model.machines import FloorArrays, changeover_h, time_operation
 from dffs.search.compiled_model.trips import haulage
-from dffs.search.jit.decorators import NONE, Floats, Ints, Records, inline, kernel, sort_by, step
+from dffs.search.jit.datatypes import NONE, Floats, Ints, Records
+from dffs.search.jit.decorators import inline, kernel, step
+from dffs.search.jit.sorting import sort_by
 
 BUCKETS_A_KEY = 4
 
@@ -74,7 +76,7 @@ def score_positions(
         _schedule(problem, floor, decoder, plan)
         _rank(position[2 * jobs :], plan.stops, decoder.buckets)
         _load_trucks(problem, decoder, plan)
-        scores[row, 0], scores[row, 1], scores[row, 2] = dispatch(problem, floor, plan, tally)
+        scores[row, 0], scores[row, 1], scores[row, 2] = schedule_departures(problem, floor, plan, tally)
 
 
 @step
@@ -139,7 +141,7 @@ def _take_machine(
             machine, setup_h = floor.machines[number], 0.0
             if shop.changes_over:
                 setup_h = changeover_h(floor, factory, stage, decoder.last_product[number], product)
-            span = run(
+            span = time_operation(
                 floor.calendars, machine.calendar, decoder.free_h[number], setup_h, ready_h, work_h * machine.pace
             )
             sooner = (span[0] < start_h) & floor.makes[number, product]
@@ -180,7 +182,7 @@ def _load_trucks(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays) -> 
         truck.end_stop = stop
         _order_pickups(problem, decoder, plan, number)
         truck.kind = _cheapest_type(problem, decoder, plan, number, weight_kg, volume_m3, within_fleet)
-        decoder.trucks_left[truck.kind] -= not problem.truck_types[truck.kind].shared
+        decoder.trucks_left[truck.kind] -= not problem.truck_types[truck.kind].multi_trip
         number += 1
     if number < len(plan.trucks):
         plan.trucks[number].pickup_count = 0

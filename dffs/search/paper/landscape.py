@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays, empty_plan
 from dffs.search.compiled_model.evaluation import new_tally
 from dffs.search.compiled_model.machines import FloorArrays
-from dffs.search.jit.decorators import Floats, kernel
+from dffs.search.jit.datatypes import Floats
+from dffs.search.jit.decorators import kernel
 from dffs.search.paper.decoder import new_decoder, score_positions, upper_bounds
 from dffs.search.run import Run
 

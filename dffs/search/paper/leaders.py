@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dffs.search.jit.decorators import Floats
+from dffs.search.jit.datatypes import Floats
 from dffs.search.paper.archives import crowding_distance
 from dffs.search.paper.landscape import Points, Rows
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dffs.search.jit.decorators import Floats
+from dffs.search.jit.datatypes import Floats
 from dffs.search.paper.archives import PlainArchive, non_dominated
 from dffs.search.paper.landscape import Landscape, Points, Rows
 from dffs.search.paper.operators import Breeder, Swarm

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from dffs.search.jit.decorators import Floats, Random, kernel, uniform
+from dffs.search.jit.datatypes import Floats
+from dffs.search.jit.decorators import kernel
+from dffs.search.jit.random_streams import Random, uniform
 from dffs.search.paper.landscape import Landscape, Points, Rows
 
 WEIGHT_SPREADS = {"inertia": 2 / 3, "c1": 1 / 4, "c2": 1 / 4, "c3": 1 / 4}

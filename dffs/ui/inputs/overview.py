@@ -7,7 +7,7 @@ from dffs import charts
 from dffs.advice import precheck
 from dffs.i18n import _, units
 from dffs.model import Plant, Problem
-from dffs.search.solver import unplannable
+from dffs.search.input_checks import unplannable
 from dffs.ui import navigation, state
 from dffs.ui.text import plain, show_faults, show_notices
 

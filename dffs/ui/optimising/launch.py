@@ -7,7 +7,7 @@ import streamlit as st
 from dffs.i18n import _
 from dffs.model import Problem
 from dffs.search import solve
-from dffs.search.solver import unplannable
+from dffs.search.input_checks import unplannable
 from dffs.ui import current, navigation, state
 from dffs.ui.inputs import samples
 from dffs.ui.inputs.intake import FILE_TYPES

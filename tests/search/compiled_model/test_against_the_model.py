@@ -9,9 +9,9 @@ import pytest
 
 from dffs.model.hours import calendar
 from dffs.search.compiled_model.arrays import problem_arrays
-from dffs.search.compiled_model.calendars import last_open, next_open, tabulate, work_backwards, work_forwards
+from dffs.search.compiled_model.calendars import calendar_arrays, last_open, next_open, work_backwards, work_forwards
 from dffs.search.compiled_model.machines import changeover_h, floor_arrays
-from dffs.search.compiled_model.trips import call_at_base, call_at_customer, call_at_factory, follow, new_calls
+from dffs.search.compiled_model.trips import call_at_base, call_at_customer, call_at_factory, new_calls, time_trip
 from dffs.search.jit.decorators import kernel
 from tests.advice.examples import baseline_result
 from tests.problems import WEEKLY_HOURS, random_week
@@ -39,7 +39,7 @@ def ask_trip(problem, calls, kind, pickups, ready_h, shipments, start_h):
         here = problem.shipments[shipment].site
     count = len(pickups) + len(shipments)
     call_at_base(problem, truck, calls[count], here, pickups[0])
-    return follow(problem.calendars, truck, calls[: count + 1], start_h)
+    return time_trip(problem.calendars, truck, calls[: count + 1], start_h)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -48,7 +48,7 @@ def test_open_hours(seed):
     start = datetime(2027, 1, draw.randint(11, 17), draw.choice([0, 6, 8, 18, 22]))
     downs = [draw.choice([0, 168, draw.uniform(-5, 400)]) for _ in range(draw.randint(0, 3))]
     hours = calendar(draw.choice(WEEKLY_HOURS), start, tuple((h, h + draw.choice([1, 30, 168])) for h in downs))
-    tables, numbers = tabulate([calendar("08:00-09:00", start), hours])
+    tables, numbers = calendar_arrays([calendar("08:00-09:00", start), hours])
     for _ in range(60):
         hour = float(draw.choice([draw.randint(0, 900), 168 * draw.randint(0, 6), draw.uniform(0, 900)]))
         work_h = float(draw.choice([1, 10, draw.uniform(0.01, 200)]))

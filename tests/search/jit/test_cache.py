@@ -53,6 +53,12 @@ def test_a_changed_source_or_constant_is_compiled_and_the_old_version_is_kept(in
     assert install() == (6, True)
 
 
+def test_docstrings_comments_and_layout_cause_no_compilation(install):
+    install()
+    reworded = SOURCE.replace("    return x + SLACK", '    """Pad it."""\n\n    return (x+SLACK)  # a little')
+    assert install(f'"""A toy."""\n{reworded}') == (1, False)
+
+
 @pytest.mark.parametrize("damage", [lambda data: b"", lambda data: data[:-9], lambda data: data[:500] + data[:499:-1]])
 def test_a_damaged_file_is_compiled_again(install, root, damage):
     install()
@@ -80,7 +86,7 @@ def test_only_digests_long_unused_are_pruned(install, root):
         folder.mkdir(exist_ok=True)
         os.utime(folder, (time.time() - days * 86400,) * 2)
     install()
-    install(SOURCE + "# Another version.")
+    install(SOURCE + "VERSION = 2")
     assert [folder.exists() for folder in (used, recent, old, foreign)] == [True, True, False, True]
 
 
@@ -89,5 +95,5 @@ def test_a_digest_covers_every_search_module_that_is_imported_and_no_other():
     modules = [name for name in graph.find_descendants("dffs.search") if name in sys.modules]
     for module in modules:
         used = {name for name in graph.find_upstream_modules(module) if name.startswith("dffs.search.")}
-        assert kernel_cache.sources_of(module) == (used | {module}) - {kernel_cache.__name__}
+        assert set(kernel_cache.sources_of(module)) == (used | {module}) - {kernel_cache.__name__}
     assert "dffs.search.compiled_model.evaluation" in modules

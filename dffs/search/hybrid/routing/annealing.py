@@ -14,7 +14,9 @@ from dffs.search.hybrid.routing.recreate import recreate
 from dffs.search.hybrid.routing.routes import Move, Routes, await_truck, empty_routes, new_move, settle, touch
 from dffs.search.hybrid.routing.ruin import change_kind, clear_district, remove_strings
 from dffs.search.hybrid.routing.solution import LAST, RoutingSolution, Shortlist, pack, place_for, unpack
-from dffs.search.jit.decorators import NONE, Ints, Random, below, inline, kernel, uniform
+from dffs.search.jit.datatypes import NONE, Ints
+from dffs.search.jit.decorators import inline, kernel
+from dffs.search.jit.random_streams import Random, below, uniform
 
 PICKUPS_CHANCE, KIND_CHANCE = 0.2, 0.1
 PICKUPS_ONLY_CHANCE = 0.4
@@ -90,7 +92,7 @@ def anneal_routes(
 
     shared = False
     for kind in problem.truck_types:
-        shared |= kind.shared != 0
+        shared |= kind.multi_trip != 0
     patience = max(20, len(routes.stops) // 4)
     value, tried, seed = np.inf, 0, 0
     while tried == 0 or (tried < turn.moves and not halt[0]):

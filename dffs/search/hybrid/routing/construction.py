@@ -10,7 +10,7 @@ from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.solution import PACKED_STOP, RoutingSolution, unrouted_solution
-from dffs.search.jit.decorators import NONE, Floats, Ints
+from dffs.search.jit.datatypes import NONE, Floats, Ints
 
 ROUNDS = 120
 LOOKED_AT = 30

@@ -3,7 +3,9 @@
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.routes import Move, Routes, book, link, remove, set_kind, touch, unused_truck
-from dffs.search.jit.decorators import NONE, Random, inline, step, uniform
+from dffs.search.jit.datatypes import NONE
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.random_streams import Random, uniform
 
 
 @inline

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.jit.decorators import Floats, Ints, inline
+from dffs.search.jit.datatypes import Floats, Ints
+from dffs.search.jit.decorators import inline
 
 NEIGHBOURS = 100
 TIE_KM = 1e-7
@@ -45,7 +46,7 @@ def routing_data(problem: ProblemArrays, demand: Floats, lead_h: Floats, home: I
         started_h=started_h,
         reserved=int(home.max()) + 1,
         two_way=np.array_equal(problem.km, problem.km.T),
-        has_time_costs=bool(can_be_late or kinds["cost_per_h"].any() or kinds["shared"].any()),
+        has_time_costs=bool(can_be_late or kinds["cost_per_h"].any() or kinds["multi_trip"].any()),
         blink=max(LEAST_BLINK, BLINKS / (len(problem.shipments) + 1)),
     )
 

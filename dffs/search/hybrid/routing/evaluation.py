@@ -6,7 +6,8 @@ from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices, overrange
 from dffs.search.hybrid.routing.routes import Move, Routes
 from dffs.search.hybrid.routing.timing import time_stops
-from dffs.search.jit.decorators import NONE, Records, inline, step
+from dffs.search.jit.datatypes import NONE, Records
+from dffs.search.jit.decorators import inline, step
 
 
 @inline

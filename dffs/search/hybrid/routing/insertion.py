@@ -7,7 +7,9 @@ from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices, holds, range_fine, truck_price
 from dffs.search.hybrid.routing.routes import Move, Routes
 from dffs.search.hybrid.routing.timing import added_time_cost
-from dffs.search.jit.decorators import NONE, Random, Records, inline, uniform
+from dffs.search.jit.datatypes import NONE, Records
+from dffs.search.jit.decorators import inline
+from dffs.search.jit.random_streams import Random, uniform
 
 
 @inline

@@ -3,13 +3,14 @@
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.compiled_model.departures import station, take_vehicle
-from dffs.search.compiled_model.trips import follow
+from dffs.search.compiled_model.departures import ensure_vehicle_at, take_vehicle
+from dffs.search.compiled_model.trips import time_trip
 from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import HIGHEST, Prices
 from dffs.search.hybrid.routing.routes import Move, Routes
 from dffs.search.hybrid.routing.timing import has_started, list_calls
-from dffs.search.jit.decorators import inline, sort_by, step
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.sorting import sort_by
 
 FAR_H = 1e4
 """A trip that is never due is ranked as if it were due so much later."""
@@ -28,7 +29,7 @@ def share_vehicles(
     value = fines = 0.0
     for number in range(len(problem.truck_types)):
         kind = problem.truck_types[number]
-        if not kind.shared:
+        if not kind.multi_trip:
             continue
         count = size = truck = 0
         while count < routes.fleet[number]:
@@ -38,7 +39,7 @@ def share_vehicles(
                 window_h = min(trip.latest_h - useful_h, FAR_H)
                 move.keys[truck] = trip.earliest_h - FAR_H if has_started(terms, truck) else useful_h + window_h / 2
                 move.turns[count], count = truck, count + 1
-                size = station(move.yard, size, routes.pickups[truck, 0].factory)
+                size = ensure_vehicle_at(move.yard, size, routes.pickups[truck, 0].factory)
             truck += 1
         fines += HIGHEST * prices.weights[0].scale * max(size - kind.count, 0)
         sort_by(move.turns[:count], move.keys)
@@ -66,7 +67,7 @@ def _delays(
         end_h, late_h = max(trip.end_h, start_h + trip.busy_h), trip.late_h + max(start_h - trip.latest_h, 0.0)
         if start_h > trip.earliest_h and len(problem.calendars.spans) > 0:
             calls = move.calls[: list_calls(problem, terms, routes, move.calls, truck)]
-            end_h, late_h, _, _ = follow(problem.calendars, kind, calls, start_h)
+            end_h, late_h, _, _ = time_trip(problem.calendars, kind, calls, start_h)
         cost += max(problem.late_cost_per_h * late_h - trip.lateness, 0.0)
         waits_h = start_h - max(trip.cheapest_h, weights.horizon_h)
         if waits_h > 0:

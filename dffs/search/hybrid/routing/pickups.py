@@ -6,7 +6,9 @@ from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Move, Routes, book, touch
-from dffs.search.jit.decorators import NONE, Ints, Random, inline, step, uniform
+from dffs.search.jit.datatypes import NONE, Ints
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.random_streams import Random, uniform
 
 NOISE = 2.0
 """How far chance may sway the choice, as a multiple of the scale."""

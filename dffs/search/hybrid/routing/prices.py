@@ -13,7 +13,9 @@ from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.routes import Move, Routes
-from dffs.search.jit.decorators import Random, Records, inline, record, step, uniform
+from dffs.search.jit.datatypes import Records, record
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.random_streams import Random, uniform
 
 RISE, FALL = 1.08, 0.98
 """Steps of a fine. They balance when its limit is kept four fifths of the time."""
@@ -47,8 +49,8 @@ def new_prices(problem: ProblemArrays, terms: RoutingData, scale: float) -> Pric
     weights["scale"] = limits["fine"] = scale
     weights["machine_h"] = problem.factories["machine_h"].mean()
     kinds = problem.truck_types
-    rates["fine"] = np.where(kinds["shared"], SCARCE_FINE * scale, scale)
-    rates["most"] = np.where(kinds["shared"], len(problem.shipments), kinds["count"])
+    rates["fine"] = np.where(kinds["multi_trip"], SCARCE_FINE * scale, scale)
+    rates["most"] = np.where(kinds["multi_trip"], len(problem.shipments), kinds["count"])
     return Prices(weights, rates, limits)
 
 
@@ -108,7 +110,7 @@ def charges(problem: ProblemArrays, prices: Prices, routes: Routes) -> tuple[flo
         rent += prices.limits[number].shadow * over_h
         fines += prices.limits[number].fine * max(over_h, 0.0)
     for kind in range(len(routes.fleet)):
-        if not problem.truck_types[kind].shared:
+        if not problem.truck_types[kind].multi_trip:
             fines += prices.rates[kind].fine * max(routes.fleet[kind] - prices.rates[kind].most, 0)
     if routes.totals[0].overrange > 0.5:
         fines += HIGHEST * prices.weights[0].scale * routes.totals[0].overrange
@@ -131,7 +133,7 @@ def adapt(problem: ProblemArrays, prices: Prices, routes: Routes) -> None:
         else:
             limit.shadow /= SHADOW_STEP
     for kind in range(len(routes.fleet)):
-        if not problem.truck_types[kind].shared:
+        if not problem.truck_types[kind].multi_trip:
             passed = routes.fleet[kind] > prices.rates[kind].most
             prices.rates[kind].fine = _adapted(prices.rates[kind].fine, passed, scale)
 
@@ -140,7 +142,7 @@ def adapt(problem: ProblemArrays, prices: Prices, routes: Routes) -> None:
 def ration_shared(problem: ProblemArrays, prices: Prices, routes: Routes, random: Random) -> None:
     """Decide whether the next move may add trips to shared vehicles. Only trying it can tell if they have the time."""
     for number in range(len(routes.fleet) if len(routes.fleet) > 1 else 0):
-        if problem.truck_types[number].shared:
+        if problem.truck_types[number].multi_trip:
             scarce = routes.fleet[number] >= problem.truck_types[number].count and uniform(random) < SCARCE_CHANCE
             prices.rates[number].most = routes.fleet[number] if scarce else len(routes.stops)
 

@@ -10,7 +10,10 @@ from dffs.search.hybrid.routing.pickups import price_jobs
 from dffs.search.hybrid.routing.prices import Prices, holds, range_fine, truck_price
 from dffs.search.hybrid.routing.routes import Move, Routes, book, link, set_kind, touch, unused_truck
 from dffs.search.hybrid.routing.timing import lone_time_cost, price_time
-from dffs.search.jit.decorators import NONE, Random, below, inline, sort_by, step, uniform
+from dffs.search.jit.datatypes import NONE
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.random_streams import Random, below, uniform
+from dffs.search.jit.sorting import sort_by
 
 NEW_TRUCK_CHANCE = 0.02
 """How often the first shipment opens a truck even if another has room. Greed alone never would."""

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.compiled_model.departures import VEHICLE
-from dffs.search.compiled_model.trips import new_calls
+from dffs.search.compiled_model.trips import VEHICLE, new_calls
 from dffs.search.hybrid.routing.data import RoutingData
-from dffs.search.jit.decorators import NONE, Floats, Ints, Records, inline, record
+from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record
+from dffs.search.jit.decorators import inline
 
 # km is from the last pickup; aboard_kg is on the leg that arrives.
 STOP = record("truck site previous next", "km aboard_kg")

@@ -4,7 +4,9 @@ from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.data import RoutingData, is_sealed
 from dffs.search.hybrid.routing.prices import holds
 from dffs.search.hybrid.routing.routes import Move, Routes, remove, set_kind, touch
-from dffs.search.jit.decorators import NONE, Random, below, step, uniform
+from dffs.search.jit.datatypes import NONE
+from dffs.search.jit.decorators import step
+from dffs.search.jit.random_streams import Random, below, uniform
 
 MEAN_REMOVED, LONGEST_STRING = 10, 10
 

@@ -10,7 +10,9 @@ from dffs.search.hybrid.routing.evaluation import measure
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Move, Routes, book, link
 from dffs.search.hybrid.routing.timing import has_started, price_time
-from dffs.search.jit.decorators import NONE, Floats, Random, Records, below, inline, record, step
+from dffs.search.jit.datatypes import NONE, Floats, Records, record
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.random_streams import Random, below
 
 # Each stop repeats its truck's type, whether it has started, and the start that it has or wants.
 PACKED_STOP = record("shipment truck kind started", "wanted_h")

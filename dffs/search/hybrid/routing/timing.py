@@ -15,15 +15,16 @@ from dffs.search.compiled_model.trips import (
     call_at_base,
     call_at_customer,
     call_at_factory,
+    credit_pause,
     drive,
     driving_h,
-    follow,
-    recover,
+    time_trip,
 )
 from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Routes
-from dffs.search.jit.decorators import NONE, Records, inline, step
+from dffs.search.jit.datatypes import NONE, Records
+from dffs.search.jit.decorators import inline, step
 
 LOOK_BACK_H = 12.0
 """Where gates close, starts are tried from so long before the last that is on time."""
@@ -68,7 +69,7 @@ def time_stops(
     trip.earliest_h = next_open(problem.calendars, calls[0].calendar, max(calls[0].ready_h, problem.now_h))[0]
     if has_started(terms, truck):
         trip.earliest_h = terms.started_h[truck]
-    trip.end_h, trip.late_h, waited_h, _ = follow(problem.calendars, kind, calls[:count], trip.earliest_h)
+    trip.end_h, trip.late_h, waited_h, _ = time_trip(problem.calendars, kind, calls[:count], trip.earliest_h)
     trip.busy_h = busy_h = trip.end_h - trip.earliest_h - waited_h
     leave_by_h, shipment = np.inf, trip.last
     for number in range(count - 1, -1, -1):
@@ -105,7 +106,7 @@ def price_time(
             trip.wanted_h = trip.cheapest_h = best_start(
                 problem.calendars, kind, calls, problem.late_cost_per_h, from_h, until_h
             )[0]
-            end_h, late_h, _, _ = follow(problem.calendars, kind, calls, trip.wanted_h)
+            end_h, late_h, _, _ = time_trip(problem.calendars, kind, calls, trip.wanted_h)
             trip.time_cost = kind.cost_per_h * (end_h - trip.wanted_h)
             trip.expediting = per_h * max(weights.horizon_h - trip.wanted_h, 0.0)
         trip.lateness = late_h * problem.late_cost_per_h
@@ -171,7 +172,7 @@ def added_time_cost(
     late_h, latest_h = max(served_h - cargo.due_h, 0.0), max(cargo.due_h, served_h)
     if following != NONE:
         there, due_there_h = routes.stops[following].site, routes.departures[following].latest_h
-        since_break_h, since_rest_h = recover(kind, served_h - reached_h, since_break_h, since_rest_h)
+        since_break_h, since_rest_h = credit_pause(kind, served_h - reached_h, since_break_h, since_rest_h)
         on_h = cargo.unload_h + drive(kind, driving_h(problem, kind, cargo.site, there), since_break_h, since_rest_h)[0]
         late_h += max(served_h + on_h - due_there_h, 0.0)
         latest_h = min(latest_h, max(due_there_h - on_h, served_h))

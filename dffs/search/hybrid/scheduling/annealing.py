@@ -18,7 +18,9 @@ from dffs.search.hybrid.scheduling.settling import settle
 from dffs.search.hybrid.scheduling.sourcing import imbalance_h, settle_sources
 from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop
 from dffs.search.hybrid.scheduling.waiting import cost_loads, mark_load, settle_loads
-from dffs.search.jit.decorators import Ints, Random, Records, below, inline, step, uniform
+from dffs.search.jit.datatypes import Ints, Records
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.random_streams import Random, below, uniform
 
 MOVES_PER_JOB = 4
 """The length of a round, after which the rankings and the temperature are brought up to date."""

@@ -8,13 +8,16 @@ import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.evaluation import Tally
-from dffs.search.compiled_model.machines import FloorArrays, changeover_h, run
+from dffs.search.compiled_model.machines import FloorArrays, changeover_h, time_operation
 from dffs.search.hybrid.routing.solution import RoutingSolution
 from dffs.search.hybrid.scheduling.queues import Queues, chain, keep, place
 from dffs.search.hybrid.scheduling.sourcing import book, haul
 from dffs.search.hybrid.scheduling.state import CELLS, FrozenOperations, Shop, WarmStart
 from dffs.search.hybrid.scheduling.waiting import arrival_h, least_waiting
-from dffs.search.jit.decorators import NONE, Ints, Random, Records, inline, sort_by, uniform
+from dffs.search.jit.datatypes import NONE, Ints, Records
+from dffs.search.jit.decorators import inline
+from dffs.search.jit.random_streams import Random, uniform
+from dffs.search.jit.sorting import sort_by
 
 NEAR_OPERATIONS = 4.0
 """A job follows its hint if its batch is wanted within so many mean operations of the hinted time."""
@@ -223,7 +226,7 @@ def _dispatch_stage(floor: FloorArrays, queues: Queues, shop: Shop, hint: WarmSt
                     changeover_h(floor, factory, stage, queues.nodes[last].product, operation.product),
                 )
                 hours, ready_h = floor.hours[job, factory, stage] * machine.pace, queues.nodes[operation.before].end_h
-                end_h = run(floor.calendars, machine.calendar, free_h, setup_h, ready_h, hours)[1]
+                end_h = time_operation(floor.calendars, machine.calendar, free_h, setup_h, ready_h, hours)[1]
                 score = end_h + CHANGEOVER_AVERSION * setup_h + 1e-6 * free_h
                 if score < least:
                     least, anchor, chosen_h = score, last, end_h

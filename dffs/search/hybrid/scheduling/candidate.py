@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dffs.search.compiled_model.arrays import PlanArrays
 from dffs.search.hybrid.routing.solution import RoutingSolution
 from dffs.search.hybrid.scheduling.state import WarmStart
-from dffs.search.jit.decorators import Floats, Ints, Records
+from dffs.search.jit.datatypes import Floats, Ints, Records
 
 PERSISTENT_COST_SHARE = 0.3
 """The share of what a rough timetable adds to its routes' cost that tells how they will fare. The rest is luck."""

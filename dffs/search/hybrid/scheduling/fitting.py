@@ -10,7 +10,9 @@ from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.hybrid.scheduling.halves import BACKWARDS, FORWARDS, Halves, dispatch_half, join_halves
 from dffs.search.hybrid.scheduling.sourcing import imbalance_h, resource, settle_sources
 from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop
-from dffs.search.jit.decorators import Ints, Random, Records, below, inline, step, uniform
+from dffs.search.jit.datatypes import Ints, Records
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.random_streams import Random, below, uniform
 
 SWAP_CHANCE, TRANSFER_CHANCE = 0.5, 0.5
 NEAR_CHANCE, NEAR_PLACES = 0.6, 6

@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.calendars import work_backwards
-from dffs.search.compiled_model.machines import FloorArrays, changeover_h, run
+from dffs.search.compiled_model.machines import FloorArrays, changeover_h, time_operation
 from dffs.search.hybrid.scheduling.moves import rank_stage
 from dffs.search.hybrid.scheduling.queues import Queues
 from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop, WarmStart
-from dffs.search.jit.decorators import NONE, Floats, Ints, Records, inline, record, sort_by, step
+from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.sorting import sort_by
 
 FORWARDS, BACKWARDS = 0, 1
 CHANGEOVER_AVERSION = 0.5
@@ -199,7 +201,7 @@ def _best_machine(
                 changed_h = work_backwards(floor.calendars, machine.calendar, -edge.free_h, setup_h)[0]
                 end_h = -work_backwards(floor.calendars, machine.calendar, min(changed_h, -ready_h), hours)[0]
             else:
-                end_h = run(floor.calendars, machine.calendar, edge.free_h, setup_h, ready_h, hours)[1]
+                end_h = time_operation(floor.calendars, machine.calendar, edge.free_h, setup_h, ready_h, hours)[1]
             score = end_h + CHANGEOVER_AVERSION * setup_h - SLACK * edge.free_h
             if score < least:
                 chosen, chosen_h, least = number, end_h, score
@@ -217,7 +219,9 @@ def join_halves(floor: FloorArrays, state: Halves, factory: int, softness_h: flo
         for direction in range(2 * (end - start > 1)):
             for number in range(start, end):
                 hour = state.edges[direction, number].free_h
-                state.keys[number] = floor.machines[number].alike * MACHINE_SPAN_H + (-hour if direction else hour)
+                state.keys[number] = floor.machines[number].first_identical * MACHINE_SPAN_H + (
+                    -hour if direction else hour
+                )
             sort_by(state.pairs[direction, start:end], state.keys)
         for place in range(start, end):
             number = state.pairs[FORWARDS, place]
@@ -225,7 +229,9 @@ def join_halves(floor: FloorArrays, state: Halves, factory: int, softness_h: flo
             free_h = head.free_h
             if tail.product != NONE:
                 setup_h = changeover_h(floor, factory, stage, head.product, tail.product)
-                free_h = run(floor.calendars, floor.machines[number].calendar, free_h, setup_h, free_h, 0.0)[1]
+                free_h = time_operation(floor.calendars, floor.machines[number].calendar, free_h, setup_h, free_h, 0.0)[
+                    1
+                ]
             state.keys[place] = free_h + tail.free_h
             worst_h = max(worst_h, state.keys[place])
     total = np.exp((state.halves[2 * factory + BACKWARDS].early_h - worst_h) / softness_h)

@@ -10,7 +10,10 @@ from dffs.search.hybrid.scheduling.queues import Queues, chain, finish_h, is_hea
 from dffs.search.hybrid.scheduling.sourcing import imbalance_h, resource
 from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop
 from dffs.search.hybrid.scheduling.waiting import mark_load
-from dffs.search.jit.decorators import NONE, Random, below, inline, sort_by, step, uniform
+from dffs.search.jit.datatypes import NONE
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.random_streams import Random, below, uniform
+from dffs.search.jit.sorting import sort_by
 
 SWAP_CHANCE = 0.5
 """How often two things trade places, rather than one joining the other."""

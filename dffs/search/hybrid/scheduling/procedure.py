@@ -22,7 +22,8 @@ from dffs.search.hybrid.scheduling.timetable import (
 )
 from dffs.search.hybrid.scheduling.urging import urge_trucks
 from dffs.search.hybrid.scheduling.writing import lengthening_price, write_plan
-from dffs.search.jit.decorators import Records, inline, kernel, record, step
+from dffs.search.jit.datatypes import Records, record
+from dffs.search.jit.decorators import inline, kernel, step
 
 FIRST_LOOK, SHORTEST_LOOK, LONGEST_LOOK, LOOK_STEP = 0.2, 0.1, 4.0, 1.4
 """How far dispatching looks ahead to spare a changeover, in jobs for each machine; and by what factor it varies."""

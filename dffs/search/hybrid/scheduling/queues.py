@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dffs.search.compiled_model.machines import FloorArrays, changeover_h, run
-from dffs.search.jit.decorators import NONE, Floats, Ints, Records, inline, record, step
+from dffs.search.compiled_model.machines import FloorArrays, changeover_h, time_operation
+from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record
+from dffs.search.jit.decorators import inline, step
 
 # previous and next are on its machine; before and after are its job's operations that take time, or NONE.
 # It is due by limit_h. machine is NONE for an operation that is begun or takes no time.
@@ -195,7 +196,7 @@ def retime(floor: FloorArrays, queues: Queues) -> None:
                 operation, work = nodes[node], work + 1
                 waiting, operation.dirty, former_h = waiting - operation.dirty, 0, operation.end_h
                 ready_h = nodes[operation.before].end_h
-                end_h = run(floor.calendars, calendar, end_h, operation.setup_h, ready_h, operation.hours)[1]
+                end_h = time_operation(floor.calendars, calendar, end_h, operation.setup_h, ready_h, operation.hours)[1]
                 if end_h != former_h:
                     queues.retimed[retimed], queues.retimed_h[retimed], retimed = node, former_h, retimed + 1
                     operation.end_h = end_h
@@ -244,7 +245,9 @@ def time_stage(floor: FloorArrays, queues: Queues, stage: int) -> None:
             while node != line.head:
                 operation = queues.nodes[node]
                 ready_h = queues.nodes[operation.before].end_h
-                end_h = run(floor.calendars, line.calendar, end_h, operation.setup_h, ready_h, operation.hours)[1]
+                end_h = time_operation(
+                    floor.calendars, line.calendar, end_h, operation.setup_h, ready_h, operation.hours
+                )[1]
                 node, operation.end_h = operation.next, end_h
                 _charge(queues, operation, 1.0)
     queues.counts[0].work += len(floor.hours)

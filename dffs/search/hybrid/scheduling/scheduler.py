@@ -9,8 +9,9 @@ from dffs.search.hybrid.scheduling.candidate import Candidate, RoutingEstimate
 from dffs.search.hybrid.scheduling.procedure import ScheduleRequest, ScheduleStats, first_habits, time_draft
 from dffs.search.hybrid.scheduling.state import WarmStart
 from dffs.search.hybrid.scheduling.timetable import new_timetable
-from dffs.search.jit.decorators import Ints, Random, copied
-from dffs.search.jit.references import pinned
+from dffs.search.jit.datatypes import Ints, copied
+from dffs.search.jit.random_streams import Random
+from dffs.search.jit.references import by_address
 
 WORK_PER_EVALUATION = 1000
 """So many operations are timed in about the time of a routing move."""
@@ -35,7 +36,7 @@ class Scheduler:
     def __init__(self, setting: SearchContext, scale: float, compact: bool, random: Random, halt: Ints) -> None:
         problem, floor = setting.problem, setting.floor
         self._table, self._compact = new_timetable(setting, random, halt), compact
-        self._pinned, self._table.shop.weights["routing_scale"] = pinned(self._table), scale
+        self._pinned, self._table.shop.weights["routing_scale"] = by_address(self._table), scale
         job_m3, changes_over = problem.jobs["volume_m3"].mean(), bool(floor.stages["changes_over"].any())
         job_storage = max(job_m3 * problem.factories["storage_cost_per_m3_h"].mean(), LEAST_STORAGE * scale)
         self._changeover_per_h = floor.changeover_cost_per_h + FREE_CHANGEOVER * job_storage

@@ -7,13 +7,15 @@ since work in progress costs nothing.
 
 from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.compiled_model.departures import schedule_departures
 from dffs.search.compiled_model.evaluation import Tally
-from dffs.search.compiled_model.machines import FloorArrays, run, run_backwards
-from dffs.search.compiled_model.starts import dispatch
+from dffs.search.compiled_model.machines import FloorArrays, time_operation, time_operation_backwards
 from dffs.search.hybrid.scheduling.queues import Queues, is_head
 from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop
 from dffs.search.hybrid.scheduling.waiting import arrival_h, note_finishes
-from dffs.search.jit.decorators import NONE, inline, sort_by, step
+from dffs.search.jit.datatypes import NONE
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.sorting import sort_by
 
 SETTLING_WORK, STARTING_WORK = 8, 30
 """The work of one evaluation for each job, and the more if starts are chosen, against that of timing an operation."""
@@ -31,7 +33,7 @@ def settle(
             _finish_late(problem, floor, past, queues, shop, tally)
         elif weights.finish_late:
             _hold_machines(problem, floor, queues, shop)
-        tallies.cost, tallies.co2_kg, tallies.violation = dispatch(problem, floor, shop.plan, tally)
+        tallies.cost, tallies.co2_kg, tallies.violation = schedule_departures(problem, floor, shop.plan, tally)
         queues.counts[0].work += len(shop.jobs) * (SETTLING_WORK + STARTING_WORK * problem.chooses_starts)
     surcharge = 0.0
     for job in range(len(shop.jobs)):
@@ -53,7 +55,9 @@ def _write_times(floor: FloorArrays, past: FrozenOperations, queues: Queues, sho
                 times = begun.machine, begun.start_h, begun.end_h
             elif operation.machine != NONE:
                 calendar, free_h = queues.lines[operation.machine].calendar, queues.nodes[operation.previous].end_h
-                start_h, end_h = run(floor.calendars, calendar, free_h, operation.setup_h, end_h, operation.hours)
+                start_h, end_h = time_operation(
+                    floor.calendars, calendar, free_h, operation.setup_h, end_h, operation.hours
+                )
                 times = operation.machine - floor.stages[plan.factory[job], stage].first_machine, start_h, end_h
             plan.machine[job, stage], plan.start_h[job, stage], plan.end_h[job, stage] = times
 
@@ -92,7 +96,7 @@ def _hold_machines(problem: ProblemArrays, floor: FloorArrays, queues: Queues, s
                     free_h, min(free_h + hold_h, max(wanted_h, batch.finish_h), problem.factories[factory].available_h)
                 )
         calendar, ready_h = queues.lines[operation.machine].calendar, queues.nodes[operation.before].end_h
-        plan.start_h[job, -1], plan.end_h[job, -1] = run(
+        plan.start_h[job, -1], plan.end_h[job, -1] = time_operation(
             floor.calendars, calendar, free_h, operation.setup_h, ready_h, operation.hours
         )
         batch = shop.batches[shop.jobs[job].truck, factory]
@@ -113,7 +117,7 @@ def _finish_late(
                 operation = queues.nodes[node]
                 job, node = operation.job, operation.previous
                 due_h = max(min(until_h, tally.cleared_h[job]), plan.end_h[job, -1])
-                until_h, start_h, end_h = run_backwards(
+                until_h, start_h, end_h = time_operation_backwards(
                     floor.calendars, queue.calendar, due_h, operation.setup_h, operation.hours
                 )
                 if start_h > plan.start_h[job, -1] + SLACK:

@@ -8,7 +8,8 @@ from dffs.search.compiled_model.evaluation import load_std
 from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.compiled_model.trips import haulage
 from dffs.search.hybrid.scheduling.state import Shop
-from dffs.search.jit.decorators import Ints, inline, step
+from dffs.search.jit.datatypes import Ints
+from dffs.search.jit.decorators import inline, step
 
 
 @inline
@@ -94,7 +95,7 @@ def resource(problem: ProblemArrays, floor: FloorArrays, shop: Shop, job: int, f
     _rebook(problem, floor, shop, job, factory)
     _mend_pickups(problem, shop, truck, left, factory)
     load.haulage = haul(problem, shop, truck)
-    rebased = problem.truck_types[trip.kind].shared and pickups[0] != base  # A shared vehicle belongs to its factory.
+    rebased = problem.truck_types[trip.kind].multi_trip and pickups[0] != base  # A vehicle has one base.
     if rebased or max(new.cost, load.haulage, was.haulage) == np.inf:
         return np.inf
     return weights.cost * (new.cost - old.cost) + weights.co2 * (new.co2_kg - old.co2_kg) + load.haulage - was.haulage

@@ -6,7 +6,7 @@ import numpy as np
 
 from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays, empty_plan
 from dffs.search.compiled_model.machines import FloorArrays
-from dffs.search.jit.decorators import NONE, Floats, Ints, Records, record
+from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record
 
 CELLS = 128
 """The hours at which a truck's cost is remembered."""

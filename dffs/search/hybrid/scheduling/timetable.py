@@ -16,7 +16,9 @@ from dffs.search.hybrid.scheduling.moves import Mix
 from dffs.search.hybrid.scheduling.queues import Queues, finish_h, new_queues
 from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop, WarmStart, empty_warm_start, new_shop
 from dffs.search.hybrid.scheduling.waiting import note_finishes
-from dffs.search.jit.decorators import Ints, Random, inline, step
+from dffs.search.jit.datatypes import Ints
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.random_streams import Random
 
 LONE_JOB_CHANCE, PARALLEL_JOB_CHANCE, EXACT_JOB_CHANCE = 1.0, 0.1, 0.5
 """How often a whole job moves: where stages have one machine, where they have several, and at most in an exact search.

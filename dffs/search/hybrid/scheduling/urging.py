@@ -10,7 +10,8 @@ from dffs.search.hybrid.routing.solution import RoutingSolution
 from dffs.search.hybrid.scheduling.candidate import PERSISTENT_COST_SHARE
 from dffs.search.hybrid.scheduling.state import CELLS
 from dffs.search.hybrid.scheduling.timetable import Timetable, badness, rebuild
-from dffs.search.jit.decorators import below, inline, step, uniform
+from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.random_streams import below, uniform
 
 LOOKS = 0.0, 0.1, 0.2, 0.35, 0.6, 1.0, 2.0
 """How far dispatching may look ahead, in jobs for each machine."""

@@ -12,7 +12,8 @@ from dffs.search.compiled_model.evaluation import Tally, list_calls
 from dffs.search.compiled_model.trips import driving_h
 from dffs.search.hybrid.scheduling.queues import Queues, finish_h
 from dffs.search.hybrid.scheduling.state import CELLS, Shop
-from dffs.search.jit.decorators import Floats, inline, step
+from dffs.search.jit.datatypes import Floats
+from dffs.search.jit.decorators import inline, step
 
 CALL_WORK, JOB_WORK = 12, 2
 """The work of choosing a start, for each call, and of looking at a load, for each job, against timing an operation."""

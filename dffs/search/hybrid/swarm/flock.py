@@ -21,7 +21,7 @@ from dffs.search.hybrid.swarm.front import Front
 from dffs.search.hybrid.swarm.particle import Particle, Task
 from dffs.search.hybrid.swarm.polishing import Polisher
 from dffs.search.hybrid.swarm.spectrum import Spectrum
-from dffs.search.jit.decorators import random_stream
+from dffs.search.jit.random_streams import random_stream
 from dffs.search.run import Run
 
 BORROWING = 0.05

@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 
 from dffs.search.hybrid.scheduling.candidate import Candidate
-from dffs.search.jit.decorators import Floats
+from dffs.search.jit.datatypes import Floats
 
 CAPACITY = 300
 

@@ -11,8 +11,9 @@ from dffs.search.hybrid.routing.prices import Prices, new_prices
 from dffs.search.hybrid.routing.solution import BEST, FIRST_RUNNER_UP, LAST, RoutingSolution, Shortlist, new_shortlist
 from dffs.search.hybrid.scheduling.candidate import Candidate, RoutingEstimate
 from dffs.search.hybrid.scheduling.scheduler import Scheduler
-from dffs.search.jit.decorators import Floats, Ints, Random
-from dffs.search.jit.references import pinned
+from dffs.search.jit.datatypes import Floats, Ints
+from dffs.search.jit.random_streams import Random
+from dffs.search.jit.references import by_address
 
 SHORTLIST_PLACES = 10
 HEAT = 0.03
@@ -48,7 +49,12 @@ class Particle:
         self.scheduler = Scheduler(setting, scale, compact, random, halt)
         self.prices: Prices = new_prices(setting.problem, setting.routing, scale)
         bench = new_routing_workspace(setting.problem, setting.routing)
-        self._memory = pinned(setting.problem), pinned(setting.routing), pinned(self.prices), pinned(bench)
+        self._memory = (
+            by_address(setting.problem),
+            by_address(setting.routing),
+            by_address(self.prices),
+            by_address(bench),
+        )
 
     def set_out(self) -> RoutingSolution:
         """Return its routes, which at first are drawn up to suit its prices."""

@@ -1,7 +1,7 @@
 import pytest
 from msgspec.structs import replace
 
-from dffs.search.solver import unplannable
+from dffs.search.input_checks import unplannable
 from tests.problems import tiny_week_problem
 
 

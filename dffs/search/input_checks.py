@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from dffs.faults import Fault
+from dffs.faults import Fault, too_many_loads
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, product_label
 from dffs.model import Problem
 from dffs.model.plant import Leg
+from dffs.model.splitting import TooManyLoadsError
 from dffs.model.trips import MOST_PAUSES_ON_A_LEG
 
 HORIZON_H = 1_000_000
@@ -15,8 +16,29 @@ LONGEST_WORK_H = 100_000
 LONG_LEG = Leg(1000.0)
 
 
-def endless(problem: Problem) -> list[Fault]:
-    return [*_downtime(problem), *_work(problem), *_driving(problem)]
+def unplannable(problem: Problem) -> list[Fault]:
+    """The readers refuse these with a row number; a problem built in code is caught here."""
+    if not problem.orders:
+        return [Fault(_("There are no orders."), _("Add at least one order."))]
+    plant, faults = problem.plant, []
+    for order in problem.orders:
+        for line in order.lines:
+            names = {"order": order.id, "product": line.product}
+            if not problem.able_factories(line):
+                cause = _("No factory may make {product} for order {order}.", **names)
+                faults.append(Fault(cause, _("Add a routing for it, or clear its made_at.")))
+            elif not any(plant.fits(kind, *plant.bulk([(line.product, 1)])) for kind in plant.truck_types):
+                cause = _("One unit of {product} for order {order} is larger than every truck.", **names)
+                faults.append(Fault(cause, _("Check its weight and volume, or add a larger truck type.")))
+    return faults or [*_downtime(problem), *_work(problem), *_driving(problem)] or _uncuttable(problem)
+
+
+def _uncuttable(problem: Problem) -> list[Fault]:
+    try:
+        problem.shipments  # noqa: B018  Cutting the orders is the check.
+    except TooManyLoadsError as error:
+        return [Fault(*too_many_loads(error))]
+    return []
 
 
 def _downtime(problem: Problem) -> Iterator[Fault]:
