@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from dffs.files.formats.source import Omission
+from dffs.files.orders.lines import Omission
 from dffs.files.writing import orders_workbook
 from dffs.i18n import N_, _, ngettext
 from dffs.model import Problem

@@ -11,8 +11,8 @@ from dffs.advice import marks
 from dffs.cli import options
 from dffs.cli.inputs import load_plant, load_problem, pairs, tell_findings
 from dffs.files.atomic import write_atomically
-from dffs.files.formats.source import MAX_ORDERS
 from dffs.files.generating import generate_orders
+from dffs.files.orders.schema import MAX_ORDERS
 from dffs.files.reading import Choices
 from dffs.files.results import read_result
 from dffs.files.writing import orders_csv, orders_workbook

@@ -9,7 +9,7 @@ from typing import Any
 from msgspec import Struct
 
 from dffs.files.plant.plant import MAX_MACHINES
-from dffs.files.table.values import LARGEST, LARGEST_COUNT
+from dffs.files.table.cell_reader import LARGEST, LARGEST_COUNT
 from dffs.model import CostedPlan, Origin, Plan, Problem, Search
 from dffs.model.splitting import MAX_LOADS
 

@@ -8,14 +8,16 @@ from typing import Generic, TypeVar
 
 from dffs.faults import Fault, InputError
 from dffs.files.formats.sheets import open_sheets
-from dffs.files.formats.source import MAX_ORDER_ROWS, MAX_PLANT_ROWS, Choices, Question, Sheet, Source, Upload, unopened
+from dffs.files.formats.source import Choices, Question, Sheet, Source, Upload, unopened
 from dffs.files.orders.book import build_orders
+from dffs.files.orders.schema import MAX_ORDER_ROWS, ORDERS
 from dffs.files.parse.coordinates import SYSTEMS, system_named
-from dffs.files.plant.plant import NEEDED, build_plant
-from dffs.files.plant.schemas import DISTANCES, ORDERS, ORDERS_BY_NAME, PLANT
-from dffs.files.table.columns import Schema
+from dffs.files.plant.plant import MAX_PLANT_ROWS, NEEDED, build_plant
+from dffs.files.plant.schemas import DISTANCES, ORDERS_BY_NAME, PLANT
 from dffs.files.table.layout import choose_sheet, extract_table
-from dffs.files.table.table import Report, Table
+from dffs.files.table.records import Table
+from dffs.files.table.report import Report
+from dffs.files.table.schema import Schema, without_brackets
 from dffs.i18n import _
 from dffs.model import Order, Plant, Settings
 
@@ -32,6 +34,7 @@ __all__ = [
     "find_plant_sheets",
     "read_orders",
     "read_plant",
+    "read_sheets",
 ]
 
 NO_CHOICES = Choices()
@@ -60,7 +63,7 @@ def find_order_table(source: Source, choices: Choices = NO_CHOICES, *, by_name: 
     With `by_name`, a column of customers will do where there is none of places.
     """
     choices = _checked(choices)
-    sheets = open_sheets(source, choices, MAX_ORDER_ROWS)
+    sheets = read_sheets(source, choices, MAX_ORDER_ROWS)
     table = extract_table(choose_sheet(sheets, ORDERS, choices), ORDERS, choices)
     if by_name and "customer" in table.headers and not table.records:
         named = extract_table(choose_sheet(sheets, ORDERS_BY_NAME, choices), ORDERS_BY_NAME, choices)
@@ -71,7 +74,7 @@ def find_order_table(source: Source, choices: Choices = NO_CHOICES, *, by_name: 
 def check_orders(table: Table, plant: Plant, choices: Choices = NO_CHOICES) -> Reading[tuple[Order, ...]]:
     """Turn a table of order lines into orders, or raise InputError with every fault."""
     report = Report()
-    return Reading(build_orders(table, plant, _checked(choices), report), report.told)
+    return Reading(build_orders(table, plant, _checked(choices), report), report.unique_notices)
 
 
 def read_plant(source: Source | Sequence[Upload], choices: Choices = NO_CHOICES) -> Reading[Plant]:
@@ -83,7 +86,7 @@ def read_plant(source: Source | Sequence[Upload], choices: Choices = NO_CHOICES)
             tables[schema.name] = extract_table(sheet, schema, choices)
         except InputError as error:
             report.faults += error.faults
-    return Reading(build_plant(tables, Settings(), choices, report), report.told)
+    return Reading(build_plant(tables, Settings(), choices, report), report.unique_notices)
 
 
 def find_plant_sheets(
@@ -120,7 +123,16 @@ def _is_forgotten(sheet: Sheet | None, sheets: Mapping[Schema, Sheet]) -> bool:
 def check_plant(tables: Mapping[str, Table], settings: Settings, choices: Choices = NO_CHOICES) -> Reading[Plant]:
     """Turn tables, by name, into a plant, or raise InputError. `settings` hold unless they are among the tables."""
     report = Report()
-    return Reading(build_plant(tables, settings, _checked(choices), report), report.told)
+    return Reading(build_plant(tables, settings, _checked(choices), report), report.unique_notices)
+
+
+def read_sheets(source: Source, choices: Choices, max_rows: int) -> list[Sheet]:
+    return open_sheets(source, choices, max_rows, _is_column_name)
+
+
+def _is_column_name(header: str) -> bool:
+    name = without_brackets(header)
+    return any(schema.named(name) for schema in (ORDERS, *PLANT))
 
 
 def _checked(choices: Choices) -> Choices:
@@ -150,7 +162,7 @@ def _parts(source: Source | Sequence[Upload], choices: Choices) -> Iterator[tupl
             raise unopened(Path(source), error) from error
         yield from ((p.stem, p) for p in paths if p.suffix.lower() in SUFFIXES and not p.name.startswith((".", "~")))
     elif isinstance(source, str | Path | Upload):
-        sheets = open_sheets(source, choices, MAX_PLANT_ROWS)
+        sheets = read_sheets(source, choices, MAX_PLANT_ROWS)
         if not sheets[0].name:
             remedy = _("Give a workbook with a sheet for each table, or all the tables' files together.")
             raise InputError([Fault(_("One text file cannot hold a whole plant."), remedy, sheets[0].file)])
@@ -171,7 +183,7 @@ def _plant_sheet(schema: Schema, parts: list[Source | Sheet], origin: str, choic
         return None
     if isinstance(part := parts[0], Sheet):
         return part
-    return choose_sheet(open_sheets(part, choices, MAX_PLANT_ROWS), schema, choices)
+    return choose_sheet(read_sheets(part, choices, MAX_PLANT_ROWS), schema, choices)
 
 
 def _is_blank_file(part: Source | Sheet) -> bool:

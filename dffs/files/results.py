@@ -18,7 +18,7 @@ from dffs.roads import with_kept_legs
 FORMAT = 2
 
 
-class _Header(Struct):
+class _FormatHeader(Struct):
     format: int
 
 
@@ -31,7 +31,7 @@ class _StoredPlan(Plan, frozen=True):
     excesses: tuple[Excess, ...]
 
 
-class _StoredResult(_Header):
+class _StoredResult(_FormatHeader):
     search: Search
     problem: Problem
     origin: Origin | None
@@ -48,7 +48,7 @@ def decode_result(data: bytes, name: str = "") -> Result:
     """Read a result file's bytes, or raise InputError naming the file."""
     try:
         data = _as_utf8(data)
-        found = msgspec.json.decode(data, type=_Header).format
+        found = msgspec.json.decode(data, type=_FormatHeader).format
         if found <= FORMAT:
             return _restored(msgspec.json.decode(data, type=_StoredResult))
     # Well-formed JSON may still name a factory or a stage that its own problem lacks.

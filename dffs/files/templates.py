@@ -3,7 +3,8 @@
 from datetime import date, timedelta
 
 from dffs.files import starting
-from dffs.files.writing import Rows, plant_tables, workbook
+from dffs.files.table.rows import Rows
+from dffs.files.writing import plant_tables, workbook
 from dffs.i18n import _
 from dffs.model import Plant
 

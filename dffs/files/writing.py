@@ -9,17 +9,14 @@ from pathlib import Path
 import msgspec
 
 from dffs.files.atomic import write_atomically
+from dffs.files.orders.schema import ORDERS
 from dffs.files.parse.coordinates import WGS84
 from dffs.files.plant.customers import SEPARATOR
 from dffs.files.plant.notes import note_on
-from dffs.files.plant.schemas import ORDERS, PLANT, SETTING_NAMES, SETTINGS
-from dffs.files.table.columns import Schema
-from dffs.files.table.moments import ENDS, as_date
+from dffs.files.plant.schemas import PLANT, SETTING_NAMES, SETTINGS
+from dffs.files.table.rows import Rows, dated
 from dffs.i18n import _
 from dffs.model import Order, Plant, TruckType
-
-Rows = list[list[object]]
-"""A table, header first."""
 
 SCHEMAS = {schema.name: schema for schema in (ORDERS, *PLANT)}
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -96,19 +93,6 @@ def plant_tables(plant: Plant, *, all_columns: bool = False) -> dict[str, Rows]:
 def truck_rows(kinds: Sequence[TruckType]) -> Rows:
     """Return the trucks table alone."""
     return _table(*_trucks(kinds), all_columns=False)
-
-
-def dated(schema: Schema, table: Rows, start: datetime | None) -> Rows:
-    """Return a table with its moments as dates, which stay what they are whenever the plan starts."""
-    header, *rows = table
-    moments = {n: field in ENDS for n, field in enumerate(header) if start and schema.column(str(field)).moment}
-
-    def cell(column: int, value: object) -> object:
-        if start and column in moments and isinstance(value, int | float):
-            return as_date(value, start, is_end=moments[column]) or value
-        return value
-
-    return [header, *([cell(n, value) for n, value in enumerate(row)] for row in rows)]
 
 
 def orders_csv(orders: Sequence[Order], *, state_system: bool = False) -> str:

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from msgspec.structs import replace
 
 from dffs.files.formats.source import Choices
-from dffs.files.plant.customers import DETAILS, Survey, place_as_written
-from dffs.files.table.columns import fold
-from dffs.files.table.table import Record, Table, as_text
+from dffs.files.orders.customers import DETAILS, PlaceFinder, place_as_written
+from dffs.files.parse.text import as_text, fold
+from dffs.files.table.records import Record, Table
 from dffs.model import Customer, Order, Plant
 
 Customers = tuple[Customer, ...]
@@ -52,7 +52,7 @@ def corrections(plant: Plant, before: tuple[Table, Choices], after: tuple[Table,
     What their rows said before now means the new place too.
     """
     known, old_rows = _by_name(plant.customers), {record.row: record for record in before[0].records}
-    old_survey, survey, corrected = Survey(*before), Survey(*after), []
+    old_survey, survey, corrected = PlaceFinder(*before), PlaceFinder(*after), []
     is_converted = before[1].coordinates != after[1].coordinates
     for name, record in _named_rows(after[0]):
         old = old_rows.get(record.row)

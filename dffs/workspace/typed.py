@@ -12,9 +12,10 @@ import msgspec
 from msgspec import Struct
 
 from dffs.faults import Fault
-from dffs.files.formats.source import Cell, Choices
-from dffs.files.table.columns import Schema
-from dffs.files.table.table import Record, Table
+from dffs.files.formats.source import Choices
+from dffs.files.parse.text import Cell
+from dffs.files.table.records import Record, Table
+from dffs.files.table.schema import Schema
 
 _TIMES: dict[str, Any] = {kind.__name__: kind for kind in (datetime, date, time, timedelta)}
 

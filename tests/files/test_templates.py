@@ -4,8 +4,9 @@ from datetime import timedelta
 import openpyxl
 import pytest
 
+from dffs.files.orders.schema import ORDERS
 from dffs.files.plant.notes import note_on
-from dffs.files.plant.schemas import ORDERS, PLANT, SETTING_NAMES
+from dffs.files.plant.schemas import PLANT, SETTING_NAMES
 from dffs.files.reading import Upload, read_plant
 from dffs.files.templates import orders_template, plant_template
 from dffs.files.writing import orders_workbook, plant_workbook

@@ -3,13 +3,13 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import TextIO
 
 from dffs.faults import InputError
-from dffs.files.formats.source import MAX_CELLS, Cell, Sheet, refuse, too_large
-from dffs.files.plant.schemas import is_column_name
+from dffs.files.formats.source import MAX_CELLS, Sheet, refuse, too_large
+from dffs.files.parse.text import Cell
 from dffs.i18n import _
 
 SEPARATORS = ",;\t|，；"
@@ -23,14 +23,14 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
-def read_delimited(stream: TextIO, file: str, max_rows: int) -> Sheet:
+def read_delimited(stream: TextIO, file: str, max_rows: int, is_column_name: Callable[[str], bool]) -> Sheet:
     """Read rows until the file ends or passes a limit."""
     lines = checked_lines(stream, file)
     head = list(islice(lines, SAMPLE_LINES))
     declared = _DECLARATION.fullmatch(head[0]) if head else None
     if declared:
         del head[0]  # Excel neither shows nor counts this line.
-    sheet = Sheet(file, separator=declared[1] if declared and declared[1] != '"' else _separator(head))
+    sheet = Sheet(file, separator=declared[1] if declared and declared[1] != '"' else _separator(head, is_column_name))
     cells = 0
     for number, row in _records(chain(head, lines), sheet):
         if number > EXCEL_ROWS:
@@ -64,7 +64,7 @@ def _undecodable(stream: TextIO, file: str, row: int | None) -> InputError:
     return refuse(cause, _("Type them again and save as “CSV UTF-8”, or choose the encoding (--encoding)."), file, row)
 
 
-def _separator(lines: list[str]) -> str:
+def _separator(lines: list[str], is_column_name: Callable[[str], bool]) -> str:
     """Prefer the separator that uncovers the most column names, and then the one that cuts the most rows alike."""
 
     def merit(separator: str) -> tuple[int, int, int]:

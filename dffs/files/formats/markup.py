@@ -5,7 +5,8 @@ from typing import TextIO
 
 from dffs.faults import InputError
 from dffs.files.formats.delimited import checked_lines
-from dffs.files.formats.source import MAX_CELLS, MAX_FILE_MB, MEGABYTE, Cell, Sheet, too_large
+from dffs.files.formats.source import MAX_CELLS, MAX_FILE_MB, MEGABYTE, Sheet, too_large
+from dffs.files.parse.text import Cell
 
 WIDEST_SPAN = 1_000
 CHUNK = 65_536

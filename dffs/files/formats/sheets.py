@@ -1,6 +1,7 @@
 """Opening a file by what it holds, whatever its name says."""
 
 import re
+from collections.abc import Callable
 
 from dffs.files.formats.delimited import read_delimited
 from dffs.files.formats.encodings import open_text
@@ -15,7 +16,7 @@ _MARKUP = re.compile(r"[\s\ufeff]*<(\?xml|!doctype|!--|html|head|meta|style|body
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
-def open_sheets(source: Source, choices: Choices, max_rows: int) -> list[Sheet]:
+def open_sheets(source: Source, choices: Choices, max_rows: int, is_column_name: Callable[[str], bool]) -> list[Sheet]:
     """Return a file's sheets, of which at least one has rows or a refusal. A text file is one sheet."""
     upload = load(source)
     top = upload.data[:TOP]
@@ -34,7 +35,7 @@ def open_sheets(source: Source, choices: Choices, max_rows: int) -> list[Sheet]:
 
             sheets = read_markup(stream, upload.name, max_rows)
         else:
-            sheets = [read_delimited(stream, upload.name, max_rows)]
+            sheets = [read_delimited(stream, upload.name, max_rows, is_column_name)]
         for sheet in sheets:
             sheet.notices += notices
     if not any(sheet.rows or sheet.refusal for sheet in sheets):

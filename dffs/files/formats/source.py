@@ -2,22 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from dffs.faults import Fault, InputError
+from dffs.files.parse.text import Cell
 from dffs.i18n import _
 
 MEGABYTE = 1_000_000
 MAX_FILE_MB = 50
 MAX_UNPACKED_MB = 100
 MAX_CELLS = 4_000_000
-MAX_ORDERS = 5_000
-MAX_ORDER_ROWS = 50_000
-MAX_PLANT_ROWS = 600_000
-
-Cell = str | float | bool | datetime | date | time | timedelta
-"""An empty cell is an empty text."""
 
 
 @dataclass(frozen=True)
@@ -54,11 +48,6 @@ class Question(Fault):
 
     topic: str = ""
     answers: tuple[tuple[str | bool, str], ...] = ()
-
-
-@dataclass(frozen=True)
-class Omission(Fault):
-    """A notice that order lines are not planned, which must not get lost among the others."""
 
 
 @dataclass

@@ -11,14 +11,14 @@ from dffs.files.formats.source import (
     MAX_CELLS,
     MAX_UNPACKED_MB,
     MEGABYTE,
-    Cell,
     Sheet,
     Upload,
     column_letters,
     refuse,
     too_large,
 )
-from dffs.files.formats.xlsx_scan import Survey, survey_sheets
+from dffs.files.formats.xlsx_scan import SheetScan, scan_sheets
+from dffs.files.parse.text import Cell
 from dffs.i18n import _
 
 ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -27,13 +27,13 @@ ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 def read_workbook(upload: Upload, max_rows: int) -> list[Sheet]:
     """Return every worksheet. One that passes a limit is refused by itself, since another may be the one wanted."""
     try:
-        surveys = _survey(upload, max_rows) if upload.data.startswith(b"PK") else {}
+        scans = _scan(upload, max_rows) if upload.data.startswith(b"PK") else {}
         with CalamineWorkbook.from_filelike(io.BytesIO(upload.data)) as workbook:
             sheets = []
-            for about in workbook.sheets_metadata:
-                if about.typ == SheetTypeEnum.WorkSheet:
-                    sheet = Sheet(upload.name, about.name, hidden=about.visible != SheetVisibleEnum.Visible)
-                    _fill(sheet, workbook, surveys.get(about.name, Survey()), max_rows)
+            for metadata in workbook.sheets_metadata:
+                if metadata.typ == SheetTypeEnum.WorkSheet:
+                    sheet = Sheet(upload.name, metadata.name, hidden=metadata.visible != SheetVisibleEnum.Visible)
+                    _fill(sheet, workbook, scans.get(metadata.name, SheetScan()), max_rows)
                     sheets.append(sheet)
             return sheets
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -46,7 +46,7 @@ def read_workbook(upload: Upload, max_rows: int) -> list[Sheet]:
         raise refuse(_("This workbook is damaged or incomplete."), remedy, upload.name) from error
 
 
-def _survey(upload: Upload, max_rows: int) -> dict[str, Survey]:
+def _scan(upload: Upload, max_rows: int) -> dict[str, SheetScan]:
     with ZipFile(io.BytesIO(upload.data)) as archive:
         if not any(name.lower().endswith("workbook.xml") for name in archive.namelist()):
             cause = _("This is not a CSV file or an Excel workbook (.xlsx or .xls).")
@@ -59,43 +59,43 @@ def _survey(upload: Upload, max_rows: int) -> dict[str, Survey]:
             with archive.open(part) as contents:
                 while contents.read(MEGABYTE):
                     pass
-        return survey_sheets(archive, max_rows)
+        return scan_sheets(archive, max_rows)
 
 
-def _fill(sheet: Sheet, workbook: CalamineWorkbook, survey: Survey, max_rows: int) -> None:
-    if survey.sprawling:
+def _fill(sheet: Sheet, workbook: CalamineWorkbook, scan: SheetScan, max_rows: int) -> None:
+    if scan.has_too_many_cells:
         sheet.refusal = Fault(
             _("This cell stretches the sheet past the limit of {cells:,} cells.", cells=MAX_CELLS),
             _("Delete the rows and columns beyond the table, or copy the table into a new workbook."),
             sheet.file,
             sheet.name,
-            survey.last[0],
-            column_letters(survey.last[1]),
+            scan.last[0],
+            column_letters(scan.last[1]),
         )
         return
-    grid = None if survey.crowded else workbook.get_sheet_by_name(sheet.name)
-    if grid is None or grid.height * grid.width > MAX_CELLS or len(rows := _rows(grid, survey)) > max_rows:
+    grid = None if scan.has_too_many_rows else workbook.get_sheet_by_name(sheet.name)
+    if grid is None or grid.height * grid.width > MAX_CELLS or len(rows := _rows(grid, scan)) > max_rows:
         sheet.refusal = too_large(sheet.file, sheet.name, max_rows)
         return
-    sheet.rows, sheet.hidden_rows, sheet.struck_rows = rows, survey.hidden_rows, survey.struck_rows
-    if survey.stale:
+    sheet.rows, sheet.hidden_rows, sheet.struck_rows = rows, scan.hidden_rows, scan.struck_rows
+    if scan.has_stale_formulas:
         cause = _("This workbook's formulas are recalculated only by hand, so their results may be old.")
         sheet.notices.append(Fault(cause, _("Press F9 in Excel, and save it."), sheet.file, sheet.name))
     for (top, left), (bottom, _right) in grid.merged_cell_ranges or ():
         sheet.fill_down(top + 1, bottom + 1, left)
 
 
-def _rows(grid: CalamineSheet, survey: Survey) -> dict[int, list[Cell]]:
+def _rows(grid: CalamineSheet, scan: SheetScan) -> dict[int, list[Cell]]:
     rows: dict[int, list[Cell]] = {}
     top, left = grid.start or (0, 0)
     for number, cells in enumerate(grid.to_python(), start=top + 1):
         if cells.count("") < len(cells):
             rows[number] = [*[""] * left, *(cell.strip() if isinstance(cell, str) else cell for cell in cells)]
-    for (number, column), text in survey.shown.items():
+    for (number, column), text in scan.displayed.items():
         row = rows.setdefault(number, [])
         row += [""] * (column + 1 - len(row))
         row[column] = text
-    for number, column in survey.timed:  # Calamine returns midnight as a bare date, which would mean the whole day.
+    for number, column in scan.timed:  # Calamine returns midnight as a bare date, which would mean the whole day.
         row = rows.get(number, [])
         if column < len(row) and type(day := row[column]) is date:
             row[column] = datetime.combine(day, time())

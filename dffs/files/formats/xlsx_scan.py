@@ -23,28 +23,28 @@ TRUE = ("1", "true")
 
 _UNIT_FORMAT = re.compile(r'(?:General|[#,]*[0#](?:\.[0#]+)?)((?:"[^"]*"|\\.| |[^\x00-\x7f])+)(?:_.)?(?:;.*)?')
 
-Place = tuple[int, int]
+CellAddress = tuple[int, int]
 """A row's number and a column's index."""
 
 
 @dataclass
-class Survey:
+class SheetScan:
     """`corner` bounds the cells that hold something. A survey stops when `crowded` or `sprawling` comes true."""
 
     rows: int = 0
-    corner: Place = (0, 0)
-    last: Place = (0, 0)
-    crowded: bool = False
-    sprawling: bool = False
-    shown: dict[Place, str] = field(default_factory=dict)
-    timed: set[Place] = field(default_factory=set)
+    corner: CellAddress = (0, 0)
+    last: CellAddress = (0, 0)
+    has_too_many_rows: bool = False
+    has_too_many_cells: bool = False
+    displayed: dict[CellAddress, str] = field(default_factory=dict)
+    timed: set[CellAddress] = field(default_factory=set)
     hidden_rows: set[int] = field(default_factory=set)
     struck_rows: set[int] = field(default_factory=set)
-    stale: bool = False
+    has_stale_formulas: bool = False
     """Whether it has formulas that Excel was told not to keep up to date."""
 
 
-def survey_sheets(archive: ZipFile, max_rows: int) -> dict[str, Survey]:
+def scan_sheets(archive: ZipFile, max_rows: int) -> dict[str, SheetScan]:
     """Return each sheet's survey by its name."""
     parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
 
@@ -55,14 +55,14 @@ def survey_sheets(archive: ZipFile, max_rows: int) -> dict[str, Survey]:
     formats, struck, workbook = _number_formats(styles), _struck_styles(styles), tree("xl/workbook.xml")
     calculation = next((element.attrib for element in workbook.iterfind("{*}calcPr")), {})
     targets = {link.get("Id"): link.get("Target", "").lower() for link in tree("xl/_rels/workbook.xml.rels")}
-    surveys = {}
+    scans = {}
     for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
         target = targets[next((value for name, value in sheet.items() if name.endswith("}id")), None)]
-        surveyor = _Surveyor(formats, struck, calculation, max_rows)
+        scanner = _SheetScanner(formats, struck, calculation, max_rows)
         with archive.open(parts["xl/" + target.lstrip("/").removeprefix("xl/")]) as part, suppress(_LimitError):
-            surveyor.parser.ParseFile(part)
-        surveys[sheet.get("name", "")] = surveyor.found
-    return surveys
+            scanner.parser.ParseFile(part)
+        scans[sheet.get("name", "")] = scanner.found
+    return scans
 
 
 def _number_formats(styles: ElementTree.Element) -> dict[str, str]:
@@ -91,9 +91,9 @@ class _LimitError(Exception):
     pass
 
 
-class _Surveyor:
+class _SheetScanner:
     def __init__(self, formats: dict[str, str], struck: set[str], calculation: dict[str, str], max_rows: int) -> None:
-        self.found, self.struck, self.max_rows = Survey(), struck, max_rows
+        self.found, self.struck, self.max_rows = SheetScan(), struck, max_rows
         # A program that cannot calculate writes 0 for each result, and asks Excel to calculate them on opening.
         self.has_placeholders = calculation.get("fullCalcOnLoad") in TRUE
         self.is_manual = calculation.get("calcMode") == "manual" and calculation.get("calcOnSave", "1") not in TRUE
@@ -117,9 +117,9 @@ class _Surveyor:
                 self.move(attributes.get("r"))
             case "f" if self.cell:
                 self.count()
-                self.found.stale = self.is_manual
+                self.found.has_stale_formulas = self.is_manual
                 if self.cell.get("t") != "str":
-                    self.found.shown[self.row, self.column] = UNCALCULATED
+                    self.found.displayed[self.row, self.column] = UNCALCULATED
             case "v" | "is":
                 self.count()
                 self.parser.CharacterDataHandler = self.read_value
@@ -143,25 +143,25 @@ class _Surveyor:
             found.hidden_rows.add(self.row)
         if self.row > found.corner[0] or self.column > found.corner[1]:
             found.corner = max(self.row, found.corner[0]), max(self.column, found.corner[1])
-            found.sprawling = found.corner[0] * (found.corner[1] + 1) > MAX_CELLS
-        found.crowded = found.rows > self.max_rows
-        if found.crowded or found.sprawling:
+            found.has_too_many_cells = found.corner[0] * (found.corner[1] + 1) > MAX_CELLS
+        found.has_too_many_rows = found.rows > self.max_rows
+        if found.has_too_many_rows or found.has_too_many_cells:
             raise _LimitError
 
     def read_value(self, text: str) -> None:
         if not text.strip():
             return
-        place, style = (self.row, self.column), self.cell.get("s", "")
-        if text == "0" and self.has_placeholders and self.found.shown.get(place) == UNCALCULATED:
+        address, style = (self.row, self.column), self.cell.get("s", "")
+        if text == "0" and self.has_placeholders and self.found.displayed.get(address) == UNCALCULATED:
             return
-        self.found.shown.pop(place, None)
+        self.found.displayed.pop(address, None)
         if style in self.struck:
             self.found.struck_rows.add(self.row)
         if self.cell.get("t") == "e":
-            self.found.shown[place] = text
+            self.found.displayed[address] = text
         elif style in self.padded and self.cell.get("t", "n") == "n" and text.isdecimal():
-            self.found.shown[place] = text.zfill(self.padded[style])
+            self.found.displayed[address] = text.zfill(self.padded[style])
         elif style in self.measures and self.cell.get("t", "n") == "n":
-            self.found.shown[place] = with_unit(float(text), self.measures[style])
+            self.found.displayed[address] = with_unit(float(text), self.measures[style])
         elif style in self.timed:
-            self.found.timed.add(place)
+            self.found.timed.add(address)

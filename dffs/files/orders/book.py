@@ -4,16 +4,18 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from dffs.faults import InputError, too_many_loads
-from dffs.files.formats.source import MAX_ORDERS, Choices
+from dffs.files.formats.source import Choices
+from dffs.files.orders.customers import CustomerDirectory
 from dffs.files.orders.destinations import read_destinations
 from dffs.files.orders.lines import Line, open_lines
 from dffs.files.orders.quantities import Quantities
-from dffs.files.orders.terms import Terms
-from dffs.files.plant.customers import Directory
-from dffs.files.plant.lookup import Lookup
-from dffs.files.table.columns import fold
-from dffs.files.table.table import Record, Report, Table, listed
-from dffs.files.table.values import Values
+from dffs.files.orders.schema import MAX_ORDERS
+from dffs.files.orders.terms import DeliveryTerms
+from dffs.files.parse.text import fold
+from dffs.files.table.cell_reader import CellReader
+from dffs.files.table.lookup import IdLookup
+from dffs.files.table.records import Record, Table
+from dffs.files.table.report import Report, listed
 from dffs.i18n import _
 from dffs.model import Order, OrderLine, Plant, Problem
 from dffs.model.splitting import TooManyLoadsError
@@ -32,34 +34,34 @@ class _Line:
 
 def build_orders(table: Table, plant: Plant, choices: Choices, report: Report) -> tuple[Order, ...]:
     """Return the orders, or raise InputError with every fault."""
-    values = Values(table, choices, report)
-    lines = open_lines(values)
+    reader = CellReader(table, choices, report)
+    lines = open_lines(reader)
     if len({name for name, _record in lines if name}) > MAX_ORDERS:
         cause = _("There are more orders than the limit of {limit:,}.", limit=MAX_ORDERS)
         raise InputError([table.fault(cause, _("Plan them in parts, by week or by region."))])
     if not table.records and not table.faults:
         raise InputError([table.fault(_("There are no orders below the header."), _("Add a row for each order line."))])
-    orders = _Book(values, plant).orders(lines)
+    orders = _Book(reader, plant).orders(lines)
     report.check()
     return orders
 
 
 class _Book:
-    def __init__(self, values: Values, plant: Plant) -> None:
-        self.values, self.plant = values, plant
-        self.products = Lookup({p.id: p.name for p in plant.products}, _("The plant has no such product."))
-        self.factories = Lookup({f.id: f.name for f in plant.factories}, _("The plant has no such factory."))
-        self.quantities = Quantities(values)
-        self.terms = Terms(values, plant.settings.plan_start)
+    def __init__(self, reader: CellReader, plant: Plant) -> None:
+        self.reader, self.plant = reader, plant
+        self.products = IdLookup({p.id: p.name for p in plant.products}, _("The plant has no such product."))
+        self.factories = IdLookup({f.id: f.name for f in plant.factories}, _("The plant has no such factory."))
+        self.quantities = Quantities(reader)
+        self.terms = DeliveryTerms(reader, plant.settings.plan_start)
         self.measured = {name for row in plant.distances for name in (row.origin, row.destination)}
         self.made = {routing.product for routing in plant.routings}
 
     def orders(self, named: list[Line]) -> tuple[Order, ...]:
-        self.products.check_column(self.values, "product")
+        self.products.check_column(self.reader, "product")
         book, strays = self._lines_by_order(named)
         customers = {name: self._customer(name, lines) for name, lines in book.items()}
         rows = {name: [line.record for line in lines] for name, lines in book.items()}
-        directory = Directory(self.values, self.plant)
+        directory = CustomerDirectory(self.reader, self.plant)
         places = read_destinations(directory, rows, customers, [line.record for line in strays])
         orders = []
         for name, lines in book.items():
@@ -80,14 +82,14 @@ class _Book:
         return book, strays
 
     def _line(self, record: Record) -> _Line:
-        values = self.values
-        product = self.products.find(values, record, "product")
-        made_at = self.factories.find(values, record, "made_at") if values.has(record, "made_at") else None
+        reader = self.reader
+        product = self.products.find(reader, record, "product")
+        made_at = self.factories.find(reader, record, "made_at") if reader.has(record, "made_at") else None
         if product:
             self._check_product(record, product, made_at)
         return _Line(
             record,
-            values.text(record, "customer", required=False),
+            reader.text(record, "customer", required=False),
             product,
             self.quantities.read(record, self.plant.product.get(product or "")),
             made_at,
@@ -96,17 +98,17 @@ class _Book:
     def _check_product(self, record: Record, product: str, made_at: str | None) -> None:
         plant, unit = self.plant, self.plant.product[product]
         if product not in self.made:
-            self.values.fault(record, "product", _("No factory makes this product."), _("Add a routing for it."))
+            self.reader.fault(record, "product", _("No factory makes this product."), _("Add a routing for it."))
         elif not (able := list(plant.makers[product])):
             cause = _("No factory has a machine that makes this product at every stage.")
-            self.values.fault(record, "product", cause, _("Add it, or its family, to what a machine makes."))
+            self.reader.fault(record, "product", cause, _("Add it, or its family, to what a machine makes."))
         elif made_at and made_at not in able:
             cause = _("This factory has no routing for {product}.", product=product)
             if (made_at, product) in plant.routing:
                 cause = _("This factory has no machine that makes {product} at one of its stages.", product=product)
-            self.values.fault(record, "made_at", cause, _("Use one of: {names}.", names=listed(able)))
+            self.reader.fault(record, "made_at", cause, _("Use one of: {names}.", names=listed(able)))
         if not any(plant.fits(kind, unit.weight_kg, unit.volume_m3) for kind in plant.truck_types):
-            self.values.fault(record, "product", *oversized_unit(unit.weight_kg, unit.volume_m3))
+            self.reader.fault(record, "product", *oversized_unit(unit.weight_kg, unit.volume_m3))
 
     def _customer(self, name: str, lines: list[_Line]) -> str:
         """Return an order's one customer. Of two spellings, the distances table's counts, or else the first."""
@@ -118,10 +120,10 @@ class _Book:
         for record, text in named:
             if fold(text) != fold(first):
                 cause = _("Order {order} has another customer in row {row}.", order=name, row=first_record.row)
-                self.values.fault(record, "customer", cause, _("Make the rows agree, or use two order ids."))
+                self.reader.fault(record, "customer", cause, _("Make the rows agree, or use two order ids."))
             elif text != customer:
                 cause = _("Within an order, names that differ only in case, width or spacing are one customer.")
-                self.values.notice_once(record, "customer", cause)
+                self.reader.notice_once(record, "customer", cause)
         return customer
 
     def _merged(self, name: str, lines: list[_Line]) -> tuple[OrderLine, ...]:
@@ -136,7 +138,7 @@ class _Book:
             for line in pinned[1:]:
                 if line.made_at != pinned[0].made_at:
                     cause = _("Row {row} has this line made in another factory.", row=pinned[0].record.row)
-                    self.values.fault(line.record, "made_at", cause, _("Make the rows agree, or use two order ids."))
+                    self.reader.fault(line.record, "made_at", cause, _("Make the rows agree, or use two order ids."))
             if len(same) > 1:
                 cause = _(
                     "Rows {rows} repeat {product} for order {order}, and were added up to {quantity:,}.",
@@ -145,7 +147,7 @@ class _Book:
                     order=name,
                     quantity=quantity,
                 )
-                self.values.notice(same[0].record, "", cause)
+                self.reader.notice(same[0].record, "", cause)
             merged.append(OrderLine(product, quantity, pinned[0].made_at if pinned else None))
         return tuple(merged)
 
@@ -154,12 +156,12 @@ class _Book:
         try:
             loads = Counter(shipment.order for shipment in Problem(tuple(orders), self.plant).shipments)
         except TooManyLoadsError as error:
-            self.values.fault(records[error.order], "quantity", *too_many_loads(error))
+            self.reader.fault(records[error.order], "quantity", *too_many_loads(error))
             return
         for order, parts in loads.items():
             if parts > 1:
                 cause = _("Order {order} fits no truck, and is split into {parts:,} loads.", order=order, parts=parts)
-                self.values.notice(records[order], "", cause)
+                self.reader.notice(records[order], "", cause)
 
 
 def oversized_unit(weight_kg: float, volume_m3: float) -> tuple[str, str]:

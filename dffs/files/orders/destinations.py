@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping
 from itertools import combinations
 
+from dffs.files.orders.customers import CustomerDirectory
 from dffs.files.parse.coordinates import is_on_earth
-from dffs.files.places.geography import Located, check_positions
-from dffs.files.places.locating import AREAS, NAMES, Place, Places
-from dffs.files.plant.customers import Directory
-from dffs.files.table.columns import fold
-from dffs.files.table.table import Record
-from dffs.files.table.values import Values
+from dffs.files.parse.text import fold
+from dffs.files.places.locating import AREAS, NAMES, Place, PlaceReader
+from dffs.files.places.plausibility import Located, check_positions
+from dffs.files.table.cell_reader import CellReader
+from dffs.files.table.records import Record
 from dffs.i18n import _
 from dffs.model import Plant, Site
 
@@ -20,17 +20,17 @@ NOWHERE = Place((0.0, 0.0))
 
 
 def read_destinations(
-    directory: Directory, rows: Mapping[str, list[Record]], customers: Mapping[str, str], strays: list[Record]
+    directory: CustomerDirectory, rows: Mapping[str, list[Record]], customers: Mapping[str, str], strays: list[Record]
 ) -> dict[str, Place]:
     """Return each order's place, from its customer or its rows. `strays` name no order, and are read for faults."""
-    values, plant = directory.values, directory.plant
+    reader, plant = directory.reader, directory.plant
     sites = {customer or name: rows[name][0] for name, customer in customers.items()}
-    _notice_near_misses(values, plant, sites)
+    _notice_near_misses(reader, plant, sites)
     kept = {name: place for name in rows if (place := directory.place(customers[name], rows[name]))}
     rows = {name: records for name, records in rows.items() if name not in kept}
     if _knows_every_distance(plant, sites):
-        return kept | _for_the_map(values, plant, rows)
-    places = Places(values)
+        return kept | _for_the_map(reader, plant, rows)
+    places = PlaceReader(reader)
     located = {
         name: [] if directory.lacks_place(customers[name], records) else _located(places, records)
         for name, records in rows.items()
@@ -43,7 +43,7 @@ def read_destinations(
     }
 
 
-def _located(places: Places, records: list[Record]) -> list[Located]:
+def _located(places: PlaceReader, records: list[Record]) -> list[Located]:
     """Read the rows that say where an order is. One that repeats only the address of an earlier row adds nothing."""
     telling: list[Record] = []
     for record in filter(places.is_given, records):
@@ -58,7 +58,7 @@ def _areas(record: Record) -> dict[str, object]:
     return {field: record.cells[field] for field in AREAS if field in record.cells}
 
 
-def _agreed(places: Places, name: str, located: list[Located]) -> Place:
+def _agreed(places: PlaceReader, name: str, located: list[Located]) -> Place:
     if not located:
         return NOWHERE
     first_record, first = located[0]
@@ -70,20 +70,20 @@ def _agreed(places: Places, name: str, located: list[Located]) -> Place:
                 km=km,
                 row=first_record.row,
             )
-            places.values.fault(record, places.field(record), cause, _("Make the rows agree, or use two order ids."))
+            places.reader.fault(record, places.field(record), cause, _("Make the rows agree, or use two order ids."))
     return first
 
 
-def _for_the_map(values: Values, plant: Plant, rows: Mapping[str, list[Record]]) -> dict[str, Place]:
+def _for_the_map(reader: CellReader, plant: Plant, rows: Mapping[str, list[Record]]) -> dict[str, Place]:
     """With every distance known, a position may be missing or meaningless, and an address need not be found."""
-    places, home = Places(values), Place((plant.factories[0].latitude, plant.factories[0].longitude))
+    places, home = PlaceReader(reader), Place((plant.factories[0].latitude, plant.factories[0].longitude))
     found = {}
     for name, records in rows.items():
         known = [record for record in records if places.has_coordinates(record) or places.is_known(record)]
         located = [row for row in _located(places, known) if is_on_earth(row[1].position)]
         if not located:
             cause = _("Every distance is known, so customers without a real position are drawn at the first factory.")
-            values.notice_once(None, "", cause)
+            reader.notice_once(None, "", cause)
         found[name] = _agreed(places, name, located) if located else home
     return found
 
@@ -93,11 +93,11 @@ def _knows_every_distance(plant: Plant, customers: Iterable[str]) -> bool:
     return bool(plant.distances) and all(pair in plant.known_legs for pair in combinations(names, 2))
 
 
-def _notice_near_misses(values: Values, plant: Plant, customers: Mapping[str, Record]) -> None:
+def _notice_near_misses(reader: CellReader, plant: Plant, customers: Mapping[str, Record]) -> None:
     """Distances go by exact names, so a row that nearly names a customer would be passed over unseen."""
     named = {name for row in plant.distances for name in (row.origin, row.destination)}
     spare = {fold(name): name for name in named if name not in customers and name not in plant.factory}
     for customer, record in customers.items():
         if customer not in named and fold(customer) in spare:
             cause = _("The distances table spells this “{name}”, so its rows are not used.", name=spare[fold(customer)])
-            values.notice(record, "customer", cause, _("Spell the two alike."))
+            reader.notice(record, "customer", cause, _("Spell the two alike."))

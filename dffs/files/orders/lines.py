@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 
-from dffs.files.formats.source import Omission
+from dffs.faults import Fault
 from dffs.files.orders.quantities import is_all_delivered
 from dffs.files.orders.terms import ROUNDED
 from dffs.files.parse.order_status import hints_at_cancellation, is_cancellation, is_live, is_out
-from dffs.files.table.companions import POOLED
-from dffs.files.table.repeats import row_ranges
-from dffs.files.table.table import Record, as_text, listed
-from dffs.files.table.values import Values
+from dffs.files.parse.text import as_text
+from dffs.files.table.cell_reader import CellReader
+from dffs.files.table.column_resolver import POOLED
+from dffs.files.table.records import Record
+from dffs.files.table.report import listed, row_ranges
 from dffs.i18n import _, ngettext, sentences
 
 OF_THE_PLACE = ("customer", "latitude", "longitude", "town", "county", "address")
@@ -21,20 +22,25 @@ Line = tuple[str | None, Record]
 """An order's id, unless it is missing, and one of its rows."""
 
 
-def open_lines(values: Values) -> list[Line]:
+@dataclass(frozen=True)
+class Omission(Fault):
+    """A notice that order lines are not planned, which must not get lost among the others."""
+
+
+def open_lines(reader: CellReader) -> list[Line]:
     """Return the lines that are not cancelled, done or held, and tell of the others."""
     lines: list[Line] = []
     left_out: dict[tuple[str, str], list[Line]] = defaultdict(list)
     doubtful: dict[str, list[Line]] = defaultdict(list)
     lenders: dict[str | None, Record] = {}
-    for name, record in _named(values):
-        statuses = as_text(record.cells["status"]).split(POOLED) if values.has(record, "status") else []
+    for name, record in _named(reader):
+        statuses = as_text(record.cells["status"]).split(POOLED) if reader.has(record, "status") else []
         note = as_text(record.cells.get("note", ""))
         if status := next(filter(is_out, statuses), None):
             left_out["status", status].append((name, record))
         elif note and is_cancellation(note):
             left_out["note", note].append((name, record))
-        elif is_all_delivered(values, record):
+        elif is_all_delivered(reader, record):
             left_out["quantity", ""].append((name, record))
         else:
             if name in lenders and not record.cells.keys() & OF_THE_PLACE:  # Only the row left out said where it goes.
@@ -44,7 +50,7 @@ def open_lines(values: Values) -> list[Line]:
             for status in (status for status in statuses if not is_live(status)):
                 doubtful[status].append((name, record))
             if hints_at_cancellation(note):
-                values.notice(
+                reader.notice(
                     record,
                     "note",
                     _("This line is planned, whatever its note says."),
@@ -53,42 +59,42 @@ def open_lines(values: Values) -> list[Line]:
             continue
         lenders.setdefault(name, record)
     for (field, status), marked in left_out.items():
-        _tell_left_out(values, field, status, marked, is_fault=not lines)
+        _tell_left_out(reader, field, status, marked, is_fault=not lines)
     for status, marked in doubtful.items():
         cause = _("Lines marked “{status}” are planned: {lines}.", status=status, lines=_which(marked))
-        values.notice(marked[0][1], "status", cause, _("Delete them if they are not part of this plan."))
+        reader.notice(marked[0][1], "status", cause, _("Delete them if they are not part of this plan."))
     return lines
 
 
-def _named(values: Values) -> Iterator[Line]:
+def _named(reader: CellReader) -> Iterator[Line]:
     """A row with no order, customer or place continues the order above, and shares a status that only orders have."""
-    records = values.table.records
+    records = reader.table.records
     continuing = {record.row for record in records if not record.cells.keys() & {"order", *OF_THE_PLACE}}
     lines_have_status = any("status" in record.cells for record in records if record.row in continuing)
     name, head = None, Record(0, {})
     for record in records:
         if name and record.row in continuing:
-            values.notice_once(record, "order", _("Rows with no order, customer or place continue the order above."))
+            reader.notice_once(record, "order", _("Rows with no order, customer or place continue the order above."))
             if "status" in head.cells and not lines_have_status:
                 record = Record(record.row, record.cells | {"status": head.cells["status"]})
         else:
-            name, head = values.text(record, "order"), record
+            name, head = reader.text(record, "order"), record
         if name and ROUNDED.fullmatch(name):
             cause = _("Excel has rounded long ids like this one, so different orders may have become one.")
-            values.notice_once(record, "order", cause, _("Export them again, with the column as text."))
+            reader.notice_once(record, "order", cause, _("Export them again, with the column as text."))
         yield name, record
 
 
-def _tell_left_out(values: Values, field: str, status: str, lines: list[Line], *, is_fault: bool) -> None:
+def _tell_left_out(reader: CellReader, field: str, status: str, lines: list[Line], *, is_fault: bool) -> None:
     if status:
         cause = _("Lines marked “{status}” were left out: {lines}.", status=status, lines=_which(lines))
-        header = values.table.headers[field]
+        header = reader.table.headers[field]
         remedy = _('To plan them, empty those cells or leave the column out (--column "{header}=").', header=header)
     else:
         cause = _("Lines with nothing left to deliver were left out: {lines}.", lines=_which(lines))
         remedy = _("To plan them, correct their quantities.")
-    omission = Omission(**asdict(values.table.fault(cause, remedy, lines[0][1], field)))
-    (values.report.faults if is_fault else values.report.notices).append(omission)
+    omission = Omission(**asdict(reader.table.fault(cause, remedy, lines[0][1], field)))
+    (reader.report.faults if is_fault else reader.report.notices).append(omission)
 
 
 def _which(lines: list[Line]) -> str:

@@ -4,11 +4,12 @@ import math
 import re
 from fractions import Fraction
 
-from dffs.files.parse.numbers import parse_figure
+from dffs.files.parse.numbers import parse_number
+from dffs.files.parse.text import as_text, fold
 from dffs.files.parse.units import parse_unit
-from dffs.files.table.columns import SHIP_TO, fold, recognise
-from dffs.files.table.table import Record, as_text
-from dffs.files.table.values import Values
+from dffs.files.table.cell_reader import CellReader
+from dffs.files.table.records import Record
+from dffs.files.table.schema import SHIP_TO, recognise
 from dffs.i18n import _, sentences
 from dffs.model import Product
 
@@ -33,49 +34,49 @@ _BULK = re.compile(
 )
 
 
-def is_all_delivered(values: Values, record: Record) -> bool:
+def is_all_delivered(reader: CellReader, record: Record) -> bool:
     """Tell whether a line's open quantity is zero, or is made so by what has been delivered."""
-    if _is_open_quantity(values):
-        figure = parse_figure(as_text(record.cells.get("quantity", "")))
+    if _is_open_quantity(reader):
+        figure = parse_number(as_text(record.cells.get("quantity", "")))
         return bool(figure and not any(figure.values.values()))
-    delivered = values.optional(record, "delivered")
-    return bool(delivered and delivered >= (values.number(record, "quantity") or math.inf))
+    delivered = reader.optional(record, "delivered")
+    return bool(delivered and delivered >= (reader.number(record, "quantity") or math.inf))
 
 
-def _is_open_quantity(values: Values) -> bool:
-    heading = recognise(values.table.schema, values.table.headers.get("quantity", ""))
+def _is_open_quantity(reader: CellReader) -> bool:
+    heading = recognise(reader.table.schema, reader.table.headers.get("quantity", ""))
     return heading is not None and heading.rank < SHIP_TO
 
 
 class Quantities:
     """The plant does not say what one unit of a product is, so a book must at least count each product in one way."""
 
-    def __init__(self, values: Values) -> None:
-        self.values = values
-        self.subtracts = "delivered" in values.table.headers and not _is_open_quantity(values)
+    def __init__(self, reader: CellReader) -> None:
+        self.reader = reader
+        self.subtracts = "delivered" in reader.table.headers and not _is_open_quantity(reader)
         self._packs: dict[str, tuple[str, Record]] = {}
 
     def read(self, record: Record, product: Product | None) -> int | None:
-        values = self.values
-        if (record.row, "quantity") in values.table.merged:
+        reader = self.reader
+        if (record.row, "quantity") in reader.table.merged:
             cause = _("This quantity is merged over several rows.")
-            values.fault(record, "quantity", cause, _("Give each row its own."))
-        quantity, size = values.positive(record, "quantity"), self._size(record, product)
+            reader.fault(record, "quantity", cause, _("Give each row its own."))
+        quantity, size = reader.positive(record, "quantity"), self._size(record, product)
         if quantity is None or size is None:
             return None
-        if self.subtracts and (delivered := values.optional(record, "delivered")):
-            values.notice_once(record, "delivered", _("What has been delivered was taken off the quantities."))
+        if self.subtracts and (delivered := reader.optional(record, "delivered")):
+            reader.notice_once(record, "delivered", _("What has been delivered was taken off the quantities."))
             quantity -= delivered
-        return values.whole(record, "quantity", quantity * float(size))
+        return reader.whole(record, "quantity", quantity * float(size))
 
     def _size(self, record: Record, product: Product | None) -> Fraction | None:
         """Return how many units of the product the row's unit holds."""
-        values = self.values
-        figure = parse_figure(cell) if isinstance(cell := record.cells.get("quantity"), str) else None
-        own = (figure and figure.unit) or values.table.units.get("quantity", "")
-        if not values.has(record, "unit"):
+        reader = self.reader
+        figure = parse_number(cell) if isinstance(cell := record.cells.get("quantity"), str) else None
+        own = (figure and figure.unit) or reader.table.units.get("quantity", "")
+        if not reader.has(record, "unit"):
             return Fraction(1) if not own or self._is_consistent(record, "quantity", own, product) else None
-        if (text := values.text(record, "unit")) is None or product is None:
+        if (text := reader.text(record, "unit")) is None or product is None:
             return None
         word = re.sub(r"\(s\)$|\.$", "", fold(text))
         unit = parse_unit(_MEASURES.get(word, word))
@@ -88,10 +89,10 @@ class Quantities:
             if (counted := parse_unit(own)) and counted.size == unit.size:
                 return Fraction(1)
             cause = _("Figures in {unit} were multiplied by {factor:,g}.", unit=text, factor=float(unit.size))
-            values.notice_once(record, "unit", cause)
+            reader.notice_once(record, "unit", cause)
             return unit.size
         if word not in _ANY_PACK:
-            values.notice_once(record, "unit", _("One “{unit}” was taken as one unit of the product.", unit=text))
+            reader.notice_once(record, "unit", _("One “{unit}” was taken as one unit of the product.", unit=text))
         return Fraction(1) if self._is_consistent(record, "unit", word, product) else None
 
     def _measured(self, record: Record, size: Fraction, kind: dict[str, int], product: Product) -> Fraction | None:
@@ -116,12 +117,12 @@ class Quantities:
             cause = _(
                 "Row {row} counts {product} in another unit, “{unit}”.", row=row.row, product=product.id, unit=first
             )
-            self.values.fault(record, field, cause, _("Give every quantity of a product in the plant's unit of it."))
+            self.reader.fault(record, field, cause, _("Give every quantity of a product in the plant's unit of it."))
         return pack == _PACKS[fold(first)]
 
     def _refuse(self, record: Record, field: str, cause: str, hint: str = "") -> None:
         remedy = _(
             'Give the quantity in units of product. If it already is, leave this column out (--column "{header}=").',
-            header=self.values.table.headers[field],
+            header=self.reader.table.headers[field],
         )
-        self.values.fault(record, field, sentences(cause, hint), remedy)
+        self.reader.fault(record, field, sentences(cause, hint), remedy)

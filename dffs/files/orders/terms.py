@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from dffs.files.parse.hours import read_hours
-from dffs.files.table.moments import Moments
-from dffs.files.table.table import Record, as_text
-from dffs.files.table.values import Values, is_unreadable
+from dffs.files.parse.text import as_text
+from dffs.files.table.cell_reader import CellReader, is_unreadable
+from dffs.files.table.moments import MomentColumn
+from dffs.files.table.records import Record
 from dffs.i18n import _
 
 FOR_THE_DRIVER = ("address", "contact", "phone", "note")
@@ -16,31 +16,31 @@ ROUNDED = re.compile(r"\d(\.\d+)?E\+\d\d", re.IGNORECASE)
 """A long number as Excel saves it, without its last digits."""
 
 
-class Terms:
+class DeliveryTerms:
     """The terms in one table of order lines. Any row of an order may give them."""
 
-    def __init__(self, values: Values, start: datetime | None) -> None:
-        self.values, self.start = values, start
-        self.due, self.earliest = Moments(values, "due_h", start), Moments(values, "earliest_h", start)
+    def __init__(self, reader: CellReader, start: datetime | None) -> None:
+        self.reader, self.start = reader, start
+        self.due, self.earliest = MomentColumn(reader, "due_h", start), MomentColumn(reader, "earliest_h", start)
 
     def of(self, order: str, records: Sequence[Record]) -> dict[str, Any]:
         """Return an order's terms, by the names of its fields."""
-        values = self.values
+        reader = self.reader
         dues = {hour: record for record in reversed(records) if (hour := self.due.read(record)) is not None}
         opens = {hour: record for record in reversed(records) if (hour := self.earliest.read(record)) is not None}
         due_h, earliest_h = min(dues, default=None), max(opens, default=None)
         if due_h is not None and len(dues) > 1:
             cause = _("Order {order} has several due times. It travels whole, so the earliest counts.", order=order)
-            values.notice(dues[due_h], "due_h", cause)
+            reader.notice(dues[due_h], "due_h", cause)
         if earliest_h is not None and len(opens) > 1:
             cause = _("Order {order} has several earliest times. It travels whole, so the latest counts.", order=order)
-            values.notice(opens[earliest_h], "earliest_h", cause)
+            reader.notice(opens[earliest_h], "earliest_h", cause)
         if due_h is not None and due_h < 0:
             cause = _("An order that is due before the plan starts is late in every plan.")
-            values.notice_once(dues[due_h], "due_h", cause)
+            reader.notice_once(dues[due_h], "due_h", cause)
         elif due_h is not None and earliest_h is not None and earliest_h > due_h:
             cause = _("This order may not arrive until after it is due, so it is late in every plan.")
-            values.notice(opens[earliest_h], "earliest_h", cause, _("Check whether the two are swapped."))
+            reader.notice(opens[earliest_h], "earliest_h", cause, _("Check whether the two are swapped."))
         return {
             "due_h": due_h,
             "earliest_h": earliest_h,
@@ -50,18 +50,18 @@ class Terms:
         }
 
     def _receiving_hours(self, order: str, records: Sequence[Record]) -> str:
-        given = [(r, hours) for r in records if (hours := read_hours(self.values, r, "receiving_hours", self.start))]
+        given = [(r, hours) for r in records if (hours := self.reader.weekly_hours(r, "receiving_hours", self.start))]
         for record, hours in given[1:]:
             if hours != given[0][1]:
                 cause = _("Order {order} has other receiving hours in row {row}.", order=order, row=given[0][0].row)
-                self.values.fault(record, "receiving_hours", cause, _("Make the rows agree, or use two order ids."))
+                self.reader.fault(record, "receiving_hours", cause, _("Make the rows agree, or use two order ids."))
         return given[0][1] if given else ""
 
     def _unload_minutes(self, order: str, records: Sequence[Record]) -> float | None:
-        given = {minutes: r for r in records if (minutes := self.values.optional(r, "unload_minutes")) is not None}
+        given = {minutes: r for r in records if (minutes := self.reader.optional(r, "unload_minutes")) is not None}
         if len(given) > 1:
             cause = _("Order {order} has several unloading times. The longest counts, for all of it.", order=order)
-            self.values.notice(given[max(given)], "unload_minutes", cause)
+            self.reader.notice(given[max(given)], "unload_minutes", cause)
         return max(given, default=None)
 
     def _text(self, order: str, records: Sequence[Record], field: str) -> str:
@@ -70,13 +70,13 @@ class Terms:
         for record in (record for record in records if field in record.cells):
             text = as_text(record.cells[field])
             if is_unreadable(text):
-                self.values.notice(record, field, _("This formula gives no text, so the driver's sheet has none."))
+                self.reader.notice(record, field, _("This formula gives no text, so the driver's sheet has none."))
             elif text:
                 texts.setdefault(text, record)
             if field == "phone" and ROUNDED.fullmatch(text):
                 cause = _("Excel has rounded this phone number.")
-                self.values.notice(record, field, cause, _("Export them again, with the column as text."))
+                self.reader.notice(record, field, cause, _("Export them again, with the column as text."))
         if field == "address" and len(texts) > 1:
             cause = _("Order {order} has several addresses, but is delivered to one place.", order=order)
-            self.values.notice([*texts.values()][1], field, cause, _("Make the rows agree, or use two order ids."))
+            self.reader.notice([*texts.values()][1], field, cause, _("Make the rows agree, or use two order ids."))
         return "; ".join(texts)

@@ -1,12 +1,10 @@
 """Coordinates as files give them: in the system of a Chinese map, or both in one cell."""
 
 import re
-from collections.abc import Iterable
 
 import prcoords
 
-from dffs.files.parse.numbers import normalise
-from dffs.files.places.towns import is_near_a_town
+from dffs.files.parse.text import normalise
 
 Position = tuple[float, float]
 """A latitude and a longitude."""
@@ -21,7 +19,6 @@ SYSTEMS = {
 DECIMALS = 7
 
 _PAIR = re.compile(r"[(\[]?\s*(-?\d{1,3}\.\d+)°?\s*[,;/ 、]\s*(-?\d{1,3}\.\d+)°?\s*[)\]]?")
-_LONGITUDE_FIRST = re.compile("(lon|lng).*lat|经度.*纬度")
 
 
 def system_named(text: str) -> str | None:
@@ -45,12 +42,3 @@ def parse_pair(text: str) -> Position | None:
     """Return the two numbers of a cell such as "113.26, 23.13", in the order written."""
     found = _PAIR.fullmatch(normalise(text))
     return (float(found[1]), float(found[2])) if found else None
-
-
-def is_longitude_first(pairs: Iterable[Position], header: str) -> bool:
-    """Settle one order for a whole column: by the numbers beyond 90, else by where towns are, else by its header."""
-    pairs = set(pairs)
-    for makes_sense in (is_on_earth, is_near_a_town):
-        if lead := sum(makes_sense(pair[::-1]) - makes_sense(pair) for pair in pairs):
-            return lead > 0
-    return bool(_LONGITUDE_FIRST.search(normalise(header)))

@@ -5,9 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from dffs.files.formats.source import Cell
-from dffs.files.parse.numbers import LONGEST, normalise
-from dffs.files.table.table import as_text
+from dffs.files.parse.numbers import LONGEST
+from dffs.files.parse.text import Cell, as_text, normalise
 
 EXCEL_EPOCH = datetime(1899, 12, 30)
 SERIALS = (36_526, 73_051)
@@ -33,7 +32,7 @@ Parts = dict[bool, tuple[int | None, int, int]]
 
 
 @dataclass(frozen=True)
-class When:
+class ParsedDate:
     """A moment under each order of day and month that gives a real date."""
 
     moments: dict[bool, datetime]
@@ -46,17 +45,19 @@ class When:
         return len(set(self.moments.values())) > 1
 
 
-def parse_when(cell: Cell, near: datetime | None) -> When | None:
+def parse_date(cell: Cell, near: datetime | None) -> ParsedDate | None:
     """Return what a cell may mean as a date. One without a year takes the year that brings it closest to `near`."""
     if isinstance(cell, datetime):
         moment = (cell + timedelta(milliseconds=500)).replace(microsecond=0)
-        return When(dict.fromkeys((True, False), moment), True) if cell.year in YEARS else None
+        return ParsedDate(dict.fromkeys((True, False), moment), True) if cell.year in YEARS else None
     text = normalise(as_text(cell)).lstrip("'")
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         days = float(text.replace(",", "."))
         moment = EXCEL_EPOCH + timedelta(seconds=60 * round(days * 1440))
         is_day = SERIALS[0] <= days < SERIALS[1]
-        return When(dict.fromkeys((True, False), moment), not days.is_integer(), was_number=True) if is_day else None
+        return (
+            ParsedDate(dict.fromkeys((True, False), moment), not days.is_integer(), was_number=True) if is_day else None
+        )
     if len(text) > LONGEST or (len(text) < 8 and text.replace(".", "", 1).isdecimal()):
         return None
     text = re.sub(r"^(\d{8})[ t]?(\d\d)(\d\d)(\d\d)?$", r"\1 \2:\3", _WEEKDAY.sub(" ", text).strip())
@@ -67,10 +68,10 @@ def parse_when(cell: Cell, near: datetime | None) -> When | None:
     parts = _parts((text[: clock.start()] if clock else text).strip(" ,"), near)
     days_found = {order: day for order, ymd in parts.items() if (day := _day(*ymd, near))}
     moments = {order: day + since_midnight for order, day in days_found.items()}
-    return When(moments, bool(clock), bool(clock and clock["zone"])) if moments else None
+    return ParsedDate(moments, bool(clock), bool(clock and clock["zone"])) if moments else None
 
 
-def parse_short_date(digits: str, near: datetime) -> When | None:
+def parse_short_date(digits: str, near: datetime) -> ParsedDate | None:
     """Return the day that six digits such as 270115 mean, if only one order of them brings it close to `near`."""
     if not re.fullmatch(r"\d{6}", digits):
         return None
@@ -78,7 +79,7 @@ def parse_short_date(digits: str, near: datetime) -> When | None:
     orders = (first, second, third), (third, second, first), (third, first, second)
     days = {_day(2000 + year, month, day, near) for year, month, day in orders}
     close = [day for day in days if day and abs(day - near) < CLOSE]
-    return When(dict.fromkeys((True, False), close[0]), has_time=False) if len(close) == 1 else None
+    return ParsedDate(dict.fromkeys((True, False), close[0]), has_time=False) if len(close) == 1 else None
 
 
 def _time_of_day(clock: re.Match[str]) -> timedelta | None:

@@ -1,9 +1,9 @@
 """Numbers as people type them: 1,234.5, 1.234,5, 1 234, １２, 1.2万, ¥80, 48 h, 23°07′45″N."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
+from dffs.files.parse.text import normalise
 from dffs.files.parse.units import parse_unit
 
 _NUMBER = re.compile(
@@ -20,12 +20,11 @@ _ANGLE = re.compile(
     r"(?:(?P<minutes>[0-5]?\d(?:\.\d+)?)\s*['′分]\s*(?:(?P<seconds>[0-5]?\d(?:\.\d+)?)\s*(?:[\"秒]|''|′′)?)?)?)?"
     r"\s*(?P<after>[nsew])?"
 )
-_TYPOGRAPHY = str.maketrans("−–’”。", "--'\".")
 LONGEST = 60
 
 
 @dataclass(frozen=True)
-class Figure:
+class ParsedNumber:
     """A number's value under each decimal mark that it can be read with, and the unit written after it."""
 
     values: dict[str, float]
@@ -41,11 +40,7 @@ class Figure:
         return len(set(self.values.values())) > 1
 
 
-def normalise(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).casefold().strip()
-
-
-def parse_figure(text: str) -> Figure | None:
+def parse_number(text: str) -> ParsedNumber | None:
     """Return what a text may mean as a number, or None if it is not one."""
     found = _NUMBER.fullmatch(normalise(text)) if len(text) <= LONGEST else None
     if not found or parse_unit(found["unit"]) is None or re.match(r"[/*·_.-]*\s*\d", found["unit"]):
@@ -57,7 +52,7 @@ def parse_figure(text: str) -> Figure | None:
             values[mark] = float(f"{found['sign']}0{whole}.{parts[2] or 0}{found['power'] or ''}")
     if found["power"] and _EITHER.fullmatch(found["body"]):
         values = {mark: value for mark, value in values.items() if mark in found["body"]}
-    return Figure(values, found["unit"]) if values else None
+    return ParsedNumber(values, found["unit"]) if values else None
 
 
 def with_unit(value: float, unit: str) -> str:

@@ -2,10 +2,7 @@
 
 import re
 
-from dffs.files.table.columns import name_key
-
-YES = ("yes", "y", "true", "1", "1.0", "on", "x", "是", "有", "√", "✓")
-NO = ("no", "n", "false", "0", "0.0", "off", "否", "不")
+from dffs.files.parse.text import NO, YES, name_key
 
 _CANCELLED = (
     r"(order|line)?(cancel(l?ed)?(by[a-z]+)?|void(ed)?|deleted|annulled)"

@@ -1,21 +1,19 @@
 """Where a row is: by its coordinates, or by a town or an address in their place."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from dffs.files.parse.coordinates import (
-    SYSTEMS,
-    WGS84,
-    Position,
-    as_wgs84,
-    is_longitude_first,
-    parse_pair,
-    system_named,
-)
-from dffs.files.parse.order_status import YES
+from dffs.files.parse.coordinates import SYSTEMS, WGS84, Position, as_wgs84, is_on_earth, parse_pair, system_named
+from dffs.files.parse.text import YES, as_text, normalise
 from dffs.files.places.towns import Town, find_towns, is_prefecture_seat, lies_in, similar_towns
-from dffs.files.table.table import Record, as_text, listed
-from dffs.files.table.values import Values
+from dffs.files.places.towns.gazetteer import is_near_a_town
+from dffs.files.table.cell_reader import CellReader
+from dffs.files.table.records import Record
+from dffs.files.table.report import listed
 from dffs.i18n import _
+
+_LONGITUDE_FIRST = re.compile("(lon|lng).*lat|经度.*纬度")
 
 SUGGESTED = 50
 NAMESAKES_SHOWN = 8
@@ -33,20 +31,20 @@ class Place:
     approximate: bool = False
 
 
-class Places:
+class PlaceReader:
     """The places in one table. Each name is looked up once, and each town is told of once."""
 
-    def __init__(self, values: Values) -> None:
-        self.values = values
+    def __init__(self, reader: CellReader) -> None:
+        self.reader = reader
         self._towns: dict[tuple[tuple[str, ...], tuple[str, ...]], list[Town]] = {}
         self._remedies: dict[str, str] = {}
         self._longitude_first: dict[str, bool] = {}
 
     def is_given(self, record: Record) -> bool:
-        return any(self.values.has(record, field) for field in ("latitude", "longitude", *NAMES))
+        return any(self.reader.has(record, field) for field in ("latitude", "longitude", *NAMES))
 
     def has_coordinates(self, record: Record) -> bool:
-        return self.values.has(record, "latitude") or self.values.has(record, "longitude") or bool(self._pair(record))
+        return self.reader.has(record, "latitude") or self.reader.has(record, "longitude") or bool(self._pair(record))
 
     def is_known(self, record: Record) -> bool:
         """Tell whether a row's town or address can be placed."""
@@ -54,15 +52,15 @@ class Places:
 
     def read(self, record: Record) -> Place | None:
         """Return a row's place, or None after a fault. Coordinates count before a town or an address."""
-        values = self.values
-        if values.has(record, "latitude") or values.has(record, "longitude"):
-            latitude, longitude = values.degrees(record, "latitude"), values.degrees(record, "longitude")
+        reader = self.reader
+        if reader.has(record, "latitude") or reader.has(record, "longitude"):
+            latitude, longitude = reader.degrees(record, "latitude"), reader.degrees(record, "longitude")
             return None if latitude is None or longitude is None else self.at(record, (latitude, longitude))
         if pair := self._pair(record):
             return self.at(record, pair[::-1] if self._is_longitude_first(record) else pair)
         if self.is_given(record):
             return self._named(record)
-        values.fault(record, self.field(record), _("This row has no position."), _("Give its coordinates or its town."))
+        reader.fault(record, self.field(record), _("This row has no position."), _("Give its coordinates or its town."))
         return None
 
     def at(self, record: Record, typed: Position) -> Place:
@@ -70,57 +68,57 @@ class Places:
         position = as_wgs84(typed, system := self._system(record))
         if position != typed:
             cause = _("The coordinates were converted from {system} to WGS-84.", system=system)
-            self.values.notice_once(None, "", cause)
+            self.reader.notice_once(None, "", cause)
         is_marked = as_text(record.cells.get("approximate", "")).casefold() in YES
         if is_approximate := is_marked and is_prefecture_seat(position):
             cause = _("This position is approximate: it is the centre of a prefecture.")
-            self.values.notice(record, "approximate", cause, _("Add the county, or give coordinates."))
+            self.reader.notice(record, "approximate", cause, _("Add the county, or give coordinates."))
         return Place(position, typed, is_approximate)
 
     def field(self, record: Record) -> str:
         """Return the field to point at for a row's position."""
-        fields = [field for field in ("latitude", *NAMES) if field in self.values.table.headers]
-        return next((field for field in fields if self.values.has(record, field)), fields[0] if fields else "")
+        fields = [field for field in ("latitude", *NAMES) if field in self.reader.table.headers]
+        return next((field for field in fields if self.reader.has(record, field)), fields[0] if fields else "")
 
     def report_impossible(self, record: Record, position: Position) -> None:
         if position == (0, 0):
             cause = _("The position 0, 0 is in the sea off Africa, and usually stands for “unknown”.")
-            self.values.fault(record, self.field(record), cause, _("Give its coordinates or its town."))
+            self.reader.fault(record, self.field(record), cause, _("Give its coordinates or its town."))
         else:
             field = "longitude" if abs(position[0]) <= 90 and "longitude" in record.cells else self.field(record)
             remedy = _("Latitudes run from -90 to 90, and longitudes from -180 to 180.")
-            self.values.fault(record, field, _("There is no such position."), remedy)
+            self.reader.fault(record, field, _("There is no such position."), remedy)
 
     def _system(self, record: Record) -> str:
         """A row's own word counts first, then its header's, then the user's choice: what we wrote says WGS-84."""
-        values = self.values
-        stated = system_named(values.table.headers.get(self.field(record), ""))
-        if values.has(record, "coordinate_system"):
+        reader = self.reader
+        stated = system_named(reader.table.headers.get(self.field(record), ""))
+        if reader.has(record, "coordinate_system"):
             stated = system_named(as_text(record.cells["coordinate_system"]))
             if not stated:
                 remedy = _("Use one of: {names}.", names=", ".join(SYSTEMS))
-                values.fault(record, "coordinate_system", _("This is not a coordinate system."), remedy)
-        chosen = values.choices.coordinates
+                reader.fault(record, "coordinate_system", _("This is not a coordinate system."), remedy)
+        chosen = reader.choices.coordinates
         if stated and chosen not in (None, stated):
             cause = _("The file says {stated}, so it was not read as {chosen}.", stated=stated, chosen=chosen)
-            values.notice_once(None, "", cause, _("If that is wrong, change it in the file."))
+            reader.notice_once(None, "", cause, _("If that is wrong, change it in the file."))
         return stated or chosen or WGS84
 
     def _pair(self, record: Record) -> Position | None:
-        field = next((field for field in NAMES if self.values.has(record, field)), "")
+        field = next((field for field in NAMES if self.reader.has(record, field)), "")
         return parse_pair(as_text(record.cells[field])) if field else None
 
     def _is_longitude_first(self, record: Record) -> bool:
-        table, field = self.values.table, self.field(record)
+        table, field = self.reader.table, self.field(record)
         if field not in self._longitude_first:
             pairs = (parse_pair(as_text(other.cells.get(field, ""))) for other in table.records)
             self._longitude_first[field] = is_longitude_first(filter(None, pairs), table.headers[field])
             if self._longitude_first[field]:
-                self.values.notice(record, field, _("The pairs were read as longitude, then latitude."))
+                self.reader.notice(record, field, _("The pairs were read as longitude, then latitude."))
         return self._longitude_first[field]
 
     def _named(self, record: Record) -> Place | None:
-        values, field = self.values, self.field(record)
+        reader, field = self.reader, self.field(record)
         names, areas = self._texts(record, NAMES), self._texts(record, AREAS)
         if "" in names + areas:
             return None
@@ -132,11 +130,11 @@ class Places:
                 cause = _("This town is not in the gazetteer.")
                 if areas:
                     cause = _("This town is not in the gazetteer for {area}.", area=", ".join(areas))
-                values.fault(record, field, cause, self._remedy(names[0]))
+                reader.fault(record, field, cause, self._remedy(names[0]))
             case towns:
                 shown = "; ".join(_with_position(town, towns) for town in towns[:NAMESAKES_SHOWN])
                 remedy = _("Write it as “{town}”, say, or give coordinates.", town=towns[0].told_from(towns))
-                values.fault(record, field, _("This could be more than one place: {names}.", names=shown), remedy)
+                reader.fault(record, field, _("This could be more than one place: {names}.", names=shown), remedy)
         return None
 
     def _candidates(self, record: Record) -> list[Town]:
@@ -147,20 +145,20 @@ class Places:
 
     def _texts(self, record: Record, fields: tuple[str, ...]) -> tuple[str, ...]:
         """Return the filled cells. One that was reported as bad is empty."""
-        return tuple(self.values.text(record, field) or "" for field in fields if self.values.has(record, field))
+        return tuple(self.reader.text(record, field) or "" for field in fields if self.reader.has(record, field))
 
     def _tell(self, record: Record, town: Town, areas: tuple[str, ...]) -> None:
-        values, where = self.values, _with_position(town, [])
+        reader, where = self.reader, _with_position(town, [])
         if town.approximate:
-            field = next(field for field in reversed(NAMES) if values.has(record, field))
+            field = next(field for field in reversed(NAMES) if reader.has(record, field))
             cause = _("No county was found, so this position is approximate: the centre of {town}.", town=where)
-            values.notice(record, field, cause, _("Add the county, or give coordinates."))
+            reader.notice(record, field, cause, _("Add the county, or give coordinates."))
         else:
-            values.notice_once(record, self.field(record), _("Placed at the centre of {town}.", town=where))
+            reader.notice_once(record, self.field(record), _("Placed at the centre of {town}.", town=where))
         for area in areas:
             if not lies_in(town, area):
                 cause = _("“{area}” is not a known region, so the town was found without it.", area=area)
-                values.notice_once(record, "province", cause, _("Check the position."))
+                reader.notice_once(record, "province", cause, _("Check the position."))
 
     def _remedy(self, name: str) -> str:
         if name not in self._remedies and len(self._remedies) < SUGGESTED:
@@ -171,3 +169,12 @@ class Places:
 
 def _with_position(town: Town, namesakes: list[Town]) -> str:
     return f"{town.told_from(namesakes)} ({town.latitude:.2f}, {town.longitude:.2f})"
+
+
+def is_longitude_first(pairs: Iterable[Position], header: str) -> bool:
+    """Settle one order for a whole column: by the numbers beyond 90, else by where towns are, else by its header."""
+    pairs = set(pairs)
+    for makes_sense in (is_on_earth, is_near_a_town):
+        if lead := sum(makes_sense(pair[::-1]) - makes_sense(pair) for pair in pairs):
+            return lead > 0
+    return bool(_LONGITUDE_FIRST.search(normalise(header)))

@@ -1,49 +1,36 @@
 """The plant's customers table, and what it adds to the orders that name a customer."""
 
-from dataclasses import replace
 from datetime import datetime
-from difflib import get_close_matches
 from typing import Any
 
-from msgspec import structs
+from dffs.files.parse.text import fold
+from dffs.files.places.locating import PlaceReader
+from dffs.files.places.plausibility import check_positions
+from dffs.files.table.cell_reader import CellReader
+from dffs.i18n import _
+from dffs.model import Customer, Factory, Plant
 
-from dffs.files.formats.source import Choices
-from dffs.files.parse.coordinates import is_on_earth
-from dffs.files.parse.hours import read_hours
-from dffs.files.places.geography import check_positions
-from dffs.files.places.locating import AREAS, NAMES, Place, Places
-from dffs.files.table.columns import fold
-from dffs.files.table.table import Record, Report, Table, as_text, listed
-from dffs.files.table.values import Values
-from dffs.i18n import _, sentences
-from dffs.model import Customer, Factory, Order, Plant, Site
-
-DETAILS = ("address", "contact", "phone", "receiving_hours", "unload_minutes")
-"""What an order takes from its customer where it has none of its own."""
 SEPARATOR = "|"
-NEAR_KM = 50
-"""A town or an address this near to a customer's kept position is a rougher word for it."""
-SUGGESTED = 50
 
 
-def build_customers(values: Values, factories: tuple[Factory, ...], start: datetime | None) -> tuple[Customer, ...]:
+def build_customers(reader: CellReader, factories: tuple[Factory, ...], start: datetime | None) -> tuple[Customer, ...]:
     """Return the customers. Orders find one whatever its case and spacing, so no two may differ only in those."""
-    places, records = Places(values), values.table.records
+    places, records = PlaceReader(reader), reader.table.records
     located = [(record, place) for record in records if (place := places.read(record))]
     usable = check_positions(places, Plant(factories, (), (), ()), located) if located and factories else {}
     rows: dict[str, int] = {}
     customers = []
     for record in records:
-        name = values.text(record, "customer")
+        name = reader.text(record, "customer")
         if name and (first := rows.setdefault(fold(name), record.row)) != record.row:
-            values.fault(
+            reader.fault(
                 record, "customer", _("Row {row} already has this.", row=first), _("Keep one of the two rows.")
             )
-        texts = {f: values.text(record, f, required=False) or "" for f in ("address", "contact", "phone", "written_as")}
+        texts = {f: reader.text(record, f, required=False) or "" for f in ("address", "contact", "phone", "written_as")}
         written_as = tuple(filter(None, map(str.strip, texts.pop("written_as").split(SEPARATOR))))
         terms: dict[str, Any] = {
-            "receiving_hours": read_hours(values, record, "receiving_hours", start),
-            "unload_minutes": values.optional(record, "unload_minutes"),
+            "receiving_hours": reader.weekly_hours(record, "receiving_hours", start),
+            "unload_minutes": reader.optional(record, "unload_minutes"),
             **texts,
         }
         if name and (place := usable.get(record.row)):
@@ -51,86 +38,3 @@ def build_customers(values: Values, factories: tuple[Factory, ...], start: datet
                 Customer(name, *place.position, approximate=place.approximate, written_as=written_as, **terms)
             )
     return tuple(customers)
-
-
-def place_as_written(record: Record) -> str:
-    """Return a row's place as one text: its coordinates, or else its region, town and address."""
-
-    def texts(fields: tuple[str, ...]) -> list[str]:
-        return [text for field in fields if (text := as_text(record.cells.get(field, "")).replace(SEPARATOR, " "))]
-
-    return ", ".join(texts(("latitude", "longitude"))) or " ".join(" ".join(texts((*AREAS, *NAMES))).split())
-
-
-class Survey:
-    """Looks up the places of a table's rows without telling of them, each text once."""
-
-    def __init__(self, table: Table, choices: Choices) -> None:
-        self.places = Places(Values(replace(table, faults=(), notices=()), choices, Report()))
-        self._found: dict[str, Place | None] = {}
-
-    def find(self, record: Record) -> Place | None:
-        """Return a row's place, or None if it gives none that could be used."""
-        if (text := place_as_written(record)) not in self._found:
-            is_usable = self.places.has_coordinates(record) or (text and self.places.is_known(record))
-            place = self.places.read(record) if is_usable else None
-            self._found[text] = place if place and is_on_earth(place.position) and any(place.position) else None
-        return self._found[text]
-
-
-class Directory:
-    """The plant's customers, as one order book asks for them."""
-
-    def __init__(self, values: Values, plant: Plant) -> None:
-        self.values, self.plant, self.survey = values, plant, Survey(values.table, values.choices)
-        self.customers = {fold(customer.name): customer for customer in plant.customers}
-        self._missing: set[str] = set()
-
-    def place(self, name: str, records: list[Record]) -> Place | None:
-        """Return the kept place of an order's customer, or None if the order's rows must say where it goes."""
-        if (customer := self.customers.get(fold(name))) is None:
-            return None
-        kept = Place((customer.latitude, customer.longitude), approximate=customer.approximate)
-        given = list(filter(self.survey.places.is_given, records))
-        for record in given:
-            if not self._means(customer, record):
-                cause = _("The customers table has {name} elsewhere. This order goes where it says.", name=name)
-                self._tell(record, cause, _("If the customer has moved, correct that table."))
-                return None
-        moved = [r for r in given if (place := self.survey.find(r)) is None or place.position != kept.position]
-        if moved:
-            self._tell(moved[0], _("{name} is placed as the customers table says.", name=name))
-        elif not given:
-            self.values.notice_once(None, "", _("Orders without a place took theirs from the customers table."))
-        return kept if moved or not given else None
-
-    def lacks_place(self, name: str, records: list[Record]) -> bool:
-        """Tell whether an order relies on a customer that is not kept, and report each such customer once."""
-        places = self.survey.places
-        if not name or any(map(places.is_given, records)) or (not self.customers and places.field(records[0])):
-            return False
-        if fold(name) not in self._missing:
-            self._missing.add(fold(name))
-            nearest = get_close_matches(fold(name)[:100], self.customers) if len(self._missing) <= SUGGESTED else []
-            hint = _("The nearest are: {names}.", names=listed([self.customers[key].name for key in nearest]))
-            cause = _("This customer is not in the customers table, and the order gives no place.")
-            remedy = sentences(hint if nearest else "", _("Give its coordinates or its town."))
-            self.values.fault(records[0], "customer", cause, remedy)
-        return True
-
-    def completed(self, order: Order) -> Order:
-        """Return an order with its blanks filled in, if it goes to its customer's kept place."""
-        customer = self.customers.get(fold(order.customer))
-        if customer is None or (order.latitude, order.longitude) != (customer.latitude, customer.longitude):
-            return order
-        return structs.replace(order, **{f: getattr(customer, f) for f in DETAILS if getattr(order, f) in (None, "")})
-
-    def _means(self, customer: Customer, record: Record) -> bool:
-        place = self.survey.find(record)
-        if place is None or fold(place_as_written(record)) in map(fold, (customer.address, *customer.written_as)):
-            return True
-        km = Site("", *place.position).great_circle_km(Site("", customer.latitude, customer.longitude))
-        return km == 0 or (km <= NEAR_KM and place.typed is None and not customer.approximate)
-
-    def _tell(self, record: Record, cause: str, remedy: str = "") -> None:
-        self.values.notice_once(record, self.survey.places.field(record), cause, remedy)

@@ -1,6 +1,6 @@
 """The columns of the machines, downtime and changeovers tables, and the names that people give them."""
 
-from dffs.files.table.columns import Column, Schema
+from dffs.files.table.schema import Column, Schema
 from dffs.i18n import N_
 
 FACTORY_IDS = "factory id, factory code, plant, plant id, mill, 工厂编号, 工厂编码, 工厂代码, 工厂id, 工厂"

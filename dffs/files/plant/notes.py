@@ -1,6 +1,6 @@
 """A line of help on each column and setting, for the templates and the dashboard's tables."""
 
-from dffs.files.table.columns import Schema
+from dffs.files.table.schema import Schema
 from dffs.i18n import N_, _
 
 _MOMENT = N_("A date such as 2027-01-31 17:00, or hours from the plan's start.")

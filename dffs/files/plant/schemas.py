@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from dffs.files.orders.order_schema import ORDERS as ORDERS
-from dffs.files.orders.order_schema import PLACE, PRODUCT, PRODUCT_IDS, PRODUCT_NAMES, RECEIVING_HOURS, UNLOADING
+from dffs.files.orders.schema import ORDERS as ORDERS
+from dffs.files.orders.schema import PLACE, PRODUCT, PRODUCT_IDS, PRODUCT_NAMES, RECEIVING_HOURS, UNLOADING
 from dffs.files.plant.floor_schemas import CHANGEOVERS, DOWNTIME, FACTORY, FACTORY_IDS, MACHINES
-from dffs.files.table.columns import Column, Schema, without_brackets
+from dffs.files.table.schema import Column, Schema
 from dffs.i18n import N_
 
 FACTORIES = Schema(
@@ -271,8 +271,3 @@ CUSTOMERS = Schema(
 PLANT = (FACTORIES, PRODUCTS, ROUTINGS, TRUCKS, SETTINGS, DISTANCES, MACHINES, DOWNTIME, CHANGEOVERS, CUSTOMERS)
 ORDERS_BY_NAME = ORDERS.without_needing(["town"])
 """Orders that leave their places to the customers table."""
-
-
-def is_column_name(header: str) -> bool:
-    name = without_brackets(header)
-    return any(schema.named(name) for schema in (ORDERS, *PLANT))

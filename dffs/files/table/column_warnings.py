@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 
 from dffs.faults import Fault
-from dffs.files.formats.source import Cell, Question, Sheet
+from dffs.files.formats.source import Question, Sheet
 from dffs.files.parse.order_status import is_retired
-from dffs.files.table.columns import CHOSEN, name_key
-from dffs.files.table.companions import Companions
+from dffs.files.parse.text import Cell, name_key
+from dffs.files.table.column_resolver import ColumnResolver
 from dffs.files.table.headers import Header
-from dffs.files.table.table import Table
+from dffs.files.table.records import Table
+from dffs.files.table.schema import CHOSEN
 from dffs.i18n import _
 
 _STATUS = re.compile("status|state|状态|狀態", re.IGNORECASE)
@@ -22,17 +23,17 @@ _TELLING = re.compile(
 """Columns that are not read, though they may change what the others mean."""
 
 
-def column_notices(table: Table, columns: Companions) -> Iterator[Fault]:
+def column_notices(table: Table, columns: ColumnResolver) -> Iterator[Fault]:
     titles = columns.header.titles
-    if table.spare:
-        yield table.fault(_("These columns were not used: {names}.", names=", ".join(table.spare)))
+    if table.unused_columns:
+        yield table.fault(_("These columns were not used: {names}.", names=", ".join(table.unused_columns)))
     for field, ((_first, best), *others) in columns.claims.items():
         beaten = [titles[n] for n, other in others if CHOSEN < best.rank < 0 <= other.rank]
         if beaten and field not in columns.pools:
             yield table.fault(_("This column counts before “{other}”.", other=beaten[0]), field=field)
     for field, column in (columns.times | columns.units).items():
         yield table.fault(_("This column was read together with “{other}”.", other=titles[column]), field=field)
-    for title, texts in table.spare.items():
+    for title, texts in table.unused_columns.items():
         if _TELLING.fullmatch(name_key(title)) and set(texts) - {"0", "1"}:
             cause = _("This column was not used, though it may change what the others mean.")
             yield table.fault(cause, _("If it does, work it into them in the file."), field=title)

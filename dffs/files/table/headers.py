@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
-from dffs.files.formats.source import Cell, Choices, Sheet, column_letters
-from dffs.files.table.columns import CHOSEN, Heading, Schema, bracketed, fold, recognise
-from dffs.files.table.table import as_text
+from dffs.files.formats.source import Choices, Sheet, column_letters
+from dffs.files.parse.text import Cell, as_text, fold
+from dffs.files.table.schema import CHOSEN, ColumnMatch, Schema, bracketed, recognise
 
 SEARCHED_ROWS = 60
 SEARCHED_COLUMNS = 500
@@ -19,7 +19,7 @@ class Header:
 
     row: int
     titles: tuple[str, ...]
-    claims: dict[str, list[tuple[int, Heading]]]
+    claims: dict[str, list[tuple[int, ColumnMatch]]]
 
     def missing(self, schema: Schema) -> list[str]:
         """Return the fields that must have a column and have none."""

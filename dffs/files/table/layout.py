@@ -6,13 +6,15 @@ from contextlib import suppress
 from dataclasses import replace
 
 from dffs.faults import Fault, InputError
-from dffs.files.formats.source import Cell, Choices, Question, Sheet
+from dffs.files.formats.source import Choices, Question, Sheet
+from dffs.files.parse.text import DASHES, Cell, as_text, fold
 from dffs.files.parse.units import parse_unit
+from dffs.files.table.column_resolver import ColumnResolver
 from dffs.files.table.column_warnings import column_notices, column_questions
-from dffs.files.table.columns import LONGEST_HEADER, Schema, fold, recognise
-from dffs.files.table.companions import Companions
 from dffs.files.table.headers import find_header, looks_numeric
-from dffs.files.table.table import DASHES, Record, Report, Table, as_text, listed
+from dffs.files.table.records import Record, Table
+from dffs.files.table.report import Report, listed
+from dffs.files.table.schema import LONGEST_HEADER, Schema, recognise
 from dffs.i18n import N_, _
 
 TOTAL = N_("A total was skipped.")
@@ -64,7 +66,7 @@ def extract_table(sheet: Sheet, schema: Schema, choices: Choices) -> Table:
     if len(header.claims) < 2 and any(map(looks_numeric, header.titles)):
         remedy = _("Add a row above the data that names the columns: {names}.", names=", ".join(header.missing(schema)))
         raise InputError([Fault(_("No header was found."), remedy, sheet.file, sheet.name, header.row)])
-    columns = Companions(sheet, header, schema)
+    columns = ColumnResolver(sheet, header, schema)
     header, index = replace(header, claims=columns.claims), columns.index
     is_chinese = any("一" <= character <= "鿿" for character in "".join(header.titles))
     table = Table(
@@ -78,7 +80,9 @@ def extract_table(sheet: Sheet, schema: Schema, choices: Choices) -> Table:
         units={field: claims[0][1].unit for field, claims in header.claims.items()},
         merged=frozenset((row, field) for row, column in sheet.merged for field in index if index[field] == column),
         decimal="." if sheet.separator == "," or is_chinese else None,
-        spare={title: columns.sample(n) for n, title in enumerate(header.titles) if title and n not in columns.used},
+        unused_columns={
+            title: columns.sample(n) for n, title in enumerate(header.titles) if title and n not in columns.used
+        },
     )
     if questions := column_questions(sheet, table, header):
         return replace(table, faults=tuple(questions))
@@ -95,7 +99,7 @@ def extract_table(sheet: Sheet, schema: Schema, choices: Choices) -> Table:
     return replace(table, records=records, units=table.units | units, faults=faults, notices=notices)
 
 
-def _records(sheet: Sheet, table: Table, columns: Companions, report: Report) -> list[Record]:
+def _records(sheet: Sheet, table: Table, columns: ColumnResolver, report: Report) -> list[Record]:
     width = len(sheet.rows[table.header_row or 0])
     records: list[Record] = []
     skipped = defaultdict(list)

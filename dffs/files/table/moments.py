@@ -3,11 +3,12 @@
 import re
 from datetime import datetime, time, timedelta
 
-from dffs.files.parse.dates import YEARS, When, parse_short_date, parse_when
-from dffs.files.parse.numbers import normalise, parse_figure
+from dffs.files.parse.dates import YEARS, ParsedDate, parse_date, parse_short_date
+from dffs.files.parse.numbers import parse_number
+from dffs.files.parse.text import as_text, normalise
 from dffs.files.parse.units import conversion
-from dffs.files.table.table import Record, as_text
-from dffs.files.table.values import Values
+from dffs.files.table.cell_reader import CellReader
+from dffs.files.table.records import Record
 from dffs.i18n import _
 from dffs.i18n.units import due_date
 
@@ -33,83 +34,83 @@ def as_date(hour: float, start: datetime, *, is_end: bool) -> str:
     return as_text(due_date(hour, start) if is_end and not moment.second else moment)
 
 
-class Moments:
+class MomentColumn:
     """One column of moments. Its header tells whether bare digits can be hours."""
 
-    def __init__(self, values: Values, field: str, start: datetime | None) -> None:
-        self.values, self.field, self.start = values, field, start
-        header = normalise(values.table.headers.get(field, ""))
-        self.has_unit = conversion(values.table.units.get(field, ""), "h") is not None
-        self.says_hours = self.has_unit or bool(_SAYS_HOURS.search(header)) or not values.table.titles
+    def __init__(self, reader: CellReader, field: str, start: datetime | None) -> None:
+        self.reader, self.field, self.start = reader, field, start
+        header = normalise(reader.table.headers.get(field, ""))
+        self.has_unit = conversion(reader.table.units.get(field, ""), "h") is not None
+        self.says_hours = self.has_unit or bool(_SAYS_HOURS.search(header)) or not reader.table.titles
         self.says_date = not self.says_hours and bool(_SAYS_DATE.search(header))
         self.says_term = "期" in header
-        texts = {as_text(r.cells[field]) for r in values.table.records if values.has(r, field)}
+        texts = {as_text(r.cells[field]) for r in reader.table.records if reader.has(r, field)}
         self.looks_dated = not self.says_hours and all(map(self._could_be_month_and_day, texts))
 
     def read(self, record: Record, *, required: bool = False) -> float | None:
         """Return a row's moment in hours, or None if it has none or a bad one."""
-        values, field = self.values, self.field
-        if not (required or values.has(record, field)) or (text := values.text(record, field)) is None:
+        reader, field = self.reader, self.field
+        if not (required or reader.has(record, field)) or (text := reader.text(record, field)) is None:
             return None
         cell = record.cells[field]
-        when = parse_when(cell, self.start)
+        when = parse_date(cell, self.start)
         if when and (not when.was_number or self._is_serial(when)):
             return self._hours_until(record, when)
         if _DIGITS.fullmatch(text := normalise(text)):
             return self._digits(record, text.lstrip("'"))
-        if isinstance(cell, timedelta) or (not isinstance(cell, time) and parse_figure(text)):
-            return values.number(record, field, signed=True)
+        if isinstance(cell, timedelta) or (not isinstance(cell, time) and parse_number(text)):
+            return reader.number(record, field, signed=True)
         remedy = _("Write hours from the plan's start, such as 48, or a date, such as 2027-01-31 17:00.")
-        values.fault(record, field, _("This is neither a number of hours nor a date."), remedy)
+        reader.fault(record, field, _("This is neither a number of hours nor a date."), remedy)
         return None
 
-    def _is_serial(self, when: When) -> bool:
+    def _is_serial(self, when: ParsedDate) -> bool:
         """A date that has lost its format is a number near 46,000, which as hours would be five years."""
         is_near = self.start is not None and abs(when.moments[True] - self.start) < NEAR
         return self.says_date or self.says_term or is_near
 
     def _digits(self, record: Record, digits: str) -> float | None:
-        values, field = self.values, self.field
+        reader, field = self.reader, self.field
         if not self.has_unit and self.start and (when := parse_short_date(digits, self.start)):
             cause = _("Digits like these were read as a date, here {date}.", date=f"{when.moments[True]:%Y-%m-%d}")
-            values.notice_once(record, field, cause)
+            reader.notice_once(record, field, cause)
             return self._hours_until(record, when)
         is_padded = bool(re.fullmatch(r"0\d{3,}", digits))
         is_long = not self.says_hours and bool(re.fullmatch(r"\d{6,}", digits))
         if self.says_date or self.looks_dated or is_padded or is_long:
             remedy = _("Write a date like 2027-01-15, or hours with their unit, like 48 h.")
-            values.fault(record, field, _("These digits could be a date or a number of hours."), remedy)
+            reader.fault(record, field, _("These digits could be a date or a number of hours."), remedy)
             return None
-        hours = values.number(record, field)
+        hours = reader.number(record, field)
         if hours is not None and hours > YEAR_H:
             cause = _("As hours, this is over a year after the plan's start.")
-            values.notice_once(record, field, cause, _("Check its digits and its unit."))
+            reader.notice_once(record, field, cause, _("Check its digits and its unit."))
         elif not self.says_hours:
-            values.notice_once(record, field, _("Numbers in this column were read as hours from the plan's start."))
+            reader.notice_once(record, field, _("Numbers in this column were read as hours from the plan's start."))
         return hours
 
     def _could_be_month_and_day(self, text: str) -> bool:
         """Planners type 15 January as 1.15 or 0115, and Excel drops the zero."""
         found = _MONTH_AND_DAY.fullmatch(text)
-        when = found and self.start and parse_when(f"{found[1]}月{found[2] or found[3]}日", self.start)
+        when = found and self.start and parse_date(f"{found[1]}月{found[2] or found[3]}日", self.start)
         return bool(when and self.start and abs(when.moments[True] - self.start) < SOON)
 
-    def _hours_until(self, record: Record, when: When) -> float | None:
-        values, field, start = self.values, self.field, self.start
-        moment = values.moment(record, field, when, start)
+    def _hours_until(self, record: Record, when: ParsedDate) -> float | None:
+        reader, field, start = self.reader, self.field, self.start
+        moment = reader.moment(record, field, when, start)
         if start is None:
             cause = _("Dates are counted from the plan's start, and the plant has none.")
-            values.ask(record, field, cause, _("Set plan_start in the plant's settings, or give hours."), "plan_start")
+            reader.ask(record, field, cause, _("Set plan_start in the plant's settings, or give hours."), "plan_start")
             return None
         if moment is None:
             return None
-        if values.table.file:
-            values.notice_once(None, "", _("Dates were counted from the plan's start, {start}.", start=as_text(start)))
+        if reader.table.file:
+            reader.notice_once(None, "", _("Dates were counted from the plan's start, {start}.", start=as_text(start)))
         if when.was_number:
-            values.notice_once(record, field, _("Numbers like this were read as Excel's dates."))
+            reader.notice_once(record, field, _("Numbers like this were read as Excel's dates."))
         if not when.has_time and field in ENDS:
-            values.notice_once(record, field, _("A date without a time means the end of that day."))
+            reader.notice_once(record, field, _("A date without a time means the end of that day."))
             moment += timedelta(days=1)
         elif not when.has_time:
-            values.notice_once(record, field, _("A date without a time means the beginning of that day."))
+            reader.notice_once(record, field, _("A date without a time means the beginning of that day."))
         return (moment - start) / HOUR

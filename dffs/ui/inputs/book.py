@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 import streamlit as st
 
 from dffs.faults import Fault, InputError
-from dffs.files.plant.schemas import ORDERS
+from dffs.files.orders.schema import ORDERS
 from dffs.files.reading import Choices, Question, Upload, check_orders, find_order_table
-from dffs.files.table.table import Table
-from dffs.files.writing import dated, order_rows
+from dffs.files.table.records import Table
+from dffs.files.table.rows import dated
+from dffs.files.writing import order_rows
 from dffs.i18n import _
 from dffs.model import Order, Plant
 from dffs.ui.inputs import columns

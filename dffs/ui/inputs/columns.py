@@ -4,12 +4,11 @@ from contextlib import suppress
 
 import streamlit as st
 
-from dffs.files.orders.order_schema import PLACE
-from dffs.files.parse.weekly import clean_hours
-from dffs.files.parse.weekwords import HoursError
+from dffs.files.orders.schema import PLACE
+from dffs.files.parse.text import DASHES, as_text
+from dffs.files.parse.weekly_hours import HoursError, clean_hours
 from dffs.files.plant.notes import note_on
-from dffs.files.table.columns import Column
-from dffs.files.table.table import DASHES, as_text
+from dffs.files.table.schema import Column
 from dffs.i18n import _
 from dffs.i18n.hours import hours_in_words
 from dffs.ui.inputs.grid import Grid

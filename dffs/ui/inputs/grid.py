@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dffs.files.formats.source import Cell
+from dffs.files.parse.text import Cell, as_text
 from dffs.files.plant.notes import note_on
-from dffs.files.table.columns import Schema
-from dffs.files.table.table import Record, Table, as_text
+from dffs.files.table.records import Record, Table
+from dffs.files.table.schema import Schema
 from dffs.i18n import _, current_language
 
 ROW = "row"

@@ -8,7 +8,7 @@ import streamlit as st
 from dffs.faults import InputError
 from dffs.files.formats.source import MAX_FILE_MB
 from dffs.files.reading import Choices, Upload
-from dffs.files.table.table import Table
+from dffs.files.table.records import Table
 from dffs.files.templates import orders_template
 from dffs.i18n import _, ngettext, units
 from dffs.model import Order, Plant

@@ -11,9 +11,10 @@ from dffs.files.formats.source import MAX_FILE_MB, Sheet
 from dffs.files.plant.plant import NEEDED
 from dffs.files.plant.schemas import PLANT, SETTINGS
 from dffs.files.reading import Choices, Question, Upload, find_plant_sheets
-from dffs.files.table.columns import Schema
 from dffs.files.table.layout import extract_table
-from dffs.files.table.table import Report, Table
+from dffs.files.table.records import Table
+from dffs.files.table.report import Report
+from dffs.files.table.schema import Schema
 from dffs.i18n import _, units
 from dffs.model import Settings
 from dffs.ui import state

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from dffs.faults import Fault
-from dffs.files.plant.schemas import ORDERS
+from dffs.files.orders.schema import ORDERS
 from dffs.files.reading import Choices, Question
 from dffs.i18n import _
 from dffs.model.dates import with_start

@@ -9,13 +9,13 @@ import streamlit as st
 from msgspec import structs
 
 from dffs.faults import Fault, InputError
-from dffs.files.formats.source import Cell
+from dffs.files.parse.text import Cell, as_text, fold
 from dffs.files.plant.plant import NEEDED
 from dffs.files.plant.schemas import PLANT, SETTINGS
 from dffs.files.reading import NO_CHOICES, Choices, check_plant
-from dffs.files.table.columns import fold
-from dffs.files.table.table import Record, Table, as_text
-from dffs.files.writing import Rows, dated, in_wgs84, plant_tables
+from dffs.files.table.records import Record, Table
+from dffs.files.table.rows import Rows, dated
+from dffs.files.writing import in_wgs84, plant_tables
 from dffs.i18n import _, current_language
 from dffs.model import Plant
 from dffs.ui import state

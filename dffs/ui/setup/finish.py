@@ -5,8 +5,9 @@ from dataclasses import replace
 from msgspec import structs
 
 from dffs.files import starting
+from dffs.files.parse.text import as_text
 from dffs.files.reading import check_plant
-from dffs.files.table.table import Table, as_text
+from dffs.files.table.records import Table
 from dffs.i18n import _
 from dffs.model import Plant
 from dffs.ui import state

@@ -10,12 +10,14 @@ from msgspec import structs
 
 from dffs.faults import Fault
 from dffs.files.formats.source import Choices
-from dffs.files.places.locating import Places
+from dffs.files.parse.text import as_text
+from dffs.files.places.locating import PlaceReader
 from dffs.files.plant.notes import note_on
 from dffs.files.plant.plant import MAX_MACHINES
 from dffs.files.plant.schemas import SETTING_NAMES
-from dffs.files.table.table import Record, Report, Table, as_text
-from dffs.files.table.values import Values
+from dffs.files.table.cell_reader import CellReader
+from dffs.files.table.records import Record, Table
+from dffs.files.table.report import Report
 from dffs.i18n import _, ngettext, units
 from dffs.ui import navigation, state
 from dffs.ui.inputs import intake, questions
@@ -91,7 +93,7 @@ def products(book: Book) -> bool:
     if blank:
         _fill_blanks(grid, blank)
     report = Report()
-    values = Values(table, Choices(), report)
+    values = CellReader(table, Choices(), report)
     for record, field in ((record, field) for record in table.records for field in figures if field in record.cells):
         values.number(record, field)
     show_faults(report.faults)
@@ -167,7 +169,7 @@ def _fill_blanks(grid: Grid, fields: list[str]) -> None:
 def _place(row: FactoryRow) -> tuple[bool, str]:
     """Tell whether a factory's town was found, and say where it is or why not."""
     table, report = tables.factories_table([row]), Report()
-    place = Places(Values(table, Choices(), report)).read(table.records[0])
+    place = PlaceReader(CellReader(table, Choices(), report)).read(table.records[0])
     said = [str(Fault(fault.cause, fault.remedy)) for fault in report.faults or report.notices]
     return place is not None, " ".join(said)
 

@@ -8,15 +8,17 @@ from msgspec import Struct
 
 from dffs.faults import InputError
 from dffs.files import starting
-from dffs.files.formats.sheets import open_sheets
-from dffs.files.formats.source import MAX_ORDER_ROWS
 from dffs.files.orders.lines import open_lines
-from dffs.files.plant.lookup import Lookup
+from dffs.files.orders.schema import MAX_ORDER_ROWS
+from dffs.files.parse.text import DASHES, as_text, fold
 from dffs.files.plant.schemas import FACTORIES, ORDERS_BY_NAME, PRODUCTS, ROUTINGS, TRUCKS
-from dffs.files.table.columns import Schema, fold, recognise
+from dffs.files.reading import read_sheets
+from dffs.files.table.cell_reader import CellReader, is_unreadable
 from dffs.files.table.layout import choose_sheet, extract_table
-from dffs.files.table.table import DASHES, Record, Report, Table, as_text
-from dffs.files.table.values import Values, is_unreadable
+from dffs.files.table.lookup import IdLookup
+from dffs.files.table.records import Record, Table
+from dffs.files.table.report import Report
+from dffs.files.table.schema import Schema, recognise
 from dffs.files.writing import truck_rows
 from dffs.model import Plant
 from dffs.ui.inputs.book import Book
@@ -37,9 +39,9 @@ def unknown_products(book: Book, plant: Plant | None) -> list[str]:
     """Return the products of a book's open lines that a plant lacks, as the book spells them."""
     if book.grid is None:
         return []
-    values = Values(book.grid.table, book.choices, Report())
+    values = CellReader(book.grid.table, book.choices, Report())
     texts = dict.fromkeys(as_text(record.cells.get("product", "")) for _order, record in open_lines(values))
-    known = Lookup({product.id: product.name for product in plant.products} if plant else {}, "")
+    known = IdLookup({product.id: product.name for product in plant.products} if plant else {}, "")
     unknown = [text for text in texts if text and not is_unreadable(text) and not known.knows(text)]
     return list({fold(text): text for text in unknown}.values())
 
@@ -55,10 +57,12 @@ def product_names(book: Book) -> dict[str, str]:
     if book.upload is None or book.grid is None:
         return {}
     table = book.grid.edited
-    titles = [title for title in table.spare if (found := recognise(PRODUCTS, title)) and found.field == "name"]
+    titles = [
+        title for title in table.unused_columns if (found := recognise(PRODUCTS, title)) and found.field == "name"
+    ]
     with suppress(InputError):
         for title in titles[:1]:
-            sheet = choose_sheet(open_sheets(book.upload, book.choices, MAX_ORDER_ROWS), ORDERS_BY_NAME, book.choices)
+            sheet = choose_sheet(read_sheets(book.upload, book.choices, MAX_ORDER_ROWS), ORDERS_BY_NAME, book.choices)
             picks = dict.fromkeys(table.titles, "") | {table.headers["product"]: "product", title: "name"}
             schema = PRODUCTS.without_needing(["weight_kg", "volume_m3"])
             rows = (row.cells for row in extract_table(sheet, schema, replace(book.choices, columns=picks)).records)

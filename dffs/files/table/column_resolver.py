@@ -9,14 +9,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, time
 
-from dffs.files.formats.source import Cell, Sheet
-from dffs.files.parse.dates import parse_when
-from dffs.files.parse.numbers import parse_figure, with_unit
-from dffs.files.parse.order_status import NO, YES, is_live, is_out, status_under
+from dffs.files.formats.source import Sheet
+from dffs.files.parse.dates import parse_date
+from dffs.files.parse.numbers import parse_number, with_unit
+from dffs.files.parse.order_status import is_live, is_out, status_under
+from dffs.files.parse.text import DASHES, NO, YES, Cell, as_text, name_key
 from dffs.files.parse.units import conversion
-from dffs.files.table.columns import CHOSEN, SHIP_TO, Heading, Schema, name_key
 from dffs.files.table.headers import Header
-from dffs.files.table.table import DASHES, as_text
+from dffs.files.table.schema import CHOSEN, SHIP_TO, ColumnMatch, Schema
 
 SAMPLED = 50
 POOLED = "; "
@@ -35,15 +35,15 @@ _MISTAKEN: list[tuple[str, str | None, Callable[[str], object]]] = [
         lambda text: len(text) > 2 and (is_out(text) or is_live(text) or text.casefold() == "draft"),
     ),
     ("delivered", "status", lambda text: text.casefold() in YES + NO and not text[0].isdecimal()),
-    ("receiving_hours", "due_h", lambda text: re.search(r"20\d\d[-/.年]\d+[-/.月]", text) and parse_when(text, None)),
+    ("receiving_hours", "due_h", lambda text: re.search(r"20\d\d[-/.年]\d+[-/.月]", text) and parse_date(text, None)),
     ("due_h", "receiving_hours", _SPAN_OF_DAY.fullmatch),
-    *((field, None, lambda text: not parse_figure(text) and not _DURATION.fullmatch(text)) for field in _VAGUE),
+    *((field, None, lambda text: not parse_number(text) and not _DURATION.fullmatch(text)) for field in _VAGUE),
     ("shifts_1", None, re.compile("[1-4一二两三四]班?[倒制]?").fullmatch),
 ]
 """A header such as "State", "Service" or 收货时间 means the second field, or none, if all its cells look like this."""
 
 
-class Companions:
+class ColumnResolver:
     """Reads a sheet's rows. `claims` are the header's, as the cells below it settle them."""
 
     def __init__(self, sheet: Sheet, header: Header, schema: Schema) -> None:
@@ -108,10 +108,10 @@ class Companions:
         for field, claims in list(self.claims.items()):
             for claim in list(claims) if self.schema.column(field).unit is not None and len(claims) > 1 else ():
                 texts = self.sample(claim[0]) if _UNIT_TITLE.fullmatch(name_key(self.header.titles[claim[0]])) else []
-                if texts and len(claims) > 1 and not any(map(parse_figure, texts)):
+                if texts and len(claims) > 1 and not any(map(parse_number, texts)):
                     claims.remove(claim)
                     if field == "quantity":
-                        self.claims.setdefault("unit", []).append((claim[0], Heading("unit", 0)))
+                        self.claims.setdefault("unit", []).append((claim[0], ColumnMatch("unit", 0)))
 
     def _correct_mistaken(self) -> None:
         fields = {column.field for column in self.schema.columns}
@@ -160,7 +160,7 @@ def _at(row: list[Cell], column: int) -> Cell:
     return row[column] if column < len(row) else ""
 
 
-def _is_ship_to(heading: Heading) -> bool:
+def _is_ship_to(heading: ColumnMatch) -> bool:
     return SHIP_TO <= heading.rank < 0
 
 
@@ -170,5 +170,5 @@ def _in_unit(cell: Cell, unit: str) -> Cell:
         return cell
     if isinstance(cell, int | float):
         return with_unit(cell, unit)
-    figure = parse_figure(cell) if isinstance(cell, str) else None
+    figure = parse_number(cell) if isinstance(cell, str) else None
     return f"{cell} {unit}" if figure and not figure.unit else cell

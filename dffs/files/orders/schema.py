@@ -1,7 +1,10 @@
 """The columns of an order book, and the names that people give them."""
 
-from dffs.files.table.columns import Column, Schema
+from dffs.files.table.schema import Column, Schema
 from dffs.i18n import N_
+
+MAX_ORDERS = 5_000
+MAX_ORDER_ROWS = 50_000
 
 PRODUCT_IDS = (
     "product id, product code, product no, sku, sku code, item code, material code, "

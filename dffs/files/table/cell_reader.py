@@ -3,27 +3,35 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from functools import cached_property
 
-from dffs.files.formats.source import Cell, Choices, Question
+from dffs.files.formats.source import Choices, Question
 from dffs.files.formats.xlsx_scan import UNCALCULATED
-from dffs.files.parse.dates import When, parse_when
-from dffs.files.parse.numbers import Figure, parse_degrees, parse_figure
+from dffs.files.parse.dates import ParsedDate, parse_date
+from dffs.files.parse.numbers import ParsedNumber, parse_degrees, parse_number
+from dffs.files.parse.text import DASHES, Cell, as_text
 from dffs.files.parse.units import conversion, parse_unit
-from dffs.files.table.table import DASHES, Record, Report, Table, as_text
+from dffs.files.parse.weekly_hours import ALWAYS, HoursError, clean_hours
+from dffs.files.table.records import Record, Table
+from dffs.files.table.report import Report
 from dffs.i18n import _
+from dffs.i18n.hours import hours_in_words
 
 LARGEST = 1e15
 LARGEST_COUNT = 1_000_000_000
 
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{3,})")
+_HOURS_AS_DATE = re.compile(
+    r"\d\d?月\d\d?日|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}[-/年]\d\d?[-/月]\d\d?(?!\d).*"
+)
+"""What Excel makes of 8-18, once it has been saved as text."""
 _PLAIN = re.compile(r"[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?|0\.[0-9]+")
 """What can be read in only one way. Three decimals could be thousands."""
 
 
-class Values:
+class CellReader:
     """The cells of one table."""
 
     def __init__(self, table: Table, choices: Choices, report: Report) -> None:
@@ -118,14 +126,14 @@ class Values:
             self.fault(record, field, _("This is not a coordinate."), _("Write it in degrees, such as 23.1291."))
         return value
 
-    def moment(self, record: Record, field: str, when: When, near: datetime | None) -> datetime | None:
+    def moment(self, record: Record, field: str, when: ParsedDate, near: datetime | None) -> datetime | None:
         """Settle a date's order of day and month by the user's choice or by the rest of its column, or else ask."""
         if when.has_zone:
             self.notice_once(record, field, _("Time zones were left out: every time is taken as local."))
         if not when.is_ambiguous:
             return next(iter(when.moments.values()))
         if field not in self._orders:
-            dates = (parse_when(other.cells.get(field, ""), near) for other in self.table.records)
+            dates = (parse_date(other.cells.get(field, ""), near) for other in self.table.records)
             self._orders[field] = {next(iter(date.moments)) for date in dates if date and len(date.moments) == 1}
         if self.choices.day_first is not None:
             return when.moments[self.choices.day_first]
@@ -141,6 +149,28 @@ class Values:
         remedy = _("Choose one (--day-first or --month-first), or write the year first.")
         self.ask(record, field, cause, remedy, "day_first", answers)
         return None
+
+    def weekly_hours(self, record: Record, field: str, start: datetime | None) -> str:
+        """Return a cell's hours in the clean notation. They are blank if the cell is, or is faulty."""
+        if not self.has(record, field) or (typed := self.text(record, field)) is None:
+            return ""
+        if isinstance(record.cells[field], date) or _HOURS_AS_DATE.fullmatch(typed):
+            cause = _("This is a date, not weekly hours. Excel turns hours such as 8-18 into a date.")
+            self.fault(
+                record, field, cause, _("Write them like 8:00-18:00. If these are due dates, rename the column.")
+            )
+            return ""
+        try:
+            hours = clean_hours(typed)
+        except HoursError as error:
+            self.fault(record, field, error.cause, error.remedy)
+            return ""
+        if start is None and hours != ALWAYS:
+            cause = _("Weekly hours need the day and time of the plan's start, and the plant has none.")
+            self.ask(record, field, cause, _("Set plan_start in the plant's settings."), "plan_start")
+        elif hours != typed or any(end <= begin for begin, end in re.findall(r"([\d:]+)-([\d:]+)", hours)):
+            self.notice_once(record, field, _("Read as: {hours}.", hours=hours_in_words(hours)))
+        return hours if start else ""
 
     def ask(
         self,
@@ -165,7 +195,7 @@ class Values:
             return _scaled(float(str(cell)), self._column_scale(field, unit))
         if (text := self.text(record, field)) is None:
             return None
-        if (figure := parse_figure(text)) is None:
+        if (figure := parse_number(text)) is None:
             self.fault(record, field, _("This is not a number."), _("Write digits only, such as 80 or 12.5."))
             return None
         value, scale = self._settle(record, field, figure), self._column_scale(field, unit)
@@ -187,7 +217,7 @@ class Values:
             self.notice(record, field, cause, _("If something else is meant, type a plain number, such as 1.5."))
         return value
 
-    def _settle(self, record: Record, field: str, figure: Figure) -> float | None:
+    def _settle(self, record: Record, field: str, figure: ParsedNumber) -> float | None:
         """Tell whether 1,234 is over a thousand or just over one: by choice, by its column or by its table."""
         if not figure.is_ambiguous:
             return next(iter(figure.values.values()))
@@ -210,7 +240,7 @@ class Values:
         for field in self.table.headers:
             is_figure = self.table.schema.column(field).unit is not None
             cells = {record.cells.get(field) for record in self.table.records} if is_figure else set()
-            figures = (parse_figure(cell) for cell in cells if isinstance(cell, str))
+            figures = (parse_number(cell) for cell in cells if isinstance(cell, str))
             marks[field] = {figure.shown_mark for figure in figures if figure and figure.shown_mark}
         return marks
 

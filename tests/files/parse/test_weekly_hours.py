@@ -4,8 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from dffs.files.parse.weekly import clean_hours
-from dffs.files.parse.weekwords import HoursError
+from dffs.files.parse.weekly_hours import HoursError, clean_hours
 from dffs.i18n import speaking
 from dffs.i18n.hours import hours_in_words
 from dffs.model.hours import DAYS, weekly_spans

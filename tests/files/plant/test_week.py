@@ -10,9 +10,10 @@ import pytest
 from msgspec.structs import replace
 
 from dffs.faults import InputError
-from dffs.files.plant.schemas import ORDERS, PLANT, SETTING_NAMES
+from dffs.files.orders.schema import ORDERS
+from dffs.files.parse.text import name_key
+from dffs.files.plant.schemas import PLANT, SETTING_NAMES
 from dffs.files.reading import Upload, check_plant, read_orders, read_plant
-from dffs.files.table.columns import name_key
 from dffs.files.writing import orders_csv, orders_workbook, plant_workbook, write_plant_folder
 from dffs.model import Changeover, Distance, Downtime, MachineRow, Settings
 from dffs.paths import SAMPLE_FOLDER

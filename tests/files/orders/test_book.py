@@ -3,7 +3,8 @@ from itertools import combinations
 import pytest
 from msgspec.structs import replace
 
-from dffs.files.formats.source import MAX_FILE_MB, MAX_ORDER_ROWS, MAX_ORDERS
+from dffs.files.formats.source import MAX_FILE_MB
+from dffs.files.orders.schema import MAX_ORDER_ROWS, MAX_ORDERS
 from dffs.model import Distance, OrderLine
 from tests.files.making import CLEAN, HEADER, PLANT, ROWS, fault, faults, one_line, read, text, told, workbook
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+from dffs.files.parse.text import in_digits, name_key
 from dffs.files.parse.units import parse_unit
 from dffs.i18n import _, current_language
 
@@ -19,23 +20,7 @@ SHIP_TO_WORDS = (
 DESTINATIONS = ("destination", "目的地", "收货地")
 
 _BRACKETS = re.compile(r"[(\[【](.*)[)\]】]")
-_DIGITS = str.maketrans("一二三四五六七八九", "123456789")
 _STAGE = re.compile(r"(?:stage|step|工序|阶段|第)?(\d{1,3})(?:道工序|工序|道|段)?")
-
-
-def fold(text: str) -> str:
-    """Return a text without its case, spacing and character width."""
-    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
-
-
-def in_digits(text: str) -> str:
-    """Return a text with the Chinese numerals from one to nine as digits."""
-    return text.translate(_DIGITS)
-
-
-def name_key(text: str) -> str:
-    """Return only the letters and digits of a name."""
-    return "".join(filter(str.isalnum, fold(text)))
 
 
 @dataclass(frozen=True)
@@ -59,7 +44,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Heading:
+class ColumnMatch:
     """What a header means. `rank` is 0 for the field's own name."""
 
     field: str
@@ -123,7 +108,7 @@ class Schema:
     def is_called(self, name: str) -> bool:
         return name_key(name).removesuffix("表") in map(name_key, [self.name, *self.names.split(", ")])
 
-    def named(self, name: str, unit: str = "") -> Heading | None:
+    def named(self, name: str, unit: str = "") -> ColumnMatch | None:
         key, stage = name_key(name), 1
         if key not in self._by_name and (number := _STAGE.search(in_digits(key))):
             key, stage = in_digits(key).replace(number[0], "", 1), int(number[1])
@@ -132,7 +117,7 @@ class Schema:
         if key not in self._by_name:
             return None
         column, rank = self._by_name[key]
-        return Heading(f"{column.field}_{stage}" if column.staged else column.field, rank, unit)
+        return ColumnMatch(f"{column.field}_{stage}" if column.staged else column.field, rank, unit)
 
 
 def bracketed(header: str) -> str:
@@ -146,7 +131,7 @@ def without_brackets(header: str) -> str:
 
 
 @lru_cache(maxsize=8192)
-def recognise(schema: Schema, header: str) -> Heading | None:
+def recognise(schema: Schema, header: str) -> ColumnMatch | None:
     """Read a header such as "Qty", "数量（箱）", "payload_t" or "订单号 Order No."."""
     if len(header) > LONGEST_HEADER:
         return None

@@ -7,16 +7,17 @@ from difflib import get_close_matches
 
 from dffs.faults import InputError
 from dffs.files.formats.source import Question
-from dffs.files.table.columns import fold
-from dffs.files.table.table import Record, as_text, listed
-from dffs.files.table.values import Values
+from dffs.files.parse.text import as_text, fold
+from dffs.files.table.cell_reader import CellReader
+from dffs.files.table.records import Record
+from dffs.files.table.report import listed
 from dffs.i18n import _
 
 SUGGESTED = 50
 """Suggestions are slow, so only this many different unknown names get them."""
 
 
-class Lookup:
+class IdLookup:
     """An exact id counts first, then an exact name, then either whatever its case and spacing."""
 
     def __init__(self, names: Mapping[str, str], unknown: str) -> None:
@@ -36,12 +37,12 @@ class Lookup:
     def knows(self, text: str) -> bool:
         return fold(text) in self._loose
 
-    def check_column(self, values: Values, field: str) -> None:
+    def check_column(self, reader: CellReader, field: str) -> None:
         """Raise a question if a column names nothing known and an unused one does: "Item" may be a line's number."""
-        table = values.table
+        table = reader.table
         if any(self.knows(as_text(record.cells.get(field, ""))) for record in table.records):
             return
-        for title, texts in table.spare.items():
+        for title, texts in table.unused_columns.items():
             if table.records and 2 * sum(map(self.knows, texts)) > len(texts):
                 cause = _(
                     "Nothing in “{header}” is in the plant, but “{other}” fits.",
@@ -55,21 +56,21 @@ class Lookup:
                     [Question(cause, remedy, table.file, table.sheet, table.header_row, field, topic="columns")]
                 )
 
-    def find(self, values: Values, record: Record, field: str) -> str | None:
+    def find(self, reader: CellReader, record: Record, field: str) -> str | None:
         """Return the id that a cell means, or report why there is none."""
-        text = values.text(record, field)
+        text = reader.text(record, field)
         if text is None or text in self.names:
             return text
         found = self._exact.get(text) or self._loose.get(fold(text), [])
         if len(found) == 1:
-            values.notice_once(record, field, _("This and others like it were matched by name, case or spacing."))
+            reader.notice_once(record, field, _("This and others like it were matched by name, case or spacing."))
             return found[0]
         if found:
-            values.fault(
+            reader.fault(
                 record, field, _("More than one has this name."), _("Use one of: {names}.", names=listed(found))
             )
         else:
-            values.fault(record, field, self.unknown, self._remedy(text))
+            reader.fault(record, field, self.unknown, self._remedy(text))
         return None
 
     def _remedy(self, text: str) -> str:

@@ -3,15 +3,35 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from dffs.faults import Fault
+from dffs.faults import Fault, InputError
 from dffs.i18n import _, ngettext, sentences
 
+ROWS_NAMED = 8
 MOST_ALIKE = 10
 """Up to this many faults of one kind are each told with their own value."""
 MOST_NAMED = 30
+
+
+@dataclass
+class Report:
+    """Gathers faults, so that all are told at once, and notices of what was interpreted."""
+
+    faults: list[Fault] = field(default_factory=list)
+    notices: list[Fault] = field(default_factory=list)
+
+    def check(self) -> None:
+        """Raise the faults, if there are any, table by table in the order of their rows."""
+        if self.faults:
+            tables = {place: n for n, place in enumerate(dict.fromkeys((f.file, f.sheet) for f in self.faults))}
+            raise InputError(without_repeats(sorted(self.faults, key=lambda f: (tables[f.file, f.sheet], f.row or 0))))
+
+    @property
+    def unique_notices(self) -> tuple[Fault, ...]:
+        """The notices, each said once."""
+        return tuple(without_repeats(self.notices))
 
 
 def without_repeats(faults: Iterable[Fault]) -> list[Fault]:
@@ -34,7 +54,7 @@ def row_ranges(rows: Iterable[int]) -> str:
     """Write rows as "2–5, 9"."""
     runs = groupby(enumerate(sorted(set(rows))), key=lambda pair: pair[1] - pair[0])
     spans = ([row for _place, row in run] for _offset, run in runs)
-    return _few([f"{span[0]}–{span[-1]}" if span[1:] else str(span[0]) for span in spans])
+    return listed([f"{span[0]}–{span[-1]}" if span[1:] else str(span[0]) for span in spans], MOST_NAMED)
 
 
 def _folded(first: Fault, others: list[Fault]) -> Fault:
@@ -43,9 +63,10 @@ def _folded(first: Fault, others: list[Fault]) -> Fault:
         "Likewise in row {rows}.", "Likewise in {n:,} more rows: {rows}.", len(rows), rows=row_ranges(rows)
     )
     values = list(dict.fromkeys(f"“{fault.value}”" for fault in others if fault.value not in ("", first.value)))
-    also = _("The other values are {values}.", values=_few(values)) if values else ""
+    also = _("The other values are {values}.", values=listed(values, MOST_NAMED)) if values else ""
     return replace(first, remedy=sentences(first.remedy, likewise, also))
 
 
-def _few(texts: list[str]) -> str:
-    return ", ".join(texts[:MOST_NAMED]) + (", …" if len(texts) > MOST_NAMED else "")
+def listed(items: list[int] | list[str], most: int = ROWS_NAMED) -> str:
+    """Return the first few of a list."""
+    return ", ".join(map(str, items[:most])) + (", …" if len(items) > most else "")

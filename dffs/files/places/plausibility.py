@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterable
 from statistics import median_low
 
 from dffs.files.parse.coordinates import Position, is_on_earth
-from dffs.files.places.locating import Place, Places
+from dffs.files.places.locating import Place, PlaceReader
 from dffs.files.places.towns import is_near_a_town
-from dffs.files.table.table import Record, listed
+from dffs.files.table.records import Record
+from dffs.files.table.report import listed
 from dffs.i18n import _, sentences
 from dffs.model import Factory, Plant, Site
 
@@ -20,7 +21,7 @@ SWAP_GAIN = 5
 Located = tuple[Record, Place]
 
 
-def check_positions(places: Places, plant: Plant, located: list[Located]) -> dict[int, Place]:
+def check_positions(places: PlaceReader, plant: Plant, located: list[Located]) -> dict[int, Place]:
     """Report impossible, swapped and far-away positions, and return the places that can be used, by row."""
     return _Geography(places, plant).check(located)
 
@@ -46,8 +47,8 @@ def _position(factory: Factory) -> Position:
 
 
 class _Geography:
-    def __init__(self, places: Places, plant: Plant) -> None:
-        self.places, self.values, self.factories = places, places.values, plant.factories
+    def __init__(self, places: PlaceReader, plant: Plant) -> None:
+        self.places, self.reader, self.factories = places, places.reader, plant.factories
         self.homes = [_position(factory) for factory in plant.factories]
 
     def check(self, located: list[Located]) -> dict[int, Place]:
@@ -58,9 +59,9 @@ class _Geography:
         refused = {position for position in suspects if self._is_surely_wrong(position)}
         sound, swapped = [], []
         for record, place in located:
-            if place.typed in suspects and place.typed and self.values.choices.swapped:
+            if place.typed in suspects and place.typed and self.reader.choices.swapped:
                 cause = _("Latitude and longitude were exchanged where they looked swapped.")
-                self.values.notice_once(record, self.places.field(record), cause)
+                self.reader.notice_once(record, self.places.field(record), cause)
                 sound.append((record, self.places.at(record, place.typed[::-1])))
             elif place.typed in refused:
                 swapped.append((record, place))
@@ -79,12 +80,12 @@ class _Geography:
         if not is_on_earth(suspect):
             return True
         is_likely = is_near_a_town(suspect) and not is_near_a_town(suspect[::-1])
-        return self.values.choices.swapped is not False and _km(suspect, self.homes) > REMOTE_KM and not is_likely
+        return self.reader.choices.swapped is not False and _km(suspect, self.homes) > REMOTE_KM and not is_likely
 
     def _blame_factories(self, located: list[Located]) -> bool:
         """Refuse factories that all look swapped, if the customers are at towns and they are not."""
         customers = {place.position for _record, place in located}
-        if not customers or not all(map(is_on_earth, customers)) or self.values.choices.swapped is False:
+        if not customers or not all(map(is_on_earth, customers)) or self.reader.choices.swapped is False:
             return False
         if not all(_km(home, customers) > REMOTE_KM and _looks_swapped(home, customers) for home in self.homes):
             return False
@@ -98,7 +99,7 @@ class _Geography:
             km=REMOTE_KM,
         )
         remedy = _("Exchange the two in the plant's factories table. If they are right, say so (--not-swapped).")
-        self.values.ask(None, "", cause, remedy, "swapped", [(False, _("They are right as they are"))])
+        self.reader.ask(None, "", cause, remedy, "swapped", [(False, _("They are right as they are"))])
         return True
 
     def _ask_if_swapped(self, swapped: list[Located], *, everywhere: bool) -> None:
@@ -115,7 +116,7 @@ class _Geography:
             cause = sentences(cause, _("Or else the factory is the swapped one: {names}.", names=names))
             remedy = sentences(remedy, _("If they are right, say so (--not-swapped)."))
             answers.append((False, _("They are right as they are")))
-        self.values.ask(record, self.places.field(record), cause, remedy, "swapped", answers)
+        self.reader.ask(record, self.places.field(record), cause, remedy, "swapped", answers)
 
     def _notice_far_customers(self, located: list[Located], suspects: set[Position]) -> None:
         sites = {place.position: record for record, place in reversed(located)}
@@ -123,7 +124,7 @@ class _Geography:
         usual_km = median_low(km.values()) if km else 0
         if usual_km > REMOTE_KM:
             cause = _("Most customers are over {km:,} km from every factory.", km=REMOTE_KM)
-            self.values.notice(None, "", cause, _("Check that these orders belong to this plant."))
+            self.reader.notice(None, "", cause, _("Check that these orders belong to this plant."))
             return
         for position, record in sorted(sites.items(), key=lambda site: site[1].row):
             if km[position] > min(REMOTE_KM, max(FAR_KM, FAR_TIMES_USUAL * usual_km)):
@@ -131,7 +132,7 @@ class _Geography:
                 remedy = _("Check the position.")
                 if position in suspects:
                     remedy = _("Check whether its latitude and longitude are swapped.")
-                self.values.notice(record, self.places.field(record), cause, remedy)
+                self.reader.notice(record, self.places.field(record), cause, remedy)
 
     def _notice_far_factories(self, customers: set[Position]) -> None:
         for factory, home in zip(self.factories, self.homes, strict=True) if customers else ():
@@ -143,10 +144,10 @@ class _Geography:
                     name=self._named(factory),
                     km=km,
                 )
-                self.values.notice(None, "", cause, _("Check its position, and the customers'."))
+                self.reader.notice(None, "", cause, _("Check its position, and the customers'."))
             elif rest and min(km, _km(home, rest)) > REMOTE_KM:
                 cause = _("Factory {name} is {km:,.0f} km from every customer.", name=self._named(factory), km=km)
-                self.values.notice(None, "", cause, _("Check the position."))
+                self.reader.notice(None, "", cause, _("Check the position."))
 
     @staticmethod
     def _named(factory: Factory) -> str:
