@@ -20,7 +20,7 @@ from benchmarks.cases import load_case
 from dffs.model import Result
 from dffs.search import solve
 from dffs.workspace.store import RunStore
-from tests.browser.driving import Server, launch_chromium, open_tab, settle
+from tests.browser.driving import Server, launch_chromium, open_tab, wait_until_drawn
 
 LIGHTEST = "Saved runs"
 DRAWN = {
@@ -42,7 +42,7 @@ def timed(page: Page, button: Locator, drawn: Locator) -> float:
     while not drawn.count():  # Playwright's own waits look only every half second.
         page.wait_for_timeout(25)
     seconds = time.perf_counter() - started
-    settle(page)
+    wait_until_drawn(page)
     return seconds
 
 

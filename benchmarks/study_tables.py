@@ -13,7 +13,7 @@ from benchmarks.compare_report import markdown
 from dffs.search.paper import METHODS
 from dffs.study.design import BASELINE, title_of
 from dffs.study.folder import Study, open_study
-from dffs.study.statistics import BETTER, LEVEL, WORSE, Tables, tabulate
+from dffs.study.statistics import BETTER, LEVEL, WORSE, StudyTables, tabulate
 
 PAPERS_WINS = {"cmopso": "10 / 0 / 0", "cmopso-tg": "9 / 1 / 0", "cmopso-ig": "10 / 0 / 0"}
 PAPERS_SAVINGS = {
@@ -23,7 +23,7 @@ PAPERS_SAVINGS = {
 }
 
 
-def algorithms_table(tables: Tables) -> str:
+def algorithms_table(tables: StudyTables) -> str:
     """No figure here is normalised, so a row does not depend on which other rows there are."""
     rows = [
         [
@@ -44,7 +44,7 @@ def algorithms_table(tables: Tables) -> str:
     )
 
 
-def savings_table(tables: Tables) -> str:
+def savings_table(tables: StudyTables) -> str:
     rows = []
     for other, (cost, co2) in PAPERS_SAVINGS.items():
         own = _pairs(tables.savings, "cmopso", other)
@@ -54,7 +54,7 @@ def savings_table(tables: Tables) -> str:
     return markdown(["CMOPSO against", "+ / ≈ / −", "Cost saved", "In the paper", "CO₂ saved", "In the paper"], rows)
 
 
-def cases_table(tables: Tables) -> str:
+def cases_table(tables: StudyTables) -> str:
     rows = [
         [
             case.removeprefix("orders_"),
@@ -79,7 +79,7 @@ def _pairs(table: pd.DataFrame, algorithm: str, against: str) -> pd.DataFrame:
     return table[(table["algorithm"] == algorithm) & (table["against"] == against)]
 
 
-def _marks(tables: Tables, algorithm: str, against: str) -> str:
+def _marks(tables: StudyTables, algorithm: str, against: str) -> str:
     marks = _pairs(tables.wilcoxon, algorithm, against)["hv_paper_mark"].tolist()
     return " / ".join(str(marks.count(mark)) for mark in (BETTER, LEVEL, WORSE))
 

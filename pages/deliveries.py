@@ -6,8 +6,8 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from dffs.charts import route_map, timeline_chart
+from dffs.exports.deliveries import co2_table, late_table, orders_table, stops_table, trucks_table
 from dffs.exports.drivers import DriverSheets
-from dffs.exports.road import co2_table, late_table, orders_table, stops_table, trucks_table
 from dffs.exports.summary import late_method
 from dffs.i18n import _
 from dffs.i18n.names import truck_labels
@@ -27,7 +27,7 @@ problem, plan = chosen.problem, chosen.plan
 
 labels = {0: _("All trucks")} | truck_labels(plan)
 view = f"truck.{chosen.run_id}.{chosen.number}"
-shown, widget = state.kept(view, 0, among=labels)
+shown, widget = state.view_setting(view, 0, among=labels)
 trips = [plan.trips[shown - 1]] if shown else plan.trips
 
 routes, details = st.columns(2, gap="medium")
@@ -53,7 +53,9 @@ with details:
     else:
         trucks = trucks_table(problem, plan)
         order = leading_columns(trucks, _("Truck"), _("Pickups"), _("Leaves"), _("Fill"), _("Distance"), "CO₂")
-        picking_table(trucks, "trucks", None, partial(state.keep, view), chosen=chosen, column_order=order, height=365)
+        picking_table(
+            trucks, "trucks", None, partial(state.set_view_setting, view), chosen=chosen, column_order=order, height=365
+        )
 
 
 def timeline() -> None:

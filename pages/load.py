@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dffs.charts import load_chart, stage_chart, stock_chart
-from dffs.exports.floor import loads_table
+from dffs.exports.production import loads_table
 from dffs.i18n import _
 from dffs.i18n.units import number
 from dffs.ui import shell, state

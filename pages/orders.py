@@ -18,8 +18,8 @@ VIEWS = {"overview": N_("Overview"), "book": N_("Order book")}
 
 shell.enter()
 st.title(_("Orders"))
-book = intake.current_book()
-if book is None:
+editor = intake.current_order_editor()
+if editor is None:
     welcome.draw()
     st.stop()
 
@@ -27,49 +27,49 @@ with st.container(horizontal=True, vertical_alignment="center"):
     intake.draw_upload()
     intake.draw_samples()
     intake.draw_template()
-if welcome.needs_own_plant(book):
+if welcome.needs_own_plant(editor):
     st.stop()
 
 # The table is drawn before what stands above it, since that depends on the edits.
 top, switch, body, bottom = (st.container() for _part in range(4))
-is_editing = st.session_state.get("orders-view") == "book" or bool(book.faults and book.grid)
-if not is_editing and not intake.adopt(book):
+is_editing = st.session_state.get("orders-view") == "book" or bool(editor.faults and editor.grid)
+if not is_editing and not intake.adopt(editor):
     is_editing = True
 if is_editing:
     with body:
-        book.draw(state.plant())
-    intake.adopt(book)
+        editor.draw(state.plant())
+    intake.adopt(editor)
 problem = Problem(state.orders(), state.plant())
 
 with top:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(plain(book.name or _("Order book")), anchor=False, width="content")
-        if book.faults:
-            welcome.offer_new_products(book)
+        st.subheader(plain(editor.name or _("Order book")), anchor=False, width="content")
+        if editor.faults:
+            welcome.offer_new_products(editor)
             label = _("Back to the last good orders") if problem.orders else _("Discard this file")
             st.button(label, on_click=intake.discard)
         else:
             launch.optimise_button()
             workbook = partial(orders_workbook, problem.orders, problem.plant.settings.plan_start, explained=True)
             download(_("Workbook"), workbook, "orders.xlsx", key="orders-workbook")
-    if book.faults:
-        show_faults(questions.ask_about_orders(book))
+    if editor.faults:
+        show_faults(questions.ask_about_orders(editor))
     else:
         readiness.draw_warnings()
         overview.draw_totals(problem)
-        if book.is_uploaded and samples.is_sample(problem.plant):
+        if editor.is_uploaded and samples.is_sample(problem.plant):
             st.caption(_("These orders were checked against a sample plant. Enter your own on the Plant page."))
         plant_files.draw_starting_values(problem.plant)
         overview.draw_findings(problem)
         overview.draw_approximate(problem)
-    notices = questions.without_file(book.notices)
+    notices = questions.without_file(editor.notices)
     show_notices([notice for notice in notices if isinstance(notice, Omission)], warn=True)
     if notices := [notice for notice in notices if not isinstance(notice, Omission)]:
         heading = ngettext("{n:,} notice on how this was read", "{n:,} notices on how this was read", len(notices))
-        with st.expander(heading, expanded=not book.faults and len(notices) <= overview.NOTICES_SHOWN):
+        with st.expander(heading, expanded=not editor.faults and len(notices) <= overview.NOTICES_SHOWN):
             show_notices(notices)
 
-if not book.faults:
+if not editor.faults:
     switch.segmented_control(
         _("View"),
         list(VIEWS),
@@ -83,4 +83,4 @@ if not is_editing:
     with body:
         overview.draw_overview(problem)
 with bottom:
-    questions.pick_columns(book)
+    questions.pick_columns(editor)

@@ -4,9 +4,10 @@ import streamlit as st
 
 from dffs.i18n import N_, _
 from dffs.ui import shell
-from dffs.ui.inputs import columns, offers, plant_files, plant_upload, questions
+from dffs.ui.inputs import offers, plant_files, plant_upload, questions
+from dffs.ui.inputs.grid import more_columns, show_hours
+from dffs.ui.inputs.plant_editor import SCHEMAS, STAGED, current_plant_editor
 from dffs.ui.inputs.settings import edit_settings
-from dffs.ui.inputs.workshop import SCHEMAS, STAGED, current_workshop
 from dffs.ui.text import show_faults, show_notices
 
 HINTS = {
@@ -27,7 +28,7 @@ HINTS = {
 
 
 def show_table(table: str) -> None:
-    current_workshop().shown.add(table)
+    current_plant_editor().shown.add(table)
     st.session_state["plant-table"] = table
 
 
@@ -40,42 +41,42 @@ with st.container():
     plant_upload.read_upload()
 status = st.container()
 
-workshop = current_workshop()
-if st.session_state.get("plant-table") not in workshop.shown:
+editor = current_plant_editor()
+if st.session_state.get("plant-table") not in editor.shown:
     st.session_state["plant-table"] = "factories"
 with st.container(horizontal=True):
     name = st.segmented_control(
         _("Table"),
-        [table for table in HINTS if table in workshop.shown],
+        [table for table in HINTS if table in editor.shown],
         format_func=lambda table: _(SCHEMAS[table].label),
         key="plant-table",
         required=True,
         label_visibility="collapsed",
     )
-    if absent := [table for table in HINTS if table not in workshop.shown]:
+    if absent := [table for table in HINTS if table not in editor.shown]:
         with st.popover(_("Add a table"), icon=":material/add:", type="tertiary", key=f"tables-{len(absent)}"):
             for table in absent:
                 label = f"{_(SCHEMAS[table].label)} &ensp; :gray[:small[{_(HINTS[table])}]]"
                 st.button(label, type="tertiary", on_click=show_table, args=(table,))
 
-if grid := workshop.grids.get(name or ""):
-    grid.draw(workshop.options(grid.edited.schema.name))
+if grid := editor.grids.get(name or ""):
+    grid.draw(editor.options(grid.edited.schema.name))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(_(HINTS[grid.edited.schema.name]))
-        columns.more_columns(grid, workshop.stages)
+        more_columns(grid, editor.stages)
         if name in STAGED:
-            st.button(_("Add a stage"), icon=":material/add:", on_click=workshop.add_stage)
-            st.button(_("Remove the last stage"), on_click=workshop.remove_stage, disabled=workshop.stages == 1)
-    columns.show_hours(grid)
+            st.button(_("Add a stage"), icon=":material/add:", on_click=editor.add_stage)
+            st.button(_("Remove the last stage"), on_click=editor.remove_stage, disabled=editor.stages == 1)
+    show_hours(grid)
 else:
-    workshop.settings = edit_settings(workshop.settings, f"settings-{workshop.key}")
-workshop.adopt()
-plant_upload.save_if_mended(workshop)
+    editor.settings = edit_settings(editor.settings, f"settings-{editor.key}")
+editor.adopt()
+plant_upload.save_if_valid(editor)
 
-if not offers.draw_offers(workshop):
-    show_faults(questions.ask_about_plant(workshop))
-show_notices(workshop.notices)
+if not offers.draw_offers(editor):
+    show_faults(questions.ask_about_plant(editor))
+show_notices(editor.notices)
 with actions:
-    plant_files.draw_actions(workshop)
+    plant_files.draw_actions(editor)
 with status:
-    plant_files.draw_status(workshop)
+    plant_files.draw_status(editor)

@@ -4,8 +4,8 @@ import streamlit as st
 
 from dffs.advice.comparing import order_assignments
 from dffs.charts import gantt_chart
-from dffs.charts.extent import stretches
-from dffs.exports.floor import production_facts, work_table
+from dffs.charts.extent import chart_periods
+from dffs.exports.production import production_facts, work_table
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, listed, moment, period
 from dffs.ui import shell, state
@@ -20,28 +20,28 @@ problem, plan, plant = chosen.problem, chosen.plan, chosen.problem.plant
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     names = {"": _("All factories")} | {factory.id: factory_name(plant, factory.id) for factory in plant.factories}
-    factory, widget = state.kept("factory", "", among=names)
+    factory, widget = state.view_setting("factory", "", among=names)
     st.selectbox(_("Factory"), list(names), format_func=names.__getitem__, **widget)
     order = order_field(_("Find an order"), problem.orders, "found order")
     colours = {"product": _("Product"), "truck": _("Truck")}
-    colour_by, widget = state.kept("colour", "product")
+    colour_by, widget = state.view_setting("colour", "product")
     st.segmented_control(_("Colour by"), list(colours), format_func=colours.__getitem__, required=True, **widget)
-    parts, stretch = stretches(plan, [factory] if factory else None), 0
+    parts, stretch = chart_periods(plan, [factory] if factory else None), 0
     if len(parts) > 1:
         periods = [period(*part, plant.settings.plan_start) for part in parts]
         begun_h = min((job.operations[0].start_h for job in plan.jobs if job.order == order), default=0.0)
         first = sum(end_h <= begun_h for _start_h, end_h in parts[:-1])
-        stretch, widget = state.kept(f"stretch.{chosen.run_id}.{chosen.number}.{factory}.{order}", first)
+        stretch, widget = state.view_setting(f"stretch.{chosen.run_id}.{chosen.number}.{factory}.{order}", first)
         st.selectbox(_("Period shown"), range(len(parts)), format_func=periods.__getitem__, **widget)
 
 if order is not None:
-    placed = order_assignments(plan)[order]
+    placement = order_assignments(plan)[order]
     whereabouts = _(
         "Order {order} is made in {factories}, travels on truck {trucks} and arrives at {time}.",
         order=order,
-        factories=listed(names[maker] for maker in placed.factories),
-        trucks=listed(sorted(placed.trucks)),
-        time=moment(placed.arrival_h, plant.settings.plan_start),
+        factories=listed(names[maker] for maker in placement.factories),
+        trucks=listed(sorted(placement.trucks)),
+        time=moment(placement.arrival_h, plant.settings.plan_start),
     )
     st.info(plain(whereabouts), icon=":material/search:")
 

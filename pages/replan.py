@@ -11,18 +11,18 @@ from dffs.ui.plans import comparing
 from dffs.ui.plans.parts import tabs
 from dffs.ui.plans.plan import require_plan
 from dffs.ui.replanning import carrying, editing, keeping, moving
-from dffs.ui.replanning.setup import setup
+from dffs.ui.replanning.form import form_of
 
 shell.enter()
 st.title(_("Re-plan"))
 chosen = require_plan()
 if current.job():
-    if setup(chosen).gentle:
+    if form_of(chosen).gentle:
         st.caption(_("The plan is mended first. This search shows what changing more would save; you may stop it."))
     progress.live()
     st.stop()
 
-keeping.keeping_fields(chosen)
+keeping.commitment_fields(chosen)
 views = {
     _("Change the orders"): editing.new_orders,
     _("Carry on to today"): carrying.carry_on,

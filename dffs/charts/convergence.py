@@ -11,7 +11,7 @@ from dffs.i18n import _
 from dffs.i18n.units import kg, money, number, with_unit
 from dffs.model import Checkpoint
 
-ROUGH_SHARE = 0.1
+EARLY_SHARE = 0.1
 """The plans of this first part of a search may lie above the chart. They are so poor that they would flatten it."""
 
 
@@ -23,12 +23,12 @@ def history_chart(
     dark: bool = False,
 ) -> go.Figure:
     """Draw the lowest cost or the lowest CO2 of named runs against the seconds searched."""
-    theme, traces, settled = theme_of(dark), [], []
+    theme, traces, in_range = theme_of(dark), [], []
     for index, (name, history) in enumerate(histories.items()):
         steps = [step for step in history if step.front]
         values = [min(cost if end == "cost" else co2_kg for cost, co2_kg in step.front) for step in steps]
-        rough_s = ROUGH_SHARE * history[-1].seconds if history else 0.0
-        settled += [value for step, value in zip(steps, values, strict=True) if step.seconds >= rough_s]
+        early_s = EARLY_SHARE * history[-1].seconds if history else 0.0
+        in_range += [value for step, value in zip(steps, values, strict=True) if step.seconds >= early_s]
         labels = [
             hover(
                 name,
@@ -55,8 +55,8 @@ def history_chart(
             }
         )
     y_axis = axis(theme, with_unit(_("Lowest cost"), currency) if end == "cost" else with_unit(_("Lowest CO₂"), "kg"))
-    if settled:
-        room = 0.1 * (max(settled) - min(settled)) or 0.01 * max(settled) or 1.0
-        y_axis["range"] = [min(settled) - room, max(settled) + room]
+    if in_range:
+        room = 0.1 * (max(in_range) - min(in_range)) or 0.01 * max(in_range) or 1.0
+        y_axis["range"] = [min(in_range) - room, max(in_range) + room]
     x_axis = axis(theme, _("Seconds"), rangemode="tozero")
     return figure(theme, traces, 300, xaxis=x_axis, yaxis=y_axis, showlegend=len(traces) > 1)

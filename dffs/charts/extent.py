@@ -31,7 +31,7 @@ def hidden_machines_note(plant: Plant, factory: str, shown: int) -> str:
     return ngettext("{n:,} more machine has no work", "{n:,} more machines have no work", hidden) if hidden else ""
 
 
-def stretches(plan: CostedPlan, factories: Collection[str] | None = None) -> list[Span]:
+def chart_periods(plan: CostedPlan, factories: Collection[str] | None = None) -> list[Span]:
     """Cut production, in all factories or some, into stretches of time that each fit one chart."""
     jobs = (job for job in plan.jobs if not factories or job.factory in factories)
     starts_h = sorted(step.start_h for job in jobs for step in job.operations if step.end_h > step.start_h)

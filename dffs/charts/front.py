@@ -39,7 +39,7 @@ def front_chart(
     labels = {n: marked.of(n) if result.feasible else [_("Not feasible")] for n in range(1, len(plans) + 1)}
     points = [(plan.cost, plan.co2_kg) for plan in plans]
     front = _series(points, theme.accent if result.feasible else BAD, theme)
-    front["marker"] |= {"size": [13 if held else 9 for held in labels.values()]}
+    front["marker"] |= {"size": [13 if names else 9 for names in labels.values()]}
     front |= {
         "customdata": list(labels),
         "hovertext": [
@@ -58,18 +58,18 @@ def front_chart(
         name = _("Chosen: plan {number}", number=chosen)
         look = {"mode": "markers", "marker": ring, "name": name, "customdata": [chosen], "hoverinfo": "skip"}
         traces.append(_series([points[chosen - 1]], theme.ink, theme) | look)
-    notes = [_callout(" · ".join(held), points[n - 1], points, theme) for n, held in labels.items() if held]
+    notes = [_callout(" · ".join(names), points[n - 1], points, theme) for n, names in labels.items() if names]
     legend = {"x": 1, "xanchor": "right", "y": 1, "itemclick": False, "itemdoubleclick": False}
-    framed, shapes = _out_of_reach(bounds, points, theme) if bounds else (points, [])
+    framed, shapes = _excluded_region(bounds, points, theme) if bounds else (points, [])
     layout = {"annotations": notes, "shapes": shapes, "showlegend": True, "legend": legend}
-    return _plane(theme, traces, framed, currency, 420, **layout)
+    return _front_figure(theme, traces, framed, currency, 420, **layout)
 
 
 def live_front_chart(points: Sequence[Point], currency: str = "", *, dark: bool = False) -> go.Figure:
     """Draw the (cost, CO2) points of a search in progress, which may have none yet."""
     theme = theme_of(dark)
     labels = {"hovertext": [hover(*_figures(point, currency)) for point in sorted(points)]}
-    return _plane(theme, [_series(sorted(points), theme.accent, theme) | labels], points, currency, 340)
+    return _front_figure(theme, [_series(sorted(points), theme.accent, theme) | labels], points, currency, 340)
 
 
 def fronts_chart(fronts: Mapping[str, Sequence[Point]], currency: str = "", *, dark: bool = False) -> go.Figure:
@@ -81,7 +81,7 @@ def fronts_chart(fronts: Mapping[str, Sequence[Point]], currency: str = "", *, d
         labels = [hover(name, *_figures(point, currency)) for point in sorted(points)]
         traces.append(trace | {"name": literal(name), "hovertext": labels})
     everything = [point for points in fronts.values() for point in points]
-    return _plane(theme, traces, everything, currency, 420, showlegend=True)
+    return _front_figure(theme, traces, everything, currency, 420, showlegend=True)
 
 
 def cost_chart(plant: Plant, plans: Mapping[str, CostedPlan], *, dark: bool = False) -> go.Figure:
@@ -120,7 +120,7 @@ def cost_chart(plant: Plant, plans: Mapping[str, CostedPlan], *, dark: bool = Fa
     )
 
 
-def _out_of_reach(bounds: Sequence[Bound], points: list[Point], theme: Theme) -> tuple[list[Point], list[Spec]]:
+def _excluded_region(bounds: Sequence[Bound], points: list[Point], theme: Theme) -> tuple[list[Point], list[Spec]]:
     """Return the points to frame, and the region under the bounds. The front keeps at least half of each axis."""
     lines, least_kg = bounds[:-1], bounds[-1].bound
     if len(points) == 1:  # One plan has no extent, so it is centred, and the bounds give the scale.
@@ -188,7 +188,7 @@ def _span(values: Sequence[float], above: float = 0.07) -> list[float]:
     return [low - (0.07 if high > low else above) * width, high + above * width]
 
 
-def _plane(
+def _front_figure(
     theme: Theme, traces: list[Spec], points: Sequence[Point], currency: str, height: int, **layout: Any
 ) -> go.Figure:
     x_axis, y_axis = axis(theme, with_unit("CO₂", "kg"), tickangle=0), axis(theme, with_unit(_("Cost"), currency))

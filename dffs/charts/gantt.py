@@ -6,7 +6,7 @@ from typing import Literal
 
 import plotly.graph_objects as go
 
-from dffs.charts.extent import hidden_machines_note, shown_machines, stretches
+from dffs.charts.extent import chart_periods, hidden_machines_note, shown_machines
 from dffs.charts.panels import LETTER_PX, PLOT_PX, Panels
 from dffs.charts.style import (
     BAD,
@@ -32,7 +32,7 @@ from dffs.model.queues import changeover_spans, pauses
 
 LONGEST_SHADED_H = 26 * WEEK_H
 """On a longer axis, a night is narrower than a line."""
-PAUSES_TOLD = 3
+MOST_PAUSES = 3
 SMALL_PRINT = 1.3
 """Words in lower case take less room than the capitals and digits of an id."""
 
@@ -71,13 +71,13 @@ def gantt_chart(
     """Draw a panel a factory and a row a machine. Each bar's id is its job's, numbered after a pause.
 
     `order` is picked out and the rest faded. With the `origin` of a re-plan, its hour is drawn and the work begun
-    before it is shaded. Of a plan too large for one chart, one of its `stretches` is drawn.
+    before it is shaded. Of a plan too large for one chart, one of its `chart_periods` is drawn.
     """
     plant = problem.plant
     shown = [f for f in plant.factories if not factories or f.id in factories]
     now_h = origin.now_h if origin else 0.0
     near_limits = [f.available_h for f in shown if f.available_h <= 1.5 * plan.finish_h]
-    queues, parts = machine_queues(plant, plan.jobs), stretches(plan, factories)
+    queues, parts = machine_queues(plant, plan.jobs), chart_periods(plan, factories)
     start_h, end_h = parts[stretch] if len(parts) > 1 else (0.0, max(plan.finish_h, now_h, *near_limits))
     rows = {factory.id: _rows(plant, factory.id, queues, start_h, end_h) for factory in shown}
     row_px = 22 if sum(map(len, rows.values())) <= 60 else 16
@@ -94,9 +94,9 @@ def _rows(
 ) -> list[_Row]:
     rows: list[_Row] = []
     for stage, machine in shown_machines(plant, factory, queues):
-        place = factory, stage, machine.number
-        queue = [s for s in queues.get(place, ()) if s.operation.end_h > start_h and s.operation.start_h < end_h]
-        rows.append(_Row(len(rows), stage, machine_label(plant, *place), machine, queue))
+        key = factory, stage, machine.number
+        queue = [s for s in queues.get(key, ()) if s.operation.end_h > start_h and s.operation.start_h < end_h]
+        rows.append(_Row(len(rows), stage, machine_label(plant, *key), machine, queue))
     return rows
 
 
@@ -173,8 +173,8 @@ class _Gantt:
         if paused:
             colours = [self._colours[self._group[slot.job.job]] for _row, slot, _span in paused]
             marker = {"color": colours, "line": {"width": 0}, "opacity": 1 if self._order is None else 0.2}
-            threads = self._panels.bars([(row.index, *span) for row, _slot, span in paused])
-            self._panels.add(threads | {"name": "pauses", "width": 0.1, "marker": marker, "hoverinfo": "skip"})
+            links = self._panels.bars([(row.index, *span) for row, _slot, span in paused])
+            self._panels.add(links | {"name": "pauses", "width": 0.1, "marker": marker, "hoverinfo": "skip"})
 
     def _draw_downtime(self, rows: list[_Row]) -> None:
         panels, colour = self._panels, tint(BAD, self._panels.theme, 0.22)
@@ -190,7 +190,7 @@ class _Gantt:
         if spans:
             self._other_keys[_("Downtime")] = marker = {"color": colour, "line": {"color": BAD, "width": 1}}
             look = {"name": "downtime", "width": 0.9, "marker": marker, "hovertext": details}
-            panels.add(panels.bars(spans) | look | _inscribed(labels, panels.theme.ink))
+            panels.add(panels.bars(spans) | look | _inside_labels(labels, panels.theme.ink))
 
     def _draw_jobs(self, bars: list[_Bar]) -> None:
         theme, jobs = self._panels.theme, [bar.slot.job for bar in bars]
@@ -209,7 +209,7 @@ class _Gantt:
             "hovertext": [self._describe(bar) for bar in bars],
             "marker": marker,
         }
-        labels = _inscribed([self._label(bar) for bar in bars], [ink_on(colour) for colour in colours])
+        labels = _inside_labels([self._label(bar) for bar in bars], [ink_on(colour) for colour in colours])
         self._panels.add(self._panels.bars([(bar.row.index, bar.start_h, bar.end_h) for bar in bars]) | look | labels)
 
     def _draw_changeovers(self, rows: list[_Row]) -> None:
@@ -235,10 +235,10 @@ class _Gantt:
         if panels.start_h <= factory.available_h <= panels.end_h:
             colour = BAD if self._plan.loads[factory.id].finish_h > factory.available_h + SLACK else theme.muted
             panels.shapes.append(rule(colour, **panels.between(factory.available_h, factory.available_h)))
-            place = {"xref": panels.x, "x": panels.at(factory.available_h), "yref": f"{panels.y} domain", "y": 1}
+            anchor = {"xref": panels.x, "x": panels.at(factory.available_h), "yref": f"{panels.y} domain", "y": 1}
             side = "right" if factory.available_h > 0.8 * panels.end_h else "left"
             if factory.available_h > 0.6 * panels.end_h and not self._now_h:  # Or it would run into the title.
-                panels.notes.append(note(_("End of available hours"), colour, xanchor=side, yanchor="bottom", **place))
+                panels.notes.append(note(_("End of available hours"), colour, xanchor=side, yanchor="bottom", **anchor))
         if self._now_h:
             panels.shade_past(self._now_h)
 
@@ -261,7 +261,7 @@ class _Gantt:
 
     def _describe(self, bar: _Bar) -> str:
         job, operation = bar.slot.job, bar.slot.operation
-        stops = pauses(bar.row.machine, operation.start_h, operation.end_h)[:PAUSES_TOLD]
+        stops = pauses(bar.row.machine, operation.start_h, operation.end_h)[:MOST_PAUSES]
         times = (f"{period(stop.start_h, stop.end_h, self._start)} {pause_label(stop)}" for stop in stops)
         return hover(
             _("Order {order}", order=job.order),
@@ -275,6 +275,6 @@ class _Gantt:
         )
 
 
-def _inscribed(texts: list[str], colour: str | list[str]) -> Spec:
+def _inside_labels(texts: list[str], colour: str | list[str]) -> Spec:
     font = {"size": 10, "color": colour}
     return {"text": texts, "textposition": "inside", "insidetextanchor": "middle", "textangle": 0, "textfont": font}

@@ -132,16 +132,18 @@ def demand_chart(problem: Problem, *, dark: bool = False) -> go.Figure:
     theme, plant, workload = theme_of(dark), problem.plant, Workload(problem)
     stages = range(plant.stages)
     needed_h = [workload.even_stage_h(stage) for stage in stages]
-    held_h = [sum(capacity_h[stage] for capacity_h in plant.capacity_h.values()) for stage in stages]
-    shares = [needed / held if held else 0.0 for needed, held in zip(needed_h, held_h, strict=True)]
+    available_h = [sum(capacity_h[stage] for capacity_h in plant.capacity_h.values()) for stage in stages]
+    shares = [needed / available if available else 0.0 for needed, available in zip(needed_h, available_h, strict=True)]
     labels = [f"{hours(needed)} · {percent(share)}" for needed, share in zip(needed_h, shares, strict=True)]
     colours = [BAD if share > 1 else theme.muted for share in shares]
     traces = [_bars(needed_h, labels, colours, y=[2 * stage for stage in stages], showlegend=False)]
-    held_rows = [2 * stage + 1 for stage in stages]
+    available_rows = [2 * stage + 1 for stage in stages]
     for factory, machine_h in plant.capacity_h.items():
         name = factory_name(plant, factory)
-        details = {"hovertext": [hover(name, hours(held)) for held in machine_h], "hoverinfo": "text"}
-        traces.append(_bars(machine_h, [], factory_colour(plant, factory), y=held_rows, name=literal(name), **details))
+        details = {"hovertext": [hover(name, hours(available)) for available in machine_h], "hoverinfo": "text"}
+        traces.append(
+            _bars(machine_h, [], factory_colour(plant, factory), y=available_rows, name=literal(name), **details)
+        )
     rows = [
         text
         for stage in (stage_label(plant, stage) for stage in stages)
@@ -154,12 +156,15 @@ def demand_chart(problem: Problem, *, dark: bool = False) -> go.Figure:
         barmode="stack",
         showlegend=True,
         xaxis=axis(
-            theme, with_unit(_("Machine time"), _("h")), range=[0, 1.3 * max(needed_h + held_h) or 1], fixedrange=True
+            theme,
+            with_unit(_("Machine time"), _("h")),
+            range=[0, 1.3 * max(needed_h + available_h) or 1],
+            fixedrange=True,
         ),
         yaxis=row_axis(theme, rows),
         annotations=[
-            note(hours(held), theme.ink, x=held, y=row, xanchor="left")
-            for held, row in zip(held_h, held_rows, strict=True)
+            note(hours(available), theme.ink, x=available, y=row, xanchor="left")
+            for available, row in zip(available_h, available_rows, strict=True)
         ],
     )
 

@@ -50,18 +50,18 @@ def customer_map(problem: Problem, *, dark: bool = False, street_tiles: bool = T
         site: plant.bulk((line.product, line.quantity) for order in orders for line in order.lines)[0]
         for site, orders in by_site.items()
     }
-    heaviest_kg, rough = max(weights_kg.values(), default=0) or 1, _approximate(problem)
+    heaviest_kg, approximate = max(weights_kg.values(), default=0) or 1, _approximate(problem)
     customers = [
         {
             "at": _position(site),
             "radius": round(2.5 + 5 * (weights_kg[site] / heaviest_kg) ** 0.5, 1),
-            "label": [_title(site, rough), _orders_line([order.id for order in orders]), kg(weights_kg[site])],
-            "approximate": site in rough,
+            "label": [_title(site, approximate), _orders_line([order.id for order in orders]), kg(weights_kg[site])],
+            "approximate": site in approximate,
         }
         for site, orders in by_site.items()
     ]
     legend = [("factory", _("Factory")), ("customer", _("Customer, sized by weight"))]
-    if rough:
+    if approximate:
         legend.append(("approximate", _("Approximate position")))
     sites = [*by_site, *(factory.site for factory in plant.factories)]
     return _map(plant, sites, dark, street_tiles, customers=customers, trucks=[], legend=legend)
@@ -78,38 +78,38 @@ def route_map(
         legend.append(("pickup", _("Pickup leg")))
     if problem.plant.settings.return_trip:
         legend.append(("return", _("Empty return")))
-    if rough := _approximate(problem) & {stop.site for stop in stops}:
+    if approximate := _approximate(problem) & {stop.site for stop in stops}:
         legend.append(("approximate", _("Approximate position")))
     legs = [(a.site, b.site) for n in numbers for a, b in pairwise(plan.trips[n - 1].stops)]
     ways = leg_shapes(source := problem.plant.settings.roads, legs)
     if source == "server" and any(a.position != b.position and (a.position, b.position) not in ways for a, b in legs):
         legend.append(("note", _("Legs that the routing server has not drawn are straight.")))
-    trucks = [_trip(problem.plant, plan, n, ways, rough) for n in numbers]
+    trucks = [_trip(problem.plant, plan, n, ways, approximate) for n in numbers]
     sites = [stop.site for stop in stops] + [factory.site for factory in problem.plant.factories if truck is None]
     sites += [Site("", *corner.tolist()) for way in ways.values() for corner in (way.min(axis=0), way.max(axis=0))]
     return _map(problem.plant, sites, dark, street_tiles, customers=[], trucks=trucks, legend=legend)
 
 
-def _trip(plant: Plant, plan: CostedPlan, number: int, ways: dict[Ends, Floats], rough: set[Site]) -> Shape:
+def _trip(plant: Plant, plan: CostedPlan, number: int, ways: dict[Ends, Floats], approximate: set[Site]) -> Shape:
     truck, trip, name = plan.trucks[number - 1], plan.trips[number - 1], _("Truck {number}", number=number)
     colour = factory_colour(plant, truck.pickups[-1])
 
-    def stop_shape(turn: int, stop: Stop) -> Shape:
+    def stop_shape(stop_number: int, stop: Stop) -> Shape:
         late_h = max((plan.late_h.get(order, 0) for order in stop.orders if stop.kind == "delivery"), default=0)
         label = [
-            _title(stop.site, rough) if stop.kind == "delivery" else factory_name(plant, stop.site.name),
-            _("Truck {truck}, stop {stop}", truck=number, stop=turn),
+            _title(stop.site, approximate) if stop.kind == "delivery" else factory_name(plant, stop.site.name),
+            _("Truck {truck}, stop {stop}", truck=number, stop=stop_number),
             _orders_line(stop.orders),
             _("Arrives: {time}", time=moment(stop.arrival_h, plant.settings.plan_start)),
             _("Late by {hours}", hours=hours(late_h)) if late_h else "",
         ]
-        way = ways.get((trip.stops[turn - 2].site.position, stop.site.position)) if turn > 1 else None
+        way = ways.get((trip.stops[stop_number - 2].site.position, stop.site.position)) if stop_number > 1 else None
         return {
             "at": _position(stop.site),
             "kind": stop.kind,
             "label": list(filter(None, label)),
-            "via": [] if way is None else _steps(way, 10_000),
-            "approximate": stop.site in rough,
+            "via": [] if way is None else _delta_encoded(way, 10_000),
+            "approximate": stop.site in approximate,
         }
 
     figures = _("{km} · fill {fill} · {co2} of CO₂", km=km(trip.km), fill=percent(trip.fill), co2=kg(trip.co2_kg))
@@ -118,7 +118,7 @@ def _trip(plant: Plant, plan: CostedPlan, number: int, ways: dict[Ends, Floats],
         "colour": colour,
         "ink": ink_on(colour),
         "label": [f"{name} · {truck.truck_type}", figures],
-        "stops": [stop_shape(turn, stop) for turn, stop in enumerate(trip.stops, start=1)],
+        "stops": [stop_shape(stop_number, stop) for stop_number, stop in enumerate(trip.stops, start=1)],
     }
 
 
@@ -126,11 +126,11 @@ def _approximate(problem: Problem) -> set[Site]:
     return {order.site for order in problem.orders if order.approximate}
 
 
-def _title(site: Site, rough: set[Site]) -> str:
-    return _("{name} (approximate)", name=site.name) if site in rough else site.name
+def _title(site: Site, approximate: set[Site]) -> str:
+    return _("{name} (approximate)", name=site.name) if site in approximate else site.name
 
 
-def _steps(line: Floats, steps_a_degree: int) -> list[int]:
+def _delta_encoded(line: Floats, steps_a_degree: int) -> list[int]:
     """Flat pairs of latitude and longitude, each pair counted from the one before."""
     return np.diff(np.round(line * steps_a_degree).astype(int), axis=0, prepend=0).ravel().tolist()
 
@@ -171,7 +171,7 @@ def _map(
         "credits": CREDITS,
         "zoomTitles": [_("Zoom in"), _("Zoom out")],
         "land": land_rings(surroundings),
-        "roads": [_steps(line, 1_000) for line in roads],
+        "roads": [_delta_encoded(line, 1_000) for line in roads],
         "towns": [
             {"at": [town.latitude, town.longitude], "name": name or town.name}
             for town, name in names.items()

@@ -24,13 +24,13 @@ from dffs.i18n import N_, _, current_language
 from dffs.i18n.units import kg, money, with_unit
 from dffs.study import report
 from dffs.study.design import Design, title_of
-from dffs.study.statistics import Tables
+from dffs.study.statistics import StudyTables
 
 HEIGHT = 360
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 
 
-def spread_chart(design: Design, tables: Tables, case: str, dark: bool = False) -> go.Figure:
+def spread_chart(design: Design, tables: StudyTables, case: str, dark: bool = False) -> go.Figure:
     """Draw a box a contender, with a point for every run's normalised hypervolume."""
     theme = theme_of(dark)
     traces = [
@@ -57,7 +57,7 @@ def spread_chart(design: Design, tables: Tables, case: str, dark: bool = False) 
     )
 
 
-def convergence_chart(design: Design, tables: Tables, case: str, dark: bool = False) -> go.Figure:
+def convergence_chart(design: Design, tables: StudyTables, case: str, dark: bool = False) -> go.Figure:
     """Draw each contender's mean normalised hypervolume as its budget is spent."""
     theme = theme_of(dark)
     traces = [
@@ -70,7 +70,7 @@ def convergence_chart(design: Design, tables: Tables, case: str, dark: bool = Fa
     return figure(theme, traces, HEIGHT, xaxis=x_axis, yaxis=y_axis, showlegend=True)
 
 
-def plans_chart(design: Design, tables: Tables, case: str, dark: bool = False) -> go.Figure:
+def plans_chart(design: Design, tables: StudyTables, case: str, dark: bool = False) -> go.Figure:
     """Draw the plans of all the runs."""
     theme = theme_of(dark)
     currency = next(known for known in design.cases if known.name == case).problem.plant.settings.currency
@@ -89,14 +89,14 @@ def plans_chart(design: Design, tables: Tables, case: str, dark: bool = False) -
     return figure(theme, traces, HEIGHT, xaxis=x_axis, yaxis=y_axis, showlegend=True)
 
 
-STUDY_CHARTS: dict[str, Callable[[Design, Tables, str, bool], go.Figure]] = {
+STUDY_CHARTS: dict[str, Callable[[Design, StudyTables, str, bool], go.Figure]] = {
     N_("Front quality of each run"): spread_chart,
     N_("Convergence"): convergence_chart,
     N_("The plans of all runs"): plans_chart,
 }
 
 
-def study_files(design: Design, tables: Tables) -> dict[str, bytes]:
+def study_files(design: Design, tables: StudyTables) -> dict[str, bytes]:
     """Return the CSV tables, and every plot in one page that needs no network."""
     body = [f"<p>{html.escape(text)}</p>" for text in (report.describe(design), report.verdict(design, tables))]
     body.append(pd.DataFrame(report.overview(design, tables)).to_html(index=False, border=0))

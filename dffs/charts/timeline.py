@@ -36,18 +36,18 @@ def timeline_chart(
     fleet = {shared[n].trips if n in shared else (n,) for n in ([truck] if truck else numbers)}
     vehicles = sorted(fleet, key=lambda trips: (plan.trips[trips[0] - 1].start_h, trips))[:MOST_VEHICLES]
     part = _("only the first {shown:,} of all {count:,} vehicles are drawn", shown=len(vehicles), count=len(fleet))
-    yards: dict[str, list[int]] = defaultdict(list)
+    trucks_by_factory: dict[str, list[int]] = defaultdict(list)
     for trips in vehicles:
-        yards[plan.trucks[trips[0] - 1].pickups[0]] += trips
-    factories = [factory for factory in problem.plant.factory if factory in yards]
+        trucks_by_factory[plan.trucks[trips[0] - 1].pickups[0]] += trips
+    factories = [factory for factory in problem.plant.factory if factory in trucks_by_factory]
     shown = [plan.trips[number - 1] for trips in vehicles for number in trips]
     start_h = max(min(trip.start_h for trip in shown) - 1, 0.0) if truck else 0.0
     row_px = 22 if len(shown) <= 50 else 16
-    heights_px = [row_px * len(yards[factory]) for factory in factories]
+    heights_px = [row_px * len(trucks_by_factory[factory]) for factory in factories]
     panels = Panels(problem.plant, theme_of(dark), heights_px, max(trip.end_h for trip in shown), start_h)
     timeline = _Timeline(problem, plan, panels)
     for factory in factories:
-        timeline.draw(factory, yards[factory], part if len(vehicles) < len(fleet) else "")
+        timeline.draw(factory, trucks_by_factory[factory], part if len(vehicles) < len(fleet) else "")
         if origin and origin.now_h:
             panels.shade_past(origin.now_h)
     return panels.figure(panels.draw_legend(timeline.keys()), barmode="overlay")

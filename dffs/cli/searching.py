@@ -22,7 +22,7 @@ from dffs.model import Result
 from dffs.paths import data_folder
 from dffs.replanning import gentleness_sentence, parent_plan
 from dffs.roads import plan_detours, road_notices
-from dffs.workspace.jobs import Search
+from dffs.workspace.jobs import SearchFunction
 
 NO_FEASIBLE_PLAN = 3
 
@@ -36,7 +36,7 @@ def check_out(out: Path, *inputs: Path) -> None:
     require_writable(out)
 
 
-def search_and_save(search: Search, algorithm: str, out: Path) -> None:
+def search_and_save(search: SearchFunction, algorithm: str, out: Path) -> None:
     failure: OSError | None = None
     with watched_search(algorithm) as (stop, on_progress):
         result = search(stop=stop, on_progress=on_progress)
@@ -44,10 +44,10 @@ def search_and_save(search: Search, algorithm: str, out: Path) -> None:
         try:  # Still inside the block, where a signal cannot cut the writing short.
             write_atomically(out, data)
         except OSError as error:
-            failure, refuge = error, _save_elsewhere(data, out)
+            failure, fallback = error, _save_elsewhere(data, out)
     if failure:
-        if refuge:
-            remedy = _("The search is not lost: its result is saved to {file}.", file=refuge)
+        if fallback:
+            remedy = _("The search is not lost: its result is saved to {file}.", file=fallback)
         else:
             print(data.decode(), flush=True)
             remedy = _("No other folder could take it either, so it is printed to standard output.")
@@ -58,14 +58,14 @@ def search_and_save(search: Search, algorithm: str, out: Path) -> None:
 
 def _save_elsewhere(data: bytes, out: Path) -> Path | None:
     name = f"{out.stem[:40]}-{datetime.now():%Y%m%d-%H%M%S}-{os.getpid()}.json"
-    for folder in _refuges(out):
+    for folder in _fallback_folders(out):
         with suppress(OSError):
             write_atomically(folder / name, data)
             return (folder / name).absolute()
     return None
 
 
-def _refuges(out: Path) -> Iterator[Path]:
+def _fallback_folders(out: Path) -> Iterator[Path]:
     """Beside the file serves if it is only held open. The other folders may be on other disks."""
     if out.is_file():
         yield out.parent

@@ -61,10 +61,10 @@ def study(
         evaluations=evaluations,
         time_limit_s=time_limit_s,
     )
-    crew = processes(min(workers or core_count(), design.size)) if scheduler is None else cluster(scheduler)
+    pool = processes(min(workers or core_count(), design.size)) if scheduler is None else cluster(scheduler)
     try:
-        with crew as hands, _progress(design.size) as advance:
-            finished = run_study(design, out, hands, advance)
+        with pool as started, _progress(design.size) as advance:
+            finished = run_study(design, out, started, advance)
     except KeyboardInterrupt:
         tell(_("The finished runs are saved. Run the same command to go on."))
         raise

@@ -1,7 +1,7 @@
 """Groups of columns that several tables have in common."""
 
 from dffs.advice.comparing import OrderAssignment
-from dffs.exports.table import Column, figures
+from dffs.exports.table import ReportColumn, numeric
 from dffs.i18n import _
 from dffs.i18n.names import place_name
 from dffs.i18n.units import factory_name, listed, product_label
@@ -16,19 +16,19 @@ def stop_cells(plant: Plant, stop: Stop) -> Row:
     return purposes[stop.kind], place_name(plant, stop)
 
 
-def goods_columns() -> list[Column]:
-    return [Column(_("Order")), Column(_("Customer")), Column(_("Product")), figures(_("Quantity"))]
+def goods_columns() -> list[ReportColumn]:
+    return [ReportColumn(_("Order")), ReportColumn(_("Customer")), ReportColumn(_("Product")), numeric(_("Quantity"))]
 
 
 def goods_cells(problem: Problem, job: Job) -> Row:
     return job.order, problem.order[job.order].customer, product_label(problem.plant, job.product), job.quantity
 
 
-def bulk_columns() -> list[Column]:
-    return [figures(_("Weight"), "kg"), figures(_("Volume"), "m³", 1)]
+def bulk_columns() -> list[ReportColumn]:
+    return [numeric(_("Weight"), "kg"), numeric(_("Volume"), "m³", 1)]
 
 
-def whereabouts(plant: Plant, placement: OrderAssignment | None) -> tuple[str, str]:
+def factories_and_trucks(plant: Plant, placement: OrderAssignment | None) -> tuple[str, str]:
     """Return an order's factories and trucks."""
     if placement is None:
         return "", ""

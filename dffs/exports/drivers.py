@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from dffs.exports.cells import Row, bulk_columns, stop_cells
-from dffs.exports.table import Column, Table, figures
+from dffs.exports.table import ReportColumn, ReportTable, numeric
 from dffs.i18n import _
 from dffs.i18n.hours import hours_in_words
 from dffs.i18n.names import activity_label, place_name
@@ -21,38 +21,40 @@ class DriverSheets:
         self._problem, self._plant, self._plan = problem, problem.plant, plan
         self._jobs = {job.job: job for job in plan.jobs}
         # Where stops take no time and there is nothing to tell, a row a stop says it all.
-        self._brief = not any(any(self._facts(order).values()) for order in problem.orders) and all(
+        self._row_a_stop = not any(any(self._facts(order).values()) for order in problem.orders) and all(
             step.doing == "driving" or step.waits_for == "goods" for trip in plan.trips for step in trip.activities
         )
 
-    def loading(self, truck: int) -> Table:
+    def loading(self, truck: int) -> ReportTable:
         """What to load at each pickup, the last delivery first, so that the first one is by the door."""
         plant, stops, carried = self._plant, self._plan.trips[truck - 1].stops, self._cargo(truck)
-        turn = {order: n for n, stop in enumerate(stops, start=1) if stop.kind == "delivery" for order in stop.orders}
+        stop_number = {
+            order: n for n, stop in enumerate(stops, start=1) if stop.kind == "delivery" for order in stop.orders
+        }
         rows = []
         for factory in self._plan.trucks[truck - 1].pickups:
             for job in reversed(carried):
                 if job.factory == factory:
                     goods = product_label(plant, job.product), job.finish_h, job.order, job.quantity
                     bulk = plant.bulk([(job.product, job.quantity)])
-                    rows.append((turn[job.order], factory_name(plant, factory), *goods, *bulk))
+                    rows.append((stop_number[job.order], factory_name(plant, factory), *goods, *bulk))
         columns = [
-            figures(_("For stop")),
-            Column(_("Factory")),
-            Column(_("Product")),
-            Column(_("Ready"), "time"),
-            Column(_("Order")),
-            figures(_("Quantity")),
+            numeric(_("For stop")),
+            ReportColumn(_("Factory")),
+            ReportColumn(_("Product")),
+            ReportColumn(_("Ready"), "time"),
+            ReportColumn(_("Order")),
+            numeric(_("Quantity")),
             *bulk_columns(),
         ]
-        return Table.of(plant, _("Loading, last delivery first"), columns, rows)
+        return ReportTable.of(plant, _("Loading, last delivery first"), columns, rows)
 
-    def route(self, truck: int) -> Table:
+    def route(self, truck: int) -> ReportTable:
         """Where to be and when, with the units to hand over and room for the receiver to sign."""
         trip, carried = self._plan.trips[truck - 1], self._cargo(truck)
         rows: list[Row] = []
         for index, stop in enumerate(trip.stops):
-            if self._brief:
+            if self._row_a_stop:
                 visit = index + 1, *stop_cells(self._plant, stop), stop.arrival_h
                 rows.append(
                     (
@@ -66,18 +68,18 @@ class DriverSheets:
                 )
             else:
                 rows += self._visit(index + 1, stop, [step for step in trip.activities if step.stop == index], carried)
-        visit_columns = figures(_("Stop no.")), Column(_("Purpose")), Column(_("Place"))
-        handover = Column(_("Orders")), figures(_("Quantity"))
-        ending = figures(_("Leg"), "km"), Column(_("Received by"))
-        if self._brief:
-            position = figures(_("Latitude"), digits=4), figures(_("Longitude"), digits=4)
-            columns = *visit_columns, Column(_("Arrives"), "time"), *handover, *position, *ending
+        visit_columns = numeric(_("Stop no.")), ReportColumn(_("Purpose")), ReportColumn(_("Place"))
+        handover = ReportColumn(_("Orders")), numeric(_("Quantity"))
+        ending = numeric(_("Leg"), "km"), ReportColumn(_("Received by"))
+        if self._row_a_stop:
+            position = numeric(_("Latitude"), digits=4), numeric(_("Longitude"), digits=4)
+            columns = *visit_columns, ReportColumn(_("Arrives"), "time"), *handover, *position, *ending
         else:
-            times = Column(_("Begins"), "time"), Column(_("Ends"), "time")
-            columns = *visit_columns, *times, *handover, *ending, Column(_("Details"), "remark")
-        return Table.of(self._plant, _("Route"), columns, rows)
+            times = ReportColumn(_("Begins"), "time"), ReportColumn(_("Ends"), "time")
+            columns = *visit_columns, *times, *handover, *ending, ReportColumn(_("Details"), "remark")
+        return ReportTable.of(self._plant, _("Route"), columns, rows)
 
-    def _visit(self, turn: int, stop: Stop, steps: list[Activity], carried: list[Job]) -> Iterator[Row]:
+    def _visit(self, stop_number: int, stop: Stop, steps: list[Activity], carried: list[Job]) -> Iterator[Row]:
         """Yield the breaks and rests on the way to a stop, and then each wait there and what is done after it."""
         place = place_name(self._plant, stop)
         waits = {s.order: s for s in steps if s.doing == "waiting" and s.end_h - s.start_h >= SHORTEST_WAIT_H}
@@ -91,19 +93,19 @@ class DriverSheets:
         if stop.kind != "delivery":
             yield from (pause(wait, place) for wait in waits.values())
             times = (stop.served_h[0], stop.departure_h) if stop.served_h else (stop.arrival_h, None)
-            yield turn, *stop_cells(self._plant, stop), *times, None, None, stop.leg_km, None, self._dock(stop)
+            yield stop_number, *stop_cells(self._plant, stop), *times, None, None, stop.leg_km, None, self._dock(stop)
             return
-        told = ""
+        previous_details = ""
         for order_id, served_h in zip(stop.orders, stop.served_h, strict=True):
             order = self._problem.order[order_id]
             if order_id in waits:
                 yield pause(waits[order_id], place)
             unload_h, details = self._problem.unload_h(order), self._details(order)
             service = served_h, served_h + unload_h if unload_h else None
-            leg_km = None if told else stop.leg_km
-            ending = leg_km, None, None if details == told else details
-            yield turn, *stop_cells(self._plant, stop), *service, *_handover(stop, [order_id], carried), *ending
-            told = details
+            leg_km = None if previous_details else stop.leg_km
+            ending = leg_km, None, None if details == previous_details else details
+            yield stop_number, *stop_cells(self._plant, stop), *service, *_handover(stop, [order_id], carried), *ending
+            previous_details = details
 
     def _facts(self, order: Order) -> dict[str, str]:
         receiving, earliest_h = self._problem.receiving_hours(order), order.earliest_h
@@ -118,18 +120,18 @@ class DriverSheets:
 
     def _details(self, order: Order) -> str:
         """Say where to go and whom to call, then when, then the note. A position stands in for a missing address."""
-        address, contact, phone, receiving, earliest, note = (_told(*fact) for fact in self._facts(order).items())
+        address, contact, phone, receiving, earliest, note = (_labelled(*fact) for fact in self._facts(order).items())
         label = _("Approximate position") if order.approximate else _("Position")
-        where = address or _told(label, f"{order.latitude:.4f}, {order.longitude:.4f}")
+        where = address or _labelled(label, f"{order.latitude:.4f}, {order.longitude:.4f}")
         start = self._plant.settings.plan_start
-        due = "" if order.due_h is None else _told(_("Due"), deadline(order.due_h, start))
+        due = "" if order.due_h is None else _labelled(_("Due"), deadline(order.due_h, start))
         lines = (where, contact, phone), (receiving, earliest, due), (note,)
-        said = [" · ".join(filter(None, line)) for line in lines if any(line)]
-        return ("\n" if address or note else " · ").join(said)
+        texts = [" · ".join(filter(None, line)) for line in lines if any(line)]
+        return ("\n" if address or note else " · ").join(texts)
 
     def _dock(self, stop: Stop) -> str | None:
         dock_hours = self._plant.factory[stop.site.name].dock_hours
-        return _told(_("Dock hours"), hours_in_words(dock_hours)) if dock_hours and stop.kind == "pickup" else None
+        return _labelled(_("Dock hours"), hours_in_words(dock_hours)) if dock_hours and stop.kind == "pickup" else None
 
     def _cargo(self, truck: int) -> list[Job]:
         return cargo(self._plan.trucks[truck - 1], self._jobs)
@@ -141,5 +143,5 @@ def _handover(stop: Stop, orders: Sequence[str], carried: list[Job]) -> Row:
     return listed(orders), sum(job.quantity for job in carried if job.order in orders)
 
 
-def _told(label: str, text: str) -> str:
+def _labelled(label: str, text: str) -> str:
     return _("{heading}: {text}", heading=label, text=text) if text else ""

@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 
-from dffs.exports import floor, road, tables
+from dffs.exports import comparisons, deliveries, production
 from dffs.exports.summary import co2_method, late_method, summarise
 from dffs.i18n import _, current_language
 from dffs.i18n.units import kg, money, number, percent
@@ -53,12 +53,12 @@ def plan_report(result: Result, plan_number: int) -> str:
             "late_method": late_method(),
         },
         tables={
-            "front": tables.front_table(result),
-            "trucks": road.trucks_table(problem, plan),
-            "loads": floor.loads_table(plant, plan),
-            "orders": road.orders_table(problem, plan),
-            "late": road.late_table(problem, plan, result.origin, narrow=True),
-            "co2": road.co2_table(problem, plan),
+            "front": comparisons.front_table(result),
+            "trucks": deliveries.trucks_table(problem, plan),
+            "loads": production.loads_table(plant, plan),
+            "orders": deliveries.orders_table(problem, plan),
+            "late": deliveries.late_table(problem, plan, result.origin, narrow=True),
+            "co2": deliveries.co2_table(problem, plan),
         },
         plan_number=plan_number,
         heights={name: figure.layout.height for name, figure in drawn.items()},

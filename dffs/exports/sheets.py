@@ -11,15 +11,15 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 
-from dffs.exports.table import Cell, Column, Table
+from dffs.exports.table import Cell, ReportColumn, ReportTable
 from dffs.i18n import _
 from dffs.i18n.units import columns_wide
 
 A4 = 9
-NARROWEST, WIDEST, WIDEST_UPRIGHT = 7, 30, 20
+NARROWEST, WIDEST, WIDEST_PORTRAIT = 7, 30, 20
 """Column widths, in letters. Longer text wraps."""
 LINE_PT = 15
-UPRIGHT, SIDEWAYS = (88, 740), (132, 490)
+PORTRAIT, LANDSCAPE = (88, 740), (132, 490)
 """The letters across and the points down that a page holds at full size."""
 MOST_PAGE_BREAKS = 1023
 LONGEST_TEXT = 32_767
@@ -29,24 +29,24 @@ WRAPPING = 1.15
 """Text that wraps leaves the ends of its lines empty."""
 
 
-class Book:
+class PrintedWorkbook:
     """A workbook that shares its formats among its sheets."""
 
     def __init__(self, workbook: Workbook, footer: str) -> None:
-        self.workbook, self.footer = workbook, footer
+        self.xlsx, self.footer = workbook, footer
         self._formats: dict[tuple[object, ...], Format] = {}
-        self._sheets: list[Sheet] = []
+        self._sheets: list[PrintedSheet] = []
 
-    def sheet(self, name: str, *, upright: bool = False) -> "Sheet":
+    def sheet(self, name: str, *, portrait: bool = False) -> "PrintedSheet":
         """Add a sheet. One that is too wide is printed sideways, unless it must stay upright."""
         typable = name.replace("₂", "2")  # Formulas name sheets.
-        self._sheets.append(Sheet(self, typable, upright))
+        self._sheets.append(PrintedSheet(self, typable, portrait))
         return self._sheets[-1]
 
     def format(self, **properties: Any) -> Format:
         key = tuple(properties.items())
         if key not in self._formats:
-            self._formats[key] = self.workbook.add_format({"font_color": INK, "valign": "vcenter"} | properties)
+            self._formats[key] = self.xlsx.add_format({"font_color": INK, "valign": "vcenter"} | properties)
         return self._formats[key]
 
     def finish(self) -> None:
@@ -54,12 +54,12 @@ class Book:
             sheet.finish()
 
 
-class Sheet:
+class PrintedSheet:
     """Is written from the top down. Sizes and page breaks are set at the end, when the contents are known."""
 
-    def __init__(self, book: Book, name: str, upright: bool) -> None:
-        self._book, self._sheet = book, book.workbook.add_worksheet(name)
-        self._upright, self._widest = upright, WIDEST_UPRIGHT if upright else WIDEST
+    def __init__(self, workbook: PrintedWorkbook, name: str, portrait: bool) -> None:
+        self._workbook, self._sheet = workbook, workbook.xlsx.add_worksheet(name)
+        self._portrait, self._widest = portrait, WIDEST_PORTRAIT if portrait else WIDEST
         self._row = 0
         self._widths: dict[int, float] = defaultdict(lambda: NARROWEST)
         self._paragraphs: list[tuple[int, str, dict[str, Any]]] = []
@@ -70,7 +70,7 @@ class Sheet:
         self._sheet.set_margins(0.5, 0.5, 0.55, 0.7)
         self._sheet.hide_gridlines(2)
         self._sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-        self._sheet.set_footer(f"&L{book.footer}&C&A&R" + _("Page {page} of {pages}", page="&P", pages="&N"))
+        self._sheet.set_footer(f"&L{workbook.footer}&C&A&R" + _("Page {page} of {pages}", page="&P", pages="&N"))
 
     def title(self, text: str) -> None:
         self._paragraph(text, bold=True, font_size=15)
@@ -88,37 +88,37 @@ class Sheet:
         """Keep what follows, up to the next block, on one printed page if it fits on one."""
         self._blocks.append((self._row, new_page))
 
-    def only_table(self, table: Table, stressed: Collection[int] = ()) -> None:
+    def only_table(self, table: ReportTable, highlighted: Collection[int] = ()) -> None:
         """Write the sheet's one table, with filters, and a header that stays in view and repeats on each page."""
         header = self._row
-        self.table(table, stressed)
+        self.table(table, highlighted)
         self._sheet.freeze_panes(header + 1, 0)
         self._sheet.repeat_rows(header)
         self._sheet.autofilter(header, 0, self._row - 1, len(table.columns) - 1)
         self._heights_pt[header] += LINE_PT  # The filters' buttons sit under the titles.
 
-    def table(self, table: Table, stressed: Collection[int] = ()) -> None:
-        """Write a table. The rows with a `stressed` index are bold and tinted."""
+    def table(self, table: ReportTable, highlighted: Collection[int] = ()) -> None:
+        """Write a table. The rows with a `highlighted` index are bold and tinted."""
         columns = [column for column in table.columns if column.kind != "remark"]
         for index, (title, column) in enumerate(zip(table.header, columns, strict=False)):
             look = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "text_wrap": True, "valign": "top"}
-            self._write(index, title, self._book.format(**look, **_alignment(column)))
+            self._write(index, title, self._workbook.format(**look, **_alignment(column)))
             words = re.split("[ （]", title)
             needed = max(columns_wide(title) / 2 + 1, *map(columns_wide, words))
-            self._widths[index] = max(self._widths[index], min(needed + (1.5 if self._upright else 3), self._widest))
+            self._widths[index] = max(self._widths[index], min(needed + (1.5 if self._portrait else 3), self._widest))
         self._heights_pt[self._row] = 2 * LINE_PT + 4
         self._row += 1
         for number, (cells, texts) in enumerate(zip(table.rows, table.texts(), strict=True)):
             remark = "".join(texts[len(columns) :])
             for index, (column, cell, text) in enumerate(zip(columns, cells, texts, strict=False)):
-                self._write(index, cell, self._cell_format(column, cell, number in stressed, ruled=not remark))
+                self._write(index, cell, self._cell_format(column, cell, number in highlighted, ruled=not remark))
                 self._widths[index] = max(self._widths[index], min(columns_wide(text) + 2.5, self._widest))
                 self._make_room(self._row, text, self._widest - 2.5, LINE_PT)
             self._row += 1
             if remark:
                 self._paragraph(remark, indent=4, valign="top", **RULED)
 
-    def total(self, table: Table, label: str, summed: Collection[int]) -> None:
+    def total(self, table: ReportTable, label: str, summed: Collection[int]) -> None:
         """Add up some columns of the table just written, after a gap that keeps the row out of its filters."""
         self.gap()
         for index, column in enumerate(table.columns):
@@ -131,16 +131,16 @@ class Sheet:
     def finish(self) -> None:
         last = max(max(self._widths, default=0), 1)
         needed = sum(self._widths[index] for index in range(last + 1))
-        letters = max(needed, 0.9 * UPRIGHT[0])
+        letters = max(needed, 0.9 * PORTRAIT[0])
         for index in range(last + 1):
             self._sheet.set_column(index, index, self._widths[index] * letters / needed)
-        page_letters, page_pt = UPRIGHT
-        if letters > 1.15 * page_letters and not self._upright:
+        page_letters, page_pt = PORTRAIT
+        if letters > 1.15 * page_letters and not self._portrait:
             self._sheet.set_landscape()
-            page_letters, page_pt = SIDEWAYS
+            page_letters, page_pt = LANDSCAPE
         for row, text, look in self._paragraphs:
             size = look.get("font_size", 11) / 11
-            cell_format = self._book.format(**({"text_wrap": True, "align": "left"} | look))
+            cell_format = self._workbook.format(**({"text_wrap": True, "align": "left"} | look))
             self._sheet.merge_range(row, 0, row, last, "", cell_format)
             self._write(0, text, cell_format, row)
             self._heights_pt[row] = (LINE_PT + 4) * size
@@ -167,13 +167,13 @@ class Sheet:
         if (lines := sum(math.ceil(WRAPPING * wide / width) if wide > width else 1 for wide in widths)) > 1:
             self._heights_pt[row] = min(max(self._heights_pt[row], lines * line_pt + 4), 409)
 
-    def _cell_format(self, column: Column, cell: Cell, strong: bool, *, ruled: bool = True) -> Format:
+    def _cell_format(self, column: ReportColumn, cell: Cell, strong: bool, *, ruled: bool = True) -> Format:
         decimals = "." + "0" * column.digits if column.digits else ""
         patterns = {"text": "@", "number": f"#,##0{decimals}", "share": f"0{decimals}%", "time": _("d mmm hh:mm")}
         days_end = isinstance(cell, date) and not isinstance(cell, datetime)
         pattern = patterns.get(column.kind, 'yyyy-mm-dd "24:00"' if days_end else "yyyy-mm-dd hh:mm")
         look = _alignment(column) | (RULED if ruled else {}) | ({"bold": True, "bg_color": "#FFF3D6"} if strong else {})
-        return self._book.format(text_wrap=column.kind == "text", num_format=pattern, **look)
+        return self._workbook.format(text_wrap=column.kind == "text", num_format=pattern, **look)
 
     def _write(self, column: int, cell: Cell, look: Format, row: int | None = None) -> None:
         """Write a cell as the type that it is. A text never becomes a formula, a link or a number."""
@@ -190,5 +190,5 @@ class Sheet:
             self._sheet.write_string(row, column, cell[:LONGEST_TEXT], look)
 
 
-def _alignment(column: Column) -> dict[str, Any]:
+def _alignment(column: ReportColumn) -> dict[str, Any]:
     return {"align": "right" if column.kind in ("number", "share") else "left", "indent": 1}

@@ -11,8 +11,8 @@ from dffs.advice import (
     saving_sentences,
     trade_off_sentence,
 )
-from dffs.exports.table import Table
-from dffs.exports.tables import changes_table, figures_table
+from dffs.exports.comparisons import changes_table, figures_table
+from dffs.exports.table import ReportTable
 from dffs.faults import Fault, InputError
 from dffs.i18n import _, sentences
 from dffs.i18n.units import moment, number
@@ -22,7 +22,7 @@ from dffs.search import ALGORITHMS
 
 
 @dataclass(frozen=True)
-class Summary:
+class PlanSummary:
     """`warnings` say why the plan is not feasible. `changes` is set for a re-plan."""
 
     plan: CostedPlan
@@ -30,12 +30,12 @@ class Summary:
     subtitle: str
     warnings: list[str]
     verdicts: list[str]
-    figures: Table
-    changes: Table | None
+    figures: ReportTable
+    changes: ReportTable | None
     notes: list[str]
 
 
-def summarise(result: Result, plan_number: int) -> Summary:
+def summarise(result: Result, plan_number: int) -> PlanSummary:
     if not 1 <= plan_number <= len(result.plans):
         cause = _("This run has no plan {number}.", number=plan_number)
         raise InputError([Fault(cause, _("Choose a plan from 1 to {last}.", last=len(result.plans)))])
@@ -45,15 +45,15 @@ def summarise(result: Result, plan_number: int) -> Summary:
 
     if (origin := result.origin) is None:
         try:
-            rivals = {_("Rule of thumb"): (rival := greedy_baseline(problem))}
-            verdicts += saving_sentences(plant, plan, rival)
+            references = {_("Rule of thumb"): (reference := greedy_baseline(problem))}
+            verdicts += saving_sentences(plant, plan, reference)
             notes.append(describe_greedy_baseline())
         except InputError:  # It drives other legs than the result has kept.
-            rivals = {}
+            references = {}
             notes.append(_("The rule of thumb is left out, since it needs the routing server."))
     else:  # The rule of thumb would be free to undo the past, so a re-plan is set against the plan that it replaces.
-        rivals = {_("Earlier plan"): (rival := parent_plan(result))}
-        comparison = compare_plans(rival, plan)
+        references = {_("Earlier plan"): (reference := parent_plan(result))}
+        comparison = compare_plans(reference, plan)
         when = _("Re-planned at {time}.", time=moment(origin.now_h, plant.settings.plan_start))
         verdicts.append(sentences(when, comparison.summary(plant.settings.currency)))
         changes = changes_table(plant, comparison)
@@ -66,7 +66,7 @@ def summarise(result: Result, plan_number: int) -> Summary:
         _provenance(search),
     ]
     counts = {"orders": len(problem.orders), "jobs": len(plan.jobs), "plans": len(result.plans)}
-    return Summary(
+    return PlanSummary(
         plan=plan,
         title=" · ".join([name, *(marks(result).of(plan_number) if plan.feasible else [_("Not feasible")])]),
         subtitle=_(
@@ -75,7 +75,7 @@ def summarise(result: Result, plan_number: int) -> Summary:
         ),
         warnings=[str(finding) for finding in diagnose(result)],
         verdicts=verdicts,
-        figures=figures_table(plant, rivals | {name: plan}),
+        figures=figures_table(plant, references | {name: plan}),
         changes=changes,
         notes=notes,
     )

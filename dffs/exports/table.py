@@ -18,7 +18,7 @@ MOMENTS = ("moment", "time", "deadline")
 
 
 @dataclass(frozen=True)
-class Column:
+class ReportColumn:
     """A `share` is stored from 0 to 1 and shown as a percentage. A `remark` comes last, and is printed under its row.
 
     A `moment` is given in hours from the plan's start. So are a `time`, which is printed without its year, and a
@@ -40,27 +40,29 @@ class Column:
         return percent(cell, self.digits) if self.kind == "share" else number(cell, self.digits)
 
 
-def figures(label: str, unit: str = "", digits: int = 0) -> Column:
-    return Column(label, "number", unit, digits)
+def numeric(label: str, unit: str = "", digits: int = 0) -> ReportColumn:
+    return ReportColumn(label, "number", unit, digits)
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """`rows` hold unrounded values. An empty cell is None."""
 
     title: str
-    columns: tuple[Column, ...]
+    columns: tuple[ReportColumn, ...]
     rows: list[list[Cell]]
 
     @classmethod
-    def of(cls, plant: Plant, title: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]]) -> "Table":
+    def of(
+        cls, plant: Plant, title: str, columns: Sequence[ReportColumn], rows: Iterable[Sequence[Any]]
+    ) -> "ReportTable":
         """Make a table whose moments are clock times if the plan has a start, and else hours."""
         start = plant.settings.plan_start
         if start is None:
-            in_hours = (figures(c.label, _("h"), 2) if c.kind in MOMENTS else c for c in columns)
+            in_hours = (numeric(c.label, _("h"), 2) if c.kind in MOMENTS else c for c in columns)
             return cls(title, tuple(in_hours), [list(row) for row in rows])
 
-        def timed(column: Column, cell: Any) -> Cell:
+        def timed(column: ReportColumn, cell: Any) -> Cell:
             if cell is not None and column.kind in MOMENTS:
                 return due_date(cell, start) if column.kind == "deadline" else clock(cell, start)
             return cast("Cell", cell)
@@ -73,13 +75,15 @@ class Table:
 
     def texts(self) -> list[list[str]]:
         """Return the rows as they are read."""
-        return [list(map(Column.show, self.columns, row)) for row in self.rows]
+        return [list(map(ReportColumn.show, self.columns, row)) for row in self.rows]
 
-    def without_empty_columns(self) -> "Table":
+    def without_empty_columns(self) -> "ReportTable":
         kept = [n for n in range(len(self.columns)) if not self.rows or any(row[n] is not None for row in self.rows)]
-        return Table(self.title, tuple(self.columns[n] for n in kept), [[row[n] for n in kept] for row in self.rows])
+        return ReportTable(
+            self.title, tuple(self.columns[n] for n in kept), [[row[n] for n in kept] for row in self.rows]
+        )
 
-    def html(self, stressed: int | None = None) -> str:
+    def html(self, highlighted: int | None = None) -> str:
         """Return the table as it is printed. Each row, counted from 1, is a `tbody` with its remark."""
         kinds = [column.kind for column in self.columns if column.kind != "remark"]
 
@@ -91,7 +95,9 @@ class Table:
         for n, texts in enumerate(self.texts(), start=1):
             remark = escape("".join(texts[len(kinds) :]))
             under = remark and f'<tr><td></td><td class="remark" colspan="{len(kinds) - 1}">{remark}</td></tr>'
-            parts.append(f'<tbody class="{"stressed" if n == stressed else ""}">{line("td", texts)}{under}</tbody>')
+            parts.append(
+                f'<tbody class="{"highlighted" if n == highlighted else ""}">{line("td", texts)}{under}</tbody>'
+            )
         return f"<table>{''.join(parts)}</table>"
 
     def styled(self) -> "Styler":

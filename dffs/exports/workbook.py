@@ -6,11 +6,11 @@ from collections import defaultdict
 from xlsxwriter import Workbook
 
 from dffs.charts.extent import hidden_machines_note, shown_machines
-from dffs.exports import floor, road, tables
+from dffs.exports import comparisons, deliveries, production
 from dffs.exports.drivers import DriverSheets
-from dffs.exports.sheets import ALERT, MUTED, Book, Sheet
-from dffs.exports.summary import Summary, co2_method, late_method, summarise
-from dffs.exports.table import Table
+from dffs.exports.sheets import ALERT, MUTED, PrintedSheet, PrintedWorkbook
+from dffs.exports.summary import PlanSummary, co2_method, late_method, summarise
+from dffs.exports.table import ReportTable
 from dffs.i18n import _
 from dffs.i18n.names import machine_label, turn_label
 from dffs.i18n.units import cubic_metres, factory_name, hours, kg, km, moment, percent
@@ -23,28 +23,28 @@ def plan_workbook(result: Result, plan_number: int) -> bytes:
     summary = summarise(result, plan_number)
     problem, plan = result.problem, summary.plan
     data = io.BytesIO()
-    with Workbook(data, {"in_memory": True}) as workbook:
-        workbook.set_properties({"title": summary.title})
-        book = Book(workbook, footer=summary.title)
-        _summary_sheet(book.sheet(_("Summary")), summary)
-        _list_sheet(book, floor.loads_table(problem.plant, plan))
+    with Workbook(data, {"in_memory": True}) as xlsx:
+        xlsx.set_properties({"title": summary.title})
+        workbook = PrintedWorkbook(xlsx, footer=summary.title)
+        _summary_sheet(workbook.sheet(_("Summary")), summary)
+        _list_sheet(workbook, production.loads_table(problem.plant, plan))
         if summary.changes:
-            _list_sheet(book, summary.changes)
-        _work_sheet(book.sheet(_("Work lists")), problem, plan)
-        _list_sheet(book, road.trucks_table(problem, plan))
-        _truck_sheets(book.sheet(_("Truck sheets"), upright=True), problem, plan)
+            _list_sheet(workbook, summary.changes)
+        _work_sheet(workbook.sheet(_("Work lists")), problem, plan)
+        _list_sheet(workbook, deliveries.trucks_table(problem, plan))
+        _truck_sheets(workbook.sheet(_("Truck sheets"), portrait=True), problem, plan)
         late = {index for index, order in enumerate(problem.orders) if order.id in plan.late_h}
-        _list_sheet(book, road.orders_table(problem, plan), late)
+        _list_sheet(workbook, deliveries.orders_table(problem, plan), late)
         if late:
-            _list_sheet(book, road.late_table(problem, plan, result.origin), note=late_method())
-        shares = road.co2_table(problem, plan)
-        _list_sheet(book, shares, note=co2_method()).total(shares, _("Total"), summed=range(3, len(shares.columns)))
-        _list_sheet(book, tables.front_table(result), {plan_number - 1})
-        book.finish()
+            _list_sheet(workbook, deliveries.late_table(problem, plan, result.origin), note=late_method())
+        shares = deliveries.co2_table(problem, plan)
+        _list_sheet(workbook, shares, note=co2_method()).total(shares, _("Total"), summed=range(3, len(shares.columns)))
+        _list_sheet(workbook, comparisons.front_table(result), {plan_number - 1})
+        workbook.finish()
     return data.getvalue()
 
 
-def _summary_sheet(sheet: Sheet, summary: Summary) -> None:
+def _summary_sheet(sheet: PrintedSheet, summary: PlanSummary) -> None:
     sheet.title(summary.title)
     sheet.text(summary.subtitle, MUTED)
     for warning in summary.warnings:
@@ -52,37 +52,39 @@ def _summary_sheet(sheet: Sheet, summary: Summary) -> None:
     for verdict in summary.verdicts:
         sheet.text(verdict)
     sheet.gap()
-    sheet.table(summary.figures, stressed=(0, 5))
+    sheet.table(summary.figures, highlighted=(0, 5))
     sheet.gap()
     for note in summary.notes:
         sheet.text(note, MUTED)
 
 
-def _list_sheet(book: Book, table: Table, stressed: set[int] | None = None, note: str = "") -> Sheet:
-    sheet = book.sheet(table.title)
+def _list_sheet(
+    workbook: PrintedWorkbook, table: ReportTable, highlighted: set[int] | None = None, note: str = ""
+) -> PrintedSheet:
+    sheet = workbook.sheet(table.title)
     sheet.title(table.title)
     if note:
         sheet.text(note, MUTED)
-    sheet.only_table(table, stressed or ())
+    sheet.only_table(table, highlighted or ())
     return sheet
 
 
-def _work_sheet(sheet: Sheet, problem: Problem, plan: CostedPlan) -> None:
+def _work_sheet(sheet: PrintedSheet, problem: Problem, plan: CostedPlan) -> None:
     """Give every machine its list, and every factory its own pages."""
-    plant, work, rows = problem.plant, floor.work_table(problem, plan), defaultdict(list)
+    plant, work, rows = problem.plant, production.work_table(problem, plan), defaultdict(list)
     for row in work.rows:
         rows[row[0], row[1]].append(row[2:])
     busy = machine_queues(plant, plan.jobs)
     for factory in plant.factories:
         home, machines = factory_name(plant, factory.id), shown_machines(plant, factory.id, busy)
-        for place, (stage, machine) in enumerate(machines):
+        for index, (stage, machine) in enumerate(machines):
             name = machine_label(plant, factory.id, stage, machine.number)
-            sheet.begin_block(new_page=not place)
+            sheet.begin_block(new_page=not index)
             sheet.heading(f"{home} · {name}")
-            if facts := floor.machine_facts(plant, factory, stage, machine):
+            if facts := production.machine_facts(plant, factory, stage, machine):
                 sheet.text(facts, MUTED)
             if rows[home, name]:
-                sheet.table(Table(name, work.columns[2:], rows[home, name]))
+                sheet.table(ReportTable(name, work.columns[2:], rows[home, name]))
             else:
                 sheet.text(_("No work"), MUTED)
             sheet.gap()
@@ -90,7 +92,7 @@ def _work_sheet(sheet: Sheet, problem: Problem, plan: CostedPlan) -> None:
             sheet.text(hidden, MUTED)
 
 
-def _truck_sheets(sheet: Sheet, problem: Problem, plan: CostedPlan) -> None:
+def _truck_sheets(sheet: PrintedSheet, problem: Problem, plan: CostedPlan) -> None:
     """Give every truck a page, for its driver to take along."""
     sheets, shared = DriverSheets(problem, plan), turns(plan)
     for index, (truck, trip) in enumerate(zip(plan.trucks, plan.trips, strict=True), start=1):
@@ -116,11 +118,11 @@ def _truck_sheets(sheet: Sheet, problem: Problem, plan: CostedPlan) -> None:
 
 def _other_trips(plant: Plant, plan: CostedPlan, turn: Turn) -> str:
     """Name a trip's vehicle, and the trips that it makes just before and after."""
-    start, said = plant.settings.plan_start, [turn_label(turn)]
+    start, parts = plant.settings.plan_start, [turn_label(turn)]
     if turn.previous:
         back = moment(plan.trips[turn.previous - 1].end_h, start)
-        said.append(_("back from its trip as truck {number} at {time}", number=turn.previous, time=back))
+        parts.append(_("back from its trip as truck {number} at {time}", number=turn.previous, time=back))
     for number in turn.trips[turn.position + 1 : turn.position + 2]:
         again = moment(plan.trips[number - 1].start_h, start)
-        said.append(_("goes out again as truck {number} at {time}", number=number, time=again))
-    return " · ".join(said)
+        parts.append(_("goes out again as truck {number} at {time}", number=number, time=again))
+    return " · ".join(parts)

@@ -5,21 +5,17 @@ from os import PathLike
 from pathlib import Path
 
 import msgspec
-from msgspec import Struct
 
 from dffs.faults import Fault, InputError
 from dffs.files.atomic import write_atomically
 from dffs.files.limits import check_figures, check_inputs, check_origin
+from dffs.files.stored import StoredFile, format_of
 from dffs.i18n import _
 from dffs.model import CostedPlan, CostParts, Excess, Origin, Plan, Problem, Result, Search, check_rules, cost_plan
 from dffs.model.frozen import earlier_problem
 from dffs.roads import with_kept_legs
 
 FORMAT = 2
-
-
-class _FormatHeader(Struct):
-    format: int
 
 
 class _StoredPlan(Plan, frozen=True):
@@ -31,7 +27,7 @@ class _StoredPlan(Plan, frozen=True):
     excesses: tuple[Excess, ...]
 
 
-class _StoredResult(_FormatHeader):
+class _StoredResult(StoredFile):
     search: Search
     problem: Problem
     origin: Origin | None
@@ -48,7 +44,7 @@ def decode_result(data: bytes, name: str = "") -> Result:
     """Read a result file's bytes, or raise InputError naming the file."""
     try:
         data = _as_utf8(data)
-        found = msgspec.json.decode(data, type=_FormatHeader).format
+        found = format_of(data)
         if found <= FORMAT:
             return _restored(msgspec.json.decode(data, type=_StoredResult))
     # Well-formed JSON may still name a factory or a stage that its own problem lacks.

@@ -9,7 +9,7 @@ from typing import Any
 
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
-from dffs.study.trial import perform
+from dffs.study.trial import run_trial
 from dffs.study.workers import Workers
 
 CONNECT_S = 5
@@ -34,7 +34,7 @@ def cluster(address: str) -> Iterator[Workers]:
             raise InputError([Fault(cause, _("Start one with “dask worker”, then run the same command to go on."))])
 
     try:
-        yield Workers(lambda trial: executor.submit(perform, trial), check)
+        yield Workers(lambda trial: executor.submit(run_trial, trial), check)
     except InputError:
         raise
     except (Exception, CancelledError) as error:  # A worker's own error arrives as it was raised there.

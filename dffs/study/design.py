@@ -63,7 +63,7 @@ class Design(Struct, frozen=True):
         """The contender that the others are tested against: the paper's baseline, or else the first."""
         return next((c for c in self.contenders if c.name == BASELINE), self.contenders[0])
 
-    def pacesetter(self, contender: Contender) -> Contender | None:
+    def time_reference(self, contender: Contender) -> Contender | None:
         """Return the contender whose time this one gets as its budget, if it cannot share theirs.
 
         An evaluation is a whole plan for the paper's algorithms but a small move for hybrid, so beside them hybrid

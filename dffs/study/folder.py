@@ -8,10 +8,10 @@ from pathlib import Path
 
 import msgspec
 from filelock import FileLock, Timeout
-from msgspec import Struct
 
 from dffs.faults import Fault, InputError
 from dffs.files.atomic import write_atomically
+from dffs.files.stored import StoredFile, format_of
 from dffs.i18n import _
 from dffs.study.design import Case, Contender, Design, digest
 from dffs.study.trial import Outcome
@@ -20,15 +20,11 @@ FORMAT = 2
 DESIGN_FILE = "study.json"
 
 
-class _Header(Struct):
-    format: int
-
-
-class _StoredDesign(_Header):
+class _StoredDesign(StoredFile):
     design: Design
 
 
-class _StoredRun(_Header):
+class _StoredRun(StoredFile):
     case: str
     contender: str
     seed: int
@@ -96,7 +92,7 @@ def read_design(folder: Path) -> Design:
     path = folder / DESIGN_FILE
     try:
         data = path.read_bytes()
-        if msgspec.json.decode(data, type=_Header).format > FORMAT:
+        if format_of(data) > FORMAT:
             raise InputError([Fault(_("A newer dffs saved this study."), _("Upgrade dffs to open it."), str(path))])
         return msgspec.json.decode(data, type=_StoredDesign).design
     except InputError:
@@ -133,6 +129,6 @@ def _with_runs(folder: Path, design: Design) -> Study:
 
 def _run_file(folder: Path, design: Design, case: Case, contender: Contender, seed: int) -> Path:
     """A run is filed under all that decides its outcome, so no other design can ever take it for its own."""
-    budget = design.evaluations, design.time_limit_s, design.pacesetter(contender)
+    budget = design.evaluations, design.time_limit_s, design.time_reference(contender)
     key = digest((case.fingerprint, contender, budget, design.version))
     return folder / "runs" / f"{contender.algorithm}-{key}-{seed}.json"

@@ -7,10 +7,10 @@ import pandas as pd
 from dffs.files.writing import FORMULA_STARTS
 from dffs.i18n import _, ngettext, sentences, units
 from dffs.study.design import Design, title_of
-from dffs.study.statistics import BETTER, FEWEST_RUNS_TO_TELL, Tables
+from dffs.study.statistics import BETTER, FEWEST_RUNS_TO_TELL, StudyTables
 
 
-def table_files(tables: Tables) -> dict[str, bytes]:
+def table_files(tables: StudyTables) -> dict[str, bytes]:
     """Return each table as CSV for Excel. A case's name is the only text from a user, and cannot become a formula."""
     files = {}
     for name, table in vars(tables).items():
@@ -28,20 +28,20 @@ def describe(design: Design) -> str:
         if design.evaluations
         else _("Each run had {seconds:g} s on one core.", seconds=design.time_limit_s)
     )
-    paced = (
-        _("{name} had as long as {other} took.", name=title_of(contender.name), other=title_of(pacesetter.name))
+    equal_time = (
+        _("{name} had as long as {other} took.", name=title_of(contender.name), other=title_of(time_reference.name))
         for contender in design.contenders
-        if (pacesetter := design.pacesetter(contender))
+        if (time_reference := design.time_reference(contender))
     )
     return sentences(
         ngettext("{n:,} order book.", "{n:,} order books.", cases),
         ngettext("{n:,} run of each algorithm on each.", "{n:,} runs of each algorithm on each.", runs),
         budget,
-        *paced,
+        *equal_time,
     )
 
 
-def verdict(design: Design, tables: Tables) -> str:
+def verdict(design: Design, tables: StudyTables) -> str:
     """Name the contender with the best fronts, and say whether its lead is more than luck."""
     summary = tables.summary
     if not summary["feasible_share"].any():
@@ -65,7 +65,7 @@ def verdict(design: Design, tables: Tables) -> str:
     return sentences(lead, _("On most order books, its lead over every other is too steady to be luck."))
 
 
-def overview(design: Design, tables: Tables) -> dict[str, list[str]]:
+def overview(design: Design, tables: StudyTables) -> dict[str, list[str]]:
     """Return the summary as columns of text, the best contender first."""
     summary = tables.summary.sort_values("hv_normalised_mean", ascending=False, kind="stable")
 

@@ -25,20 +25,20 @@ def run_study(
     """Run what the folder lacks, storing each run as it ends. `on_progress` gets the number of finished runs."""
     with claim(folder, design) as study:
         on_progress(len(study.outcomes))
-        for paced in False, True:  # A run at equal time has to wait for the runs that set its time.
-            contenders = [c for c in design.contenders if (design.pacesetter(c) is not None) == paced]
+        for equal_time in False, True:  # A run at equal time has to wait for the runs that set its time.
+            contenders = [c for c in design.contenders if (design.time_reference(c) is not None) == equal_time]
             trials = [
                 _trial(study, case, contender, seed)
                 for seed, case, contender in product(design.seeds, design.cases, contenders)
                 if (case.name, contender.name, seed) not in study.outcomes
             ]
-            out = {workers.submit(trial): trial for trial in trials}
-            while out:
+            pending = {workers.submit(trial): trial for trial in trials}
+            while pending:
                 if stop and stop.is_set():
                     return study
-                done = wait(out, POLL_S, FIRST_COMPLETED).done
+                done = wait(pending, POLL_S, FIRST_COMPLETED).done
                 for future in done:
-                    trial = out.pop(future)
+                    trial = pending.pop(future)
                     if outcome := future.result():
                         study.add(trial.case, trial.contender, trial.seed, outcome)
                         on_progress(len(study.outcomes))
@@ -49,7 +49,7 @@ def run_study(
 
 def _trial(study: Study, case: Case, contender: Contender, seed: int) -> Trial:
     design = study.design
-    if pacesetter := design.pacesetter(contender):
-        seconds = fmean(study.outcomes[case.name, pacesetter.name, other].seconds for other in design.seeds)
+    if time_reference := design.time_reference(contender):
+        seconds = fmean(study.outcomes[case.name, time_reference.name, other].seconds for other in design.seeds)
         return Trial(case, contender, seed, None, max(seconds, 0.01), design.version)
     return Trial(case, contender, seed, design.evaluations, design.time_limit_s, design.version)

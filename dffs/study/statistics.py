@@ -25,7 +25,7 @@ PAIR = ["case", "algorithm"]
 
 
 @dataclass(frozen=True)
-class Tables:
+class StudyTables:
     """Each field is written as a CSV file of its name. The columns are described in docs/study.md."""
 
     summary: pd.DataFrame
@@ -38,7 +38,7 @@ class Tables:
     fronts: pd.DataFrame
 
 
-class Scale:
+class HypervolumeScale:
     """Measures one case's fronts between the best and worst figures of all its runs."""
 
     def __init__(self, points: Sequence[Point]) -> None:
@@ -54,15 +54,18 @@ class Scale:
         return moocore.hypervolume(scaled, ref=[MARGIN, MARGIN]) / MARGIN**2
 
 
-def tabulate(study: Study) -> Tables:
+def tabulate(study: Study) -> StudyTables:
     """Work out a finished study's tables."""
     design = study.design
     keys = [
-        (case.name, rival.name, seed) for case in design.cases for rival in design.contenders for seed in design.seeds
+        (case.name, contender.name, seed)
+        for case in design.cases
+        for contender in design.contenders
+        for seed in design.seeds
     ]
     points = [(*key, *point) for key in keys for point in study.outcomes[key].front]
     fronts = pd.DataFrame(points, columns=[*PAIR, "seed", "cost", "co2_kg"]).astype({"cost": float, "co2_kg": float})
-    scales = {case.name: Scale([row[3:] for row in points if row[0] == case.name]) for case in design.cases}
+    scales = {case.name: HypervolumeScale([row[3:] for row in points if row[0] == case.name]) for case in design.cases}
 
     runs = _runs(study, keys, scales)
     tests = _wilcoxon(runs)
@@ -70,7 +73,7 @@ def tabulate(study: Study) -> Tables:
     means = _means(runs, fronts)
     savings = _savings(means)
     summary = _summary(hypervolume, means, savings[savings["against"] == design.baseline.name], runs)
-    return Tables(summary, hypervolume, tests, means, savings, _convergence(study, keys, scales), runs, fronts)
+    return StudyTables(summary, hypervolume, tests, means, savings, _convergence(study, keys, scales), runs, fronts)
 
 
 def signed_rank(these: Sequence[float], those: Sequence[float]) -> tuple[float, str]:
@@ -86,7 +89,7 @@ def signed_rank(these: Sequence[float], those: Sequence[float]) -> tuple[float, 
     return p_value, BETTER if gains > count * (count + 1) / 4 else WORSE
 
 
-def _runs(study: Study, keys: list[tuple[str, str, int]], scales: dict[str, Scale]) -> pd.DataFrame:
+def _runs(study: Study, keys: list[tuple[str, str, int]], scales: dict[str, HypervolumeScale]) -> pd.DataFrame:
     rows = []
     for case, algorithm, seed in keys:
         outcome = study.outcomes[case, algorithm, seed]
@@ -171,7 +174,7 @@ def _summary(
     return table.reset_index()
 
 
-def _convergence(study: Study, keys: list[tuple[str, str, int]], scales: dict[str, Scale]) -> pd.DataFrame:
+def _convergence(study: Study, keys: list[tuple[str, str, int]], scales: dict[str, HypervolumeScale]) -> pd.DataFrame:
     """Read each run's latest front at fixed shares of its budget, and average over the seeds."""
     rows = []
     for case, algorithm, seed in keys:

@@ -35,7 +35,7 @@ class Outcome(Struct, frozen=True):
     history: tuple[tuple[float, tuple[Point, ...]], ...]
 
 
-def perform(trial: Trial, stop: StopRule | None = None) -> Outcome | None:
+def run_trial(trial: Trial, stop: StopRule | None = None) -> Outcome | None:
     """Carry out a trial on one thread. A run that was stopped has no outcome."""
     if trial.version != __version__:
         cause = _("A worker has dffs {theirs}, but this is {ours}.", theirs=__version__, ours=trial.version)

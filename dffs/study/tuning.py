@@ -10,16 +10,16 @@ from typing import Literal
 from scipy.special import stdtr
 
 from dffs.model import Point
-from dffs.study.statistics import SIGNIFICANCE, Scale
+from dffs.study.statistics import SIGNIFICANCE, HypervolumeScale
 
-Verdict = Literal["best", "noise", "worse", "unknown", "infeasible"]
+Significance = Literal["best", "noise", "worse", "unknown", "infeasible"]
 """How a run's settings compare with the best ones. It is `unknown` until some settings were run with two seeds."""
 
 SCORE_DIGITS = 3
 
 
 @dataclass(frozen=True)
-class Attempt:
+class TuningRun:
     """`settings` is everything that was chosen, but the seed. The front is empty if no plan was feasible."""
 
     settings: Hashable
@@ -28,31 +28,31 @@ class Attempt:
 
 
 @dataclass(frozen=True)
-class Judgement:
+class RunScore:
     """`score` is the front's normalised hypervolume, on the scale of all the runs that were judged together."""
 
     score: float
-    verdict: Verdict
+    verdict: Significance
 
 
-def judge(attempts: Sequence[Attempt]) -> list[Judgement]:
+def score_runs(tuning_runs: Sequence[TuningRun]) -> list[RunScore]:
     """Score each run, and test its settings against those with the highest mean score."""
-    scale = Scale([point for attempt in attempts for point in attempt.front])
-    scores = [scale.hypervolume(attempt.front) for attempt in attempts]
+    scale = HypervolumeScale([point for run in tuning_runs for point in run.front])
+    scores = [scale.hypervolume(run.front) for run in tuning_runs]
     repeats: dict[Hashable, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for attempt, score in zip(attempts, scores, strict=True):
-        repeats[attempt.settings][attempt.seed].append(score)
+    for run, score in zip(tuning_runs, scores, strict=True):
+        repeats[run.settings][run.seed].append(score)
     # Runs with one seed agree far better than seeds do, so together they count once.
     samples = {settings: list(map(fmean, by_seed.values())) for settings, by_seed in repeats.items()}
     best = max(samples.values(), key=fmean)
     verdicts = {settings: _verdict(sample, best, list(samples.values())) for settings, sample in samples.items()}
     return [
-        Judgement(score, verdicts[attempt.settings] if attempt.front else "infeasible")
-        for attempt, score in zip(attempts, scores, strict=True)
+        RunScore(score, verdicts[run.settings] if run.front else "infeasible")
+        for run, score in zip(tuning_runs, scores, strict=True)
     ]
 
 
-def _verdict(sample: list[float], best: list[float], everything: list[list[float]]) -> Verdict:
+def _verdict(sample: list[float], best: list[float], everything: list[list[float]]) -> Significance:
     """Student's t-test. If both settings have one seed, the spread between seeds is taken from the other settings."""
     if sample is best:
         return "best"

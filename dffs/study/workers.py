@@ -14,7 +14,7 @@ from multiprocessing.connection import Connection
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.search import prepare
-from dffs.study.trial import Outcome, Trial, perform
+from dffs.study.trial import Outcome, Trial, run_trial
 
 MOST_WINDOWS_PROCESSES = 61
 """Windows cannot wait on more at once, so Python refuses a larger pool."""
@@ -31,11 +31,11 @@ class Workers:
 @contextmanager
 def threads(count: int) -> Iterator[Workers]:
     """Work inside this process, as a server must: a new process would run its script again."""
-    leaving, pool = threading.Event(), ThreadPoolExecutor(count, thread_name_prefix="dffs-study")
+    stop, pool = threading.Event(), ThreadPoolExecutor(count, thread_name_prefix="dffs-study")
     try:
-        yield Workers(lambda trial: pool.submit(perform, trial, leaving))
+        yield Workers(lambda trial: pool.submit(run_trial, trial, stop))
     finally:
-        leaving.set()
+        stop.set()
         pool.shutdown(cancel_futures=True)
 
 
@@ -45,12 +45,12 @@ def processes(count: int) -> Iterator[Workers]:
     if sys.platform == "win32":
         count = min(count, MOST_WINDOWS_PROCESSES)
     context = multiprocessing.get_context("spawn")
-    lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(count, context, _serve_while, (lifeline,))
+    parent_pipe, parent_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(count, context, _exit_with_parent, (parent_pipe,))
 
     def submit(trial: Trial) -> Future[Outcome | None]:
         prepare(trial.contender.algorithm)  # Compiled once here, the kernels are only loaded there.
-        return pool.submit(perform, trial)
+        return pool.submit(run_trial, trial)
 
     try:
         yield Workers(submit)
@@ -58,15 +58,15 @@ def processes(count: int) -> Iterator[Workers]:
         cause = _("A worker process died, perhaps for lack of memory.")
         raise InputError([Fault(cause, _("Run the same command with fewer --workers to go on."))]) from error
     finally:
-        held.close()
+        parent_end.close()
         pool.shutdown()
-        lifeline.close()
+        parent_pipe.close()
 
 
-def _serve_while(lifeline: Connection) -> None:
+def _exit_with_parent(parent_pipe: Connection) -> None:
     def watch() -> None:
         with suppress(EOFError, OSError):
-            lifeline.recv()
+            parent_pipe.recv()
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to handle.

@@ -14,14 +14,14 @@ from dffs.model.dates import on_same_dates
 from dffs.ui import state
 from dffs.ui.inputs.intake import amend_plant
 from dffs.ui.optimising.options import adopt_options
-from dffs.workspace.jobs import Job, find_job
+from dffs.workspace.jobs import SearchJob, find_job
 from dffs.workspace.store import run_store
 
 _OPEN = "dffs.open"
 
 
 @dataclass(frozen=True)
-class Chosen:
+class ChosenPlan:
     """A plan of a run. Plans count from 1."""
 
     run_id: str
@@ -38,7 +38,7 @@ class Chosen:
         return self.result.problem
 
 
-def chosen() -> Chosen | None:
+def chosen() -> ChosenPlan | None:
     return st.session_state.get(_OPEN)
 
 
@@ -47,17 +47,17 @@ def open_run(run_id: str, number: int = 0, result: Result | None = None) -> None
     card = run_store().card(run_id)
     result = result or run_store().result(run_id)
     usable = [n for n in (number, card.plan_number) if 1 <= n <= len(result.plans)]
-    _show(Chosen(run_id, card.name, result, usable[0] if usable else marks(result).suggested))
+    _show(ChosenPlan(run_id, card.name, result, usable[0] if usable else marks(result).suggested))
     if not state.orders():
         adopt_inputs(result, card.name)
 
 
 def choose(number: int) -> None:
     """Choose a plan of the open run for every page, and note the choice with the saved run."""
-    if (now := chosen()) and number != now.number and 1 <= number <= len(now.result.plans):
-        _show(replace(now, number=number))
+    if (opened := chosen()) and number != opened.number and 1 <= number <= len(opened.result.plans):
+        _show(replace(opened, number=number))
         with suppress(InputError):  # An unreadable card is reported on the page of saved runs.
-            run_store().update(now.run_id, plan_number=number)
+            run_store().update(opened.run_id, plan_number=number)
 
 
 def set_carbon_price(price: float) -> None:
@@ -69,22 +69,24 @@ def set_carbon_price(price: float) -> None:
     def priced(plant: Plant) -> Plant:
         return structs.replace(plant, settings=structs.replace(plant.settings, carbon_price=price))
 
-    if now := chosen():
-        result = structs.replace(now.result, problem=structs.replace(now.problem, plant=priced(now.problem.plant)))
-        run_store().save_result(now.run_id, result, run_store().card(now.run_id).status)
-        _show(replace(now, result=result))
+    if opened := chosen():
+        result = structs.replace(
+            opened.result, problem=structs.replace(opened.problem, plant=priced(opened.problem.plant))
+        )
+        run_store().save_result(opened.run_id, result, run_store().card(opened.run_id).status)
+        _show(replace(opened, result=result))
     amend_plant(priced)
 
 
 def close_run() -> None:
     st.session_state.pop(_OPEN, None)
-    state.set_address(run="", plan="")
+    state.set_url(run="", plan="")
 
 
 def rename(run_id: str, name: str) -> None:
     run_store().update(run_id, name=name)
-    if (now := chosen()) and now.run_id == run_id:
-        _show(replace(now, name=name))
+    if (opened := chosen()) and opened.run_id == run_id:
+        _show(replace(opened, name=name))
 
 
 def adopt_inputs(result: Result, name: str) -> None:
@@ -94,13 +96,13 @@ def adopt_inputs(result: Result, name: str) -> None:
     adopt_options(result.search)
 
 
-def job() -> Job | None:
+def job() -> SearchJob | None:
     """Return the search that this tab is waiting for."""
-    return find_job(state.address("job"))
+    return find_job(state.url_value("job"))
 
 
-def follow(followed: Job) -> None:
-    state.set_address(job=followed.id)
+def follow(followed: SearchJob) -> None:
+    state.set_url(job=followed.id)
 
 
 def stop_job() -> None:
@@ -108,7 +110,7 @@ def stop_job() -> None:
     if followed := job():
         followed.stop.set()
         if followed.stage in ("queued", "compiling"):
-            state.set_address(job="")
+            state.set_url(job="")
 
 
 def catch_up() -> bool:
@@ -117,14 +119,14 @@ def catch_up() -> bool:
         return _collect_job() or _reopen()
     except InputError as error:
         state.warn(*error.faults)
-        state.set_address(job="")
+        state.set_url(job="")
         if not chosen():
             close_run()
         return False
 
 
 def _collect_job() -> bool:
-    run_id, followed = state.address("job"), job()
+    run_id, followed = state.url_value("job"), job()
     if not run_id or (followed and followed.stage != "ended"):
         return False
     if followed:
@@ -135,26 +137,29 @@ def _collect_job() -> bool:
         _follow_replanned_orders()
     elif not followed:
         state.warn(Fault(_("The run ended before it had found a plan."), _("Start it again.")))
-    state.set_address(job="")
+    state.set_url(job="")
     return arrived and followed is not None
 
 
 def _reopen() -> bool:
-    if state.address("run") and not chosen():
-        number = state.address("plan")
-        open_run(state.address("run"), int(number) if number.isdecimal() and len(number) < 9 else 0)
+    if state.url_value("run") and not chosen():
+        number = state.url_value("plan")
+        open_run(state.url_value("run"), int(number) if number.isdecimal() and len(number) < 9 else 0)
     return False
 
 
 def _follow_replanned_orders() -> None:
     """After a re-plan the tab's order book is the new one, unless the planner has since loaded another."""
-    if (now := chosen()) and (origin := now.result.origin):
-        own, runs = state.plant().settings.plan_start, now.problem.plant.settings.plan_start
+    if (opened := chosen()) and (origin := opened.result.origin):
+        tab_start, run_start = state.plant().settings.plan_start, opened.problem.plant.settings.plan_start
         delivered = {order.id for order in origin.delivered}
-        if tuple(o for o in on_same_dates(state.orders(), own, runs) if o.id not in delivered) == origin.orders:
-            state.set_orders(on_same_dates(now.problem.orders, runs, own))
+        if (
+            tuple(o for o in on_same_dates(state.orders(), tab_start, run_start) if o.id not in delivered)
+            == origin.orders
+        ):
+            state.set_orders(on_same_dates(opened.problem.orders, run_start, tab_start))
 
 
-def _show(new: Chosen) -> None:
+def _show(new: ChosenPlan) -> None:
     st.session_state[_OPEN] = new
-    state.set_address(run=new.run_id, plan=str(new.number))
+    state.set_url(run=new.run_id, plan=str(new.number))

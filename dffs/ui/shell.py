@@ -50,7 +50,7 @@ def _draw() -> None:
     st.set_page_config(page_title=f"{page.title} · dffs")
     _style()
     _start_once()
-    state.set_address()
+    state.set_url()
     # The page's own elements keep their places, and so their state, however much is drawn above them.
     top, notices = st.container(key="top"), st.container()
     with notices, guarded():
@@ -95,7 +95,7 @@ def _sidebar(page: str) -> None:
         format_func=LANGUAGES.__getitem__,
         required=True,
         label_visibility="collapsed",
-        **state.bound("language", state.language(), lambda language: state.set_address(lang=language)),
+        **state.bind("language", state.language(), lambda language: state.set_url(lang=language)),
     )
     with st.container(key="unseen"):
         st.html(f"<script>{REDRAW_SCRIPT.read_text(encoding='utf-8')}</script>", unsafe_allow_javascript=True)

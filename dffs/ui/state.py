@@ -20,12 +20,12 @@ from dffs.workspace.typed import TypedBook
 
 Value = TypeVar("Value")
 
-ADDRESS_KEYS = ("draft", "run", "plan", "job", "lang")
+URL_KEYS = ("draft", "run", "plan", "job", "lang")
 
 
 @dataclass
 class _Session:
-    address: dict[str, str]
+    url: dict[str, str]
     draft: Draft = field(default_factory=Draft)
     warnings: list[Fault] = field(default_factory=list)
     views: dict[str, Any] = field(default_factory=dict)
@@ -34,8 +34,8 @@ class _Session:
 
 def _session() -> _Session:
     if "dffs.session" not in st.session_state:
-        address = {key: st.query_params[key] for key in ADDRESS_KEYS if key in st.query_params}
-        st.session_state["dffs.session"] = _Session(address)
+        url = {key: st.query_params[key] for key in URL_KEYS if key in st.query_params}
+        st.session_state["dffs.session"] = _Session(url)
         set_language(language())
         _restore_draft()
     return st.session_state["dffs.session"]
@@ -44,10 +44,10 @@ def _session() -> _Session:
 def _restore_draft() -> None:
     session = _session()
     try:
-        found = drafts.load_draft(address("draft"))
-        if address("draft") and not found:
+        found = drafts.load_draft(url_value("draft"))
+        if url_value("draft") and not found:
             warn(Fault(_("The orders of this link are no longer kept."), _("Upload them again, or open a saved run.")))
-            set_address(draft="")
+            set_url(draft="")
         session.draft = found or Draft()
         if session.draft.plant is None:
             session.draft = replace(session.draft, plant=drafts.kept_plant())
@@ -55,24 +55,24 @@ def _restore_draft() -> None:
         warn(*error.faults)
 
 
-def address(key: str) -> str:
+def url_value(key: str) -> str:
     """Return one of the values that the page's address carries, or an empty text."""
-    return _session().address.get(key, "")
+    return _session().url.get(key, "")
 
 
-def set_address(**values: str) -> None:
+def set_url(**values: str) -> None:
     """Change values of the address. Called with none, it restores those that a change of page has cleared."""
     session = _session()
-    session.address = {key: value for key, value in (session.address | values).items() if value}
-    others = {key: value for key, value in st.query_params.items() if key not in ADDRESS_KEYS}
-    if st.query_params.to_dict() != session.address | others:
-        st.query_params.from_dict(session.address | others)
+    session.url = {key: value for key, value in (session.url | values).items() if value}
+    others = {key: value for key, value in st.query_params.items() if key not in URL_KEYS}
+    if st.query_params.to_dict() != session.url | others:
+        st.query_params.from_dict(session.url | others)
 
 
 def language() -> str:
     """Return the language that the planner chose, or else the browser's."""
-    if address("lang") in LANGUAGES:
-        return address("lang")
+    if url_value("lang") in LANGUAGES:
+        return url_value("lang")
     spoken = (st.context.locale or "").split("-")[0].lower()
     return spoken if spoken in LANGUAGES else "en"
 
@@ -148,7 +148,7 @@ def recall(key: str, kind: Any, default: Value) -> Value:
         return default
 
 
-def bound(key: str, value: Value, change: Callable[[Value], None]) -> dict[str, Any]:
+def bind(key: str, value: Value, change: Callable[[Value], None]) -> dict[str, Any]:
     """Return the keywords that make a widget show a value kept elsewhere, and hand every edit to `change`.
 
     The widget then holds nothing of its own that a change of page could reset. Its key includes the language, since
@@ -165,14 +165,14 @@ def bound(key: str, value: Value, change: Callable[[Value], None]) -> dict[str, 
     return {"key": key, "on_change": changed, "persist_state": "session"}
 
 
-def kept(key: str, default: Value, among: Collection[Value] | None = None) -> tuple[Value, dict[str, Any]]:
+def view_setting(key: str, default: Value, among: Collection[Value] | None = None) -> tuple[Value, dict[str, Any]]:
     """Return a view's setting, which lasts as long as the session, and the keywords for the widget that sets it."""
     value = _session().views.get(key, default)
     value = value if among is None or value in among else default
-    return value, bound(key, value, lambda new: keep(key, new))
+    return value, bind(key, value, lambda new: set_view_setting(key, new))
 
 
-def keep(key: str, value: object) -> None:
+def set_view_setting(key: str, value: object) -> None:
     """Change a view's setting from outside its widget."""
     _session().views[key] = value
 
@@ -197,6 +197,6 @@ def _change(**fields: Any) -> None:
     if draft != session.draft:
         session.draft = draft
         try:
-            set_address(draft=drafts.save_draft(draft))
+            set_url(draft=drafts.save_draft(draft))
         except OSError as error:
             warn(disk_fault(_("Your latest changes would not survive a refresh."), error))

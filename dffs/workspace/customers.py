@@ -27,19 +27,22 @@ def learnt(plant: Plant, table: Table, orders: tuple[Order, ...]) -> Customers:
     known, written = _by_name(plant.customers), defaultdict(list)
     for name, record in _named_rows(table):
         written[fold(name)].append(place_as_written(record))
-    books = defaultdict(list)
+    orders_by_customer = defaultdict(list)
     for order in orders:
-        books[fold(order.customer)].append(order)
+        orders_by_customer[fold(order.customer)].append(order)
     # With every distance known, a customer without a position is only drawn at a factory.
     stand_in = (plant.factories[0].latitude, plant.factories[0].longitude) if plant.distances else None
     rows = []
-    for key, (first, *others) in books.items():
+    for key, (first, *others) in orders_by_customer.items():
         position = first.latitude, first.longitude
         customer = known.get(key) or Customer(
             first.customer, *position, approximate=first.approximate, written_as=_distinct(written[key])
         )
-        places = {(row.latitude, row.longitude) for row in others} | {position, (customer.latitude, customer.longitude)}
-        if key and len(places) == 1 and position != stand_in:
+        positions = {(row.latitude, row.longitude) for row in others} | {
+            position,
+            (customer.latitude, customer.longitude),
+        }
+        if key and len(positions) == 1 and position != stand_in:
             blanks = [field for field in DETAILS if getattr(customer, field) in (None, "")]
             agreed = [f for f in blanks if all(getattr(order, f) == getattr(first, f) for order in others)]
             rows.append(replace(customer, **{field: getattr(first, field) for field in agreed}))

@@ -16,6 +16,7 @@ from msgspec import Struct
 
 from dffs.faults import Fault, InputError
 from dffs.files.atomic import write_atomically
+from dffs.files.stored import format_of
 from dffs.i18n import _
 from dffs.model import Order, Plant
 from dffs.paths import data_folder
@@ -46,15 +47,11 @@ class _KeptPlant(Struct):
     format: int = FORMAT
 
 
-class _Header(Struct):
-    format: int
-
-
 def read_stored(path: Path, kind: type[Kind], newest: int = FORMAT) -> Kind:
     """Read a JSON file of the data folder, or raise InputError if it is damaged or newer than this program."""
     try:
         data = path.read_bytes()
-        if msgspec.json.decode(data, type=_Header).format <= newest:
+        if format_of(data) <= newest:
             return msgspec.json.decode(data, type=kind)
     except (OSError, ValueError, RecursionError) as error:
         fault = Fault(_("This file is damaged or cannot be read."), _("Restore it from a backup."), str(path))

@@ -28,13 +28,13 @@ REMEMBERED_S = 600
 Stage = Literal["queued", "compiling", "measuring", "searching", "ended"]
 
 
-class Search(Protocol):
+class SearchFunction(Protocol):
     """`solve` or `replan`, with everything else filled in."""
 
     def __call__(self, *, stop: threading.Event, on_progress: Callable[[Progress], None]) -> Result: ...
 
 
-_jobs: dict[str, "Job"] = {}
+_jobs: dict[str, "SearchJob"] = {}
 """In the order of arrival, which is the order of the queue."""
 _jobs_lock = threading.Lock()
 
@@ -56,7 +56,7 @@ def warm_up(algorithm: str = DEFAULT_ALGORITHM) -> None:
     threading.Thread(target=compile_quietly, name="dffs-compile", daemon=True).start()
 
 
-def find_job(run_id: str) -> "Job | None":
+def find_job(run_id: str) -> "SearchJob | None":
     with _jobs_lock:
         for job in list(_jobs.values()):
             if job.ended_at is not None and time.monotonic() - job.ended_at > REMEMBERED_S:
@@ -69,13 +69,13 @@ def any_searching() -> bool:
         return any(job.stage != "ended" for job in _jobs.values())
 
 
-class Job:
+class SearchJob:
     """One search, from the queue to the store. It starts when it is made, and its id is its run's.
 
     When it has ended it has a `result`, or `faults`, or neither if it was stopped before it began.
     """
 
-    def __init__(self, store: RunStore, name: str, algorithm: str, search: Search, currency: str = "") -> None:
+    def __init__(self, store: RunStore, name: str, algorithm: str, search: SearchFunction, currency: str = "") -> None:
         card = new_card(name)
         self.id, self.name, self.currency = card.id, name, currency
         self.stage: Stage = "queued"
@@ -93,7 +93,7 @@ class Job:
         threading.Thread(target=self._work, args=(current_language(),), name="dffs-job", daemon=True).start()
 
     @property
-    def place_in_queue(self) -> int:
+    def queue_position(self) -> int:
         """1 for the next job to start, and 0 for one that need not wait."""
         with _jobs_lock:
             active = [job for job in _jobs.values() if job.stage != "ended"]
@@ -124,7 +124,7 @@ class Job:
                 self._store.update(self.id, status="interrupted")
 
     def _wait_for_turn(self) -> bool:
-        while self.place_in_queue:
+        while self.queue_position:
             if self.stop.wait(POLL_S):
                 return False
         if not is_prepared(self._algorithm):

@@ -15,15 +15,15 @@ from dffs.workspace.store import RunStore
 PAUSE_S = 2.0
 """A proof starts this long after the last search, so that the front is drawn first."""
 
-_proofs: dict[str, "Proof"] = {}
-_turn = threading.Lock()
+_proofs: dict[str, "ProofJob"] = {}
+_one_at_a_time = threading.Lock()
 
 
-def find_proof(run_id: str) -> "Proof | None":
+def find_proof(run_id: str) -> "ProofJob | None":
     return _proofs.get(run_id)
 
 
-class Proof:
+class ProofJob:
     """The bounds of one run. It starts when it is made, and asks for the `result` once no search is going on.
 
     When it has `ended` it has `bounds`, or `faults`, or neither if it was stopped before it began.
@@ -39,14 +39,14 @@ class Proof:
         self.bounds: tuple[Bound, ...] = ()
         self.faults: tuple[Fault, ...] = ()
         self.ended, self.stop = threading.Event(), threading.Event()
-        self._store, self._run_id, self._time_limit_s, self._gave_way = store, run_id, time_limit_s, False
+        self._store, self._run_id, self._time_limit_s, self._preempted = store, run_id, time_limit_s, False
         _proofs[run_id] = self
         threading.Thread(target=self._work, args=(result, current_language()), name="dffs-proof", daemon=True).start()
 
     def is_set(self) -> bool:
         """The stop rule. A proof gives way to a search, and starts again after it. It ends with its run."""
-        self._gave_way |= any_searching()
-        return self._gave_way or self.stop.is_set() or not self._store.has(self._run_id)
+        self._preempted |= any_searching()
+        return self._preempted or self.stop.is_set() or not self._store.has(self._run_id)
 
     def _work(self, result: Callable[[], Result | None], language: str) -> None:
         with speaking(language):
@@ -55,7 +55,7 @@ class Proof:
                     try:
                         self._prove(result())
                     finally:
-                        _turn.release()
+                        _one_at_a_time.release()
             except InputError as error:
                 self.faults = error.faults
             except Exception as error:
@@ -67,7 +67,7 @@ class Proof:
         quiet_s = 0.0
         while not self.stop.wait(POLL_S):
             quiet_s = 0.0 if any_searching() else quiet_s + POLL_S
-            if quiet_s >= PAUSE_S and _turn.acquire(blocking=False):
+            if quiet_s >= PAUSE_S and _one_at_a_time.acquire(blocking=False):
                 return True
         return False
 
@@ -77,9 +77,9 @@ class Proof:
             return
         from dffs.bounds import bound_front  # HiGHS is slow to import.
 
-        self._gave_way = False
+        self._preempted = False
         bounds = bound_front(result, self._time_limit_s, 1, self)
-        if not self._gave_way:
+        if not self._preempted:
             # An earlier proof may have been given more time.
             weakest_first = sorted([*self._store.bounds(self._run_id, result), *bounds], key=lambda own: own.bound)
             strongest = {(own.weight_cost, own.weight_co2): own for own in weakest_first}

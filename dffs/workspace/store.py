@@ -34,7 +34,7 @@ Status = Literal["running", "finished", "stopped", "interrupted"]
 FINAL_STATUS: dict[Ending, Status] = {"budget": "finished", "stopped": "stopped", "unfinished": "interrupted"}
 
 
-class Summary(Struct, frozen=True):
+class RunSummary(Struct, frozen=True):
     """Enough of a result to list it and draw its front. `parent` is the run that a re-plan started from."""
 
     orders: int
@@ -45,7 +45,7 @@ class Summary(Struct, frozen=True):
     parent: str | None
 
 
-class Card(Struct, frozen=True):
+class RunCard(Struct, frozen=True):
     """`plan_number` is 0 until a plan is chosen, and `summary` is None until there is a result."""
 
     id: str
@@ -53,7 +53,7 @@ class Card(Struct, frozen=True):
     created: datetime
     status: Status = "running"
     plan_number: int = 0
-    summary: Summary | None = None
+    summary: RunSummary | None = None
     format: int = FORMAT
 
 
@@ -62,9 +62,9 @@ class _StoredBounds(Struct, frozen=True):
     format: int = FORMAT
 
 
-def new_card(name: str) -> Card:
+def new_card(name: str) -> RunCard:
     now = datetime.now().astimezone()
-    return Card(f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}", name, now)
+    return RunCard(f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}", name, now)
 
 
 class RunStore:
@@ -73,11 +73,11 @@ class RunStore:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._lock = threading.RLock()
-        self._unwritten_cards: dict[str, Card] = {}
+        self._unwritten_cards: dict[str, RunCard] = {}
         self._unwritten_results: dict[str, Result] = {}
         self._errors: dict[str, OSError] = {}
 
-    def listing(self) -> tuple[list[Card], dict[str, Fault]]:
+    def listing(self) -> tuple[list[RunCard], dict[str, Fault]]:
         """Return the runs, newest first, and by id the fault of each one whose card cannot be read."""
         stored = {path.parent.name for path in self.folder.glob("*/*.json") if RUN_ID.fullmatch(path.parent.name)}
         cards, unreadable = [], {}
@@ -91,11 +91,11 @@ class RunStore:
     def has(self, run_id: str) -> bool:
         return run_id in self._unwritten_cards or bool(RUN_ID.fullmatch(run_id) and (self.folder / run_id).is_dir())
 
-    def card(self, run_id: str) -> Card:
+    def card(self, run_id: str) -> RunCard:
         if not self.has(run_id):
             cause = _("This run is no longer among the saved runs.")
             raise InputError([Fault(cause, _("Open another one, or run the optimiser again."))])
-        card = self._unwritten_cards.get(run_id) or read_stored(self.folder / run_id / "card.json", Card, FORMAT)
+        card = self._unwritten_cards.get(run_id) or read_stored(self.folder / run_id / "card.json", RunCard, FORMAT)
         return replace(card, id=run_id)
 
     def result(self, run_id: str) -> Result:
@@ -168,7 +168,7 @@ class RunStore:
                     shutil.rmtree(self.folder / run_id)
 
     @contextmanager
-    def working_on(self, card: Card) -> Iterator[None]:
+    def working_on(self, card: RunCard) -> Iterator[None]:
         """Add a run and hold its lock. The system frees the lock if this process dies, and that is how others know."""
         with ExitStack() as held:
             with suppress(OSError):
@@ -194,7 +194,7 @@ class RunStore:
             leftover.unlink(missing_ok=True)
         self.update(run_id, status="interrupted", summary=_summary(self.result(run_id)))
 
-    def _write_card(self, card: Card) -> None:
+    def _write_card(self, card: RunCard) -> None:
         try:
             if card.id not in self._unwritten_results:
                 write_atomically(self.folder / card.id / "card.json", msgspec.json.encode(card))
@@ -225,8 +225,8 @@ def _read_version(path: Path, _changed_ns: int) -> Result:
     return read_result(path)
 
 
-def _summary(result: Result) -> Summary:
-    return Summary(
+def _summary(result: Result) -> RunSummary:
+    return RunSummary(
         orders=len(result.problem.orders),
         front=tuple((plan.cost, plan.co2_kg) for plan in result.plans),
         feasible=result.feasible,

@@ -5,24 +5,24 @@ from contextlib import suppress
 from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
-from tests.browser.driving import go_to, settle
+from tests.browser.driving import go_to, wait_until_drawn
 from tests.browser.planning import address, expect_front, pick, until
 from tests.company import FACTORIES, orders_file
 
 
 def press(page, label):
-    settle(page)
+    wait_until_drawn(page)
     page.get_by_role("button", name=label).first.click()
 
 
 def upload(page, name, data):
-    settle(page)
+    wait_until_drawn(page)
     page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": data})
 
 
 def type_in(page, field, text):
     """Type into a field, and wait until the draft has it."""
-    settle(page)
+    wait_until_drawn(page)
     before = page.evaluate("location.href")
     field.fill(str(text))
     field.press("Enter")
@@ -71,7 +71,7 @@ def first_morning(page, look=lambda _name: None):
 
 def type_time(page, label, time):
     """Type a time into the parts of a field, and wait until the draft has it."""
-    settle(page)
+    wait_until_drawn(page)
     before = address(page, "draft")
     page.get_by_test_id("stDateTimeInput").filter(has_text=label).get_by_role("spinbutton").first.click()
     page.keyboard.type(f"{time:%Y%m%d%H%M}")

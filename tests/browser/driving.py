@@ -66,7 +66,7 @@ class Server:
 
     def visit(self, page, path=""):
         page.goto(f"{self.url}/{path}")
-        settle(page)
+        wait_until_drawn(page)
         return page
 
     def _answers(self):
@@ -99,7 +99,7 @@ def open_tab(browser, **options):
     return page
 
 
-def settle(page):
+def wait_until_drawn(page):
     """Wait until the page is drawn. After a click, first wait for something that the click brings about."""
     expect(page.get_by_test_id("stSidebarNav")).to_be_visible(timeout=PATIENCE_MS)
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning", timeout=PATIENCE_MS)
@@ -110,4 +110,4 @@ def go_to(page, title):
     """Follow the menu to the page with this title."""
     page.get_by_test_id("stSidebarNav").get_by_role("link").filter(has=page.get_by_text(title, exact=True)).click()
     expect(page).to_have_title(f"{title} · dffs", timeout=PATIENCE_MS)
-    settle(page)
+    wait_until_drawn(page)

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from dffs.files.writing import orders_csv
 from dffs.workspace.store import RunStore
-from tests.browser.driving import settle, wait_until
+from tests.browser.driving import wait_until, wait_until_drawn
 
 
 def store_of(server):
@@ -28,7 +28,7 @@ def csv_file(name, orders):
 def upload_orders(page, name, orders):
     page.locator("input[type=file]").set_input_files(csv_file(name, orders))
     expect(page.get_by_role("button", name="Optimise now")).to_be_visible()
-    settle(page)
+    wait_until_drawn(page)
 
 
 def pick(page, label, option):
@@ -43,7 +43,7 @@ def enter(page, label, value):
     field.fill(str(value))
     field.press("Enter")
     until(page, lambda: address(page, "draft") != before)
-    settle(page)
+    wait_until_drawn(page)
 
 
 def start_run(page):
@@ -65,7 +65,7 @@ def shown_part(page, key, selector, **filters):
 def expect_front(page, title="Trade-off"):
     expect(page.get_by_role("heading", name=title)).to_be_visible()
     expect(shown_part(page, "front", ".point").first).to_be_visible()
-    settle(page)
+    wait_until_drawn(page)
 
 
 def expect_chosen(page, result, number):

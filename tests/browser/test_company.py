@@ -10,7 +10,7 @@ from dffs.i18n.units import clock
 from dffs.replanning import parent_plan
 from dffs.workspace.drafts import Draft, read_stored
 from tests.browser.company import break_down, cancel, carry_on, first_morning, upload
-from tests.browser.driving import SEARCHES, go_to, settle
+from tests.browser.driving import SEARCHES, go_to, wait_until_drawn
 from tests.browser.planning import address, store_of, until
 from tests.browser.test_inputs import type_in_cell
 from tests.company import FACTORIES, orders_file
@@ -48,7 +48,7 @@ def test_a_company_gets_through_its_first_morning_and_its_second_day(new_page, s
     expect(later.get_by_role("button", name="打开上次的方案")).to_be_visible()
     upload(later, "周二订单.csv", orders_file(numbers=range(24, 32), towns=False))
     expect(later.get_by_role("button", name="立即优化")).to_be_visible()
-    settle(later)
+    wait_until_drawn(later)
     orders = read_stored(server.home / "drafts" / f"{address(later, 'draft')}.json", Draft).orders
     assert orders[0].latitude < result.problem.orders[0].latitude - 0.3
     assert orders[1].site == result.problem.orders[1].site

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from dffs.files.reading import Upload, read_plant
 from dffs.files.writing import plant_workbook
-from tests.browser.driving import go_to, settle
+from tests.browser.driving import go_to, wait_until_drawn
 from tests.problems import tiny_problem
 
 ROW_HEIGHT_PX = 35
@@ -27,7 +27,7 @@ def total(page, label):
 
 def type_in_cell(page, row, column, text):
     """The grid is a canvas, so click the row's number and walk to the cell. Both count from 1."""
-    settle(page)
+    wait_until_drawn(page)
     grid = page.get_by_test_id("stDataFrame").locator(".dvn-scroller")
     grid.click(position={"x": 60, "y": ROW_HEIGHT_PX * (row + 0.5)})
     for step in range(column + 1):
@@ -54,7 +54,7 @@ def test_a_faulty_file_is_mended_in_place_and_the_mending_survives(page):
     expect(page.get_by_text("This number is negative.")).to_be_visible()
     type_in_cell(page, 2, 5, "5")
     expect(total(page, "Units ordered")).to_have_text("85")
-    settle(page)
+    wait_until_drawn(page)
     page.reload()
     expect(total(page, "Units ordered")).to_have_text("85")
     expect(page.get_by_role("button", name="Optimise now")).to_be_enabled()

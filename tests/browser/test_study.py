@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from dffs.study.folder import open_study
-from tests.browser.driving import go_to, settle, wait_until
+from tests.browser.driving import go_to, wait_until, wait_until_drawn
 from tests.problems import tiny_problem
 from tests.study.studies import run_in_threads, small_design
 
@@ -9,7 +9,7 @@ from tests.study.studies import run_in_threads, small_design
 def set_number(page, label, value):
     page.get_by_role("spinbutton", name=label).fill(str(value))
     page.keyboard.press("Enter")
-    settle(page)
+    wait_until_drawn(page)
 
 
 def open_folder(page, folder):

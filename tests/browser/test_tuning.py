@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.driving import go_to, settle
+from tests.browser.driving import go_to, wait_until_drawn
 from tests.browser.planning import address, store_of
 from tests.results import small_result
 
@@ -23,6 +23,6 @@ def test_a_kept_price_reaches_the_top_bar_and_a_swarm_of_100_does_not_start(serv
     start = page.get_by_role("button", name="Start the run")
     start.click()
     expect(page.get_by_text("Swarm size cannot be 100.")).to_be_visible()
-    settle(page)
+    wait_until_drawn(page)
     expect(start).to_be_disabled()
     assert (address(page, "job"), len(store_of(server).listing()[0])) == ("", 1)

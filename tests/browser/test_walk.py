@@ -13,7 +13,7 @@ from dffs.advice import marks
 from dffs.charts.style import DARK, LIGHT
 from dffs.files.results import decode_result
 from dffs.search import solve
-from tests.browser.driving import SEARCHES, go_to, settle
+from tests.browser.driving import SEARCHES, go_to, wait_until_drawn
 from tests.browser.planning import (
     address,
     centre,
@@ -67,7 +67,7 @@ def test_upload_run_click_a_point_and_see_that_plan_everywhere(page, server):
         page.mouse.click(*centre(points.nth(number - 1)))
         expect_chosen(page, result, number)
         expect(shown_part(page, "front", ".legendtext")).to_have_text(f"Chosen: plan {number}")
-        settle(page)
+        wait_until_drawn(page)
     clicked, plan = number, result.plans[number - 1]
 
     go_to(page, "Production")
@@ -117,7 +117,7 @@ def test_a_click_in_a_table_row_chooses_its_plan(new_page, server):
         # The grid is a canvas of rows of one height, under a header of that height.
         grid.click(position={"x": 300, "y": 33 * (number + 0.5)}, delay=50)
         expect_chosen(page, result, number)
-        settle(page)
+        wait_until_drawn(page)
 
 
 def test_chinese_follows_the_browser_and_a_switch_outlasts_a_refresh(new_page, server):
@@ -160,7 +160,7 @@ def test_hostile_names_stay_text(new_page, server):
     for name in HOSTILE:
         pick(page, "Find an order", name)
         until(page, lambda name=name: f"Order {name} is made" in shown(page.get_by_test_id("stAlert")))
-        settle(page)
+        wait_until_drawn(page)
 
     go_to(page, "Deliveries")
     customers, labels = route_map(page).locator("path.dffs-customer"), []
@@ -198,7 +198,7 @@ def test_a_rush_order_is_planned_in_without_moving_what_has_begun(new_page, serv
     page.get_by_role("button", name="Add them").click()
     expect(page.get_by_text("Added: RUSH")).to_be_visible()
     expect(page.get_by_text("Orders as CSV or Excel")).to_be_hidden()
-    settle(page)
+    wait_until_drawn(page)
     page.reload()
     expect(page.get_by_text("Added: RUSH")).to_be_visible()
     page.get_by_role("button", name="Re-plan from plan 2").click()

@@ -35,7 +35,7 @@ def test_a_plan_of_too_many_bars_is_drawn_in_stretches_that_leave_none_out(monke
     problem, plan = result.problem, result.plans[0]
     whole = bars(gantt_chart(problem, plan))
     monkeypatch.setattr(extent, "MOST_BARS", len(whole) // 3 + 1)
-    parts = [gantt_chart(problem, plan, stretch=n) for n in range(len(extent.stretches(plan)))]
+    parts = [gantt_chart(problem, plan, stretch=n) for n in range(len(extent.chart_periods(plan)))]
     assert len(parts) == 3
     assert set().union(*map(bars, parts)) == whole
     assert all(len(bars(part)) < 0.6 * len(whole) and "only" in part.layout.annotations[0].text for part in parts)

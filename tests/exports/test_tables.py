@@ -1,7 +1,7 @@
 import pytest
 
 from dffs.advice import compare_plans, greedy_baseline
-from dffs.exports import floor, road, tables
+from dffs.exports import comparisons, deliveries, production
 from dffs.i18n import speaking
 from tests.advice.examples import START, front_of, random_result, tiny_result
 
@@ -11,15 +11,21 @@ from tests.advice.examples import START, front_of, random_result, tiny_result
 def test_every_table_makes_a_data_frame(language, plan_start):
     result = random_result(5, 40, plan_start=plan_start)
     problem, plant, plan = result.problem, result.problem.plant, result.plans[0]
-    of_plan = floor.work_table, road.trucks_table, road.orders_table, road.late_table, road.co2_table
+    of_plan = (
+        production.work_table,
+        deliveries.trucks_table,
+        deliveries.orders_table,
+        deliveries.late_table,
+        deliveries.co2_table,
+    )
     with speaking(language):
         for table in (
             *(build(problem, plan) for build in of_plan),
-            tables.front_table(result),
-            floor.loads_table(plant, plan),
-            road.stops_table(problem, plan, 1),
-            tables.figures_table(plant, {"a": plan, "b": plan}),
-            tables.changes_table(plant, compare_plans(random_result(5, 10).plans[0], plan)),
+            comparisons.front_table(result),
+            production.loads_table(plant, plan),
+            deliveries.stops_table(problem, plan, 1),
+            comparisons.figures_table(plant, {"a": plan, "b": plan}),
+            comparisons.changes_table(plant, compare_plans(random_result(5, 10).plans[0], plan)),
         ):
             assert len(set(table.header)) == len(table.columns)
             assert table.styled().data.shape == (len(table.rows), len(table.columns))
@@ -27,7 +33,7 @@ def test_every_table_makes_a_data_frame(language, plan_start):
 
 
 def test_values_stay_exact_and_texts_have_separators():
-    table = tables.front_table(front_of((10_000.25, 5000), (10_100.25, 4000)))
+    table = comparisons.front_table(front_of((10_000.25, 5000), (10_100.25, 4000)))
     assert table.header[2:4] == ["Cost (CNY)", "CO₂ (kg)"]
     assert table.rows[1][2:7] == [10_100.25, 4000, 100, 1000, 100]
     assert table.texts()[0][2:7] == ["10,000", "5,000", "0", "0", ""]
@@ -35,7 +41,7 @@ def test_values_stay_exact_and_texts_have_separators():
 
 def test_two_plans_side_by_side_get_their_difference():
     result = tiny_result()
-    table = tables.figures_table(
+    table = comparisons.figures_table(
         result.problem.plant, {"Rule": greedy_baseline(result.problem), "Hand": result.plans[0]}
     )
     assert table.header == ["Figure", "Rule", "Hand", "Difference"]
@@ -44,5 +50,5 @@ def test_two_plans_side_by_side_get_their_difference():
 
 def test_a_trucks_legs_add_up():
     result = tiny_result()
-    table = road.stops_table(result.problem, result.plans[0], 1)
+    table = deliveries.stops_table(result.problem, result.plans[0], 1)
     assert [row[table.header.index("CO₂ (kg)")] for row in table.rows] == pytest.approx([0, 39, 45, 105])

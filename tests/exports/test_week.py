@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from dffs.exports import floor, road, tables
+from dffs.exports import comparisons, deliveries, production
 from dffs.exports.drivers import DriverSheets
 from dffs.i18n import speaking
 from tests.advice.examples import AWKWARD, baseline_result, shuttle_result, week_result
@@ -63,7 +63,7 @@ def test_the_work_list_says_when_work_pauses_and_why():
 
 def test_changeovers_and_productions_co2_stand_with_the_figures():
     result = week_result()
-    figures = dict(tables.figures_table(result.problem.plant, {"Plan": result.plans[0]}).rows)
+    figures = dict(comparisons.figures_table(result.problem.plant, {"Plan": result.plans[0]}).rows)
     assert [figures[name] for name in ("CO₂", "Truck CO₂", "Production CO₂")] == ["564 kg", "324 kg", "240 kg"]
     assert [text for name, text in figures.items() if name.startswith("Changeover")] == ["1", "0.5 h", "50"]
     assert figures["Last delivery"] == "13 Jan 06:00"
@@ -72,7 +72,7 @@ def test_changeovers_and_productions_co2_stand_with_the_figures():
 
 def test_a_deadline_at_midnight_stays_on_its_day():
     result = week_result(due_h=18)
-    assert "2027-01-11 24:00" in road.orders_table(result.problem, result.plans[0]).styled().to_html()
+    assert "2027-01-11 24:00" in deliveries.orders_table(result.problem, result.plans[0]).styled().to_html()
     due = opened(result)["Orders"]["F4"]
     assert (due.value, due.number_format) == (datetime(2027, 1, 11), 'yyyy-mm-dd "24:00"')
 
@@ -91,10 +91,10 @@ def test_nothing_of_a_week_is_left_out(seed):
         pauses = [step.doing.title() for step in trip.activities if step.doing in ("break", "rest")]
         assert [row["Purpose"] for row in route if row["Purpose"] in ("Break", "Rest")] == pauses
     assert handed_over == sum(job.quantity for job in plan.jobs)
-    work = floor.work_table(problem, plan)
+    work = production.work_table(problem, plan)
     columns = dict(zip(work.header, zip(*work.rows, strict=True), strict=True))
     assert sum(filter(None, columns.get("Changeover first (min)", ()))) == pytest.approx(60 * plan.changeovers.hours)
     with speaking("zh"):
-        for build in floor.work_table, road.trucks_table, road.late_table, road.co2_table:
+        for build in production.work_table, deliveries.trucks_table, deliveries.late_table, deliveries.co2_table:
             header = build(problem, plan).header
             assert len(set(header)) == len(header)

@@ -44,7 +44,7 @@ def with_orders(plant, data=None):
 
 def edit(app, table, change):
     """Change the rows of one of the plant's grids, which this kind of test cannot type into."""
-    grid = app.session_state["dffs.workshop"].grids[table]
+    grid = app.session_state["dffs.plant-editor"].grids[table]
     grid.reset(changed(grid.edited, records=change(grid.edited.records)))
     return app.run()
 
@@ -199,7 +199,7 @@ def test_a_new_factory_can_copy_routings():
 def test_optional_tables_and_columns_wait_until_wanted_and_hours_are_said_back():
     keep_plant(company_plant())
     app = visit("plant")
-    assert "shifts_1" not in app.session_state["dffs.workshop"].grids["factories"].edited.headers
+    assert "shifts_1" not in app.session_state["dffs.plant-editor"].grids["factories"].edited.headers
     edit(press(app, "Shifts"), "factories", lambda rows: with_cells(rows, 0, shifts_1="周一至周五 8:00~18:00"))
     assert "means Mon" in said(app.caption)
     assert draft(press(app, "Add a stage")).plant.factories[0].shifts == ("Mo-Fr 08:00-18:00", "")

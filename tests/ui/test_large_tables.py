@@ -6,18 +6,18 @@ from streamlit.testing.v1 import AppTest
 def draw():
     from datetime import datetime
 
-    from dffs.exports.table import Column, Table, figures
+    from dffs.exports.table import ReportColumn, ReportTable, numeric
     from dffs.ui.plans.parts import table
 
     columns = (
-        Column("Job"),
-        figures("Hours", digits=2),
-        Column("Fill", "share"),
-        Column("Start", "moment"),
-        Column("Mixed"),
+        ReportColumn("Job"),
+        numeric("Hours", digits=2),
+        ReportColumn("Fill", "share"),
+        ReportColumn("Start", "moment"),
+        ReportColumn("Mixed"),
     )
     rows = [["J", 1234.5, 0.25, datetime(2027, 1, 2, 3, 4), 7], [None, None, None, None, "x"]] * 27_000
-    table(Table("Work list", columns, rows), "work")
+    table(ReportTable("Work list", columns, rows), "work")
 
 
 def test_a_table_past_streamlits_limit_on_styled_cells_is_shown_whole_and_formatted():

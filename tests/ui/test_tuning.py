@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from dffs.charts.convergence import history_chart
 from dffs.model import Checkpoint, Problem
 from dffs.search import ALGORITHMS
-from dffs.workspace.siblings import siblings
+from dffs.workspace.comparable import comparable_runs
 from dffs.workspace.store import run_store
 from tests.advice.examples import as_replan, changed
 from tests.results import infeasible_result, sample_problem, small_result
@@ -58,7 +58,7 @@ def test_siblings_are_the_fresh_searches_of_the_same_orders():
     store.add_result("other orders", replace(result, problem=Problem(other_book, result.problem.plant)))
     store.add_result("re-planned", as_replan(result, 0))
     (store.folder / store.add_result("damaged", result) / "result.json").write_text("{")
-    assert [run.card.name for run in siblings(store, orders)] == ["what if", "same"]
+    assert [run.card.name for run in comparable_runs(store, orders)] == ["what if", "same"]
 
 
 def test_runs_are_listed_with_the_settings_that_differ_and_a_verdict():

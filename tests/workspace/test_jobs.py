@@ -9,7 +9,7 @@ from dffs.i18n import _, speaking
 from dffs.roads.progress import report
 from dffs.search import Progress, solve
 from dffs.workspace import jobs
-from dffs.workspace.jobs import Job, find_job
+from dffs.workspace.jobs import SearchJob, find_job
 from dffs.workspace.store import RunStore, run_store
 from tests.browser.driving import wait_until
 from tests.results import sample_problem
@@ -22,7 +22,7 @@ def until_stopped(result, *, stop, on_progress):
 
 
 def start(search, name="run"):
-    return Job(run_store(), name, "hybrid", search)
+    return SearchJob(run_store(), name, "hybrid", search)
 
 
 def ended(job):
@@ -68,14 +68,14 @@ def test_runs_past_the_limit_wait_their_turn(result, monkeypatch):
     monkeypatch.setenv("DFFS_MAX_RUNS", "2")
     first, second, third, fourth, fifth = everyone = [start(partial(until_stopped, result)) for _n in range(5)]
     wait_until(lambda: first.progress and second.progress)
-    assert [job.place_in_queue for job in everyone] == [0, 0, 1, 2, 3]
+    assert [job.queue_position for job in everyone] == [0, 0, 1, 2, 3]
 
     fourth.stop.set()
     assert ended(fourth).result is None
     assert not run_store().has(fourth.id)
     first.stop.set()
     wait_until(lambda: third.progress)
-    assert (fifth.stage, fifth.place_in_queue) == ("queued", 1)
+    assert (fifth.stage, fifth.queue_position) == ("queued", 1)
     for job in everyone:
         job.stop.set()
         ended(job)

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 import dffs.bounds
 from dffs.workspace import proofs
-from dffs.workspace.proofs import Proof, find_proof
+from dffs.workspace.proofs import ProofJob, find_proof
 from dffs.workspace.store import RunStore, run_store
 from tests.bounds.test_front import tiny_result
 from tests.workspace.test_jobs import ended, start
@@ -17,7 +17,7 @@ def no_pause(monkeypatch):
 
 
 def proved(run_id, result):
-    proof = Proof(run_store(), run_id, lambda: result)
+    proof = ProofJob(run_store(), run_id, lambda: result)
     assert proof.ended.wait(120)
     return proof
 
@@ -44,7 +44,7 @@ def test_a_proof_gives_way_to_a_search_and_starts_again_after_it(monkeypatch):
         return real(*arguments)
 
     monkeypatch.setattr(dffs.bounds, "bound_front", watched)
-    proof = Proof(run_store(), run_store().add_result("run", result), lambda: result)
+    proof = ProofJob(run_store(), run_store().add_result("run", result), lambda: result)
     assert began.wait(120)
     job = start(lambda stop, on_progress: stop.wait() and result)
     assert not proof.ended.wait(0.5)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from dffs.faults import InputError
 from dffs.files.formats.source import MAX_FILE_MB
-from dffs.files.reading import Choices, Upload
+from dffs.files.reading import Choices
 from dffs.files.table.records import Table
 from dffs.files.templates import orders_template
 from dffs.i18n import _, ngettext, units
@@ -16,9 +16,8 @@ from dffs.model.dates import on_same_dates
 from dffs.ui import state
 from dffs.ui.guard import download, guarded
 from dffs.ui.inputs import samples
-from dffs.ui.inputs.book import Book
 from dffs.ui.inputs.grid import Grid
-from dffs.ui.inputs.picks import remembered_picks
+from dffs.ui.inputs.order_editor import OrderEditor
 from dffs.ui.text import plain
 from dffs.workspace import customers
 from dffs.workspace.drafts import keep_plant, kept_plant
@@ -28,62 +27,64 @@ FILE_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls"]
 
 @dataclass
 class _Intake:
-    """`seen` are the tab's orders and typed book as they were left here. `uploads` counts files, to empty the box.
+    """`synced` are the tab's orders and typed book as they were left here. `uploads` counts files, to empty the box.
 
-    `placed` is the book's grid, its table and how that was read, when corrections were last looked for in it.
+    `compared` is the book's grid, its table and how that was read, when corrections were last looked for in it.
     `learnt_from` is the table whose customers were last taken: one that the planner then deletes must stay deleted.
     """
 
-    book: Book | None = None
-    seen: object = None
-    placed: tuple[Grid, Table, Choices] | None = None
+    editor: OrderEditor | None = None
+    synced: object = None
+    compared: tuple[Grid, Table, Choices] | None = None
     learnt_from: Table | None = None
     uploads: int = 0
 
 
-def current_book() -> Book | None:
+def current_order_editor() -> OrderEditor | None:
     """Return the book being worked on. After a refresh it is the draft's, and orders set elsewhere start a new one."""
     intake = _intake()
-    if intake.book is None or intake.seen != (state.orders(), state.typed_book()):
+    if intake.editor is None or intake.synced != (state.orders(), state.typed_book()):
         if typed := state.typed_book():
-            _hold(Book.of_typed(typed))
+            _set_editor(OrderEditor.of_typed(typed))
         else:
-            _hold(Book.of_orders(state.orders_name(), state.orders(), state.plant()) if state.orders() else None)
-    return intake.book
+            _set_editor(
+                OrderEditor.of_orders(state.orders_name(), state.orders(), state.plant()) if state.orders() else None
+            )
+    return intake.editor
 
 
-def adopt(book: Book) -> bool:
+def adopt(editor: OrderEditor) -> bool:
     """Keep a book as it is typed, and make it the tab's orders unless it has faults."""
-    _keep_corrections(book)
-    if orders := book.check(state.plant()):
-        _keep_new_customers(book, orders)
-        state.set_orders(orders, book.name, book.typed())
-    keep_typed(book)
+    _keep_corrections(editor)
+    if orders := editor.check(state.plant()):
+        _keep_new_customers(editor, orders)
+        state.set_orders(orders, editor.name, editor.typed())
+    keep_typed(editor)
     return bool(orders)
 
 
-def keep_typed(book: Book) -> None:
+def keep_typed(editor: OrderEditor) -> None:
     """Let a book outlast a refresh as it stands, with any faults."""
-    if typed := book.typed():
+    if typed := editor.typed():
         state.set_typed_book(typed)
-    _hold(book)
+    _set_editor(editor)
 
 
 @guarded()
 def discard() -> None:
     """Go back to the last orders that had no faults."""
     state.set_typed_book(None)
-    _hold(None)
+    _set_editor(None)
 
 
 def change_plant(new: Plant, *, keep: bool = False) -> None:
     """Set the tab's plant. The orders keep their dates, and follow their customers to corrected places."""
-    book, old = current_book(), state.plant()
+    editor, old = current_order_editor(), state.plant()
     state.set_plant(new)
     starts = old.settings.plan_start, new.settings.plan_start
-    if book and (starts[0] != starts[1] or old.customers != new.customers) and not adopt(book):
+    if editor and (starts[0] != starts[1] or old.customers != new.customers) and not adopt(editor):
         state.set_orders(on_same_dates(state.orders(), *starts), typed=state.typed_book())
-        _hold(book)
+        _set_editor(editor)
     if keep:
         state.set_plant(state.plant(), keep=True)
 
@@ -137,21 +138,21 @@ def _intake() -> _Intake:
     return st.session_state.setdefault("dffs.intake", _Intake())
 
 
-def _hold(book: Book | None) -> None:
+def _set_editor(editor: OrderEditor | None) -> None:
     intake = _intake()
-    if book is not intake.book:
-        intake.placed = (book.grid, book.grid.edited, book.choices) if book and book.grid else None
-        intake.learnt_from = book.grid.edited if book and book.grid and book.is_read else None
-    intake.book, intake.seen = book, (state.orders(), state.typed_book())
+    if editor is not intake.editor:
+        intake.compared = (editor.grid, editor.grid.edited, editor.choices) if editor and editor.grid else None
+        intake.learnt_from = editor.grid.edited if editor and editor.grid and editor.is_read else None
+    intake.editor, intake.synced = editor, (state.orders(), state.typed_book())
 
 
-def _keep_corrections(book: Book) -> None:
-    if book.grid is None:
+def _keep_corrections(editor: OrderEditor) -> None:
+    if editor.grid is None:
         return
-    after = book.grid.edited, book.choices
-    grid, table, choices = _intake().placed or (book.grid, *after)
-    before = table if grid is book.grid else after[0], choices  # Reading the file again is no correction.
-    _intake().placed = book.grid, *after
+    after = editor.grid.edited, editor.choices
+    grid, table, choices = _intake().compared or (editor.grid, *after)
+    before = table if grid is editor.grid else after[0], choices  # Reading the file again is no correction.
+    _intake().compared = editor.grid, *after
     if before == after or samples.is_sample(state.plant()):
         return
     if corrected := customers.corrections(state.plant(), before, after):
@@ -160,11 +161,16 @@ def _keep_corrections(book: Book) -> None:
         st.toast(plain(_("The new place of {names} holds for all their orders, from now on.", names=names)))
 
 
-def _keep_new_customers(book: Book, orders: tuple[Order, ...]) -> None:
+def _keep_new_customers(editor: OrderEditor, orders: tuple[Order, ...]) -> None:
     plant = state.plant()
-    if book.grid and book.is_uploaded and _intake().learnt_from != book.grid.edited and not samples.is_sample(plant):
-        _intake().learnt_from = book.grid.edited
-        keep_customers(customers.learnt(plant, book.grid.edited, orders))
+    if (
+        editor.grid
+        and editor.is_uploaded
+        and _intake().learnt_from != editor.grid.edited
+        and not samples.is_sample(plant)
+    ):
+        _intake().learnt_from = editor.grid.edited
+        keep_customers(customers.learnt(plant, editor.grid.edited, orders))
         if added := len(state.plant().customers) - len(plant.customers):
             text = ngettext(
                 "{n:,} new customer is kept with the plant. Its next orders need only the name.",
@@ -198,13 +204,11 @@ def _take_upload(for_saved_plant: bool) -> None:
             change_plant(saved)  # A sample brought its plant along; the planner's orders are for their own.
         elif own := _saved_counterpart():  # The tab's plant may be an old run's, from before a correction.
             change_plant(customers.with_customers(state.plant(), own.customers))
-        book = Book(file.name, Upload(file.name, file.getvalue()), Choices(columns=remembered_picks()))
-        book.open()
-        _hold(book)
+        _set_editor(OrderEditor.of_upload(file.name, file.getvalue()))
         intake.uploads += 1
 
 
 @guarded()
 def _take_sample(name: str = samples.FIRST) -> None:
     samples.take(name)
-    _hold(None)
+    _set_editor(None)

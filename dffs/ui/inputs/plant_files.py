@@ -11,12 +11,12 @@ from dffs.ui import state
 from dffs.ui.guard import download, guarded
 from dffs.ui.inputs import plant_upload, samples
 from dffs.ui.inputs.intake import saved_plant
-from dffs.ui.inputs.workshop import Workshop, replace_plant
-from dffs.ui.setup import progress
+from dffs.ui.inputs.plant_editor import PlantEditor, replace_plant
+from dffs.ui.setup import answers
 from dffs.ui.text import plain
 
 
-def draw_actions(workshop: Workshop) -> None:
+def draw_actions(editor: PlantEditor) -> None:
     """Draw the buttons that save the plant, download it, or go back to an earlier one."""
     plant, saved = state.plant(), saved_plant()
     is_unsaved = plant != saved if saved else not _is_untouched_sample(plant)
@@ -25,32 +25,32 @@ def draw_actions(workshop: Workshop) -> None:
             _("Save"),
             type="primary",
             icon=":material/save:",
-            disabled=bool(workshop.faults) or not is_unsaved,
+            disabled=bool(editor.faults) or not is_unsaved,
             on_click=_save,
         )
         download(_("Workbook"), lambda: plant_workbook(plant, explained=True), "plant.xlsx", key="plant-workbook")
-        if workshop.faults:
-            label = _("Discard the upload") if workshop.is_upload else _("Undo the faulty edits")
+        if editor.faults:
+            label = _("Discard the upload") if editor.is_upload else _("Undo the faulty edits")
             st.button(label, on_click=_go_back, args=(plant,))
         elif saved and is_unsaved:
             st.button(_("Back to the saved plant"), on_click=_go_back, args=(saved,))
         elif samples.is_sample(plant):
-            progress.begin_button()
+            answers.begin_button()
         with st.popover(_("More")):
             download(_("Template"), plant_template, "plant-template.xlsx", key="plant-template")
-            progress.begin_button(_("Set up a new company"))
+            answers.begin_button(_("Set up a new company"))
             if plant != state.sample_plant():
                 help_text = _("Your saved plant stays until you press Save.")
                 st.button(_("Reset to the sample"), help=help_text, on_click=_go_back, args=(state.sample_plant(),))
             plant_upload.draw_coordinates()
 
 
-def draw_status(workshop: Workshop) -> None:
+def draw_status(editor: PlantEditor) -> None:
     """Say which plant this is, and whether a later visit will find it."""
     plant = state.plant()
-    if workshop.faults and workshop.is_upload:
+    if editor.faults and editor.is_upload:
         st.markdown(f":red[{_('The upload is on this page. Mend its faults below, and it is saved.')}]")
-    elif workshop.faults:
+    elif editor.faults:
         st.markdown(f":red[{_('Your edits are not in use until the faults below are mended.')}]")
     elif plant == saved_plant():
         st.markdown(_("This is your saved plant. Every visit starts with it."))
@@ -58,7 +58,7 @@ def draw_status(workshop: Workshop) -> None:
         st.markdown(_("This is a sample plant, with illustrative figures. Edit it here, or upload your own."))
     else:
         st.markdown(_("Your changes apply to this tab's next run. Press Save to keep them for later visits."))
-    if not workshop.faults:
+    if not editor.faults:
         draw_starting_values(plant)
 
 

@@ -20,15 +20,14 @@ from dffs.model import Settings
 from dffs.ui import state
 from dffs.ui.guard import guarded
 from dffs.ui.inputs import samples
-from dffs.ui.inputs.coordinates import pick_coordinates
 from dffs.ui.inputs.intake import FILE_TYPES
-from dffs.ui.inputs.questions import ask
-from dffs.ui.inputs.workshop import Workshop, open_workshop, replace_plant
+from dffs.ui.inputs.plant_editor import PlantEditor, open_plant_editor, replace_plant
+from dffs.ui.inputs.questions import ask, pick_coordinates
 from dffs.ui.text import plain, show_faults, show_notices
 
 
 @dataclass
-class _Arrival:
+class _PendingUpload:
     """Uploaded files whose tables are not yet found. `count` empties the upload box.
 
     By table, `picks` gives the field of a header, and `absent` the fields that the planner will type in.
@@ -48,7 +47,7 @@ def draw_upload() -> None:
         _("Upload a plant"),
         FILE_TYPES,
         accept_multiple_files=True,
-        key=f"plant-upload-{_arrival().count}",
+        key=f"plant-upload-{_pending().count}",
         on_change=_take_upload,
         max_upload_size=MAX_FILE_MB,
         label_visibility="collapsed",
@@ -57,42 +56,42 @@ def draw_upload() -> None:
 
 def draw_coordinates() -> None:
     """Ask which map the next upload's coordinates come from."""
-    _arrival().choices = pick_coordinates(_arrival().choices, "plant-coordinates")
+    _pending().choices = pick_coordinates(_pending().choices, "plant-coordinates")
 
 
 def read_upload() -> None:
     """Put the uploaded tables on the page, or show what stands in the way. Say when an upload has been saved."""
-    arrival = _arrival()
-    if arrival.is_saved:
+    pending = _pending()
+    if pending.is_saved:
         st.success(_("The plant was read, and is saved for later visits."), icon=":material/check:")
-        show_notices(arrival.notices)
-        arrival.is_saved = False
-    if not arrival.files:
+        show_notices(pending.notices)
+        pending.is_saved = False
+    if not pending.files:
         return
     report = Report()
     try:
-        sheets = find_plant_sheets(_source(arrival.files), arrival.choices, report, whole=False)
+        sheets = find_plant_sheets(_source(pending.files), pending.choices, report, whole=False)
         report.check()
-        tables = {schema.name: _extract(arrival, schema, sheet) for schema, sheet in sheets.items()}
+        tables = {schema.name: _extract(pending, schema, sheet) for schema, sheet in sheets.items()}
     except InputError as error:
-        _explain(arrival, error.faults)
+        _explain(pending, error.faults)
         return
     if not tables:
         remedy = _("Use one of: {names}.", names=units.listed(_(schema.label) for schema in PLANT))
-        _explain(arrival, (Fault(_("No file or sheet has the name of one of the plant's tables."), remedy),))
+        _explain(pending, (Fault(_("No file or sheet has the name of one of the plant's tables."), remedy),))
     elif questions := [(t, fault) for t in tables.values() for fault in t.faults if _is_about_columns(fault)]:
-        _ask_for_column(arrival, *questions[0])
+        _ask_for_column(pending, *questions[0])
     else:
-        arrival.files, arrival.notices = [], report.notices
-        _open(arrival, tables)
+        pending.files, pending.notices = [], report.notices
+        _open(pending, tables)
 
 
-def save_if_mended(workshop: Workshop) -> None:
+def save_if_valid(editor: PlantEditor) -> None:
     """Make an upload that has no faults, or none left, the saved plant."""
-    if workshop.is_upload and not workshop.faults:
+    if editor.is_upload and not editor.faults:
         replace_plant(state.plant(), keep=True)
-        _arrival().is_saved = True
-        _arrival().notices += workshop.notices
+        _pending().is_saved = True
+        _pending().notices += editor.notices
         st.rerun()
 
 
@@ -103,10 +102,10 @@ def _source(files: list[Upload]) -> Upload | list[Upload]:
     return files if len(files) > 1 or is_table or is_text else files[0]
 
 
-def _extract(arrival: _Arrival, schema: Schema, sheet: Sheet) -> Table:
-    absent = arrival.absent[schema.name]
+def _extract(pending: _PendingUpload, schema: Schema, sheet: Sheet) -> Table:
+    absent = pending.absent[schema.name]
     lenient = schema.without_needing(schema.column(field).field for field in absent)
-    table = extract_table(sheet, lenient, replace(arrival.choices, columns=arrival.picks[schema.name]))
+    table = extract_table(sheet, lenient, replace(pending.choices, columns=pending.picks[schema.name]))
     return replace(table, schema=schema, headers=table.headers | dict.fromkeys(absent, ""))
 
 
@@ -114,7 +113,7 @@ def _is_about_columns(fault: Fault) -> bool:
     return isinstance(fault, Question) and fault.topic == "columns"
 
 
-def _ask_for_column(arrival: _Arrival, table: Table, question: Fault) -> None:
+def _ask_for_column(pending: _PendingUpload, table: Table, question: Fault) -> None:
     name, wanted = table.schema.name, question.column
     if wanted in ("latitude", "longitude") and not table.headers.keys() & {"latitude", "longitude"}:
         wanted = "town"
@@ -124,54 +123,54 @@ def _ask_for_column(arrival: _Arrival, table: Table, question: Fault) -> None:
         st.markdown(f":material/help: {plain(Fault(text, file=table.file, sheet=table.sheet))}")
         with st.container(horizontal=True):
             for number, title in enumerate(title for title in table.titles if title not in taken):
-                st.button(plain(title), f"pick-{number}", on_click=arrival.picks[name].update, args=({title: wanted},))
+                st.button(plain(title), f"pick-{number}", on_click=pending.picks[name].update, args=({title: wanted},))
             if wanted not in table.headers:
-                st.button(_("None: I will type it in"), on_click=arrival.absent[name].append, args=(wanted,))
-            st.button(_("Dismiss"), type="tertiary", on_click=arrival.files.clear)
+                st.button(_("None: I will type it in"), on_click=pending.absent[name].append, args=(wanted,))
+            st.button(_("Dismiss"), type="tertiary", on_click=pending.files.clear)
 
 
-def _open(arrival: _Arrival, tables: dict[str, Table]) -> None:
+def _open(pending: _PendingUpload, tables: dict[str, Table]) -> None:
     """A whole plant replaces this one. Some tables alone replace only their like, unless this one is a sample."""
     plant = state.plant()
     if is_whole := tables.keys() >= set(NEEDED) or samples.is_sample(plant):
-        blank = Workshop(plant).grids
+        blank = PlantEditor(plant).grids
         absent = {name: replace(grid.edited, records=[]) for name, grid in blank.items() if name not in tables}
         if plant.customers and "customers" in absent and not samples.is_sample(plant):
             del absent["customers"]
-            arrival.notices.append(Fault(_("The upload has no customers table, so the present one stays.")))
+            pending.notices.append(Fault(_("The upload has no customers table, so the present one stays.")))
         tables = absent | tables
     else:
         names = units.listed(_(table.schema.label) for table in tables.values())
-        arrival.notices.append(Fault(_("Only these tables were replaced: {names}.", names=names)))
-    workshop = open_workshop(Workshop(plant, tables, arrival.choices))
+        pending.notices.append(Fault(_("Only these tables were replaced: {names}.", names=names)))
+    editor = open_plant_editor(PlantEditor(plant, tables, pending.choices))
     if is_whole and SETTINGS.name not in tables:
-        workshop.settings = Settings()
-    workshop.adopt()
-    st.session_state["plant-table"] = workshop.faulty_table() or "factories"
-    save_if_mended(workshop)
+        editor.settings = Settings()
+    editor.adopt()
+    st.session_state["plant-table"] = editor.faulty_table() or "factories"
+    save_if_valid(editor)
 
 
-def _explain(arrival: _Arrival, faults: tuple[Fault, ...]) -> None:
+def _explain(pending: _PendingUpload, faults: tuple[Fault, ...]) -> None:
     questions = [fault for fault in faults if isinstance(fault, Question) and fault.answers and fault.topic != "sheet"]
     for number, question in enumerate(questions):
-        if choices := ask(question, arrival.choices, f"plant-answer-{number}"):
-            arrival.choices = choices
+        if choices := ask(question, pending.choices, f"plant-answer-{number}"):
+            pending.choices = choices
             st.rerun()
     show_faults(
         [fault for fault in faults if fault not in questions],
         _("The upload was not used. Mend it and upload it again."),
     )
-    st.button(_("Dismiss"), on_click=arrival.files.clear)
+    st.button(_("Dismiss"), on_click=pending.files.clear)
 
 
-def _arrival() -> _Arrival:
-    return st.session_state.setdefault("dffs.plant-arrival", _Arrival())
+def _pending() -> _PendingUpload:
+    return st.session_state.setdefault("dffs.plant-upload", _PendingUpload())
 
 
 @guarded()
 def _take_upload() -> None:
-    count = _arrival().count
+    count = _pending().count
     files = [Upload(file.name, file.getvalue()) for file in st.session_state[f"plant-upload-{count}"]]
-    st.session_state["dffs.plant-arrival"] = _Arrival(
-        files, count + 1, Choices(coordinates=_arrival().choices.coordinates)
+    st.session_state["dffs.plant-upload"] = _PendingUpload(
+        files, count + 1, Choices(coordinates=_pending().choices.coordinates)
     )

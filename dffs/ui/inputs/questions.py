@@ -10,19 +10,19 @@ import streamlit as st
 
 from dffs.faults import Fault
 from dffs.files.orders.schema import ORDERS
+from dffs.files.parse.coordinates import BD09, GCJ02, WGS84
 from dffs.files.reading import Choices, Question
-from dffs.i18n import _
+from dffs.i18n import N_, _
 from dffs.model.dates import with_start
 from dffs.ui.inputs import intake
-from dffs.ui.inputs.book import Book
-from dffs.ui.inputs.coordinates import pick_coordinates
-from dffs.ui.inputs.picks import remember_picks
-from dffs.ui.inputs.workshop import Workshop
+from dffs.ui.inputs.order_editor import OrderEditor, remember_picks
+from dffs.ui.inputs.plant_editor import PlantEditor
 from dffs.ui.text import plain
 
 REREAD = ("sheet", "encoding", "columns")
 """These answers change which cells are read, so the table must be found again."""
 PICKERS_A_ROW = 5
+SOURCES = {WGS84: N_("GPS or Tianditu (WGS-84)"), GCJ02: N_("Amap or Tencent (GCJ-02)"), BD09: N_("Baidu (BD-09)")}
 
 
 def ask(question: Question, choices: Choices, key: str) -> Choices | None:
@@ -42,15 +42,15 @@ def without_file(faults: Iterable[Fault]) -> list[Fault]:
     return [replace(fault, file="") for fault in faults]
 
 
-def ask_about_orders(book: Book) -> list[Fault]:
+def ask_about_orders(editor: OrderEditor) -> list[Fault]:
     """Draw every question about a book, and return the faults that no answer can settle."""
     others: list[Fault] = []
-    for number, fault in enumerate(without_file(book.faults)):
+    for number, fault in enumerate(without_file(editor.faults)):
         if isinstance(fault, Question) and fault.answers:
-            if choices := ask(fault, book.choices, f"answer-{number}"):
-                book.choices = choices
+            if choices := ask(fault, editor.choices, f"answer-{number}"):
+                editor.choices = choices
                 if fault.topic in REREAD:
-                    book.open()
+                    editor.open()
                 st.rerun()
         elif isinstance(fault, Question) and fault.topic == "plan_start":
             if start := _ask_plan_start(fault):
@@ -63,57 +63,57 @@ def ask_about_orders(book: Book) -> list[Fault]:
     return others
 
 
-def ask_about_plant(workshop: Workshop) -> list[Fault]:
+def ask_about_plant(editor: PlantEditor) -> list[Fault]:
     """Draw every question about the plant's tables, each once, and return the faults that no answer can settle."""
-    questions = {fault.topic: fault for fault in reversed(workshop.faults) if isinstance(fault, Question)}
+    questions = {fault.topic: fault for fault in reversed(editor.faults) if isinstance(fault, Question)}
     for topic, question in questions.items():
         if topic == "plan_start" and (start := _ask_plan_start(question)):
-            workshop.set_start(start)
+            editor.set_start(start)
             st.rerun()
-        elif question.answers and (choices := ask(question, workshop.choices, f"plant-{topic}")):
-            workshop.choices = choices
+        elif question.answers and (choices := ask(question, editor.choices, f"plant-{topic}")):
+            editor.choices = choices
             st.rerun()
-    return [f for f in workshop.faults if not (isinstance(f, Question) and (f.answers or f.topic == "plan_start"))]
+    return [f for f in editor.faults if not (isinstance(f, Question) and (f.answers or f.topic == "plan_start"))]
 
 
-def pick_columns(book: Book) -> None:
+def pick_columns(editor: OrderEditor) -> None:
     """Let the planner say which column holds which field."""
-    if not (book.upload and book.grid):
+    if not (editor.upload and editor.grid):
         return
-    table = book.grid.edited
-    unsettled = {fault.column for fault in book.faults if isinstance(fault, Question) and fault.topic == "columns"}
-    now = {column.field: table.headers.get(column.field) or None for column in ORDERS.columns}
-    now |= dict.fromkeys(unsettled)
-    recalled = [title for title in table.titles if title in book.choices.columns]
+    table = editor.grid.edited
+    unmatched = {fault.column for fault in editor.faults if isinstance(fault, Question) and fault.topic == "columns"}
+    current = {column.field: table.headers.get(column.field) or None for column in ORDERS.columns}
+    current |= dict.fromkeys(unmatched)
+    recalled = [title for title in table.titles if title in editor.choices.columns]
     label = _("Columns of the file, as picked earlier") if recalled else _("Columns of the file")
     with (
-        st.expander(label, expanded=book.lacks_columns),
-        st.form(f"columns-{hash((table.titles, *now.values()))}", border=False),
+        st.expander(label, expanded=editor.lacks_columns),
+        st.form(f"columns-{hash((table.titles, *current.values()))}", border=False),
     ):
-        places = [place for _row in range(0, len(now), PICKERS_A_ROW) for place in st.columns(PICKERS_A_ROW)]
+        slots = [slot for _row in range(0, len(current), PICKERS_A_ROW) for slot in st.columns(PICKERS_A_ROW)]
         picked = {
-            field: place.selectbox(
+            field: slot.selectbox(
                 ORDERS.label_of(field),
                 table.titles,
                 table.titles.index(title) if title else None,
                 placeholder=_("Not in the file"),
                 key=f"column-{field}-{hash((table.titles, title))}",
             )
-            for place, (field, title) in zip(places, now.items(), strict=False)
+            for slot, (field, title) in zip(slots, current.items(), strict=False)
         }
-        choices = pick_coordinates(book.choices, f"coordinates-{hash(table.titles)}")
+        choices = pick_coordinates(editor.choices, f"coordinates-{hash(table.titles)}")
         with st.container(horizontal=True, vertical_alignment="center"):
-            use = st.form_submit_button(_("Use these columns"), type="primary" if book.lacks_columns else "secondary")
+            use = st.form_submit_button(_("Use these columns"), type="primary" if editor.lacks_columns else "secondary")
             forget = bool(recalled) and st.form_submit_button(_("Forget my picks"))
             st.caption(_("Your picks are remembered. The file is read again, without corrections made here."))
     titles = [title for title in picked.values() if title]
     if use and len(set(titles)) < len(titles):
         st.error(_("Each column of the file can be picked only once."))
     elif use or forget:
-        picks = {title: book.choices.columns[title] for title in recalled} | _changes(now, picked) if use else {}
+        picks = {title: editor.choices.columns[title] for title in recalled} | _changes(current, picked) if use else {}
         remember_picks(table.titles, picks)
-        book.choices = replace(choices, columns=picks)
-        book.open()
+        editor.choices = replace(choices, columns=picks)
+        editor.open()
         st.rerun()
 
 
@@ -131,3 +131,18 @@ def _ask_plan_start(question: Question) -> datetime | None:
             clock = st.time_input(_("Time of day"), time(8), width=140)
             is_given = st.form_submit_button(_("Count from then"), type="primary")
     return datetime.combine(day, clock) if is_given else None
+
+
+def pick_coordinates(choices: Choices, key: str) -> Choices:
+    """Draw the choice of a coordinate system, and return the choices with it."""
+    current = choices.coordinates or WGS84
+    picked = st.selectbox(
+        _("The file's coordinates come from"),
+        list(SOURCES),
+        list(SOURCES).index(current),
+        format_func=lambda system: _(SOURCES[system]),
+        help=_("Chinese maps shift coordinates by up to about 1 km. They are converted, unless the file says WGS-84."),
+        key=f"{key}-{current}",
+        width=280,
+    )
+    return replace(choices, coordinates=None if picked == WGS84 else picked)

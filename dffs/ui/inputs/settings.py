@@ -10,12 +10,12 @@ from dffs.files.plant.schemas import SETTING_NAMES
 from dffs.i18n import _
 from dffs.model import Settings
 from dffs.roads import SOURCE_HELP, SOURCES
-from dffs.ui.inputs.columns import in_words
+from dffs.ui.inputs.grid import in_words
 
 SMALLEST_SHARE = 0.001
 
 
-def edit_settings(now: Settings, key: str) -> Settings:
+def edit_settings(current: Settings, key: str) -> Settings:
     """Draw the settings and return them as edited."""
     edited: dict[str, Any] = {}
 
@@ -23,29 +23,29 @@ def edit_settings(now: Settings, key: str) -> Settings:
         return {"label": SETTING_NAMES.label_of(name), "key": f"{key}-{name}", "help": note_on(SETTING_NAMES, name)}
 
     def number(name: str, step: float, least: float = 0.0) -> None:
-        value = float(getattr(now, name))
+        value = float(getattr(current, name))
         edited[name] = st.number_input(min_value=min(least, value), value=value, step=step, format="%g", **widget(name))
 
     planning, money, road = st.columns(3, gap="medium")
     with planning:
-        edited["plan_start"] = st.datetime_input(value=now.plan_start, format="YYYY-MM-DD", **widget("plan_start"))
+        edited["plan_start"] = st.datetime_input(value=current.plan_start, format="YYYY-MM-DD", **widget("plan_start"))
         number("max_load_std", 0.01)
-        edited["receiving_hours"] = st.text_input(value=now.receiving_hours, **widget("receiving_hours")).strip()
+        edited["receiving_hours"] = st.text_input(value=current.receiving_hours, **widget("receiving_hours")).strip()
         if edited["receiving_hours"] and (words := in_words(edited["receiving_hours"])):
             st.caption(words)
         number("unload_minutes", 5.0)
     with money:
-        edited["currency"] = st.text_input(value=now.currency, **widget("currency")).strip()
+        edited["currency"] = st.text_input(value=current.currency, **widget("currency")).strip()
         number("late_cost_per_h", 10.0)
         number("changeover_cost_per_h", 10.0)
-        edited["carbon_price"] = _carbon_price(now.carbon_price, widget("carbon_price"))
+        edited["carbon_price"] = _carbon_price(current.carbon_price, widget("carbon_price"))
     with road:
-        edited["roads"] = _roads(now.roads, widget("roads") | {"help": _(SOURCE_HELP)})
+        edited["roads"] = _roads(current.roads, widget("roads") | {"help": _(SOURCE_HELP)})
         number("road_factor", 0.05, SMALLEST_SHARE)
-        edited["fill_limit"] = _fill_limit(now.fill_limit, widget("fill_limit") | {"label": _("Fill limit (%)")})
-        edited["return_trip"] = st.toggle(value=now.return_trip, **widget("return_trip"))
-    edited["stage_names"] = st.text_input(value=now.stage_names, **widget("stage_names")).strip()
-    return replace(now, **edited)
+        edited["fill_limit"] = _fill_limit(current.fill_limit, widget("fill_limit") | {"label": _("Fill limit (%)")})
+        edited["return_trip"] = st.toggle(value=current.return_trip, **widget("return_trip"))
+    edited["stage_names"] = st.text_input(value=current.stage_names, **widget("stage_names")).strip()
+    return replace(current, **edited)
 
 
 def _roads(source: str, widget: dict[str, Any]) -> str:

@@ -5,10 +5,10 @@ import streamlit as st
 from dffs.i18n import _, ngettext, units
 from dffs.ui import current, navigation, state
 from dffs.ui.inputs import intake, overview, samples
-from dffs.ui.inputs.book import Book
-from dffs.ui.setup import progress, tables
+from dffs.ui.inputs.order_editor import OrderEditor
+from dffs.ui.setup import answers, tables
 from dffs.ui.text import plain
-from dffs.workspace.store import Card, run_store
+from dffs.workspace.store import RunCard, run_store
 
 
 def draw() -> None:
@@ -20,20 +20,20 @@ def draw() -> None:
     )
     has_company = not samples.is_sample(state.plant())
     last = next((card for card in run_store().listing()[0] if card.summary), None)
-    places = iter(st.columns(3 if last else 2, border=True))
+    boxes = iter(st.columns(3 if last else 2, border=True))
     if has_company:
-        with next(places):
+        with next(boxes):
             _todays_orders()
     if last:
-        with next(places):
+        with next(boxes):
             _last_plan(last)
-    with next(places):
+    with next(boxes):
         _sample(is_first_choice=not has_company and not last)
     if has_company:
         st.subheader(_("Your plant"))
         overview.draw_plant(state.plant())
         return
-    with next(places):
+    with next(boxes):
         _set_up()
     st.markdown(_("Or begin with your orders: an Excel or CSV file with a row for each product of an order."))
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -41,16 +41,16 @@ def draw() -> None:
         intake.draw_template()
 
 
-def needs_own_plant(book: Book) -> bool:
+def needs_own_plant(editor: OrderEditor) -> bool:
     """Tell whether an upload is another company's than the sample's. If so, offer the set-up in place of its faults."""
-    if not book.is_uploaded or book.lacks_columns or not samples.is_sample(state.plant()):
+    if not editor.is_uploaded or editor.lacks_columns or not samples.is_sample(state.plant()):
         return False
-    unknown = tables.unknown_products(book, state.plant())
-    if 2 * len(unknown) <= len(tables.unknown_products(book, None)):
+    unknown = tables.unknown_products(editor, state.plant())
+    if 2 * len(unknown) <= len(tables.unknown_products(editor, None)):
         return False
-    intake.keep_typed(book)
+    intake.keep_typed(editor)
     with st.container(border=True):
-        st.subheader(plain(book.name), anchor=False)
+        st.subheader(plain(editor.name), anchor=False)
         text = _(
             "These orders are for your own products, such as {names}. To plan them, dffs first needs your factories "
             "and a few figures for each product.",
@@ -58,15 +58,15 @@ def needs_own_plant(book: Book) -> bool:
         )
         st.markdown(plain(text))
         with st.container(horizontal=True, vertical_alignment="center"):
-            progress.begin_button(book=book)
+            answers.begin_button(editor=editor)
             st.button(_("Discard this file"), on_click=intake.discard)
             navigation.link("plant", _("I have my plant in a workbook already"))
     return True
 
 
-def offer_new_products(book: Book) -> None:
-    if book.is_uploaded and not samples.is_sample(state.plant()) and tables.unknown_products(book, state.plant()):
-        progress.begin_button(_("Add the new products"), book, anew=False)
+def offer_new_products(editor: OrderEditor) -> None:
+    if editor.is_uploaded and not samples.is_sample(state.plant()) and tables.unknown_products(editor, state.plant()):
+        answers.begin_button(_("Add the new products"), editor, anew=False)
 
 
 def _todays_orders() -> None:
@@ -76,7 +76,7 @@ def _todays_orders() -> None:
     intake.draw_template()
 
 
-def _last_plan(card: Card) -> None:
+def _last_plan(card: RunCard) -> None:
     st.subheader(_("Your last plan"), anchor=False)
     orders = ngettext("{n:,} order", "{n:,} orders", card.summary.orders if card.summary else 0)
     st.markdown(plain(f"{card.name} · {orders} · {units.moment(0, card.created)}"))
@@ -98,4 +98,4 @@ def _sample(*, is_first_choice: bool) -> None:
 def _set_up() -> None:
     st.subheader(_("Plan for your company"), anchor=False)
     st.markdown(_("Bring an order file. dffs takes the products and customers from it, and asks for the rest."))
-    progress.begin_button()
+    answers.begin_button()

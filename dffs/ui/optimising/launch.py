@@ -14,8 +14,8 @@ from dffs.ui.inputs.intake import FILE_TYPES
 from dffs.ui.optimising import readiness
 from dffs.ui.optimising.options import form_faults, options
 from dffs.ui.text import show_faults
-from dffs.workspace.jobs import Job, Search
-from dffs.workspace.proofs import Proof
+from dffs.workspace.jobs import SearchFunction, SearchJob
+from dffs.workspace.proofs import ProofJob
 from dffs.workspace.store import run_store
 
 
@@ -49,10 +49,10 @@ def demo_button() -> None:
         _optimise()
 
 
-def start(name: str, algorithm: str, search: Search, problem: Problem) -> None:
+def start(name: str, algorithm: str, search: SearchFunction, problem: Problem) -> None:
     """Queue a search, and have this tab follow it."""
-    job = Job(run_store(), unused_name(name), algorithm, search, problem.plant.settings.currency)
-    Proof(run_store(), job.id, lambda: job.result)
+    job = SearchJob(run_store(), unused_name(name), algorithm, search, problem.plant.settings.currency)
+    ProofJob(run_store(), job.id, lambda: job.result)
     current.follow(job)
 
 

@@ -137,7 +137,7 @@ def algorithm_field() -> Options:
         _("Algorithm"),
         list(labels),
         format_func=labels.__getitem__,
-        **state.bound("algorithm", chosen.algorithm, lambda name: state.remember("algorithm", name)),
+        **state.bind("algorithm", chosen.algorithm, lambda name: state.remember("algorithm", name)),
     )
     st.caption(_(ALGORITHMS[chosen.algorithm].help))
     return chosen
@@ -156,7 +156,7 @@ def budget_fields(chosen: Options) -> None:
         list(labels),
         format_func=labels.__getitem__,
         help=_("A time limit is easier to plan for. A number of evaluations gives the same plans every time."),
-        **state.bound("budget", chosen.budget, changing("budget")),
+        **state.bind("budget", chosen.budget, changing("budget")),
     )
     budget = (amount, SECONDS, 5) if chosen.budget == "time" else (amount, EVALUATIONS, 10_000)
     for column, parameter, step in budget, (seed, SEED, 1):
@@ -213,7 +213,7 @@ def _parameter_field(chosen: Options, parameter: Parameter) -> None:
     value = chosen.parameters.get(parameter.name, parameter.default)
     key, step = f"{chosen.algorithm}.{parameter.name}", 1 if parameter.whole or parameter.high > 10 else 0.1
     if parameter.is_switch:
-        widget = state.bound(key, bool(value), lambda ticked: change(float(ticked)))
+        widget = state.bind(key, bool(value), lambda ticked: change(float(ticked)))
         st.checkbox(_(parameter.label), help=_(parameter.help), **widget)
     else:
         _number_field(parameter, key, value, step, change)
@@ -226,7 +226,7 @@ def _number_field(parameter: Parameter, key: str, value: float, step: float, cha
         step=number(step),
         format="%d" if parameter.whole else "%g",
         help=sentences(_(parameter.help), parameter.remedy()),
-        **state.bound(key, number(value), change),
+        **state.bind(key, number(value), change),
     )
     if not parameter.allows(value):
         st.caption(f":red[{plain(parameter.remedy())}]")

@@ -10,7 +10,7 @@ from dffs.ui import current, navigation, state
 from dffs.ui.guard import fragment
 from dffs.ui.plans.parts import chart
 from dffs.ui.text import plain
-from dffs.workspace.jobs import Job, max_runs
+from dffs.workspace.jobs import SearchJob, max_runs
 
 REFRESH_S = 1.0
 
@@ -50,7 +50,7 @@ def compiling() -> None:
         st.caption(_("Preparing the optimiser. The first start takes up to a minute; you can work meanwhile."))
 
 
-def _running_job() -> Job:
+def _running_job() -> SearchJob:
     """Return the tab's job, or redraw the whole page once it has ended."""
     job = current.job()
     if job is None or job.stage == "ended":
@@ -58,17 +58,17 @@ def _running_job() -> Job:
     return job
 
 
-def _bar(job: Job) -> None:
+def _bar(job: SearchJob) -> None:
     progress = job.progress
     st.progress(progress.fraction if progress else job.measured if job.stage == "measuring" else 0.0, _status(job))
 
 
-def _status(job: Job) -> str:
+def _status(job: SearchJob) -> str:
     progress = job.progress
-    if job.stage == "queued" and (place := job.place_in_queue):
+    if job.stage == "queued" and (position := job.queue_position):
         return _(
             "Waiting in the queue, at place {place}. Runs at once on this computer: at most {most}.",
-            place=place,
+            place=position,
             most=max_runs(),
         )
     if job.stage == "compiling":

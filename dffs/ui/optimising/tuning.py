@@ -8,18 +8,18 @@ from msgspec.structs import replace
 
 from dffs.advice.choosing import share_of
 from dffs.charts.convergence import history_chart
-from dffs.exports.table import Cell, Column, Table, figures
+from dffs.exports.table import Cell, ReportColumn, ReportTable, numeric
 from dffs.i18n import N_, _
 from dffs.i18n.units import number
 from dffs.model import Checkpoint, Problem
 from dffs.search import ALGORITHMS, solve
 from dffs.ui import current, navigation, state
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
 from dffs.ui.optimising import launch
 from dffs.ui.optimising.options import algorithm_label, options_of
 from dffs.ui.plans.parts import chart, distinct_names, table
 from dffs.ui.text import plain
-from dffs.workspace.siblings import Sibling, siblings
+from dffs.workspace.comparable import ComparableRun, comparable_runs
 from dffs.workspace.store import run_store
 
 MOST_CURVES = 5
@@ -32,10 +32,10 @@ VERDICTS = {
 }
 
 
-def of_run(chosen: Chosen) -> None:
+def of_run(chosen: ChosenPlan) -> None:
     """Draw the open run's convergence beside that of the latest runs on its orders, and list them all."""
     result, currency = chosen.result, chosen.problem.plant.settings.currency
-    runs = [] if result.origin else siblings(run_store(), chosen.problem.orders, chosen.run_id)
+    runs = [] if result.origin else comparable_runs(run_store(), chosen.problem.orders, chosen.run_id)
     names = distinct_names([run.card for run in runs if run.card.id != chosen.run_id], chosen.name)
     # Another algorithm's plans are so far off that both curves would look flat.
     alike = [run for run in runs if run.card.id in names and run.search.algorithm == result.search.algorithm]
@@ -60,7 +60,7 @@ def of_run(chosen: Chosen) -> None:
 
 def earlier_runs(problem: Problem) -> None:
     """Offer the comparison beside the form whose settings it judges, once there is something to compare."""
-    if len(runs := siblings(run_store(), problem.orders)) > 1:
+    if len(runs := comparable_runs(run_store(), problem.orders)) > 1:
         box = st.expander(_("Earlier runs on these orders"), key="earlier-runs", on_change="rerun")
         if box.open:
             with box:
@@ -82,8 +82,8 @@ def _second_half(history: Sequence[Checkpoint]) -> str:
     )
 
 
-def _listing(runs: list[Sibling], names: dict[str, str]) -> None:
-    from dffs.study.tuning import SCORE_DIGITS, Attempt, judge  # SciPy's statistics are slow to import.
+def _listing(runs: list[ComparableRun], names: dict[str, str]) -> None:
+    from dffs.study.tuning import SCORE_DIGITS, TuningRun, score_runs  # SciPy's statistics are slow to import.
 
     plants = list(dict.fromkeys(map(_plant, reversed(runs))))
     choices = [_choices(run) | {_("Version of the plant"): str(plants.index(_plant(run)) + 1)} for run in runs]
@@ -91,34 +91,38 @@ def _listing(runs: list[Sibling], names: dict[str, str]) -> None:
     for algorithm in dict.fromkeys(run.search.algorithm for run in runs):
         differing |= _varying([_parameters(run) for run in runs if run.search.algorithm == algorithm])
     settings = [chosen | _parameters(run) for run, chosen in zip(runs, choices, strict=True)]
-    attempts = [
-        Attempt(tuple(its.items()), run.search.seed, run.front) for run, its in zip(runs, settings, strict=True)
+    tuning_runs = [
+        TuningRun(tuple(its.items()), run.search.seed, run.front) for run, its in zip(runs, settings, strict=True)
     ]
-    judged = judge(attempts)
+    scores = score_runs(tuning_runs)
     rows: list[list[Cell]] = [
         [
             names[run.card.id],
-            judgement.score,
-            _(VERDICTS[judgement.verdict]) if differing or not run.front else None,
+            score.score,
+            _(VERDICTS[score.verdict]) if differing or not run.front else None,
             *(shown.get(label) for label in differing),
             str(run.search.seed),
             *((run.front[0][0], run.front[-1][1]) if run.front else (None, None)),
         ]
-        for run, shown, judgement in sorted(zip(runs, settings, judged, strict=True), key=lambda row: -row[2].score)
+        for run, shown, score in sorted(zip(runs, settings, scores, strict=True), key=lambda row: -row[2].score)
     ]
     columns = (
-        Column(_("Name")),
-        figures(_("Front quality"), digits=SCORE_DIGITS),
-        Column(_("Against the best settings")),
-        *map(Column, differing),
-        Column(_("Seed")),
-        figures(_("Lowest cost"), runs[0].settings.currency),
-        figures(_("Lowest CO₂"), "kg"),
+        ReportColumn(_("Name")),
+        numeric(_("Front quality"), digits=SCORE_DIGITS),
+        ReportColumn(_("Against the best settings")),
+        *map(ReportColumn, differing),
+        ReportColumn(_("Seed")),
+        numeric(_("Lowest cost"), runs[0].settings.currency),
+        numeric(_("Lowest CO₂"), "kg"),
     )
-    table(Table(_("Earlier runs on these orders"), columns, rows).without_empty_columns(), "siblings", height="content")
+    table(
+        ReportTable(_("Earlier runs on these orders"), columns, rows).without_empty_columns(),
+        "siblings",
+        height="content",
+    )
     if not differing:
         st.markdown(_("These runs have the same settings, so their differences are luck alone."))
-    elif any(judgement.verdict == "unknown" for judgement in judged):
+    elif any(score.verdict == "unknown" for score in scores):
         st.markdown(_("These differences may be luck. Repeat a run with another seed to measure the noise."))
     st.caption(_("Front quality scores a whole front from 0 to 1 among these runs; higher is better."))
 
@@ -128,13 +132,13 @@ def _varying(settings: list[dict[str, str]]) -> dict[str, None]:
     return {label: None for its in settings for label in its if its[label] != settings[0].get(label)}
 
 
-def _parameters(run: Sibling) -> dict[str, str]:
+def _parameters(run: ComparableRun) -> dict[str, str]:
     method = ALGORITHMS.get(run.search.algorithm)
     values, known = run.search.parameters, method.parameters if method else ()
     return {_(p.label): p.show(values[p.name]) for p in known if p.name in values}
 
 
-def _choices(run: Sibling) -> dict[str, str]:
+def _choices(run: ComparableRun) -> dict[str, str]:
     """Return the settings that every algorithm has, but the seed, as they are shown."""
     search = run.search
     if search.ending != "budget":
@@ -152,12 +156,12 @@ def _choices(run: Sibling) -> dict[str, str]:
     }
 
 
-def _plant(run: Sibling) -> Hashable:
+def _plant(run: ComparableRun) -> Hashable:
     """Tell plants apart by what bears on the search and has no column of its own."""
-    return run.tables, replace(run.settings, max_load_std=0, fill_limit=1, currency="", carbon_price=None)
+    return run.tables_hash, replace(run.settings, max_load_std=0, fill_limit=1, currency="", carbon_price=None)
 
 
-def _repeat(chosen: Chosen, used_seeds: set[int]) -> None:
+def _repeat(chosen: ChosenPlan, used_seeds: set[int]) -> None:
     seed = min(set(range(1, len(used_seeds) + 2)) - used_seeds)
     again = replace(options_of(chosen.result.search), seed=seed)
     search = partial(solve, chosen.problem, algorithm=again.algorithm, **again.keywords())

@@ -6,19 +6,19 @@ import streamlit as st
 
 from dffs.advice import by_budget, by_carbon_price, by_co2_cap, marks
 from dffs.charts import front_chart, fronts_chart
-from dffs.exports.floor import production_facts
-from dffs.exports.tables import front_table
+from dffs.exports.comparisons import front_table
+from dffs.exports.production import production_facts
 from dffs.i18n import _
 from dffs.i18n.units import kg, moment, money, number, percent, with_unit
 from dffs.model.bound import Bound
 from dffs.ui import current, state
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
 from dffs.ui.guard import guarded
 from dffs.ui.plans.parts import chart, picking_table
 from dffs.ui.text import plain
 
 
-def front(chosen: Chosen, bounds: Sequence[Bound]) -> None:
+def front(chosen: ChosenPlan, bounds: Sequence[Bound]) -> None:
     """Draw cost against CO2. A click on a point chooses its plan."""
 
     @guarded()
@@ -37,12 +37,12 @@ def front(chosen: Chosen, bounds: Sequence[Bound]) -> None:
     chart(figure, "front", on_select=clicked, selection_mode="points")
 
 
-def all_plans(chosen: Chosen) -> None:
+def all_plans(chosen: ChosenPlan) -> None:
     content = state.memo("front", (chosen.run_id, marks(chosen.result)), lambda: front_table(chosen.result))
     picking_table(content, "plans", chosen.number, current.choose, chosen=chosen)
 
 
-def shortcuts(chosen: Chosen) -> None:
+def shortcuts(chosen: ChosenPlan) -> None:
     """Draw a button for each marked plan, and the choice by a rule."""
     marked = marks(chosen.result)
     buttons = {_("Cheapest"): marked.cheapest, marked.suggestion: marked.suggested, _("Greenest"): marked.greenest}
@@ -62,7 +62,7 @@ def shortcuts(chosen: Chosen) -> None:
             _by_rule(chosen)
 
 
-def figures(chosen: Chosen) -> None:
+def figures(chosen: ChosenPlan) -> None:
     """Draw the plan's main figures and the parts of its cost."""
     plan, settings = chosen.plan, chosen.problem.plant.settings
     shown = {
@@ -73,9 +73,9 @@ def figures(chosen: Chosen) -> None:
         _("Load std (limit {limit:g})", limit=settings.max_load_std): number(plan.load_std, 3),
         _("Late orders"): number(len(plan.late_h)),
     }
-    places = [place for _row in range(len(shown) // 2) for place in st.columns(2)]
-    for place, (label, value) in zip(places, shown.items(), strict=True):
-        place.metric(label, value)
+    slots = [slot for _row in range(len(shown) // 2) for slot in st.columns(2)]
+    for slot, (label, value) in zip(slots, shown.items(), strict=True):
+        slot.metric(label, value)
     parts = plan.cost_parts
     amounts = {
         _("Production"): parts.production,
@@ -94,7 +94,7 @@ def figures(chosen: Chosen) -> None:
         st.caption(plain(facts))
 
 
-def _by_rule(chosen: Chosen) -> None:
+def _by_rule(chosen: ChosenPlan) -> None:
     plans, currency = chosen.result.plans, chosen.problem.plant.settings.currency
     unit = plain(currency)
     rules = {
@@ -124,7 +124,7 @@ def _by_rule(chosen: Chosen) -> None:
             format="%.10g",
             placeholder=explanation,
             width=400,
-            **state.bound(f"rule.{name}", value, apply),
+            **state.bind(f"rule.{name}", value, apply),
         )
         if value is not None and value < 0:
             st.warning(_("Give a number of 0 or more."))

@@ -4,14 +4,14 @@ import streamlit as st
 
 from dffs.advice import compare_plans, describe_greedy_baseline, greedy_baseline, marks, saving_sentences
 from dffs.charts import fronts_chart
-from dffs.exports.tables import changes_table, figures_table
+from dffs.exports.comparisons import changes_table, figures_table
 from dffs.i18n import _
 from dffs.i18n.units import listed, moment, number
 from dffs.model import CostedPlan, Plant
 from dffs.replanning import parent_plan
 from dffs.search import ALGORITHMS
 from dffs.ui import current, state
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
 from dffs.ui.optimising.options import algorithm_label
 from dffs.ui.plans.parts import chart, distinct_names, table
 from dffs.ui.plans.plan import plan_labels
@@ -19,12 +19,12 @@ from dffs.ui.text import bullets, plain, show_notices
 from dffs.workspace.store import run_store
 
 
-def two_plans(chosen: Chosen) -> None:
+def two_plans(chosen: ChosenPlan) -> None:
     plans = chosen.result.plans
     labels = {n: label for n, label in plan_labels(chosen.result).items() if n != chosen.number}
     marked = marks(chosen.result)
     usual = marked.cheapest if marked.cheapest != chosen.number else marked.greenest
-    other, widget = state.kept("compared", usual, among=labels)
+    other, widget = state.view_setting("compared", usual, among=labels)
     st.selectbox(_("Compare with"), list(labels), format_func=labels.__getitem__, width=300, **widget)
     before = _("Plan {number}", number=other), plans[other - 1]
     differences(
@@ -33,7 +33,11 @@ def two_plans(chosen: Chosen) -> None:
 
 
 def differences(
-    plant: Plant, before: tuple[str, CostedPlan], after: tuple[str, CostedPlan], key: str, chosen: Chosen | None = None
+    plant: Plant,
+    before: tuple[str, CostedPlan],
+    after: tuple[str, CostedPlan],
+    key: str,
+    chosen: ChosenPlan | None = None,
 ) -> None:
     """Draw two named plans side by side, and the orders that differ."""
     comparison = compare_plans(before[1], after[1])
@@ -45,7 +49,7 @@ def differences(
         table(changes_table(plant, comparison), f"{key}.orders", chosen)
 
 
-def what_changed(chosen: Chosen) -> None:
+def what_changed(chosen: ChosenPlan) -> None:
     """Draw a re-planned plan against the one that it started from."""
     if origin := chosen.result.origin:
         store = run_store()
@@ -61,7 +65,7 @@ def what_changed(chosen: Chosen) -> None:
         differences(chosen.problem.plant, (_("Before"), before), (_("After"), chosen.plan), "changed", chosen)
 
 
-def against_rule(chosen: Chosen) -> None:
+def against_rule(chosen: ChosenPlan) -> None:
     plant = chosen.problem.plant
     rule = state.memo("rule of thumb", chosen.run_id, lambda: greedy_baseline(chosen.problem))
     saving, *broken = saving_sentences(plant, chosen.plan, rule)
@@ -72,7 +76,7 @@ def against_rule(chosen: Chosen) -> None:
     table(figures_table(plant, named), "rule", chosen, height="content")
 
 
-def other_runs(chosen: Chosen) -> None:
+def other_runs(chosen: ChosenPlan) -> None:
     """Overlay the fronts of saved runs on this one's."""
     cards = [card for card in run_store().listing()[0] if card.summary and card.id != chosen.run_id]
     st.caption(_("To ask “what if?”, change a limit or the plant, run again, and lay the fronts over each other here."))
@@ -80,7 +84,7 @@ def other_runs(chosen: Chosen) -> None:
         st.info(_("There is no other saved run yet."))
         return
     labels = distinct_names(cards, chosen.name)
-    picked, widget = state.kept(f"overlaid.{chosen.run_id}.{hash(tuple(labels))}", [cards[0].id])
+    picked, widget = state.view_setting(f"overlaid.{chosen.run_id}.{hash(tuple(labels))}", [cards[0].id])
     st.multiselect(
         _("Runs to lay over this one"), list(labels), format_func=labels.__getitem__, select_all=False, **widget
     )
@@ -96,7 +100,7 @@ def other_runs(chosen: Chosen) -> None:
     st.caption(_("Fronts that lie close may differ only by the search’s luck. Longer runs give a surer answer."))
 
 
-def about_run(chosen: Chosen) -> None:
+def about_run(chosen: ChosenPlan) -> None:
     """List what is needed to repeat the run."""
     search, origin, settings = chosen.result.search, chosen.result.origin, chosen.problem.plant.settings
     method = ALGORITHMS.get(search.algorithm)

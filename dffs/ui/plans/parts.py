@@ -10,14 +10,14 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from dffs.charts import PLOTLY_CONFIG
-from dffs.exports.table import Table
+from dffs.exports.table import ReportTable
 from dffs.files.writing import csv_download
 from dffs.i18n import _
 from dffs.model import Order
 from dffs.ui import state
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
 from dffs.ui.guard import download, guarded
-from dffs.workspace.store import Card
+from dffs.workspace.store import RunCard
 
 MOST_STYLED_CELLS = 10_000
 """Styling sends every cell twice and is slow, and past 262,144 cells Streamlit refuses it."""
@@ -27,7 +27,7 @@ def chart(figure: Figure, key: str, **options: Any) -> None:
     st.plotly_chart(figure, theme=None, config=PLOTLY_CONFIG, key=key, **options)
 
 
-def table(content: Table, key: str, chosen: Chosen | None = None, **options: Any) -> None:
+def table(content: ReportTable, key: str, chosen: ChosenPlan | None = None, **options: Any) -> None:
     """Draw a table. If it belongs to a plan, offer it as a CSV file too."""
     if len(content.rows) * len(content.columns) <= MOST_STYLED_CELLS:
         data: Any = content.styled()
@@ -38,25 +38,25 @@ def table(content: Table, key: str, chosen: Chosen | None = None, **options: Any
         _offer_csv(content, key, chosen)
 
 
-def printed_table(content: Table, key: str, chosen: Chosen) -> None:
+def printed_table(content: ReportTable, key: str, chosen: ChosenPlan) -> None:
     """Draw a short table as it is printed, with every text whole."""
     st.html(f'<div class="dffs-printed">{content.html()}</div>')
     _offer_csv(content, key, chosen)
 
 
-def _offer_csv(content: Table, key: str, chosen: Chosen) -> None:
+def _offer_csv(content: ReportTable, key: str, chosen: ChosenPlan) -> None:
     name = file_name(chosen, "csv", content.title)
     download(_("Download as CSV"), lambda: csv_download(content.header, content.rows), name, key=f"{key}.csv")
 
 
-def _unstyled(content: Table) -> tuple[pd.DataFrame, dict[str, Any]]:
+def _unstyled(content: ReportTable) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Return a table's values, and formats with which the browser writes them as `Column.show` would."""
     frame, formats = pd.DataFrame(content.rows, columns=content.header), {}
-    for place, (title, column) in enumerate(zip(content.header, content.columns, strict=True)):
+    for index, (title, column) in enumerate(zip(content.header, content.columns, strict=True)):
         if pd.api.types.is_datetime64_any_dtype(frame[title]):
             formats[title] = st.column_config.DatetimeColumn(format="YYYY-MM-DD HH:mm")
         elif not pd.api.types.is_numeric_dtype(frame[title]):
-            frame[title] = [column.show(row[place]) for row in content.rows]
+            frame[title] = [column.show(row[index]) for row in content.rows]
         elif column.kind == "share":
             frame[title] *= 100
             formats[title] = st.column_config.NumberColumn(format=f"%.{column.digits}f%%")
@@ -65,7 +65,9 @@ def _unstyled(content: Table) -> tuple[pd.DataFrame, dict[str, Any]]:
     return frame, formats
 
 
-def picking_table(content: Table, key: str, number: int | None, pick: Callable[[int], None], **options: Any) -> None:
+def picking_table(
+    content: ReportTable, key: str, number: int | None, pick: Callable[[int], None], **options: Any
+) -> None:
     """Draw a table whose rows count from 1, with one ticked. A click anywhere in a row hands its number to `pick`."""
 
     @guarded()
@@ -94,7 +96,7 @@ def order_labels(orders: Sequence[Order]) -> dict[str, str]:
 def order_field(label: str, orders: Sequence[Order], key: str, **options: Any) -> str | None:
     """Draw a box that finds an order by its id or its customer, and return the id."""
     labels = order_labels(orders)
-    order, widget = state.kept(key, None, among=labels)
+    order, widget = state.view_setting(key, None, among=labels)
     hint = _("Order or customer")
     st.selectbox(
         label, list(labels), None, labels.__getitem__, placeholder=hint, filter_mode="contains", **widget, **options
@@ -102,7 +104,7 @@ def order_field(label: str, orders: Sequence[Order], key: str, **options: Any) -
     return order
 
 
-def distinct_names(cards: list[Card], taken: str = "") -> dict[str, str]:
+def distinct_names(cards: list[RunCard], taken: str = "") -> dict[str, str]:
     """Name runs by id. Two may have been renamed alike, and a legend must tell them apart."""
     seen, names = Counter([taken]), {}
     for card in reversed(cards):
@@ -111,13 +113,13 @@ def distinct_names(cards: list[Card], taken: str = "") -> dict[str, str]:
     return dict(reversed(names.items()))
 
 
-def leading_columns(content: Table, *labels: str) -> list[str]:
+def leading_columns(content: ReportTable, *labels: str) -> list[str]:
     """Return a column order that starts with these, for a table too wide for its place."""
     titles = {column.label: title for column, title in zip(content.columns, content.header, strict=True)}
     return list(dict.fromkeys([*(titles[label] for label in labels if label in titles), *content.header]))
 
 
-def file_name(chosen: Chosen, extension: str, part: str = "") -> str:
+def file_name(chosen: ChosenPlan, extension: str, part: str = "") -> str:
     """Name a download after its run and plan."""
     return safe_file_name(f"{chosen.name} {_('Plan {number}', number=chosen.number)} {part}", extension)
 

@@ -9,7 +9,7 @@ from dffs.i18n import _, ngettext
 from dffs.i18n.units import kg, listed, money
 from dffs.model import MOVED_BY_HAND, Result
 from dffs.ui import current, navigation, state
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
 from dffs.ui.guard import download
 from dffs.ui.optimising import launch, progress, readiness
 from dffs.ui.plans.parts import file_name, safe_file_name
@@ -26,7 +26,7 @@ def plan_labels(result: Result) -> dict[int, str]:
     return {n: f"{name} · {listed(marked.of(n)[:1])}" if marked.of(n) else name for n, name in names.items()}
 
 
-def bar(chosen: Chosen) -> None:
+def bar(chosen: ChosenPlan) -> None:
     """Draw the bar that stays at the top of every page."""
     plan, labels = chosen.plan, plan_labels(chosen.result)
     price = chosen.problem.plant.settings.carbon_price  # It changes the labels, by which the browser knows a choice.
@@ -37,7 +37,7 @@ def bar(chosen: Chosen) -> None:
             format_func=labels.__getitem__,
             label_visibility="collapsed",
             width=220,
-            **state.bound(f"plan.{chosen.run_id}.{price}", chosen.number, current.choose),
+            **state.bind(f"plan.{chosen.run_id}.{price}", chosen.number, current.choose),
         )
         cost = plain(money(plan.cost, chosen.problem.plant.settings.currency))
         st.markdown(f":gray[{_('Cost')}] **{cost}** &ensp; :gray[CO₂] **{kg(plan.co2_kg)}**", width="content")
@@ -53,7 +53,7 @@ def bar(chosen: Chosen) -> None:
             _downloads(chosen)
 
 
-def require_plan(*, explain: bool = False) -> Chosen:
+def require_plan(*, explain: bool = False) -> ChosenPlan:
     """Return the chosen plan, after saying so if it breaks a limit. With none, say what to do and end the page."""
     chosen = current.chosen()
     if chosen is None:
@@ -64,7 +64,7 @@ def require_plan(*, explain: bool = False) -> Chosen:
     return chosen
 
 
-def _downloads(chosen: Chosen) -> None:
+def _downloads(chosen: ChosenPlan) -> None:
     result, number = chosen.result, chosen.number
     download(
         _("Workbook for Excel"),
@@ -101,7 +101,7 @@ def _what_to_do_first() -> None:
             navigation.link("runs", _("Open a saved run"))
 
 
-def _mark_infeasible(chosen: Chosen, explain: bool) -> None:
+def _mark_infeasible(chosen: ChosenPlan, explain: bool) -> None:
     result, by_hand = chosen.result, chosen.result.search.algorithm == MOVED_BY_HAND
     heading = (
         _("This plan breaks a limit.")

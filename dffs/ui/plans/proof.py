@@ -5,23 +5,23 @@ import streamlit as st
 from dffs.advice.proof import proof_sentences
 from dffs.i18n import _
 from dffs.model.bound import BOUND_TIME_LIMIT_S, Bound
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
 from dffs.ui.guard import fragment, guarded
 from dffs.ui.text import plain, show_notices
-from dffs.workspace.proofs import Proof, find_proof
+from dffs.workspace.proofs import ProofJob, find_proof
 from dffs.workspace.store import run_store
 
 REFRESH_S = 2.0
 LONGER_S = 300.0
 
 
-def bounds_of(chosen: Chosen) -> tuple[Bound, ...]:
+def bounds_of(chosen: ChosenPlan) -> tuple[Bound, ...]:
     """Return what is proved of a run. Bounds that could not be saved last as long as the server."""
     proof = find_proof(chosen.run_id)
     return (proof and proof.bounds) or run_store().bounds(chosen.run_id, chosen.result)
 
 
-def verdict(chosen: Chosen, bounds: tuple[Bound, ...]) -> None:
+def verdict(chosen: ChosenPlan, bounds: tuple[Bound, ...]) -> None:
     """Say what the chart's bounds prove, or show that they are on their way, or offer to work them out."""
     if not chosen.result.feasible:
         return
@@ -48,12 +48,12 @@ def verdict(chosen: Chosen, bounds: tuple[Bound, ...]) -> None:
         )
 
 
-def _start(chosen: Chosen, time_limit_s: float) -> None:
-    Proof(run_store(), chosen.run_id, lambda: chosen.result, time_limit_s)
+def _start(chosen: ChosenPlan, time_limit_s: float) -> None:
+    ProofJob(run_store(), chosen.run_id, lambda: chosen.result, time_limit_s)
 
 
 @fragment(run_every=REFRESH_S)
-def _working(proof: Proof) -> None:
+def _working(proof: ProofJob) -> None:
     if proof.ended.is_set():
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -10,14 +10,14 @@ from dffs.files.results import decode_result
 from dffs.i18n import _, ngettext, sentences
 from dffs.i18n.units import kg, money
 from dffs.ui import current, navigation, state
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
 from dffs.ui.guard import download, guarded
 from dffs.ui.optimising.launch import unused_name
 from dffs.ui.optimising.options import algorithm_label
 from dffs.ui.plans.parts import safe_file_name
 from dffs.ui.text import plain, show_faults, show_notices
 from dffs.workspace.jobs import find_job
-from dffs.workspace.store import Card, run_store
+from dffs.workspace.store import RunCard, run_store
 
 LONGEST_NAME = 80
 
@@ -33,7 +33,7 @@ def importer() -> None:
         navigation.go_to("trade_off")
 
 
-def row(card: Card, names: dict[str, str]) -> None:
+def row(card: RunCard, names: dict[str, str]) -> None:
     """Draw one run. `names` holds every run's name by its id."""
     with st.container(border=True, key=f"run-{card.id}"), guarded():
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -64,8 +64,8 @@ def unreadable_row(run_id: str, fault: Fault) -> None:
 def cut_short_notices() -> None:
     """Tell of each run that was searching when dffs ended, until somebody has seen it."""
     store = run_store()
-    suspects = state.memo("cut short", (), lambda: [card for card in store.listing()[0] if card.status == "running"])
-    for card in suspects:
+    running = state.memo("cut short", (), lambda: [card for card in store.listing()[0] if card.status == "running"])
+    for card in running:
         if not store.was_cut_short(card.id):
             continue
         saved = store.has_result(card.id)
@@ -81,7 +81,7 @@ def cut_short_notices() -> None:
                 st.rerun()
 
 
-def unsaved_notice(chosen: Chosen) -> None:
+def unsaved_notice(chosen: ChosenPlan) -> None:
     store = run_store()
     if error := store.write_error(chosen.run_id):
         what = _("This run could not be saved. It is lost when dffs stops, unless you download it.")
@@ -97,7 +97,7 @@ def _open(run_id: str) -> None:
     navigation.go_to("trade_off")
 
 
-def _badges(card: Card) -> list[str]:
+def _badges(card: RunCard) -> list[str]:
     store, chosen = run_store(), current.chosen()
     cut_short = card.status == "interrupted" or store.was_cut_short(card.id)
     badges = (
@@ -111,7 +111,7 @@ def _badges(card: Card) -> list[str]:
     return [f":{colour}-badge[{label}]" for applies, colour, label in badges if applies]
 
 
-def _facts(card: Card, names: dict[str, str]) -> list[str]:
+def _facts(card: RunCard, names: dict[str, str]) -> list[str]:
     facts = [f"{card.created:%Y-%m-%d %H:%M}"]
     if summary := card.summary:
         facts += [
@@ -128,13 +128,13 @@ def _facts(card: Card, names: dict[str, str]) -> list[str]:
     return facts
 
 
-def _actions(card: Card) -> None:
+def _actions(card: RunCard) -> None:
     def rename(name: str) -> None:
         if name.strip():
             with guarded():
                 current.rename(card.id, name.strip())
 
-    st.text_input(_("Name"), max_chars=LONGEST_NAME, **state.bound(f"name-{card.id}", card.name, rename))
+    st.text_input(_("Name"), max_chars=LONGEST_NAME, **state.bind(f"name-{card.id}", card.name, rename))
     if run_store().has_result(card.id):
         _download(card.id, card.name)
         explanation = _("Puts this run's orders, plant and settings in place of the ones in this tab.")
@@ -145,10 +145,10 @@ def _actions(card: Card) -> None:
         _delete_button(card.id)
 
 
-def _download(run_id: str, name: str, place: str = "listed") -> None:
+def _download(run_id: str, name: str, key_prefix: str = "listed") -> None:
     if run_store().has_result(run_id):
         build = partial(run_store().result_file, run_id)
-        download(_("Download the run"), build, safe_file_name(name, "json"), key=f"download-{place}-{run_id}")
+        download(_("Download the run"), build, safe_file_name(name, "json"), key=f"download-{key_prefix}-{run_id}")
 
 
 def _delete_button(run_id: str) -> None:

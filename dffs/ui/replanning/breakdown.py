@@ -7,22 +7,22 @@ from dffs.i18n.names import machine_label
 from dffs.i18n.units import factory_name, moment
 from dffs.model import Downtime, Plant
 from dffs.ui import state
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
+from dffs.ui.replanning.form import change, earliest_h, form_of, now_h, plant_of, start_of
 from dffs.ui.replanning.keeping import moment_field
-from dffs.ui.replanning.setup import change, earliest_h, now_h, plant_of, setup, start_of
 
 USUAL_H = 4.0
 WHOLE_FACTORY = "0.0"
 
 
-def breakdown_button(chosen: Chosen) -> None:
+def breakdown_button(chosen: ChosenPlan) -> None:
     # A new key closes the popover once a breakdown is entered.
-    key = f"replan-down-{len(setup(chosen).downtime)}"
+    key = f"replan-down-{len(form_of(chosen).downtime)}"
     with st.popover(_("A machine is down"), icon=":material/build:", key=key), st.container(width=480):
         _form(chosen)
 
 
-def breakdown_lines(chosen: Chosen) -> list[str]:
+def breakdown_lines(chosen: ChosenPlan) -> list[str]:
     """Say which breakdowns have been entered."""
     plant, start = plant_of(chosen), start_of(chosen)
     return [
@@ -33,27 +33,35 @@ def breakdown_lines(chosen: Chosen) -> list[str]:
             factory=factory_name(plant, stop.factory),
             machine=_machines(plant, stop.factory).get(f"{stop.stage or 0}.{stop.machine or 0}", "?"),
         )
-        for stop in setup(chosen).downtime
+        for stop in form_of(chosen).downtime
     ]
 
 
-def _form(chosen: Chosen) -> None:
-    plant, view = plant_of(chosen), f"down.{chosen.run_id}.{len(setup(chosen).downtime)}"
+def _form(chosen: ChosenPlan) -> None:
+    plant, view = plant_of(chosen), f"down.{chosen.run_id}.{len(form_of(chosen).downtime)}"
     left, right = st.columns(2)
     factories = {factory.id: factory_name(plant, factory.id) for factory in plant.factories}
-    factory, widget = state.kept(f"{view}.factory", plant.factories[0].id, among=factories)
+    factory, widget = state.view_setting(f"{view}.factory", plant.factories[0].id, among=factories)
     left.selectbox(_("Factory"), list(factories), format_func=factories.__getitem__, **widget)
     machines = _machines(plant, factory)
-    machine, widget = state.kept(f"{view}.machine.{factory}", next(iter(machines)), among=machines)
+    machine, widget = state.view_setting(f"{view}.machine.{factory}", next(iter(machines)), among=machines)
     right.selectbox(_("Machine"), list(machines), format_func=machines.__getitem__, **widget)
 
-    from_h = state.kept(f"{view}.from value", now_h(chosen))[0]
-    to_h = state.kept(f"{view}.until value", from_h + USUAL_H)[0]
+    from_h = state.view_setting(f"{view}.from value", now_h(chosen))[0]
+    to_h = state.view_setting(f"{view}.until value", from_h + USUAL_H)[0]
     with left:
-        moment_field(chosen, _("Down from"), f"{view}.from", from_h, lambda new: state.keep(f"{view}.from value", new))
+        moment_field(
+            chosen,
+            _("Down from"),
+            f"{view}.from",
+            from_h,
+            lambda new: state.set_view_setting(f"{view}.from value", new),
+        )
     with right:
-        moment_field(chosen, _("Until"), f"{view}.until", to_h, lambda new: state.keep(f"{view}.until value", new))
-    reason, widget = state.kept(f"{view}.reason", "")
+        moment_field(
+            chosen, _("Until"), f"{view}.until", to_h, lambda new: state.set_view_setting(f"{view}.until value", new)
+        )
+    reason, widget = state.view_setting(f"{view}.reason", "")
     st.text_input(_("Reason (optional)"), max_chars=200, **widget)
     if to_h <= from_h:
         st.error(_("It must be running again after it stops. Give a later end."))
@@ -62,11 +70,11 @@ def _form(chosen: Chosen) -> None:
     if st.button(_("Enter the breakdown"), type="primary", disabled=to_h <= from_h):
         stage, number = (int(part) or None for part in machine.split("."))
         stop = Downtime(factory, stage, number, from_h, to_h, reason.strip())
-        change(chosen, downtime=(*setup(chosen).downtime, stop), now_h=_frozen_until_h(chosen, stop))
+        change(chosen, downtime=(*form_of(chosen).downtime, stop), now_h=_frozen_until_h(chosen, stop))
         st.rerun()
 
 
-def _frozen_until_h(chosen: Chosen, stop: Downtime) -> float | None:
+def _frozen_until_h(chosen: ChosenPlan, stop: Downtime) -> float | None:
     """Return the re-plan's hour. It goes back to when the machine stopped, if work planned since was not done."""
     hour = now_h(chosen)
     undone = any(
@@ -76,7 +84,7 @@ def _frozen_until_h(chosen: Chosen, stop: Downtime) -> float | None:
         for job in chosen.plan.jobs
         for stage, operation in enumerate(job.operations, start=1)
     )
-    return max(stop.from_h, earliest_h(chosen)) if undone else setup(chosen).now_h
+    return max(stop.from_h, earliest_h(chosen)) if undone else form_of(chosen).now_h
 
 
 def _machines(plant: Plant, factory: str) -> dict[str, str]:

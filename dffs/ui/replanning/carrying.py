@@ -7,19 +7,19 @@ from dffs.i18n.units import moment
 from dffs.model.dates import on_same_dates
 from dffs.replanning.carrying import finished_trips, orders_on_trucks
 from dffs.ui import state
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
 from dffs.ui.replanning import starting
 from dffs.ui.replanning.breakdown import breakdown_button
-from dffs.ui.replanning.setup import Orders, change, changes, earliest_h, now_h, plant_of, revise, setup, start_of
+from dffs.ui.replanning.form import Orders, change, changes, earliest_h, form_of, now_h, plant_of, revise, start_of
 from dffs.ui.replanning.uploading import uploaded_orders
 from dffs.ui.text import plain
 
 
-def carry_on(chosen: Chosen) -> None:
+def carry_on(chosen: ChosenPlan) -> None:
     hour, top = now_h(chosen), st.container()
-    key = f"replan.today.{chosen.run_id}.{setup(chosen).revision}"
+    key = f"replan.today.{chosen.run_id}.{form_of(chosen).revision}"
     uploaded = uploaded_orders(chosen, _("Today’s open orders, as CSV or Excel"), key)
-    if uploaded and uploaded != setup(chosen).open_orders:
+    if uploaded and uploaded != form_of(chosen).open_orders:
         change(chosen, open_orders=uploaded)
     unreadable = st.session_state.get(key) is not None and not uploaded
     with top:
@@ -30,7 +30,7 @@ def carry_on(chosen: Chosen) -> None:
         if hour <= earliest_h(chosen):
             st.info(_("Set “Frozen until” above to the time now. What is delivered by then is left behind."))
         elif not unreadable:
-            today = changes(chosen, setup(chosen).open_orders or _still_open(chosen, hour), carry_on=True)
+            today = changes(chosen, form_of(chosen).open_orders or _still_open(chosen, hour), carry_on=True)
             possible = starting.summary(chosen, today, _("There are no new orders yet. Upload today’s below."))
         label = _("Carry on to {time}", time=moment(hour, start_of(chosen)))
         if start.button(
@@ -39,28 +39,28 @@ def carry_on(chosen: Chosen) -> None:
             starting.start(chosen, today)
 
 
-def _tools(chosen: Chosen) -> None:
-    now = setup(chosen)
+def _tools(chosen: ChosenPlan) -> None:
+    form = form_of(chosen)
     own = on_same_dates(state.orders(), state.plant().settings.plan_start, start_of(chosen))
     with st.container(horizontal=True, gap="xsmall"):
         breakdown_button(chosen)
-        if own != now.open_orders and {order.id for order in own} - _known(chosen):
+        if own != form.open_orders and {order.id for order in own} - _known(chosen):
             label = ngettext(
                 "Take the {n:,} order of the Orders page", "Take the {n:,} orders of the Orders page", len(own)
             )
             if st.button(label, icon=":material/list_alt:"):
                 revise(chosen, open_orders=own)
         if st.button(
-            _("Undo all"), icon=":material/undo:", type="tertiary", disabled=not (now.open_orders or now.downtime)
+            _("Undo all"), icon=":material/undo:", type="tertiary", disabled=not (form.open_orders or form.downtime)
         ):
             revise(chosen, open_orders=None, downtime=())
 
 
-def _known(chosen: Chosen) -> set[str]:
+def _known(chosen: ChosenPlan) -> set[str]:
     origin = chosen.result.origin
     return chosen.problem.order.keys() | {order.id for order in (origin.delivered if origin else ())}
 
 
-def _still_open(chosen: Chosen, hour: float) -> Orders:
+def _still_open(chosen: ChosenPlan, hour: float) -> Orders:
     delivered = orders_on_trucks(chosen.plan, finished_trips(chosen.plan, plant_of(chosen), hour))
-    return tuple(order for order in setup(chosen).orders if order.id not in delivered)
+    return tuple(order for order in form_of(chosen).orders if order.id not in delivered)

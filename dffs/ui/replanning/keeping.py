@@ -12,13 +12,13 @@ from dffs.model import Plant
 from dffs.model.dates import rebased_h, with_start
 from dffs.replanning.handover import LATEST_H
 from dffs.ui import state
-from dffs.ui.current import Chosen
-from dffs.ui.replanning.setup import change, earliest_h, now_h, setup, start_of, uses_todays_plant
+from dffs.ui.current import ChosenPlan
+from dffs.ui.replanning.form import change, earliest_h, form_of, now_h, start_of, uses_todays_plant
 from dffs.ui.text import plain
 
 
-def keeping_fields(chosen: Chosen) -> None:
-    now = setup(chosen)
+def commitment_fields(chosen: ChosenPlan) -> None:
+    form = form_of(chosen)
     hour, trucks, switches = st.columns([3, 3, 4], vertical_alignment="bottom")
     with hour:
         moment_field(
@@ -37,7 +37,7 @@ def keeping_fields(chosen: Chosen) -> None:
         placeholder=_("None"),
         select_all=False,
         help=_("These trucks keep their type, their stops and their jobs' factories."),
-        **state.bound("locked", list(now.locked_trucks), lambda new: change(chosen, locked_trucks=tuple(sorted(new)))),
+        **state.bind("locked", list(form.locked_trucks), lambda new: change(chosen, locked_trucks=tuple(sorted(new)))),
     )
     with switches, st.container(gap=None):
         st.toggle(
@@ -45,7 +45,7 @@ def keeping_fields(chosen: Chosen) -> None:
             help=_(
                 "Arrivals, trucks and factories stay wherever they can. You are told what a free search would save."
             ),
-            **state.bound("gentle", now.gentle, lambda new: change(chosen, gentle=new)),
+            **state.bind("gentle", form.gentle, lambda new: change(chosen, gentle=new)),
         )
         st.toggle(
             _("Keep assignments"),
@@ -53,17 +53,22 @@ def keeping_fields(chosen: Chosen) -> None:
                 "Jobs keep their factory, and orders that share a truck still do. "
                 "New orders take spare room or new trucks."
             ),
-            **state.bound("keep", now.keep_assignments, lambda new: change(chosen, keep_assignments=new)),
+            **state.bind("keep", form.keep_assignments, lambda new: change(chosen, keep_assignments=new)),
         )
     _plant_field(chosen)
 
 
 def moment_field(
-    chosen: Chosen, label: str, key: str, hour: float, changed: Callable[[float], None], explanation: str | None = None
+    chosen: ChosenPlan,
+    label: str,
+    key: str,
+    hour: float,
+    changed: Callable[[float], None],
+    explanation: str | None = None,
 ) -> None:
     """Draw a field for an hour of the run: a clock time if it has a start."""
     if (start := start_of(chosen)) is None:
-        widget = state.bound(f"{key}_h", float(hour), changed)
+        widget = state.bind(f"{key}_h", float(hour), changed)
         st.number_input(label, 0.0, LATEST_H, step=1.0, format="%g", help=explanation, **widget)
         return
 
@@ -77,18 +82,18 @@ def moment_field(
         max_value=clock(LATEST_H, start),
         format="YYYY-MM-DD",
         help=explanation,
-        **state.bound(key, clock(min(max(hour, 0), LATEST_H), start), picked),
+        **state.bind(key, clock(min(max(hour, 0), LATEST_H), start), picked),
     )
 
 
-def _plant_field(chosen: Chosen) -> None:
+def _plant_field(chosen: ChosenPlan) -> None:
     """Say which plant a re-plan will use, and offer the other where they differ."""
     if not (differing := _differences(chosen, state.plant())):
         st.caption(_("Re-plans use the plant as it is on the Plant page. It has not changed since this run."))
         return
     todays = uses_todays_plant(chosen)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.toggle(_("Use today’s plant"), **state.bound("todays", todays, lambda new: change(chosen, todays_plant=new)))
+        st.toggle(_("Use today’s plant"), **state.bind("todays", todays, lambda new: change(chosen, todays_plant=new)))
         tables = listed(differing)
         st.caption(
             plain(
@@ -99,7 +104,7 @@ def _plant_field(chosen: Chosen) -> None:
         )
 
 
-def _differences(chosen: Chosen, today: Plant) -> list[str]:
+def _differences(chosen: ChosenPlan, today: Plant) -> list[str]:
     """Name the tables that differ, leaving aside the start, hours and downtime that carrying on has moved."""
     own, origin = chosen.problem.plant, chosen.result.origin
     from_h = (origin and origin.hours_from_h) or 0.0

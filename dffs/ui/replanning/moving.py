@@ -11,16 +11,16 @@ from dffs.i18n.units import factory_name, kg, listed, money, number, percent, wi
 from dffs.model import MOVED_BY_HAND, CostedPlan, Origin, Result
 from dffs.replanning import Changes, hand_over, try_move
 from dffs.ui import current, navigation, state
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
 from dffs.ui.optimising import launch
 from dffs.ui.plans.parts import order_field
-from dffs.ui.replanning.setup import now_h, setup
+from dffs.ui.replanning.form import form_of, now_h
 from dffs.ui.replanning.starting import derived_name
 from dffs.ui.text import plain, show_faults, show_notices
 from dffs.workspace.store import run_store
 
 
-def try_a_move(chosen: Chosen) -> None:
+def try_a_move(chosen: ChosenPlan) -> None:
     plant, plan = chosen.problem.plant, chosen.plan
     orders, trucks, factories = st.columns(3)
     with orders:
@@ -30,25 +30,25 @@ def try_a_move(chosen: Chosen) -> None:
         st.caption(_("A move by hand uses this run’s own orders and plant."))
         return
 
-    placed = order_assignments(plan)[order]
+    placement = order_assignments(plan)[order]
     fills = {len(plan.trucks) + 1: _("A new truck")} | {
         n: _("Truck {number}, {fill} full", number=n, fill=percent(trip.fill))
         for n, trip in enumerate(plan.trips, start=1)
-        if {n} != placed.trucks
+        if {n} != placement.trucks
     }
     view = f"{chosen.run_id}.{chosen.number}.{order}"
-    truck, widget = state.kept(f"to truck.{view}", None, among=fills)
-    stays = _("Stays on truck {numbers}", numbers=listed(sorted(placed.trucks)))
+    truck, widget = state.view_setting(f"to truck.{view}", None, among=fills)
+    stays = _("Stays on truck {numbers}", numbers=listed(sorted(placement.trucks)))
     trucks.selectbox(_("To truck"), list(fills), None, fills.__getitem__, placeholder=stays, **widget)
 
-    names = {f.id: factory_name(plant, f.id) for f in plant.factories if [f.id] != placed.factories}
-    factory, widget = state.kept(f"to factory.{view}", None, among=names)
-    stays = _("Stays in {factories}", factories=listed(factory_name(plant, f) for f in placed.factories))
+    names = {f.id: factory_name(plant, f.id) for f in plant.factories if [f.id] != placement.factories}
+    factory, widget = state.view_setting(f"to factory.{view}", None, among=names)
+    stays = _("Stays in {factories}", factories=listed(factory_name(plant, f) for f in placement.factories))
     factories.selectbox(_("To factory"), list(names), None, names.__getitem__, placeholder=stays, **widget)
     if truck is None and factory is None:
         return
     try:
-        kept = Changes(chosen.problem.orders, now_h=now_h(chosen), lock_trucks=setup(chosen).locked_trucks)
+        kept = Changes(chosen.problem.orders, now_h=now_h(chosen), lock_trucks=form_of(chosen).locked_trucks)
         origin = replace(hand_over(chosen.result, chosen.number, kept).origin, parent=chosen.run_id)
         moved = try_move(chosen.problem, plan, order, truck=truck, factory=factory, origin=origin)
     except InputError as error:
@@ -59,7 +59,7 @@ def try_a_move(chosen: Chosen) -> None:
         _keep(chosen, moved, origin)
 
 
-def _effect(chosen: Chosen, moved: CostedPlan) -> None:
+def _effect(chosen: ChosenPlan, moved: CostedPlan) -> None:
     plant, plan = chosen.problem.plant, chosen.plan
     currency = plant.settings.currency
     figures = (
@@ -78,7 +78,7 @@ def _effect(chosen: Chosen, moved: CostedPlan) -> None:
     st.caption(plain(compare_plans(plan, moved).summary(currency)))
 
 
-def _keep(chosen: Chosen, moved: CostedPlan, origin: Origin) -> None:
+def _keep(chosen: ChosenPlan, moved: CostedPlan, origin: Origin) -> None:
     search = replace(
         chosen.result.search,
         algorithm=MOVED_BY_HAND,

@@ -14,16 +14,16 @@ from dffs.replanning import Changes, gentleness_sentence, hand_over, replan
 from dffs.replanning.handover import Handover
 from dffs.search import DEFAULT_ALGORITHM
 from dffs.ui import current, navigation, state
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
 from dffs.ui.optimising import launch
 from dffs.ui.optimising.options import options
 from dffs.ui.replanning.breakdown import breakdown_lines
-from dffs.ui.replanning.setup import change, plant_of, setup, still_locked, uses_todays_plant
+from dffs.ui.replanning.form import change, form_of, plant_of, still_locked, uses_todays_plant
 from dffs.ui.text import plain, show_faults, show_notices
 from dffs.workspace.drafts import kept_plant
 
 
-def summary(chosen: Chosen, changes: Changes, unchanged: str) -> bool:
+def summary(chosen: ChosenPlan, changes: Changes, unchanged: str) -> bool:
     """Say what is new and what stands in the way, or else the `unchanged` text. Tell whether it can be re-planned."""
     key = chosen.run_id, chosen.number, changes
     try:
@@ -38,16 +38,16 @@ def summary(chosen: Chosen, changes: Changes, unchanged: str) -> bool:
     return True
 
 
-def start(chosen: Chosen, changes: Changes) -> None:
+def start(chosen: ChosenPlan, changes: Changes) -> None:
     """Start the re-plan. Breakdowns go into today's plant, so that no later plan forgets them."""
-    now = setup(chosen)
-    _launch(chosen, _("carried on") if changes.carry_on else _("re-planned"), gentle=now.gentle, **vars(changes))
-    if now.downtime and uses_todays_plant(chosen):
+    form = form_of(chosen)
+    _launch(chosen, _("carried on") if changes.carry_on else _("re-planned"), gentle=form.gentle, **vars(changes))
+    if form.downtime and uses_todays_plant(chosen):
         state.set_plant(plant_of(chosen), keep=kept_plant() == state.plant())
     st.rerun()
 
 
-def offer_free_search(chosen: Chosen) -> None:
+def offer_free_search(chosen: ChosenPlan) -> None:
     """Say what a gentle re-plan gave up, with a button that goes and gets it."""
     origin, sentence = (
         chosen.result.origin,
@@ -66,13 +66,13 @@ def offer_free_search(chosen: Chosen) -> None:
             navigation.go_to("replan")
 
 
-def _launch(chosen: Chosen, how: str, **keywords: Any) -> None:
+def _launch(chosen: ChosenPlan, how: str, **keywords: Any) -> None:
     keywords |= options(DEFAULT_ALGORITHM).keywords()
     search = partial(replan, chosen.result, chosen.number, parent=chosen.run_id, **keywords)
     launch.start(derived_name(chosen, how), DEFAULT_ALGORITHM, search, chosen.problem)
 
 
-def derived_name(chosen: Chosen, how: str) -> str:
+def derived_name(chosen: ChosenPlan, how: str) -> str:
     """Name a run after its parent, without piling up a suffix for each generation."""
     stem = chosen.name.rpartition(" · ")[0] if chosen.result.origin else ""
     return f"{stem or chosen.name} · {how}"

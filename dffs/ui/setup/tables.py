@@ -21,8 +21,8 @@ from dffs.files.table.report import Report
 from dffs.files.table.schema import Schema, recognise
 from dffs.files.writing import truck_rows
 from dffs.model import Plant
-from dffs.ui.inputs.book import Book
 from dffs.ui.inputs.grid import table_of
+from dffs.ui.inputs.order_editor import OrderEditor
 
 _MAKING = tuple(column for column in ROUTINGS.columns if column.field in ("minutes", "unit_cost"))
 NEW_PRODUCTS = replace(PRODUCTS, columns=PRODUCTS.columns + _MAKING)
@@ -35,37 +35,39 @@ class FactoryRow(Struct, frozen=True):
     machines: int = 1
 
 
-def unknown_products(book: Book, plant: Plant | None) -> list[str]:
+def unknown_products(editor: OrderEditor, plant: Plant | None) -> list[str]:
     """Return the products of a book's open lines that a plant lacks, as the book spells them."""
-    if book.grid is None:
+    if editor.grid is None:
         return []
-    values = CellReader(book.grid.table, book.choices, Report())
+    values = CellReader(editor.grid.table, editor.choices, Report())
     texts = dict.fromkeys(as_text(record.cells.get("product", "")) for _order, record in open_lines(values))
     known = IdLookup({product.id: product.name for product in plant.products} if plant else {}, "")
     unknown = [text for text in texts if text and not is_unreadable(text) and not known.knows(text)]
     return list({fold(text): text for text in unknown}.values())
 
 
-def texts_of(book: Book, field: str) -> list[str]:
+def texts_of(editor: OrderEditor, field: str) -> list[str]:
     """Return the different texts in a column of a book."""
-    texts = (as_text(record.cells.get(field, "")) for record in (book.grid.edited.records if book.grid else ()))
+    texts = (as_text(record.cells.get(field, "")) for record in (editor.grid.edited.records if editor.grid else ()))
     return list(dict.fromkeys(text for text in texts if text not in ("", *DASHES)))
 
 
-def product_names(book: Book) -> dict[str, str]:
+def product_names(editor: OrderEditor) -> dict[str, str]:
     """Return each product's name, if the uploaded file has a column of them beside the codes."""
-    if book.upload is None or book.grid is None:
+    if editor.upload is None or editor.grid is None:
         return {}
-    table = book.grid.edited
+    table = editor.grid.edited
     titles = [
         title for title in table.unused_columns if (found := recognise(PRODUCTS, title)) and found.field == "name"
     ]
     with suppress(InputError):
         for title in titles[:1]:
-            sheet = choose_sheet(read_sheets(book.upload, book.choices, MAX_ORDER_ROWS), ORDERS_BY_NAME, book.choices)
+            sheet = choose_sheet(
+                read_sheets(editor.upload, editor.choices, MAX_ORDER_ROWS), ORDERS_BY_NAME, editor.choices
+            )
             picks = dict.fromkeys(table.titles, "") | {table.headers["product"]: "product", title: "name"}
             schema = PRODUCTS.without_needing(["weight_kg", "volume_m3"])
-            rows = (row.cells for row in extract_table(sheet, schema, replace(book.choices, columns=picks)).records)
+            rows = (row.cells for row in extract_table(sheet, schema, replace(editor.choices, columns=picks)).records)
             return {as_text(row["product"]): as_text(row["name"]) for row in rows if len(row) == 2}
     return {}
 

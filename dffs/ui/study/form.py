@@ -29,13 +29,13 @@ def study_form(busy: bool) -> Design | None:
         placeholder=_("Choose at least one"),
         select_all=False,
         help=_("To try settings of your own, change them on the Optimise page. They then appear in this list."),
-        **state.bound("study.contenders", chosen, lambda new: state.remember("study.contenders", new)),
+        **state.bind("study.contenders", chosen, lambda new: state.remember("study.contenders", new)),
     )
     row = st.container(horizontal=True, vertical_alignment="bottom")
-    runs, keywords = state.kept("study.runs", FEWEST_RUNS_TO_TELL)
+    runs, keywords = state.view_setting("study.runs", FEWEST_RUNS_TO_TELL)
     hint = _("It takes at least {count} runs of each to tell a lead from luck.", count=FEWEST_RUNS_TO_TELL)
     row.number_input(_("Runs of each"), 1, MOST_RUNS, help=hint, width=170, **keywords)
-    seconds, keywords = state.kept("study.seconds", USUAL_SECONDS)
+    seconds, keywords = state.view_setting("study.seconds", USUAL_SECONDS)
     hint = _("Every algorithm gets the same time, on one core.")
     row.number_input(_("Seconds a run"), 1, MOST_SECONDS, help=hint, width=170, **keywords)
     with row.container(horizontal=True, vertical_alignment="center"):

@@ -17,7 +17,7 @@ from dffs.i18n.units import number, percent
 from dffs.study import report
 from dffs.study.design import Design, title_of
 from dffs.study.folder import DESIGN_FILE, Study, open_study, read_design
-from dffs.study.statistics import Tables, tabulate
+from dffs.study.statistics import StudyTables, tabulate
 from dffs.ui import state
 from dffs.ui.guard import download, fragment
 from dffs.ui.study.jobs import StudyJob, find_job, kept_studies, running_job, start_study, studies_folder
@@ -38,7 +38,7 @@ def study_picker() -> Path | None:
     titles = {folder: _title(Path(folder)) for folder in folders}
     listing, elsewhere = st.columns([6, 4], vertical_alignment="bottom")
     if folders:
-        keywords = state.bound("study.folder", chosen, choose)
+        keywords = state.bind("study.folder", chosen, choose)
         listing.selectbox(_("Study to show"), folders, format_func=titles.__getitem__, **keywords)
     else:
         listing.caption(_("No study has been run here yet."))
@@ -84,13 +84,13 @@ def _progress(job: StudyJob) -> None:
         st.caption(_("You can leave this page. Each finished run is saved."))
 
 
-def _results(design: Design, tables: Tables) -> None:
+def _results(design: Design, tables: StudyTables) -> None:
     st.markdown(f"**{plain(report.verdict(design, tables))}** {plain(report.describe(design))}")
     _show_table(report.overview(design, tables))
     st.caption(plain(report.overview_key(design)))
 
     names = [case.name for case in design.cases]
-    case, keywords = state.kept("study.case", names[0], among=names)
+    case, keywords = state.view_setting("study.case", names[0], among=names)
     if len(names) > 1:
         st.selectbox(_("Order book"), names, width=420, **keywords)
     *chart_tabs, figures_tab = st.tabs([*map(_, STUDY_CHARTS), _("Hypervolume")])
@@ -118,7 +118,7 @@ def _show_table(columns: dict[str, list[str]]) -> None:
     st.dataframe(columns, hide_index=True, column_config=figures)
 
 
-def _actions(study: Study, tables: Tables | None) -> None:
+def _actions(study: Study, tables: StudyTables | None) -> None:
     """A study from elsewhere is only read: the dashboard writes and deletes in its own folder alone."""
     own = study.folder in kept_studies()
     with st.container(horizontal=True):
@@ -136,7 +136,7 @@ def _actions(study: Study, tables: Tables | None) -> None:
                     st.rerun()
 
 
-def _zipped(design: Design, tables: Tables) -> bytes:
+def _zipped(design: Design, tables: StudyTables) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in study_files(design, tables).items():
@@ -158,6 +158,6 @@ def _title(folder: Path) -> str:
 
 
 @lru_cache(maxsize=4)
-def _tables(folder: Path, changed_at: float) -> Tables:
+def _tables(folder: Path, changed_at: float) -> StudyTables:
     """`changed_at` keeps a study that was extended from being answered with its old tables."""
     return tabulate(open_study(folder))

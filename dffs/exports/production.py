@@ -1,7 +1,7 @@
 """The tables of the factories: how hard each works, and what each machine does."""
 
 from dffs.exports.cells import goods_cells, goods_columns
-from dffs.exports.table import Column, Table, figures
+from dffs.exports.table import ReportColumn, ReportTable, numeric
 from dffs.i18n import _, sentences
 from dffs.i18n.hours import hours_in_words
 from dffs.i18n.names import machine_label, pause_label, stage_label
@@ -12,19 +12,19 @@ from dffs.model.queues import changeover_spans, pauses
 MOST_PAUSES = 12
 
 
-def loads_table(plant: Plant, plan: CostedPlan) -> Table:
+def loads_table(plant: Plant, plan: CostedPlan) -> ReportTable:
     timed = plant.settings.plan_start is not None
     columns = [
-        Column(_("Factory")),
-        figures(_("Jobs")),
-        figures(_("Processing"), _("h"), 1),
-        figures(_("Open machine time"), _("h"), 1),
-        Column(_("Load rate"), "share", digits=1),
-        *(Column(_("{stage} use", stage=stage_label(plant, n)), "share", digits=1) for n in range(plant.stages)),
-        Column(_("Finishes"), "moment") if timed else figures(_("Finishes after"), _("h"), 1),
-        Column(_("Available until"), "deadline") if timed else figures(_("Available"), _("h"), 1),
-        figures(_("Peak stock"), "m³", 1),
-        figures(_("Warehouse"), "m³", 1),
+        ReportColumn(_("Factory")),
+        numeric(_("Jobs")),
+        numeric(_("Processing"), _("h"), 1),
+        numeric(_("Open machine time"), _("h"), 1),
+        ReportColumn(_("Load rate"), "share", digits=1),
+        *(ReportColumn(_("{stage} use", stage=stage_label(plant, n)), "share", digits=1) for n in range(plant.stages)),
+        ReportColumn(_("Finishes"), "moment") if timed else numeric(_("Finishes after"), _("h"), 1),
+        ReportColumn(_("Available until"), "deadline") if timed else numeric(_("Available"), _("h"), 1),
+        numeric(_("Peak stock"), "m³", 1),
+        numeric(_("Warehouse"), "m³", 1),
     ]
     rows = []
     for factory in plant.factories:
@@ -32,34 +32,34 @@ def loads_table(plant: Plant, plan: CostedPlan) -> Table:
         work = sum(load.stage_hours), sum(plant.capacity_h[factory.id]), load.rate, *load.stage_use
         limits = load.finish_h if jobs else None, factory.available_h, load.peak_stock_m3, factory.warehouse_m3
         rows.append((factory_name(plant, factory.id), jobs, *work, *limits))
-    return Table.of(plant, _("Factories"), columns, rows)
+    return ReportTable.of(plant, _("Factories"), columns, rows)
 
 
-def work_table(problem: Problem, plan: CostedPlan, factory: str | None = None) -> Table:
+def work_table(problem: Problem, plan: CostedPlan, factory: str | None = None) -> ReportTable:
     """A row an operation, machine by machine in the order of work. A stage of zero minutes holds no machine."""
     plant, rank = problem.plant, {id_: n for n, id_ in enumerate(problem.plant.factory)}
     truck_of = {job: n for n, truck in enumerate(plan.trucks, 1) for drop in truck.deliveries for job in drop.jobs}
     queues = machine_queues(plant, (job for job in plan.jobs if factory in (None, job.factory)))
     rows = []
-    for home, stage, machine_number in sorted(queues, key=lambda key: (rank[key[0]], *key[1:])):
-        machine = plant.floor[home][stage].machines[machine_number - 1]
-        place = factory_name(plant, home), machine_label(plant, home, stage, machine_number)
-        for turn, slot in enumerate(queues[home, stage, machine_number], start=1):
+    for factory_id, stage, machine_number in sorted(queues, key=lambda key: (rank[key[0]], *key[1:])):
+        machine = plant.floor[factory_id][stage].machines[machine_number - 1]
+        names = factory_name(plant, factory_id), machine_label(plant, factory_id, stage, machine_number)
+        for position, slot in enumerate(queues[factory_id, stage, machine_number], start=1):
             times = slot.operation.start_h, slot.operation.end_h, round(60 * slot.changeover_h, 6) or None
             goods = *goods_cells(problem, slot.job), truck_of[slot.job.job]
-            rows.append((*place, turn, *times, *goods, _interruptions(plant, machine, slot)))
+            rows.append((*names, position, *times, *goods, _interruptions(plant, machine, slot)))
     columns = [
-        Column(_("Factory")),
-        Column(_("Machine")),
-        figures(_("No.")),
-        Column(_("Starts"), "moment"),
-        Column(_("Ends"), "moment"),
-        figures(_("Changeover first"), _("min")),
+        ReportColumn(_("Factory")),
+        ReportColumn(_("Machine")),
+        numeric(_("No.")),
+        ReportColumn(_("Starts"), "moment"),
+        ReportColumn(_("Ends"), "moment"),
+        numeric(_("Changeover first"), _("min")),
         *goods_columns(),
-        figures(_("Truck")),
-        Column(_("Pauses"), "remark"),
+        numeric(_("Truck")),
+        ReportColumn(_("Pauses"), "remark"),
     ]
-    return Table.of(plant, _("Work lists"), columns, rows).without_empty_columns()
+    return ReportTable.of(plant, _("Work lists"), columns, rows).without_empty_columns()
 
 
 def production_facts(plant: Plant, plan: CostedPlan) -> str:
@@ -96,11 +96,11 @@ def _interruptions(plant: Plant, machine: Machine, slot: Slot) -> str | None:
     """Say when an operation stands still, and when to change over if that is not simply just before it."""
     if machine.calendar.always_open:
         return None
-    start, operation, said = plant.settings.plan_start, slot.operation, []
+    start, operation, parts = plant.settings.plan_start, slot.operation, []
     spans = changeover_spans(machine, slot)
     if spans and pauses(machine, spans[0][0], operation.start_h):
-        said.append(_("Change over beforehand: {times}", times=listed(period(*span, start) for span in spans)))
+        parts.append(_("Change over beforehand: {times}", times=listed(period(*span, start) for span in spans)))
     if stops := pauses(machine, operation.start_h, operation.end_h):
         times = (f"{period(pause.start_h, pause.end_h, start)} {pause_label(pause)}" for pause in stops)
-        said.append(_("Pauses: {times}", times=listed(times, MOST_PAUSES)))
-    return " · ".join(said) or None
+        parts.append(_("Pauses: {times}", times=listed(times, MOST_PAUSES)))
+    return " · ".join(parts) or None

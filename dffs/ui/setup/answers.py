@@ -11,7 +11,7 @@ from dffs.files import starting
 from dffs.i18n import _
 from dffs.ui import navigation, state
 from dffs.ui.inputs import samples
-from dffs.ui.inputs.book import Book
+from dffs.ui.inputs.order_editor import OrderEditor
 from dffs.ui.setup.tables import FactoryRow, product_names, texts_of
 from dffs.workspace.typed import TypedTable
 
@@ -20,7 +20,7 @@ Step = Literal["orders", "factories", "products", "values"]
 MOST_FACTORIES = 20
 
 
-class Progress(Struct, frozen=True):
+class SetupAnswers(Struct, frozen=True):
     """A set-up that is not `anew` only adds products to the company's plant. `tables` are those edited in a grid."""
 
     anew: bool = True
@@ -33,19 +33,19 @@ class Progress(Struct, frozen=True):
     late_cost_per_h: float = starting.SETTINGS.late_cost_per_h
 
 
-def progress() -> Progress:
-    return state.recall("setup", Progress, Progress())
+def setup_answers() -> SetupAnswers:
+    return state.recall("setup", SetupAnswers, SetupAnswers())
 
 
 def change(**fields: Any) -> None:
-    state.remember("setup", replace(progress(), **fields))
+    state.remember("setup", replace(setup_answers(), **fields))
 
 
-def note_names(book: Book) -> None:
+def note_names(editor: OrderEditor) -> None:
     """Take the names that a book gives: of its products, while its upload is there, and of factories that it pins."""
-    now = progress()
-    change(product_names=now.product_names | product_names(book))
-    if now.factories == Progress().factories and (pinned := texts_of(book, "made_at")):
+    answers = setup_answers()
+    change(product_names=answers.product_names | product_names(editor))
+    if answers.factories == SetupAnswers().factories and (pinned := texts_of(editor, "made_at")):
         change(factories=[FactoryRow(name) for name in pinned[:MOST_FACTORIES]])
 
 
@@ -54,14 +54,14 @@ def forget() -> None:
     st.session_state.pop("dffs.setup-grids", None)
 
 
-def begin_button(label: str | None = None, book: Book | None = None, *, anew: bool = True) -> None:
+def begin_button(label: str | None = None, editor: OrderEditor | None = None, *, anew: bool = True) -> None:
     """Draw the button that leads to the set-up. With a book it is the main one, and passes over the upload."""
-    kind: Literal["primary", "secondary"] = "primary" if book else "secondary"
+    kind: Literal["primary", "secondary"] = "primary" if editor else "secondary"
     if st.button(label or _("Set up my company"), icon=":material/factory:", type=kind):
         anew = anew or samples.is_sample(state.plant())
-        if anew != progress().anew:
+        if anew != setup_answers().anew:
             forget()
-        change(anew=anew, step="orders" if not book else "factories" if anew else "products")
-        if book:
-            note_names(book)
+        change(anew=anew, step="orders" if not editor else "factories" if anew else "products")
+        if editor:
+            note_names(editor)
         navigation.go_to("setup")

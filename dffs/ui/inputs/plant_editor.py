@@ -23,7 +23,7 @@ from dffs.ui.inputs import intake
 from dffs.ui.inputs.grid import Grid, Options, table_of
 
 SCHEMAS = {schema.name: schema for schema in PLANT}
-PLACED = ("factories", "customers")
+LOCATED = ("factories", "customers")
 ALWAYS_SHOWN = (*NEEDED, "customers", "settings")
 STAGED: dict[str, dict[str, float | None]] = {
     "factories": {"machines": 1.0, "changeover_minutes": 0.0, "shifts": None},
@@ -32,7 +32,7 @@ STAGED: dict[str, dict[str, float | None]] = {
 """The columns that each stage has, with what a new stage starts with."""
 
 
-class Workshop:
+class PlantEditor:
     """Edits without faults become the tab's plant at once. `plant` is the last that did.
 
     `uploaded` tables take the place of the plant's. They are saved as soon as they have no faults.
@@ -46,7 +46,7 @@ class Workshop:
             for name, rows in _own_tables(plant, choices).items()
         }
         self.grids = {name: Grid(table) for name, table in (tables | dict(uploaded)).items()}
-        for name in PLACED:
+        for name in LOCATED:
             self.grids[name].offer(["town"])
         self.shown = {*ALWAYS_SHOWN, *(name for name, grid in self.grids.items() if grid.edited.records)}
         self.faults: tuple[Fault, ...] = ()
@@ -72,8 +72,8 @@ class Workshop:
 
     def faulty_table(self) -> str | None:
         """Return the name of the first table that has a fault."""
-        places = {(fault.file, fault.sheet) for fault in self.faults}
-        return next((name for name, table in self._tables().items() if (table.file, table.sheet) in places), None)
+        sources = {(fault.file, fault.sheet) for fault in self.faults}
+        return next((name for name, table in self._tables().items() if (table.file, table.sheet) in sources), None)
 
     def set_start(self, start: datetime) -> None:
         self.settings, self.key = structs.replace(self.settings, plan_start=start), uuid.uuid4().hex
@@ -157,7 +157,7 @@ class Workshop:
 def _own_tables(plant: Plant, choices: Choices) -> dict[str, Rows]:
     """The settings have a form. The plant's own positions must not be converted with those of an upload."""
     tables = {name: rows for name, rows in plant_tables(plant).items() if name != SETTINGS.name}
-    return tables | {name: in_wgs84(tables[name]) for name in PLACED if choices.coordinates}
+    return tables | {name: in_wgs84(tables[name]) for name in LOCATED if choices.coordinates}
 
 
 def _naming(table: str, row: Record, field: str, key: str) -> list[str]:
@@ -168,20 +168,20 @@ def _naming(table: str, row: Record, field: str, key: str) -> list[str]:
     return [f for f in (("from", "to") if names_ends else (field,)) if fold(as_text(row.cells.get(f, ""))) == fold(key)]
 
 
-def current_workshop() -> Workshop:
+def current_plant_editor() -> PlantEditor:
     """Return the tables being edited. When the tab's plant has been set elsewhere, they start again from it."""
-    workshop = st.session_state.get("dffs.workshop")
-    if workshop is None or workshop.plant != state.plant():
-        workshop = open_workshop(Workshop(state.plant()))
-    return workshop
+    editor = st.session_state.get("dffs.plant-editor")
+    if editor is None or editor.plant != state.plant():
+        editor = open_plant_editor(PlantEditor(state.plant()))
+    return editor
 
 
-def open_workshop(workshop: Workshop) -> Workshop:
-    st.session_state["dffs.workshop"] = workshop
-    return workshop
+def open_plant_editor(editor: PlantEditor) -> PlantEditor:
+    st.session_state["dffs.plant-editor"] = editor
+    return editor
 
 
 def replace_plant(plant: Plant, *, keep: bool = False) -> None:
     """Set the tab's plant, and drop any edits."""
-    st.session_state.pop("dffs.workshop", None)
+    st.session_state.pop("dffs.plant-editor", None)
     intake.change_plant(plant, keep=keep)

@@ -13,7 +13,7 @@ from dffs.replanning import Changes
 from dffs.replanning.contradictions import with_hours_worked
 from dffs.replanning.handover import earliest_now_h
 from dffs.ui import state
-from dffs.ui.current import Chosen
+from dffs.ui.current import ChosenPlan
 
 Orders = tuple[Order, ...]
 
@@ -21,7 +21,7 @@ STILL_CURRENT_H = 7 * 24
 """For so long after its last trip, a plan is taken to be the one that the company is following."""
 
 
-class Setup(Struct, frozen=True):
+class ReplanForm(Struct, frozen=True):
     """The locked trucks are those of plan `plan_number`. What is None is not chosen, and takes its usual value."""
 
     run_id: str
@@ -39,35 +39,35 @@ class Setup(Struct, frozen=True):
     """The book to carry on with."""
 
 
-def setup(chosen: Chosen) -> Setup:
-    found = state.recall(f"replan.{chosen.run_id}", Setup, Setup(chosen.run_id, 0, chosen.problem.orders))
+def form_of(chosen: ChosenPlan) -> ReplanForm:
+    found = state.recall(f"replan.{chosen.run_id}", ReplanForm, ReplanForm(chosen.run_id, 0, chosen.problem.orders))
     if found.plan_number == chosen.number:
         return found
     return replace(found, plan_number=chosen.number, locked_trucks=still_locked(chosen))
 
 
-def change(chosen: Chosen, **fields: Any) -> None:
-    state.remember(f"replan.{chosen.run_id}", replace(setup(chosen), **fields))
+def change(chosen: ChosenPlan, **fields: Any) -> None:
+    state.remember(f"replan.{chosen.run_id}", replace(form_of(chosen), **fields))
 
 
-def revise(chosen: Chosen, **fields: Any) -> NoReturn:
+def revise(chosen: ChosenPlan, **fields: Any) -> NoReturn:
     """Make a change after which the table of orders and the uploads must start afresh."""
-    change(chosen, revision=setup(chosen).revision + 1, **fields)
+    change(chosen, revision=form_of(chosen).revision + 1, **fields)
     st.rerun()
 
 
-def start_of(chosen: Chosen) -> datetime | None:
+def start_of(chosen: ChosenPlan) -> datetime | None:
     return chosen.problem.plant.settings.plan_start
 
 
-def uses_todays_plant(chosen: Chosen) -> bool:
+def uses_todays_plant(chosen: ChosenPlan) -> bool:
     """Unless the planner says otherwise, the tab's plant is today's if it shares a factory's site with the run's."""
-    if (choice := setup(chosen).todays_plant) is not None:
+    if (choice := form_of(chosen).todays_plant) is not None:
         return choice
     return bool({f.site for f in state.plant().factories} & {f.site for f in chosen.problem.plant.factories})
 
 
-def plant_of(chosen: Chosen) -> Plant:
+def plant_of(chosen: ChosenPlan) -> Plant:
     """Return the plant to re-plan with, on its own clock, with the breakdowns that were entered here."""
     plant = state.plant() if uses_todays_plant(chosen) else chosen.problem.plant
     if (start := start_of(chosen)) and plant.settings.plan_start is None:
@@ -75,18 +75,18 @@ def plant_of(chosen: Chosen) -> Plant:
     clocks = start, plant.settings.plan_start
     stops = (
         replace(stop, from_h=rebased_h(stop.from_h, *clocks), to_h=rebased_h(stop.to_h, *clocks))
-        for stop in setup(chosen).downtime
+        for stop in form_of(chosen).downtime
     )
     return replace(plant, downtime=(*plant.downtime, *(stop for stop in stops if stop not in plant.downtime)))
 
 
-def earliest_h(chosen: Chosen) -> float:
+def earliest_h(chosen: ChosenPlan) -> float:
     return earliest_now_h(chosen.result)
 
 
-def now_h(chosen: Chosen) -> float:
+def now_h(chosen: ChosenPlan) -> float:
     """Return the hour of the re-plan. For a plan that is being followed, it is usually the time on the wall."""
-    if (given_h := setup(chosen).now_h) is not None:
+    if (given_h := form_of(chosen).now_h) is not None:
         return given_h
     usual_h, wall = earliest_now_h(chosen.result, plant_of(chosen)), datetime.now()
     wall_h = rebased_h(0.0, wall.replace(minute=wall.minute // 5 * 5, second=0, microsecond=0), start_of(chosen))
@@ -94,15 +94,15 @@ def now_h(chosen: Chosen) -> float:
     return max(usual_h, wall_h) if is_current else usual_h
 
 
-def changes(chosen: Chosen, orders: Orders, *, carry_on: bool = False) -> Changes:
+def changes(chosen: ChosenPlan, orders: Orders, *, carry_on: bool = False) -> Changes:
     """Return what the page holds as `replan` takes it. On the page, new shifts always hold from the re-plan on."""
-    now, hour = setup(chosen), now_h(chosen)
+    form, hour = form_of(chosen), now_h(chosen)
     plant = with_hours_worked(plant_of(chosen), chosen.problem.plant, chosen.plan, hour)
     book = on_same_dates(orders, start_of(chosen), plant.settings.plan_start)
-    return Changes(book, plant, hour, now.locked_trucks, now.keep_assignments, carry_on)
+    return Changes(book, plant, hour, form.locked_trucks, form.keep_assignments, carry_on)
 
 
-def still_locked(chosen: Chosen) -> tuple[int, ...]:
+def still_locked(chosen: ChosenPlan) -> tuple[int, ...]:
     """Return the chosen plan's numbers for the trucks that were locked in the re-plan that made it."""
     origin = chosen.result.origin
     if origin is None:

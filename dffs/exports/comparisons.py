@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 
 from dffs.advice import Comparison, marks, trade_off
-from dffs.exports.cells import whereabouts
-from dffs.exports.table import Column, Table, figures
+from dffs.exports.cells import factories_and_trucks
+from dffs.exports.table import ReportColumn, ReportTable, numeric
 from dffs.i18n import _
 from dffs.i18n.units import (
     hours,
@@ -23,21 +23,21 @@ Line = tuple[str, Callable[[CostedPlan], float], Callable[..., str]]
 """A figure's label, how to read it from a plan, and how to write it."""
 
 
-def front_table(result: Result) -> Table:
+def front_table(result: Result) -> ReportTable:
     """A row a plan, in the result's order."""
     plant, marked = result.problem.plant, marks(result)
     currency = plant.settings.currency
     columns = [
-        figures(_("Plan")),
-        Column(_("Mark")),
-        figures(_("Cost"), currency),
-        figures("CO₂", "kg"),
-        figures(_("Extra cost"), currency),
-        figures(_("CO₂ saved"), "kg"),
-        figures(_("Per tonne avoided"), currency),
-        figures(_("Trucks")),
-        Column(_("Finish"), "moment"),
-        figures(_("Load std"), digits=3),
+        numeric(_("Plan")),
+        ReportColumn(_("Mark")),
+        numeric(_("Cost"), currency),
+        numeric("CO₂", "kg"),
+        numeric(_("Extra cost"), currency),
+        numeric(_("CO₂ saved"), "kg"),
+        numeric(_("Per tonne avoided"), currency),
+        numeric(_("Trucks")),
+        ReportColumn(_("Finish"), "moment"),
+        numeric(_("Load std"), digits=3),
     ]
     rows = []
     for n, plan in enumerate(result.plans, start=1):
@@ -46,10 +46,10 @@ def front_table(result: Result) -> Table:
         rows.append(
             (n, held, plan.cost, plan.co2_kg, *against_cheapest, len(plan.trucks), plan.finish_h, plan.load_std)
         )
-    return Table.of(plant, _("Front"), columns, rows)
+    return ReportTable.of(plant, _("Front"), columns, rows)
 
 
-def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> Table:
+def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
     """A column a named plan, as text. Two plans also get their difference, the second less the first."""
     currency, start = plant.settings.currency, plant.settings.plan_start
 
@@ -99,20 +99,22 @@ def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> Table:
         difference = [write(values[1] - values[0], signed=True)] if len(values) == 2 else []
         rows.append([label, *(write(value, signed=False) for value in values), *difference])
     names = [*plans, _("Difference")] if len(plans) == 2 else plans
-    return Table.of(plant, _("Figures"), [Column(_("Figure")), *map(figures, names)], rows)
+    return ReportTable.of(plant, _("Figures"), [ReportColumn(_("Figure")), *map(numeric, names)], rows)
 
 
-def changes_table(plant: Plant, comparison: Comparison) -> Table:
+def changes_table(plant: Plant, comparison: Comparison) -> ReportTable:
     """The orders that differ between two plans. Each truck has its number in its own plan."""
     rows = []
     for change in comparison.orders:
-        factories, trucks = zip(whereabouts(plant, change.before), whereabouts(plant, change.after), strict=True)
+        factories, trucks = zip(
+            factories_and_trucks(plant, change.before), factories_and_trucks(plant, change.after), strict=True
+        )
         arrival_h = change.after.arrival_h if change.after else None
         rows.append((change.order, listed(change.labels), *factories, *trucks, arrival_h, change.shift_h or None))
     columns = [
-        *map(Column, (_("Order"), _("What changed"), _("Factory before"), _("Factory after"))),
-        *map(Column, (_("Truck before"), _("Truck after"))),
-        Column(_("Arrives"), "moment"),
-        figures(_("Later by"), _("h"), 2),
+        *map(ReportColumn, (_("Order"), _("What changed"), _("Factory before"), _("Factory after"))),
+        *map(ReportColumn, (_("Truck before"), _("Truck after"))),
+        ReportColumn(_("Arrives"), "moment"),
+        numeric(_("Later by"), _("h"), 2),
     ]
-    return Table.of(plant, _("Changes"), columns, rows)
+    return ReportTable.of(plant, _("Changes"), columns, rows)

@@ -1,10 +1,14 @@
 """An order book while it is being read and corrected."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
+import msgspec
 import streamlit as st
 
 from dffs.faults import Fault, InputError
+from dffs.files.atomic import write_atomically
 from dffs.files.orders.schema import ORDERS
 from dffs.files.reading import Choices, Question, Upload, check_orders, find_order_table
 from dffs.files.table.records import Table
@@ -12,16 +16,19 @@ from dffs.files.table.rows import dated
 from dffs.files.writing import order_rows
 from dffs.i18n import _
 from dffs.model import Order, Plant
-from dffs.ui.inputs import columns
-from dffs.ui.inputs.grid import POSITION, Grid, table_of
+from dffs.paths import data_folder
+from dffs.ui import state
+from dffs.ui.inputs.grid import POSITION, Grid, more_columns, show_hours, table_of
 from dffs.ui.text import show_faults, show_notices
+from dffs.workspace.drafts import read_stored
 from dffs.workspace.typed import TypedBook, TypedTable
 
 ALWAYS_OFFERED = ("due_h", "made_at")
+PICKS_FORMAT = 1
 
 
 @dataclass
-class Book:
+class OrderEditor:
     """The table is kept as it was typed, with its towns and dates, and is checked again whenever anything changes.
 
     `is_uploaded` outlasts a refresh, which `upload` does not. `is_read` tells whether the last check gave orders.
@@ -37,20 +44,26 @@ class Book:
     is_read: bool = False
 
     @classmethod
-    def of_orders(cls, name: str, orders: tuple[Order, ...], plant: Plant) -> "Book":
+    def of_orders(cls, name: str, orders: tuple[Order, ...], plant: Plant) -> "OrderEditor":
         """Orders at their customer's kept place get no coordinates, so that they follow a correction of it."""
         table = table_of(ORDERS, dated(ORDERS, order_rows(orders), plant.settings.plan_start))
         kept = {(c.name, c.latitude, c.longitude, address) for c in plant.customers for address in ("", c.address)}
-        placed = {
+        at_kept_position = {
             order.id for order in orders if (order.customer, order.latitude, order.longitude, order.address) in kept
         }
         for record in table.records:
-            for name_of_field in POSITION if record.cells["order"] in placed else ():
+            for name_of_field in POSITION if record.cells["order"] in at_kept_position else ():
                 record.cells.pop(name_of_field, None)
         return cls(name, grid=_grid(table))
 
     @classmethod
-    def of_typed(cls, typed: TypedBook) -> "Book":
+    def of_upload(cls, name: str, data: bytes) -> "OrderEditor":
+        editor = cls(name, Upload(name, data), Choices(columns=remembered_picks()))
+        editor.open()
+        return editor
+
+    @classmethod
+    def of_typed(cls, typed: TypedBook) -> "OrderEditor":
         grid = Grid(typed.table.table(ORDERS))
         return cls(typed.name, None, typed.choices, grid, is_uploaded=typed.is_uploaded, is_read=typed.is_read)
 
@@ -85,8 +98,8 @@ class Book:
                         "Delete. A due time is hours from the plan's start, or a date."
                     )
                 )
-                columns.more_columns(self.grid)
-            columns.show_hours(self.grid)
+                more_columns(self.grid)
+            show_hours(self.grid)
 
     def check(self, plant: Plant) -> tuple[Order, ...] | None:
         """Return the orders as the table now has them, or None while it has faults."""
@@ -111,17 +124,44 @@ def _grid(table: Table) -> Grid:
     return grid
 
 
-def orders_editor(orders: tuple[Order, ...], plant: Plant, key: str) -> tuple[Order, ...] | None:
+def edit_orders(orders: tuple[Order, ...], plant: Plant, key: str) -> tuple[Order, ...] | None:
     """Draw orders as a checked table and return them as edited, or None while there are faults.
 
     The edits stay for as long as the same `orders` are passed with the same `key`.
     """
-    original, book = st.session_state.get(f"dffs.editor.{key}", (None, None))
+    original, editor = st.session_state.get(f"dffs.editor.{key}", (None, None))
     if original != orders:
-        book = Book.of_orders("", orders, plant)
-        st.session_state[f"dffs.editor.{key}"] = orders, book
-    book.draw(plant)
-    edited = book.check(plant)
-    show_faults(book.faults)
-    show_notices(book.notices)
+        editor = OrderEditor.of_orders("", orders, plant)
+        st.session_state[f"dffs.editor.{key}"] = orders, editor
+    editor.draw(plant)
+    edited = editor.check(plant)
+    show_faults(editor.faults)
+    show_notices(editor.notices)
     return edited
+
+
+class _Picks(msgspec.Struct):
+    columns: dict[str, str]
+    format: int = PICKS_FORMAT
+
+
+def remembered_picks() -> dict[str, str]:
+    """Return each picked header's field. A file that cannot be read is told of, and only costs a new pick."""
+    try:
+        return read_stored(_picks_path(), _Picks, PICKS_FORMAT).columns if _picks_path().exists() else {}
+    except InputError as error:
+        state.warn(*error.faults)
+        return {}
+
+
+def remember_picks(headers: tuple[str, ...], picks: Mapping[str, str]) -> None:
+    """Replace what is remembered about some headers."""
+    others = {header: field for header, field in remembered_picks().items() if header not in headers}
+    try:
+        write_atomically(_picks_path(), msgspec.json.encode(_Picks(others | dict(picks))))
+    except OSError as error:
+        state.warn(state.disk_fault(_("Your choice of columns could not be remembered."), error))
+
+
+def _picks_path() -> Path:
+    return data_folder() / "columns.json"

@@ -9,20 +9,24 @@ import msgspec
 from msgspec.structs import replace
 
 from dffs.model import MOVED_BY_HAND, Order, Plant, Point, Problem, Search, Settings
-from dffs.workspace.store import Card, RunStore
+from dffs.workspace.store import RunCard, RunStore
 
-MOST_SIBLINGS = 30
+MOST_RUNS = 30
 
 
 @dataclass(frozen=True)
-class Sibling:
-    """`tables` is equal for runs whose plants differ in their settings alone. Only feasible plans are on `front`."""
+class ComparableRun:
+    """A saved run, with what is needed to compare its settings with those of others.
 
-    card: Card
+    `tables_hash` is equal for runs whose plants differ only in their settings. `front` is empty if the run found no
+    feasible plan.
+    """
+
+    card: RunCard
     front: tuple[Point, ...]
     search: Search
     settings: Settings
-    tables: int
+    tables_hash: int
 
 
 class _Inputs(msgspec.Struct):
@@ -32,18 +36,20 @@ class _Inputs(msgspec.Struct):
     problem: Problem
 
 
-def siblings(store: RunStore, orders: Sequence[Order], including: str = "") -> list[Sibling]:
+def comparable_runs(store: RunStore, orders: Sequence[Order], including: str = "") -> list[ComparableRun]:
     """Return the latest ended runs on these orders, newest first. A re-plan has a head start, and is left out."""
-    book, found = _book(orders), list[Sibling]()
+    orders_hash, found = _orders_hash(orders), list[ComparableRun]()
     for card in store.listing()[0]:
         summary = card.summary
         if not summary or summary.parent is not None or summary.algorithm == MOVED_BY_HAND or card.status == "running":
             continue
-        if summary.orders == len(orders) and (len(found) < MOST_SIBLINGS or card.id == including):
+        if summary.orders == len(orders) and (len(found) < MOST_RUNS or card.id == including):
             with suppress(OSError, ValueError, RecursionError):  # The page of saved runs tells of a damaged one.
-                its_book, search, settings, tables = _read(store, card.id)
-                if its_book == book:
-                    found.append(Sibling(card, summary.front if summary.feasible else (), search, settings, tables))
+                its_orders_hash, search, settings, tables_hash = _read(store, card.id)
+                if its_orders_hash == orders_hash:
+                    found.append(
+                        ComparableRun(card, summary.front if summary.feasible else (), search, settings, tables_hash)
+                    )
     return found
 
 
@@ -51,12 +57,12 @@ def siblings(store: RunStore, orders: Sequence[Order], including: str = "") -> l
 def _read(store: RunStore, run_id: str) -> tuple[int, Search, Settings, int]:
     stored = msgspec.json.decode(store.result_file(run_id), type=_Inputs)
     plant = stored.problem.plant
-    return _book(stored.problem.orders), stored.search, plant.settings, _tables(plant)
+    return _orders_hash(stored.problem.orders), stored.search, plant.settings, _tables_hash(plant)
 
 
-def _book(orders: Sequence[Order]) -> int:
+def _orders_hash(orders: Sequence[Order]) -> int:
     return hash(frozenset(orders))
 
 
-def _tables(plant: Plant) -> int:
+def _tables_hash(plant: Plant) -> int:
     return hash(replace(plant, settings=Settings(), customers=()))
