@@ -1,6 +1,6 @@
-"""The legs between stops, and the orders in which a truck can call at the factories.
+"""The legs between stops, and the sequences in which a truck can call at the factories.
 
-Nothing here assumes that a leg is as long both ways, or that going by a third place is never shorter.
+Nothing here assumes that distances are symmetric or that they obey the triangle inequality.
 """
 
 import math
@@ -14,15 +14,21 @@ from dffs.model import Problem
 from dffs.roads import roads_of
 from dffs.search.jit.datatypes import Floats, Ints
 
-MOST_ROUNDS = 100
-"""Rounds are listed one by one, the short ones first, while there are no more than this."""
+MAX_PICKUP_SEQUENCES = 100
+"""The most pickup sequences that are listed exactly, shortest first. Each is a pricing subproblem, and their number
+grows factorially with the factories, so longer ones are merged. This many covers four factories in full.
+"""
 
 
-class Round(NamedTuple):
-    """A trip's pickups. `haul_km` is how far each factory's goods ride to the last one, and infinite if not called at.
+class PickupSequence(NamedTuple):
+    """The factories at which a trip loads, in order.
 
-    A round that is not `exact` stands for all longer ones with its two ends. It loads anywhere, and is no longer and
-    no slower than any of them.
+    Attributes:
+        exact: If false, this stands for all the unlisted sequences with the same first and last factory. It may then
+            load anywhere, and is no longer and no slower than any of them.
+        km: The distance from the first pickup to the last.
+        hours: The loading and driving time up to leaving the last pickup, by truck type.
+        haul_km: How far each factory's goods ride to the last pickup. It is infinite for a factory that is not visited.
     """
 
     factories: tuple[int, ...]
@@ -33,7 +39,15 @@ class Round(NamedTuple):
 
 
 class Geography:
-    """Sites are numbered with the factories first. `out_km` and `home_km` are shortest ways: [factory, site]."""
+    """Distances between sites, which are numbered with the factories first.
+
+    Attributes:
+        site: Each consignment's site.
+        km: [from, to], the direct legs.
+        out_km: [factory, site], the shortest path from the factory to the site, by way of any other sites.
+        home_km: [factory, site], the shortest path back. It is zero if trucks do not return.
+        sequences: The possible pickup sequences.
+    """
 
     def __init__(self, problem: Problem, goods: Goods) -> None:
         plant = problem.plant
@@ -46,8 +60,8 @@ class Geography:
         self.home_km = self.returns * np.array([_shortest_km(self.km.T, f) for f in range(len(plant.factories))])
         self._speed_kmh = np.array([kind.speed_kmh for kind in plant.truck_types], float)
         self._load_h = np.array([factory.load_minutes / 60 for factory in plant.factories])
-        self.rounds = self._list_rounds(len(plant.factories))
-        self._numbers = {(pickups.factories, pickups.exact): number for number, pickups in enumerate(self.rounds)}
+        self.sequences = self._list_sequences(len(plant.factories))
+        self._numbers = {(pickups.factories, pickups.exact): number for number, pickups in enumerate(self.sequences)}
 
     @property
     def timed(self) -> bool:
@@ -62,27 +76,27 @@ class Geography:
         known = self._hours[origins, destinations]
         return np.where(np.isnan(known), by_speed, known)
 
-    def round_of(self, factories: tuple[int, ...]) -> int:
-        """Return the number of the round that stands for some pickups."""
+    def sequence_number(self, factories: tuple[int, ...]) -> int:
+        """Return the position in `sequences` of the one that equals, or stands for, some pickups."""
         number = self._numbers.get((factories, True))
         return self._numbers[(factories[0], factories[-1]), False] if number is None else number
 
-    def _list_rounds(self, count: int) -> list[Round]:
+    def _list_sequences(self, count: int) -> list[PickupSequence]:
         longest = 1
-        while longest < count and sum(math.perm(count, n) for n in range(1, longest + 2)) <= MOST_ROUNDS:
+        while longest < count and sum(math.perm(count, n) for n in range(1, longest + 2)) <= MAX_PICKUP_SEQUENCES:
             longest += 1
-        rounds = [self._round(calls) for n in range(1, longest + 1) for calls in permutations(range(count), n)]
-        longer: dict[tuple[int, int], Round] = {}
-        for start in map(self._round, permutations(range(count), longest + 1)):
+        sequences = [self._sequence(calls) for n in range(1, longest + 1) for calls in permutations(range(count), n)]
+        longer: dict[tuple[int, int], PickupSequence] = {}
+        for start in map(self._sequence, permutations(range(count), longest + 1)):
             first, reached = start.factories[0], start.factories[-1]
             for last in sorted(set(range(count)) - set(start.factories[:-1])):
                 km, hours = start.km + self.out_km[reached, last], start.hours
                 if other := longer.get((first, last)):
                     km, hours = min(km, other.km), np.minimum(hours, other.hours)
-                longer[first, last] = Round((first, last), False, km, hours, self.out_km[:, last])
-        return [*rounds, *longer.values()]
+                longer[first, last] = PickupSequence((first, last), False, km, hours, self.out_km[:, last])
+        return [*sequences, *longer.values()]
 
-    def _round(self, factories: tuple[int, ...]) -> Round:
+    def _sequence(self, factories: tuple[int, ...]) -> PickupSequence:
         kinds = np.arange(len(self._speed_kmh))
         haul_km, hours = np.full(len(self._load_h), np.inf), np.full(len(kinds), self._load_h[list(factories)].sum())
         haul_km[factories[0]] = 0
@@ -90,11 +104,14 @@ class Geography:
             haul_km += self.km[here, there]
             haul_km[there] = 0
             hours += self.driving_h(here, there, kinds)
-        return Round(factories, True, haul_km[factories[0]], hours, haul_km)
+        return PickupSequence(factories, True, haul_km[factories[0]], hours, haul_km)
 
 
 def _shortest_km(km: Floats, origin: int) -> Floats:
-    """Dijkstra's method. SciPy's takes a leg of 0 km for no road, unless the whole table is first copied."""
+    """Return the shortest paths from one site, by Dijkstra's algorithm.
+
+    SciPy's version would read a leg of 0 km as no road, unless the whole matrix were first copied.
+    """
     shortest, unsettled = km[origin].copy(), np.ones(len(km), bool)
     for _ in range(len(km)):
         nearest = np.argmin(np.where(unsettled, shortest, np.inf))

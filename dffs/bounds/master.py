@@ -1,6 +1,6 @@
-"""The linear programme, and the bound that any prices on its rows give.
+"""The restricted master problem, and the Lagrangian bound that any duals of its rows give.
 
-HiGHS only proposes prices. The bound is worked out from them here, so it does not rest on the solver's tolerances.
+HiGHS only proposes duals. The bound is computed from them here, so it does not rest on the solver's tolerances.
 """
 
 from typing import NamedTuple
@@ -12,26 +12,34 @@ from scipy import sparse
 from dffs.search.jit.datatypes import Floats, Ints
 
 ROUNDING = 1e-9
-"""A bound is lowered by this share of the terms that were added up for it."""
+"""A bound is lowered by this share of the absolute sum of its terms, to cover floating-point error."""
 
-_MOST_TANGENTS = 50
+_MAX_TANGENTS = 50
+"""The most tangent planes that one solve adds to approximate the ball of the balance limit."""
 _PRIMAL_SIMPLEX = 4
+"""HiGHS's code for the primal simplex method, which suits added columns because the last basis stays feasible."""
 
 
 class Columns(NamedTuple):
-    """`use` has a row for each column, with its entries in the programme's rows."""
+    """Columns of a linear programme: their costs, and their coefficients as a [column, row] matrix."""
 
     cost: Floats
-    use: sparse.csr_array
+    matrix: sparse.csr_array
 
-    def reduced_cost(self, prices: Floats) -> Floats:
-        return self.cost - self.use @ prices
+    def reduced_cost(self, duals: Floats) -> Floats:
+        return self.cost - self.matrix @ duals
 
 
-class Programme(NamedTuple):
-    """Rows with limits, and loose lots, each of which is shared out among its `options`; `lot` numbers them from 0.
+class LinearProgramme(NamedTuple):
+    """A linear programme without its trips: the rows, and the loose lots, whose factory no trip chooses.
 
-    The first `balance_rows` have no limits of their own: together they lie in a ball, and add up to zero.
+    Attributes:
+        constant: The constant term of the objective.
+        lower: The rows' lower limits, as `upper` has their upper limits.
+        balance_rows: How many rows, at the start, hold the deviations of the load rates. They have no limits of their
+            own: they add up to zero, and together lie in a ball of `balance_radius`.
+        options: The columns among which the loose lots are shared out. Each lot's shares add up to one.
+        lot: The loose lot of each option, numbered from 0.
     """
 
     constant: float
@@ -42,26 +50,29 @@ class Programme(NamedTuple):
     options: Columns
     lot: Ints
 
-    def lot_prices(self, prices: Floats) -> Floats:
-        """Return the reduced cost of each loose lot's best option."""
+    def lot_duals(self, duals: Floats) -> Floats:
+        """Return the dual of each loose lot's convexity row, which is the least reduced cost of its options."""
         least = np.full(self.lot.max(initial=-1) + 1, np.inf)
-        np.minimum.at(least, self.lot, self.options.reduced_cost(prices))
+        np.minimum.at(least, self.lot, self.options.reduced_cost(duals))
         return least
 
-    def bound(self, prices: Floats) -> float:
-        """Return the Lagrangian bound, but for the reduced costs of a plan's trips."""
-        balance = prices[: self.balance_rows]
+    def bound(self, duals: Floats) -> float:
+        """Return the Lagrangian bound at some duals, before the trips' negative reduced costs are taken off it."""
+        balance = duals[: self.balance_rows]
         spread = np.linalg.norm(balance - balance.mean()) if self.balance_rows else 0.0
-        limits = np.select([prices > 0, prices < 0], [self.lower, self.upper])
-        terms = np.r_[self.constant, -self.balance_radius * spread, prices * limits, self.lot_prices(prices)]
+        limits = np.select([duals > 0, duals < 0], [self.lower, self.upper])
+        terms = np.r_[self.constant, -self.balance_radius * spread, duals * limits, self.lot_duals(duals)]
         return float(terms.sum() - ROUNDING * np.abs(terms).sum())
 
 
-class Master:
-    """A programme in HiGHS, which trips are added to. Any row may be missed at a `penalty`, so it has a solution."""
+class RestrictedMaster:
+    """A linear programme in HiGHS, to which trips are added as columns.
 
-    def __init__(self, programme: Programme, penalty: float) -> None:
-        self._programme, self._penalty, self._highs = programme, penalty, highspy.Highs()
+    Every row has artificial variables that cost `big_m`, so the programme is feasible from the start.
+    """
+
+    def __init__(self, programme: LinearProgramme, big_m: float) -> None:
+        self._programme, self._big_m, self._highs = programme, big_m, highspy.Highs()
         for option, value in ("output_flag", False), ("threads", 1), ("simplex_strategy", _PRIMAL_SIMPLEX):
             self._highs.setOptionValue(option, value)
         rows, lots = len(programme.lower), programme.lot.max(initial=-1) + 1
@@ -70,29 +81,33 @@ class Master:
         balance, radius = programme.balance_rows, programme.balance_radius
         self.add(Columns(np.zeros(balance), -sparse.eye_array(balance, rows, format="csr")), -radius, radius)
         for sign in 1, -1:
-            self.add(Columns(np.full(rows, penalty), sign * sparse.eye_array(rows, format="csr")))
-        shared_out = sparse.eye_array(lots, format="csr")[programme.lot]
-        self.add(Columns(programme.options.cost, sparse.hstack([programme.options.use, shared_out], format="csr")))
+            self.add(Columns(np.full(rows, big_m), sign * sparse.eye_array(rows, format="csr")))
+        convexity = sparse.eye_array(lots, format="csr")[programme.lot]
+        self.add(Columns(programme.options.cost, sparse.hstack([programme.options.matrix, convexity], format="csr")))
         self._first_trip = self._highs.getNumCol()
 
     def add(self, columns: Columns, lower: float = 0.0, upper: float = np.inf) -> None:
-        cost, use = columns
+        cost, matrix = columns
         ones = np.ones(len(cost))
         self._highs.addCols(
-            len(cost), cost, lower * ones, upper * ones, use.nnz, use.indptr[:-1], use.indices, use.data
+            len(cost), cost, lower * ones, upper * ones, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         )
 
-    def confine(self, rows: Ints, centre: Floats, width: float) -> None:
-        """Keep some rows' prices within a width of a centre's, by making those the prices of missing the rows."""
+    def set_dual_box(self, rows: Ints, centre: Floats, width: float) -> None:
+        """Keep some rows' duals within `width` of the centre's, by setting the costs of their artificial variables."""
         columns = self._programme.balance_rows + np.r_[rows, rows + len(centre)]
-        cost = np.minimum(np.r_[centre[rows], -centre[rows]] + width, self._penalty)
+        cost = np.minimum(np.r_[centre[rows], -centre[rows]] + width, self._big_m)
         self._highs.changeColsCost(len(columns), columns, cost)
 
     def solve(self, seconds: float) -> tuple[float, Floats] | None:
-        """Return the least objective and the rows' prices, or None if time ran out or the solver failed."""
+        """Return the optimal value and the duals, or None if time ran out or the solver failed.
+
+        The balance limit is not linear, so tangent planes are added until the solution lies within its ball (an outer
+        approximation). The duals are clipped to the signs that their rows allow.
+        """
         programme, highs = self._programme, self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0.0))
-        for _ in range(_MOST_TANGENTS):
+        for _ in range(_MAX_TANGENTS):
             highs.run()
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return None
@@ -101,15 +116,20 @@ class Master:
             if (length := np.linalg.norm(spread)) <= programme.balance_radius * (1 + 1e-4) + 1e-6:
                 break
             highs.addRow(-np.inf, programme.balance_radius, len(spread), np.arange(len(spread)), spread / length)
-        prices = np.array(solution.row_dual[: len(programme.lower)])
+        duals = np.array(solution.row_dual[: len(programme.lower)])
         least, most = np.where(programme.upper == np.inf, 0, -np.inf), np.where(programme.lower == -np.inf, 0, np.inf)
-        return programme.constant + value, prices.clip(least, most)
+        return programme.constant + value, duals.clip(least, most)
 
-    def trips_taken(self) -> Floats:
+    def trip_values(self) -> Floats:
+        """Return the value of each trip's variable in the last solution."""
         return np.array(self._highs.getSolution().col_value[self._first_trip :])
 
-    def keep_best(self, count: int) -> Ints:
-        """Drop all but the trips of least reduced cost in the last solution, and return the positions of those kept."""
+    def keep_best_columns(self, count: int) -> Ints:
+        """Keep the `count` trips of least reduced cost, and any others whose reduced cost is not positive.
+
+        Returns:
+            The positions, before the deletion, of the trips that are kept.
+        """
         reduced = np.array(self._highs.getSolution().col_dual[self._first_trip :])
         ranked = np.argsort(reduced, kind="stable")
         dropped = np.sort(ranked[count:][reduced[ranked[count:]] > 0])

@@ -1,6 +1,8 @@
-"""The model as a choice of trips. Every feasible plan is a solution of it, and costs and emits no less than there.
+"""The relaxation: the planning problem as a choice of trips, in a set-partitioning linear programme.
 
-It leaves out what depends on sequence and clock: storage, lateness, changeovers, waiting, breaks and rests.
+Every feasible plan gives a solution of the relaxation that costs and emits no more than the plan does. What depends on
+sequence and clock time is left out: storage, lateness, changeovers, waiting, breaks and rests. A sealed truck is one
+that a re-plan must keep as it is, because it is locked or has left; its trip is a constant.
 """
 
 from typing import NamedTuple
@@ -10,25 +12,28 @@ from msgspec.structs import replace
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from dffs.bounds.factory_limits import balance, machine_hours, work_hours
 from dffs.bounds.geography import Geography
-from dffs.bounds.goods import fewest_trips, list_goods, truck_room
-from dffs.bounds.limits import balance, machine_hours, work_hours
+from dffs.bounds.goods import list_goods, min_trips, truck_capacity
 from dffs.model import Delivery, Job, Operation, Point, Problem, TruckType, drive
 from dffs.model.frozen import Commitments, KeptTruck
 from dffs.search.jit.datatypes import Floats
 
-Weights = tuple[float, float]
-"""What a unit of cost and a kg of CO2 each count for."""
+ObjectiveWeights = tuple[float, float]
+"""The weights of one unit of cost and of one kg of CO2."""
 
 
-class Objective(NamedTuple):
-    """Weighted cost and CO2. `making` is [line, factory], above the line's best factory; the rates are by truck type.
+class WeightedObjective(NamedTuple):
+    """The coefficients of a weighted sum of cost and CO2.
 
-    `constant` is what no choice changes: each lot in its best factory, and the sealed trucks.
+    Attributes:
+        constant: What no choice changes: each lot's production in its best factory, and the sealed trucks' trips.
+        production: [line, factory], the excess over the line's best factory. It is infinite where it cannot be made.
+        per_trip: The fixed charge of a trip. This and the three rates that follow are indexed by truck type.
     """
 
     constant: float
-    making: Floats
+    production: Floats
     per_trip: Floats
     per_km: Floats
     per_kg_km: Floats
@@ -36,10 +41,18 @@ class Objective(NamedTuple):
 
 
 class Relaxation:
-    """The rows are the balance, machine hours and fleet, which make up `shared_rows`; then the fewest trips, each
-    consignment's deliveries, and for a divisible one what its parts carry from each factory.
+    """The rows of the linear programme, which are the same for all weights.
 
-    `line_use` has a line's column in each factory, at line × factories + factory. `trip_use` has each truck type's.
+    The rows come in this order: load balance, machine hours and fleet size, which are the first `shared_rows`; the
+    minimum number of trips; and each consignment's delivery row. A divisible consignment also has a row for each
+    factory, which makes its parts carry away all that is made there.
+
+    Attributes:
+        capacity: [truck type, kg or m³], the most that a truck may carry.
+        max_trips: How many trips each truck type has left. `usable_types` lists those that have any.
+        lower: The rows' lower limits, as `upper` has their upper limits.
+        line_matrix: [line × factories + factory, row], the coefficients of making a line in a factory.
+        trip_matrix: [truck type, row], the coefficients of making a trip.
     """
 
     def __init__(self, problem: Problem, kept: Commitments) -> None:
@@ -47,46 +60,52 @@ class Relaxation:
         kept = kept._replace(sealed=tuple(truck for truck in kept.sealed if _is_pinned(problem, kept, truck)))
         self.goods = list_goods(problem, kept)
         self.geography = Geography(problem, self.goods)
-        self.room = truck_room(plant)
+        self.capacity = truck_capacity(plant)
         self.range_km = np.array([(kind.max_km or np.inf) * (1 + 1e-9) + 1e-5 for kind in plant.truck_types])
-        self.most_trips = np.array([_most_trips(kind, kept) for kind in plant.truck_types])
-        self.kinds: list[int] = np.flatnonzero(self.most_trips > 0).tolist()
+        self.max_trips = np.array([_max_trips(kind, kept) for kind in plant.truck_types])
+        self.usable_types: list[int] = np.flatnonzero(self.max_trips > 0).tolist()
         self._sealed = np.sum([(0.0, 0.0), *(_sealed_figures(problem, kept, truck) for truck in kept.sealed)], axis=0)
         self._production = self._production_figures()
 
         self._limits: list[tuple[float, float]] = []
         self._entries: list[tuple[Floats, Floats, Floats]] = []
         self._add_factory_rows(kept)
-        counted = {k: self._add_row(-np.inf, self.most_trips[k]) for k in self.kinds if self.most_trips[k] < np.inf}
+        counted = {
+            k: self._add_row(-np.inf, self.max_trips[k]) for k in self.usable_types if self.max_trips[k] < np.inf
+        }
         self.shared_rows = len(self._limits)
-        fewest = self._add_row(fewest_trips(plant, self.goods.bulk[: self.goods.unsealed].sum(axis=0)), np.inf)
+        fewest = self._add_row(min_trips(plant, self.goods.bulk[: self.goods.unsealed].sum(axis=0)), np.inf)
         self.delivery_rows = self._add_delivery_rows()
 
         self.lower, self.upper = np.array(self._limits, float).T
         values, lines, rows = map(np.concatenate, zip(*self._entries, ([], [], []), strict=True))
         shape = len(self.goods.bulk) * len(plant.factories), len(self._limits)
-        self.line_use = sparse.csr_array((values, (lines.astype(np.int32), rows.astype(np.int32))), shape)
-        self.trip_use = np.zeros((len(plant.truck_types), len(self._limits)))
-        self.trip_use[:, fewest] = self.trip_use[list(counted), list(counted.values())] = 1
+        self.line_matrix = sparse.csr_array((values, (lines.astype(np.int32), rows.astype(np.int32))), shape)
+        self.trip_matrix = np.zeros((len(plant.truck_types), len(self._limits)))
+        self.trip_matrix[:, fewest] = self.trip_matrix[list(counted), list(counted.values())] = 1
 
-    def objective(self, weights: Weights) -> Objective:
+    def objective(self, weights: ObjectiveWeights) -> WeightedObjective:
+        """Return the objective's coefficients for a pair of weights."""
         weight_cost, weight_co2 = weights
         able = np.isfinite(self._production[:, :, 0])
-        making = np.full(able.shape, np.inf)
-        making[able] = self._production[able] @ weights
-        best = making.min(axis=1, keepdims=True)
+        production = np.full(able.shape, np.inf)
+        production[able] = self._production[able] @ weights
+        best = production.min(axis=1, keepdims=True)
         rates = []
-        for kind, (most_kg, _) in zip(self.plant.truck_types, self.room, strict=True):
+        for kind, (max_kg, _) in zip(self.plant.truck_types, self.capacity, strict=True):
             # A type that emits less when loaded is taken to be always full, so that no rate is below zero.
-            co2_kg_per_km = max(min(kind.co2_kg_per_km(0), kind.co2_kg_per_km(most_kg)), 0.0)
+            co2_kg_per_km = max(min(kind.co2_kg_per_km(0), kind.co2_kg_per_km(max_kg)), 0.0)
             co2_per_kg_km = max(kind.co2_full_kg_per_km - kind.co2_empty_kg_per_km, 0.0) / kind.payload_kg
             per_km = weight_cost * kind.cost_per_km + weight_co2 * co2_kg_per_km
             per_kg_km = weight_cost * kind.cost_per_tonne_km / 1000 + weight_co2 * co2_per_kg_km
             rates.append((weight_cost * kind.fixed_cost, per_km, per_kg_km, weight_cost * kind.cost_per_h))
-        return Objective(best.sum() + self._sealed @ weights, making - best, *np.array(rates, float).T)
+        return WeightedObjective(best.sum() + self._sealed @ weights, production - best, *np.array(rates, float).T)
 
     def _production_figures(self) -> Floats:
-        """Return [line, factory, cost or CO2]. A part has none of its own, and comes from where its order is made."""
+        """Return the cost and CO2 of production as [line, factory, cost or CO2], infinite where it is impossible.
+
+        A part of a divisible order costs nothing itself, and may come from any factory that can make some of its order.
+        """
         plant, goods = self.plant, self.goods
         figures = np.full((len(goods.bulk), len(plant.factories), 2), np.inf)
         for number, lot in enumerate(goods.lots):
@@ -105,7 +124,7 @@ class Relaxation:
         return len(self._limits) - 1
 
     def _enter(self, row: int, lines: ArrayLike, factories: ArrayLike, values: ArrayLike) -> None:
-        """Give lines that are made in factories their values in a row. The three broadcast together."""
+        """Set the coefficients in one row for making lines in factories. The three arrays are broadcast together."""
         line, factory, value = (array.ravel() for array in np.broadcast_arrays(lines, factories, values))
         places = (line * len(self.plant.factories) + factory)[value != 0]
         self._entries.append((value[value != 0], places, np.full(len(places), row)))
@@ -113,34 +132,39 @@ class Relaxation:
     def _add_factory_rows(self, kept: Commitments) -> None:
         work_h = work_hours(self.plant, self.goods)
         lots, factories = np.arange(len(work_h)), np.arange(len(self.plant.factories))
-        use, self.balance_radius = balance(self.plant, work_h)
-        self.balance_rows = use.shape[2]
+        matrix, self.balance_radius = balance(self.plant, work_h)
+        self.balance_rows = matrix.shape[2]
         for number in range(self.balance_rows):
-            self._enter(self._add_row(0, 0), lots[:, None], factories, use[:, :, number])
+            self._enter(self._add_row(0, 0), lots[:, None], factories, matrix[:, :, number])
         for factory, hours, open_h in machine_hours(self.plant, self.goods, work_h, kept):
             self._enter(self._add_row(-np.inf, open_h), lots, factory, hours)
 
     def _add_delivery_rows(self) -> list[int]:
+        """Add each consignment's rows, and return the index of the row that counts its deliveries."""
         goods, factories, rows = self.goods, np.arange(len(self.plant.factories)), []
-        for _, lots, stops, divisible, measure in goods.consignments:
-            trips = max(fewest_trips(self.plant, goods.bulk[lots].sum(axis=0)), 1)
+        for _, lots, stops, divisible, dimension in goods.consignments:
+            trips = max(min_trips(self.plant, goods.bulk[lots].sum(axis=0)), 1)
             rows.append(self._add_row(trips, np.inf) if divisible else self._add_row(1, 1))
             lines = goods.stops.first_line[stops]
             self._enter(rows[-1], lines[:, None], factories, 1)
             for factory in factories if divisible else ():
-                row, truckload = self._add_row(0, np.inf), self.room[:, measure].max()
+                row, truckload = self._add_row(0, np.inf), self.capacity[:, dimension].max()
                 self._enter(row, lines, factory, goods.stops.carries[stops] / truckload)
-                self._enter(row, lots, factory, -goods.bulk[lots, measure] / truckload)
+                self._enter(row, lots, factory, -goods.bulk[lots, dimension] / truckload)
         return rows
 
 
 def _is_pinned(problem: Problem, kept: Commitments, sealed: KeptTruck) -> bool:
-    """A plan from another program may name its jobs otherwise. Leaving its truck free only weakens the bound."""
+    """Tell whether a sealed truck's jobs are all pinned to its pickups, so that its trip can be costed.
+
+    They may not be if the earlier plan came from a program that names jobs differently. The truck is then left free,
+    which only weakens the bound.
+    """
     lots = [lot for number in sealed.shipments for lot in problem.shipments[number].lots]
     return {kept.factory.get(lot.job) for lot in lots} == set(sealed.truck.pickups)
 
 
-def _most_trips(kind: TruckType, kept: Commitments) -> float:
+def _max_trips(kind: TruckType, kept: Commitments) -> float:
     """Return how many trips a type has left. With a turnaround, one truck can make any number."""
     if kind.count is None or (kind.count > 0 and kind.turnaround_h is not None):
         return np.inf

@@ -4,7 +4,7 @@ import random
 from functools import cache
 from itertools import combinations, pairwise, permutations
 
-from dffs.bounds import generation
+from dffs.bounds import column_generation
 from dffs.model import Factory, Order, OrderLine, Plant, Problem, Product, Routing, Settings, TruckType
 from tests.bounds.test_soundness import converged_bound, relaxed
 
@@ -48,6 +48,6 @@ def test_cuts_close_most_of_the_gap_and_never_pass_the_best_plan(monkeypatch):
         return [1 - converged_bound(relaxed(problem), (1.0, 0.0)) / least_km(problem) for problem in problems]
 
     with_cuts = gaps()
-    monkeypatch.setattr(generation, "CUT_ROUNDS", 0)
+    monkeypatch.setattr(column_generation, "CUT_ROUNDS", 0)
     assert min(with_cuts) >= 0
     assert sum(with_cuts) < sum(gaps()) / 2

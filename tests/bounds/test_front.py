@@ -89,7 +89,7 @@ def test_many_factories_and_trucks_that_cost_and_emit_nothing():
 
 def test_a_large_book_gets_the_bound_from_shares_and_is_told_so(monkeypatch):
     full = dffs.bound(tiny_result())
-    monkeypatch.setattr(front, "MOST_STOPS", 1)
+    monkeypatch.setattr(front, "MAX_STOPS", 1)
     quick = dffs.bound(tiny_result())
     assert all(0 < weak.bound < strong.bound for weak, strong in zip(quick, full, strict=True))
     assert ["cut short" in proof_sentences(tiny_result(), bounds)[1] for bounds in (quick, full)] == [True, False]

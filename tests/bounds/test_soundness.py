@@ -10,12 +10,12 @@ import pytest
 from msgspec.structs import replace
 
 import dffs
-from dffs.bounds import geography, networks, pricing
+from dffs.bounds import geography, graphs, pricing
+from dffs.bounds.column_generation import ColumnGeneration, Deadline
+from dffs.bounds.columns import routes_of, trip_columns, trip_programme
 from dffs.bounds.cuts import no_cuts
-from dffs.bounds.generation import Allowance, Generation
-from dffs.bounds.labels import EXACT
+from dffs.bounds.labelling import EXACT
 from dffs.bounds.relaxation import Relaxation
-from dffs.bounds.trips import routes_of, trip_columns, trip_programme
 from dffs.model import Problem
 from dffs.model.frozen import commitments
 from tests.advice.examples import baseline_result
@@ -31,9 +31,9 @@ def relaxed(problem, origin=None):
 
 
 def converged_bound(relaxation, weights):
-    allowance = Allowance(time.monotonic() + 600)
-    generation = Generation(relaxation, weights, allowance)
-    generation.improve([], allowance)
+    deadline = Deadline(time.monotonic() + 600)
+    generation = ColumnGeneration(relaxation, weights, deadline)
+    generation.improve([], deadline)
     return generation.bound
 
 
@@ -79,30 +79,30 @@ def test_no_way_of_cutting_an_oversized_order_is_under_a_bound():
 def test_any_prices_give_a_bound_that_holds(monkeypatch, cut_short):
     """A wrong answer from the solver could only weaken a bound. So could short memories and merged pickups."""
     if cut_short:
-        monkeypatch.setattr(pricing, "EFFORT", 30)
-        monkeypatch.setattr(networks, "MEMORY", 2)
-        monkeypatch.setattr(geography, "MOST_ROUNDS", 1)
-    trips = conceded = 0
+        monkeypatch.setattr(pricing, "INITIAL_EFFORT", 30)
+        monkeypatch.setattr(graphs, "NG_SET_SIZE", 2)
+        monkeypatch.setattr(geography, "MAX_PICKUP_SEQUENCES", 1)
+    trips = surcharged = 0
     for seed in range(12):
         problem, draw = awkward_problem(seed, 5, oversized=seed % 4 == 0), np.random.default_rng(seed)
         plans, relaxation = random_plans(problem, random.Random(seed), 40), relaxed(problem)
         for weights in WEIGHTS if plans else ():
             objective = relaxation.objective(weights)
-            prices = draw.normal(size=len(relaxation.lower))
-            prices[relaxation.delivery_rows] += draw.uniform(0, 900, len(relaxation.delivery_rows))
-            prices = np.where(
-                np.isinf(relaxation.lower), -abs(prices), np.where(np.isinf(relaxation.upper), abs(prices), prices)
+            duals = draw.normal(size=len(relaxation.lower))
+            duals[relaxation.delivery_rows] += draw.uniform(0, 900, len(relaxation.delivery_rows))
+            duals = np.where(
+                np.isinf(relaxation.lower), -abs(duals), np.where(np.isinf(relaxation.upper), abs(duals), duals)
             )
             pricer = pricing.Pricer(relaxation, objective)
-            priced = pricer.price(prices, no_cuts(relaxation), EXACT, True, lambda: False)
-            assert trip_programme(relaxation, objective).bound(prices) - priced.gain <= least(plans, weights)
+            priced = pricer.price(duals, no_cuts(relaxation), EXACT, True, lambda: False)
+            assert trip_programme(relaxation, objective).bound(duals) - priced.gain <= least(plans, weights)
             for plan in plans:
                 columns = trip_columns(relaxation, objective, list(routes_of(relaxation, [plan])))
-                assert np.minimum(columns.reduced_cost(prices), 0).sum() >= -priced.gain - 1e-6
+                assert np.minimum(columns.reduced_cost(duals), 0).sum() >= -priced.gain - 1e-6
                 trips += len(plan.trucks)
-            conceded += pricer.sharpen()
+            surcharged += pricer.raise_effort()
     assert trips > 400
-    assert bool(conceded) == cut_short
+    assert bool(surcharged) == cut_short
 
 
 def test_a_plan_of_whole_orders_keeps_every_row_and_costs_what_it_did_but_for_waiting():
@@ -112,8 +112,8 @@ def test_a_plan_of_whole_orders_keeps_every_row_and_costs_what_it_did_but_for_wa
         relaxation = relaxed(problem)
         objective, balance = relaxation.objective((1.0, 0.0)), relaxation.balance_rows
         for plan in random_plans(problem, random.Random(seed), 10):
-            cost, use = trip_columns(relaxation, objective, list(routes_of(relaxation, [plan])))
-            rows = use.sum(axis=0)
+            cost, matrix = trip_columns(relaxation, objective, list(routes_of(relaxation, [plan])))
+            rows = matrix.sum(axis=0)
             assert all(relaxation.lower[balance:] <= rows[balance:]) and all(
                 rows[balance:] <= relaxation.upper[balance:]
             )

@@ -1,4 +1,4 @@
-"""The factories' limits, as linear rows over where each lot is made."""
+"""The limits on load balance and machine hours, as linear rows over the choice of each lot's factory."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,18 +11,21 @@ from dffs.model.frozen import Commitments
 from dffs.search.jit.datatypes import Floats
 
 
-class Balance(NamedTuple):
-    """`use` is [lot, factory, open factory]: what making a lot there adds to each load rate's distance from the mean.
+class BalanceRows(NamedTuple):
+    """The limit on the standard deviation of the factories' load rates, as a ball in which their deviations must lie.
 
-    The limit on the std keeps those distances in a ball of this radius. Both are scaled to hours of an average factory.
+    Attributes:
+        matrix: [lot, factory, open factory], what making a lot in a factory adds to each load rate's deviation from the
+            mean. Like the radius, it is scaled to the hours of an average factory.
+        radius: The most that the Euclidean norm of the deviations may be.
     """
 
-    use: Floats
+    matrix: Floats
     radius: float
 
 
 def work_hours(plant: Plant, goods: Goods) -> Floats:
-    """Return [lot, factory, stage]. A factory that may not make a lot has zeros."""
+    """Return the processing hours as [lot, factory, stage], with zeros where a factory may not make a lot."""
     hours = np.zeros((len(goods.lots), len(plant.factories), plant.stages))
     for number, lot in enumerate(goods.lots):
         for place, factory in enumerate(plant.factory):
@@ -31,45 +34,47 @@ def work_hours(plant: Plant, goods: Goods) -> Floats:
     return hours
 
 
-def balance(plant: Plant, work_h: Floats) -> Balance:
+def balance(plant: Plant, work_h: Floats) -> BalanceRows:
+    """Return the rows of the load balance. There are none unless at least two factories have open hours."""
     capacity_h = np.array([sum(plant.capacity_h[factory]) for factory in plant.factory])
     counted = np.flatnonzero(capacity_h)
     if len(counted) < 2:
-        return Balance(work_h[:, :, :0], 0.0)
-    usual_h = capacity_h[counted].mean()
+        return BalanceRows(work_h[:, :, :0], 0.0)
+    mean_h = capacity_h[counted].mean()
     centred = np.zeros((len(capacity_h), len(counted)))
-    centred[counted] = (np.eye(len(counted)) - 1 / len(counted)) * usual_h / capacity_h[counted, None]
-    radius = (plant.settings.max_load_std + 2 * SLACK) * usual_h * len(counted) ** 0.5
-    return Balance(work_h.sum(axis=2)[:, :, None] * centred, radius)
+    centred[counted] = (np.eye(len(counted)) - 1 / len(counted)) * mean_h / capacity_h[counted, None]
+    radius = (plant.settings.max_load_std + 2 * SLACK) * mean_h * len(counted) ** 0.5
+    return BalanceRows(work_h.sum(axis=2)[:, :, None] * centred, radius)
 
 
 def machine_hours(plant: Plant, goods: Goods, work_h: Floats, kept: Commitments) -> Iterator[tuple[int, Floats, float]]:
-    """Yield a factory, each lot's hours on a set of its machines, and the hours that those are open for it.
+    """Yield the capacity rows that could bind, as (factory, each lot's hours, hours available).
 
-    The sets are each whole stage, and the machines that make some product. Only work not yet begun is counted. A stage
-    opens once the quickest job can have reached it, and closes when the quickest could no longer be finished.
+    A row covers a set of machines: a whole stage, or the machines that can make some product. It counts only work that
+    has not begun and can go nowhere else. The stage's time window is narrowed by heads and tails: it opens when the
+    quickest job could reach it, and closes when the quickest job could no longer finish the later stages.
     """
     begun = np.array([len(kept.begun.get(lot.job, ())) for lot in goods.lots])
     divisible = {consignment.order.id for consignment in goods.consignments if consignment.divisible}
-    smallest_cut = np.array([1 / lot.quantity if lot.order in divisible else 1 for lot in goods.lots])
+    smallest_part = np.array([1 / lot.quantity if lot.order in divisible else 1 for lot in goods.lots])
     units = sum(lot.quantity if lot.order in divisible else 1 for lot in goods.lots)
     products = {lot.product for lot in goods.lots}
     for place, factory in enumerate(plant.factories):
         stages = plant.floor[factory.id]
         fastest = np.array([max(machine.speed for machine in stage.machines) for stage in stages])
-        quickest_h = work_h[:, place] * smallest_cut[:, None] / fastest
+        quickest_h = work_h[:, place] * smallest_part[:, None] / fastest
         for number, stage in enumerate(stages):
             hours = work_h[:, place, number] * (begun <= number)
             if not hours.any():
                 continue
             from_h = max(kept.now_h, quickest_h[hours > 0, :number].sum(axis=1).min())
             until_h = max(from_h, factory.available_h - quickest_h[hours > 0, number + 1 :].sum(axis=1).min())
-            # The rules forgive each operation a hair of its length and of its start.
-            forgiven_h = 4 * SLACK * fastest[number] * (units + len(stages) * len(stage.machines))
+            # The rules allow a rounding error in each operation's start and length, so the row must allow it too.
+            tolerance_h = 4 * SLACK * fastest[number] * (units + len(stages) * len(stage.machines))
             makers = {product: frozenset(m.number for m in stage.makers(product)) for product in sorted(products)}
             for group in dict.fromkeys([frozenset().union(*makers.values()), *makers.values()]):
                 confined = hours * [makers[lot.product] <= group for lot in goods.lots]
                 machines = (stage.machines[machine - 1] for machine in group)
                 open_h = sum(machine.speed * machine.calendar.open_h(from_h, until_h) for machine in machines)
                 if confined.sum() > open_h:
-                    yield place, confined, open_h + forgiven_h
+                    yield place, confined, open_h + tolerance_h
