@@ -23,7 +23,7 @@ from dffs.search.compiled_model.machines import FloorArrays, floor_arrays
 from dffs.search.jit.datatypes import Floats, Ints
 from dffs.search.jit.decorators import kernel
 from dffs.search.paper.decoder import upper_bounds
-from dffs.search.paper.landscape import Workbench
+from dffs.search.paper.landscape import PositionEvaluator
 
 CARBON_PRICES = (0, 2, 5, 10, 20, 50, 500)
 """In money a kg of CO2. They spread the plans from one end of the front to the other."""
@@ -81,9 +81,9 @@ def prepare_two_step() -> None:
     case = load_case(TEN_CASES[0])
     problem = Problem(case.orders[:1], case.plant)
     arrays, floor = problem_arrays(problem), floor_arrays(problem)
-    workbench = Workbench(arrays, floor)
-    workbench.score(upper_bounds(arrays)[None])
-    _evaluate(arrays, floor, workbench.plan, new_tally(arrays, floor))
+    evaluator = PositionEvaluator(arrays, floor)
+    evaluator.score(upper_bounds(arrays)[None])
+    _evaluate(arrays, floor, evaluator.plan, new_tally(arrays, floor))
 
 
 @kernel
@@ -152,8 +152,8 @@ def route_factory(
 def sequence(arrays: ProblemArrays, floor: FloorArrays, seconds: float, seed: int, trucks: Trucks) -> PlanArrays:
     """Make the jobs truck by truck, longest first, then keep each swap of two trucks or two jobs that does no harm."""
     end, random, jobs = time.perf_counter() + seconds, np.random.default_rng(seed), len(arrays.jobs)
-    workbench, tally = Workbench(arrays, floor), new_tally(arrays, floor)
-    fixed = Workbench(arrays, floor).plan
+    evaluator, tally = PositionEvaluator(arrays, floor), new_tally(arrays, floor)
+    fixed = PositionEvaluator(arrays, floor).plan
     position, truck_of, stop = upper_bounds(arrays), np.zeros(jobs, int), 0
     for number, (factory, shipments) in enumerate(trucks):
         fixed.trucks[number], fixed.pickups[number, 0] = (0, stop, stop + len(shipments), 1, 0, 0, 0), factory
@@ -161,11 +161,11 @@ def sequence(arrays: ProblemArrays, floor: FloorArrays, seconds: float, seed: in
         stop += len(shipments)
         for first_job, end_job in arrays.shipments[["first_job", "end_job"]][shipments].tolist():
             position[first_job:end_job], truck_of[first_job:end_job] = factory + 1, number
-    plan = workbench.plan._replace(trucks=fixed.trucks, pickups=fixed.pickups, stops=fixed.stops)
+    plan = evaluator.plan._replace(trucks=fixed.trucks, pickups=fixed.pickups, stops=fixed.stops)
 
     def judge(keys: Floats) -> tuple[float, float]:
         position[jobs : 2 * jobs] = keys
-        workbench.score(position[None])
+        evaluator.score(position[None])
         cost, _, violation = _evaluate(arrays, floor, plan, tally)
         return violation, cost
 

@@ -1,4 +1,15 @@
-"""The optimisers: the paper's swarms in `swarm`, the default in `hybrid`, and `solve` in front of them."""
+"""The optimisers, and `solve`, which runs any of them.
+
+Read the modules in this order:
+
+1. `solver` checks a caller's options and runs the chosen algorithm.
+2. `algorithm` is how an algorithm describes itself and its parameters.
+3. `run` is what an algorithm is given: the problem as arrays, the budget, the threads, and a way to report plans.
+4. `compiled_model` is the planning model as arrays and Numba functions, which all algorithms share.
+5. `hybrid` is the default optimiser, and `paper` holds the paper's four particle swarms.
+
+`jit` holds all that depends on Numba's internals. `input_checks` refuses a problem that has no plan at all.
+"""
 
 from dffs.search.algorithm import Algorithm, Parameter
 from dffs.search.run import Progress, StopRule

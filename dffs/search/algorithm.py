@@ -10,7 +10,15 @@ from dffs.search.run import Run
 
 @dataclass(frozen=True)
 class Parameter:
-    """A number that tunes an algorithm. `label` and `help` are marked for translation; `advanced` folds it away."""
+    """A number that tunes an algorithm.
+
+    Attributes:
+        name: Its key in `solve`'s `parameters`, and after `--set` on the command line.
+        label: Its English name on the Optimise page. Like `help`, it is translated when it is shown.
+        low: The least value allowed, as `high` is the greatest.
+        whole: Whether only whole numbers are allowed. A whole number from 0 to 1 is shown as a switch.
+        advanced: Whether the page folds it away among the advanced settings.
+    """
 
     name: str
     label: str
@@ -26,6 +34,7 @@ class Parameter:
         return self.whole and (self.low, self.high) == (0, 1)
 
     def show(self, value: float) -> str:
+        """Return a value as the user reads it."""
         return (_("Yes") if value else _("No")) if self.is_switch else f"{value:,g}"
 
     def allows(self, value: float) -> bool:
@@ -35,7 +44,7 @@ class Parameter:
         return min(max(value, self.low), self.high)
 
     def remedy(self) -> str:
-        """Say which values it allows."""
+        """Return the sentence that tells the user which values are allowed."""
         if self.whole:
             return _("Give a whole number from {low:,.0f} to {high:,.0f}.", low=self.low, high=self.high)
         return _("Give a number from {low:g} to {high:g}.", low=self.low, high=self.high)
@@ -43,7 +52,12 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Algorithm:
-    """A search method. `search` reports to its run at least once, however small the budget."""
+    """A search method, with its description for users.
+
+    Attributes:
+        search: Works until its run is over. It must call `Run.report` at least once, however small the budget.
+        default_time_limit_s: The budget if the caller gives none. Either this or `default_evaluations` is set.
+    """
 
     name: str
     label: str

@@ -1,4 +1,4 @@
-"""The one entry point to every algorithm."""
+"""`solve`, the entry point to every algorithm: it checks the options and the problem, compiles, and searches."""
 
 import math
 import os
@@ -20,7 +20,7 @@ from dffs.search.run import Progress, Request, Run, StopRule
 ALGORITHMS: dict[str, Algorithm] = {algorithm.name: algorithm for algorithm in (HYBRID, *PAPER_ALGORITHMS)}
 DEFAULT_ALGORITHM = HYBRID.name
 
-_ready: set[str] = set()
+_prepared: set[str] = set()
 _compiling = threading.Lock()
 
 
@@ -36,11 +36,34 @@ def solve(
     stop: StopRule | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Search for the front of cost against CO2.
+    """Search for the Pareto front of cost against CO2.
 
-    Give a time limit or a number of evaluations, or neither for the algorithm's default. The same seed and number of
-    evaluations give the same plans on any number of threads; by default all cores are used. The clock starts once
-    the kernels are compiled and the roads are measured. Setting `stop` ends the search with the best plans so far.
+    Give a time limit or a number of evaluations, or neither for the algorithm's default: 30 seconds for hybrid, and
+    60,000 evaluations for the others. The same seed and number of evaluations give the same plans on any number of
+    threads. With a time limit, the plans also depend on the machine's speed.
+
+    Args:
+        problem: The orders and the plant, as `read_problem` returns them.
+        algorithm: "hybrid", or one of the paper's: "cmopso", "cmopso-tg", "cmopso-ig" or "nmpso".
+        seed: The seed of all random choices, from 0 to 2**63 − 1.
+        time_limit_s: The seconds allowed, including the costing of the result. The clock starts once the kernels are
+            compiled, which can take a minute the first time, and the roads are measured.
+        evaluations: The evaluations allowed. One is a whole plan for the paper's algorithms, and about one local search
+            move for hybrid.
+        threads: How many threads to use. By default, there is one for each core.
+        parameters: Values for the algorithm's parameters by name, such as `{"swarm_size": 8}`. The rest keep their
+            defaults. docs/optimiser.md and docs/paper-algorithms.md list them.
+        stop: Once this is set, the search ends early and returns the best plans so far.
+        on_progress: Called with a `Progress` after each generation, on the calling thread. The search waits for it, and
+            an exception that it raises ends the search and reaches the caller.
+
+    Returns:
+        A result whose `plans` are the feasible, non-dominated plans found, cheapest first. If none is feasible, it has
+            only the least infeasible plan, and its `feasible` is false.
+
+    Raises:
+        InputError: If an option or a parameter cannot be used, or the problem cannot be planned: for example, it has no
+            orders, or an order that no factory may make. Its `faults` give each cause and remedy.
     """
     request = make_request(algorithm, seed, time_limit_s, evaluations, threads, parameters, stop, on_progress)
     return search(without_kept_legs(problem), request)
@@ -57,7 +80,7 @@ def make_request(
     on_progress: Callable[[Progress], None] | None = None,
     origin: Origin | None = None,
 ) -> Request:
-    """Check a caller's options and fill in the defaults."""
+    """Check the options of `solve` and fill in their defaults. Raise InputError with the faults of any bad ones."""
     faults = []
     if algorithm not in ALGORITHMS:
         cause = _("There is no algorithm {name}.", name=algorithm)
@@ -75,14 +98,14 @@ def make_request(
     method = ALGORITHMS[algorithm]
     if time_limit_s is None and evaluations is None:
         time_limit_s, evaluations = method.default_time_limit_s, method.default_evaluations
-    tuning = method.complete(parameters or {})
+    values = method.complete(parameters or {})
     return Request(
-        algorithm, tuning, seed, time_limit_s, evaluations, threads or core_count(), stop, on_progress, origin
+        algorithm, values, seed, time_limit_s, evaluations, threads or core_count(), stop, on_progress, origin
     )
 
 
 def search(problem: Problem, request: Request) -> Result:
-    """Carry out a checked request."""
+    """Run the search that a checked request asks for. Raise InputError if the problem cannot be planned."""
     if faults := unplannable(problem):
         raise InputError(faults)
     prepare(request.algorithm)
@@ -91,20 +114,22 @@ def search(problem: Problem, request: Request) -> Result:
 
 
 def core_count() -> int:
+    """Return the number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def is_prepared(algorithm: str = DEFAULT_ALGORITHM) -> bool:
-    return JIT_DISABLED or algorithm in _ready
+    """Tell whether this process has an algorithm's kernels ready, so that a search would start at once."""
+    return JIT_DISABLED or algorithm in _prepared
 
 
 def prepare(algorithm: str = DEFAULT_ALGORITHM) -> None:
     """Compile an algorithm's kernels, or load them from the disk cache, by solving a toy problem."""
     if not is_prepared(algorithm):
         with _compiling:
-            if algorithm not in _ready:
+            if algorithm not in _prepared:
                 _run(_toy_problem(), make_request(algorithm, 0, None, 1000, 1, None))
-                _ready.add(algorithm)
+                _prepared.add(algorithm)
 
 
 def _run(problem: Problem, request: Request) -> Result:

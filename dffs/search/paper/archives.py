@@ -1,15 +1,15 @@
-"""Where the CMOPSO forms keep their leaders: one plain archive, or the paper's two."""
+"""The external archives in which the CMOPSO forms keep their leaders: one plain archive, or the paper's two."""
 
 import moocore
 import numpy as np
 
 from dffs.search.jit.datatypes import Floats
-from dffs.search.paper.landscape import Points, Rows
-from dffs.search.paper.operators import Breeder
+from dffs.search.paper.landscape import Population, Rows
+from dffs.search.paper.operators import GeneticOperators
 
 
 def crowding_distance(objectives: Floats) -> Floats:
-    """Return each point's distance to its neighbours, as NSGA-II measures it. The ends get infinity."""
+    """Return NSGA-II's crowding distance: the normalised gap between each point's neighbours. The ends get infinity."""
     distance = np.zeros(len(objectives))
     for values in objectives.T:
         order = values.argsort(kind="stable")
@@ -25,21 +25,24 @@ def non_dominated(values: Floats) -> Rows:
 
 
 class PlainArchive:
-    """The feasible front, thinned by crowding; until there is one, the least infeasible point."""
+    """An archive of the feasible Pareto front, in `best`. When it is full, the most crowded point is dropped.
+
+    Until a feasible point is found, it holds only the least infeasible one.
+    """
 
     def __init__(self, size: int, genes: int) -> None:
         self._size = size
-        self.best = Points.none(genes)
+        self.best = Population.empty(genes)
 
     @property
-    def leaders(self) -> Points:
+    def leaders(self) -> Population:
         return self.best
 
-    def update(self, points: Points) -> None:
+    def update(self, points: Population) -> None:
         self.best = self.best.merged(points, self._choose_best)
 
     def offspring(self) -> Floats:
-        """Return the positions that the archive breeds in this generation. A plain one breeds none."""
+        """Return the children that the archive breeds in this generation. A plain archive breeds none."""
         return self.best.positions[:0]
 
     def _choose_best(self, scores: Floats) -> Rows:
@@ -53,18 +56,23 @@ class PlainArchive:
 
 
 class TwoArchives(PlainArchive):
-    """Equations 31 to 36: beside the feasible front, infeasible points with good objectives, and their children."""
+    """The paper's two-archive constraint handling (equations 31 to 36).
 
-    def __init__(self, size: int, genes: int, breeder: Breeder, random: np.random.Generator) -> None:
+    Beside the feasible front, a second archive keeps infeasible points with good objectives. Crossing members of the
+    two searches the boundary of the feasible region, where the best plans tend to lie. The infeasible archive supplies
+    the leaders until a feasible point is found.
+    """
+
+    def __init__(self, size: int, genes: int, operators: GeneticOperators, random: np.random.Generator) -> None:
         super().__init__(size, genes)
-        self._breeder, self._random = breeder, random
-        self.infeasible = Points.none(genes)
+        self._operators, self._random = operators, random
+        self.infeasible = Population.empty(genes)
 
     @property
-    def leaders(self) -> Points:
+    def leaders(self) -> Population:
         return self.infeasible if self.best.violation[0] else self.best
 
-    def update(self, points: Points) -> None:
+    def update(self, points: Population) -> None:
         super().update(points)
         self.infeasible = self.infeasible.merged(points, self._choose_infeasible)
 
@@ -73,11 +81,16 @@ class TwoArchives(PlainArchive):
         first = self.leaders
         second = self.infeasible if len(self.infeasible) else first
         pairs = min(len(first), len(second))
-        mothers, fathers = (side.positions[self._random.permutation(len(side))[:pairs]] for side in (first, second))
-        return np.concatenate([*self._breeder.cross(mothers, fathers), self._breeder.mutate(first.positions)])
+        mothers, fathers = (
+            archive.positions[self._random.permutation(len(archive))[:pairs]] for archive in (first, second)
+        )
+        return np.concatenate([*self._operators.cross(mothers, fathers), self._operators.mutate(first.positions)])
 
     def _choose_infeasible(self, scores: Floats) -> Rows:
-        """Keep those that nothing beats in both objectives and violation; over capacity, the least infeasible."""
+        """Choose the infeasible points that are not dominated in cost, CO2 and violation together.
+
+        If there are too many, those with the least violation are kept.
+        """
         rows = np.flatnonzero(scores[:, 2] > 0)
         feasible = self.best.scores[self.best.violation == 0]
         kept = non_dominated(np.concatenate([scores[rows], feasible]))

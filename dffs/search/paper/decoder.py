@@ -1,7 +1,15 @@
-"""The paper's three-layer encoding, and how a position becomes an explicit plan.
+"""The paper's three-layer random-key encoding, and the decoder that turns a position into a plan.
 
-A position is FL (a number a job, in (0, factories]), then OL (a key a job, in (0, jobs]), then OV (a key a shipment,
-in (0, shipments]).
+A position is three vectors of real numbers, joined in this order:
+
+- FL has a gene for each job, in (0, factories]. Rounded up, it is the job's factory.
+- OL has a key for each job, in (0, jobs]. Each factory takes its jobs by rising key, and list scheduling gives each
+  operation the machine that can start it soonest.
+- OV has a key for each shipment, in (0, shipments]. Shipments are loaded by rising key, a new truck starting whenever
+  the next does not fit (next fit), and are delivered in the same order.
+
+A shipment is an order, or one truckload of an order that fits no truck. Every position gives a plan that obeys the
+model's rules, though it may break the limits.
 """
 
 from typing import NamedTuple
@@ -17,16 +25,17 @@ from dffs.search.jit.datatypes import NONE, Floats, Ints, Records
 from dffs.search.jit.decorators import inline, kernel, step
 from dffs.search.jit.sorting import sort_by
 
-BUCKETS_A_KEY = 4
+BUCKETS_PER_KEY = 4
+"""The bucket sort has this many buckets for each key, so that few keys share one."""
 
 
 class Decoder(NamedTuple):
-    """A decoding's tables and working memory, one for each thread."""
+    """The decoder's look-up tables and working memory. Each thread needs its own."""
 
     able: Ints  # [job, choice]; the factories that may make the job come first
     able_count: Ints  # [job]
     sequence: Ints  # jobs by rising OL key
-    buckets: Ints
+    buckets: Ints  # the bucket sort's counters
     queue: Ints  # one factory's part of the sequence
     free_h: Floats  # [machine]
     last_product: Ints  # [machine]
@@ -47,7 +56,7 @@ def new_decoder(problem: ProblemArrays, floor: FloorArrays) -> Decoder:
         able=barred.argsort(axis=1, kind="stable").astype(np.int64),
         able_count=(~barred).sum(axis=1, dtype=np.int64),
         sequence=np.zeros(jobs, np.int64),
-        buckets=np.zeros(BUCKETS_A_KEY * jobs + 2, np.int64),
+        buckets=np.zeros(BUCKETS_PER_KEY * jobs + 2, np.int64),
         queue=np.zeros(jobs, np.int64),
         free_h=np.zeros(len(floor.machines)),
         last_product=np.zeros(len(floor.machines), np.int64),
@@ -72,9 +81,9 @@ def score_positions(
     for row in range(len(positions)):
         position = positions[row]
         _assign_factories(position[:jobs], decoder, plan)
-        _rank(position[jobs : 2 * jobs], decoder.sequence, decoder.buckets)
+        _sort_keys(position[jobs : 2 * jobs], decoder.sequence, decoder.buckets)
         _schedule(problem, floor, decoder, plan)
-        _rank(position[2 * jobs :], plan.stops, decoder.buckets)
+        _sort_keys(position[2 * jobs :], plan.stops, decoder.buckets)
         _load_trucks(problem, decoder, plan)
         scores[row, 0], scores[row, 1], scores[row, 2] = schedule_departures(problem, floor, plan, tally)
 
@@ -90,18 +99,21 @@ def _assign_factories(genes: Floats, decoder: Decoder, plan: PlanArrays) -> None
 
 
 @step
-def _rank(keys: Floats, items: Ints, buckets: Ints) -> None:
-    """List the items by rising key, ties by number. Keys are spread over [0, count], so a bucket sort is linear."""
-    used = BUCKETS_A_KEY * len(keys) + 2
+def _sort_keys(keys: Floats, items: Ints, buckets: Ints) -> None:
+    """Fill `items` with the keys' indices by rising key, and equal keys by index.
+
+    Keys are spread over [0, their count], so a bucket sort and a final insertion sort take linear time.
+    """
+    used = BUCKETS_PER_KEY * len(keys) + 2
     buckets[:used] = 0
     for key in keys:
-        buckets[int(BUCKETS_A_KEY * key) + 1] += 1
+        buckets[int(BUCKETS_PER_KEY * key) + 1] += 1
     total = 0
     for bucket in range(used):
         total += buckets[bucket]
         buckets[bucket] = total
     for item in range(len(keys)):
-        bucket = int(BUCKETS_A_KEY * keys[item])
+        bucket = int(BUCKETS_PER_KEY * keys[item])
         items[buckets[bucket]] = item
         buckets[bucket] += 1
     for place in range(1, len(keys)):
@@ -124,14 +136,14 @@ def _schedule(problem: ProblemArrays, floor: FloorArrays, decoder: Decoder, plan
             count += plan.factory[job] == factory
         for stage in range(stages):
             for job in decoder.queue[:count]:
-                _take_machine(floor, decoder, plan, job, problem.jobs[job].product, factory, stage)
+                _assign_machine(floor, decoder, plan, job, problem.jobs[job].product, factory, stage)
 
 
 @inline
-def _take_machine(
+def _assign_machine(
     floor: FloorArrays, decoder: Decoder, plan: PlanArrays, job: int, product: int, factory: int, stage: int
 ) -> None:
-    """Give a job the first machine that can start it soonest: the lowest idle one, or else the first to be free."""
+    """Schedule one operation on the machine that can start it soonest. Of several, the lowest-numbered is taken."""
     shop, work_h = floor.stages[factory, stage], floor.hours[job, factory, stage]
     chosen, ready_h = shop.first_machine, plan.end_h[job, stage - 1] if stage else 0.0
     start_h = end_h = ready_h
@@ -160,7 +172,10 @@ def _take_machine(
 
 @step
 def _load_trucks(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays) -> None:
-    """Cut the ranked shipments into trucks: a new one starts when no truck that is left would hold the next."""
+    """Split the sorted shipments into trips. A new trip starts when no remaining truck would also hold the next.
+
+    If the fleet has run out, more trucks are used than there are, which the evaluation counts as violation.
+    """
     for kind in range(len(problem.truck_types)):
         decoder.trucks_left[kind] = problem.truck_types[kind].count
     decoder.last_truck[:] = -1
@@ -190,6 +205,7 @@ def _load_trucks(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays) -> 
 
 @step
 def _holds(kind: Records, left: int, weight_kg: float, volume_m3: float, within_fleet: bool) -> bool:
+    """Tell whether a truck type holds a load and, if the fleet must be kept to, still has a truck left."""
     return weight_kg <= kind.max_kg and volume_m3 <= kind.max_m3 and (left > 0 or not within_fleet)
 
 
@@ -240,7 +256,10 @@ def _cheapest_type(
     volume_m3: float,
     within_fleet: bool,
 ) -> int:
-    """Return the type that holds the cargo and, in range if any is, drives it for least with half of it aboard."""
+    """Return the cheapest truck type that holds a trip's cargo, preferring those whose range covers the trip.
+
+    The cost is estimated with half of the cargo aboard on average.
+    """
     if len(problem.truck_types) == 1:
         return 0
     truck, here, km = plan.trucks[number], plan.pickups[number, 0], 0.0

@@ -1,4 +1,4 @@
-"""What a swarm searches: a box of positions, each with two objectives and a violation."""
+"""The fitness landscape that a swarm searches: a box of positions, each with two objectives and a violation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,20 +16,21 @@ from dffs.search.paper.decoder import new_decoder, score_positions, upper_bounds
 from dffs.search.run import Run
 
 Rows: TypeAlias = NDArray[np.intp]
+"""Row numbers in a population."""
 
-GENES_WORTH_A_THREAD = 3000
-"""Handing work to a thread takes about as long as scoring this many genes."""
+MIN_GENES_PER_THREAD = 3000
+"""Handing work to a thread takes about as long as evaluating this many genes, so smaller batches are not split."""
 
 
 @dataclass(frozen=True)
-class Points:
-    """Scored positions, a row each. The columns of `scores` are the two objectives and the violation."""
+class Population:
+    """Evaluated positions, one in each row. The columns of `scores` are the two objectives and the violation."""
 
     positions: Floats
     scores: Floats
 
     @classmethod
-    def none(cls, genes: int) -> "Points":
+    def empty(cls, genes: int) -> "Population":
         return cls(np.empty((0, genes)), np.empty((0, 3)))
 
     def __len__(self) -> int:
@@ -43,13 +44,16 @@ class Points:
     def violation(self) -> Floats:
         return self.scores[:, 2]
 
-    def merged(self, others: "Points", choose: Callable[[Floats], Rows]) -> "Points":
-        """Return a copy of the rows that `choose` picks from the scores of both sets, in its order."""
+    def merged(self, others: "Population", choose: Callable[[Floats], Rows]) -> "Population":
+        """Return a selection from this population and another.
+
+        `choose` is given the scores of both, this one's first, and returns the rows to keep in the order wanted.
+        """
         scores = np.concatenate([self.scores, others.scores])
         rows = choose(scores)
         positions = np.empty((len(rows), self.positions.shape[1]))
         _gather(self.positions, others.positions, rows, positions)
-        return Points(positions, scores[rows])
+        return Population(positions, scores[rows])
 
 
 @kernel
@@ -62,7 +66,10 @@ def _gather(first: Floats, second: Floats, rows: Rows, gathered: Floats) -> None
 
 
 class Landscape(Protocol):
-    """A problem with its budget. Each gene lies between zero and its `upper`."""
+    """A problem and its evaluation budget.
+
+    Each gene of a position lies between zero and its entry in `upper`. `over` tells when the search must end.
+    """
 
     @property
     def upper(self) -> Floats: ...
@@ -70,22 +77,22 @@ class Landscape(Protocol):
     @property
     def over(self) -> bool: ...
 
-    def score(self, positions: Floats) -> Points:
-        """Score as many of the positions as the budget allows, from the first."""
+    def score(self, positions: Floats) -> Population:
+        """Evaluate the positions. Near the end of the budget, only the first few are evaluated and returned."""
 
-    def report(self, best: Points) -> None:
-        """Take the feasible front so far, or else the least infeasible point."""
+    def report(self, best: Population) -> None:
+        """Receive the feasible Pareto front so far or, while there is none, the least infeasible position."""
 
 
-class Workbench:
-    """The memory in which one thread decodes and scores positions."""
+class PositionEvaluator:
+    """Decodes and evaluates positions. It owns its working memory, so each thread needs its own."""
 
     def __init__(self, problem: ProblemArrays, floor: FloorArrays) -> None:
         self._problem, self._floor, self.plan = problem, floor, empty_plan(problem, floor.stages.shape[1])
         self._decoder, self._tally = new_decoder(problem, floor), new_tally(problem, floor)
 
     def score(self, positions: Floats) -> Floats:
-        """Return a row of cost, CO2 and violation a position. Afterwards `plan` holds the last one's plan."""
+        """Return the cost, CO2 and violation of each position. Afterwards `plan` holds the last position's plan."""
         scores = np.empty((len(positions), 3))
         score_positions(self._problem, self._floor, positions, scores, self._decoder, self.plan, self._tally)
         return scores
@@ -93,36 +100,39 @@ class Workbench:
 
 def decode(problem: ProblemArrays, floor: FloorArrays, position: Floats) -> PlanArrays:
     """Return the plan that a position stands for."""
-    workbench = Workbench(problem, floor)
-    workbench.score(position.reshape(1, -1))
-    return workbench.plan
+    evaluator = PositionEvaluator(problem, floor)
+    evaluator.score(position.reshape(1, -1))
+    return evaluator.plan
 
 
 class PlanLandscape:
-    """A run's problem in the three-layer encoding. Only scoring is threaded, and it draws no random numbers."""
+    """A run's planning problem as a landscape, in the paper's three-layer encoding.
+
+    Only evaluation runs on threads, and it draws no random numbers, so the number of threads cannot change a result.
+    """
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._workbenches: list[Workbench] = []
+        self._evaluators: list[PositionEvaluator] = []
         self.upper = upper_bounds(run.arrays)
 
     @property
     def over(self) -> bool:
         return self._run.over
 
-    def score(self, positions: Floats) -> Points:
+    def score(self, positions: Floats) -> Population:
         run = self._run
         positions = positions[: run.evaluations_left]
         run.evaluations += len(positions)
-        threads = max(min(run.request.threads, len(positions), positions.size // GENES_WORTH_A_THREAD), 1)
-        self._workbenches += [Workbench(run.arrays, run.floor) for _ in range(len(self._workbenches), threads)]
+        threads = max(min(run.request.threads, len(positions), positions.size // MIN_GENES_PER_THREAD), 1)
+        self._evaluators += [PositionEvaluator(run.arrays, run.floor) for _ in range(len(self._evaluators), threads)]
         if threads == 1:
-            return Points(positions, self._workbenches[0].score(positions))
-        shares = np.array_split(positions, threads)
-        scores = run.map(lambda thread: self._workbenches[thread].score(shares[thread]), range(threads))
-        return Points(positions, np.concatenate(scores))
+            return Population(positions, self._evaluators[0].score(positions))
+        batches = np.array_split(positions, threads)
+        scores = run.map(lambda thread: self._evaluators[thread].score(batches[thread]), range(threads))
+        return Population(positions, np.concatenate(scores))
 
-    def report(self, best: Points) -> None:
+    def report(self, best: Population) -> None:
         arrays = self._run.arrays, self._run.floor
         front = [(cost, co2_kg) for cost, co2_kg, violation in best.scores.tolist() if not violation]
         self._run.report(front, lambda: (decode(*arrays, position) for position in best.positions))

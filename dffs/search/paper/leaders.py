@@ -1,4 +1,4 @@
-"""How each particle gets its leader. Both rules return a row of the archive a particle."""
+"""Leader selection: which member of the archive each particle is drawn towards."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -7,23 +7,30 @@ import numpy as np
 
 from dffs.search.jit.datatypes import Floats
 from dffs.search.paper.archives import crowding_distance
-from dffs.search.paper.landscape import Points, Rows
+from dffs.search.paper.landscape import Population, Rows
 
-LeaderRule: TypeAlias = Callable[[Points, Points, np.random.Generator], Rows]
+LeaderRule: TypeAlias = Callable[[Population, Population, np.random.Generator], Rows]
+"""A function of the archive, the swarm and a random generator, which returns an archive row for each particle."""
 
 
-def three_rank_leaders(archive: Points, swarm: Points, random: np.random.Generator) -> Rows:
-    """Equations 27 to 30: the better a particle ranks in the swarm, the better its leader ranks in the archive."""
+def three_rank_leaders(archive: Population, swarm: Population, random: np.random.Generator) -> Rows:
+    """Choose leaders by the paper's three-rank selection (equations 27 to 30).
+
+    The archive is sorted by a blend of crowding and violation, in which crowding counts for more as more of the swarm
+    is feasible. Each particle is ranked by cost, by CO2 and by violation. The better its mean rank, the earlier in the
+    sorted archive is its leader.
+    """
     feasible_share = np.count_nonzero(swarm.violation == 0) / len(swarm)
     by_crowding, by_violation = _ranks(-crowding_distance(archive.objectives)), _ranks(archive.violation)
     merit = feasible_share * by_crowding + (1 - feasible_share) * by_violation
-    order = np.lexsort((random.random(len(archive)), merit))  # The two ends always tie: neither may always come first.
+    # Ties are broken at random. The front's two ends always tie, and one would otherwise always be preferred.
+    order = np.lexsort((random.random(len(archive)), merit))
     rank_sum = _ranks(swarm.scores[:, 0]) + _ranks(swarm.scores[:, 1]) + _ranks(swarm.violation)
     return order[np.ceil(rank_sum * len(archive) / (3 * len(swarm))).astype(np.intp) - 1]
 
 
-def crowding_leaders(archive: Points, swarm: Points, random: np.random.Generator) -> Rows:
-    """The ordinary rule: of two archive members drawn at random, the one with more room around it."""
+def crowding_leaders(archive: Population, swarm: Population, random: np.random.Generator) -> Rows:
+    """Choose each leader by a binary tournament: of two random archive members, the less crowded wins."""
     distance = crowding_distance(archive.objectives)
     first, second = random.integers(len(archive), size=(2, len(swarm)), dtype=np.intp)
     return np.where(distance[first] >= distance[second], first, second)

@@ -1,4 +1,4 @@
-"""How positions change: a particle's flight, simulated binary crossover and polynomial mutation."""
+"""The operators that change positions: the velocity update, simulated binary crossover and polynomial mutation."""
 
 from collections.abc import Mapping
 
@@ -8,45 +8,53 @@ from numpy.typing import NDArray
 from dffs.search.jit.datatypes import Floats
 from dffs.search.jit.decorators import kernel
 from dffs.search.jit.random_streams import Random, uniform
-from dffs.search.paper.landscape import Landscape, Points, Rows
+from dffs.search.paper.landscape import Landscape, Population, Rows
 
-WEIGHT_SPREADS = {"inertia": 2 / 3, "c1": 1 / 4, "c2": 1 / 4, "c3": 1 / 4}
-"""Each particle draws its weights around the parameters: ω 0.3 gives U(0.1, 0.5), and a c of 2 gives U(1.5, 2.5)."""
+COEFFICIENT_SPREADS = {"inertia": 2 / 3, "c1": 1 / 4, "c2": 1 / 4, "c3": 1 / 4}
+"""In each generation, a particle draws each coefficient uniformly within this share of the parameter's value. With the
+default parameters, that gives NMPSO's ranges: U(0.1, 0.5) for the inertia and U(1.5, 2.5) for each c.
+"""
 
 
-class Swarm:
-    """The particles: where each is, how it moves, and the best place that it has been.
+class ParticleSwarm:
+    """The particles' current positions, velocities and personal bests. The positions start uniformly at random.
 
-    The r of each pull is drawn for every gene, as in the ordinary swarm, or once a particle, as in NMPSO.
+    With `r_per_gene`, the random factors r1 and r2 are drawn for every gene, as in standard particle swarm
+    optimisation. Without it they are drawn once for each particle, as in NMPSO.
     """
 
     def __init__(
-        self, landscape: Landscape, parameters: Mapping[str, float], random: np.random.Generator, *, r_by_gene: bool
+        self, landscape: Landscape, parameters: Mapping[str, float], random: np.random.Generator, *, r_per_gene: bool
     ) -> None:
-        self._landscape, self._random, self._stream, self._r_by_gene = landscape, random, _stream(random), r_by_gene
-        self._weights = np.array([parameters.get(name, 0.0) for name in WEIGHT_SPREADS])
+        self._landscape, self._random, self._stream, self._r_per_gene = landscape, random, _stream(random), r_per_gene
+        self._coefficients = np.array([parameters.get(name, 0.0) for name in COEFFICIENT_SPREADS])
         size = int(parameters["swarm_size"]), len(landscape.upper)
-        self.now = landscape.score((1 - random.random(size)) * landscape.upper)
-        self.best = Points(self.now.positions.copy(), self.now.scores.copy())
-        self._velocities = np.zeros_like(self.now.positions)
+        self.current = landscape.score((1 - random.random(size)) * landscape.upper)
+        self.personal_best = Population(self.current.positions.copy(), self.current.scores.copy())
+        self._velocities = np.zeros_like(self.current.positions)
 
-    def fly(self, archive: Points, leaders: Rows) -> None:
-        """Move each particle towards its own best and its leader in the archive, and score it there."""
-        scatter = self._random.uniform(-1, 1, (len(self.now), len(WEIGHT_SPREADS))) * list(WEIGHT_SPREADS.values())
-        positions = self.now.positions
-        guides = self.best.positions, archive.positions, leaders
-        weights = self._weights * (1 + scatter)
-        _fly(positions, self._velocities, *guides, weights, self._r_by_gene, self._landscape.upper, self._stream)
-        self.now = self._landscape.score(positions)
+    def move(self, archive: Population, leaders: Rows) -> None:
+        """Move each particle towards its personal best and its leader, a row of the archive, and evaluate it there."""
+        scatter = self._random.uniform(-1, 1, (len(self.current), len(COEFFICIENT_SPREADS))) * list(
+            COEFFICIENT_SPREADS.values()
+        )
+        positions = self.current.positions
+        guides = self.personal_best.positions, archive.positions, leaders
+        coefficients = self._coefficients * (1 + scatter)
+        _move(positions, self._velocities, *guides, coefficients, self._r_per_gene, self._landscape.upper, self._stream)
+        self.current = self._landscape.score(positions)
 
-    def remember(self, better: NDArray[np.bool_]) -> None:
-        """Make the marked particles' present places their personal bests."""
+    def update_personal_bests(self, better: NDArray[np.bool_]) -> None:
+        """Make the current position the personal best of each particle for which `better` is true."""
         rows = np.flatnonzero(better)
-        self.best.positions[rows], self.best.scores[rows] = self.now.positions[rows], self.now.scores[rows]
+        self.personal_best.positions[rows], self.personal_best.scores[rows] = (
+            self.current.positions[rows],
+            self.current.scores[rows],
+        )
 
 
-class Breeder:
-    """Crossover and mutation within the bounds."""
+class GeneticOperators:
+    """Simulated binary crossover and polynomial mutation, which keep every gene within its bounds."""
 
     def __init__(self, upper: Floats, parameters: Mapping[str, float], random: np.random.Generator) -> None:
         self._upper, self._parameters = upper, parameters
@@ -67,28 +75,34 @@ class Breeder:
 
 
 def _stream(random: np.random.Generator) -> Random:
+    """Draw the seed of a random stream that kernels can use."""
     return random.integers(2**64, size=1, dtype=np.uint64)
 
 
 @kernel
-def _fly(
+def _move(
     positions: Floats,
     velocities: Floats,
     bests: Floats,
     archive: Floats,
     leaders: Rows,
-    weights: Floats,
-    r_by_gene: bool,
+    coefficients: Floats,
+    r_per_gene: bool,
     upper: Floats,
     random: Random,
 ) -> None:
-    """Equations 25 and 26, with NMPSO's third pull from the personal best towards the leader."""
+    """Update velocities and positions in place (equations 25 and 26). The c3 term is NMPSO's, and otherwise 0."""
     for particle in range(len(positions)):
         x, v, best, leader = positions[particle], velocities[particle], bests[particle], archive[leaders[particle]]
-        omega, c1, c2, c3 = weights[particle, 0], weights[particle, 1], weights[particle, 2], weights[particle, 3]
+        omega, c1, c2, c3 = (
+            coefficients[particle, 0],
+            coefficients[particle, 1],
+            coefficients[particle, 2],
+            coefficients[particle, 3],
+        )
         r1, r2, r3 = uniform(random), uniform(random), uniform(random)
         for gene in range(len(upper)):
-            if r_by_gene:
+            if r_per_gene:
                 r1, r2 = uniform(random), uniform(random)
             v[gene] = (
                 omega * v[gene]
@@ -101,7 +115,10 @@ def _fly(
 
 @kernel
 def _cross(mothers: Floats, fathers: Floats, rate: float, index: float, upper: Floats, random: Random) -> None:
-    """Replace each pair by its children. Half the genes stay; the rest spread about the pair's mean, either way."""
+    """Replace each pair of parents by its two children, by simulated binary crossover.
+
+    Each gene is left alone with chance ½. Otherwise the children's values lie on either side of the parents' mean.
+    """
     for pair in range(len(mothers)):
         if uniform(random) >= rate:
             continue
@@ -119,7 +136,7 @@ def _cross(mothers: Floats, fathers: Floats, rate: float, index: float, upper: F
 
 @kernel
 def _mutate(positions: Floats, rate: float, index: float, upper: Floats, random: Random) -> None:
-    """Deb's polynomial mutation, in the form that narrows towards the nearer bound."""
+    """Apply Deb's polynomial mutation in place, in the bounded form whose steps shrink towards the nearer bound."""
     power = index + 1
     for row in range(len(positions)):
         for gene in range(len(upper)):

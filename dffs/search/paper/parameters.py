@@ -1,9 +1,9 @@
-"""What tunes the paper's swarms. Its own table of values is lost, so the defaults are NMPSO's."""
+"""The parameters of the paper's algorithms. Our copy of the paper lacks its table, so the defaults are NMPSO's."""
 
 from dffs.i18n import N_
 from dffs.search.algorithm import Parameter
 
-FLIGHT = (
+PSO_PARAMETERS = (
     Parameter(
         "swarm_size",
         N_("Swarm size"),
@@ -49,7 +49,7 @@ FLIGHT = (
     ),
 )
 
-BREEDING = (
+GENETIC_PARAMETERS = (
     Parameter(
         "crossover_rate",
         N_("Crossover probability"),
@@ -88,7 +88,7 @@ BREEDING = (
     ),
 )
 
-NMPSO_ONLY = (
+NMPSO_PARAMETERS = (
     Parameter(
         "c3",
         N_("Onward pull c3"),

@@ -6,7 +6,7 @@ from dffs.model import Factory, Order, OrderLine, Plant, Problem, Product, Routi
 from dffs.search.compiled_model.arrays import explicit_plan, problem_arrays
 from dffs.search.compiled_model.machines import floor_arrays
 from dffs.search.paper.decoder import upper_bounds
-from dffs.search.paper.landscape import Workbench, decode
+from dffs.search.paper.landscape import PositionEvaluator, decode
 from tests.problems import random_problem, random_week
 
 TRUCK = TruckType("T", None, 1000, 100, 100, 1, 0, 1, 2, 60)
@@ -100,11 +100,11 @@ def test_a_fleet_that_runs_out_gives_an_infeasible_plan():
 def test_any_position_obeys_the_rules_and_scores_as_its_plan_costs(make, seed):
     problem = make(seed, orders=1 + seed % 25)
     arrays, random = problem_arrays(problem), np.random.default_rng(seed)
-    upper, workbench = upper_bounds(arrays), Workbench(arrays, floor_arrays(problem))
+    upper, evaluator = upper_bounds(arrays), PositionEvaluator(arrays, floor_arrays(problem))
     inside, often_at_a_bound = random.random((2, len(upper))), random.normal(0.5, 1, (2, len(upper))).clip(0, 1)
     for position in np.vstack([inside, often_at_a_bound, 0 * upper, upper / upper]) * upper:
-        scores = workbench.score(position[None])[0]
-        plan = explicit_plan(problem, workbench.plan)
+        scores = evaluator.score(position[None])[0]
+        plan = explicit_plan(problem, evaluator.plan)
         check_rules(problem, plan)
         costed = cost_plan(problem, plan)
         assert scores == pytest.approx([costed.cost, costed.co2_kg, costed.violation], rel=1e-9, abs=1e-9)

@@ -6,7 +6,7 @@ import pytest
 
 from dffs.search import ALGORITHMS
 from dffs.search.paper import METHODS
-from dffs.search.paper.landscape import Points
+from dffs.search.paper.landscape import Population
 
 
 def zdt1(x):
@@ -53,7 +53,7 @@ class FunctionLandscape:
         positions = positions[: self.left]
         assert ((positions >= 0) & (positions <= self.upper)).all()
         self.left -= len(positions)
-        return Points(positions, np.column_stack(self.function(positions)))
+        return Population(positions, np.column_stack(self.function(positions)))
 
     def report(self, best):
         self.best = best

@@ -3,11 +3,11 @@ import pytest
 
 from dffs.search import ALGORITHMS
 from dffs.search.paper.archives import PlainArchive, TwoArchives, crowding_distance
-from dffs.search.paper.cmopso import beats
-from dffs.search.paper.landscape import Points
+from dffs.search.paper.cmopso import constrained_dominates
+from dffs.search.paper.landscape import Population
 from dffs.search.paper.leaders import crowding_leaders, three_rank_leaders
 from dffs.search.paper.nmpso import balanceable_fitness, fittest
-from dffs.search.paper.operators import Breeder
+from dffs.search.paper.operators import GeneticOperators
 
 
 @pytest.fixture
@@ -17,11 +17,11 @@ def random():
 
 def points(*scores):
     """Each position is its own scores, which shows that the two stay together."""
-    return Points(np.array(scores, float), np.array(scores, float))
+    return Population(np.array(scores, float), np.array(scores, float))
 
 
-def breeder(random, genes=3, **parameters):
-    return Breeder(np.full(genes, 10.0), ALGORITHMS["cmopso"].complete(parameters), random)
+def operators(random, genes=3, **parameters):
+    return GeneticOperators(np.full(genes, 10.0), ALGORITHMS["cmopso"].complete(parameters), random)
 
 
 def rows(found):
@@ -38,7 +38,7 @@ def test_crowding_distance():
 def test_less_violation_beats_better_objectives():
     these = np.array([[9, 9, 0], [1, 1, 0], [1, 3, 0], [1, 1, 0], [1, 1, 2.0]])
     those = np.array([[1, 1, 1], [1, 2, 0], [2, 2, 0], [1, 1, 0], [9, 9, 1.0]])
-    assert beats(these, those).tolist() == [True, True, False, False, False]
+    assert constrained_dominates(these, those).tolist() == [True, True, False, False, False]
 
 
 def test_a_plain_archive_holds_the_least_infeasible_point_and_then_the_thinned_front():
@@ -51,7 +51,7 @@ def test_a_plain_archive_holds_the_least_infeasible_point_and_then_the_thinned_f
 
 
 def test_the_infeasible_archive_leads_until_there_is_a_feasible_point(random):
-    archives = TwoArchives(5, 3, breeder(random), random)
+    archives = TwoArchives(5, 3, operators(random), random)
     archives.update(points((1, 1, 2), (5, 5, 1), (6, 6, 3)))
     assert rows(archives.leaders) == [(1, 1, 2), (5, 5, 1)]
     assert len(archives.offspring()) == 2 * 2 + 2
@@ -84,15 +84,15 @@ def test_ordinary_leaders_favour_room(random):
 
 def test_crossover_keeps_half_the_genes_and_each_pairs_mean(random):
     mothers, fathers = np.full((40, 100), 4.0), np.full((40, 100), 6.0)
-    daughters, sons = breeder(random, 100).cross(mothers, fathers)
+    daughters, sons = operators(random, 100).cross(mothers, fathers)
     assert daughters + sons == pytest.approx(mothers + fathers)
     assert [(daughters == 4).mean(), (daughters > 5).mean()] == pytest.approx([0.5, 0.25], abs=0.03)
-    assert np.array_equal(breeder(random, 100, crossover_rate=0).cross(mothers, fathers)[0], mothers)
+    assert np.array_equal(operators(random, 100, crossover_rate=0).cross(mothers, fathers)[0], mothers)
 
 
 def test_mutation_changes_about_as_many_genes_as_asked(random):
     parents = np.full((1000, 100), 9.9)
-    mutants = breeder(random, 100, mutated_genes=3).mutate(parents)
+    mutants = operators(random, 100, mutated_genes=3).mutate(parents)
     assert (mutants != parents).sum(axis=1).mean() == pytest.approx(3, abs=0.2)
     assert 0 <= mutants.min() < mutants.max() <= 10
 
