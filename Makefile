@@ -3,13 +3,23 @@ PYTHON ?= python3
 TEST := .venv/test
 OSRM := .venv/osrm
 
-.PHONY: run test lint browser kernels benchmark-env
+.PHONY: run test quick lint messages browser kernels benchmark-env
 
 run:
 	@$(PYTHON) tools/run.py
 
 test: kernels browser $(OSRM)
 	$(TEST)/bin/python -m pytest --numprocesses=logical --maxprocesses=4 --dist=loadgroup
+
+# Everything but the browser's tests and those marked as slow.
+quick: kernels
+	$(TEST)/bin/python -m pytest --numprocesses=logical --maxprocesses=4 --ignore=tests/browser -m "not slow"
+
+# Brings dffs/i18n/zh.po in line with the source. A new message gets an empty msgstr, for you to fill in.
+messages: $(TEST)/ready
+	mkdir -p build
+	$(TEST)/bin/python -m babel.messages.frontend --quiet extract
+	$(TEST)/bin/python -m babel.messages.frontend --quiet update
 
 # They are compiled first, so that no test's patience is spent on that.
 kernels: $(TEST)/ready

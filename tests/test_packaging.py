@@ -27,7 +27,7 @@ def test_the_wheel_carries_the_app_and_works_outside_the_checkout(tmp_path):
         "dffs/bundle/app.py",
         "dffs/bundle/pages/orders.py",
         "dffs/bundle/.streamlit/config.toml",
-        "dffs/i18n/zh/core.po",
+        "dffs/i18n/zh.po",
     } <= names
     command = [sys.executable, "-m", "dffs", "generate", "--orders", "3", "--out", "made.csv"]
     subprocess.run(command, check=True, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")})

@@ -1,4 +1,8 @@
-"""English and Simplified Chinese. The English text is the key; `zh/*.po` holds one catalogue a package."""
+"""Messages in English and Simplified Chinese.
+
+The English text in the source is the key, and `zh.po` holds its Chinese. `units`, `hours` and `names` write numbers,
+times and the names of things as users read them.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,14 +42,13 @@ def catalogue(language: str) -> dict[str, str]:
     from babel.messages.pofile import read_po  # English users never pay for this import.
 
     translations = {}
-    for path in sorted((Path(__file__).parent / language).glob("*.po")):
-        with path.open("rb") as file:
-            for message in read_po(file):
-                english, translated = message.id, message.string
-                if isinstance(english, str):
-                    translations[english] = str(translated)
-                elif translated:  # Chinese has one form for both numbers.
-                    translations |= dict.fromkeys(english, translated[0])
+    with (Path(__file__).parent / f"{language}.po").open("rb") as file:
+        for message in read_po(file):
+            english, translated = message.id, message.string
+            if isinstance(english, str):
+                translations[english] = str(translated)
+            elif translated:  # Chinese has one form for both numbers.
+                translations |= dict.fromkeys(english, translated[0])
     return translations
 
 

@@ -1,25 +1,23 @@
-import ast
 from collections import defaultdict
+from functools import cache
 from pathlib import Path
 from string import Formatter
 
-from babel.messages.pofile import read_po
-
 from dffs.i18n import _, catalogue, ngettext, speaking
+from tools.messages import extract
 
 ROOT = Path(__file__).parents[2]
-TEXT_ARGUMENTS = {"_": 1, "N_": 1, "ngettext": 2}
 
 
+@cache
 def messages():
-    """Return the files that use each English text. Babel's extractor would miss those inside f-strings."""
+    """Return the files that use each English text."""
     used = defaultdict(set)
     for path in [ROOT / "app.py", *ROOT.glob("pages/*.py"), *ROOT.glob("dffs/**/*.py")]:
-        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(call, ast.Call) and isinstance(call.func, ast.Name):
-                for text in call.args[: TEXT_ARGUMENTS.get(call.func.id, 0)]:
-                    if isinstance(text, ast.Constant):
-                        used[text.value].add(str(path.relative_to(ROOT)))
+        with path.open("rb") as file:
+            for _line, _function, texts, _comments in extract(file):
+                for text in texts:
+                    used[text].add(str(path.relative_to(ROOT)))
     return used
 
 
@@ -39,15 +37,6 @@ def test_translations_keep_their_fields():
     assert [
         text for text, chinese in catalogue("zh").items() if text and fields(chinese) - {"n"} != fields(text) - {"n"}
     ] == []
-
-
-def test_catalogues_agree_with_each_other():
-    translations = defaultdict(set)
-    for path in ROOT.glob("dffs/i18n/zh/*.po"):
-        with path.open("rb") as file:
-            for message in read_po(file):
-                translations[message.id].add(message.string)
-    assert {text: found for text, found in translations.items() if text and len(found) > 1} == {}
 
 
 def test_the_language_holds_for_a_block():
