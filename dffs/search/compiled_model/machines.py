@@ -25,6 +25,7 @@ class FloorArrays(NamedTuple):
     changeover_h: Floats  # [factory, stage, group before, group after]
     calendars: Calendars
     changeover_cost_per_h: float
+    has_changeovers: bool  # whether a changeover takes time at any stage of any factory
 
 
 def floor_arrays(problem: Problem) -> FloorArrays:
@@ -61,7 +62,9 @@ def floor_arrays(problem: Problem) -> FloorArrays:
         machines[number] = factory, stage, numbers[machine.calendar], alike, 1 / machine.speed
         table["plain"][factory, stage] &= nature == (ALWAYS, 1, None)
     cost_per_h = float(plant.settings.changeover_cost_per_h)
-    return FloorArrays(hours, table, machines, makes, group, changeover_h, calendars, cost_per_h)
+    return FloorArrays(
+        hours, table, machines, makes, group, changeover_h, calendars, cost_per_h, bool(changeover_h.any())
+    )
 
 
 def _groups(plant: Plant) -> tuple[list[tuple[str, str]], Ints]:

@@ -37,7 +37,7 @@ class Scheduler:
         problem, floor = setting.problem, setting.floor
         self._table, self._compact = new_timetable(setting, random, halt), compact
         self._pinned, self._table.shop.weights["routing_scale"] = by_address(self._table), scale
-        job_m3, changes_over = problem.jobs["volume_m3"].mean(), bool(floor.stages["changes_over"].any())
+        job_m3, changes_over = problem.jobs["volume_m3"].mean(), floor.has_changeovers
         job_storage = max(job_m3 * problem.factories["storage_cost_per_m3_h"].mean(), LEAST_STORAGE * scale)
         self._changeover_per_h = floor.changeover_cost_per_h + FREE_CHANGEOVER * job_storage
         self._most_changeover_h = len(problem.jobs) * floor.changeover_h.max(axis=(2, 3)).sum(axis=1).mean()

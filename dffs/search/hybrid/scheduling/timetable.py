@@ -59,7 +59,7 @@ def new_timetable(setting: SearchContext, random: Random, halt: Ints) -> Timetab
     parallel, transfer = (floor.stages["machines"] > 1).mean(), TRANSFER_CHANCE * (len(problem.factories) > 1)
     job = LONE_JOB_CHANCE + (PARALLEL_JOB_CHANCE - LONE_JOB_CHANCE) * float(parallel) ** 0.5
     job = min(job, 1 - transfer - BATCH_CHANCE)
-    campaign = CAMPAIGN_SHARE * job * bool(floor.stages["changes_over"].any())
+    campaign = CAMPAIGN_SHARE * job * floor.has_changeovers
     return Timetable(
         problem=problem,
         floor=floor,

@@ -62,7 +62,7 @@ class Flock:
         jobs = len(run.arrays.jobs)
         self._plans_wanted = min(int(self._tuning["archive_size"]), max(20, MOST_JOBS_RETURNED // jobs))
         self._course, crew = Course(run, size), Crew(run, [particle.scheduler for particle in self._particles])
-        self._chains = Chains(crew, bool(run.floor.stages["changes_over"].any()))
+        self._chains = Chains(crew, run.floor.has_changeovers)
         self._polisher = Polisher(crew, self._front, self._plans_wanted, rough=not self._small)
 
     def fly(self) -> None:
