@@ -2,29 +2,14 @@
 
 import streamlit as st
 
-from dffs.i18n import N_, _
+from dffs.files.plant.tables import PLANT_TABLES, display_order
+from dffs.i18n import _
 from dffs.ui import shell
 from dffs.ui.inputs import offers, plant_files, plant_upload, questions
 from dffs.ui.inputs.grid import more_columns, show_hours
-from dffs.ui.inputs.plant_editor import SCHEMAS, STAGED, current_plant_editor
+from dffs.ui.inputs.plant_editor import STAGED, current_plant_editor
 from dffs.ui.inputs.settings import edit_settings
 from dffs.ui.text import show_faults, show_notices
-
-HINTS = {
-    "factories": N_("Every job passes the stages in order, on one machine of each. Scroll sideways for more columns."),
-    "products": N_("Weight and volume are those of one unit, as orders count them."),
-    "routings": N_("A factory can make a product only if it has a row here. A stage of 0 minutes is passed over."),
-    "trucks": N_("Leave “Trucks available” empty if there is no limit."),
-    "customers": N_("Orders need only the name of a customer that is here. To move one, type its town or coordinates."),
-    "settings": N_("A setting that is left out keeps its default."),
-    "distances": N_(
-        "Optional road distances between factory ids and customer names. One row serves both ways, unless the other "
-        "way has its own."
-    ),
-    "machines": N_("For a machine with a name, its own speed, or only some products. The others need no row."),
-    "downtime": N_("When a machine, a stage or a whole factory stands. Write dates, such as 2027-01-31 17:00."),
-    "changeovers": N_("Minutes from one product or family to another, where they are not the factory's usual ones."),
-}
 
 
 def show_table(table: str) -> None:
@@ -47,22 +32,22 @@ if st.session_state.get("plant-table") not in editor.shown:
 with st.container(horizontal=True):
     name = st.segmented_control(
         _("Table"),
-        [table for table in HINTS if table in editor.shown],
-        format_func=lambda table: _(SCHEMAS[table].label),
+        [table.name for table in display_order() if table.name in editor.shown],
+        format_func=lambda table: _(PLANT_TABLES[table].schema.label),
         key="plant-table",
         required=True,
         label_visibility="collapsed",
     )
-    if absent := [table for table in HINTS if table not in editor.shown]:
+    if absent := [table for table in display_order() if table.name not in editor.shown]:
         with st.popover(_("Add a table"), icon=":material/add:", type="tertiary", key=f"tables-{len(absent)}"):
             for table in absent:
-                label = f"{_(SCHEMAS[table].label)} &ensp; :gray[:small[{_(HINTS[table])}]]"
-                st.button(label, type="tertiary", on_click=show_table, args=(table,))
+                label = f"{_(table.schema.label)} &ensp; :gray[:small[{_(table.hint)}]]"
+                st.button(label, type="tertiary", on_click=show_table, args=(table.name,))
 
 if grid := editor.grids.get(name or ""):
     grid.draw(editor.options(grid.edited.schema.name))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(_(HINTS[grid.edited.schema.name]))
+        st.caption(_(PLANT_TABLES[grid.edited.schema.name].hint))
         more_columns(grid, editor.stages)
         if name in STAGED:
             st.button(_("Add a stage"), icon=":material/add:", on_click=editor.add_stage)

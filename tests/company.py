@@ -4,7 +4,9 @@ from datetime import date, datetime, time, timedelta
 
 from msgspec.structs import replace
 
-from dffs.files import starting
+from dffs.files.plant.factories import STARTING_LIMITS
+from dffs.files.plant.settings import STARTING_SETTINGS
+from dffs.files.plant.trucks import STARTING_TRUCK_TYPES
 from dffs.model import Factory, Plant, Product, Routing
 
 FACTORIES = {"南宁厂": ("南宁", 22.82, 108.32), "柳州厂": ("柳州", 24.32, 109.41)}
@@ -35,11 +37,11 @@ def orders_file(today=None, numbers=range(24), towns=True):
 def company_plant(start=None, **settings):
     """Return the plant as the set-up would leave it, but for its customers. It starts tomorrow at eight."""
     start = start or datetime.combine(date.today() + timedelta(days=1), time(8))
-    limits = starting.FACTORY.values()
+    limits = STARTING_LIMITS.values()
     return Plant(
         tuple(Factory(name, name, *place[1:], (2,), *limits, (0.0,)) for name, place in FACTORIES.items()),
         tuple(Product(product, name, 10, 0.08) for product, name in PRODUCTS.items()),
         tuple(Routing(factory, product, 0, (1.5,)) for factory in FACTORIES for product in PRODUCTS),
-        starting.TRUCK_TYPES,
-        replace(starting.SETTINGS, plan_start=start, **settings),
+        STARTING_TRUCK_TYPES,
+        replace(STARTING_SETTINGS, plan_start=start, **settings),
     )

@@ -13,7 +13,7 @@ from dffs.cli import options
 from dffs.cli.inputs import load_problem, pairs, tell
 from dffs.cli.searching import check_out
 from dffs.files.atomic import write_atomically
-from dffs.files.distances import distances_csv
+from dffs.files.distance_export import distances_csv
 from dffs.files.reading import Choices
 from dffs.i18n import _
 from dffs.roads import reporting_progress, road_notices, roads_of

@@ -8,7 +8,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from dffs.files.plant.plant import MAX_MACHINES
+from dffs.files.plant.tables import PLANT_TABLES
 from dffs.files.table.cell_reader import LARGEST, LARGEST_COUNT
 from dffs.model import CostedPlan, Origin, Plan, Problem, Search
 from dffs.model.splitting import MAX_LOADS
@@ -21,8 +21,10 @@ def check_inputs(problem: Problem, plan: Plan) -> None:
     """Raise ValueError at a number that would overflow, or make checking this plan run away."""
     _check_numbers(problem, LARGEST)
     plant = problem.plant
-    for factory in plant.factories:
-        _check("machines", max(factory.machines, default=0), MAX_MACHINES)
+    for table in PLANT_TABLES.values():
+        for name, limit in table.limits.items():
+            for value in (getattr(record, name) for record in getattr(plant, table.field)):
+                _check(name, max(value, default=0) if isinstance(value, tuple) else value, limit)
     loads = 0.0
     for order in problem.orders:
         for line in order.lines:

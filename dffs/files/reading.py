@@ -10,10 +10,10 @@ from dffs.faults import Fault, InputError
 from dffs.files.formats.sheets import open_sheets
 from dffs.files.formats.source import Choices, Question, Sheet, Source, Upload, unopened
 from dffs.files.orders.book import build_orders
-from dffs.files.orders.schema import MAX_ORDER_ROWS, ORDERS
+from dffs.files.orders.schema import MAX_ORDER_ROWS, ORDERS, ORDERS_BY_NAME
 from dffs.files.parse.coordinates import SYSTEMS, system_named
-from dffs.files.plant.plant import MAX_PLANT_ROWS, NEEDED, build_plant
-from dffs.files.plant.schemas import DISTANCES, ORDERS_BY_NAME, PLANT
+from dffs.files.plant.distances import DISTANCES
+from dffs.files.plant.tables import MAX_PLANT_ROWS, PLANT_TABLES, REQUIRED_TABLES, build_plant
 from dffs.files.table.layout import choose_sheet, extract_table
 from dffs.files.table.records import Table
 from dffs.files.table.report import Report
@@ -94,14 +94,15 @@ def find_plant_sheets(
 ) -> dict[Schema, Sheet]:
     """Return the sheet of each table that is there. A `whole` plant must have all that are needed."""
     origin = source.name if isinstance(source, Upload) else str(source) if isinstance(source, str | Path) else ""
+    schemas = [table.schema for table in PLANT_TABLES.values()]
     found = defaultdict(list)
     for name, part in _parts(source, choices):
-        if schema := next((schema for schema in PLANT if schema.is_called(name)), None):
+        if schema := next((schema for schema in schemas if schema.is_called(name)), None):
             found[schema].append(part)
         elif not ORDERS.is_called(name):
             report.notices.append(Fault(_("“{name}” is not one of the plant's tables.", name=name), file=origin))
     sheets = {}
-    for schema in PLANT:
+    for schema in schemas:
         try:
             if (whole or found[schema]) and (sheet := _plant_sheet(schema, found[schema], origin, choices)):
                 sheets[schema] = sheet
@@ -132,7 +133,7 @@ def read_sheets(source: Source, choices: Choices, max_rows: int) -> list[Sheet]:
 
 def _is_column_name(header: str) -> bool:
     name = without_brackets(header)
-    return any(schema.named(name) for schema in (ORDERS, *PLANT))
+    return bool(ORDERS.named(name)) or any(table.schema.named(name) for table in PLANT_TABLES.values())
 
 
 def _checked(choices: Choices) -> Choices:
@@ -176,10 +177,10 @@ def _plant_sheet(schema: Schema, parts: list[Source | Sheet], origin: str, choic
         names = ", ".join(Path(part).name if isinstance(part, str) else part.name for part in parts)
         cause = _("The {table} table is there more than once: {names}.", table=schema.name, names=names)
         raise InputError([Fault(cause, _("Keep one of them."), origin)])
-    if not parts and schema.name in NEEDED:
+    if not parts and schema.name in REQUIRED_TABLES:
         remedy = _("Add a file or a sheet called {table}.", table=schema.name)
         raise InputError([Fault(_("The {table} table is missing.", table=schema.name), remedy, origin)])
-    if not parts or (schema.name not in NEEDED and _is_blank_file(parts[0])):
+    if not parts or (schema.name not in REQUIRED_TABLES and _is_blank_file(parts[0])):
         return None
     if isinstance(part := parts[0], Sheet):
         return part

@@ -2,9 +2,14 @@
 
 from datetime import date, timedelta
 
-from dffs.files import starting
+from dffs.files.orders.schema import ORDERS
+from dffs.files.plant.factories import FACTORIES, STARTING_LIMITS
+from dffs.files.plant.products import PRODUCTS
+from dffs.files.plant.settings import SETTING_NAMES, STARTING_SETTINGS
+from dffs.files.plant.tables import PLANT_TABLES, display_order
+from dffs.files.plant.trucks import STARTING_TRUCK_TYPES, TRUCKS
 from dffs.files.table.rows import Rows
-from dffs.files.writing import plant_tables, workbook
+from dffs.files.writing import workbook
 from dffs.i18n import _
 from dffs.model import Plant
 
@@ -22,34 +27,24 @@ def orders_template(plant: Plant | None = None) -> bytes:
     for product in made[:2] or [_("Example product")]:
         cells = ["SO-001", _("Example customer"), _("Guangzhou"), product, 80, due]
         rows.append([*cells, *[None] * (len(ORDER_COLUMNS) - len(cells))])
-    return workbook({"orders": rows} | ({"products": plant_tables(plant)["products"]} if plant else {}), explained=True)
+    sheets = {ORDERS: rows} | ({PRODUCTS: PLANT_TABLES[PRODUCTS.name].rows(plant)} if plant else {})
+    return workbook(sheets, explained=True)
 
 
 def plant_template() -> bytes:
-    """Return the tables that every plant has, with an example row each and the starting values."""
-    factory, product = _("Example factory"), _("Example product")
-    truck_fields = ["count", "payload_kg", "volume_m3", "fixed_cost", "cost_per_km", "cost_per_tonne_km"]
-    truck_fields += ["co2_empty_kg_per_km", "co2_full_kg_per_km", "speed_kmh"]
-    settings = ("currency", "late_cost_per_h", "roads", "max_load_std", "fill_limit")
-    tables: dict[str, Rows] = {
-        "factories": [
-            ["factory", "town", "machines_1", *starting.FACTORY, "latitude", "longitude"],
-            [factory, _("Foshan"), 2, *starting.FACTORY.values(), None, None],
-        ],
-        "products": [["product", "name", "weight_kg", "volume_m3"], [product, None, 10, 0.08]],
-        "routings": [["factory", "product", "unit_cost", "minutes_1"], [factory, product, 85, 0.5]],
-        "trucks": [
-            ["truck_type", *truck_fields],
-            *([kind.id, *(getattr(kind, field) for field in truck_fields)] for kind in starting.TRUCK_TYPES),
-        ],
-        "customers": [
-            ["customer", "town", "address", "contact", "phone", "receiving_hours", "latitude", "longitude"],
-            [_("Example customer"), _("Guangzhou"), *[None] * 6],
-        ],
-        "settings": [
-            ["setting", "value"],
-            ["plan_start", f"{date.today() + timedelta(days=1)} 08:00"],
-            *([name, getattr(starting.SETTINGS, name)] for name in settings),
-        ],
-    }
-    return workbook(tables, explained=True)
+    """Return a workbook of the tables that have a template, with example rows and the starting values."""
+    return workbook({table.schema: table.template() for table in display_order() if table.template}, explained=True)
+
+
+def still_starting(plant: Plant) -> list[str]:
+    """Name the parts of a plant that are as they started."""
+    names = []
+    if unchanged := [kind.id for kind in plant.truck_types if kind in STARTING_TRUCK_TYPES]:
+        names.append(f"{_(TRUCKS.label)} {' / '.join(unchanged)}")
+    for factory in plant.factories:
+        # One figure alone may well be the company's own.
+        if len(fields := [field for field, value in STARTING_LIMITS.items() if getattr(factory, field) == value]) > 1:
+            names += map(FACTORIES.label_of, fields)
+    if names and plant.settings.late_cost_per_h == STARTING_SETTINGS.late_cost_per_h:
+        names.append(SETTING_NAMES.label_of("late_cost_per_h"))
+    return list(dict.fromkeys(names))

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from dffs.files.orders.schema import ORDERS
-from dffs.files.plant.notes import note_on
-from dffs.files.plant.schemas import PLANT, SETTING_NAMES
+from dffs.files.plant.settings import SETTING_NAMES
+from dffs.files.plant.tables import PLANT_TABLES
 from dffs.files.reading import Upload, read_plant
 from dffs.files.templates import orders_template, plant_template
 from dffs.files.writing import orders_workbook, plant_workbook
@@ -17,7 +17,7 @@ from tests.problems import tiny_week_problem
 
 COLUMNS = [
     (schema, f"{column.field}_2" if column.staged else column.field)
-    for schema in (ORDERS, *PLANT, SETTING_NAMES)
+    for schema in (ORDERS, *(table.schema for table in PLANT_TABLES.values()), SETTING_NAMES)
     for column in schema.columns
     if column.offered
 ]
@@ -48,7 +48,7 @@ def test_a_chinese_template_has_chinese_headers_with_notes_and_a_town():
 def test_every_column_has_a_note_and_a_chinese_header_that_reads_back():
     with speaking("zh"):
         assert [
-            field for schema, field in COLUMNS if not note_on(schema, field) or schema.title_of(field) == field
+            field for schema, field in COLUMNS if not schema.help_of(field) or schema.title_of(field) == field
         ] == []
 
 

@@ -12,8 +12,9 @@ from dffs.files.orders.quantities import Quantities
 from dffs.files.orders.schema import MAX_ORDERS
 from dffs.files.orders.terms import DeliveryTerms
 from dffs.files.parse.text import fold
+from dffs.files.plant.products import oversized_unit
+from dffs.files.plant.references import factory_lookup, product_lookup
 from dffs.files.table.cell_reader import CellReader
-from dffs.files.table.lookup import IdLookup
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report, listed
 from dffs.i18n import _
@@ -49,8 +50,8 @@ def build_orders(table: Table, plant: Plant, choices: Choices, report: Report) -
 class _Book:
     def __init__(self, reader: CellReader, plant: Plant) -> None:
         self.reader, self.plant = reader, plant
-        self.products = IdLookup({p.id: p.name for p in plant.products}, _("The plant has no such product."))
-        self.factories = IdLookup({f.id: f.name for f in plant.factories}, _("The plant has no such factory."))
+        self.products = product_lookup(plant)
+        self.factories = factory_lookup(plant)
         self.quantities = Quantities(reader)
         self.terms = DeliveryTerms(reader, plant.settings.plan_start)
         self.measured = {name for row in plant.distances for name in (row.origin, row.destination)}
@@ -162,9 +163,3 @@ class _Book:
             if parts > 1:
                 cause = _("Order {order} fits no truck, and is split into {parts:,} loads.", order=order, parts=parts)
                 self.reader.notice(records[order], "", cause)
-
-
-def oversized_unit(weight_kg: float, volume_m3: float) -> tuple[str, str]:
-    """Return the cause and the remedy for a product that no truck can carry."""
-    cause = _("One unit ({kg:,g} kg, {m3:,g} m³) is larger than every truck may carry.", kg=weight_kg, m3=volume_m3)
-    return cause, _("Check its weight and volume, the trucks and the fill limit.")

@@ -1,7 +1,11 @@
-"""The settings table."""
+"""The settings table, which has a row for each setting in place of a column.
+
+`SETTINGS` describes its two columns. `SETTING_NAMES` describes the settings themselves as if they were columns, so that
+they have aliases, units and help like any other.
+"""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from difflib import get_close_matches
 from typing import Any
 
@@ -10,14 +14,19 @@ from msgspec import structs
 from dffs.files.formats.source import Choices
 from dffs.files.parse.dates import parse_date
 from dffs.files.parse.text import NO, YES, fold
-from dffs.files.plant.schemas import SETTING_NAMES
+from dffs.files.plant.customers import RECEIVING_HOURS_ALIASES, UNLOADING_ALIASES
+from dffs.files.plant.definition import WEEKLY_HOURS_HELP, PlantTable, Use
+from dffs.files.plant.references import PartialPlant
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report
-from dffs.files.table.schema import ColumnMatch, recognise
-from dffs.i18n import _
-from dffs.model import Settings
+from dffs.files.table.rows import Rows
+from dffs.files.table.schema import Column, ColumnMatch, Schema, recognise
+from dffs.i18n import N_, _
+from dffs.model import Plant, Settings
 
+STARTING_SETTINGS = Settings(late_cost_per_h=200.0, currency="CNY", roads="network")
+"""Illustrative settings that a new company starts with."""
 TEXTS = ("currency", "receiving_hours", "stage_names")
 ANY_START = datetime(2000, 1, 1)
 """Stands in for a faulty start, so that hours and dates are not also blamed for the lack of one."""
@@ -27,8 +36,120 @@ ROADS = {
     "server": ("server", "routing server", "osrm", "服务器", "路径服务器"),
 }
 
+SETTINGS = Schema(
+    "settings",
+    N_("Settings"),
+    aliases="setting, parameters, 设置, 参数",
+    anchors=("setting",),
+    columns=(
+        Column(
+            "setting",
+            N_("Setting"),
+            "parameter, key, name, 设置, 设置项, 参数, 参数名, 名称",
+            help=N_("A setting that is left out keeps its default."),
+        ),
+        Column(
+            "value",
+            N_("Value"),
+            "值, 数值, 取值, 参数值",
+            unit="",
+            help=N_("The note on each setting says what it takes."),
+        ),
+    ),
+    is_key_value=True,
+)
+SETTING_NAMES = Schema(
+    "settings",
+    N_("Settings"),
+    aliases="",
+    anchors=(),
+    columns=(
+        Column(
+            "max_load_std",
+            N_("Load std limit"),
+            "load std limit, 负载率标准差上限, 最大负载率标准差",
+            unit="",
+            help=N_("How unevenly the factories may be loaded: the standard deviation of their load rates."),
+        ),
+        Column(
+            "fill_limit",
+            N_("Fill limit"),
+            "max fill, 装载率上限, 最大装载率",
+            unit="",
+            help=N_("The share of a truck's payload and space that may be used."),
+        ),
+        Column(
+            "road_factor",
+            N_("Road factor"),
+            "道路系数, 绕行系数",
+            unit="",
+            help=N_("Road distance divided by straight-line distance, where the distances table has no row."),
+        ),
+        Column(
+            "roads",
+            N_("Road distances"),
+            "road source, routing, 道路, 道路距离, 距离来源, 里程来源",
+            help=N_("How distances are measured: network, straight or server."),
+        ),
+        Column(
+            "return_trip",
+            N_("Trucks drive back empty"),
+            "return, 返程, 空车返回, 是否返程",
+            help=N_("Counts the way back to the first pickup in cost and CO₂."),
+        ),
+        Column(
+            "late_cost_per_h",
+            N_("Cost of an hour late"),
+            "late cost, 每小时延误成本, 延误成本",
+            unit="/h",
+            help=N_("What each hour after an order's due time costs."),
+        ),
+        Column("currency", N_("Currency"), "货币, 币种", help=N_("Shown beside every amount of money, such as CNY.")),
+        Column(
+            "stage_names",
+            N_("Stage names"),
+            "工序名称, 工序名",
+            help=N_("What charts and work lists call the stages, in order: Papermaking; Converting."),
+        ),
+        Column(
+            "plan_start",
+            N_("Plan start"),
+            "start, start date, start time, 计划开始时间, 计划开始, 开始时间",
+            help=N_("Due dates are counted from it, and plans show clock times."),
+        ),
+        Column(
+            "receiving_hours",
+            N_("Usual receiving hours"),
+            f"{RECEIVING_HOURS_ALIASES}, 默认收货时段, 默认收货时间",
+            weekly=True,
+            help=WEEKLY_HOURS_HELP,
+        ),
+        Column(
+            "unload_minutes",
+            N_("Usual unloading (min)"),
+            f"{UNLOADING_ALIASES}, 默认卸货时长, 默认卸货时间",
+            unit="min",
+            help=N_("For the orders and customers that give no time of their own."),
+        ),
+        Column(
+            "changeover_cost_per_h",
+            N_("Cost of an hour's changeover"),
+            "changeover cost, 每小时换产成本, 换产成本",
+            unit="/h",
+            help=N_("What it costs when a machine stands for an hour between two products."),
+        ),
+        Column(
+            "carbon_price",
+            N_("Price of a tonne of CO₂"),
+            "co2 price, 碳价, 碳价格, 每吨碳价",
+            unit="/t",
+            help=N_("With a price, dffs recommends the plan that is best at that price."),
+        ),
+    ),
+)
 
-def build_settings(reader: CellReader) -> Settings:
+
+def _read(reader: CellReader, _known: PartialPlant) -> Settings:
     """Return the settings. One that is absent or blank keeps its default."""
     found: dict[str, Any] = {}
     rows: dict[str, Record] = {}
@@ -103,3 +224,29 @@ def _value(reader: CellReader, record: Record, heading: ColumnMatch) -> object:
             reader.notice(record, "value", cause, _("Write it like 0.2 or 20%."))
         return number
     return None
+
+
+def _write(plant: Plant) -> Rows:
+    values = structs.asdict(plant.settings) | {"return_trip": "yes" if plant.settings.return_trip else "no"}
+    return [["setting", "value"], *([name, value] for name, value in values.items())]
+
+
+def _template() -> Rows:
+    names = ("currency", "late_cost_per_h", "roads", "max_load_std", "fill_limit")
+    return [
+        ["setting", "value"],
+        ["plan_start", f"{date.today() + timedelta(days=1)} 08:00"],
+        *([name, getattr(STARTING_SETTINGS, name)] for name in names),
+    ]
+
+
+TABLE = PlantTable(
+    SETTINGS,
+    field="settings",
+    hint=N_("A setting that is left out keeps its default."),
+    read=_read,
+    write=_write,
+    use=Use.COMMON,
+    read_first=True,
+    template=_template,
+)

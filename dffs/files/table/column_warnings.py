@@ -53,7 +53,7 @@ def column_questions(sheet: Sheet, table: Table, header: Header) -> list[Fault]:
     for field in header.missing(table.schema):
         cause = _("No column was recognised as “{label}”.", label=table.schema.label_of(field))
         remedy = _("Name the column {field}.", field=field)
-        if table.schema.name == "orders":
+        if table.schema.has_column_option:
             remedy = _("Name the column {field}, or pick it (--column HEADER={field}).", field=field)
         if field in ("latitude", "longitude"):
             remedy += " " + _("A column of towns can replace both coordinates.")

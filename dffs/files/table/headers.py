@@ -24,10 +24,9 @@ class Header:
     def missing(self, schema: Schema) -> list[str]:
         """Return the fields that must have a column and have none."""
         fields = [f"{c.field}_1" if c.staged else c.field for c in schema.columns if c.required]
-        has_place = any(column.field == "town" for column in schema.columns)
         is_named = not self.claims.keys().isdisjoint(("town", "county", "address"))
         is_half = ("latitude" in self.claims) != ("longitude" in self.claims)
-        if has_place and (is_half or (schema.needs_place and not is_named)):
+        if schema.has_place and (is_half or (schema.needs_place and not is_named)):
             fields += ["latitude", "longitude"]
         return [field for field in fields if field not in self.claims]
 

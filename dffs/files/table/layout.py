@@ -170,8 +170,8 @@ def _is_footer(schema: Schema, records: list[Record], totals: list[int]) -> bool
         return False
     previous_row = records[-2].row if len(records) > 1 else last.row
     stands_apart = (len(last.cells) == 1 and last.row > previous_row + 1) or any(r > previous_row for r in totals[-1:])
-    if schema.name == "settings":
-        return "value" not in last.cells and bool(_NOTE.search(as_text(last.cells["setting"])))
+    if schema.is_key_value:
+        return "value" not in last.cells and bool(_NOTE.search(as_text(last.cells[schema.anchors[0]])))
     return stands_apart or bool(_NOTE.search(as_text(next(iter(last.cells.values())))))
 
 

@@ -16,8 +16,6 @@ HOUR = timedelta(hours=1)
 YEAR_H = 8760
 NEAR = timedelta(days=730)
 SOON = timedelta(days=45)
-ENDS = ("due_h", "to_h")
-"""In these fields a date without a time means the end of that day, and in the others its beginning."""
 
 _SAYS_DATE = re.compile(r"date|datum|\bday\b|(?<![a-z])(yy|mmdd)|日期|[货貨付达始束]日")
 _SAYS_HOURS = re.compile(r"(?<![a-z])(h|hrs?|hours?)(?![a-z])|小时")
@@ -108,7 +106,7 @@ class MomentColumn:
             reader.notice_once(None, "", _("Dates were counted from the plan's start, {start}.", start=as_text(start)))
         if when.was_number:
             reader.notice_once(record, field, _("Numbers like this were read as Excel's dates."))
-        if not when.has_time and field in ENDS:
+        if not when.has_time and reader.table.schema.column(field).is_end:
             reader.notice_once(record, field, _("A date without a time means the end of that day."))
             moment += timedelta(days=1)
         elif not when.has_time:

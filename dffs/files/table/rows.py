@@ -1,8 +1,12 @@
 """Rows."""
 
+from collections.abc import Collection
 from datetime import datetime
 
-from dffs.files.table.moments import ENDS, as_date
+from msgspec import Struct, structs
+
+from dffs.files.parse.coordinates import WGS84
+from dffs.files.table.moments import as_date
 from dffs.files.table.schema import Schema
 
 Rows = list[list[object]]
@@ -12,7 +16,7 @@ Rows = list[list[object]]
 def dated(schema: Schema, table: Rows, start: datetime | None) -> Rows:
     """Return a table with its moments as dates, which stay what they are whenever the plan starts."""
     header, *rows = table
-    moments = {n: field in ENDS for n, field in enumerate(header) if start and schema.column(str(field)).moment}
+    moments = {n: c.is_end for n, field in enumerate(header) if start and (c := schema.column(str(field))).moment}
 
     def cell(column: int, value: object) -> object:
         if start and column in moments and isinstance(value, int | float):
@@ -20,3 +24,25 @@ def dated(schema: Schema, table: Rows, start: datetime | None) -> Rows:
         return value
 
     return [header, *([cell(n, value) for n, value in enumerate(row)] for row in rows)]
+
+
+def in_wgs84(table: Rows) -> Rows:
+    """Add a column that states the coordinate system, so that no choice made for another file converts these."""
+    header, *rows = table
+    return [[*header, "coordinate_system"], *([*row, WGS84] for row in rows)]
+
+
+def cells_of(record: Struct) -> list[object]:
+    """Return a record's attributes as a row, in the order of their declaration."""
+    return list(structs.astuple(record))
+
+
+def without_blank_columns(schema: Schema, table: Rows, fields: Collection[str]) -> Rows:
+    """Return a table without those of the given columns that no row fills. Each stage's column counts separately."""
+    header, *rows = table
+    kept = [
+        n
+        for n, field in enumerate(header)
+        if schema.column(str(field)).field not in fields or any(row[n] not in (None, "") for row in rows)
+    ]
+    return [[row[n] for n in kept] for row in table]

@@ -29,16 +29,19 @@ class Column:
 
     field: str
     label: str
-    names: str
+    aliases: str
     unit: str | None = None
     required: bool = True
     staged: bool = False
     moment: bool = False
     """Whether it holds hours from the plan's start, which may be given as dates."""
-    first: str = ""
+    is_end: bool = False
+    weekly: bool = False
+    preferred: str = ""
     """Names that count even before the field's own."""
     pooled: bool = False
     """Whether the texts of several such columns all count."""
+    help: str = ""
     offered: bool = True
     """Whether it is worth offering in a table that lacks it."""
 
@@ -58,11 +61,13 @@ class Schema:
 
     name: str
     label: str
-    names: str
+    aliases: str
     anchors: tuple[str, ...]
     columns: tuple[Column, ...]
     shipped_to: tuple[str, ...] = ()
     """The fields in which "ship-to" or 收货 before a name counts before the plain name."""
+    has_column_option: bool = False
+    is_key_value: bool = False
     needs_place: bool = True
     """Whether a table that can have coordinates or a town must have one of them."""
 
@@ -70,8 +75,8 @@ class Schema:
     def _by_name(self) -> dict[str, tuple[Column, int]]:
         found: dict[str, tuple[Column, int]] = {}
         for column in self.columns:
-            plain = list(enumerate([column.field, *column.names.split(", ")]))
-            ranked = [(FIRST + rank, name) for rank, name in enumerate(column.first.split(", ")) if name]
+            plain = list(enumerate([column.field, *column.aliases.split(", ")]))
+            ranked = [(FIRST + rank, name) for rank, name in enumerate(column.preferred.split(", ")) if name]
             if column.field in self.shipped_to:
                 ranked += [(SHIP_TO + rank, word + name) for rank, name in plain for word in SHIP_TO_WORDS.split(", ")]
                 ranked += [(SHIP_TO + rank, name) for rank, name in plain if name in DESTINATIONS]
@@ -82,6 +87,11 @@ class Schema:
     def _by_field(self) -> dict[str, Column]:
         return {column.field: column for column in self.columns}
 
+    @property
+    def has_place(self) -> bool:
+        """Whether the table has columns for a position and a town."""
+        return "town" in self._by_field
+
     def column(self, field: str) -> Column:
         """Return the column of a field, which may end in a stage's number."""
         return self._by_field.get(field) or self._by_field[field.rpartition("_")[0]]
@@ -90,12 +100,16 @@ class Schema:
         column = self.column(field)
         return _(column.label, stage=field.rpartition("_")[2]) if column.staged else _(column.label)
 
+    def help_of(self, field: str) -> str:
+        """Return a field's help in the current language, or an empty text."""
+        return _(text) if (text := self.column(field).help) else ""
+
     def title_of(self, field: str) -> str:
         """Return a header in the current language that reads back as a field: its label, if that does."""
         column, label = self.column(field), self.label_of(field)
         stage = field.rpartition("_")[2] if column.staged else ""
         unit = f" ({bracketed(label)})" if bracketed(label) else ""
-        names = (name for name in column.names.split(", ") if name.isascii() == (current_language() == "en"))
+        names = (name for name in column.aliases.split(", ") if name.isascii() == (current_language() == "en"))
         titles = (label, *(f"{name.capitalize()}{stage}{unit}" for name in names))
         return next((title for title in titles if (read := recognise(self, title)) and read.field == field), field)
 
@@ -106,7 +120,7 @@ class Schema:
         return replace(self, columns=columns, needs_place=not spared & {"town", "latitude", "longitude"})
 
     def is_called(self, name: str) -> bool:
-        return name_key(name).removesuffix("表") in map(name_key, [self.name, *self.names.split(", ")])
+        return name_key(name).removesuffix("表") in map(name_key, [self.name, *self.aliases.split(", ")])
 
     def named(self, name: str, unit: str = "") -> ColumnMatch | None:
         key, stage = name_key(name), 1

@@ -10,10 +10,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dffs.files.orders.schema import PLACE
 from dffs.files.parse.text import DASHES, Cell, as_text
 from dffs.files.parse.weekly_hours import HoursError, clean_hours
-from dffs.files.plant.notes import note_on
+from dffs.files.places.columns import PLACE_COLUMNS
 from dffs.files.table.records import Record, Table
 from dffs.files.table.schema import Column, Schema
 from dffs.i18n import _, current_language
@@ -30,7 +29,6 @@ POSITION = ("latitude", "longitude", "approximate")
 
 Options = Mapping[str, Mapping[str, str]]
 """For a field that is chosen from a list, each id's name."""
-WEEKLY = ("shifts", "dock_hours", "receiving_hours")
 TOGETHER = (
     ("latitude", "longitude"),
     ("break_after_h", "break_minutes"),
@@ -96,7 +94,7 @@ class Grid:
             st.rerun()
 
     def _column(self, field: str, label: str, frame: pd.DataFrame, options: Options) -> Any:
-        note = note_on(self.edited.schema, field) or None
+        note = self.edited.schema.help_of(field) or None
         if frame[field].dtype.kind == "f":
             is_large = frame[field].max() >= 1000 and frame[field].equals(frame[field].round(3))
             return st.column_config.NumberColumn(label, help=note, format="localized" if is_large else "%.10g")
@@ -166,7 +164,9 @@ def more_columns(grid: Grid, stages: int = 1) -> None:
     seconds = {second for first, second in TOGETHER if first not in table.headers}
     absent = {
         column: fields
-        for column in sorted(table.schema.columns, key=lambda column: column in PLACE and column.field != "address")
+        for column in sorted(
+            table.schema.columns, key=lambda column: column in PLACE_COLUMNS and column.field != "address"
+        )
         if column.offered and column.field not in seconds
         if (fields := [field for field in _fields(column, stages) if field not in table.headers])
     }
@@ -176,14 +176,14 @@ def more_columns(grid: Grid, stages: int = 1) -> None:
     with st.popover(_("Add a column"), icon=":material/add:", key=f"columns-{table.schema.name}-{len(absent)}"):
         for column, fields in absent.items():
             label = _(column.label, stage=f"1–{stages}" if stages > 1 else 1)
-            text = f"{plain(label)} &ensp; :gray[:small[{plain(note_on(table.schema, fields[0]) or ' ')}]]"
+            text = f"{plain(label)} &ensp; :gray[:small[{plain(table.schema.help_of(fields[0]) or ' ')}]]"
             st.button(text, key=f"add-{column.field}", type="tertiary", on_click=grid.offer, args=(fields,))
 
 
 def show_hours(grid: Grid) -> None:
     """Say each different text of weekly hours back in words. One that cannot be read is a fault, told elsewhere."""
     table = grid.edited
-    fields = [field for field in table.headers if table.schema.column(field).field in WEEKLY]
+    fields = [field for field in table.headers if table.schema.column(field).weekly]
     typed = dict.fromkeys(as_text(record.cells.get(field, "")) for record in table.records for field in fields)
     lines = [line for text in typed if text not in ("", *DASHES) and (line := in_words(text))]
     if len(lines) > MOST_IN_WORDS:

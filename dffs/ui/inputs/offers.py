@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from dffs.files.plant.tables import PLANT_TABLES
 from dffs.i18n import _, units
-from dffs.ui.inputs.plant_editor import SCHEMAS, PlantEditor
+from dffs.ui.inputs.plant_editor import PlantEditor
 from dffs.ui.text import plain
 
 KINDS = {"factory": "factories", "product": "products"}
@@ -32,8 +33,10 @@ def draw_offers(editor: PlantEditor) -> bool:
 
 def _offer_removal(editor: PlantEditor, field: str, removed: list[str], unrouted: list[str]) -> None:
     found = [editor.rows_naming(field, key) for key in removed]
-    counts = {name: sum(len(rows.get(name, ())) for rows in found) for name in SCHEMAS}
-    tables = units.listed(units.with_unit(_(SCHEMAS[name].label), str(n)) for name, n in counts.items() if n)
+    counts = {name: sum(len(rows.get(name, ())) for rows in found) for name in PLANT_TABLES}
+    tables = units.listed(
+        units.with_unit(_(PLANT_TABLES[name].schema.label), str(n)) for name, n in counts.items() if n
+    )
     names = units.listed(removed, most=5)
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.markdown(plain(_("Other tables still have rows for {names}: {tables}.", names=names, tables=tables)))

@@ -10,26 +10,21 @@ from msgspec import structs
 
 from dffs.faults import Fault, InputError
 from dffs.files.parse.text import Cell, as_text, fold
-from dffs.files.plant.plant import NEEDED
-from dffs.files.plant.schemas import PLANT, SETTINGS
+from dffs.files.plant.definition import Use
+from dffs.files.plant.settings import SETTINGS
+from dffs.files.plant.tables import PLANT_TABLES, plant_tables
 from dffs.files.reading import NO_CHOICES, Choices, check_plant
 from dffs.files.table.records import Record, Table
-from dffs.files.table.rows import Rows, dated
-from dffs.files.writing import in_wgs84, plant_tables
+from dffs.files.table.rows import Rows, dated, in_wgs84
 from dffs.i18n import _, current_language
 from dffs.model import Plant
 from dffs.ui import state
 from dffs.ui.inputs import intake
 from dffs.ui.inputs.grid import Grid, Options, table_of
 
-SCHEMAS = {schema.name: schema for schema in PLANT}
-LOCATED = ("factories", "customers")
-ALWAYS_SHOWN = (*NEEDED, "customers", "settings")
-STAGED: dict[str, dict[str, float | None]] = {
-    "factories": {"machines": 1.0, "changeover_minutes": 0.0, "shifts": None},
-    "routings": {"minutes": 0.0},
-}
-"""The columns that each stage has, with what a new stage starts with."""
+STAGED = {name: table.new_stage for name, table in PLANT_TABLES.items() if table.new_stage}
+"""By table, the columns that each stage has, with the value that a new stage starts with."""
+LOCATED = tuple(name for name, table in PLANT_TABLES.items() if table.schema.has_place)
 
 
 class PlantEditor:
@@ -42,13 +37,15 @@ class PlantEditor:
         self.plant, self.settings, self.choices = plant, plant.settings, choices
         self.is_upload = bool(uploaded)
         tables = {
-            name: table_of(SCHEMAS[name], dated(SCHEMAS[name], rows, plant.settings.plan_start))
+            name: table_of(schema, dated(schema, rows, plant.settings.plan_start))
             for name, rows in _own_tables(plant, choices).items()
+            for schema in [PLANT_TABLES[name].schema]
         }
         self.grids = {name: Grid(table) for name, table in (tables | dict(uploaded)).items()}
         for name in LOCATED:
             self.grids[name].offer(["town"])
-        self.shown = {*ALWAYS_SHOWN, *(name for name, grid in self.grids.items() if grid.edited.records)}
+        self.shown = {name for name, table in PLANT_TABLES.items() if table.use is not Use.RARE}
+        self.shown |= {name for name, grid in self.grids.items() if grid.edited.records}
         self.faults: tuple[Fault, ...] = ()
         self.notices: tuple[Fault, ...] = ()
         self.key = uuid.uuid4().hex
@@ -60,7 +57,7 @@ class PlantEditor:
 
     def names(self, table: str) -> dict[str, str]:
         """Return the name of each id in the factories or the products."""
-        field = SCHEMAS[table].anchors[0]
+        field = PLANT_TABLES[table].schema.anchors[0]
         rows = (record.cells for record in self.grids[table].edited.records if field in record.cells)
         return {as_text(row[field]): as_text(row.get("name", row[field])) for row in rows}
 
@@ -162,10 +159,7 @@ def _own_tables(plant: Plant, choices: Choices) -> dict[str, Rows]:
 
 def _naming(table: str, row: Record, field: str, key: str) -> list[str]:
     """Return the fields in which a row names a factory or a product that it cannot do without."""
-    if SCHEMAS[table].anchors[0] == field and table in ("factories", "products"):
-        return []
-    names_ends = table == {"factory": "distances", "product": "changeovers"}[field]
-    return [f for f in (("from", "to") if names_ends else (field,)) if fold(as_text(row.cells.get(f, ""))) == fold(key)]
+    return [f for f in PLANT_TABLES[table].columns_naming(field) if fold(as_text(row.cells.get(f, ""))) == fold(key)]
 
 
 def current_plant_editor() -> PlantEditor:

@@ -2,8 +2,7 @@
 
 import streamlit as st
 
-from dffs.files.starting import still_starting
-from dffs.files.templates import plant_template
+from dffs.files.templates import plant_template, still_starting
 from dffs.files.writing import plant_workbook
 from dffs.i18n import _, units
 from dffs.model import Plant

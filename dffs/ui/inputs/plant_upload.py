@@ -8,8 +8,8 @@ import streamlit as st
 
 from dffs.faults import Fault, InputError
 from dffs.files.formats.source import MAX_FILE_MB, Sheet
-from dffs.files.plant.plant import NEEDED
-from dffs.files.plant.schemas import PLANT, SETTINGS
+from dffs.files.plant.settings import SETTINGS
+from dffs.files.plant.tables import PLANT_TABLES, REQUIRED_TABLES
 from dffs.files.reading import Choices, Question, Upload, find_plant_sheets
 from dffs.files.table.layout import extract_table
 from dffs.files.table.records import Table
@@ -77,7 +77,7 @@ def read_upload() -> None:
         _explain(pending, error.faults)
         return
     if not tables:
-        remedy = _("Use one of: {names}.", names=units.listed(_(schema.label) for schema in PLANT))
+        remedy = _("Use one of: {names}.", names=units.listed(_(table.schema.label) for table in PLANT_TABLES.values()))
         _explain(pending, (Fault(_("No file or sheet has the name of one of the plant's tables."), remedy),))
     elif questions := [(t, fault) for t in tables.values() for fault in t.faults if _is_about_columns(fault)]:
         _ask_for_column(pending, *questions[0])
@@ -97,7 +97,7 @@ def save_if_valid(editor: PlantEditor) -> None:
 
 def _source(files: list[Upload]) -> Upload | list[Upload]:
     """One file is a workbook of tables, unless it is named for one of them."""
-    is_table = any(schema.is_called(Path(files[0].name).stem) for schema in PLANT if schema.name != "factories")
+    is_table = any(t.schema.is_called(Path(files[0].name).stem) for t in PLANT_TABLES.values() if t.name != "factories")
     is_text = Path(files[0].name).suffix.lower() in (".csv", ".tsv", ".txt")
     return files if len(files) > 1 or is_table or is_text else files[0]
 
@@ -132,7 +132,7 @@ def _ask_for_column(pending: _PendingUpload, table: Table, question: Fault) -> N
 def _open(pending: _PendingUpload, tables: dict[str, Table]) -> None:
     """A whole plant replaces this one. Some tables alone replace only their like, unless this one is a sample."""
     plant = state.plant()
-    if is_whole := tables.keys() >= set(NEEDED) or samples.is_sample(plant):
+    if is_whole := tables.keys() >= set(REQUIRED_TABLES) or samples.is_sample(plant):
         blank = PlantEditor(plant).grids
         absent = {name: replace(grid.edited, records=[]) for name, grid in blank.items() if name not in tables}
         if plant.customers and "customers" in absent and not samples.is_sample(plant):

@@ -5,8 +5,7 @@ from typing import Any
 import streamlit as st
 from msgspec.structs import replace
 
-from dffs.files.plant.notes import note_on
-from dffs.files.plant.schemas import SETTING_NAMES
+from dffs.files.plant.settings import SETTING_NAMES
 from dffs.i18n import _
 from dffs.model import Settings
 from dffs.roads import SOURCE_HELP, SOURCES
@@ -20,7 +19,7 @@ def edit_settings(current: Settings, key: str) -> Settings:
     edited: dict[str, Any] = {}
 
     def widget(name: str) -> dict[str, Any]:
-        return {"label": SETTING_NAMES.label_of(name), "key": f"{key}-{name}", "help": note_on(SETTING_NAMES, name)}
+        return {"label": SETTING_NAMES.label_of(name), "key": f"{key}-{name}", "help": SETTING_NAMES.help_of(name)}
 
     def number(name: str, step: float, least: float = 0.0) -> None:
         value = float(getattr(current, name))

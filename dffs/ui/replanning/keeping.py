@@ -4,8 +4,9 @@ from collections.abc import Callable
 from datetime import datetime
 
 import streamlit as st
-from msgspec.structs import replace
 
+from dffs.files.plant.definition import Elapsed
+from dffs.files.plant.tables import PLANT_TABLES
 from dffs.i18n import _
 from dffs.i18n.units import clock, listed
 from dffs.model import Plant
@@ -112,17 +113,8 @@ def _differences(chosen: ChosenPlan, today: Plant) -> list[str]:
     def parts(plant: Plant, less_h: float) -> dict[str, object]:
         if start := own.settings.plan_start:
             plant = with_start(plant, start)
-        return {
-            _("Factories"): [replace(f, available_h=round(f.available_h - less_h, 6)) for f in plant.factories],
-            _("Products"): plant.products,
-            _("Routings"): plant.routings,
-            _("Trucks"): plant.truck_types,
-            _("Machines"): plant.machines,
-            _("Downtime"): {stop for stop in plant.downtime if stop.to_h > earliest_h(chosen)},
-            _("Changeovers"): plant.changeovers,
-            _("Distances"): plant.distances,
-            _("Settings"): plant.settings,
-        }
+        elapsed = Elapsed(less_h, earliest_h(chosen))
+        return {_(t.schema.label): t.compared(plant, elapsed) for t in PLANT_TABLES.values() if t.affects_plans}
 
     was, moved = parts(own, from_h), rebased_h(0.0, today.settings.plan_start, own.settings.plan_start) > from_h
     differing = [name for name, part in parts(today, 0.0).items() if part != was[name]] if today != own else []

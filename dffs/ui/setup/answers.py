@@ -7,7 +7,7 @@ import streamlit as st
 from msgspec import Struct
 from msgspec.structs import replace
 
-from dffs.files import starting
+from dffs.files.plant.settings import STARTING_SETTINGS
 from dffs.i18n import _
 from dffs.ui import navigation, state
 from dffs.ui.inputs import samples
@@ -29,8 +29,8 @@ class SetupAnswers(Struct, frozen=True):
     product_names: dict[str, str] = {}
     tables: dict[str, TypedTable] = {}
     plan_start: datetime | None = None
-    currency: str = starting.SETTINGS.currency
-    late_cost_per_h: float = starting.SETTINGS.late_cost_per_h
+    currency: str = STARTING_SETTINGS.currency
+    late_cost_per_h: float = STARTING_SETTINGS.late_cost_per_h
 
 
 def setup_answers() -> SetupAnswers:

@@ -9,13 +9,11 @@ import streamlit as st
 from msgspec import structs
 
 from dffs.faults import Fault
-from dffs.files import starting
 from dffs.files.formats.source import Choices
 from dffs.files.parse.text import as_text
 from dffs.files.places.locating import PlaceReader
-from dffs.files.plant.notes import note_on
-from dffs.files.plant.plant import MAX_MACHINES
-from dffs.files.plant.schemas import SETTING_NAMES
+from dffs.files.plant.factories import MAX_MACHINES
+from dffs.files.plant.settings import SETTING_NAMES, STARTING_SETTINGS
 from dffs.files.reading import check_plant
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.records import Record, Table
@@ -191,7 +189,7 @@ def _field(number: int, name: str) -> dict[str, Any]:
 
 def _setting(name: str) -> dict[str, Any]:
     widget = state.bind(f"setup-{name}", getattr(setup_answers(), name), lambda value: change(**{name: value}))
-    return widget | {"label": SETTING_NAMES.label_of(name), "help": note_on(SETTING_NAMES, name)}
+    return widget | {"label": SETTING_NAMES.label_of(name), "help": SETTING_NAMES.help_of(name)}
 
 
 def finish(editor: OrderEditor) -> None:
@@ -208,7 +206,7 @@ def _new_plant(new_products: Table) -> Plant:
     factories = tables.joined(tables.factories_table(answers.factories), limits_grid().edited)
     products, routings = tables.split(new_products, [as_text(row.cells["factory"]) for row in factories.records])
     settings = structs.replace(
-        starting.SETTINGS,
+        STARTING_SETTINGS,
         plan_start=answers.plan_start,
         currency=answers.currency.strip(),
         late_cost_per_h=answers.late_cost_per_h,

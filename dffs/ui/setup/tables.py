@@ -7,11 +7,13 @@ from dataclasses import replace
 from msgspec import Struct
 
 from dffs.faults import InputError
-from dffs.files import starting
 from dffs.files.orders.lines import open_lines
-from dffs.files.orders.schema import MAX_ORDER_ROWS
+from dffs.files.orders.schema import MAX_ORDER_ROWS, ORDERS_BY_NAME
 from dffs.files.parse.text import DASHES, as_text, fold
-from dffs.files.plant.schemas import FACTORIES, ORDERS_BY_NAME, PRODUCTS, ROUTINGS, TRUCKS
+from dffs.files.plant.factories import FACTORIES, STARTING_LIMITS
+from dffs.files.plant.products import PRODUCTS
+from dffs.files.plant.routings import ROUTINGS
+from dffs.files.plant.trucks import TRUCKS, starting_truck_rows
 from dffs.files.reading import read_sheets
 from dffs.files.table.cell_reader import CellReader, is_unreadable
 from dffs.files.table.layout import choose_sheet, extract_table
@@ -19,7 +21,6 @@ from dffs.files.table.lookup import IdLookup
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report
 from dffs.files.table.schema import Schema, recognise
-from dffs.files.writing import truck_rows
 from dffs.model import Plant
 from dffs.ui.inputs.grid import table_of
 from dffs.ui.inputs.order_editor import OrderEditor
@@ -79,8 +80,8 @@ def factories_table(rows: Iterable[FactoryRow]) -> Table:
 
 
 def limits_table(factories: Iterable[str]) -> Table:
-    rows = ([factory, *starting.FACTORY.values()] for factory in factories)
-    return table_of(FACTORIES, [["factory", *starting.FACTORY], *rows])
+    rows = ([factory, *STARTING_LIMITS.values()] for factory in factories)
+    return table_of(FACTORIES, [["factory", *STARTING_LIMITS], *rows])
 
 
 def products_table(products: list[str], names: dict[str, str], stages: int) -> Table:
@@ -90,7 +91,7 @@ def products_table(products: list[str], names: dict[str, str], stages: int) -> T
 
 
 def trucks_table() -> Table:
-    return table_of(TRUCKS, truck_rows(starting.TRUCK_TYPES))
+    return table_of(TRUCKS, starting_truck_rows())
 
 
 def with_typed(fresh: Table, typed: Table) -> Table:

@@ -12,7 +12,8 @@ from msgspec.structs import replace
 from dffs.faults import InputError
 from dffs.files.orders.schema import ORDERS
 from dffs.files.parse.text import name_key
-from dffs.files.plant.schemas import PLANT, SETTING_NAMES
+from dffs.files.plant.settings import SETTING_NAMES
+from dffs.files.plant.tables import PLANT_TABLES
 from dffs.files.reading import Upload, check_plant, read_orders, read_plant
 from dffs.files.writing import orders_csv, orders_workbook, plant_workbook, write_plant_folder
 from dffs.model import Changeover, Distance, Downtime, MachineRow, Settings
@@ -93,9 +94,13 @@ def test_the_same_plant_as_a_chinese_planner_types_it():
     assert "Read as: Monday to Friday 08:00–12:00, 13:00–17:00." in told(reading)
 
 
-@pytest.mark.parametrize("schema", [ORDERS, *PLANT, SETTING_NAMES], ids=lambda schema: schema.name)
+@pytest.mark.parametrize(
+    "schema",
+    [ORDERS, *(table.schema for table in PLANT_TABLES.values()), SETTING_NAMES],
+    ids=lambda schema: schema.name,
+)
 def test_no_name_means_two_columns(schema):
-    uses = Counter(key for c in schema.columns for key in set(map(name_key, [c.field, *c.names.split(", ")])))
+    uses = Counter(key for c in schema.columns for key in set(map(name_key, [c.field, *c.aliases.split(", ")])))
     assert [name for name, count in uses.items() if count > 1] == []
 
 

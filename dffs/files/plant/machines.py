@@ -1,0 +1,133 @@
+"""The machines table: the machines that have a name, a speed of their own, or only some products."""
+
+import re
+
+from dffs.files.plant.definition import SHOWN_HELP, PlantTable
+from dffs.files.plant.references import (
+    FACTORY_COLUMN,
+    MACHINE_ALIASES,
+    MACHINE_NAMES,
+    STAGE_COLUMN,
+    PartialPlant,
+    says_all,
+)
+from dffs.files.table.cell_reader import CellReader
+from dffs.files.table.records import Record
+from dffs.files.table.report import listed
+from dffs.files.table.rows import Rows
+from dffs.files.table.schema import Column, Schema
+from dffs.i18n import N_, _
+from dffs.model import MachineRow, Plant
+
+FASTEST = 10
+"""A speed is relative, so one over this is probably a percentage or metres a minute."""
+_OTHER_SEPARATORS = re.compile(r"[,，、/|]")
+
+MACHINES = Schema(
+    "machines",
+    N_("Machines"),
+    aliases="machine, equipment, 机台, 机器, 设备",
+    anchors=("factory",),
+    columns=(
+        FACTORY_COLUMN,
+        STAGE_COLUMN,
+        Column(
+            "machine",
+            N_("Machine number"),
+            f"{MACHINE_ALIASES}, number, 编号",
+            unit="",
+            help=N_("The machine's number within its stage, from 1."),
+        ),
+        Column("name", N_("Name"), f"{MACHINE_NAMES}, 名称", required=False, help=SHOWN_HELP),
+        Column(
+            "speed",
+            N_("Relative speed"),
+            "relative speed, speed factor, efficiency, 相对速度, 速度系数, 速度倍率, 效率系数, 速度, 效率",
+            unit="",
+            required=False,
+            help=N_("1 takes the routings' minutes, and 2 is twice as fast."),
+        ),
+        Column(
+            "makes",
+            N_("Makes"),
+            "can make, products, families, product, 可生产产品, 可生产, 可产产品, 可做产品, 适用产品, 生产品种, "
+            "产品, 产品族",
+            required=False,
+            help=N_("Products or families, separated by semicolons. Empty makes everything."),
+        ),
+    ),
+)
+
+
+def _read(reader: CellReader, known: PartialPlant) -> tuple[MachineRow, ...]:
+    machines = []
+    rows: dict[tuple[str, int, int], int] = {}
+    for record in reader.table.records:
+        factory, stage = known.factories.find(reader, record, "factory"), known.stage(reader, record)
+        number = known.machine(reader, record, factory, stage) if stage else None
+        name, speed = reader.text(record, "name", required=False) or "", _speed(reader, record)
+        makes = _makes(reader, known, record)
+        if not (factory and stage and number):
+            continue
+        if (first := rows.setdefault((factory, stage, number), record.row)) != record.row:
+            cause = _("Row {row} already has this machine.", row=first)
+            reader.fault(record, "machine", cause, _("Keep one row, and list its products with ; between them."))
+        machines.append(MachineRow(factory, stage, number, name, speed, makes))
+    return tuple(machines)
+
+
+def _makes(reader: CellReader, known: PartialPlant, record: Record) -> tuple[str, ...]:
+    """Return the products and families in a row's `makes` cell. An empty tuple means that it makes everything.
+
+    A name may itself contain a separator, so a text is split only if it is not a known name as it stands.
+    """
+    products = known.products_or_families
+    text = reader.text(record, "makes") if reader.has(record, "makes") else None
+    if not text or (says_all(record, "makes") and not products.knows(text)):
+        return ()
+    names = [
+        name.strip()
+        for part in ([text] if products.knows(text) else re.split("[;；\n]", text))
+        for name in ([part] if products.knows(part) else _OTHER_SEPARATORS.split(part))
+    ]
+    found = (products.find(reader, Record(record.row, {"makes": name}), "makes") for name in names if name)
+    return tuple(dict.fromkeys(filter(None, found)))
+
+
+def _speed(reader: CellReader, record: Record) -> float:
+    speed = (reader.has(record, "speed") and reader.positive(record, "speed")) or 1.0
+    if speed > FASTEST:
+        cause = _("This machine works {speed:,g} times as fast as the routings say.", speed=speed)
+        reader.notice(record, "speed", cause, _("A speed is relative: write 1.2 or 120% for a fifth faster."))
+    return speed
+
+
+def _review(reader: CellReader, plant: Plant) -> None:
+    """Warn of routings that cannot be used, because no machine at one of their stages makes the product."""
+    for factory in plant.factories:
+        for number, stage in enumerate(plant.floor[factory.id], start=1):
+            routings = (r for r in plant.routings if r.factory == factory.id and r.minutes[number - 1] > 0)
+            if unmade := [routing.product for routing in routings if not stage.makers(routing.product)]:
+                cause = _(
+                    "No machine at stage {stage} of {factory} makes {names}, so that factory cannot make them.",
+                    stage=number,
+                    factory=factory.id,
+                    names=listed(unmade),
+                )
+                reader.notice(None, "makes", cause, _("If it can, add them to what a machine makes."))
+
+
+def _write(plant: Plant) -> Rows:
+    rows: Rows = [[m.factory, m.stage, m.machine, m.name, m.speed, ";".join(m.makes)] for m in plant.machines]
+    return [["factory", "stage", "machine", "name", "speed", "makes"], *rows]
+
+
+TABLE = PlantTable(
+    MACHINES,
+    field="machines",
+    hint=N_("For a machine with a name, its own speed, or only some products. The others need no row."),
+    read=_read,
+    write=_write,
+    needs=("factories", "products"),
+    review=_review,
+)
