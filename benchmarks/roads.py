@@ -34,7 +34,7 @@ def errors(path: Path) -> str:
     pairs = np.loadtxt(path, delimiter=",", skiprows=1)
     places, ends = np.unique(pairs[:, :4].reshape(-1, 2), axis=0, return_inverse=True)
     straight_km = great_circle_km(pairs[:, :2], pairs[:, 2:4]) * Settings().road_factor
-    metres = NetworkRouter().table(places).metres[*ends.reshape(-1, 2).T]
+    metres = NetworkRouter().matrix(places).metres[*ends.reshape(-1, 2).T]
 
     def spread(km: Floats) -> str:
         return "{:.1f} / {:.1f}".format(*np.percentile(100 * abs(km / pairs[:, 4] - 1), [50, 90]))

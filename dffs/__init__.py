@@ -1,6 +1,12 @@
 """Plan production and deliveries together across factories, trading cost against CO2.
 
-    result = dffs.solve(dffs.read_problem("orders.csv", "plant"), seed=1)
+    problem = dffs.read_problem("orders.csv", "plant")
+    result = dffs.solve(problem, seed=1)
+    dffs.export(result, 1, "cheapest.xlsx")
+
+`solve` returns the Pareto front: the plans for which no other plan found is both cheaper and greener. `replan` changes
+one of them when the orders or the plant change, and `bound` proves how far they can be from the best. `write_result`
+and `read_result` save and open a result. Bad input raises `InputError`.
 
 The names in `__all__` are the library. Everything else may change between releases.
 """

@@ -1,4 +1,4 @@
-"""The library's conveniences, and its way in to what is slow to import."""
+"""The public functions that join several packages. They import exports and bounds on first use, as both are slow."""
 
 import math
 import warnings
@@ -17,7 +17,7 @@ from dffs.search import StopRule, core_count
 
 
 class InputNotice(UserWarning):
-    """Something in a file was interpreted: merged lines, a skipped total, a split order."""
+    """A warning that something in a file was interpreted, such as merged lines, a skipped total or a split order."""
 
 
 def read_problem(
@@ -28,12 +28,23 @@ def read_problem(
     plant_coordinates: str | None = None,
     swapped: bool | None = None,
 ) -> Problem:
-    """Read an orders file and a plant folder or workbook; without a plant, the illustrative sample one.
+    """Read an order book and a plant from files.
 
-    `coordinates` and `plant_coordinates` declare a file's system: "gcj02" or "bd09". `swapped` says whether orders'
-    positions that look swapped are.
+    Whatever had to be interpreted, and any doubtful road distance, is reported as an `InputNotice` warning.
 
-    Raises InputError with every fault found, and warns with an InputNotice of whatever was interpreted.
+    Args:
+        orders: A CSV file or a workbook, with a row for each order line.
+        plant: A folder of CSV files or a workbook, with the plant's tables. None takes the illustrative sample plant.
+        coordinates: The coordinate system of the orders, "gcj02" or "bd09", if it is not WGS 84.
+        plant_coordinates: The same for the plant.
+        swapped: Whether the orders' latitudes and longitudes have changed places. It is needed only when they look as
+            if they had.
+
+    Returns:
+        The problem, ready for `solve`.
+
+    Raises:
+        InputError: A file cannot be used. The error lists every fault found in it.
     """
     tables = (
         read_plant(SAMPLE_PLANT) if plant is None else read_plant(Path(plant), Choices(coordinates=plant_coordinates))
@@ -46,7 +57,16 @@ def read_problem(
 
 
 def export(result: Result, plan_number: int, path: str | PathLike[str]) -> None:
-    """Write one plan, counted from 1, as a workbook (.xlsx) or a self-contained report (.html)."""
+    """Write one plan as a workbook or as a self-contained HTML report.
+
+    Args:
+        result: The result that holds the plan.
+        plan_number: Which of `result.plans` to write, counted from 1.
+        path: The file to write or replace. Its ending, .xlsx or .html, chooses the format.
+
+    Raises:
+        InputError: The path has another ending or cannot be written, or the result has no such plan.
+    """
     from dffs.exports import plan_report, plan_workbook  # Plotly and Folium are slow to import.
 
     path = Path(path)
@@ -71,9 +91,22 @@ def bound(
     threads: int | None = None,
     stop: StopRule | None = None,
 ) -> tuple[Bound, ...]:
-    """Prove how far a result can be from the best: seven bounds, from cost alone to CO2 alone.
+    """Prove how far a result can be from the best possible plans, by lower bounds on weighted sums of cost and CO2.
 
-    They hold however early the time limit or `stop` comes. A re-plan's cover the plans that keep what it had to.
+    The bounds hold however early the time limit or `stop` comes; they are then only weaker. A re-plan's bounds cover
+    the plans that keep what it had to keep.
+
+    Args:
+        result: The result whose problem is bounded, and whose plans are compared with the bounds.
+        time_limit_s: The most seconds to spend on all the bounds together.
+        threads: How many threads to use. None uses every core.
+        stop: An object whose `is_set()` ends the work early, such as a `threading.Event`.
+
+    Returns:
+        Seven bounds, with weights that run from cost alone to CO2 alone.
+
+    Raises:
+        InputError: The time limit or the number of threads is not above zero.
     """
     from dffs.bounds import bound_front
 

@@ -9,7 +9,17 @@ from dffs.model.splitting import MAX_LOADS, TooManyLoadsError
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing to mend. `row` counts as Excel does; `cause` and `remedy` are translated sentences."""
+    """One thing that is wrong with the input. `str()` gives its location, cause and remedy as one message.
+
+    Attributes:
+        cause: What is wrong, as translated sentences.
+        remedy: What the user can do about it, as translated sentences. It may be blank.
+        file: The file or the server's address that it concerns, if any.
+        sheet: The sheet of a workbook, if any.
+        row: The row as Excel counts it, from 1, if there is one.
+        column: The column's heading, if any.
+        value: The offending cell's text, if any.
+    """
 
     cause: str
     remedy: str = ""
@@ -33,7 +43,11 @@ class Fault:
 
 
 class InputError(ValueError):
-    """The input cannot be used. `faults` lists everything that was found wrong with it."""
+    """The input cannot be used. `str()` gives a line for each fault.
+
+    Attributes:
+        faults: Everything that was found wrong with it.
+    """
 
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = tuple(faults)
@@ -44,7 +58,7 @@ class InputError(ValueError):
 
 
 def too_many_loads(error: TooManyLoadsError) -> tuple[str, str]:
-    """Return the cause and the remedy for a book that cannot be cut into few enough loads."""
+    """Return the cause and the remedy for an order book that would be split into too many truckloads."""
     cause = _(
         "The orders pass the limit of {limit:,} truckloads. Order {order} alone fills {loads:,} or more.",
         limit=MAX_LOADS,

@@ -1,4 +1,14 @@
-"""What a planner needs to decide: which plan to take, what it saves, and why something cannot work."""
+"""What a planner needs in order to decide: which plan to take, what it saves, and why something cannot work.
+
+- About plans: `choosing` picks plans from the Pareto front, and `proof` says how far the front can be from the best.
+  `baseline` builds a greedy plan to measure savings against, and `comparing` lists what differs between two plans.
+  `lateness` explains late orders, and `emissions` shares CO2 among orders.
+- About problems: `diagnosis` explains why no feasible plan exists or was found. It runs `factory_checks`,
+  `fleet_checks` and `due_checks`, which test necessary conditions with the lower bounds in `workload` and
+  `earliest_finish`, and report `findings`.
+
+Nothing here searches, and every sentence is returned in the user's language.
+"""
 
 from dffs.advice.baseline import describe_greedy_baseline, greedy_baseline, saving_sentences
 from dffs.advice.choosing import (

@@ -1,4 +1,8 @@
-"""The plan that a planner would make without an optimiser, as a yardstick."""
+"""The greedy baseline: the plan that a planner would make without an optimiser. Users read "rule of thumb".
+
+It is a sequential construction heuristic. Each order is assigned to the nearest factory, trucks are filled by the
+nearest-neighbour rule, and the jobs are then list-scheduled, truck by truck, in order of earliest due date.
+"""
 
 import math
 from collections import Counter, defaultdict
@@ -14,7 +18,6 @@ from dffs.i18n.units import kg, money
 from dffs.model import (
     SLACK,
     CostedPlan,
-    Delivery,
     Job,
     Lot,
     Operation,
@@ -30,10 +33,12 @@ from dffs.model import (
     share_vehicles,
     with_best_start,
 )
+from dffs.model.queues import LastWork, MachineKey, next_operation
 from dffs.roads import roads_of
 
 
 def describe_greedy_baseline() -> str:
+    """Describe the baseline's rules to a planner."""
     rule = _(
         "The rule of thumb makes each order in the nearest factory that can make all of it, or else each line in the"
         " nearest that can. The largest free truck takes the nearest order that still fits, again and again, and is"
@@ -49,21 +54,27 @@ def describe_greedy_baseline() -> str:
 
 
 def greedy_baseline(problem: Problem) -> CostedPlan:
-    """Plan by the rule of `describe_greedy_baseline`. The plan obeys every rule of the model, but may break limits."""
+    """Return the baseline plan. It obeys every rule of the model, but may exceed limits.
+
+    Trucks start as late as delays nothing. If that overfills a warehouse, the trucks that start there are also tried at
+    their earliest, and the plan with the smaller violation is returned.
+    """
     made_at: dict[str, str] = {}
     groups = defaultdict(list)
     unlimited = [kind for kind in problem.plant.truck_types if kind.count is None and kind.max_km is None]
     for shipment in problem.shipments:
         factories = _nearest_factories(problem, shipment)
         made_at |= factories
-        can_wait = any(problem.plant.fits(kind, shipment.weight_kg, shipment.volume_m3) for kind in unlimited)
-        groups[can_wait, frozenset(factories.values())].append(shipment)
+        fits_unlimited = any(problem.plant.fits(kind, shipment.weight_kg, shipment.volume_m3) for kind in unlimited)
+        groups[fits_unlimited, frozenset(factories.values())].append(shipment)
 
-    dispatcher = _Dispatcher(problem, made_at)
+    loader = _TruckLoader(problem, made_at)
     # Orders that may need a counted truck type go first, before others use it up.
     scarce_first = sorted(groups.items(), key=lambda group: group[0][0])
     trucks = [
-        truck for (_can_wait, pickups), shipments in scarce_first for truck in dispatcher.send(pickups, shipments)
+        truck
+        for (_fits_unlimited, pickups), shipments in scarce_first
+        for truck in loader.load_trucks(pickups, shipments)
     ]
 
     def due_h(truck: Truck) -> float:
@@ -73,22 +84,22 @@ def greedy_baseline(problem: Problem) -> CostedPlan:
     trucks.sort(key=due_h)
     lots = {lot.job: lot for lot in problem.lots}
     queue = [lots[job] for truck in trucks for delivery in truck.deliveries for job in delivery.jobs]
-    jobs = {job.job: job for job in _schedule(problem.plant, queue, made_at)}
+    jobs = {job.job: job for job in _list_schedule(problem.plant, queue, made_at)}
 
-    def dispatched(at_once: set[str]) -> CostedPlan:
+    def with_starts(at_once: set[str]) -> CostedPlan:
         timed = (truck if truck.pickups[0] in at_once else with_best_start(problem, truck, jobs) for truck in trucks)
         return cost_plan(problem, share_vehicles(problem, Plan(tuple(jobs.values()), tuple(timed))))
 
-    plan = dispatched(set())
+    plan = with_starts(set())
     overfull = {excess.place for excess in plan.excesses if excess.limit == "warehouse_m3"}
-    return min(plan, dispatched(overfull), key=lambda choice: choice.violation) if overfull else plan
+    return min(plan, with_starts(overfull), key=lambda choice: choice.violation) if overfull else plan
 
 
-def saving_sentences(plant: Plant, plan: CostedPlan, rule: CostedPlan) -> list[str]:
-    """Say what a plan saves, or loses, against the rule of thumb's, and then which limits the rule breaks."""
-    saved, avoided_kg = rule.cost - plan.cost, rule.co2_kg - plan.co2_kg
-    cost = {"amount": money(abs(saved), plant.settings.currency), "share": share_of(abs(saved), rule.cost)}
-    co2 = {"amount": kg(abs(avoided_kg)), "share": share_of(abs(avoided_kg), rule.co2_kg)}
+def saving_sentences(plant: Plant, plan: CostedPlan, baseline: CostedPlan) -> list[str]:
+    """Say what a plan saves or loses against the baseline plan, and then which limits the baseline exceeds."""
+    saved, avoided_kg = baseline.cost - plan.cost, baseline.co2_kg - plan.co2_kg
+    cost = {"amount": money(abs(saved), plant.settings.currency), "share": share_of(abs(saved), baseline.cost)}
+    co2 = {"amount": kg(abs(avoided_kg)), "share": share_of(abs(avoided_kg), baseline.co2_kg)}
     saving = _(
         "Against the rule of thumb, this plan {cost} and {co2}.",
         cost=_("costs {amount} less ({share})", **cost) if saved >= 0 else _("costs {amount} more ({share})", **cost),
@@ -96,14 +107,14 @@ def saving_sentences(plant: Plant, plan: CostedPlan, rule: CostedPlan) -> list[s
         if avoided_kg >= 0
         else _("emits {amount} more CO₂ ({share})", **co2),
     )
-    if rule.feasible:
+    if baseline.feasible:
         return [saving]
-    broken = (finding.cause for finding in explain_excesses(plant, rule))
+    broken = (finding.cause for finding in explain_excesses(plant, baseline))
     return [saving, sentences(_("The rule of thumb’s plan is not feasible."), *broken)]
 
 
 def _nearest_factories(problem: Problem, shipment: Shipment) -> dict[str, str]:
-    """Return a factory for each job of a shipment."""
+    """Return each job's factory: the nearest that can make the whole shipment, or else the nearest for the job."""
     plant, customer = problem.plant, problem.order[shipment.order].site
     whole = [f for f in shipment.lots[0].factories if all(f in lot.factories for lot in shipment.lots)]
     return {
@@ -112,19 +123,23 @@ def _nearest_factories(problem: Problem, shipment: Shipment) -> dict[str, str]:
     }
 
 
-class _Dispatcher:
+class _TruckLoader:
     """Fills trucks by nearest neighbour, keeping count of the fleet."""
 
     def __init__(self, problem: Problem, made_at: dict[str, str]) -> None:
         self._problem, self._plant = problem, problem.plant
         self._roads = roads_of(problem)
         self._used: Counter[str] = Counter()
-        self._yards: dict[str, set[str]] = defaultdict(set)
+        self._depots: dict[str, set[str]] = defaultdict(set)
         # Types are compared before the jobs are scheduled, as if all were ready at the plan's start.
         self._jobs = {lot.job: _job(lot, made_at[lot.job], [Operation(1, 0, 0)]) for lot in problem.lots}
 
-    def send(self, factories: frozenset[str], shipments: list[Shipment]) -> list[Truck]:
-        """Carry shipments that come from the same factories. A truck calls last at the one nearest to them."""
+    def load_trucks(self, factories: frozenset[str], shipments: list[Shipment]) -> list[Truck]:
+        """Return the trucks for shipments that are all collected from the same factories.
+
+        A truck calls last at the factory nearest to the customers, and then takes the nearest shipment that fits until
+        none does. It is filled as the largest free type, and then changed to the cheapest type that holds its load.
+        """
         sites = np.array([self._roads.index[self._site(shipment)] for shipment in shipments])
         km = {f: self._roads.direct_km(self._plant.factory[f].site)[sites].sum() for f in sorted(factories)}
         pickups = tuple(sorted(km, key=lambda factory: -km[factory]))
@@ -159,13 +174,14 @@ class _Dispatcher:
             choices = [(kind, kind.max_km or math.inf) for kind in kinds] + [(kind, math.inf) for kind in kinds]
             trucks.append(self._cheapest_truck(pickups, next(filter(None, (fill(*choice) for choice in choices)))))
             self._used[trucks[-1].truck_type] += 1
-            self._yards[trucks[-1].truck_type].add(pickups[0])
+            self._depots[trucks[-1].truck_type].add(pickups[0])
         return trucks
 
     def _cheapest_truck(self, pickups: tuple[str, ...], load: list[Shipment]) -> Truck:
+        """Return a truck for a load. Its type is chosen by whether it fits, then by range, availability and cost."""
         stops = [self._site(shipment) for shipment in load]
         in_turn = sorted(load, key=lambda shipment: stops.index(self._site(shipment)))
-        deliveries = tuple(Delivery(s.order, tuple(lot.job for lot in s.lots)) for s in in_turn)
+        deliveries = tuple(shipment.delivery for shipment in in_turn)
         bulk = sum(shipment.weight_kg for shipment in load), sum(shipment.volume_m3 for shipment in load)
 
         def rank(kind: TruckType) -> tuple[bool, bool, int, float]:
@@ -175,11 +191,11 @@ class _Dispatcher:
 
         return Truck(min(self._plant.truck_types, key=rank).id, pickups, deliveries)
 
-    def _scarcity(self, kind: TruckType, yard: str) -> int:
+    def _scarcity(self, kind: TruckType, depot: str) -> int:
         """Return 0 if a truck of a type is free, 1 if one can make a second trip from a factory, and else 2."""
         if kind.count is None or self._used[kind.id] < kind.count:
             return 0
-        return 1 if kind.turnaround_h is not None and len(self._yards[kind.id] | {yard}) <= kind.count else 2
+        return 1 if kind.turnaround_h is not None and len(self._depots[kind.id] | {depot}) <= kind.count else 2
 
     def _site(self, shipment: Shipment) -> Site:
         return self._problem.order[shipment.order].site
@@ -189,22 +205,21 @@ def _size(kind: TruckType) -> tuple[float, float]:
     return kind.payload_kg, kind.volume_m3
 
 
-def _schedule(plant: Plant, queue: list[Lot], made_at: dict[str, str]) -> Iterator[Job]:
-    """Put each job in turn on the machine that can finish it first."""
-    last: dict[tuple[str, int, int], tuple[float, str | None]] = defaultdict(lambda: (0.0, None))
+def _list_schedule(plant: Plant, queue: list[Lot], made_at: dict[str, str]) -> Iterator[Job]:
+    """Schedule jobs in the order given, each stage on the machine that can finish it first. No idle gap is filled."""
+    last: dict[MachineKey, LastWork] = defaultdict(lambda: (None, 0.0))
     for lot in queue:
         factory = made_at[lot.job]
         operations, ready_h = [], 0.0
         for index, work_h in enumerate(plant.work_h(factory, lot.product, lot.quantity)):
             stage, operation = plant.floor[factory][index], Operation(1, ready_h, ready_h)
             if work_h:
-                offers = []
-                for machine in stage.makers(lot.product):
-                    free_h, before = last[factory, index, machine.number]
-                    span = machine.run(work_h, ready_h, free_h, stage.changeover_h(before, lot.product))
-                    offers.append(Operation(machine.number, *span))
-                operation = min(offers, key=lambda offer: (offer.end_h, offer.start_h))
-                last[factory, index, operation.machine] = operation.end_h, lot.product
+                options = (
+                    next_operation(stage, machine, last[factory, index, machine.number], lot.product, work_h, ready_h)
+                    for machine in stage.makers(lot.product)
+                )
+                operation = min(options, key=lambda option: (option.end_h, option.start_h))
+                last[factory, index, operation.machine] = lot.product, operation.end_h
             operations.append(operation)
             ready_h = operation.end_h
         yield _job(lot, factory, operations)

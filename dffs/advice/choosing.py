@@ -1,4 +1,4 @@
-"""Choosing a plan from a front. Plans count from 1."""
+"""Choosing a plan from the Pareto front of cost against CO2. Plans count from 1."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,9 +11,10 @@ from dffs.model import SLACK, CostedPlan, Result
 
 @dataclass(frozen=True)
 class Marks:
-    """The numbers of the plans that stand out. On a short front, one plan may hold several marks.
+    """The numbers of the plans that are labelled for the planner. On a short front, one plan may have several labels.
 
-    `suggested` is the one to open first. It is a recommendation only if the company has said what CO2 is worth to it.
+    `suggested` is the plan to open first. It is called a recommendation only if it is `priced`, that is, chosen by the
+    company's carbon price. Otherwise it is called balanced.
     """
 
     cheapest: int
@@ -26,7 +27,7 @@ class Marks:
         return _("Recommended") if self.priced else _("Balanced")
 
     def of(self, number: int) -> list[str]:
-        """Return a plan's marks, in words. An end of the front strikes no balance, so it is not called balanced."""
+        """Return a plan's labels. The cheapest and the greenest plans are never called balanced."""
         ends = (self.cheapest, _("Cheapest")), (self.greenest, _("Greenest"))
         held = [label for holder, label in ends if holder == number]
         return [self.suggestion, *held] if number == self.suggested and (self.priced or not held) else held
@@ -34,7 +35,7 @@ class Marks:
 
 @dataclass(frozen=True)
 class TradeOff:
-    """A plan against the cheapest."""
+    """How much more a plan costs than the cheapest plan, and how much less CO2 it emits."""
 
     extra_cost: float
     co2_saved_kg: float
@@ -66,7 +67,7 @@ def suggestion_sentence(result: Result) -> str:
 
 
 def _balanced(plans: Sequence[CostedPlan]) -> int:
-    """Return the plan nearest to having both the lowest cost and the lowest CO2, with each range scaled to 1."""
+    """Return the compromise solution: the plan nearest to the ideal point, with each objective's range scaled to 1."""
     costs, emissions = [plan.cost for plan in plans], [plan.co2_kg for plan in plans]
 
     def scaled(value: float, values: list[float]) -> float:
@@ -93,6 +94,7 @@ def by_budget(plans: Sequence[CostedPlan], budget: float) -> int | None:
 
 
 def trade_off(plans: Sequence[CostedPlan], number: int) -> TradeOff:
+    """Compare a plan with the cheapest."""
     plan, cheapest = plans[number - 1], min(plans, key=lambda plan: plan.cost)
     return TradeOff(plan.cost - cheapest.cost, cheapest.co2_kg - plan.co2_kg)
 

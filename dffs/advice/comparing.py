@@ -13,7 +13,7 @@ SHIFT_H = 1 / 60
 
 @dataclass
 class OrderAssignment:
-    """Where a plan puts one order. `made` holds the units by (product, factory); trucks count from 1."""
+    """What a plan does with one order: when it arrives, its units by (product, factory), and its trucks' numbers."""
 
     arrival_h: float
     made: Counter[tuple[str, str]] = field(default_factory=Counter)
@@ -60,9 +60,14 @@ class OrderChange:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`orders` holds those that differ. `trucks_touched` count in the later plan, `trucks_dropped` in the earlier.
+    """The differences between an earlier and a later plan.
 
-    A truck is touched if it is new, or if its type, its stops or its cargo differ.
+    Attributes:
+        orders: The orders that differ.
+        trucks_touched: The numbers in the later plan of the trucks that are new, or whose type, stops or cargo differ.
+        trucks_dropped: The numbers in the earlier plan of the trucks that have no counterpart in the later.
+        cost_change: The later plan's cost less the earlier one's.
+        co2_change_kg: The same for CO2.
     """
 
     orders: tuple[OrderChange, ...]
@@ -131,17 +136,17 @@ def compare_plans(before: CostedPlan, after: CostedPlan) -> Comparison:
 
 def order_assignments(plan: CostedPlan) -> dict[str, OrderAssignment]:
     """Return each order's factories, trucks and arrival."""
-    placed = {order: OrderAssignment(plan.arrival_h[order]) for order in sorted(plan.arrival_h)}
+    assignments = {order: OrderAssignment(plan.arrival_h[order]) for order in sorted(plan.arrival_h)}
     for job in plan.jobs:
-        placed[job.order].made[job.product, job.factory] += job.quantity
+        assignments[job.order].made[job.product, job.factory] += job.quantity
     for truck_number, truck in enumerate(plan.trucks, start=1):
         for delivery in truck.deliveries:
-            placed[delivery.order].trucks.add(truck_number)
-    return placed
+            assignments[delivery.order].trucks.add(truck_number)
+    return assignments
 
 
 def _trips(plan: CostedPlan) -> dict[int, object]:
-    """Return what a driver would notice of each truck, by its number."""
+    """Return each truck's type, stops and cargo, by its number. Times are left out."""
     jobs = {job.job: job for job in plan.jobs}
 
     def load(truck: Truck) -> list[tuple[str, str, int, str]]:
@@ -156,6 +161,7 @@ def _trips(plan: CostedPlan) -> dict[int, object]:
 def _change(
     order: str, before: OrderAssignment | None, after: OrderAssignment | None, former: dict[int, int]
 ) -> OrderChange:
+    """Compare an order's two assignments. `former` maps the later plan's truck numbers to the earlier plan's."""
     if before is None or after is None:
         return OrderChange(order, before, after)
     kept = before.units.keys() & after.units.keys()

@@ -3,32 +3,40 @@
 from contextlib import suppress
 
 from dffs.advice.due_checks import check_due_times
-from dffs.advice.factory_checks import check_long_jobs, check_machine_hours, or_open_longer
+from dffs.advice.factory_checks import check_long_jobs, check_machine_hours, with_shifts_hint
 from dffs.advice.findings import MOST_NAMED, Finding
-from dffs.advice.fleet_checks import check_fleet, or_second_trips
+from dffs.advice.fleet_checks import check_fleet, with_second_trips_hint
 from dffs.faults import InputError
 from dffs.i18n import _, sentences
 from dffs.i18n.names import machine_label
 from dffs.i18n.units import cubic_metres, factory_name, hours, hours_until, km, listed, number, round_up
 from dffs.model import SLACK, CostedPlan, Excess, Origin, Plant, Problem, Result, machine_queues
+from dffs.model.queues import MachineKey
 from dffs.roads import road_notices
 
 
 def precheck(problem: Problem, origin: Origin | None = None) -> tuple[Finding, ...]:
-    """Return what can be seen to go wrong without searching, the gravest first. No finding is no promise of a plan."""
+    """Return the problems that can be found without searching, with proofs of infeasibility first.
+
+    The checks test necessary conditions only, so a problem with no findings may still have no feasible plan.
+    """
     findings = [
         *check_machine_hours(problem),
         *check_long_jobs(problem, origin),
         *(Finding("roads", "distances", n.file, n.cause, n.remedy) for n in road_notices(problem)),
     ]
-    with suppress(InputError):  # A routing server that fails is among the notices, or else the search tells of it.
+    with suppress(InputError):  # A routing server's failure is reported by `road_notices`, or later by the search.
         findings += check_fleet(problem)
         findings += check_due_times(problem, origin)
     return tuple(sorted(findings, key=lambda finding: (finding.kind != "impossible", not finding.proven)))
 
 
 def diagnose(result: Result) -> tuple[Finding, ...]:
-    """Explain a result with no feasible plan: the proofs, or the lack of one, then each limit that its plan breaks."""
+    """Explain a result that has no feasible plan. A feasible result has no findings.
+
+    The proofs that none exists come first, or else a note that the search may only have missed one. Then comes each
+    limit that the result's plan exceeds.
+    """
     if result.feasible:
         return ()
     proofs = [finding for finding in precheck(result.problem, result.origin) if finding.kind == "impossible"]
@@ -51,6 +59,7 @@ def explain_excesses(plant: Plant, plan: CostedPlan) -> tuple[Finding, ...]:
 
 
 def _unsolved(result: Result) -> Finding:
+    """Say that the search found no feasible plan although none of the checks rules one out."""
     search = result.search
     spent = {"seconds": number(search.seconds, 1), "evaluations": number(search.evaluations)}
     if search.ending == "budget":
@@ -66,14 +75,14 @@ def _unsolved(result: Result) -> Finding:
 
 
 Explanation = tuple[str, str, str]
-"""The place, the cause and the remedy."""
+"""A finding's `place`, `cause` and `remedy`."""
 
 
 def _overtime(plant: Plant, plan: CostedPlan, excess: Excess) -> Explanation:
     factory, start = excess.place, plant.settings.plan_start
     place, queues = factory_name(plant, factory), machine_queues(plant, (j for j in plan.jobs if j.factory == factory))
 
-    def use(key: tuple[str, int, int]) -> float:
+    def utilisation(key: MachineKey) -> float:
         open_h = plant.floor[factory][key[1]].machines[key[2] - 1].calendar.open_h
         busy_h = sum(slot.changeover_h + open_h(slot.operation.start_h, slot.operation.end_h) for slot in queues[key])
         return busy_h / (open_h(0, excess.value) or 1)
@@ -88,9 +97,9 @@ def _overtime(plant: Plant, plan: CostedPlan, excess: Excess) -> Explanation:
     enough = hours_until(round_up(excess.value, 1), start)
     if not queues:  # Goods that need no machine, planned after the factory's last hour.
         return place, cause, _("Raise it to {enough}.", enough=enough)
-    busiest = machine_label(plant, *max(queues, key=use))
+    busiest = machine_label(plant, *max(queues, key=utilisation))
     remedy = _("Raise it to {enough}, or add a machine like the busiest: {machine}.", enough=enough, machine=busiest)
-    return place, cause, or_open_longer(plant, [factory], remedy)
+    return place, cause, with_shifts_hint(plant, [factory], remedy)
 
 
 def _overflow(plant: Plant, _plan: CostedPlan, excess: Excess) -> Explanation:
@@ -136,7 +145,7 @@ def _shortage(plant: Plant, _plan: CostedPlan, excess: Excess) -> Explanation:
     )
     remedy = _("Raise it to {enough}, or leave it blank for no limit.", enough=number(excess.value))
     if plant.truck_type[excess.place].turnaround_h is None:
-        return excess.place, cause, or_second_trips(plant, remedy)
+        return excess.place, cause, with_second_trips_hint(plant, remedy)
     at_once = _("That is with second trips, which start from the factory that a truck comes back to.")
     return excess.place, sentences(cause, at_once), remedy
 

@@ -1,4 +1,4 @@
-"""Which orders are late, whatever the plan."""
+"""Finding the orders that are late in every plan, from a lower bound on when each can be served."""
 
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -19,8 +19,12 @@ DrivingHours = Callable[[Site, float], Floats]
 """The hours from a site to all others, at a speed."""
 
 
-class _Way(NamedTuple):
-    """The best that can happen to one line of an order in one factory."""
+class _BestCase(NamedTuple):
+    """The soonest that one job can be served from one factory, with where the time goes.
+
+    It is finished at `finish_h`, and then spends `dock_h` waiting for the dock and loading, `driving_h` on the road and
+    `pauses_h` in the driver's breaks and rests. `served_h` also allows for the customer's hours.
+    """
 
     served_h: float
     factory: str
@@ -35,14 +39,18 @@ class _Way(NamedTuple):
 
 
 def check_due_times(problem: Problem, origin: Origin | None = None) -> Iterator[Finding]:
-    """Find orders that are late even if made first and driven by the fastest truck on the quickest way."""
-    roads, soonest = roads_of(problem), EarliestFinish(problem, origin)
-    ways = _late_ways(problem, soonest, cache(roads.direct_h))
-    if ways:  # A way past other customers may be quicker, but takes far longer to find.
-        ways = _late_ways(problem, soonest, cache(roads.soonest_h))
-    late = sorted(ways, key=lambda order: (problem.order[order].due_h or 0.0) - ways[order].served_h)
+    """Yield a finding for each of the orders that cannot be on time, the latest first.
+
+    The bound gives an order the machines to itself, and then the fastest truck on the quickest route. An order that is
+    late even so is late in every plan.
+    """
+    roads, earliest = roads_of(problem), EarliestFinish(problem, origin)
+    cases = _late_best_cases(problem, earliest, cache(roads.direct_h))
+    if cases:  # A route by way of other customers may be quicker, but takes far longer to find.
+        cases = _late_best_cases(problem, earliest, cache(roads.soonest_h))
+    late = sorted(cases, key=lambda order: (problem.order[order].due_h or 0.0) - cases[order].served_h)
     for order in late[:MOST_NAMED]:
-        yield _finding(problem, problem.order[order], ways[order])
+        yield _finding(problem, problem.order[order], cases[order])
     if rest := late[MOST_NAMED:]:
         cause = ngettext(
             "{n} more order is due sooner than it can be made and driven: {orders}.",
@@ -53,62 +61,65 @@ def check_due_times(problem: Problem, origin: Origin | None = None) -> Iterator[
         yield Finding("late", "due_h", listed(rest), cause, _("Check their due times."))
 
 
-def _late_ways(problem: Problem, soonest: EarliestFinish, driving: DrivingHours) -> dict[str, _Way]:
-    """Return, for each order that cannot be on time, the best way of its slowest line."""
-    late: dict[str, _Way] = {}
+def _late_best_cases(problem: Problem, earliest: EarliestFinish, driving: DrivingHours) -> dict[str, _BestCase]:
+    """Return, for each order that cannot be on time, the best case of its slowest job."""
+    late: dict[str, _BestCase] = {}
     for lot in problem.lots:
         if (due_h := problem.order[lot.order].due_h) is None or not lot.factories:
             continue
-        ways = []
+        cases = []
         for factory in lot.factories:
-            ways.append(_best_way(problem, lot, factory, soonest, driving))
-            if ways[-1].served_h <= due_h + TOLERANCE:
+            cases.append(_best_case(problem, lot, factory, earliest, driving))
+            if cases[-1].served_h <= due_h + TOLERANCE:
                 break
         else:
-            best = min(ways, key=lambda way: (way.served_h, way.arrival_h))
+            best = min(cases, key=lambda case: (case.served_h, case.arrival_h))
             late[lot.order] = max(best, late.get(lot.order, best))
     return late
 
 
-def _best_way(problem: Problem, lot: Lot, factory: str, soonest: EarliestFinish, driving: DrivingHours) -> _Way:
-    plant, order, units = problem.plant, problem.order[lot.order], soonest.least_units(lot)
+def _best_case(problem: Problem, lot: Lot, factory: str, earliest: EarliestFinish, driving: DrivingHours) -> _BestCase:
+    """Return a lower bound on when a job is served if it is made in one factory."""
+    plant, order, units = problem.plant, problem.order[lot.order], earliest.least_units(lot)
     home, bulk = plant.factory[factory], plant.bulk([(lot.product, units)])
     usable = [kind for kind in plant.truck_types if kind.count != 0 and plant.fits(kind, *bulk)]
     kinds = usable or plant.truck_types
-    finish_h = soonest.finish_h(lot, factory, units)
+    finish_h = earliest.finish_h(lot, factory, units)
     leaves_h = plant.dock(factory).next_open(finish_h) + home.load_minutes / 60
     driving_h = float(driving(home.site, max(kind.speed_kmh for kind in kinds))[roads_of(problem).index[order.site]])
     pauses_h = min(least_pauses_h(kind, driving_h - TOLERANCE) for kind in kinds)
     # A truck that is there at the very moment of closing is served, so rounding must not make it miss the gate.
     wanted_h = max(leaves_h + driving_h + pauses_h - TOLERANCE / 2, order.earliest_h or 0.0)
-    return _Way(problem.gate(order).next_open(wanted_h), factory, finish_h, leaves_h - finish_h, driving_h, pauses_h)
+    return _BestCase(
+        problem.gate(order).next_open(wanted_h), factory, finish_h, leaves_h - finish_h, driving_h, pauses_h
+    )
 
 
-def _finding(problem: Problem, order: Order, way: _Way) -> Finding:
+def _finding(problem: Problem, order: Order, case: _BestCase) -> Finding:
     plant, due_h, earliest_h = problem.plant, order.due_h or 0.0, order.earliest_h or 0.0
     start = plant.settings.plan_start
     trip = _(
         "At best it is finished in {factory} at {finish}, and needs {driving} of driving.",
-        factory=factory_name(plant, way.factory),
-        finish=moment(way.finish_h, start),
-        driving=hours(way.driving_h),
+        factory=factory_name(plant, case.factory),
+        finish=moment(case.finish_h, start),
+        driving=hours(case.driving_h),
     )
     receiving = hours_in_words(problem.receiving_hours(order))
     reasons = {
         trip: True,
-        _("The dock’s hours and loading add {hours}.", hours=hours(way.dock_h)): way.dock_h > TOLERANCE,
-        _("The driver’s breaks and rests add {hours}.", hours=hours(way.pauses_h)): way.pauses_h > 0,
+        _("The dock’s hours and loading add {hours}.", hours=hours(case.dock_h)): case.dock_h > TOLERANCE,
+        _("The driver’s breaks and rests add {hours}.", hours=hours(case.pauses_h)): case.pauses_h > 0,
     }
-    if earliest_h > way.arrival_h:
+    if earliest_h > case.arrival_h:
         reasons = {_("Its earliest time is {time}.", time=moment(earliest_h, start)): True}
-    closed = way.served_h > max(way.arrival_h, earliest_h) + TOLERANCE
+    closed = case.served_h > max(case.arrival_h, earliest_h) + TOLERANCE
     reasons[_("The customer’s gate is closed then: it receives {hours}.", hours=receiving)] = closed
     cause = _(
         "Order {order} is due at {due} (due_h), and will be {late} late or more.",
         order=order.id,
         due=deadline(due_h, start),
-        late=hours(way.served_h - due_h),
+        late=hours(case.served_h - due_h),
     )
-    enough = moment(round_up(way.served_h, 1), start)
+    enough = moment(round_up(case.served_h, 1), start)
     remedy = _("Agree a due time after {time}, or accept the delay.", time=enough)
     return Finding("late", "due_h", order.id, sentences(cause, *filter(reasons.get, reasons)), remedy)

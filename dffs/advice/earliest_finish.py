@@ -1,4 +1,4 @@
-"""How soon a job can be finished if it has the machines to itself. No plan does better."""
+"""A lower bound on when a job can be finished: its time through the stages if it had the machines to itself."""
 
 from collections import Counter
 
@@ -7,7 +7,7 @@ from dffs.model.frozen import begun_work
 
 
 class EarliestFinish:
-    """In a re-plan, a job that has not begun cannot start in the past."""
+    """Computes the bound for one problem. In a re-plan, a job that has not begun cannot start before `now_h`."""
 
     def __init__(self, problem: Problem, origin: Origin | None) -> None:
         self._plant, self._split = problem.plant, split_orders(problem)
@@ -20,6 +20,7 @@ class EarliestFinish:
         return 1 if lot.order in self._split else lot.quantity
 
     def finish_h(self, lot: Lot, factory: str, units: int) -> float:
+        """Return the soonest that some units of a job can be finished in a factory, on each stage's best machine."""
         ready_h = 0.0 if (lot.order, lot.product) in self._begun else self._now_h
         stages = zip(self._plant.floor[factory], self._plant.work_h(factory, lot.product, units), strict=True)
         for stage, work_h in stages:
@@ -29,6 +30,6 @@ class EarliestFinish:
 
 
 def split_orders(problem: Problem) -> set[str]:
-    """Return the orders that fit no truck. The model lets them be cut in any way, so no proof may rest on our cut."""
+    """Return the orders that are split. The model allows any split, so no proof may rely on the one that dffs chose."""
     parts = Counter(shipment.order for shipment in problem.shipments)
     return {order.id for order in problem.orders if parts[order.id] > 1 or problem.may_split(order)}

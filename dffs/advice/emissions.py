@@ -20,7 +20,8 @@ def co2_by_order(problem: Problem, plan: CostedPlan) -> dict[str, float]:
 
 def tonne_km(problem: Problem, job: Job) -> float:
     """Return a job's mass times the direct road distance from its factory to its customer."""
-    return job.quantity * problem.plant.product[job.product].weight_kg / 1000 * _direct_km(problem, job)
+    direct_km = problem.leg(problem.plant.factory[job.factory].site, problem.order[job.order].site).km
+    return job.quantity * problem.plant.product[job.product].weight_kg / 1000 * direct_km
 
 
 def production_co2_by_order(problem: Problem, plan: CostedPlan) -> dict[str, float]:
@@ -29,7 +30,3 @@ def production_co2_by_order(problem: Problem, plan: CostedPlan) -> dict[str, flo
     for job in plan.jobs:
         made[job.order] += job.quantity * problem.plant.routing[job.factory, job.product].unit_co2_kg
     return made
-
-
-def _direct_km(problem: Problem, job: Job) -> float:
-    return problem.leg(problem.plant.factory[job.factory].site, problem.order[job.order].site).km

@@ -1,4 +1,4 @@
-"""What the factories cannot do, whatever the plan."""
+"""Checks that the factories can do the work at all: their machine hours, their load balance, and very long jobs."""
 
 from collections.abc import Iterator
 
@@ -12,9 +12,14 @@ from dffs.model import Lot, Origin, Plant, Problem
 
 
 def check_machine_hours(problem: Problem) -> Iterator[Finding]:
-    """Check each stage's hours and the balance. If an even spread of the work meets both, no solver is needed."""
+    """Check the machines' capacity and the limit on load balance, as in rough-cut capacity planning.
+
+    `Workload` bounds the busiest machines' utilisation and the standard deviation of the load rates, over every
+    assignment of jobs to factories. A bound beyond its limit proves the problem infeasible, and a utilisation just
+    under 100% gives a warning. No linear programme is solved if an even spread of the work is well within both limits.
+    """
     plant, workload = problem.plant, Workload(problem)
-    if not workload.complete:  # `check_long_jobs` names the job that no machine is open for.
+    if not workload.complete:  # Some job has no open machine at all, which `check_long_jobs` reports.
         return
     peak, binding = workload.least_peak if workload.is_small or workload.even_use.max() > TIGHT else (0.0, [])
     overloaded = peak > 1 + TOLERANCE
@@ -40,13 +45,16 @@ def check_machine_hours(problem: Problem) -> Iterator[Finding]:
 
 
 def check_long_jobs(problem: Problem, origin: Origin | None = None) -> Iterator[Finding]:
-    """Find jobs that outlast the hours of every able factory."""
-    plant, soonest = problem.plant, EarliestFinish(problem, origin)
+    """Find jobs that end after the available hours of every factory that can make them, even with no queue.
+
+    The finding names the worst. For an order that is split it is only a warning, unless one unit alone takes too long.
+    """
+    plant, earliest = problem.plant, EarliestFinish(problem, origin)
 
     def overrun(lot: Lot, units: int) -> tuple[float, str] | None:
         ends = []
         for factory in lot.factories:
-            ends.append((soonest.finish_h(lot, factory, units) - plant.factory[factory].available_h, factory))
+            ends.append((earliest.finish_h(lot, factory, units) - plant.factory[factory].available_h, factory))
             if ends[-1][0] <= TOLERANCE:
                 return None
         return min(ends, default=None)
@@ -54,7 +62,7 @@ def check_long_jobs(problem: Problem, origin: Origin | None = None) -> Iterator[
     overruns = []
     for lot in problem.lots:
         if as_cut := overrun(lot, lot.quantity):
-            however_cut = overrun(lot, soonest.least_units(lot))
+            however_cut = overrun(lot, earliest.least_units(lot))
             overruns.append((bool(however_cut), *(however_cut or as_cut), lot))
     if not overruns:
         return
@@ -79,11 +87,12 @@ def check_long_jobs(problem: Problem, origin: Origin | None = None) -> Iterator[
         enough=hours_until(round_up(available_h + over_h, 1), start),
     )
     yield Finding(
-        "impossible" if proven else "warning", "available_h", place, cause, or_open_longer(plant, [factory], remedy)
+        "impossible" if proven else "warning", "available_h", place, cause, with_shifts_hint(plant, [factory], remedy)
     )
 
 
 def _overload(plant: Plant, peak: float, binding: list[Pool]) -> Finding:
+    """Describe the bottleneck: the `binding` pools of machines, whose utilisation cannot be less than `peak`."""
     pools: list[Pool] = []
     for pool in sorted(binding, key=lambda pool: -len(pool.machines)):  # No machine's hours are counted twice.
         if not any(other[:2] == pool[:2] and set(other.machines) & set(pool.machines) for other in pools):
@@ -125,7 +134,7 @@ def _overload(plant: Plant, peak: float, binding: list[Pool]) -> Finding:
         share=percent(round_up(1 - 1 / peak, 2)),
     )
     return Finding(
-        "impossible", "available_h", place, cause, sentences(or_open_longer(plant, factories, remedy), others)
+        "impossible", "available_h", place, cause, sentences(with_shifts_hint(plant, factories, remedy), others)
     )
 
 
@@ -138,7 +147,8 @@ def _sole_makers(plant: Plant, pool: Pool) -> str:
     )
 
 
-def or_open_longer(plant: Plant, factories: list[str], remedy: str) -> str:
+def with_shifts_hint(plant: Plant, factories: list[str], remedy: str) -> str:
+    """Add to a remedy that longer shifts would help, if any machine of these factories ever closes."""
     machines = (machine for factory in factories for stage in plant.floor[factory] for machine in stage.machines)
     closes = any(not machine.calendar.always_open for machine in machines)
     return sentences(remedy, _("Longer shifts or less downtime would also help.") if closes else "")

@@ -8,8 +8,9 @@ from dffs.i18n import N_, _, sentences
 Kind = Literal["impossible", "late", "warning", "unsolved", "excess", "roads"]
 
 TIGHT = 0.95
-"""A share of machine hours or of the fleet that leaves too little for queues, changeovers and part loads."""
+"""A utilisation of machines or trucks above this leaves too little room for queues, changeovers and part loads."""
 MOST_NAMED = 5
+"""The most orders, machines or trucks that one finding lists."""
 
 _HEADINGS: dict[Kind, str] = {
     "impossible": N_("Proven impossible"),
@@ -23,10 +24,14 @@ _HEADINGS: dict[Kind, str] = {
 
 @dataclass(frozen=True)
 class Finding:
-    """`limit` is a column of the tables, and `place` the factories, truck types or orders that it concerns.
+    """One thing that a check has to tell the planner.
 
-    Only the kind `impossible` rules out a feasible plan: lateness is a cost, not a limit. `cause` and `remedy` are
-    translated sentences.
+    Attributes:
+        kind: How certain and how grave it is. Only "impossible" rules out a feasible plan, since lateness is a cost.
+        limit: The column or setting that it concerns, if any.
+        place: The factories, truck types or orders that it concerns, if any.
+        cause: What is wrong, as translated sentences.
+        remedy: What the planner can change, as translated sentences.
     """
 
     kind: Kind

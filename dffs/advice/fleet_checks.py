@@ -1,4 +1,4 @@
-"""What the fleet cannot carry, whatever the plan."""
+"""Checks that the fleet can carry the orders at all: the trucks' ranges, their capacity and their number."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -18,12 +18,20 @@ from dffs.roads import roads_of
 from dffs.roads.legs import shortest_paths
 from dffs.roads.sphere import Floats
 
-_WRITERS: tuple[Callable[[float], str], ...] = (kg, cubic_metres)
+_FORMATTERS: tuple[Callable[[float], str], ...] = (kg, cubic_metres)
 
 
 @dataclass(frozen=True)
-class _Goods:
-    """What only scarce or short-range types hold. `kinds` are those of them that also reach `trip_km`."""
+class _Demand:
+    """Goods that only truck types of limited count or range can hold.
+
+    Attributes:
+        order: The order's id.
+        bulk: The weight in kg and the volume in m³.
+        holders: The types that are large enough.
+        trip_km: A lower bound on the length of any trip that carries the goods, or 0 if no holder has a range.
+        whole: Whether the goods must travel together. A split order has one demand for each line, which need not.
+    """
 
     order: str
     bulk: tuple[float, float]
@@ -33,37 +41,46 @@ class _Goods:
 
     @cached_property
     def kinds(self) -> frozenset[TruckType]:
+        """The types that are large enough and also have the range."""
         return frozenset(kind for kind in self.holders if self.trip_km <= (kind.max_km or math.inf) + TOLERANCE)
 
 
 def check_fleet(problem: Problem) -> Iterator[Finding]:
-    """Find orders beyond every range. Then weigh each set of one-trip types against the goods that need them."""
-    plant, goods = problem.plant, list(_goods(problem))
-    if far := [item for item in goods if item.holders and not item.kinds]:
+    """Yield a finding for orders beyond every truck's range, and one for the worst shortage of trucks.
+
+    The shortage test is Hall's condition: the goods that only a certain set of limited types can carry must fit in all
+    the trucks of those types. It is tried for each order's own set of types, and for all limited types together.
+    """
+    plant, demands = problem.plant, list(_constrained_demands(problem))
+    if far := [item for item in demands if item.holders and not item.kinds]:
         yield _out_of_range(problem, far)
     counted = frozenset(filter(runs_out, plant.truck_types))
-    goods = [item for item in goods if item.kinds and item.kinds <= counted]
+    demands = [item for item in demands if item.kinds and item.kinds <= counted]
     findings: list[tuple[int, Finding]] = []
-    for kinds in dict.fromkeys([*(item.kinds for item in goods), counted]):
-        if captive := [item for item in goods if item.kinds <= kinds]:
+    for kinds in dict.fromkeys([*(item.kinds for item in demands), counted]):
+        if dependent := [item for item in demands if item.kinds <= kinds]:
             fleet = [kind for kind in plant.truck_types if kind in kinds]
-            for measure in 0, 1:
-                findings += _weigh(fleet, plant.settings.fill_limit, captive, measure)
+            for dimension in 0, 1:
+                findings += _check_capacity(fleet, plant.settings.fill_limit, dependent, dimension)
     if findings:
         gravest = max(findings, key=lambda found: (found[1].proven, found[0]))[1]
-        ranged = any(len(item.kinds) < len(item.holders) for item in goods)
+        ranged = any(len(item.kinds) < len(item.holders) for item in demands)
         beyond = _("Some of these goods go too far for the other types (max_km).") if ranged else ""
         yield replace(
-            gravest, cause=sentences(gravest.cause, beyond), remedy=or_second_trips(problem.plant, gravest.remedy)
+            gravest,
+            cause=sentences(gravest.cause, beyond),
+            remedy=with_second_trips_hint(problem.plant, gravest.remedy),
         )
 
 
-def or_second_trips(plant: Plant, remedy: str) -> str:
+def with_second_trips_hint(plant: Plant, remedy: str) -> str:
+    """Add to a remedy that a turnaround would allow second trips, if some limited type could make them."""
     once = plant.settings.return_trip and any(kind.count and kind.turnaround_h is None for kind in plant.truck_types)
     return sentences(remedy, _("With a turnaround time (turnaround_h), a truck can go out again.") if once else "")
 
 
-def _goods(problem: Problem) -> Iterator[_Goods]:
+def _constrained_demands(problem: Problem) -> Iterator[_Demand]:
+    """Yield the goods that no type of unlimited count and range can hold."""
     plant, split, trips = problem.plant, split_orders(problem), _ShortestTrips(problem)
     for order in problem.orders:
         whole = order.id not in split
@@ -74,22 +91,25 @@ def _goods(problem: Problem) -> Iterator[_Goods]:
                 ranged = any(kind.max_km for kind in holders)
                 trip_km = max(trips.km(order, line) for line in lines) if ranged else 0.0
                 bulk = plant.bulk((line.product, line.quantity) for line in lines)
-                yield _Goods(order.id, bulk, holders, trip_km, whole)
+                yield _Demand(order.id, bulk, holders, trip_km, whole)
 
 
 class _ShortestTrips:
-    """Stops on the way are allowed: off straight lines, a detour can be the shorter way."""
+    """Lower bounds on the lengths of trips. They allow stops on the way, as a detour may beat the direct leg."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._roads = problem, roads_of(problem)
 
     def km(self, order: Order, line: OrderLine) -> float:
-        """Return a length that no trip with this line is under."""
+        """Return a lower bound on the length of any trip that carries an order line."""
         site = self._roads.index[order.site]
-        return min((float(self._from[factory][site]) for factory in self._problem.able_factories(line)), default=0.0)
+        return min(
+            (float(self._from_factory[factory][site]) for factory in self._problem.able_factories(line)), default=0.0
+        )
 
     @cached_property
-    def _from(self) -> dict[str, Floats]:
+    def _from_factory(self) -> dict[str, Floats]:
+        """The shortest path from each factory to each site, plus the path back if trucks return."""
         plant, legs_km = self._problem.plant, self._roads.matrices(self._roads.sites)[0]
         ways = (legs_km, legs_km.T) if plant.settings.return_trip else (legs_km,)
         return {
@@ -98,7 +118,8 @@ class _ShortestTrips:
         }
 
 
-def _out_of_range(problem: Problem, far: list[_Goods]) -> Finding:
+def _out_of_range(problem: Problem, far: list[_Demand]) -> Finding:
+    """Describe the demands that no large enough truck can reach, naming the farthest."""
     worst = max(far, key=lambda item: item.trip_km)
     kind = max(worst.holders, key=lambda kind: kind.max_km or 0.0)
     cause = _(
@@ -118,10 +139,16 @@ def _out_of_range(problem: Problem, far: list[_Goods]) -> Finding:
     return Finding("impossible", "max_km", kind.id, sentences(cause, back, more), remedy)
 
 
-def _weigh(fleet: list[TruckType], fill: float, goods: list[_Goods], measure: int) -> Iterator[tuple[int, Finding]]:
-    """Check by weight (measure 0) or volume (1). Each finding comes with the number of trucks that are missing."""
-    write, place = _WRITERS[measure], listed(kind.id for kind in fleet)
-    rooms = {kind: fill * (kind.payload_kg, kind.volume_m3)[measure] + SLACK for kind in fleet}
+def _check_capacity(
+    fleet: list[TruckType], fill: float, demands: list[_Demand], dimension: int
+) -> Iterator[tuple[int, Finding]]:
+    """Test demands against some truck types, by weight (`dimension` 0) or by volume (1).
+
+    Two bin-packing lower bounds are tried: the total size, and the number of large orders. Each finding is yielded with
+    the number of trucks that are missing.
+    """
+    write, place = _FORMATTERS[dimension], listed(kind.id for kind in fleet)
+    rooms = {kind: fill * (kind.payload_kg, kind.volume_m3)[dimension] + SLACK for kind in fleet}
     largest = max(fleet, key=rooms.__getitem__)
 
     def shortage(trucks: int, cause: str) -> tuple[int, Finding]:
@@ -132,7 +159,7 @@ def _weigh(fleet: list[TruckType], fill: float, goods: list[_Goods], measure: in
         )
         return trucks, Finding("impossible", "count", place, cause, remedy)
 
-    needed = sum(item.bulk[measure] for item in goods)
+    needed = sum(item.bulk[dimension] for item in demands)
     held = sum((kind.count or 0) * room for kind, room in rooms.items())
     if needed > TIGHT * held:
         cause = _(
@@ -150,14 +177,14 @@ def _weigh(fleet: list[TruckType], fill: float, goods: list[_Goods], measure: in
             )
             yield 0, Finding("warning", "count", place, cause, remedy)
 
-    # Orders travel whole: of those that reach some size, a truck takes only so many.
-    sizes = sorted((item.bulk[measure] for item in goods if item.whole), reverse=True)
-    missing, orders, size, places = 0, 0, 0.0, 0
+    # A bin-packing bound: orders travel whole, so a truck takes only so many of those that are at least some size.
+    sizes = sorted((item.bulk[dimension] for item in demands if item.whole), reverse=True)
+    missing, orders, size, room_for = 0, 0, 0.0, 0
     for count, least in enumerate(sizes, start=1):
         each = {kind: int(room / max(least, SLACK / len(sizes))) for kind, room in rooms.items()}
         taken = sum((kind.count or 0) * each[kind] for kind in fleet)
         if (short := math.ceil((count - taken) / max(each[largest], 1))) > missing:
-            missing, orders, size, places = short, count, least, taken
+            missing, orders, size, room_for = short, count, least, taken
     if missing:
         cause = _(
             "Orders of {size} or more that must go whole on trucks of type {kinds}: {orders}. With their count, these"
@@ -165,6 +192,6 @@ def _weigh(fleet: list[TruckType], fill: float, goods: list[_Goods], measure: in
             size=write(size),
             kinds=place,
             orders=number(orders),
-            places=number(places),
+            places=number(room_for),
         )
         yield shortage(missing, cause)

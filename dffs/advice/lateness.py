@@ -1,4 +1,8 @@
-"""Why an order is late: where its hours went, and which rule of the week it would be on time without."""
+"""Explaining why an order is late, in two ways.
+
+A breakdown follows the order's last job from the plan's start to the customer, and assigns every hour to a cause. A
+but-for test then drives the trip again with one rule relaxed at a time, to find those that alone make the order late.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -11,6 +15,7 @@ from dffs.i18n import N_, _
 from dffs.i18n.names import place_name
 from dffs.i18n.units import with_unit
 from dffs.model import SLACK, Activity, CostedPlan, Job, Origin, Problem, Trip, Truck, cargo, drive, earliest_start_h
+from dffs.model.trips import service_times
 from dffs.model.vehicles import free_again_h, turns
 
 Part = Literal[
@@ -29,6 +34,7 @@ Part = Literal[
     "gate",
     "early",
 ]
+"""What an order's hours can be spent on. `PARTS` holds the words for each."""
 PARTS: dict[Part, str] = {
     "past": N_("Before the re-plan"),
     "queue": N_("Waiting for machines"),
@@ -49,10 +55,16 @@ PARTS: dict[Part, str] = {
 
 @dataclass(frozen=True)
 class LateOrder:
-    """The hours from the plan's start until a late order is served, following its last job on its last truck.
+    """Why one order is late, following its last job on its last truck.
 
-    `spent_h` adds up to `arrival_h`. Lifting any one of `but_for` would alone put that truck there on time. `waited_at`
-    names the place of the longest wait for a dock, a gate or an earliest time, which may be another customer's.
+    Attributes:
+        order: The order's id.
+        truck: The number, from 1, of the truck that serves it last.
+        due_h: When it is due.
+        arrival_h: When it is served.
+        spent_h: The hours spent on each part. They add up to `arrival_h`.
+        but_for: The parts of which removing any single one would bring that truck there on time.
+        waited_at: The place of the longest wait for a dock, a gate or an earliest time. It may be another customer's.
     """
 
     order: str
@@ -79,17 +91,17 @@ class LateOrder:
 
 def late_orders(problem: Problem, plan: CostedPlan, origin: Origin | None = None) -> tuple[LateOrder, ...]:
     """Explain each late order, the latest first."""
-    tracer = _Tracer(problem, plan, origin.now_h if origin else 0.0)
+    tracer = _LatenessTracer(problem, plan, origin.now_h if origin else 0.0)
     late = {
         order: tracer.trace(number, order)
         for number, trip in enumerate(plan.trips, start=1)
-        for order, served_h in _served_h(trip).items()
+        for order, served_h in service_times(trip).items()
         if order in plan.late_h and served_h == plan.arrival_h[order]
     }
     return tuple(sorted(late.values(), key=lambda order: -order.late_h))
 
 
-class _Tracer:
+class _LatenessTracer:
     def __init__(self, problem: Problem, plan: CostedPlan, now_h: float) -> None:
         self._problem, self._plant, self._plan, self._now_h = problem, problem.plant, plan, now_h
         self._jobs, self._turns = {job.job: job for job in plan.jobs}, turns(plan)
@@ -106,7 +118,10 @@ class _Tracer:
         )
 
     def _waited_at(self, truck: Truck, order: str) -> dict[Part, str]:
-        """Look at the trip as planned and as it would be from its soonest start, as a late start can hide a wait."""
+        """Return the place of the longest wait of each kind before an order is served.
+
+        A delayed start can hide a wait, so the trip is looked at both as planned and from its earliest start.
+        """
         trips = [drive(self._problem, replace(truck, start_h=start_h), self._jobs) for start_h in (truck.start_h, None)]
         waits = [
             (step.end_h - step.start_h, _wait_part(step), place_name(self._plant, trip.stops[step.stop]))
@@ -117,6 +132,7 @@ class _Tracer:
         return {part: place for _hours, part, place in sorted(waits)}
 
     def _on_floor(self, job: Job) -> Iterator[tuple[Part, float]]:
+        """Yield the hours from the plan's start until a job is finished."""
         ready_h = self._not_before_h(job.operations[0].start_h)
         yield "past", ready_h
         for stage, operation in zip(self._plant.floor[job.factory], job.operations, strict=True):
@@ -141,14 +157,15 @@ class _Tracer:
             since_h = max(since_h, start_h)
             sooner = drive(self._problem, replace(truck, start_h=start_h), self._jobs)
             waits = _waits_before(sooner, job.order)
-            if waits and _served_h(sooner)[job.order] >= _served_h(trip)[job.order] - SLACK:
+            if waits and service_times(sooner)[job.order] >= service_times(trip)[job.order] - SLACK:
                 # From here on the goods stood only to spare the driver a wait, so that is what they waited for.
                 yield _wait_part(max(waits, key=lambda wait: wait.end_h - wait.start_h)), trip.start_h - since_h
                 return
         yield "held", trip.start_h - since_h
 
     def _on_trip(self, truck: Truck, trip: Trip, job: Job) -> Iterator[tuple[Part, float]]:
-        pickup, served_h, driven_h = truck.pickups.index(job.factory), _served_h(trip)[job.order], 0.0
+        """Yield the hours between the later of a job's finish and its truck's start, and its order's service."""
+        pickup, served_h, driven_h = truck.pickups.index(job.factory), service_times(trip)[job.order], 0.0
         for step in trip.activities:
             start_h, end_h = max(step.start_h, job.finish_h), min(step.end_h, served_h)
             if end_h <= start_h:
@@ -170,18 +187,21 @@ class _Tracer:
         yield from (("driving", direct_h), ("detour", driven_h - direct_h))
 
     def _but_for(self, number: int, order: str, due_h: float) -> Iterator[Part]:
-        """Drive the trip again with each rule lifted in turn, from as soon as its goods and its vehicle are there."""
+        """Yield each part without which an order would be on time.
+
+        The trip is driven again with each rule relaxed in turn, starting as soon as its goods and vehicle are there.
+        """
         truck = self._plan.trucks[number - 1]
         ready_h = max(earliest_start_h(truck, self._jobs), self._not_before_h(self._plan.trips[number - 1].start_h))
         start_h = max(ready_h, self._back_h(number))
 
         def on_time(problem: Problem, start_h: float) -> bool:
-            return _served_h(drive(problem, replace(truck, start_h=start_h), self._jobs))[order] <= due_h + SLACK
+            return service_times(drive(problem, replace(truck, start_h=start_h), self._jobs))[order] <= due_h + SLACK
 
         if on_time(self._problem, start_h):
             yield "held"
             return
-        yield from (part for part, eased in self._eased.items() if on_time(eased, start_h))
+        yield from (part for part, relaxed in self._relaxations.items() if on_time(relaxed, start_h))
         if start_h > ready_h and on_time(self._problem, ready_h):
             yield "away"
 
@@ -190,29 +210,29 @@ class _Tracer:
         return self._now_h if start_h >= self._now_h else 0.0
 
     def _back_h(self, number: int) -> float:
-        """Return when a counted truck's vehicle is free from its last trip. Of an unlimited type, another could go."""
+        """Return when a trip's vehicle is free from its previous trip. It is 0 for a type with unlimited vehicles."""
         turn = self._turns.get(number)
         counted = self._plant.truck_type[self._plan.trucks[number - 1].truck_type].count is not None
         return free_again_h(self._plant, self._plan, turn.previous) if counted and turn and turn.previous else 0.0
 
     @cached_property
-    def _eased(self) -> dict[Part, Problem]:
-        """The problem without each rule of the road that it has."""
+    def _relaxations(self) -> dict[Part, Problem]:
+        """Copies of the problem, each without one timing rule: gate hours, rests, earliest times or dock hours."""
         orders, plant = self._problem.orders, self._plant
         always_receiving = replace(plant, settings=replace(plant.settings, receiving_hours=""))
-        tireless = tuple(replace(kind, break_after_h=None, rest_after_h=None) for kind in plant.truck_types)
+        without_breaks = tuple(replace(kind, break_after_h=None, rest_after_h=None) for kind in plant.truck_types)
         always_loading = tuple(replace(factory, dock_hours="") for factory in plant.factories)
-        eased: dict[Part, Problem] = {
+        relaxed: dict[Part, Problem] = {
             "gate": Problem(tuple(replace(order, receiving_hours="") for order in orders), always_receiving),
-            "rest": Problem(orders, replace(plant, truck_types=tireless)),
+            "rest": Problem(orders, replace(plant, truck_types=without_breaks)),
             "early": Problem(tuple(replace(order, earliest_h=None) for order in orders), plant),
             "dock": Problem(orders, replace(plant, factories=always_loading)),
         }
-        return {part: problem for part, problem in eased.items() if problem != self._problem}
+        return {part: problem for part, problem in relaxed.items() if problem != self._problem}
 
 
 def _waits_before(trip: Trip, order: str) -> list[Activity]:
-    served_h = _served_h(trip)[order]
+    served_h = service_times(trip)[order]
     return [step for step in trip.activities if step.doing == "waiting" and step.start_h < served_h]
 
 
@@ -220,8 +240,3 @@ def _wait_part(wait: Activity) -> Part:
     if wait.order:
         return "early" if wait.waits_for == "early" else "gate"
     return "truck" if wait.waits_for == "goods" else "dock"
-
-
-def _served_h(trip: Trip) -> dict[str, float]:
-    deliveries = (stop for stop in trip.stops if stop.kind == "delivery")
-    return {order: hour for stop in deliveries for order, hour in zip(stop.orders, stop.served_h, strict=True)}

@@ -1,4 +1,4 @@
-"""What bounds say to a planner: the most that further search could save."""
+"""Putting lower bounds into a planner's words: the most that further search could save."""
 
 import math
 from collections.abc import Sequence
@@ -28,5 +28,5 @@ def proof_sentences(result: Result, bounds: Sequence[Bound]) -> tuple[str, str]:
 
 
 def _most_saved(bound: Bound) -> tuple[int, float]:
-    """The amount is rounded up, so that “at most” stays true."""
+    """Return the gap as an amount and as a share. The amount is rounded up, so that “at most” stays true."""
     return math.ceil(max((bound.best or 0.0) - bound.bound, 0.0)), max(bound.gap or 0.0, 0.0)

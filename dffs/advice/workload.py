@@ -1,7 +1,8 @@
-"""Bounds on machine use and balance that hold for every assignment of jobs to factories.
+"""Lower bounds on machine utilisation and load imbalance that hold for every assignment of jobs to factories.
 
-Each bound is that of a relaxation: queues and changeovers are ignored, and jobs may be shared among factories. So a
-bound beyond a limit is a proof, and a bound within it promises nothing.
+Each bound comes from a relaxation that ignores queues and changeovers. A small order book has all its assignments
+enumerated. For a larger one, jobs may be divided among factories, which gives a linear programme. So a bound beyond a
+limit proves that no feasible plan exists, and a bound within it promises nothing.
 """
 
 import math
@@ -20,14 +21,19 @@ from dffs.roads.sphere import Floats
 MOST_ASSIGNMENTS = 5000
 """Up to this many, every assignment of whole jobs is tried."""
 MOST_CUTS = 60
+"""The most cutting planes that the bound on load imbalance adds."""
 MOST_POOLS = 40
 """Overlapping sets of a stage's machines are joined until there are this many."""
 TOLERANCE = 1e-5
-"""More than the model's slack and the solver's tolerance can add up to."""
+"""The margin by which a bound must pass a limit to be a proof. It covers the model's and the LP solver's tolerances."""
 
 
 class Pool(NamedTuple):
-    """Machines of one stage, and the products that only they can take there. One pool is always the whole stage."""
+    """A set of one stage's machines, with the products that no other machine of that stage can make.
+
+    `stage` counts from 0, and `capacity_h` is the work that the machines can do in the available hours. Each stage has
+    one pool of all its machines, which is marked `whole`.
+    """
 
     factory: str
     stage: int
@@ -38,7 +44,7 @@ class Pool(NamedTuple):
 
 
 class Workload:
-    """The machine time that an order book needs. The `use` of a pool is 1 when its open hours are all taken."""
+    """The machine time that an order book needs. A pool's `use` is its utilisation: 1 when all its hours are taken."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, plant = problem, problem.plant
@@ -54,11 +60,15 @@ class Workload:
             units[lot.product, self._open_factories(lot)] += lot.quantity
         self._groups = [self._options(product, able, quantity) for (product, able), quantity in units.items() if able]
         self.complete = all(able for _product, able in units)
-        """Whether every job has a factory whose machines are open for it at all. The others are left out."""
+        """Whether every job has a factory with open machines for it. The bounds leave out the jobs that do not."""
 
     @cached_property
     def even_use(self) -> Floats:
-        """The use of each pool when the work is spread evenly, a slice at a time. Found without a solver."""
+        """The use of each pool when the work is spread evenly. It is a greedy estimate, and not a bound.
+
+        Each product's quantity is assigned an eighth at a time, to the factory that keeps the sum of squared uses
+        least.
+        """
         use, slices = np.zeros(len(self.pools)), 8
         for options in sorted(self._groups, key=len):
             for _slice in range(slices):
@@ -73,15 +83,16 @@ class Workload:
 
     @property
     def is_small(self) -> bool:
-        """Whether every assignment is tried. Then the bounds also allow for jobs being whole."""
+        """Whether every assignment is enumerated. The bounds then also respect that a job is made in one factory."""
         return self._every_assignment is not None
 
     def load_std(self, use: Floats) -> Floats:
+        """Return the standard deviation of the factories' load rates, given the use of each pool."""
         return (use @ self._rates).std(axis=-1)
 
     @cached_property
     def least_peak(self) -> tuple[float, list[Pool]]:
-        """The least use that the busiest pool can have, and the pools that bind."""
+        """A lower bound on the use of the busiest pool, and the pools that are the bottleneck."""
         if self._every_assignment is not None:
             best = self._every_assignment[self._every_assignment.max(axis=1).argmin()]
             peak, binding = best.max(), best >= best.max() - TOLERANCE
@@ -91,12 +102,15 @@ class Workload:
         return float(peak), [self.pools[index] for index in np.flatnonzero(binding)]
 
     def least_load_std(self, *, within_hours: bool) -> float:
-        """Return a figure that no assignment's load std is under; `within_hours` admits only those that fit."""
+        """Return a lower bound on the standard deviation of the load rates.
+
+        With `within_hours`, only assignments that fit the machines' hours count. The standard deviation is convex, so
+        unless the assignments are enumerated, it is minimised by Kelley's cutting-plane method. Each round adds the
+        tangent at the last solution to a linear programme, whose optimum rises towards the minimum and never passes it.
+        """
         if self._every_assignment is not None:
             fitting = self._every_assignment.max(axis=1) <= (1 + TOLERANCE if within_hours else math.inf)
             return float(self.load_std(self._every_assignment[fitting]).min())
-        # The std is the largest projection of the rates on a centred direction. Each direction is one more cut of a
-        # linear programme, whose optimum rises towards the least std and never passes it.
         rates = self._shares @ self._rates
         cuts, bound = [np.zeros(len(rates))], 0.0
         for _cut in range(MOST_CUTS):
@@ -113,22 +127,17 @@ class Workload:
     def _options(self, product: str, able: tuple[str, ...], quantity: int) -> Floats:
         """Return the use by (choice, pool) of making a quantity in each factory that is able to."""
         work_h = {factory: self._problem.plant.work_h(factory, product, quantity) for factory in able}
-        hours = [
-            [
-                work_h[factory][pool.stage] * (pool.factory == factory and product in pool.products)
-                for pool in self.pools
-            ]
-            for factory in able
-        ]
+        hours = [[work_h[f][p.stage] * (p.factory == f and product in p.products) for p in self.pools] for f in able]
         return np.array(hours) / self._capacity_h
 
     @cached_property
     def _shares(self) -> Floats:
+        """The use by (option, pool), where an option is making the whole of one group of jobs in one factory."""
         return np.concatenate(self._groups)
 
     @cached_property
     def _every_assignment(self) -> Floats | None:
-        """The use of each assignment, or None if they are too many or an oversized order could be cut otherwise."""
+        """The use by (assignment, pool), or None if assignments are too many or an order could be split otherwise."""
         problem = self._problem
         lots = [(able, lot) for lot in problem.lots if (able := self._open_factories(lot))]
         if len(problem.shipments) > len(problem.orders) or math.prod(len(able) for able, _ in lots) > MOST_ASSIGNMENTS:
@@ -139,8 +148,12 @@ class Workload:
         return uses
 
     def _minimise_largest(self, rows: Floats, *, within_hours: bool) -> tuple[float, Floats, Floats]:
-        """Share out each group so that the largest row is least. Return that, the use, and the rows' shadow prices."""
-        from scipy.optimize import linprog  # Slow to import, and an ordinary order book never comes here.
+        """Solve the min-max linear programme: divide each group among its options so that the largest row is least.
+
+        Each of `rows` is a linear function of the options' shares. Return the optimum, the use of each pool, and the
+        rows' dual prices, which are positive for the rows that bind.
+        """
+        from scipy.optimize import linprog  # Slow to import, and only needed when the limits are nearly binding.
         from scipy.sparse import csr_array
 
         count = len(self._shares)

@@ -1,7 +1,20 @@
-"""The problem, explicit plans and their costing. This package imports no other part of dffs."""
+"""The problem, explicit plans and their costing. This package imports no other part of dffs.
+
+The problem is a distributed hybrid flow shop joined to a vehicle routing problem; docs/model.md states it in full.
+Every record is immutable, and every time is in hours from the plan's start.
+
+- Inputs: `plant` holds the company's tables, with `machines` for the shop floor and `hours` for calendars. `problem`
+  joins a plant to an order book, and `splitting` cuts the orders that fit no truck. `legs` holds road distances
+  measured earlier, `fields` the valid ranges of numbers, and `dates` moves the plan's start.
+- Plans: `plan` holds the decisions and the figures that follow from them. `rules` checks that a plan can be carried
+  out. `costing` computes its figures from `queues` (each machine's sequence), `trips` (each truck's timeline) and
+  `vehicles` (which trips share a vehicle).
+- Finishing a plan: `starts` chooses when trips start, and `numbering` numbers the trucks.
+- Outputs: `result` is what a search returns, `bound` what has been proved about it, and `frozen` what a re-plan must
+  keep of an earlier plan.
+"""
 
 from dffs.model.costing import cost_plan, stock_levels
-from dffs.model.customers import Customer
 from dffs.model.fields import SLACK
 from dffs.model.hours import Calendar
 from dffs.model.legs import KeptLegs
@@ -22,7 +35,7 @@ from dffs.model.plan import (
     Trip,
     Truck,
 )
-from dffs.model.plant import Distance, Factory, Leg, Plant, Product, Routing, Settings, Site, TruckType
+from dffs.model.plant import Customer, Distance, Factory, Leg, Plant, Product, Routing, Settings, Site, TruckType
 from dffs.model.problem import Lot, Order, OrderLine, Problem, Shipment, measure_with
 from dffs.model.queues import Slot, machine_queues
 from dffs.model.result import MOVED_BY_HAND, Checkpoint, Ending, Origin, Point, Result, Search, best_plans

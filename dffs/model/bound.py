@@ -1,4 +1,4 @@
-"""What has been proved about the plans that a search did not find."""
+"""A lower bound: what has been proved about all feasible plans, including those that a search did not find."""
 
 from msgspec import Struct
 
@@ -8,10 +8,14 @@ BOUND_TIME_LIMIT_S = 60.0
 
 
 class Bound(Struct, frozen=True):
-    """No feasible plan has `weight_cost × cost + weight_co2 × co2_kg` under `bound`.
+    """A proof that no feasible plan has `weight_cost × cost + weight_co2 × co2_kg` under `bound`.
 
-    `best` is the least that a result's plans have, or None if none is feasible. Unless it has `converged`, the bound
-    was cut short: it holds, but more time might raise it.
+    Attributes:
+        weight_cost: The weight of a unit of cost.
+        weight_co2: The weight of a kg of CO2.
+        bound: The lower bound on the weighted sum.
+        best: The least weighted sum among the result's plans, or None if none of them is feasible.
+        converged: Whether the proof ran to its end. If not, the bound still holds, but more time might raise it.
     """
 
     weight_cost: float
@@ -27,4 +31,5 @@ class Bound(Struct, frozen=True):
 
 
 def least_weighted(result: Result, weight_cost: float, weight_co2: float) -> float | None:
+    """Return the least weighted sum of cost and CO2 among a result's feasible plans, or None if it has none."""
     return min((weight_cost * p.cost + weight_co2 * p.co2_kg for p in result.plans if p.feasible), default=None)

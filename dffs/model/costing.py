@@ -8,7 +8,8 @@ from dffs.model.plan import Changeovers, CostedPlan, CostParts, Excess, FactoryL
 from dffs.model.plant import Factory, Plant
 from dffs.model.problem import Problem
 from dffs.model.queues import machine_queues
-from dffs.model.trips import assign_vehicles, cargo, drive, loading_h
+from dffs.model.trips import cargo, drive, loading_times, service_times
+from dffs.model.vehicles import assign_vehicles
 
 
 def cost_plan(problem: Problem, plan: Plan) -> CostedPlan:
@@ -23,13 +24,9 @@ def cost_plan(problem: Problem, plan: Plan) -> CostedPlan:
     loaded_h: dict[str, float] = {}
     arrival_h: dict[str, float] = {}
     for truck, trip in zip(plan.trucks, trips, strict=True):
-        reached_h = {stop.site.name: stop.arrival_h for stop in trip.stops if stop.kind == "pickup"}
-        for job in cargo(truck, jobs):
-            loaded_h[job.job] = loading_h(plant, job, reached_h[job.factory])
-        for stop in trip.stops:
-            if stop.kind == "delivery":
-                for order, served_h in zip(stop.orders, stop.served_h, strict=True):
-                    arrival_h[order] = max(served_h, arrival_h.get(order, 0.0))
+        loaded_h |= loading_times(plant, trip, cargo(truck, jobs))
+        for order, served_h in service_times(trip).items():
+            arrival_h[order] = max(served_h, arrival_h.get(order, 0.0))
     late_h = {
         order.id: arrival_h[order.id] - order.due_h
         for order in problem.orders
@@ -42,8 +39,7 @@ def cost_plan(problem: Problem, plan: Plan) -> CostedPlan:
         routing = plant.routing[job.factory, job.product]
         production += job.quantity * routing.unit_cost
         production_co2_kg += job.quantity * routing.unit_co2_kg
-        stored_m3_h = job.quantity * plant.product[job.product].volume_m3 * (loaded_h[job.job] - job.finish_h)
-        storage += stored_m3_h * plant.factory[job.factory].storage_cost_per_m3_h
+        storage += storage_cost(plant, job, loaded_h[job.job])
     transport = sum(trip.cost for trip in trips)
     lateness = sum(late_h.values()) * plant.settings.late_cost_per_h
 
@@ -69,6 +65,12 @@ def cost_plan(problem: Problem, plan: Plan) -> CostedPlan:
         production_co2_kg=production_co2_kg,
         vehicles=vehicles,
     )
+
+
+def storage_cost(plant: Plant, job: Job, loaded_h: float) -> float:
+    """Return the cost of keeping a job in its factory's warehouse from its finish until it is loaded."""
+    stored_m3_h = job.quantity * plant.product[job.product].volume_m3 * (loaded_h - job.finish_h)
+    return stored_m3_h * plant.factory[job.factory].storage_cost_per_m3_h
 
 
 def stock_levels(plant: Plant, jobs: Iterable[Job], loaded_h: dict[str, float]) -> list[tuple[float, float]]:

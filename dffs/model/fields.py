@@ -5,7 +5,7 @@ from typing import Annotated
 from msgspec import Meta
 
 SLACK = 1e-6
-"""Rounding noise that a limit forgives."""
+"""The tolerance for floating-point error when hours, weights or volumes are compared."""
 SHORTEST_SPELL_H = 0.1
 """The least driving that a rule may allow between two breaks or rests."""
 

@@ -1,4 +1,4 @@
-"""What a re-plan may not touch."""
+"""What a re-plan must keep of the earlier plan: the work and trips that have begun, and the planner's locks."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,24 +9,25 @@ from dffs.model.fields import SLACK
 from dffs.model.plan import Job, Operation, Plan, Truck
 from dffs.model.plant import Plant
 from dffs.model.problem import Problem
+from dffs.model.queues import MachineKey
 from dffs.model.result import LastRun, Origin
 from dffs.model.trips import cargo, earliest_start_h
 
-MachineKey = tuple[str, int, int]
-"""A factory, a stage from 0 and a machine from 1, as in `machine_queues`."""
-
 
 class MachineState(NamedTuple):
-    """The product last on a machine, and when a changeover or new work may begin there: never before the re-plan."""
+    """The product that a machine made last, and when it may start a changeover or new work: `now_h` at the soonest."""
 
     product: str
     free_h: float
 
 
 class KeptTruck(NamedTuple):
-    """A truck of the earlier plan, with the positions in `problem.shipments` of its cargo, in the order of delivery.
+    """A truck of the earlier plan whose type and stops a re-plan must keep.
 
-    `truck.start_h` is fixed if the truck has started. Otherwise it is None, and the start is still to be chosen.
+    Attributes:
+        number: Its number in the earlier plan, from 1.
+        truck: The trip. Its `start_h` is fixed if it has started, and otherwise None, as it is still to be chosen.
+        shipments: The indices of its cargo in `problem.shipments`, in the order of delivery.
     """
 
     number: int
@@ -35,12 +36,18 @@ class KeptTruck(NamedTuple):
 
 
 class Commitments(NamedTuple):
-    """Everything that a new plan must keep. Any other operation, changeover or trip starts at `now_h` or later.
+    """Everything that a new plan must keep.
 
-    `begun` holds a job's first operations, by its id, as they run on today's calendars. `factory` pins jobs: those
-    begun, those on a sealed truck, and all under kept assignments. A machine that `machines` lacks is unused so far.
-    A `sealed` truck keeps its type, pickups and deliveries, and takes nothing more; a counted vehicle that is still
-    away is one of them. Each group of shipments in `together` shares a truck of any type, which others may join.
+    Attributes:
+        now_h: The hour of the re-plan. No other operation, changeover or trip starts before it.
+        begun: The operations that have started, by job id, ending as today's calendars let them.
+        factory: The factory of each job that may not move: one that has begun or is on a sealed truck, and every
+            earlier job when assignments are kept.
+        machines: The state of each machine that has been used so far.
+        sealed: The trucks that have started or are locked. Each keeps its type, pickups and deliveries, and takes
+            nothing more. A vehicle of a limited type that is still away is among them.
+        together: Groups of indices in `problem.shipments`. Each group must share a truck, which may be of any type and
+            may take other shipments too.
     """
 
     now_h: float
@@ -65,7 +72,7 @@ def commitments(problem: Problem, origin: Origin | None) -> Commitments:
 
     ordered, past = {lot.job for lot in problem.lots}, begun_work(plan, now_h)
     jobs = [job for job in plan.jobs if job.job in ordered]
-    begun = {job.job: _resumed(plant, job, past[job.job], now_h) for job in jobs if job.job in past}
+    begun = {job.job: _on_todays_calendar(plant, job, past[job.job], now_h) for job in jobs if job.job in past}
     held = begun.keys() | {job for kept in sealed for delivery in kept.truck.deliveries for job in delivery.jobs}
     factory = {job.job: job.factory for job in jobs if job.job in held or origin.keep_assignments}
     under_way = [replace(job, operations=begun[job.job]) for job in jobs if job.job in begun]
@@ -80,13 +87,16 @@ def earlier_problem(problem: Problem, origin: Origin) -> Problem:
 
 
 def begun_operations(job: Job, now_h: float) -> list[Operation]:
-    """Return a job's operations that started before an hour. Stages of no minutes alone do not begin a job."""
+    """Return a job's operations that started before an hour, or none if they are all stages of zero minutes."""
     started = [operation for operation in job.operations if operation.start_h < now_h]
     return started if any(operation.end_h > operation.start_h for operation in started) else []
 
 
 def begun_work(plan: Plan, now_h: float) -> dict[str, list[Operation]]:
-    """Return the operations of each job that has begun. Goods that need no work have, once their truck has started."""
+    """Return the started operations of each job that has begun, by job id.
+
+    A job whose stages all take zero minutes counts as begun once it is finished and its truck has started.
+    """
     jobs = {job.job: job for job in plan.jobs}
     begun = {job.job: operations for job in plan.jobs if (operations := begun_operations(job, now_h))}
     for number in started_trucks(plan, now_h):
@@ -113,7 +123,11 @@ def started_trucks(plan: Plan, now_h: float) -> dict[int, float]:
 
 
 def shipments_by_truck(problem: Problem, earlier: Plan) -> list[list[int]]:
-    """For each truck of an earlier plan, return the positions in `problem.shipments` of what it would carry now."""
+    """For each truck of an earlier plan, return the indices in `problem.shipments` of what it would carry today.
+
+    A delivery is matched to a shipment by its first job, or else by its order. Cancelled orders are left out, and no
+    shipment is given to two trucks.
+    """
     by_job = {lot.job: number for number, shipment in enumerate(problem.shipments) for lot in shipment.lots}
     by_order = {shipment.order: number for number, shipment in reversed(list(enumerate(problem.shipments)))}
     seen: set[int] = set()
@@ -128,8 +142,8 @@ def shipments_by_truck(problem: Problem, earlier: Plan) -> list[list[int]]:
     return trucks
 
 
-def _resumed(plant: Plant, job: Job, begun: list[Operation], now_h: float) -> tuple[Operation, ...]:
-    """Return begun operations, with the one under way ending as today's calendar lets it: it pauses and resumes."""
+def _on_todays_calendar(plant: Plant, job: Job, begun: list[Operation], now_h: float) -> tuple[Operation, ...]:
+    """Return a job's begun operations, with the one under way ending when today's shifts and downtime let it."""
     stages = plant.floor[job.factory]
     # A stage of no minutes names a machine without using it, and that one may be gone.
     *done, last = (replace(o, machine=min(o.machine, len(s.machines))) for o, s in zip(begun, stages, strict=False))

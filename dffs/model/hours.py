@@ -24,9 +24,10 @@ _TIME_RANGE = re.compile(r"([01]\d|2[0-4]):([0-5]\d)-([01]\d|2[0-4]):([0-5]\d)")
 
 @lru_cache(maxsize=1024)
 def weekly_spans(notation: str) -> tuple[Span, ...]:
-    """Read the clean notation, `Mo-Fr 08:30-12:00,14:00-17:30; Sa 08:30-12:00`, as hours from Monday 00:00.
+    """Parse weekly hours such as `Mo-Fr 08:30-12:00,14:00-17:30; Sa 08:30-12:00` into spans from Monday 00:00.
 
-    A span that ends at or before its start runs into the next day. Anything else raises ValueError.
+    This is the one notation that records hold; the file readers convert what planners type into it. A span that ends at
+    or before its start runs into the next day. Text in any other form raises ValueError.
     """
     spans = []
     for rule in notation.split(";"):
@@ -46,7 +47,7 @@ def weekly_spans(notation: str) -> tuple[Span, ...]:
 
 
 def merged(spans: Iterable[Span]) -> tuple[Span, ...]:
-    """Return spans in order, with those that meet joined."""
+    """Return spans in order, with those that overlap or touch joined into one."""
     joined: list[Span] = []
     for start_h, end_h in sorted(spans):
         if joined and start_h <= joined[-1][1]:
@@ -62,7 +63,12 @@ def _length_h(spans: Iterable[Span]) -> float:
 
 @dataclass(frozen=True)
 class Calendar:
-    """Weekly hours less downtime. `week` holds the open spans of the plan's first week; none means always open."""
+    """When something is open: weekly hours that repeat, less any downtime.
+
+    Attributes:
+        week: The open spans of the plan's first 168 hours. If there are none, it is open all week.
+        downtime: The spans in which it is closed whatever the weekly hours say, in order and not overlapping.
+    """
 
     week: tuple[Span, ...] = ()
     downtime: tuple[Span, ...] = ()
@@ -86,12 +92,13 @@ class Calendar:
         return [span for span in zip(edges[::2], edges[1::2], strict=True) if span[1] > span[0] + SLACK]
 
     def open_h(self, from_h: float, to_h: float) -> float:
+        """Return how many hours between two times are open."""
         if self.always_open:
             return max(to_h - from_h, 0.0)
         if not self.week or to_h - from_h <= WEEK_H:
             return _length_h(self.spans(from_h, to_h))
         shifts, total_h = Calendar(self.week), 0.0
-        for up_h, down_h in Calendar((), self.downtime).spans(from_h, to_h):  # Whole weeks are counted, not walked.
+        for up_h, down_h in Calendar((), self.downtime).spans(from_h, to_h):  # Whole weeks are multiplied out.
             weeks, rest_h = divmod(down_h - up_h, WEEK_H)
             total_h += weeks * _length_h(self.week) + _length_h(shifts.spans(up_h, up_h + rest_h))
         return total_h
@@ -101,7 +108,7 @@ class Calendar:
         return hour if self.always_open else max(hour, next(self._spans_from(hour - SLACK))[0])
 
     def work(self, from_h: float, hours: float) -> Span:
-        """Return when work that may begin at an hour really starts and ends. It pauses while the calendar is closed."""
+        """Return the start and end of `hours` of work that may begin at `from_h`. It pauses during closed hours."""
         if self.always_open or hours <= 0:
             return from_h, from_h + hours
         start_h, spans = math.inf, self._spans_from(from_h + NEGLIGIBLE_WORK_H)
@@ -134,7 +141,10 @@ ALWAYS = Calendar()
 
 @lru_cache(maxsize=1024)
 def calendar(notation: str, plan_start: datetime | None, downtime: tuple[Span, ...] = ()) -> Calendar:
-    """Return the calendar of weekly hours in the clean notation. Blank is always open; others need a plan start."""
+    """Build a calendar from weekly hours in the notation of `weekly_spans`, and from downtime.
+
+    A blank notation means always open. Any other needs `plan_start` to tell the day of the week, or raises ValueError.
+    """
     if not notation:
         return Calendar((), merged(downtime))
     if plan_start is None:

@@ -1,4 +1,4 @@
-"""Legs that were measured on roads. The model does not measure: it keeps what was, and asks for the rest."""
+"""Road distances that were measured earlier and are stored with a result. A leg is the drive between two sites."""
 
 from functools import cached_property
 from typing import Annotated, Literal
@@ -17,10 +17,14 @@ _Length = Annotated[float, Meta(ge=0, le=1e7)]
 
 
 class KeptLegs(Struct, frozen=True, dict=True, eq=False):
-    """What lets a result open with the same figures when its server is gone, or the network has been replaced.
+    """The measured legs stored with a result, so that it opens with the same figures and measures nothing.
 
-    A leg is the numbers of its two places, its km and its hours. Legs are a memory and no input, so they never make
-    two plants differ.
+    The routing server may be gone by then, or the road network replaced. The legs are a cache and not an input, so all
+    instances compare equal and never make two plants differ.
+
+    Attributes:
+        places: Each distinct latitude and longitude.
+        legs: The indices in `places` of each leg's origin and destination, its km, and its driving hours if known.
     """
 
     places: tuple[tuple[Latitude, Longitude], ...] = ()

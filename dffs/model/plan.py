@@ -20,7 +20,7 @@ class Operation(Struct, frozen=True, gc=False):
 
 
 class Job(Struct, frozen=True, gc=False):
-    """An order line as it is made, with an operation a stage."""
+    """An order line as it is made: its factory, and one operation for each stage. `job` is its id."""
 
     job: str
     order: str
@@ -35,6 +35,8 @@ class Job(Struct, frozen=True, gc=False):
 
 
 class Delivery(Struct, frozen=True, gc=False):
+    """The jobs of one order, by their ids, that a truck delivers."""
+
     order: str
     jobs: tuple[str, ...]
 
@@ -52,7 +54,7 @@ class Truck(Struct, frozen=True, gc=False):
 
 
 class Plan(Struct, frozen=True):
-    """Every decision, and nothing that can be computed from them."""
+    """Every decision of a plan, and nothing that can be computed from the decisions."""
 
     jobs: tuple[Job, ...]
     trucks: tuple[Truck, ...]
@@ -76,7 +78,10 @@ class Stop(Struct, frozen=True, gc=False):
 
 
 class Activity(Struct, frozen=True, gc=False):
-    """A stretch of a trip, at the stop of this index or on the way to it. A long wait `counts_as` a break or a rest."""
+    """One period of a trip, spent at the stop whose index is `stop` or on the way to it.
+
+    `order` is the order being unloaded or waited for. A wait that is long enough `counts_as` a break or a rest.
+    """
 
     doing: Doing
     start_h: float
@@ -88,7 +93,7 @@ class Activity(Struct, frozen=True, gc=False):
 
 
 class Trip(Struct, frozen=True, gc=False):
-    """What a truck does. `fill` is the larger of its weight and volume shares of the full capacity."""
+    """A truck's timeline and figures. `fill` is the larger of its shares of the full payload and the full volume."""
 
     stops: tuple[Stop, ...]
     weight_kg: float
@@ -110,7 +115,15 @@ class Trip(Struct, frozen=True, gc=False):
 
 
 class FactoryLoad(Struct, frozen=True):
-    """How hard a factory works. `stage_use` is each stage's processing hours over what its machines are open for."""
+    """How heavily a plan uses one factory.
+
+    Attributes:
+        rate: The load rate: its processing hours over the hours that all its machines are open for.
+        stage_hours: The processing hours at each stage, at speed 1.
+        stage_use: The load rate of each stage.
+        finish_h: When its last job is finished.
+        peak_stock_m3: The most that its warehouse holds at once.
+    """
 
     rate: float
     stage_hours: tuple[float, ...]
@@ -120,7 +133,11 @@ class FactoryLoad(Struct, frozen=True):
 
 
 class Excess(Struct, frozen=True):
-    """A limit that a plan passes. `limit` is its column; `place` a factory or truck type, empty for the balance."""
+    """A limit that a plan exceeds: the plan has `value` where `allowed` is the most.
+
+    `limit` is the column or setting that states it. `place` is the id of the factory or truck type that it applies to,
+    and is blank for the load balance.
+    """
 
     limit: Literal["available_h", "warehouse_m3", "max_load_std", "count", "max_km"]
     place: str
@@ -133,6 +150,8 @@ class Excess(Struct, frozen=True):
 
 
 class CostParts(Struct, frozen=True):
+    """The four parts of a plan's cost. Changeovers are part of production."""
+
     production: float
     storage: float
     transport: float
@@ -148,11 +167,24 @@ class Changeovers(Struct, frozen=True):
 
 
 class CostedPlan(Plan, frozen=True):
-    """A plan with its figures, as `cost_plan` found them.
+    """A plan with all its figures, as `cost_plan` computed them. Times are hours from the plan's start.
 
-    `trips` runs parallel to `trucks`. `loads` is by factory, `loaded_h` by job, and `arrival_h` (when its last
-    delivery is served) by order. `late_h` holds the late orders only. `vehicles` runs parallel to `trucks` too: the
-    number of the first trip that the same vehicle drives. `co2_kg` includes `production_co2_kg`.
+    Attributes:
+        jobs: Each job's factory, with its machine, start and end at every stage.
+        trucks: Each trip's truck type, pickups, deliveries and start.
+        cost: The total cost, in the plant's currency.
+        co2_kg: The total CO2, of trucks and production together.
+        load_std: The population standard deviation of the factories' load rates.
+        cost_parts: The cost of production, storage, transport and lateness.
+        trips: The stops, times, distance, cost and CO2 of each of `trucks`, in the same order.
+        loads: How heavily each factory is used, by its id.
+        loaded_h: When each job is loaded, by its id.
+        arrival_h: When each order's last delivery is served, by its id.
+        late_h: The hours by which each late order misses its due time. Orders on time are left out.
+        excesses: The limits that the plan exceeds. A feasible plan has none.
+        changeovers: The number, hours and cost of the changeovers.
+        production_co2_kg: The part of `co2_kg` that making the goods emits.
+        vehicles: The vehicle of each of `trucks`, named by the number, from 1, of the first trip that it drives.
     """
 
     cost: float
@@ -171,14 +203,17 @@ class CostedPlan(Plan, frozen=True):
 
     @property
     def truck_co2_kg(self) -> float:
+        """The part of `co2_kg` that the trucks emit."""
         return sum(trip.co2_kg for trip in self.trips)
 
     @property
     def feasible(self) -> bool:
+        """Whether the plan keeps within every limit. Lateness is a cost, and not a limit."""
         return not self.excesses
 
     @property
     def violation(self) -> float:
+        """The sum of the excesses, each as a share of its limit. It is 0 for a feasible plan."""
         return sum(excess.relative for excess in self.excesses)
 
     @property
@@ -188,4 +223,5 @@ class CostedPlan(Plan, frozen=True):
 
     @property
     def last_arrival_h(self) -> float:
+        """When the last order is served."""
         return max(self.arrival_h.values())

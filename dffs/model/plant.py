@@ -8,7 +8,6 @@ from typing import Annotated, NamedTuple
 
 from msgspec import Meta, Struct
 
-from dffs.model.customers import Customer
 from dffs.model.fields import SLACK, Count, Latitude, Longitude, NonNegative, Positive, Spell
 from dffs.model.hours import Calendar, calendar
 from dffs.model.legs import KeptLegs, Position, RoadSource
@@ -36,9 +35,10 @@ class Site(Struct, frozen=True):
 
 
 class Factory(Struct, frozen=True):
-    """A flow shop. `machines` and `changeover_minutes` have an entry a stage, and so has `shifts` unless it is empty.
+    """A hybrid flow shop with a warehouse and a loading dock.
 
-    Weekly hours, here and elsewhere, are in the clean notation of `dffs.model.hours`. Blank is always open.
+    `machines` (their number) and `changeover_minutes` have an entry for each stage, and so has `shifts` unless it is
+    empty. Weekly hours, here and elsewhere, are in the notation of `hours.weekly_spans`. Blank means always open.
     """
 
     id: str
@@ -60,7 +60,7 @@ class Factory(Struct, frozen=True):
 
 
 class Product(Struct, frozen=True):
-    """Weight and volume are those of one unit."""
+    """A product. Its weight and volume are those of one unit."""
 
     id: str
     name: str
@@ -105,15 +105,17 @@ class TruckType(Struct, frozen=True):
             raise ValueError(f"truck type {self.id} has a break or a rest of no stated length")
 
     def co2_kg_per_km(self, aboard_kg: float) -> float:
+        """Return the emission rate with a load aboard. It is linear between the empty and the full rates."""
         empty = self.co2_empty_kg_per_km
         return empty + (self.co2_full_kg_per_km - empty) * aboard_kg / self.payload_kg
 
 
 class Settings(Struct, frozen=True):
-    """Company-wide rules. `receiving_hours` and `unload_minutes` serve the orders that have none of their own.
+    """The company-wide settings.
 
-    `carbon_price` is for a tonne of CO2. It chooses among plans, and is no part of their cost. `stage_names`
-    is for display, as typed.
+    `receiving_hours` and `unload_minutes` apply to orders that have none of their own. `carbon_price` is the price of a
+    tonne of CO2; it is used to recommend a plan, and is no part of a plan's cost. `roads` says how a leg is measured
+    where the distances table has no row. `stage_names` is for display only.
     """
 
     max_load_std: NonNegative = 0.2
@@ -140,8 +142,28 @@ class Distance(Struct, frozen=True):
     hours: NonNegative | None = None
 
 
+class Customer(Struct, frozen=True):
+    """An entry in the company's list of customers, so that an order needs only the customer's name.
+
+    It fills the blanks of the customer's orders as they are read; a plan depends on the orders alone. `written_as`
+    holds the place texts that order files have given for this customer. Each is taken to mean this position, wherever
+    the gazetteer would put it.
+    """
+
+    name: str
+    latitude: Latitude
+    longitude: Longitude
+    address: str = ""
+    contact: str = ""
+    phone: str = ""
+    receiving_hours: str = ""
+    unload_minutes: NonNegative | None = None
+    approximate: bool = False
+    written_as: tuple[str, ...] = ()
+
+
 class Leg(NamedTuple):
-    """The way from one site to the next. Where its driving time is not known, a truck's speed decides."""
+    """The drive from one site to the next. If `hours` is None, the truck's speed decides the driving time."""
 
     km: float
     hours: float | None = None
@@ -151,7 +173,10 @@ class Leg(NamedTuple):
 
 
 class Plant(Struct, frozen=True, dict=True):
-    """Everything but the orders. The tables keep the user's order; the singular names index them by id."""
+    """The company: everything in a problem but the orders.
+
+    The tables keep the user's order. The properties with singular names, such as `factory`, index them by id.
+    """
 
     factories: tuple[Factory, ...]
     products: tuple[Product, ...]
@@ -220,6 +245,7 @@ class Plant(Struct, frozen=True, dict=True):
         return len(self.factories[0].machines)
 
     def dock(self, factory: str) -> Calendar:
+        """Return when a factory's loading dock is open."""
         return calendar(self.factory[factory].dock_hours, self.settings.plan_start)
 
     def work_h(self, factory: str, product: str, quantity: int) -> tuple[float, ...]:

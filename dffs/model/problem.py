@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from dffs.model.fields import Count, Latitude, Longitude, NonNegative
 from dffs.model.hours import Calendar, calendar
+from dffs.model.plan import Delivery
 from dffs.model.plant import Leg, Plant, Site
 from dffs.model.splitting import Goods, split_into_loads, travels_whole
 
@@ -22,9 +23,10 @@ class OrderLine(Struct, frozen=True):
 
 
 class Order(Struct, frozen=True):
-    """A customer's order, with at most one line a product.
+    """A customer's order, with at most one line for each product.
 
-    Blank receiving hours and unloading minutes are the settings'. The last four texts are for the driver, as typed.
+    Blank `receiving_hours` and `unload_minutes` are taken from the settings. `address`, `contact`, `phone` and `note`
+    are only printed for the driver.
     """
 
     id: str
@@ -47,6 +49,10 @@ class Order(Struct, frozen=True):
     def site(self) -> Site:
         return Site(self.customer or self.id, self.latitude, self.longitude)
 
+    def late_h(self, served_h: float) -> float:
+        """Return how late the order is if it is served at an hour. Without a due time it is never late."""
+        return 0.0 if self.due_h is None else max(served_h - self.due_h, 0.0)
+
 
 class Lot(Struct, frozen=True):
     """A job before it is planned. `job` is its id in every plan, and `factories` are those that may make it."""
@@ -66,9 +72,14 @@ class Shipment(Struct, frozen=True):
     weight_kg: float
     volume_m3: float
 
+    @property
+    def delivery(self) -> Delivery:
+        """The shipment as a truck's list of deliveries names it."""
+        return Delivery(self.order, tuple(lot.job for lot in self.lots))
+
 
 class Measurer(Protocol):
-    """Measures one problem's legs as its setting `roads` says."""
+    """Measures one problem's legs on the road network or by a routing server, as its setting `roads` says."""
 
     def leg(self, origin: Site, destination: Site) -> Leg: ...
 
@@ -83,20 +94,29 @@ def measure_with(measurer: Callable[["Problem"], Measurer]) -> None:
 
 
 class Problem(Struct, frozen=True, dict=True):
-    """What the optimiser is asked to plan."""
+    """What the optimiser is asked to plan: an order book, and the plant that must make and deliver it.
+
+    It is immutable. To change one, build another or use `msgspec.structs.replace`.
+
+    Attributes:
+        orders: The order book.
+        plant: The factories, products, routings, truck types and settings.
+        kept_loads: The truckloads of split orders, with their ids, that a re-plan keeps although today's fleet would
+            split those orders differently. Only `replan` sets it.
+    """
 
     orders: tuple[Order, ...]
     plant: Plant
     kept_loads: tuple[tuple[str, tuple[tuple[OrderLine, ...], ...]], ...] = ()
-    """The truckloads of split orders, by id, that a re-plan keeps although today's fleet would cut them otherwise."""
 
     @cached_property
     def order(self) -> dict[str, Order]:
+        """The orders by id."""
         return {order.id: order for order in self.orders}
 
     @cached_property
     def shipments(self) -> tuple[Shipment, ...]:
-        """The orders as trucks carry them. Raises TooManyLoadsError rather than cut them without end."""
+        """The orders as trucks carry them, with oversized ones split. It raises TooManyLoadsError past `MAX_LOADS`."""
         named: Counter[str] = Counter()
 
         def lot(order: Order, product: str, quantity: int) -> Lot:
@@ -119,6 +139,7 @@ class Problem(Struct, frozen=True, dict=True):
 
     @cached_property
     def lots(self) -> tuple[Lot, ...]:
+        """The jobs to be planned, in the order of `shipments`."""
         return tuple(lot for shipment in self.shipments for lot in shipment.lots)
 
     @cached_property
@@ -126,6 +147,7 @@ class Problem(Struct, frozen=True, dict=True):
         return _measurer(self)
 
     def may_split(self, order: Order) -> bool:
+        """Tell whether an order fits no truck, and so may be split into several deliveries."""
         return not travels_whole(self.plant, _goods(order.lines))
 
     def able_factories(self, line: OrderLine) -> tuple[str, ...]:
@@ -133,7 +155,14 @@ class Problem(Struct, frozen=True, dict=True):
         return tuple(factory for factory in self.plant.makers.get(line.product, ()) if line.made_at in (None, factory))
 
     def leg(self, origin: Site, destination: Site) -> Leg:
-        """Return the way between two sites: the distances table's, or else as the setting `roads` has it."""
+        """Return the distance between two sites, and the driving time if it is known.
+
+        A row of the distances table always wins. Otherwise the setting `roads` decides: the great circle times the road
+        factor, or a leg measured on roads, which is taken from the plant's kept legs if it is among them.
+
+        Raises:
+            InputError: The routing server cannot be reached, or has no route.
+        """
         plant = self.plant
         if known := plant.known_legs.get((origin.name, destination.name)):
             return known
@@ -143,12 +172,15 @@ class Problem(Struct, frozen=True, dict=True):
         return Leg(*kept) if kept else self.roads.leg(origin, destination)
 
     def receiving_hours(self, order: Order) -> str:
+        """Return an order's weekly receiving hours: its own, or else the settings'."""
         return order.receiving_hours or self.plant.settings.receiving_hours
 
     def gate(self, order: Order) -> Calendar:
+        """Return when an order's customer receives goods."""
         return calendar(self.receiving_hours(order), self.plant.settings.plan_start)
 
     def unload_h(self, order: Order) -> float:
+        """Return how long an order takes to unload."""
         return (self.plant.settings.unload_minutes if order.unload_minutes is None else order.unload_minutes) / 60
 
     def _trip_km(self, order_id: str) -> float:

@@ -1,4 +1,4 @@
-"""What each machine does in a plan, in order, with the changeovers between."""
+"""What each machine does in a plan: its operations in order, the changeovers between them, and its pauses."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -6,13 +6,21 @@ from typing import NamedTuple
 
 from dffs.model.fields import SLACK
 from dffs.model.hours import Calendar, Span
-from dffs.model.machines import Downtime, Machine
+from dffs.model.machines import Downtime, Machine, Stage
 from dffs.model.plan import Job, Operation
 from dffs.model.plant import Plant
 
+MachineKey = tuple[str, int, int]
+"""A factory's id, a stage counted from 0 and a machine counted from 1."""
+LastWork = tuple[str | None, float]
+"""The product that a machine made last, or None if it is unused, and the hour from which it is free."""
+
 
 class Slot(NamedTuple):
-    """An operation in its machine's queue. It follows a changeover of so many open hours from the `previous` job."""
+    """An operation in its machine's queue.
+
+    The `previous` job on the machine, if any, ends at `free_h`. A changeover of `changeover_h` open hours follows it.
+    """
 
     job: Job
     operation: Operation
@@ -21,17 +29,29 @@ class Slot(NamedTuple):
     changeover_h: float
 
 
-def machine_queues(plant: Plant, jobs: Iterable[Job]) -> dict[tuple[str, int, int], list[Slot]]:
+def next_operation(
+    stage: Stage, machine: Machine, last: LastWork, product: str, work_h: float, ready_h: float
+) -> Operation:
+    """Return the earliest operation that a machine can run after its last work, allowing for the changeover.
+
+    `work_h` is the processing time at speed 1, and `ready_h` is when the job leaves its previous stage. Every routine
+    outside the compiled search that puts a job on a machine takes this step.
+    """
+    previous, free_h = last
+    return Operation(machine.number, *machine.run(work_h, ready_h, free_h, stage.changeover_h(previous, product)))
+
+
+def machine_queues(plant: Plant, jobs: Iterable[Job]) -> dict[MachineKey, list[Slot]]:
     """Return the queue of each machine in use, by factory, stage from 0 and machine from 1.
 
     An operation of zero minutes holds no machine, and is left out.
     """
-    members: dict[tuple[str, int, int], list[Job]] = defaultdict(list)
+    members: dict[MachineKey, list[Job]] = defaultdict(list)
     for job in jobs:
         for stage, minutes in enumerate(plant.routing[job.factory, job.product].minutes):
             if minutes > 0:
                 members[job.factory, stage, job.operations[stage].machine].append(job)
-    queues: dict[tuple[str, int, int], list[Slot]] = {}
+    queues: dict[MachineKey, list[Slot]] = {}
     for (factory, stage, machine), queued in members.items():
         queue = queues[factory, stage, machine] = []
         previous, free_h = None, 0.0
@@ -43,7 +63,7 @@ def machine_queues(plant: Plant, jobs: Iterable[Job]) -> dict[tuple[str, int, in
 
 
 class Pause(NamedTuple):
-    """A time when a machine is closed, with the downtime that takes any of its shifts' hours meanwhile."""
+    """A period in which a machine is closed. `downtime` holds the stoppages in it that cost the machine shift hours."""
 
     start_h: float
     end_h: float
@@ -51,7 +71,7 @@ class Pause(NamedTuple):
 
 
 def pauses(machine: Machine, from_h: float, to_h: float) -> list[Pause]:
-    """Return the closed parts of a stretch of time."""
+    """Return the periods between two times in which a machine is closed, off shift or for downtime."""
     shifts = Calendar(machine.calendar.week)
 
     def stops(start_h: float, end_h: float) -> tuple[Downtime, ...]:

@@ -21,7 +21,7 @@ MOVED_BY_HAND = "manual"
 
 
 class Checkpoint(Struct, frozen=True):
-    """The feasible front at one moment of a search."""
+    """The Pareto front of the feasible plans found by one moment of a search."""
 
     evaluations: int
     seconds: float
@@ -54,7 +54,7 @@ class LastRun(Struct, frozen=True):
 
 
 class FreeSearch(Struct, frozen=True):
-    """The plan that a free search offered in place of a gentle re-plan."""
+    """The figures of the plan that an unrestricted search found, for comparison with a gentle re-plan."""
 
     cost: float
     co2_kg: float
@@ -62,15 +62,24 @@ class FreeSearch(Struct, frozen=True):
 
 
 class Origin(Struct, frozen=True):
-    """The plan that a re-plan started from, and what it had to keep. Plans and trucks count from 1.
+    """The plan that a re-plan started from, and what it had to keep. All hours count from the new result's start.
 
-    `parent` names the earlier run: a saved run's id or a result file's name. `plant` is the earlier one, if today's
-    differs. `last_runs` is what the work of orders left behind has left on the machines. All hours are on the clock
-    of the new result.
-
-    `hours_from_h` is where the available hours count from, once a re-plan has moved that on. `delivered` holds the
-    orders lately left behind, and `carried` names those that stayed though the book did not list them. A `gentle`
-    re-plan without a `free_search` had to fall back on one.
+    Attributes:
+        parent: The earlier run's name: a saved run's id, or a result file's name.
+        plan_number: Which of the earlier result's plans it was, from 1.
+        orders: The orders of `plan`.
+        plan: The earlier plan, without any trips and orders that were left behind as delivered.
+        now_h: The hour of the re-plan. What began before it stays as it is.
+        locked_trucks: The numbers in `plan`, from 1, of the trucks that the planner locked.
+        keep_assignments: Whether jobs keep their factories, and orders that shared a truck still share one.
+        plant: The earlier plant, or None if today's is the same.
+        last_runs: The last work on each machine among the orders left behind. It decides the next changeover.
+        hours_from_h: From when the factories' available hours count, if a re-plan has moved that on.
+        delivered: The orders lately left behind, kept so that they are not made again if the order book lists them.
+        carried: The ids of orders under way that stayed although the new order book did not list them.
+        gentle: Whether the re-plan was to change as little as it could.
+        free_search: What a free search found instead. If a gentle re-plan has none, no repair served, and its plans are
+            those of the free search.
     """
 
     parent: str
@@ -90,7 +99,15 @@ class Origin(Struct, frozen=True):
 
 
 class Result(Struct, frozen=True):
-    """`plans` holds the non-dominated feasible plans, cheapest first, or else the one least infeasible plan."""
+    """The plans that a search found, with all that is needed to understand and repeat it.
+
+    Attributes:
+        problem: The orders and the plant that were planned.
+        plans: The Pareto front: the non-dominated feasible plans, cheapest first. If no feasible plan was found, it
+            holds the one least infeasible plan.
+        search: The algorithm, parameters, seed, budget and history of the search.
+        origin: For a re-plan, the plan that it started from and what it had to keep. Otherwise None.
+    """
 
     problem: Problem
     plans: tuple[CostedPlan, ...]
@@ -99,11 +116,15 @@ class Result(Struct, frozen=True):
 
     @property
     def feasible(self) -> bool:
+        """Whether the plans keep within every limit."""
         return self.plans[0].feasible
 
 
 def best_plans(plans: Iterable[CostedPlan]) -> tuple[CostedPlan, ...]:
-    """Return the plans that belong in a result. Figures that differ by rounding noise alone count as equal."""
+    """Return the Pareto front of some plans, cheapest first, or the least infeasible plan if none is feasible.
+
+    Figures that differ by floating-point error alone count as equal.
+    """
     ranked = sorted(plans, key=lambda plan: (plan.violation, round(plan.cost, 6), plan.co2_kg))
     front = ranked[:1]
     for plan in ranked[1:]:
@@ -113,23 +134,24 @@ def best_plans(plans: Iterable[CostedPlan]) -> tuple[CostedPlan, ...]:
 
 
 def distinct_indices(front: Sequence[Point]) -> list[int]:
-    """Return the places, on a front that runs from the cheapest, of the plans that differ by more than a rounding.
+    """Return the indices of the points of a front, sorted cheapest first, that a user could tell apart.
 
-    Of two with the same CO2 the cheaper stays, and of two with the same cost the greener. The cheapest always stays.
+    Of two points with nearly the same CO2 the cheaper stays, and of two with nearly the same cost the greener. The
+    cheapest point always stays.
     """
     kept: list[int] = []
-    level_cost = 0.0  # Where the last kept plan's run of equal costs began, so that small steps cannot add up.
-    for place, (cost, co2_kg) in enumerate(front):
+    level_cost = 0.0  # The first cost in the current run of near-equal costs, so that small steps cannot add up.
+    for index, (cost, co2_kg) in enumerate(front):
         if kept and _is_rounding(front[kept[-1]][1], co2_kg):
             continue
         if len(kept) > 1 and _is_rounding(cost, level_cost):
             kept.pop()
         else:
             level_cost = cost
-        kept.append(place)
+        kept.append(index)
     return kept
 
 
 def _is_rounding(larger: float, smaller: float) -> bool:
-    """Figures are shown in whole units. In a small one, a fraction of a unit still counts."""
+    """Tell whether two figures differ by less than a whole unit, which is how they are shown, and by under 0.1%."""
     return larger - smaller < min(1 - SLACK, larger / 1000)

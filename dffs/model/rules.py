@@ -8,7 +8,7 @@ from dffs.model.machines import Machine
 from dffs.model.plan import Job, Operation, Plan, Truck
 from dffs.model.problem import Problem
 from dffs.model.queues import machine_queues
-from dffs.model.trips import cargo, earliest_start_h
+from dffs.model.trips import cargo, cargo_bulk, earliest_start_h
 
 EDGE_H = 1e-3
 """An operation must do some work within this long of its start and of its end."""
@@ -94,7 +94,7 @@ def _check_truck(problem: Problem, truck: Truck, jobs: dict[str, Job], number: i
     plant, name, carried = problem.plant, f"truck {number}", cargo(truck, jobs)
     _require(truck.truck_type in plant.truck_type, name, "is of an unknown type")
     _require(bool(carried), name, "carries nothing")
-    bulk = plant.bulk((job.product, job.quantity) for job in carried)
+    bulk = cargo_bulk(plant, carried)
     _require(plant.fits(plant.truck_type[truck.truck_type], *bulk), name, "is filled past the limit")
     _require(sorted(truck.pickups) == sorted({job.factory for job in carried}), name, "has the wrong pickups")
     on_time = truck.start_h is None or truck.start_h >= earliest_start_h(truck, jobs) - SLACK

@@ -1,7 +1,8 @@
-"""Cutting an order that fits no truck into loads.
+"""Splitting an order that fits no truck into truckloads, before any search.
 
-Large loads make few jobs, but only large trucks can carry them. So an order is cut for the type that needs the fewest
-loads, among those that reach its customer and of which the book leaves enough.
+An order is cut greedily: trucks of one type are filled in turn, as in next-fit bin packing. Large loads make few jobs,
+but only large trucks can carry them. So the type chosen is the one that needs the fewest loads, among those that have
+the range to reach the customer and of which the other orders leave enough trucks.
 """
 
 import math
@@ -18,7 +19,7 @@ Goods = tuple[tuple[str, int], ...]
 
 
 class TooManyLoadsError(ValueError):
-    """A book passes `MAX_LOADS`. `order` is its largest, which fills at least `loads`."""
+    """The order book needs more than `MAX_LOADS` truckloads. Its largest `order` alone fills at least `loads`."""
 
     def __init__(self, order: str, loads: int) -> None:
         super().__init__(order, loads)
@@ -37,48 +38,59 @@ def travels_whole(plant: Plant, goods: Goods) -> bool:
 def split_into_loads(
     plant: Plant, book: Mapping[str, Goods], trip_km: Callable[[str], float], kept: Mapping[str, list[Goods]]
 ) -> dict[str, list[Goods]]:
-    """Return each order's loads, or raise TooManyLoadsError. Those in `kept` are already cut."""
+    """Return the truckloads of each order. An order that fits a truck is a single load.
+
+    Args:
+        plant: The plant, for its fleet and its products' sizes.
+        book: The goods of each order, by its id.
+        trip_km: Gives the length of a trip that serves one order alone, to rule out types of too short a range.
+        kept: The loads of orders that are already split and must stay so.
+
+    Raises:
+        TooManyLoadsError: Splitting would take the number of loads past `MAX_LOADS`.
+    """
     fleet = _fleet(plant)
     loads = {order: [goods] for order, goods in book.items() if travels_whole(plant, goods)} | dict(kept)
     if oversized := [order for order in book if order not in loads]:
-        settled = [load for cut in loads.values() for load in cut]
-        spare, room = _Spare(plant), MAX_LOADS - len(settled)
-        spare.take(settled, fleet)
+        decided = [load for cut in loads.values() for load in cut]
+        spare, room = _SpareFleet(plant), MAX_LOADS - len(decided)
+        spare.take(decided, fleet)
         for order in oversized:
             reaching = [kind for kind in fleet if kind.max_km is None or trip_km(order) <= kind.max_km] or fleet
-            kinds = _by_size(plant, book[order], reaching)
-            cuts = (list(islice(_fill(plant, kind, book[order]), max(room, 0) + 1)) for kind in kinds)
-            loads[order] = _first_that_serves(cuts, spare, reaching, room)
+            kinds = _types_by_loads(plant, book[order], reaching)
+            cuts = (list(islice(_fill_trucks(plant, kind, book[order]), max(room, 0) + 1)) for kind in kinds)
+            loads[order] = _choose_cut(cuts, spare, reaching, room)
             if (room := room - len(loads[order])) < 0:
-                raise _too_many(plant, book, loads)
+                raise _too_many_loads(plant, book, loads)
     return loads
 
 
 def _fleet(plant: Plant) -> list[TruckType]:
-    """A type with a count of 0 carries nothing. If all are such, no plan is feasible and any will do."""
+    """Return the truck types whose count is not 0. If there are none, no plan is feasible, and all are returned."""
     return [kind for kind in plant.truck_types if kind.count != 0] or list(plant.truck_types)
 
 
 def runs_out(kind: TruckType) -> bool:
-    """Deliveries have no last hour, so one truck with a turnaround can carry any amount."""
+    """Tell whether a type can carry only a limited total. One truck with a turnaround can make any number of trips."""
     return kind.count == 0 or (kind.count is not None and kind.turnaround_h is None)
 
 
 def _trucks_filled(plant: Plant, kind: TruckType, goods: Goods) -> float:
+    """Return how many trucks of a type some goods fill, as a fraction, by weight or by volume, whichever is more."""
     weight_kg, volume_m3 = plant.bulk(goods)
     return max(weight_kg / kind.payload_kg, volume_m3 / kind.volume_m3) / plant.settings.fill_limit
 
 
-def _by_size(plant: Plant, goods: Goods, kinds: list[TruckType]) -> list[TruckType]:
-    """Return the types that hold a unit of each product, by the loads that they need, and then the more plentiful."""
+def _types_by_loads(plant: Plant, goods: Goods, kinds: list[TruckType]) -> list[TruckType]:
+    """Return the types that hold a unit of each product: the fewest loads first, then unlimited types, then smaller."""
     units = [plant.bulk([(product, 1)]) for product, _quantity in goods]
     able = [kind for kind in kinds if all(plant.fits(kind, *unit) for unit in units)] or kinds
     filled = {kind: _trucks_filled(plant, kind, goods) for kind in able}
     return sorted(able, key=lambda kind: (math.ceil(filled[kind] - SLACK), runs_out(kind), -filled[kind]))
 
 
-class _Spare:
-    """A rough tally of the trucks that the book has not yet claimed. Small cargoes share a truck."""
+class _SpareFleet:
+    """A rough count of the trucks that orders have not yet claimed. Loads of up to half a truck may share one."""
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
@@ -98,8 +110,11 @@ class _Spare:
         return found
 
 
-def _first_that_serves(cuts: Iterator[list[Goods]], spare: _Spare, kinds: list[TruckType], room: int) -> list[Goods]:
-    """Return the first cut that has its trucks or passes the limit. Else the coarsest makes the least work."""
+def _choose_cut(cuts: Iterator[list[Goods]], spare: _SpareFleet, kinds: list[TruckType], room: int) -> list[Goods]:
+    """Return the first cut for which enough trucks are spare, and claim them. Failing that, return the very first.
+
+    A cut of more than `room` loads is returned at once, for the caller to refuse.
+    """
     coarsest: list[Goods] = []
     before = spare.trucks
     for loads in cuts:
@@ -110,7 +125,9 @@ def _first_that_serves(cuts: Iterator[list[Goods]], spare: _Spare, kinds: list[T
     return coarsest
 
 
-def _too_many(plant: Plant, book: Mapping[str, Goods], loads: Mapping[str, list[Goods]]) -> TooManyLoadsError:
+def _too_many_loads(plant: Plant, book: Mapping[str, Goods], loads: Mapping[str, list[Goods]]) -> TooManyLoadsError:
+    """Return the error that names the order with the most loads."""
+
     def least(order: str) -> int:
         filled = min(_trucks_filled(plant, kind, book[order]) for kind in _fleet(plant))
         return max(len(loads.get(order, ())), math.ceil(filled - SLACK))
@@ -119,7 +136,7 @@ def _too_many(plant: Plant, book: Mapping[str, Goods], loads: Mapping[str, list[
     return TooManyLoadsError(largest, least(largest))
 
 
-def _fill(plant: Plant, kind: TruckType, goods: Goods) -> Iterator[Goods]:
+def _fill_trucks(plant: Plant, kind: TruckType, goods: Goods) -> Iterator[Goods]:
     """Fill trucks of one type in turn. A unit too large for the type travels alone, on some other type."""
     fill = plant.settings.fill_limit
     load: Goods = ()

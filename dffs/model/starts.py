@@ -9,29 +9,32 @@ from msgspec.structs import replace
 
 from dffs.model.fields import SLACK
 from dffs.model.hours import Span
-from dffs.model.plan import Job, Plan, Trip, Truck
+from dffs.model.plan import Job, Plan, Truck
 from dffs.model.problem import Problem
-from dffs.model.trips import drive, earliest_start_h
+from dffs.model.trips import drive, earliest_start_h, service_times
 
 
 def with_best_start(problem: Problem, truck: Truck, jobs: Mapping[str, Job], no_sooner_h: float = 0.0) -> Truck:
-    """Return a truck that starts as late as it can without ending later, or adding to any order's lateness.
+    """Return a truck that starts as late as it can without ending later or making any order later than it must be.
 
-    A wait that serves as the driver's rest is kept where a rest on the road would end the trip later. A truck whose
-    hours cost nothing, and that waits at no gate, starts at once. The warehouse's limit is not looked at.
+    Delaying the start turns the driver's waits into storage time; the routing literature calls the room for this the
+    forward time slack. The start is found by bisection over whole minutes, and is never before `no_sooner_h`. A wait
+    that serves as the driver's rest is kept if resting on the road would end the trip later. A truck whose hours cost
+    nothing, and that waits only for goods, starts at once. The warehouse's limit is not considered.
     """
     ready_h = earliest_start_h(truck, jobs)
     at_once = replace(truck, start_h=no_sooner_h if no_sooner_h > ready_h else None)
     soonest = drive(problem, at_once, jobs)
     waits = [activity for activity in soonest.activities if activity.doing == "waiting"]
-    paid = problem.plant.truck_type[truck.truck_type].cost_per_h > 0
-    if not any(paid or wait.waits_for != "goods" for wait in waits):
+    paid_by_the_hour = problem.plant.truck_type[truck.truck_type].cost_per_h > 0
+    if not any(paid_by_the_hour or wait.waits_for != "goods" for wait in waits):
         return at_once
-    allowed_h = _late_h(problem, soonest)
+    allowed_h = {order: problem.order[order].late_h(served_h) for order, served_h in service_times(soonest).items()}
 
     def too_late(minute: int) -> bool:
         trip = drive(problem, replace(truck, start_h=minute / 60), jobs)
-        later = any(late_h > allowed_h[order] + SLACK for order, late_h in _late_h(problem, trip).items())
+        services = service_times(trip).items()
+        later = any(problem.order[order].late_h(served_h) > allowed_h[order] + SLACK for order, served_h in services)
         return later or trip.end_h > soonest.end_h + SLACK
 
     waiting_h = sum(wait.end_h - wait.start_h for wait in waits)
@@ -41,70 +44,68 @@ def with_best_start(problem: Problem, truck: Truck, jobs: Mapping[str, Job], no_
 
 
 def share_vehicles(problem: Problem, plan: Plan, fixed: Collection[int] = ()) -> Plan:
-    """Put off starts until the counted trucks of each type with a turnaround can make all of its trips.
+    """Delay trips until the limited vehicles of each type with a turnaround are enough to drive them all.
 
-    No trip starts sooner, and those whose numbers (from 1) are `fixed` stay as they are. A factory that sends a type
-    needs one truck of it at least, so the count can still be passed.
+    A vehicle returns to the factory that it started from, its depot. So each type's vehicles are first allotted to
+    depots, and then each depot's trips are served first come, first served. No trip starts sooner, and those whose
+    numbers (from 1) are in `fixed` stay as they are. Every depot needs at least one vehicle, so the count may still be
+    exceeded.
     """
     jobs, trucks = {job.job: job for job in plan.jobs}, list(plan.trucks)
     for kind in problem.plant.truck_types:
         if kind.count is None or kind.turnaround_h is None:
             continue
-        yards: dict[str, dict[int, Span]] = defaultdict(dict)
+        depots: dict[str, dict[int, Span]] = defaultdict(dict)
         for number, truck in enumerate(trucks, start=1):
             if truck.truck_type == kind.id:
-                yards[truck.pickups[0]][number] = _away(problem, truck, jobs)
-        for yard, vehicles in _allot(kind.count, yards, fixed).items():
-            away = yards[yard]
-            taken = [span for number, span in away.items() if number in fixed]
-            for number in sorted(away.keys() - set(fixed), key=lambda number: (away[number], number)):
-                trucks[number - 1] = _queued(problem, trucks[number - 1], jobs, taken, vehicles)
-                taken.append(_away(problem, trucks[number - 1], jobs))
+                depots[truck.pickups[0]][number] = _busy_span(problem, truck, jobs)
+        for depot, vehicles in _allot_vehicles(kind.count, depots, fixed).items():
+            busy = depots[depot]
+            taken = [span for number, span in busy.items() if number in fixed]
+            for number in sorted(busy.keys() - set(fixed), key=lambda number: (busy[number], number)):
+                trucks[number - 1] = _wait_for_vehicle(problem, trucks[number - 1], jobs, taken, vehicles)
+                taken.append(_busy_span(problem, trucks[number - 1], jobs))
     return Plan(plan.jobs, tuple(trucks))
 
 
-def _late_h(problem: Problem, trip: Trip) -> dict[str, float]:
-    """Return how late a trip serves each of its orders that has a due time."""
-    return {
-        order: max(served_h - due_h, 0.0)
-        for stop in trip.stops
-        if stop.kind == "delivery"
-        for order, served_h in zip(stop.orders, stop.served_h, strict=True)
-        if (due_h := problem.order[order].due_h) is not None
-    }
-
-
-def _away(problem: Problem, truck: Truck, jobs: Mapping[str, Job]) -> Span:
-    """Return from when until when a trip keeps its vehicle from another."""
+def _busy_span(problem: Problem, truck: Truck, jobs: Mapping[str, Job]) -> Span:
+    """Return when a trip takes its vehicle, and when the vehicle is free again after the turnaround."""
     trip = drive(problem, truck, jobs)
     return trip.start_h, trip.end_h + (problem.plant.truck_type[truck.truck_type].turnaround_h or 0.0)
 
 
-def _allot(count: int, yards: Mapping[str, Mapping[int, Span]], fixed: Collection[int]) -> dict[str, int]:
-    """Share a type's vehicles among the factories: each spare one to where a vehicle has the most hours to drive."""
-    wanted = {yard: _most_at_once(list(away.values())) for yard, away in yards.items()}
-    hours = {yard: sum(back_h - out_h for out_h, back_h in away.values()) for yard, away in yards.items()}
+def _allot_vehicles(count: int, depots: Mapping[str, Mapping[int, Span]], fixed: Collection[int]) -> dict[str, int]:
+    """Share a type's vehicles among depots.
+
+    Each depot gets what its fixed trips need, and at least one. Each further vehicle goes to the depot that has the
+    most hours of trips for each vehicle, among those that could use another.
+    """
+    wanted = {depot: _most_at_once(list(busy.values())) for depot, busy in depots.items()}
+    hours = {depot: sum(back_h - out_h for out_h, back_h in busy.values()) for depot, busy in depots.items()}
     allotted = {
-        yard: max(_most_at_once([span for number, span in away.items() if number in fixed]), 1)
-        for yard, away in yards.items()
+        depot: max(_most_at_once([span for number, span in busy.items() if number in fixed]), 1)
+        for depot, busy in depots.items()
     }
-    while sum(allotted.values()) < count and (short := [yard for yard in yards if allotted[yard] < wanted[yard]]):
-        allotted[max(short, key=lambda yard: hours[yard] / allotted[yard])] += 1
+    while sum(allotted.values()) < count and (short := [depot for depot in depots if allotted[depot] < wanted[depot]]):
+        allotted[max(short, key=lambda depot: hours[depot] / allotted[depot])] += 1
     return allotted
 
 
-def _queued(problem: Problem, truck: Truck, jobs: Mapping[str, Job], taken: Sequence[Span], vehicles: int) -> Truck:
-    """Return a truck that starts once one of so many vehicles is free for the whole of its trip."""
-    out_h, back_h = _away(problem, truck, jobs)
+def _wait_for_vehicle(
+    problem: Problem, truck: Truck, jobs: Mapping[str, Job], taken: Sequence[Span], vehicles: int
+) -> Truck:
+    """Delay a truck until one of its depot's `vehicles` is free for its whole trip. `taken` holds the other trips."""
+    out_h, back_h = _busy_span(problem, truck, jobs)
     for free_h in sorted(span[1] for span in taken if span[1] > out_h):
         meanwhile = [span for span in taken if span[0] < back_h - SLACK and span[1] > out_h + SLACK]
         if _most_at_once(meanwhile) < vehicles:
             break
         if free_h > out_h:
             truck = with_best_start(problem, truck, jobs, free_h)
-            out_h, back_h = _away(problem, truck, jobs)
+            out_h, back_h = _busy_span(problem, truck, jobs)
     return truck
 
 
 def _most_at_once(spans: Sequence[Span]) -> int:
+    """Return the largest number of spans that overlap."""
     return max((sum(out_h <= hour < back_h - SLACK for out_h, back_h in spans) for hour, _ in spans), default=0)

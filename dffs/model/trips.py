@@ -1,8 +1,7 @@
 """A trip's time and cost: loading, driving, breaks and rests, waiting at closed gates, and unloading."""
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Literal
 
@@ -19,14 +18,26 @@ def cargo(truck: Truck, jobs: Mapping[str, Job]) -> list[Job]:
     return [jobs[job] for delivery in truck.deliveries for job in delivery.jobs]
 
 
+def cargo_bulk(plant: Plant, carried: Iterable[Job]) -> tuple[float, float]:
+    """Return the weight in kg and the volume in m³ of some jobs."""
+    return plant.bulk((job.product, job.quantity) for job in carried)
+
+
 def earliest_start_h(truck: Truck, jobs: Mapping[str, Job]) -> float:
     """Return when the last job at a truck's first pickup is finished. It is also the default start."""
     return max(job.finish_h for job in cargo(truck, jobs) if job.factory == truck.pickups[0])
 
 
-def loading_h(plant: Plant, job: Job, arrival_h: float) -> float:
-    """Return when a job is loaded: the first moment when it is finished, the truck is there and the dock is open."""
-    return plant.dock(job.factory).next_open(max(arrival_h, job.finish_h))
+def loading_times(plant: Plant, trip: Trip, carried: Iterable[Job]) -> dict[str, float]:
+    """Return when each job is loaded: the first moment when it is finished, the truck is there and the dock is open."""
+    arrival_h = {stop.site.name: stop.arrival_h for stop in trip.stops if stop.kind == "pickup"}
+    return {job.job: plant.dock(job.factory).next_open(max(arrival_h[job.factory], job.finish_h)) for job in carried}
+
+
+def service_times(trip: Trip) -> dict[str, float]:
+    """Return when each order of a trip is served, which is when its unloading starts."""
+    deliveries = (stop for stop in trip.stops if stop.kind == "delivery")
+    return {order: hour for stop in deliveries for order, hour in zip(stop.orders, stop.served_h, strict=True)}
 
 
 class Driver:
@@ -133,7 +144,7 @@ def drive(problem: Problem, truck: Truck, jobs: Mapping[str, Job]) -> Trip:
         km, arrival_h = go(stops[0].site)
         leave("return", stops[0].site, {})
 
-    weight_kg, volume_m3 = plant.bulk((job.product, job.quantity) for job in carried)
+    weight_kg, volume_m3 = cargo_bulk(plant, carried)
     km = sum(stop.leg_km for stop in stops)
     tonne_km = sum(stop.leg_km * stop.leg_load_kg for stop in stops) / 1000
     cost = kind.fixed_cost + km * kind.cost_per_km + tonne_km * kind.cost_per_tonne_km
@@ -151,22 +162,3 @@ def drive(problem: Problem, truck: Truck, jobs: Mapping[str, Job]) -> Trip:
 
 def _weight_kg(plant: Plant, jobs: Sequence[Job]) -> float:
     return sum(job.quantity * plant.product[job.product].weight_kg for job in jobs)
-
-
-def assign_vehicles(plant: Plant, trucks: Sequence[Truck], trips: Sequence[Trip]) -> tuple[int, ...]:
-    """Return the vehicle that drives each trip, named by the number of its first trip. They are as few as can be.
-
-    Only a type with a turnaround makes a second trip, from the same factory.
-    """
-    vehicles = list(range(1, len(trucks) + 1))
-    yards: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)  # when each vehicle is free again
-    for number in sorted(range(len(trucks)), key=lambda number: (trips[number].start_h, -trips[number].end_h)):
-        truck, trip = trucks[number], trips[number]
-        if (turnaround_h := plant.truck_type[truck.truck_type].turnaround_h) is None:
-            continue
-        yard, free_h = yards[truck.truck_type, truck.pickups[0]], trip.end_h + turnaround_h
-        # A trip of no time at all keeps no vehicle away.
-        if yard and min(free_h, *yard.values()) <= trip.start_h + SLACK:
-            vehicles[number] = min(yard, key=yard.__getitem__)
-        yard[vehicles[number]] = max(free_h, yard.get(vehicles[number], 0.0))
-    return tuple(vehicles)

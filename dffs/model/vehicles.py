@@ -1,14 +1,22 @@
-"""The vehicles that make more than one trip."""
+"""Which trips share a vehicle. A plan's `Truck` is one trip, and a vehicle with a turnaround may drive several."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from dffs.model.plan import CostedPlan
+from dffs.model.fields import SLACK
+from dffs.model.plan import CostedPlan, Trip, Truck
 from dffs.model.plant import Plant
 
 
 class Turn(NamedTuple):
-    """A trip among those of its vehicle. `vehicle` counts such vehicles from 0; `trips` holds its trucks' numbers."""
+    """Where a trip comes among the trips of a vehicle that drives more than one.
+
+    Attributes:
+        vehicle: The vehicle's index among the plan's vehicles that make several trips.
+        trips: The numbers, from 1, of all that vehicle's trips, in order of time.
+        position: The index of this trip in `trips`.
+    """
 
     vehicle: int
     trips: tuple[int, ...]
@@ -16,11 +24,35 @@ class Turn(NamedTuple):
 
     @property
     def previous(self) -> int | None:
+        """The number of the vehicle's trip before this one, if there is one."""
         return self.trips[self.position - 1] if self.position else None
 
 
+def assign_vehicles(plant: Plant, trucks: Sequence[Truck], trips: Sequence[Trip]) -> tuple[int, ...]:
+    """Return the vehicle that drives each trip, named by the number of its first trip.
+
+    Only a type with a turnaround makes a second trip, from the same factory. Trips are taken in order of their starts,
+    and each reuses the vehicle that came free first, if one is free. This is greedy interval partitioning, which uses
+    the fewest vehicles possible.
+    """
+    vehicles = list(range(1, len(trucks) + 1))
+    depots: dict[tuple[str, str], dict[int, float]] = defaultdict(
+        dict
+    )  # by type and factory: when each vehicle is free
+    for number in sorted(range(len(trucks)), key=lambda number: (trips[number].start_h, -trips[number].end_h)):
+        truck, trip = trucks[number], trips[number]
+        if (turnaround_h := plant.truck_type[truck.truck_type].turnaround_h) is None:
+            continue
+        depot, free_h = depots[truck.truck_type, truck.pickups[0]], trip.end_h + turnaround_h
+        # A trip of no time at all keeps no vehicle away.
+        if depot and min(free_h, *depot.values()) <= trip.start_h + SLACK:
+            vehicles[number] = min(depot, key=depot.__getitem__)
+        depot[vehicles[number]] = max(free_h, depot.get(vehicles[number], 0.0))
+    return tuple(vehicles)
+
+
 def turns(plan: CostedPlan) -> dict[int, Turn]:
-    """Return the turn of each truck, by its number from 1, that shares its vehicle with another."""
+    """Return the `Turn` of each trip that shares its vehicle with another, by the trip's number from 1."""
     driven = defaultdict(list)
     for number in sorted(range(1, len(plan.vehicles) + 1), key=lambda number: plan.trips[number - 1].start_h):
         driven[plan.vehicles[number - 1]].append(number)

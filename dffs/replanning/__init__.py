@@ -1,4 +1,15 @@
-"""Changing a plan that is already under way: mending it, searching anew from it, or one move by hand."""
+"""Changing a plan that is already under way, which the literature calls reactive scheduling.
+
+`replan` is the entry point. It first calls `handover`, which turns the earlier plan and today's inputs into a problem
+and an origin. There `carrying` decides which trips are over, and `contradictions` refuses changes to the past. The
+hybrid search then plans freely within what the origin freezes.
+
+A gentle re-plan also runs `repair`, a heuristic that changes the earlier plan as little as it can. It is built from
+`insertion` (adding one shipment), `revision` (changing and timing trucks) and `rescheduling` (changing the machine
+schedule), and it minimises the measure in `disruption`. `moves` uses the same steps to move one order by hand.
+
+A truck's number counts from 1, as users see it. Its index counts from 0.
+"""
 
 from dffs.replanning.handover import Changes, hand_over
 from dffs.replanning.moves import try_move

@@ -1,4 +1,4 @@
-"""Carrying on to today: which of an earlier plan's trips are over, and what the new order book must still hold."""
+"""Carrying a plan on to a later day, as in rolling-horizon planning: which trips are over, and which orders stay."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
@@ -12,9 +12,10 @@ from dffs.model.frozen import begun_work, started_trucks
 
 
 def finished_trips(plan: CostedPlan, plant: Plant, now_h: float) -> set[int]:
-    """Return the places, from 0, of the trucks that can be left behind with their orders.
+    """Return the indices of the trucks that are done by `now_h`, and can be left behind with their orders.
 
-    They have unloaded everything, and are free again if today's plant counts their type. A split order goes whole.
+    A truck is done when it has unloaded everything. If today's plant limits the count of its type, its vehicle must
+    also be free again. The trucks of a split order are left behind only when all of them are done.
     """
     over = set()
     for number in started_trucks(plan, now_h):
@@ -24,28 +25,30 @@ def finished_trips(plan: CostedPlan, plant: Plant, now_h: float) -> set[int]:
             over.add(number - 1)
     while True:
         still_open = orders_on_trucks(plan, set(range(len(plan.trucks))) - over)
-        held = {place for place in over if any(d.order in still_open for d in plan.trucks[place].deliveries)}
+        held = {index for index in over if any(d.order in still_open for d in plan.trucks[index].deliveries)}
         if not held:
             return over
         over -= held
 
 
-def orders_on_trucks(plan: Plan, places: Collection[int]) -> set[str]:
-    return {delivery.order for place in places for delivery in plan.trucks[place].deliveries}
+def orders_on_trucks(plan: Plan, indices: Collection[int]) -> set[str]:
+    """Return the orders that the trucks at some indices carry."""
+    return {delivery.order for index in indices for delivery in plan.trucks[index].deliveries}
 
 
 def orders_under_way(plan: Plan, now_h: float) -> set[str]:
     """Return the orders that work has begun on, or whose truck has started."""
     begun = begun_work(plan, now_h)
-    return {job.order for job in plan.jobs if job.job in begun} | orders_sent(plan, now_h)
+    return {job.order for job in plan.jobs if job.job in begun} | orders_dispatched(plan, now_h)
 
 
-def orders_sent(plan: Plan, now_h: float) -> set[str]:
+def orders_dispatched(plan: Plan, now_h: float) -> set[str]:
+    """Return the orders that have a truck which started before an hour."""
     return orders_on_trucks(plan, [number - 1 for number in started_trucks(plan, now_h)])
 
 
-def in_full(order: Order, earlier: Order, plan: CostedPlan, now_h: float) -> Order:
-    """Return a split order with its whole quantities, if today's book lists just what is still to be delivered."""
+def with_full_quantities(order: Order, earlier: Order, plan: CostedPlan, now_h: float) -> Order:
+    """Restore a partly delivered order's full quantities, if today's order book lists just what is still to come."""
     if order.lines == earlier.lines:
         return order
     jobs, to_come = {job.job: job for job in plan.jobs if job.order == order.id}, Counter[str]()
@@ -56,8 +59,12 @@ def in_full(order: Order, earlier: Order, plan: CostedPlan, now_h: float) -> Ord
     return replace(order, lines=earlier.lines) if to_come == _quantities(order) != _quantities(earlier) else order
 
 
-def as_sent(order: Order, earlier: Order, plan: CostedPlan, now_h: float) -> Order:
-    """Return an order on the road without the corrections that its customer's details have had since it left."""
+def as_dispatched(order: Order, earlier: Order, plan: CostedPlan, now_h: float) -> Order:
+    """Undo corrections to a customer's details that came too late for an order on the road.
+
+    The order keeps the position that its truck set out for. If it has been served, it also keeps its receiving hours
+    and unloading time. An order that names another customer is returned unchanged, to be refused later.
+    """
     if order.site.name != earlier.site.name:
         return order
     order = replace(order, latitude=earlier.latitude, longitude=earlier.longitude, approximate=earlier.approximate)
@@ -67,12 +74,10 @@ def as_sent(order: Order, earlier: Order, plan: CostedPlan, now_h: float) -> Ord
 
 
 def reused_ids(book: Mapping[str, Order], delivered: Collection[Order]) -> Iterator[Fault]:
-    """Yield a fault for each delivered order that the book lists with other goods or for another customer."""
+    """Yield a fault for each delivered order whose id the order book uses for other goods or another customer."""
     for order in delivered:
-        if (listed := book.get(order.id)) and (listed.site.name, _quantities(listed)) != (
-            order.site.name,
-            _quantities(order),
-        ):
+        listed = book.get(order.id)
+        if listed and (listed.site.name != order.site.name or _quantities(listed) != _quantities(order)):
             cause = _("Order {order} is delivered, and the new book has a different order of that id.", order=order.id)
             yield Fault(cause, _("Leave it out, or give the new order an id of its own."))
 

@@ -1,4 +1,10 @@
-"""Changes to the orders that the past, a lock or the kept assignments do not allow."""
+"""Checks that today's orders and plant agree with the past, with the locked trucks and with the kept assignments.
+
+A re-plan cannot undo work that has begun or trips that have started. `order_contradictions` compares the orders with
+them, `plant_contradictions` replays the begun operations in today's plant, and `trip_contradictions` replays the
+started trips. Each yields faults that say what to put back. Their argument `numbers` holds the number by which the user
+knows each truck of `origin.plan`, which differs once finished trips have been left behind.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -29,33 +35,36 @@ from dffs.model import (
     drive,
 )
 from dffs.model.dates import rebased_h
-from dffs.model.frozen import MachineKey, begun_work, earlier_problem, shipments_by_truck, started_trucks
+from dffs.model.frozen import begun_work, earlier_problem, shipments_by_truck, started_trucks
 from dffs.model.hours import Span
-from dffs.model.trips import assign_vehicles
+from dffs.model.queues import MachineKey
+from dffs.model.trips import cargo_bulk
+from dffs.model.vehicles import assign_vehicles
 
 
 def order_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:
-    """Yield a fault, naming the order, for each change that cannot be made. Trucks are called by these `numbers`."""
+    """Yield a fault for each change to an order that begun work, a sealed truck or the kept assignments forbid."""
     earlier, started = earlier_problem(problem, origin), started_trucks(origin.plan, origin.now_h)
     yield from _changed_jobs(problem, earlier, origin)
-    for place, (truck, carried) in enumerate(
+    for index, (truck, carried) in enumerate(
         zip(origin.plan.trucks, shipments_by_truck(problem, origin.plan), strict=True)
     ):
         shipments = [problem.shipments[shipment] for shipment in carried]
-        if place + 1 in started:
+        if index + 1 in started:
             remedy = _("Put the order back as it was, and enter anything extra as a new order.")
-        elif place + 1 in origin.locked_trucks:
+        elif index + 1 in origin.locked_trucks:
             remedy = _("Unlock the truck, or put the order back as it was.")
         else:
             if origin.keep_assignments:
-                yield from _outgrown(problem, earlier, shipments, numbers[place])
+                yield from _oversized_group(problem, earlier, shipments, numbers[index])
             continue
-        cause = sealed_because(numbers[place], started=place + 1 in started)
-        for order in _disturbed_orders(problem, earlier, origin, truck, shipments):
+        cause = sealed_because(numbers[index], started=index + 1 in started)
+        for order in _conflicting_orders(problem, earlier, origin, truck, shipments):
             yield Fault(sentences(_("Order {order} cannot be changed in this way.", order=order), cause), remedy)
 
 
 def sealed_because(number: int, *, started: bool) -> str:
+    """Say why a truck cannot be changed: it has started, or else it is locked."""
     if started:
         return _("Truck {number} is already on the road.", number=number)
     return _("Truck {number} is locked.", number=number)
@@ -73,6 +82,7 @@ def making_began(plant: Plant, job: Job) -> str:
 
 
 def _changed_jobs(problem: Problem, earlier: Problem, origin: Origin) -> Iterator[Fault]:
+    """Yield a fault for each begun job that has changed, and each kept job that its factory may no longer make."""
     lots, begun = {lot.job: lot for lot in problem.lots}, begun_work(origin.plan, origin.now_h)
     for job in origin.plan.jobs:
         lot = lots.get(job.job)
@@ -84,6 +94,7 @@ def _changed_jobs(problem: Problem, earlier: Problem, origin: Origin) -> Iterato
 
 
 def _changed_begun_job(problem: Problem, earlier: Problem, job: Job, lot: Lot | None) -> Fault | None:
+    """Return a fault if a begun job is cancelled, resized, split differently or pinned to another factory."""
     if lot is not None and lot.quantity == job.quantity and job.factory in lot.factories:
         return None
     names = {"order": job.order, "product": product_name(earlier.plant, job.product)}
@@ -105,6 +116,7 @@ def _changed_begun_job(problem: Problem, earlier: Problem, job: Job, lot: Lot | 
 
 
 def _not_made_there(problem: Problem, earlier: Problem, job: Job) -> Fault:
+    """Return the fault for a job that kept assignments hold in a factory which may no longer make it."""
     names = {"order": job.order, "factory": factory_name(earlier.plant, job.factory)}
     if job.factory in problem.plant.makers[job.product]:
         cause = _("Order {order} is pinned to another factory, but keeping assignments holds it in {factory}.", **names)
@@ -114,17 +126,18 @@ def _not_made_there(problem: Problem, earlier: Problem, job: Job) -> Fault:
 
 
 def _quantity(problem: Problem, job: Job) -> int:
+    """Return how much of a job's product its order asks for in a problem."""
     lines = problem.order[job.order].lines if job.order in problem.order else ()
     return sum(line.quantity for line in lines if line.product == job.product)
 
 
-def _disturbed_orders(
+def _conflicting_orders(
     problem: Problem, earlier: Problem, origin: Origin, truck: Truck, shipments: list[Shipment]
 ) -> list[str]:
     """Return the orders whose change would alter a truck's stops or factories, or overfill it."""
     made_at = {job.job: job.factory for job in origin.plan.jobs}
     now = {frozenset(lot.job for lot in shipment.lots): shipment for shipment in shipments}
-    disturbed = []
+    conflicting = []
     for delivery in truck.deliveries:
         shipment = now.get(frozenset(delivery.jobs))
         if (
@@ -132,13 +145,14 @@ def _disturbed_orders(
             or problem.order[delivery.order].site != earlier.order[delivery.order].site
             or any(made_at[lot.job] not in lot.factories for lot in shipment.lots)
         ):
-            disturbed.append(delivery.order)
-    if not disturbed and not problem.plant.fits(problem.plant.truck_type[truck.truck_type], *_bulk(shipments)):
-        disturbed = _resized(problem, earlier, shipments)
-    return list(dict.fromkeys(disturbed))
+            conflicting.append(delivery.order)
+    if not conflicting and not problem.plant.fits(problem.plant.truck_type[truck.truck_type], *_bulk(shipments)):
+        conflicting = _resized(problem, earlier, shipments)
+    return list(dict.fromkeys(conflicting))
 
 
-def _outgrown(problem: Problem, earlier: Problem, shipments: list[Shipment], number: int) -> Iterator[Fault]:
+def _oversized_group(problem: Problem, earlier: Problem, shipments: list[Shipment], number: int) -> Iterator[Fault]:
+    """Yield faults if shipments that must stay together have grown too large for every truck type."""
     if not any(problem.plant.fits(kind, *_bulk(shipments)) for kind in problem.plant.truck_types):
         for order in _resized(problem, earlier, shipments):
             cause = _(
@@ -158,7 +172,10 @@ def _resized(problem: Problem, earlier: Problem, shipments: list[Shipment]) -> l
 
 
 def plant_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:
-    """Yield what today's plant would undo of the work begun, at most once a machine, and of the sealed trucks."""
+    """Yield faults where today's plant could not have done the begun work, or cannot supply a sealed truck.
+
+    Only the first such operation on each machine is reported.
+    """
     if (earlier := origin.plant) is None:
         return
     plant, begun = problem.plant, begun_work(origin.plan, origin.now_h)
@@ -181,12 +198,12 @@ def plant_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int
 
 
 def trip_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:
-    """Yield the started trucks whose past would be timed otherwise, and the counts below what has gone out."""
+    """Yield a fault for each started trip whose past times would change, and each count cut below the trucks sent."""
     earlier, jobs = earlier_problem(problem, origin), {job.job: job for job in origin.plan.jobs}
     started = {number: origin.plan.trucks[number - 1] for number in started_trucks(origin.plan, origin.now_h)}
     trips, start = [drive(problem, truck, jobs) for truck in started.values()], problem.plant.settings.plan_start
     for (number, truck), trip in zip(started.items(), trips, strict=True):
-        for (place, was_h), (_place, is_h) in zip(_moments(drive(earlier, truck, jobs)), _moments(trip), strict=False):
+        for (place, was_h), (_place, is_h) in zip(_events(drive(earlier, truck, jobs)), _events(trip), strict=False):
             if min(was_h, is_h) < origin.now_h and abs(is_h - was_h) >= SHIFT_H:
                 cause = _(
                     "It was at {place} at {was}, which today’s orders and plant would make {time}.",
@@ -213,9 +230,10 @@ def trip_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int]
 
 
 def with_hours_worked(today: Plant, earlier: Plant, plan: Plan, now_h: float) -> Plant:
-    """Let longer shifts hold from `now_h` only: where begun work paused, and today's plant is open, add downtime.
+    """Return today's plant with downtime added so that its longer shifts apply only from `now_h`.
 
-    The plan and `now_h` are on the earlier plant's clock.
+    Without it, an operation that paused overnight under the old shifts would seem to have finished sooner. The plan and
+    `now_h` count from the earlier plant's start.
     """
     starts, rows = (earlier.settings.plan_start, today.settings.plan_start), []
     for key, queue in _begun_queues(plan, now_h).items():
@@ -248,6 +266,7 @@ def _begun_queues(plan: Plan, now_h: float) -> dict[MachineKey, list[Job]]:
 
 
 def _machine(plant: Plant, key: MachineKey) -> Machine | None:
+    """Return a plant's machine, or None if the plant does not have it."""
     factory, stage, number = key
     machines = plant.floor[factory][stage].machines if factory in plant.floor and stage < plant.stages else ()
     return machines[number - 1] if number <= len(machines) else None
@@ -260,11 +279,11 @@ def _stages_changed(earlier: Plant, plant: Plant, job: Job, stages: int) -> bool
 
 
 def _machine_fault(earlier: Plant, plant: Plant, key: MachineKey, queue: Sequence[Job], now_h: float) -> Fault | None:
-    """Return the first begun operation of a machine that could not have run so in today's plant."""
+    """Return a fault for the first operation begun on a machine that today's plant could not have run as it ran."""
     factory, stage, number = key
     was, machine, previous = earlier.floor[factory][stage].machines[number - 1], _machine(plant, key), None
     for job in queue:
-        if found := _objection(plant, was, machine, stage, job, previous, now_h):
+        if found := _operation_fault(plant, was, machine, stage, job, previous, now_h):
             operation, start = job.operations[stage], plant.settings.plan_start
             did = _(
                 "{machine} in {factory} began {product} for order {order} at {start}, to end at {end}.",
@@ -280,9 +299,14 @@ def _machine_fault(earlier: Plant, plant: Plant, key: MachineKey, queue: Sequenc
     return None
 
 
-def _objection(
+def _operation_fault(
     plant: Plant, was: Machine, machine: Machine | None, stage: int, job: Job, previous: Job | None, now_h: float
 ) -> Fault | None:
+    """Replay one begun operation on today's `machine`, which replaces `was`. Return what differs, if anything does.
+
+    The operation must start when it did, after a long enough changeover from the `previous` job, and must not gain open
+    hours in the past. Its end may move only if it lies after `now_h` both before and after the change.
+    """
     if machine is None or not machine.makes(job.product):
         remedy = _("Keep the machine as it was, and enter the time from now on as downtime.")
         return Fault(_("Today’s plant lacks that machine, or does not let it make that product."), remedy)
@@ -323,13 +347,14 @@ def _objection(
 
 
 def _truck_faults(plant: Plant, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:
+    """Yield a fault for each sealed truck whose cargo today's plant cannot make, or whose type no longer holds it."""
     jobs, started = {job.job: job for job in origin.plan.jobs}, started_trucks(origin.plan, origin.now_h)
     for number in sorted({*started, *origin.locked_trucks}):
         truck = origin.plan.trucks[number - 1]
         carried, kind = cargo(truck, jobs), plant.truck_type.get(truck.truck_type)
         if not all(job.factory in plant.makers.get(job.product, ()) for job in carried):
             cause = _("In today’s plant, its cargo cannot be made where it is loaded.")
-        elif kind is None or not plant.fits(kind, *plant.bulk((job.product, job.quantity) for job in carried)):
+        elif kind is None or not plant.fits(kind, *cargo_bulk(plant, carried)):
             cause = _("Today’s plant has no truck of type {type} that holds its cargo.", type=truck.truck_type)
         else:
             continue
@@ -337,7 +362,7 @@ def _truck_faults(plant: Plant, origin: Origin, numbers: Sequence[int]) -> Itera
         yield Fault(sentences(sealed_because(numbers[number - 1], started=number in started), cause), remedy)
 
 
-def _moments(trip: Trip) -> Iterator[tuple[str, float]]:
-    """Yield each arrival, service and departure of a trip, with its place."""
+def _events(trip: Trip) -> Iterator[tuple[str, float]]:
+    """Yield the site's name and the hour of each arrival, service and departure of a trip."""
     for stop in trip.stops:
         yield from ((stop.site.name, hour) for hour in (stop.arrival_h, *stop.served_h, stop.departure_h))

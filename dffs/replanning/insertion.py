@@ -1,65 +1,84 @@
-"""Finding the place in a plan where one shipment disrupts least."""
+"""Adding one shipment to a plan where it disrupts least: the cheapest-insertion heuristic, for machines and trucks.
+
+For each choice of factories, the shipment's jobs go into idle gaps of the machine schedule. The shipment is then tried
+at every position in a few nearby trucks, and in a new truck. Each option is estimated from that one trip, and only the
+most promising are costed as whole plans.
+"""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from dffs.model import Delivery, Job, Lot, Shipment, Truck, cargo
+from dffs.model import Job, Lot, Shipment, Truck, cargo
+from dffs.model.trips import cargo_bulk
 from dffs.replanning.disruption import Disruption
-from dffs.replanning.revision import Evaluated, Reviser, Revision
+from dffs.replanning.revision import Evaluated, Reviser, Revision, least_disruptive
 
 NEAREST_TRUCKS = 6
 """How many trucks with room are tried, besides the shipment's own and a new one: those that stop nearest to it."""
-OPTIONS_JUDGED = 3
-"""For each way to make a shipment, how many of its best trucks are costed in full if the limits bind."""
+OPTIONS_EVALUATED = 3
+"""How many of the best trucks, for each choice of factories, may be costed in full. A new truck always may be."""
 PUSH_SHARES = (0.0, 0.4, 0.7)
-"""Where a late shipment may push in, as shares of the time from the re-plan until its turn in the gaps."""
+"""When a shipment that jumps the queue may start: after the re-plan's hour, by these shares of its wait for gaps."""
 
 
-class Wanted(NamedTuple):
-    """A shipment to place. `factories` holds each lot's choices; `home` is the place of a truck that it must take."""
+class InsertionRequest(NamedTuple):
+    """A shipment to insert, and the choices that are open to it.
+
+    Attributes:
+        shipment: The shipment.
+        factories: The factories that may make each job, by job id.
+        required_truck: The index of the truck that it must take when assignments are kept, or None for any truck.
+    """
 
     shipment: Shipment
-    factories: tuple[tuple[str, ...], ...]
-    home: int | None = None
-
-    @property
-    def delivery(self) -> Delivery:
-        return Delivery(self.shipment.order, tuple(lot.job for lot in self.shipment.lots))
+    factories: Mapping[str, Sequence[str]]
+    required_truck: int | None = None
 
 
-class _Option(NamedTuple):
+class _TruckOption(NamedTuple):
+    """A revision with the shipment on one truck, and an estimate of the disruption that this adds."""
+
     estimate: Disruption
-    place: int
+    truck_index: int
     revision: Revision
 
 
-def inserted(reviser: Reviser, before: Evaluated, wanted: Wanted, *, push: bool) -> Evaluated:
-    """Place a shipment that is on no truck: in the timetable's gaps, unless to `push` in keeps a deadline or limit."""
-    floor, order = reviser.floor, wanted.shipment.order
-    names = [lot.job for lot in wanted.shipment.lots]
-    jobs = before.revision.jobs
-    if vacated := {name for name in names if name in jobs and name not in floor.begun}:
-        jobs = floor.pushed({name: job for name, job in jobs.items() if name not in vacated})
-    revision = reviser.retimed(before.revision, jobs)
+def insert_shipment(reviser: Reviser, before: Evaluated, request: InsertionRequest, *, push: bool) -> Evaluated:
+    """Return the plan `before` with one more shipment, which must not be on any truck yet.
 
-    in_gaps = [_slotted(reviser, revision, batch) for batch in _batches(reviser, revision, wanted)]
-    best = _best(reviser, before, wanted, in_gaps)
+    Its jobs go into idle gaps, so that no other job moves. If that adds to the violation, they are also tried just in
+    time. If the order is then later than it was or the violation is still greater, and `push` is set, they are also
+    tried ahead of other jobs, which shift right.
+    """
+    rescheduler, order = reviser.rescheduler, request.shipment.order
+    names = [lot.job for lot in request.shipment.lots]
+    jobs = before.revision.jobs
+    if vacated := {name for name in names if name in jobs and name not in rescheduler.begun}:
+        jobs = rescheduler.right_shift({name: job for name, job in jobs.items() if name not in vacated})
+    revision = reviser.with_schedule(before.revision, jobs)
+
+    in_gaps = [_into_gaps(reviser, revision, batch) for batch in _sourcings(reviser, revision, request)]
+    best = _best_insertion(reviser, before, request, in_gaps)
     if best.disruption.violation > before.disruption.violation:
-        best = min(best, _just_in_time(reviser, best, names), key=lambda judged: judged.disruption)
-    too_late = reviser.baseline.later_h(order, best.plan.arrival_h[order])
+        best = least_disruptive([best, _just_in_time(reviser, best, names)])
+    too_late = reviser.baseline.added_late_h(order, best.plan.arrival_h[order])
     if push and (too_late or best.disruption.violation > before.disruption.violation):
-        for way in in_gaps:
-            for pushed in _pushed(reviser, revision, [way.jobs[name] for name in names]):
-                best = min(best, _best(reviser, before, wanted, [pushed]), key=lambda judged: judged.disruption)
+        for scheduled in in_gaps:
+            for shifted in _ahead_of_others(reviser, revision, [scheduled.jobs[name] for name in names]):
+                best = least_disruptive([best, _best_insertion(reviser, before, request, [shifted])])
     return best
 
 
-def _batches(reviser: Reviser, revision: Revision, wanted: Wanted) -> Iterator[list[Job]]:
-    """Yield the shipment's jobs in each factory, as far as it may make them, and each where it was or is cheapest."""
-    plant, lots = reviser.problem.plant, wanted.shipment.lots
+def _sourcings(reviser: Reviser, revision: Revision, request: InsertionRequest) -> Iterator[list[Job]]:
+    """Yield the shipment's jobs, not yet scheduled, for each choice of factories that is worth trying.
+
+    The first choice makes each job where it was made before, or else where it is cheapest. Each further choice moves as
+    many of the jobs as it can to one factory.
+    """
+    plant, lots = reviser.problem.plant, request.shipment.lots
 
     def usual(lot: Lot, able: Sequence[str]) -> str:
         former = reviser.baseline.jobs.get(lot.job)
@@ -67,7 +86,7 @@ def _batches(reviser: Reviser, revision: Revision, wanted: Wanted) -> Iterator[l
             return former.factory
         return min(able, key=lambda factory: plant.routing[factory, lot.product].unit_cost)
 
-    choices = list(zip(lots, wanted.factories, strict=True))
+    choices = [(lot, request.factories[lot.job]) for lot in lots]
     sourcings = (
         tuple(factory if factory in able else usual(lot, able) for lot, able in choices)
         for factory in ("", *plant.factory)
@@ -79,94 +98,105 @@ def _batches(reviser: Reviser, revision: Revision, wanted: Wanted) -> Iterator[l
         ]
 
 
-def _slotted(reviser: Reviser, revision: Revision, batch: Sequence[Job]) -> Revision:
+def _into_gaps(reviser: Reviser, revision: Revision, batch: Sequence[Job]) -> Revision:
+    """Return a revision with some jobs added in the idle gaps of its schedule."""
     jobs = dict(revision.jobs)
     for job in batch:
-        # Work that has begun keeps its later stages' places, which are as good as reserved.
-        jobs[job.job] = job if job.job in jobs else reviser.floor.slotted(jobs, job)
+        # A job that has begun is still in the schedule, and keeps the times of its later stages.
+        jobs[job.job] = job if job.job in jobs else reviser.rescheduler.insert(jobs, job)
     return Revision(jobs, revision.trucks)
 
 
-def _pushed(reviser: Reviser, revision: Revision, batch: Sequence[Job]) -> Iterator[Revision]:
-    """Yield timetables in which jobs that had to wait for gaps go ahead of others."""
-    floor, now_h = reviser.floor, reviser.now_h
-    soonest_h = max(floor.slotted({}, job).finish_h for job in batch)
+def _ahead_of_others(reviser: Reviser, revision: Revision, batch: Sequence[Job]) -> Iterator[Revision]:
+    """Yield revisions in which jobs that had to wait for gaps start sooner, and the jobs in their way shift right."""
+    rescheduler, now_h = reviser.rescheduler, reviser.now_h
+    soonest_h = max(rescheduler.insert({}, job).finish_h for job in batch)
     gain_h = max(job.finish_h for job in batch) - soonest_h
     for share in PUSH_SHARES if gain_h > 0 else ():
-        wishes = {job.job: floor.wished(job, now_h + share * gain_h) for job in batch}
-        yield reviser.retimed(revision, floor.pushed(revision.jobs | wishes))
+        targets = {job.job: rescheduler.with_target_start(job, now_h + share * gain_h) for job in batch}
+        yield reviser.with_schedule(revision, rescheduler.right_shift(revision.jobs | targets))
 
 
-def _just_in_time(reviser: Reviser, judged: Evaluated, names: Sequence[str]) -> Evaluated:
-    """Make jobs as shortly before their loading as the gaps allow, to spare the warehouse."""
-    jobs = dict(judged.revision.jobs)
+def _just_in_time(reviser: Reviser, evaluated: Evaluated, names: Sequence[str]) -> Evaluated:
+    """Reschedule jobs to finish as shortly before their loading as the gaps allow, so that they need less storage."""
+    jobs = dict(evaluated.revision.jobs)
     for name in names:
-        jobs[name] = reviser.floor.just_in_time(jobs, jobs[name], judged.plan.loaded_h[name])
-    return reviser.judged(reviser.retimed(judged.revision, reviser.floor.pushed(jobs)))
+        jobs[name] = reviser.rescheduler.insert_just_in_time(jobs, jobs[name], evaluated.plan.loaded_h[name])
+    return reviser.evaluate(reviser.with_schedule(evaluated.revision, reviser.rescheduler.right_shift(jobs)))
 
 
-def _best(reviser: Reviser, before: Evaluated, wanted: Wanted, ways: Sequence[Revision]) -> Evaluated:
-    """Return the best truck over these timetables. The likeliest are costed in full, until one keeps the limits."""
-    options = [option for way in ways for option in _options(reviser, way, wanted)]
-    judged = []
+def _best_insertion(
+    reviser: Reviser, before: Evaluated, request: InsertionRequest, schedules: Sequence[Revision]
+) -> Evaluated:
+    """Return the least disruptive way to put the shipment on a truck, over several schedules that hold its jobs.
+
+    Options are costed in full in the order of their estimates. That stops at the first which adds no violation and
+    makes no trip wait for a vehicle.
+    """
+    options = [option for scheduled in schedules for option in _truck_options(reviser, scheduled, request)]
+    evaluated = []
     for option in sorted(options, key=lambda option: option.estimate):
-        judged.append(found := reviser.judged(option.revision))
+        evaluated.append(found := reviser.evaluate(option.revision))
         if found.disruption.violation <= before.disruption.violation and found.revision == option.revision:
             break
-    return min(judged, key=lambda found: found.disruption)
+    return least_disruptive(evaluated)
 
 
-def _options(reviser: Reviser, revision: Revision, wanted: Wanted) -> list[_Option]:
-    """Return the few best trucks for a shipment whose jobs are in the timetable."""
+def _truck_options(reviser: Reviser, revision: Revision, request: InsertionRequest) -> list[_TruckOption]:
+    """Return the few best trucks for a shipment whose jobs are scheduled, each with its best route and start."""
     plant, jobs = reviser.problem.plant, revision.jobs
     used = Counter(truck.truck_type for truck in revision.trucks if truck.deliveries)
     options = []
-    for place, kinds in _candidates(reviser, revision, wanted):
-        truck = revision.truck(place)
-        without = reviser.disruption(place, truck, jobs)
+    for index, kinds in _candidates(reviser, revision, request):
+        truck = revision.truck(index)
+        without = reviser.disruption(index, truck, jobs)
         for kind in (plant.truck_type[name] for name in kinds):
-            routes = reviser.routes(replace(truck, truck_type=kind.id), wanted.delivery, jobs)
-            screened = (reviser.starting(route, jobs, reviser.planned_start_h(place)) for route in routes)
-            loaded = reviser.timed(place, min(screened, key=lambda route: reviser.disruption(place, route, jobs)), jobs)
-            estimate = reviser.disruption(place, loaded, jobs).less(without)
+            insertions = reviser.insertions(replace(truck, truck_type=kind.id), request.shipment.delivery, jobs)
+            screened = (reviser.starting_at(route, jobs, reviser.planned_start_h(index)) for route in insertions)
+            best_route = min(screened, key=lambda route: reviser.disruption(index, route, jobs))
+            loaded = reviser.choose_start(index, best_route, jobs)
+            estimate = reviser.disruption(index, loaded, jobs).minus(without)
             one_more = kind.id != truck.truck_type or not truck.deliveries
             if one_more and kind.count is not None and used[kind.id] >= kind.count:
-                # With a turnaround, a vehicle may be free; only the whole plan can tell.
+                # The type is used up. With a turnaround a vehicle may be free again, which only a full costing shows.
                 reused = kind.turnaround_h is not None and kind.count > 0
                 estimate = estimate._replace(violation=estimate.violation + (not reused))
-            options.append(_Option(estimate, place, revision.with_truck(place, loaded)))
+            options.append(_TruckOption(estimate, index, revision.with_truck(index, loaded)))
     options.sort(key=lambda option: option.estimate)
-    return options[:OPTIONS_JUDGED] + [
-        option for option in options[OPTIONS_JUDGED:] if option.place == len(revision.trucks)
-    ]
+    new_trucks = [option for option in options[OPTIONS_EVALUATED:] if option.truck_index == len(revision.trucks)]
+    return options[:OPTIONS_EVALUATED] + new_trucks
 
 
-def _candidates(reviser: Reviser, revision: Revision, wanted: Wanted) -> Iterator[tuple[int, list[str]]]:
-    """Yield the places of the trucks worth trying, each with the types that would hold its load."""
-    problem, plant, shipment = reviser.problem, reviser.problem.plant, wanted.shipment
+def _candidates(reviser: Reviser, revision: Revision, request: InsertionRequest) -> Iterator[tuple[int, list[str]]]:
+    """Yield the index of each truck worth trying, with the types that would hold its cargo and the shipment.
+
+    These are the shipment's earlier truck, the nearest trucks with room, and a new one. A truck keeps its type if that
+    is large enough.
+    """
+    problem, plant, shipment = reviser.problem, reviser.problem.plant, request.shipment
     site = problem.order[shipment.order].site
 
     def kinds(truck: Truck) -> list[str]:
-        weight_kg, volume_m3 = plant.bulk((job.product, job.quantity) for job in cargo(truck, revision.jobs))
+        weight_kg, volume_m3 = cargo_bulk(plant, cargo(truck, revision.jobs))
         bulk = weight_kg + shipment.weight_kg, volume_m3 + shipment.volume_m3
         roomy = [kind.id for kind in plant.truck_types if plant.fits(kind, *bulk)]
         return [truck.truck_type] if truck.deliveries and truck.truck_type in roomy else roomy
 
-    def nearness_km(place: int) -> float:
-        return min(site.great_circle_km(problem.order[d.order].site) for d in revision.trucks[place].deliveries)
+    def nearness_km(index: int) -> float:
+        return min(site.great_circle_km(problem.order[d.order].site) for d in revision.trucks[index].deliveries)
 
-    if wanted.home is not None:
-        yield wanted.home, kinds(revision.trucks[wanted.home])
+    if request.required_truck is not None:
+        yield request.required_truck, kinds(revision.trucks[request.required_truck])
         return
     roomy = {
-        place: types
-        for place, truck in enumerate(revision.trucks)
-        if place not in reviser.sealed
+        index: types
+        for index, truck in enumerate(revision.trucks)
+        if index not in reviser.sealed
         and all(delivery.order != shipment.order for delivery in truck.deliveries)
         and (types := kinds(truck))
     }
-    nearest = sorted((place for place in roomy if revision.trucks[place].deliveries), key=nearness_km)[:NEAREST_TRUCKS]
-    own = [place for place in reviser.baseline.served_h.get(shipment.order, ()) if place in roomy]
-    for place in dict.fromkeys([*own, *nearest]):
-        yield place, roomy[place]
+    nearest = sorted((index for index in roomy if revision.trucks[index].deliveries), key=nearness_km)[:NEAREST_TRUCKS]
+    own = [index for index in reviser.baseline.served_h.get(shipment.order, ()) if index in roomy]
+    for index in dict.fromkeys([*own, *nearest]):
+        yield index, roomy[index]
     yield len(revision.trucks), kinds(revision.truck(len(revision.trucks)))

@@ -8,6 +8,7 @@ from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, product_name
 from dffs.model import CostedPlan, Origin, Plan, Problem, Truck, cargo, cost_plan, numbered_like
+from dffs.model.trips import cargo_bulk
 from dffs.replanning.contradictions import making_began, sealed_because
 from dffs.replanning.rescheduling import Jobs
 from dffs.replanning.revision import Reviser, Revision
@@ -24,8 +25,19 @@ def try_move(
 ) -> CostedPlan:
     """Return the plan with an order on another truck, made in another factory, or both.
 
-    Trucks count from 1, and one past the last is a new truck. A move that breaks a rule, or touches what `origin`
-    freezes or locks, raises InputError with the reason. One that only passes a limit is returned, with its excesses.
+    Args:
+        problem: The problem that the plan is for.
+        plan: The plan to change.
+        order_id: The order to move.
+        truck: The number, from 1, of the truck to put it on. One past the last is a new truck.
+        factory: The id of the factory to make it in.
+        origin: The origin of a re-plan, whose past and locks the move must respect.
+
+    Returns:
+        The changed plan. It may exceed limits, which its `excesses` then list.
+
+    Raises:
+        InputError: The move would break a rule, or change work that has begun or a truck that is sealed.
     """
     if order_id not in problem.order:
         _refuse(_("There is no order {order} in this plan.", order=order_id))
@@ -35,25 +47,26 @@ def try_move(
     revision = Revision({job.job: job for job in plan.jobs}, plan.trucks)
     reviser = Reviser(problem, origin, cost_plan(problem, plan), revision.jobs)
     carriers = list(reviser.baseline.served_h[order_id])
-    for place in carriers if truck is None else [*carriers, truck - 1]:
-        if place in reviser.sealed:
-            _refuse(sealed_because(place + 1, started=place in reviser.started))
+    for index in carriers if truck is None else [*carriers, truck - 1]:
+        if index in reviser.sealed:
+            _refuse(sealed_because(index + 1, started=index in reviser.started))
 
     if factory is not None:
-        revision = reviser.retimed(revision, _made_in(reviser, revision.jobs, order_id, factory))
+        revision = reviser.with_schedule(revision, _move_to_factory(reviser, revision.jobs, order_id, factory))
     if truck is not None and [truck - 1] != carriers:
         if len(carriers) > 1:
             _refuse(_("Order {order} fills more than one truck, so it cannot move to a single one.", order=order_id))
-        revision = _carried_by(reviser, revision, order_id, carriers[0], truck - 1)
-    return cost_plan(problem, numbered_like(plan, reviser.judged(revision).plan))
+        revision = _move_to_truck(reviser, revision, order_id, carriers[0], truck - 1)
+    return cost_plan(problem, numbered_like(plan, reviser.evaluate(revision).plan))
 
 
 def _refuse(cause: str, remedy: str = "") -> NoReturn:
     raise InputError([Fault(cause, remedy)])
 
 
-def _made_in(reviser: Reviser, jobs: Jobs, order_id: str, factory: str) -> Jobs:
-    problem, floor, plant = reviser.problem, reviser.floor, reviser.problem.plant
+def _move_to_factory(reviser: Reviser, jobs: Jobs, order_id: str, factory: str) -> Jobs:
+    """Return the schedule with an order's jobs taken out of their factories, and put into the gaps of another."""
+    problem, rescheduler, plant = reviser.problem, reviser.rescheduler, reviser.problem.plant
     moving = [job for job in jobs.values() if job.order == order_id and job.factory != factory]
     for job in moving:
         product = product_name(plant, job.product)
@@ -63,27 +76,28 @@ def _made_in(reviser: Reviser, jobs: Jobs, order_id: str, factory: str) -> Jobs:
         if line.made_at is not None:
             names = {"order": order_id, "product": product, "factory": factory_name(plant, line.made_at)}
             _refuse(_("{product} of order {order} is pinned to {factory}.", **names), _("Remove the pin."))
-        if job.job in floor.begun:
+        if job.job in rescheduler.begun:
             _refuse(making_began(plant, job))
     # The jobs on either side of one that leaves may need a longer changeover than the room that it frees.
-    timetable = floor.pushed({name: job for name, job in jobs.items() if job not in moving})
+    schedule = rescheduler.right_shift({name: job for name, job in jobs.items() if job not in moving})
     for job in moving:
-        timetable[job.job] = floor.slotted(timetable, replace(job, factory=factory))
-    return {name: timetable[name] for name in jobs}
+        schedule[job.job] = rescheduler.insert(schedule, replace(job, factory=factory))
+    return {name: schedule[name] for name in jobs}
 
 
-def _carried_by(reviser: Reviser, revision: Revision, order_id: str, source: int, target: int) -> Revision:
+def _move_to_truck(reviser: Reviser, revision: Revision, order_id: str, source: int, target: int) -> Revision:
+    """Move an order between the trucks at two indices, to its cheapest position. A new truck gets the best type."""
     plant, jobs = reviser.problem.plant, revision.jobs
     moved = [delivery for delivery in revision.trucks[source].deliveries if delivery.order == order_id]
     delivery = replace(moved[0], jobs=tuple(job for delivery in moved for job in delivery.jobs))
-    revision = reviser.without(revision, moved)
+    revision = reviser.remove_deliveries(revision, moved)
     if target < len(revision.trucks):
-        options = list(reviser.routes(revision.trucks[target], delivery, jobs))
+        options = list(reviser.insertions(revision.trucks[target], delivery, jobs))
         if not reviser.fits(options[0], jobs):
             _refuse_overload(reviser.problem, jobs, options[0], target + 1)
     else:
         alone = (
-            truck for kind in plant.truck_types for truck in reviser.routes(Truck(kind.id, (), ()), delivery, jobs)
+            truck for kind in plant.truck_types for truck in reviser.insertions(Truck(kind.id, (), ()), delivery, jobs)
         )
         options = [truck for truck in alone if reviser.fits(truck, jobs)]
 
@@ -91,15 +105,15 @@ def _carried_by(reviser: Reviser, revision: Revision, order_id: str, source: int
         disruption = reviser.disruption(target, truck, jobs)
         return disruption.violation, disruption.cost
 
-    timed = sorted((reviser.timed(target, truck, jobs) for truck in options), key=price)
+    timed = sorted((reviser.choose_start(target, truck, jobs) for truck in options), key=price)
     cheapest = {truck.truck_type: truck for truck in reversed(timed)}
-    judged = [reviser.judged(revision.with_truck(target, truck)) for truck in cheapest.values()]
-    return min(judged, key=lambda option: (option.disruption.violation, option.disruption.cost)).revision
+    evaluated = [reviser.evaluate(revision.with_truck(target, truck)) for truck in cheapest.values()]
+    return min(evaluated, key=lambda option: (option.disruption.violation, option.disruption.cost)).revision
 
 
 def _refuse_overload(problem: Problem, jobs: Jobs, truck: Truck, number: int) -> NoReturn:
     kind, fill = problem.plant.truck_type[truck.truck_type], problem.plant.settings.fill_limit
-    weight_kg, volume_m3 = problem.plant.bulk((job.product, job.quantity) for job in cargo(truck, jobs))
+    weight_kg, volume_m3 = cargo_bulk(problem.plant, cargo(truck, jobs))
     cause = _(
         "Truck {number} would carry {kg:,.0f} kg and {m3:,.1f} m³. "
         "Its fill limit allows {most_kg:,.0f} kg and {most_m3:,.1f} m³.",

@@ -1,4 +1,14 @@
-"""The gentle re-plan: the earlier plan, repaired for today's orders and plant with as little disruption as it can."""
+"""The gentle re-plan: a heuristic that repairs the earlier plan for today's orders and plant with little disruption.
+
+The literature calls this schedule repair, as opposed to complete rescheduling. It is deterministic, and has six steps.
+
+1. Keep every delivery that today's orders leave as it was, and take the others off their trucks.
+2. Fit the machine schedule to today's plant, by right-shift rescheduling or by moving the displaced jobs into gaps.
+3. Remove and reinsert the orders that hold up a truck or have become late, keeping each change that helps.
+4. Insert the new and changed shipments by cheapest insertion, the most urgent first, and then repeat step 3.
+5. Remove and reinsert each of those shipments once more, as it can now share a truck with those inserted after it.
+6. While a factory's limit is exceeded, move single jobs to other times or factories.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -22,65 +32,75 @@ from dffs.model import (
     stock_levels,
 )
 from dffs.model.frozen import commitments, shipments_by_truck
-from dffs.replanning.disruption import Disruption, services
-from dffs.replanning.insertion import Wanted, inserted
+from dffs.model.trips import service_times
+from dffs.replanning.disruption import Disruption
+from dffs.replanning.insertion import InsertionRequest, insert_shipment
 from dffs.replanning.rescheduling import Jobs
-from dffs.replanning.revision import Evaluated, Reviser, Revision, with_pickups
+from dffs.replanning.revision import Evaluated, Reviser, Revision, least_disruptive, pickup_sequences
 from dffs.search import StopRule
 
-EFFORT_JOBS = 100_000
-"""After costing so many jobs in all, a repair tries nothing that it can do without. This keeps it to seconds."""
-LARGEST_JOBS = 400_000
-"""The most shipments to place, times the plan's jobs. Beyond this a search is both faster and better."""
+BUDGET_JOBS = 100_000
+"""The repair's budget, in jobs costed. Once it is spent, optional steps are skipped, so a repair takes only seconds."""
+LARGEST_REPAIR = 400_000
+"""The limit on shipments to insert times jobs in the plan. Beyond it, a search is both faster and better."""
+MOST_ESTIMATED = 300
+"""How many moves each round of the feasibility step estimates, before it tries them in order of their estimates."""
+ESTIMATE_JOBS, ESTIMATE_SHARE = 30, 0.05
+"""What estimating one move is charged to the budget: this many jobs, plus this share of the plan's jobs."""
 
 
 def repair(problem: Problem, origin: Origin, earlier: CostedPlan, stop: StopRule | None = None) -> CostedPlan | None:
-    """Return the mended plan, which may pass limits. It is None if there is too much to mend, or on `stop`."""
+    """Repair the origin's plan for today's problem.
+
+    Args:
+        problem: Today's orders and plant.
+        origin: The earlier plan, with what must be kept of it.
+        earlier: That plan costed for its own orders and plant. Disruption is measured against it.
+        stop: Ends the repair early when it is set.
+
+    Returns:
+        The repaired plan, which obeys every rule but may exceed limits. It is None if there is too much to repair, or
+        if `stop` was set before every shipment had a truck.
+    """
     return _Repair(problem, origin, earlier, stop).run()
 
 
 class _Repair:
+    """The steps of one repair. `requests` runs parallel to `problem.shipments`."""
+
     def __init__(self, problem: Problem, origin: Origin, earlier: CostedPlan, stop: StopRule | None) -> None:
         self.problem, self.origin, self.earlier, self.stop = problem, origin, earlier, stop
         kept, lots = commitments(problem, origin), {lot.job: lot for lot in problem.lots}
         self.jobs: Jobs = {}
-        """The earlier jobs that may stay where they are made, with today's quantities and the past as it now runs."""
+        """The earlier jobs that may stay in their factories, with today's quantities and ends of work under way."""
         for job in origin.plan.jobs:
             if (lot := lots.get(job.job)) and job.factory in lot.factories:
                 begun = kept.begun.get(job.job, ())
                 operations = *begun, *job.operations[len(begun) :]
                 self.jobs[job.job] = replace(job, quantity=lot.quantity, operations=operations)
         self.reviser = Reviser(problem, origin, earlier, self.jobs)
-        self.shipments_by_truck = shipments_by_truck(problem, origin.plan)
-        homes = {shipment: place for place, aboard in enumerate(self.shipments_by_truck) for shipment in aboard}
-        self.wanted = [
-            Wanted(
-                shipment,
-                tuple((kept.factory[lot.job],) if lot.job in kept.factory else lot.factories for lot in shipment.lots),
-                homes.get(number) if origin.keep_assignments else None,
-            )
+        self.aboard = shipments_by_truck(problem, origin.plan)
+        earlier_truck = {shipment: index for index, aboard in enumerate(self.aboard) for shipment in aboard}
+        self.factories = {job: (kept.factory[job],) if job in kept.factory else lots[job].factories for job in lots}
+        self.requests = [
+            InsertionRequest(shipment, self.factories, earlier_truck.get(number) if origin.keep_assignments else None)
             for number, shipment in enumerate(problem.shipments)
         ]
-        self.by_job = {lot.job: wanted for wanted in self.wanted for lot in wanted.shipment.lots}
+        self.by_job = {lot.job: request for request in self.requests for lot in request.shipment.lots}
 
     def run(self) -> CostedPlan | None:
-        revision = self._what_stays()
+        revision = self._unaffected()
         aboard = {delivery.jobs[0] for truck in revision.trucks for delivery in truck.deliveries}
-        unplaced = [wanted for wanted in self.wanted if aboard.isdisjoint(wanted.delivery.jobs)]
-        if len(unplaced) * len(self.problem.lots) > LARGEST_JOBS:
+        unassigned = [request for request in self.requests if aboard.isdisjoint(request.shipment.delivery.jobs)]
+        if len(unassigned) * len(self.problem.lots) > LARGEST_REPAIR:
             return None
-        best = self._second_look(self._settled(revision))
-        if (placed := self._with(best, unplaced)) is None:
+        best = self._reinsert_delayed(self._reschedule(revision))
+        if (completed := self._insert_all(best, unassigned)) is None:
             return None
-        best = self._second_look(placed) if unplaced else placed
-        best = self._regrouped(best, unplaced)
-        factories = {
-            lot.job: able
-            for wanted in self.wanted
-            for lot, able in zip(wanted.shipment.lots, wanted.factories, strict=True)
-        }
-        self.reviser.jobs_costed = 0  # The limits get an effort of their own, as all is in vain without them.
-        best = within_limits(self.reviser, best, factories, lambda: self._can_afford_more)
+        best = self._reinsert_delayed(completed) if unassigned else completed
+        best = self._reinsert_new(best, unassigned)
+        self.reviser.jobs_costed = 0  # Feasibility gets a budget of its own: an infeasible repair is of no use.
+        best = _restore_feasibility(self.reviser, best, self.factories, lambda: self._has_budget)
         jobs = tuple(best.revision.jobs[lot.job] for lot in self.problem.lots)
         return cost_plan(self.problem, numbered_like(self.origin.plan, Plan(jobs, best.plan.trucks)))
 
@@ -89,14 +109,18 @@ class _Repair:
         return self.stop is not None and self.stop.is_set()
 
     @property
-    def _can_afford_more(self) -> bool:
-        return self.reviser.jobs_costed < EFFORT_JOBS and not self._stopped
+    def _has_budget(self) -> bool:
+        return self.reviser.jobs_costed < BUDGET_JOBS and not self._stopped
 
-    def _what_stays(self) -> Revision:
-        """Return the earlier trucks with the deliveries that still suit them, and the jobs of those or under way."""
+    def _unaffected(self) -> Revision:
+        """Return what can stay of the earlier plan: its trucks, the deliveries still valid, and their jobs.
+
+        A delivery is valid if its jobs, their factories and its destination are still allowed. A truck that is overfull
+        drops the orders whose lines changed, and if that is not enough, all of them. Jobs that have begun always stay.
+        """
         orders, trucks = {order.id: order for order in self.origin.orders}, []
-        for truck, aboard in zip(self.origin.plan.trucks, self.shipments_by_truck, strict=True):
-            today = {frozenset(self.wanted[number].delivery.jobs) for number in aboard}
+        for truck, aboard in zip(self.origin.plan.trucks, self.aboard, strict=True):
+            today = {frozenset(self.requests[number].shipment.delivery.jobs) for number in aboard}
             suited = tuple(
                 delivery
                 for delivery in truck.deliveries
@@ -109,51 +133,60 @@ class _Repair:
             emptied = replace(truck, deliveries=())
             trucks.append(next((option for option in options if self.reviser.fits(option, self.jobs)), emptied))
         carried = {job for truck in trucks for delivery in truck.deliveries for job in delivery.jobs}
-        jobs = {name: job for name, job in self.jobs.items() if name in carried or name in self.reviser.floor.begun}
-        return Revision(jobs, tuple(trucks))
+        staying = carried | self.reviser.rescheduler.begun.keys()
+        return Revision({name: job for name, job in self.jobs.items() if name in staying}, tuple(trucks))
 
-    def _settled(self, revision: Revision) -> Evaluated:
-        """Fit the timetable to today's machines, in the one of three ways that disrupts least."""
-        floor, reviser = self.reviser.floor, self.reviser
-        timetables = [floor.pushed(revision.jobs)]
-        if timetables[0] != revision.jobs:
-            timetables += floor.pushed(revision.jobs, switch=True), floor.refilled(revision.jobs, self.earlier.loaded_h)
-        judged = (reviser.judged(reviser.retimed(revision, jobs, revision.places)) for jobs in timetables)
-        return min(judged, key=lambda option: option.disruption)
+    def _reschedule(self, revision: Revision) -> Evaluated:
+        """Fit the schedule to today's machines, in whichever of three ways disrupts least.
 
-    def _with(self, best: Evaluated, shipments: Iterable[Wanted]) -> Evaluated | None:
-        """Place shipments, first those that must take a certain truck, and then the most urgent."""
+        They are a right shift, a right shift that may change machines, and moving only the displaced jobs into gaps.
+        """
+        rescheduler, reviser = self.reviser.rescheduler, self.reviser
+        schedules = [rescheduler.right_shift(revision.jobs)]
+        if schedules[0] != revision.jobs:
+            schedules.append(rescheduler.right_shift(revision.jobs, reassign=True))
+            schedules.append(rescheduler.reinsert_displaced(revision.jobs, self.earlier.loaded_h))
+        evaluated = (reviser.evaluate(reviser.with_schedule(revision, jobs, revision.in_use)) for jobs in schedules)
+        return least_disruptive(evaluated)
 
-        def urgency(wanted: Wanted) -> tuple[bool, float, float]:
-            due_h = self.problem.order[wanted.shipment.order].due_h
-            return wanted.home is None, math.inf if due_h is None else due_h, -wanted.shipment.volume_m3
+    def _insert_all(self, best: Evaluated, shipments: Iterable[InsertionRequest]) -> Evaluated | None:
+        """Insert shipments one by one, or return None if stopped.
 
-        for wanted in sorted(shipments, key=urgency):
+        Those that must take a certain truck go first, then those due earliest, and then the largest.
+        """
+
+        def urgency(request: InsertionRequest) -> tuple[bool, float, float]:
+            due_h = self.problem.order[request.shipment.order].due_h
+            return request.required_truck is None, math.inf if due_h is None else due_h, -request.shipment.volume_m3
+
+        for request in sorted(shipments, key=urgency):
             if self._stopped:
                 return None
-            best = inserted(self.reviser, best, wanted, push=self._can_afford_more)
+            best = insert_shipment(self.reviser, best, request, push=self._has_budget)
         return best
 
-    def _replaced(self, best: Evaluated, deliveries: Sequence[Delivery]) -> Evaluated:
-        """Take deliveries off their trucks and place them anew, if the plan is the better for it."""
-        lighter = self.reviser.judged(self.reviser.without(best.revision, deliveries))
-        other = self._with(lighter, [self.by_job[delivery.jobs[0]] for delivery in deliveries])
+    def _reinsert(self, best: Evaluated, deliveries: Sequence[Delivery]) -> Evaluated:
+        """Take deliveries off their trucks and insert them again. Keep the outcome only if it is less disruptive."""
+        lighter = self.reviser.evaluate(self.reviser.remove_deliveries(best.revision, deliveries))
+        other = self._insert_all(lighter, [self.by_job[delivery.jobs[0]] for delivery in deliveries])
         return other if other is not None and other.disruption < best.disruption else best
 
-    def _second_look(self, best: Evaluated) -> Evaluated:
-        """Try other factories and trucks for the orders that hold up a truck or are late, on the worst trucks first."""
+    def _reinsert_delayed(self, best: Evaluated) -> Evaluated:
+        """Reinsert the orders that hold up a truck or have become late, starting with the most disrupted truck."""
         reviser, first = self.reviser, best.revision
-        disruptions = {place: reviser.disruption(place, first.trucks[place], first.jobs) for place in first.places}
-        for place in sorted(
-            disruptions.keys() - reviser.sealed, key=lambda place: (disruptions[place], place), reverse=True
-        ):
-            if self._can_afford_more and (troubled := self._troubled(best.revision, place)):
-                best = self._replaced(best, troubled)
+        disruptions = {index: reviser.disruption(index, first.trucks[index], first.jobs) for index in first.in_use}
+        for index in sorted(disruptions.keys() - reviser.sealed, key=lambda i: (disruptions[i], i), reverse=True):
+            if self._has_budget and (delayed := self._delayed(best.revision, index)):
+                best = self._reinsert(best, delayed)
         return best
 
-    def _troubled(self, revision: Revision, place: int) -> list[Delivery]:
-        """Return the earlier deliveries that make a truck wait or pass the hours, or else those that are now late."""
-        truck, baseline = revision.trucks[place], self.reviser.baseline
+    def _delayed(self, revision: Revision, index: int) -> list[Delivery]:
+        """Return a truck's earlier deliveries that are worth reinserting.
+
+        They are those with a job that finishes after its planned loading or after its factory's available hours. If
+        there are none, they are those that have become later.
+        """
+        truck, baseline = revision.trucks[index], self.reviser.baseline
         known = [delivery for delivery in truck.deliveries if delivery.order in baseline.served_h]
         if not known:
             return []
@@ -163,63 +196,66 @@ class _Repair:
             return job.finish_h > min(self.earlier.loaded_h.get(job.job, math.inf), available_h) + SLACK
 
         trip = drive(self.problem, truck, revision.jobs)
-        late = {order for order, served_h in services(trip) if baseline.later_h(order, served_h)}
+        late = {order for order, served_h in service_times(trip).items() if baseline.added_late_h(order, served_h)}
         holding_up = [delivery for delivery in known if any(overdue(revision.jobs[job]) for job in delivery.jobs)]
         return holding_up or [delivery for delivery in known if delivery.order in late]
 
-    def _regrouped(self, best: Evaluated, shipments: Sequence[Wanted]) -> Evaluated:
-        """Give each new shipment a second choice, now that it can see the trucks of those placed after it."""
-        for wanted in shipments if len(shipments) > 1 else ():
-            if self._can_afford_more:
-                best = self._replaced(best, [wanted.delivery])
+    def _reinsert_new(self, best: Evaluated, shipments: Sequence[InsertionRequest]) -> Evaluated:
+        """Reinsert each new shipment once, since it may fit better on the truck of one that was inserted after it."""
+        for request in shipments if len(shipments) > 1 else ():
+            if self._has_budget:
+                best = self._reinsert(best, [request.shipment.delivery])
         return best
 
 
-MOST_ESTIMATED = 300
-"""How many moves are weighed before the best of them are tried."""
-ESTIMATE_JOBS, ESTIMATE_SHARE = 30, 0.05
-"""Estimating one move takes about as long as costing so many jobs, and this share of the plan."""
-
-
-def within_limits(
-    reviser: Reviser, best: Evaluated, factories: Mapping[str, Sequence[str]], can_go_on: Callable[[], bool]
+def _restore_feasibility(
+    reviser: Reviser, best: Evaluated, factories: Mapping[str, Sequence[str]], has_budget: Callable[[], bool]
 ) -> Evaluated:
-    """Make jobs at other times or in other `factories`, the least upsetting first, for as long as that helps."""
-    plant, floor = reviser.problem.plant, reviser.floor
+    """Reduce a plan's violation by local search, moving one job at a time to another time or factory.
+
+    Good plans sit right at their limits, so even a small repair often exceeds one. Each round estimates the moves that
+    may help, tries them from the least disruptive, and accepts every one that lowers the violation. The search ends
+    when the plan is feasible, a round gains nothing, or the budget is spent. `factories` holds each job's choices.
+    """
+    plant, rescheduler = reviser.problem.plant, reviser.rescheduler
     while best.disruption.violation:
         before, moves = best, list[tuple[Disruption, int, str, str]]()
-        for place, job, factory in _moves(reviser, best, factories):
-            if can_go_on() and len(moves) < MOST_ESTIMATED:
-                moves.append((_remade(reviser, best, place, job, factory)[0], place, job.job, factory))
-        helps = _helpful(plant, best.plan)
-        for _upset, place, name, factory in sorted(moves):
+        for index, job, factory in _candidate_moves(reviser, best, factories):
+            if has_budget() and len(moves) < MOST_ESTIMATED:
+                moves.append((_estimate_move(reviser, best, index, job, factory)[0], index, job.job, factory))
+        helps = _relief_test(plant, best.plan)
+        for _estimate, index, name, factory in sorted(moves):
             jobs = best.revision.jobs
-            if best.disruption.violation and can_go_on() and helps(jobs[name], factory):
-                options = [_remade(reviser, best, place, jobs[name], factory)[1]]
+            if best.disruption.violation and has_budget() and helps(jobs[name], factory):
+                options = [_estimate_move(reviser, best, index, jobs[name], factory)[1]]
                 if options[0].finish_h > plant.factory[factory].available_h + SLACK:
-                    options.append(floor.wished(options[0], reviser.now_h))
-                timetables = (floor.pushed(jobs | {name: job}) for job in options)
-                judged = (reviser.judged(reviser.retimed(best.revision, timetable)) for timetable in timetables)
-                if (
-                    other := min(judged, key=lambda option: option.disruption)
-                ).disruption.violation < best.disruption.violation:
-                    best, helps = other, _helpful(plant, other.plan)
+                    options.append(rescheduler.with_target_start(options[0], reviser.now_h))
+                schedules = (rescheduler.right_shift(jobs | {name: job}) for job in options)
+                evaluated = (reviser.evaluate(reviser.with_schedule(best.revision, schedule)) for schedule in schedules)
+                if (other := least_disruptive(evaluated)).disruption.violation < best.disruption.violation:
+                    best, helps = other, _relief_test(plant, other.plan)
         if best is before:
             break
     return best
 
 
-def _moves(reviser: Reviser, best: Evaluated, factories: Mapping[str, Sequence[str]]) -> Iterator[tuple[int, Job, str]]:
-    """Yield a truck's place, a job on it, and a factory where making it anew may ease a limit."""
-    helps = _helpful(reviser.problem.plant, best.plan)
-    # Trucks with few orders come first, as fewest arrivals hang on them.
-    for place in sorted(best.revision.places, key=lambda place: len(best.revision.trucks[place].deliveries)):
-        for job in cargo(best.revision.trucks[place], best.revision.jobs):
-            yield from ((place, job, factory) for factory in factories[job.job] if helps(job, factory))
+def _candidate_moves(
+    reviser: Reviser, best: Evaluated, factories: Mapping[str, Sequence[str]]
+) -> Iterator[tuple[int, Job, str]]:
+    """Yield each move that may ease a limit, as a truck's index, a job on it, and the factory to make it in."""
+    helps = _relief_test(reviser.problem.plant, best.plan)
+    # Trucks with few orders come first, since changing them moves the fewest arrivals.
+    for index in sorted(best.revision.in_use, key=lambda index: len(best.revision.trucks[index].deliveries)):
+        for job in cargo(best.revision.trucks[index], best.revision.jobs):
+            yield from ((index, job, factory) for factory in factories[job.job] if helps(job, factory))
 
 
-def _helpful(plant: Plant, plan: CostedPlan) -> Callable[[Job, str], bool]:
-    """Return a test of whether making a job anew in a factory may ease a limit that the plan passes."""
+def _relief_test(plant: Plant, plan: CostedPlan) -> Callable[[Job, str], bool]:
+    """Return a test of whether rescheduling a job in a given factory may ease a limit that the plan exceeds.
+
+    It may if it moves work to a less loaded factory in an unbalanced plan, if the job ends after the available hours,
+    or if the job is in a warehouse while that is overfull.
+    """
     unbalanced, full_h = any(excess.limit == "max_load_std" for excess in plan.excesses), {}
     for factory in plant.factories:
         levels = stock_levels(plant, (job for job in plan.jobs if job.factory == factory.id), plan.loaded_h)
@@ -235,20 +271,22 @@ def _helpful(plant: Plant, plan: CostedPlan) -> Callable[[Job, str], bool]:
     return helps
 
 
-def _remade(reviser: Reviser, best: Evaluated, place: int, job: Job, factory: str) -> tuple[Disruption, Job]:
-    """Return a job made anew in a factory's gaps, with what that does to its own truck.
+def _estimate_move(reviser: Reviser, best: Evaluated, index: int, job: Job, factory: str) -> tuple[Disruption, Job]:
+    """Put a job into a factory's gaps. Return the change in its own truck's disruption, and the rescheduled job.
 
-    It is made just in time, or else at once in another factory, so that the truck may fetch it before the rest.
+    The job is made just in time. In a factory that the truck does not yet visit, it is also tried as early as possible,
+    so that the truck can collect it before the rest.
     """
-    truck, jobs, moved = best.revision.trucks[place], best.revision.jobs, replace(job, factory=factory)
-    options = [reviser.floor.just_in_time(jobs, moved, best.plan.loaded_h[job.job])]
+    truck, jobs, moved = best.revision.trucks[index], best.revision.jobs, replace(job, factory=factory)
+    options = [reviser.rescheduler.insert_just_in_time(jobs, moved, best.plan.loaded_h[job.job])]
     if factory not in truck.pickups:
-        options.append(reviser.floor.slotted(jobs, moved))
+        options.append(reviser.rescheduler.insert(jobs, moved))
     reviser.jobs_costed += ESTIMATE_JOBS + round(ESTIMATE_SHARE * len(jobs))
 
     def disruption(option: Job) -> Disruption:
-        timetable = jobs | {job.job: option}
-        return reviser.disruption(place, reviser.best(place, with_pickups(truck, timetable), timetable), timetable)
+        schedule = jobs | {job.job: option}
+        retimed = reviser.best_truck(index, pickup_sequences(truck, schedule), schedule)
+        return reviser.disruption(index, retimed, schedule)
 
     after, option = min(((disruption(option), option) for option in options), key=itemgetter(0))
-    return after.less(reviser.disruption(place, truck, jobs)), option
+    return after.minus(reviser.disruption(index, truck, jobs)), option

@@ -1,4 +1,4 @@
-"""New plans for today's orders and plant, from a chosen plan: a free search, or the least change that serves."""
+"""Re-planning from a chosen plan: a free search, or a gentle repair that is compared with one."""
 
 import dataclasses
 from collections.abc import Callable, Iterable, Mapping
@@ -9,16 +9,7 @@ from msgspec.structs import replace
 from dffs.advice import compare_plans
 from dffs.i18n import _, sentences
 from dffs.i18n.units import kg, money, number, percent
-from dffs.model import (
-    BrokenRuleError,
-    CostedPlan,
-    Order,
-    Plant,
-    Result,
-    best_plans,
-    check_rules,
-    cost_plan,
-)
+from dffs.model import BrokenRuleError, CostedPlan, Order, Plant, Result, best_plans, check_rules, cost_plan
 from dffs.model.frozen import earlier_problem, started_trucks
 from dffs.model.result import FreeSearch
 from dffs.replanning.carrying import orders_on_trucks
@@ -49,38 +40,61 @@ def replan(
     stop: StopRule | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Plan a whole new order book, starting from one of a result's plans. Plans and trucks count from 1.
+    """Plan a changed order book or plant, starting from one of a result's plans.
 
-    `plant` is today's, or else the result's own; the orders' hours count from its start, and `now_h` from the
-    result's. Work begun before `now_h` stays as it is, and trucks on the road keep their trips. It defaults to the
-    hour of the re-plan that made `result`, or the start of a later plant, or else 0. Locked trucks keep their type,
-    stops and factories. With `keep_assignments`, jobs keep their factories and orders that shared a truck still do.
+    Work begun before `now_h` stays as it is, and trucks on the road keep their trips. The search is always the hybrid
+    algorithm's.
 
-    With `carry_on`, the book need hold only the open orders: delivered ones are left behind, the available hours count
-    from `now_h`, and the new result starts later. A `gentle` re-plan returns the one plan that disturbs least, if that
-    keeps within the limits; the search then only finds what a free one would save.
+    Args:
+        result: The earlier result.
+        plan_number: Which of its plans is being carried out, counted from 1.
+        orders: The whole new order book, not only the changes. Its hours count from the start of `plant`.
+        plant: Today's plant. None keeps the result's own.
+        now_h: The hour of the re-plan, counted from the start of `result`. It defaults to the hour of the re-plan that
+            made `result`, or the start of `plant` if that is later, or else 0.
+        lock_trucks: The numbers, from 1, of trucks that must keep their type, stops and factories.
+        keep_assignments: Whether jobs keep their factories, and orders that shared a truck still share one.
+        carry_on: Whether to roll the horizon forward. Delivered orders are then left behind, so `orders` need hold only
+            the open ones. The available hours count from `now_h`, and the new result starts later.
+        gentle: Whether to change as little as possible. The search then only shows what a free re-plan would save.
+        parent: A name for the earlier run, which is saved with the new result.
+        seed: The seed of the search's random numbers.
+        time_limit_s: The search's budget in seconds. Give this or `evaluations`, or neither for the default.
+        evaluations: The search's budget in evaluations, which makes it repeatable.
+        threads: How many threads to use. None uses every core.
+        parameters: Values for the hybrid algorithm's parameters, by name.
+        stop: An object whose `is_set()` ends the search with the best plans so far, such as a `threading.Event`.
+        on_progress: A function that is called with a `Progress` as the search goes on.
 
-    `parent` is a name for the earlier run, to be saved with the new one. The other options are those of `solve`.
+    Returns:
+        A result with the new Pareto front, whose `origin` records what it started from. A gentle re-plan holds only the
+        repaired plan, unless no repair was found that keeps the limits as well as the search does.
+
+    Raises:
+        InputError: An argument is out of range, an order cannot be planned, or a change contradicts work that has
+            begun, a locked truck or the kept assignments.
     """
     changes = Changes(tuple(orders), plant, now_h, tuple(lock_trucks), keep_assignments, carry_on)
     problem, origin, _notices = hand_over(result, plan_number, changes)
-    # Where every earlier order has left or is cancelled, there is nobody to disturb.
+    # If every earlier order is on the road or cancelled, no promise is left to keep, and the search is free.
     started = started_trucks(origin.plan, origin.now_h)
     waiting = orders_on_trucks(
-        origin.plan, [place for place in range(len(origin.plan.trucks)) if place + 1 not in started]
+        origin.plan, [index for index in range(len(origin.plan.trucks)) if index + 1 not in started]
     )
     gentle = gentle and not waiting.isdisjoint(problem.order)
     origin = replace(origin, parent=parent, gentle=gentle)
     request = make_request(HYBRID.name, seed, time_limit_s, evaluations, threads, parameters, stop, None, origin)
-    mended = repair(problem, origin, cost_plan(earlier_problem(problem, origin), origin.plan), stop) if gentle else None
-    rivals = [mended] if mended else []
+    repaired = (
+        repair(problem, origin, cost_plan(earlier_problem(problem, origin), origin.plan), stop) if gentle else None
+    )
+    known_plans = [repaired] if repaired else []
     with suppress(BrokenRuleError):  # If the earlier plan still serves, changing nothing is one of the choices.
         check_rules(problem, origin.plan)
-        rivals.append(cost_plan(problem, origin.plan))
+        known_plans.append(cost_plan(problem, origin.plan))
 
     def chosen(found: Result) -> Result:
-        front = replace(found, plans=best_plans([*rivals, *found.plans]))
-        return _gently(front, mended) if mended else front
+        front = replace(found, plans=best_plans([*known_plans, *found.plans]))
+        return _prefer_repair(front, repaired) if repaired else front
 
     def report(progress: Progress) -> None:
         if on_progress:
@@ -97,28 +111,32 @@ def parent_plan(result: Result) -> CostedPlan:
     return cost_plan(earlier_problem(result.problem, result.origin), result.origin.plan)
 
 
-def _gently(front: Result, mended: CostedPlan) -> Result:
-    """Return the mended plan alone, with the free front's rival to it, unless the front keeps the limits better."""
-    if front.origin is None or mended.violation > front.plans[0].violation:
+def _prefer_repair(front: Result, repaired: CostedPlan) -> Result:
+    """Return the repaired plan as the only plan, unless the free search's `front` keeps the limits better.
+
+    The origin records one plan of the front for comparison: the cheapest that costs less and emits no more, or else the
+    cheapest of all.
+    """
+    if front.origin is None or repaired.violation > front.plans[0].violation:
         return front
-    no_dirtier = (plan for plan in front.plans if plan.co2_kg <= mended.co2_kg and plan.cost < mended.cost)
-    rival = next(no_dirtier, front.plans[0])
-    free = FreeSearch(rival.cost, rival.co2_kg, len(compare_plans(parent_plan(front), rival).shifted))
-    return replace(front, plans=(mended,), origin=replace(front.origin, free_search=free))
+    no_dirtier = (plan for plan in front.plans if plan.co2_kg <= repaired.co2_kg and plan.cost < repaired.cost)
+    alternative = next(no_dirtier, front.plans[0])
+    free = FreeSearch(alternative.cost, alternative.co2_kg, len(compare_plans(parent_plan(front), alternative).shifted))
+    return replace(front, plans=(repaired,), origin=replace(front.origin, free_search=free))
 
 
-TRIFLE = 0.0005
-"""A share of the cost that is shown as 0.0%."""
+NEGLIGIBLE_SAVING = 0.0005
+"""A saving below this share of the cost would be shown as 0.0%."""
 
 
 def gentleness_sentence(result: Result) -> str:
-    """Say what a free search would save, or why one was needed. It is blank if the re-plan was free anyway."""
+    """Say what a free search would save over a gentle re-plan, or that one was needed. Other results get a blank."""
     if (origin := result.origin) is None or not origin.gentle:
         return ""
     if (free := origin.free_search) is None:
         return _("No small change was found that keeps within the limits, so these plans come from a free search.")
     plan, currency = result.plans[0], result.problem.plant.settings.currency
-    if (saving := plan.cost - free.cost) < max(1.0, TRIFLE * plan.cost):
+    if (saving := plan.cost - free.cost) < max(1.0, NEGLIGIBLE_SAVING * plan.cost):
         return _("This plan changes as little as it can, and a free search would save next to nothing.")
     return sentences(
         _("This plan changes as little as it can."),

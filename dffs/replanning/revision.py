@@ -1,4 +1,4 @@
-"""The small steps by which a plan is amended: taking a delivery off its truck, putting it on one, and timing trips."""
+"""The truck moves from which repairs and hand moves are built: removing and inserting deliveries, and timing trips."""
 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import groupby, permutations
@@ -21,153 +21,190 @@ from dffs.model import (
     with_best_start,
 )
 from dffs.model.frozen import started_trucks
-from dffs.replanning.disruption import Baseline, Disruption, services
+from dffs.model.trips import cargo_bulk, service_times
+from dffs.replanning.disruption import Baseline, Disruption
 from dffs.replanning.rescheduling import Jobs, Rescheduler
 
 MOST_PICKUPS_PERMUTED = 4
+"""Up to this many pickups, a new one is tried at every position. With more, it is tried only first and last."""
 NO_TRUCK = Truck("", (), ())
 
 
 class Revision(NamedTuple):
-    """A plan while it is amended. Trucks keep their places, even when empty, and a job may be on none of them."""
+    """A plan while it is being changed. A job may be on no truck, and an emptied truck stays, so that indices hold."""
 
     jobs: Jobs
     trucks: tuple[Truck, ...]
 
     @property
-    def places(self) -> list[int]:
-        """The places of the trucks that carry something."""
-        return [place for place, truck in enumerate(self.trucks) if truck.deliveries]
+    def in_use(self) -> list[int]:
+        """The indices of the trucks that carry something."""
+        return [index for index, truck in enumerate(self.trucks) if truck.deliveries]
 
     @property
     def plan(self) -> Plan:
+        """The plan without the empty trucks and without the jobs that are on no truck."""
         carried = {job for truck in self.trucks for delivery in truck.deliveries for job in delivery.jobs}
         jobs = tuple(job for job in self.jobs.values() if job.job in carried)
-        return Plan(jobs, tuple(self.trucks[place] for place in self.places))
+        return Plan(jobs, tuple(self.trucks[index] for index in self.in_use))
 
-    def truck(self, place: int) -> Truck:
-        """Return the truck at a place. One past the last is a new, empty one."""
-        return self.trucks[place] if place < len(self.trucks) else NO_TRUCK
+    def truck(self, index: int) -> Truck:
+        """Return the truck at an index. One past the last is a new, empty truck."""
+        return self.trucks[index] if index < len(self.trucks) else NO_TRUCK
 
-    def with_truck(self, place: int, truck: Truck) -> "Revision":
-        return Revision(self.jobs, (*self.trucks[:place], truck, *self.trucks[place + 1 :]))
+    def with_truck(self, index: int, truck: Truck) -> "Revision":
+        """Return the revision with the truck at an index replaced. One past the last adds a truck."""
+        return Revision(self.jobs, (*self.trucks[:index], truck, *self.trucks[index + 1 :]))
 
 
 class Evaluated(NamedTuple):
+    """A revision with its full costing and its disruption."""
+
     disruption: Disruption
     revision: Revision
     plan: CostedPlan
 
 
+def least_disruptive(options: Iterable[Evaluated]) -> Evaluated:
+    """Return the option with the least disruption. A tie goes to the first."""
+    return min(options, key=lambda option: option.disruption)
+
+
 class Reviser:
-    """Amends an origin's plan. No truck that has started is timed anew, and no other starts before the re-plan."""
+    """Changes and evaluates revisions of an origin's plan.
+
+    A truck that has started keeps its start, and no other truck starts before the hour of the re-plan.
+
+    Attributes:
+        rescheduler: Changes the machine schedule.
+        baseline: The earlier plan, against which disruption is measured.
+        started: The indices of the trucks that have started.
+        sealed: The indices of the trucks that have started or are locked. Callers must not change their stops.
+        jobs_costed: The work done so far, which a repair counts against its budget.
+    """
 
     def __init__(self, problem: Problem, origin: Origin, earlier: CostedPlan, jobs: Jobs) -> None:
         self.problem, self.now_h = problem, origin.now_h
-        self.floor = Rescheduler(problem.plant, origin, jobs.values())
+        self.rescheduler = Rescheduler(problem.plant, origin, jobs.values())
         self.baseline = Baseline(problem, earlier)
         self.started = {number - 1 for number in started_trucks(origin.plan, origin.now_h)}
         self.sealed = self.started | {number - 1 for number in origin.locked_trucks}
         self.jobs_costed = 0
 
-    def disruption(self, place: int, truck: Truck, jobs: Jobs) -> Disruption:
+    def disruption(self, index: int, truck: Truck, jobs: Jobs) -> Disruption:
+        """Return the disruption of one truck's trip, as a quick estimate that ignores the rest of the plan."""
         if not truck.deliveries:
             return Disruption()
-        return self.baseline.of_trip(place, truck, drive(self.problem, truck, jobs), jobs)
+        return self.baseline.trip_disruption(index, truck, drive(self.problem, truck, jobs), jobs)
 
-    def judged(self, revision: Revision) -> Evaluated:
-        """Cost a whole revision. Short of vehicles, trips wait for one: only the changed ones, if that is enough."""
-        best = self._judged(revision)
+    def evaluate(self, revision: Revision) -> Evaluated:
+        """Cost a whole revision and measure its disruption.
+
+        If it uses more vehicles than there are, trips are delayed to wait for one. Delaying only the changed trips and
+        delaying any that have not started are both tried, so the revision returned may differ from the one given.
+        """
+        best = self._evaluate(revision)
         if any(excess.limit == "count" for excess in best.plan.excesses):
-            unchanged = {
-                place for place, truck in enumerate(self.baseline.earlier.trucks) if revision.truck(place) == truck
-            }
+            unchanged = {i for i, truck in enumerate(self.baseline.plan.trucks) if revision.truck(i) == truck}
             for fixed in unchanged | self.started, self.started:
-                if (shared := self._shared(revision, fixed)) != revision:
-                    best = min(best, self._judged(shared), key=lambda judged: judged.disruption)
+                if (shared := self._share_vehicles(revision, fixed)) != revision:
+                    best = least_disruptive([best, self._evaluate(shared)])
         return best
 
     def fits(self, truck: Truck, jobs: Jobs) -> bool:
+        """Tell whether a truck's type still exists and holds its cargo."""
         plant = self.problem.plant
-        bulk = plant.bulk((job.product, job.quantity) for job in cargo(truck, jobs))
+        bulk = cargo_bulk(plant, cargo(truck, jobs))
         return truck.truck_type in plant.truck_type and plant.fits(plant.truck_type[truck.truck_type], *bulk)
 
-    def routes(self, truck: Truck, delivery: Delivery, jobs: Jobs) -> Iterator[Truck]:
-        """Yield a truck with one more delivery, at each place that keeps it to one visit a customer."""
-        for place in range(len(truck.deliveries) + 1):
-            deliveries = (*truck.deliveries[:place], delivery, *truck.deliveries[place:])
+    def insertions(self, truck: Truck, delivery: Delivery, jobs: Jobs) -> Iterator[Truck]:
+        """Yield a truck with one more delivery, at every position that still visits each customer only once."""
+        for position in range(len(truck.deliveries) + 1):
+            deliveries = (*truck.deliveries[:position], delivery, *truck.deliveries[position:])
             visits = [site for site, _orders in groupby(self.problem.order[d.order].site for d in deliveries)]
             if len(visits) == len(set(visits)):
-                yield from with_pickups(replace(truck, deliveries=deliveries), jobs)
+                yield from pickup_sequences(replace(truck, deliveries=deliveries), jobs)
 
-    def starting(self, truck: Truck, jobs: Jobs, start_h: float) -> Truck:
+    def starting_at(self, truck: Truck, jobs: Jobs, start_h: float) -> Truck:
         """Return a truck that starts at an hour, or as soon after as it may."""
         start_h = max(start_h, self.now_h)
         return replace(truck, start_h=start_h if start_h > earliest_start_h(truck, jobs) else None)
 
-    def planned_start_h(self, place: int) -> float:
-        trips = self.baseline.earlier.trips
-        return trips[place].start_h if place < len(trips) else 0.0
+    def planned_start_h(self, index: int) -> float:
+        """Return when a truck starts in the baseline, or 0 for a new truck."""
+        trips = self.baseline.plan.trips
+        return trips[index].start_h if index < len(trips) else 0.0
 
-    def timed(self, place: int, truck: Truck, jobs: Jobs) -> Truck:
-        """Give a truck the start that disrupts least: the planned one, one that keeps an arrival, or a thrifty one."""
-        if place in self.started:
+    def choose_start(self, index: int, truck: Truck, jobs: Jobs) -> Truck:
+        """Return a truck with the start that disrupts least.
+
+        The planned start stays if it keeps every promise. Otherwise it competes with the starts that would restore one
+        order's promised time and, if none of those keeps every promise, with the start that spares the driver's waits.
+        """
+        if index in self.started:
             return truck
-        baseline, planned = self.baseline, self.starting(truck, jobs, self.planned_start_h(place))
+        baseline, planned = self.baseline, self.starting_at(truck, jobs, self.planned_start_h(index))
         trip = drive(self.problem, planned, jobs)
-        own = [service for service in services(trip) if place in baseline.served_h.get(service[0], ())]
-        if own and baseline.kept_by(trip):
+        served_h = service_times(trip)
+        has_promises = any(index in baseline.served_h.get(order, ()) for order in served_h)
+        if has_promises and baseline.is_kept_by(trip):
             return planned
-        keeping = (self.starting(truck, jobs, trip.start_h - baseline.shift_h(*service)) for service in services(trip))
+        keeping = (self.starting_at(truck, jobs, trip.start_h - baseline.shift_h(*item)) for item in served_h.items())
         trips = {option: drive(self.problem, option, jobs) for option in dict.fromkeys(keeping) if option != planned}
-        if not (own and any(map(baseline.kept_by, trips.values()))):
-            thrifty = with_best_start(self.problem, truck, jobs, self.now_h)
-            trips[thrifty] = drive(self.problem, thrifty, jobs)
+        if not (has_promises and any(map(baseline.is_kept_by, trips.values()))):
+            least_waiting = with_best_start(self.problem, truck, jobs, self.now_h)
+            trips[least_waiting] = drive(self.problem, least_waiting, jobs)
         trips = {planned: trip} | trips
-        return min(trips, key=lambda option: baseline.of_trip(place, option, trips[option], jobs))
+        return min(trips, key=lambda option: baseline.trip_disruption(index, option, trips[option], jobs))
 
-    def retimed(self, revision: Revision, jobs: Jobs, places: Collection[int] = ()) -> Revision:
-        """Give a revision another timetable. Trucks at `places`, and those whose cargo moved, are timed anew."""
+    def with_schedule(self, revision: Revision, jobs: Jobs, indices: Collection[int] = ()) -> Revision:
+        """Return a revision with another machine schedule.
+
+        The trucks whose jobs have changed, and those at `indices`, get their pickups and their starts chosen again.
+        """
         trucks = list(revision.trucks)
-        for place in revision.places:
-            if place in places or cargo(trucks[place], jobs) != cargo(trucks[place], revision.jobs):
-                trucks[place] = self.best(place, with_pickups(trucks[place], jobs), jobs)
+        for index in revision.in_use:
+            if index in indices or cargo(trucks[index], jobs) != cargo(trucks[index], revision.jobs):
+                trucks[index] = self.best_truck(index, pickup_sequences(trucks[index], jobs), jobs)
         return Revision(jobs, tuple(trucks))
 
-    def best(self, place: int, trucks: Iterable[Truck], jobs: Jobs) -> Truck:
-        """Return, well timed, the one of these trucks that disrupts least."""
-        timed = [self.timed(place, truck, jobs) for truck in trucks]
-        return timed[0] if len(timed) == 1 else min(timed, key=lambda truck: self.disruption(place, truck, jobs))
+    def best_truck(self, index: int, trucks: Iterable[Truck], jobs: Jobs) -> Truck:
+        """Choose a start for each variant of the truck at an index, and return the variant that disrupts least."""
+        timed = [self.choose_start(index, truck, jobs) for truck in trucks]
+        return timed[0] if len(timed) == 1 else min(timed, key=lambda truck: self.disruption(index, truck, jobs))
 
-    def without(self, revision: Revision, deliveries: Collection[Delivery]) -> Revision:
-        """Take deliveries off their trucks. Their jobs stay in the timetable."""
+    def remove_deliveries(self, revision: Revision, deliveries: Collection[Delivery]) -> Revision:
+        """Take deliveries off their trucks, and time those trucks again. The jobs stay in the schedule."""
         trucks = tuple(
             replace(truck, deliveries=tuple(d for d in truck.deliveries if d not in deliveries))
             for truck in revision.trucks
         )
-        lighter = [place for place, truck in enumerate(trucks) if truck != revision.trucks[place]]
-        return self.retimed(Revision(revision.jobs, trucks), revision.jobs, lighter)
+        lighter = [index for index, truck in enumerate(trucks) if truck != revision.trucks[index]]
+        return self.with_schedule(Revision(revision.jobs, trucks), revision.jobs, lighter)
 
-    def _judged(self, revision: Revision) -> Evaluated:
+    def _evaluate(self, revision: Revision) -> Evaluated:
         plan = cost_plan(self.problem, revision.plan)
         self.jobs_costed += len(plan.jobs)
-        trips = zip(revision.places, plan.trucks, plan.trips, strict=True)
-        points = sum(self.baseline.of_trip(place, truck, trip, revision.jobs).points for place, truck, trip in trips)
+        trips = zip(revision.in_use, plan.trucks, plan.trips, strict=True)
+        points = sum(self.baseline.trip_disruption(i, truck, trip, revision.jobs).points for i, truck, trip in trips)
         return Evaluated(Disruption(round(plan.violation, 6), points, round(plan.cost, 6)), revision, plan)
 
-    def _shared(self, revision: Revision, fixed: Collection[int]) -> Revision:
-        places = revision.places
-        numbers = {number for number, place in enumerate(places, start=1) if place in fixed}
-        shared = dict(zip(places, share_vehicles(self.problem, revision.plan, numbers).trucks, strict=True))
-        return Revision(revision.jobs, tuple(shared.get(place, truck) for place, truck in enumerate(revision.trucks)))
+    def _share_vehicles(self, revision: Revision, fixed: Collection[int]) -> Revision:
+        """Return a revision in which trips wait for a free vehicle, apart from those at the `fixed` indices."""
+        indices = revision.in_use
+        numbers = {number for number, index in enumerate(indices, start=1) if index in fixed}
+        shared = dict(zip(indices, share_vehicles(self.problem, revision.plan, numbers).trucks, strict=True))
+        return Revision(revision.jobs, tuple(shared.get(index, truck) for index, truck in enumerate(revision.trucks)))
 
 
-def with_pickups(truck: Truck, jobs: Jobs) -> Iterator[Truck]:
-    """Yield a truck with the pickups that its cargo needs. Those that it had keep their order."""
+def pickup_sequences(truck: Truck, jobs: Jobs) -> Iterator[Truck]:
+    """Yield a truck with each sequence of the pickups that its cargo needs. Those that it had keep their order."""
     needed = dict.fromkeys(job.factory for job in cargo(truck, jobs))
     kept = [factory for factory in truck.pickups if factory in needed]
     added = [factory for factory in needed if factory not in kept]
-    orders = permutations(kept + added) if len(needed) <= MOST_PICKUPS_PERMUTED else [(*added, *kept), (*kept, *added)]
-    for pickups in dict.fromkeys(orders):
+    sequences = (
+        permutations(kept + added) if len(needed) <= MOST_PICKUPS_PERMUTED else [(*added, *kept), (*kept, *added)]
+    )
+    for pickups in dict.fromkeys(sequences):
         if [factory for factory in pickups if factory in kept] == kept:
             yield replace(truck, pickups=pickups)

@@ -1,4 +1,13 @@
-"""How far and by which way: the straight line, the shipped network or a routing server."""
+"""Road distances and route shapes: by straight line, on the shipped road network, or from a routing server.
+
+A leg is the drive from one site to another. `legs.Roads` answers for one problem, a leg or a whole matrix at a time.
+What the distances table does not give, it asks of a router. `routers` defines that interface, `network` implements it
+by shortest paths on `graph`, and `osrm` by asking a server. Both store their answers in `cache` and tell `progress` how
+far they are.
+
+`kept_legs` stores measured legs with a result, so that it opens without measuring. `notices` and `table_checks` warn of
+doubtful distances. `shapes` and `land` give maps their lines, and `sphere` holds the geometry.
+"""
 
 from dffs.i18n import N_
 from dffs.model import measure_with

@@ -1,4 +1,4 @@
-"""Measured roads on disk. Any of it may be deleted, and a cache that cannot be read or written only costs time."""
+"""A disk cache of measured roads. Any of it may be deleted, and failing to read or write it only costs time."""
 
 import hashlib
 import math
@@ -18,8 +18,8 @@ PRUNE_EVERY_S = 60
 _pruned_at = -math.inf
 
 
-def recall(key: bytes, fresh_s: float = math.inf) -> Ints | None:
-    """Return what was kept under a key less than `fresh_s` ago."""
+def read_cached(key: bytes, fresh_s: float = math.inf) -> Ints | None:
+    """Return the array stored under a key, or None if it is missing, damaged or older than `fresh_s` seconds."""
     with suppress(Exception):  # Missing or damaged: the archive's checksum finds the latter.
         if time.time() - _path(key).stat().st_mtime < fresh_s:
             with _path(key).open("rb") as file, np.load(file) as stored:
@@ -27,17 +27,18 @@ def recall(key: bytes, fresh_s: float = math.inf) -> Ints | None:
     return None
 
 
-def keep(key: bytes, values: Ints) -> None:
+def write_cached(key: bytes, values: Ints) -> None:
+    """Store an array atomically, and now and then prune the cache to its size limit."""
     global _pruned_at
     path = _path(key)
-    draft = path.with_name(f"{uuid.uuid4().hex}.npz")
+    temporary = path.with_name(f"{uuid.uuid4().hex}.npz")
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            np.savez(draft, values=values)
-            draft.replace(path)
+            np.savez(temporary, values=values)
+            temporary.replace(path)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
         if values.nbytes > MOST_BYTES / 100 or time.monotonic() - _pruned_at > PRUNE_EVERY_S:
             _pruned_at = time.monotonic()
             prune(path.parent, MOST_BYTES)

@@ -1,4 +1,4 @@
-"""The road network that ships with dffs. See data/roads.txt."""
+"""The road network that ships with dffs, as a weighted graph. data/roads.txt gives its source and its file format."""
 
 import hashlib
 from collections import defaultdict
@@ -19,10 +19,10 @@ NETWORK = Path(__file__).parent.parent / "data" / "roads.npz"
 DEGREES_A_STEP = 0.001
 
 ROAD, LINK, CROSSING, FERRY = range(4)
-WINDING = {ROAD: 1.14, LINK: 2.0, CROSSING: 1.0, FERRY: 1.0}
-"""An edge is a straight line. This is how much longer the real way is, for each kind of edge."""
-MINOR_ROAD_WINDING = 1.3
-"""The same between a place and the network."""
+CIRCUITY = {ROAD: 1.14, LINK: 2.0, CROSSING: 1.0, FERRY: 1.0}
+"""The circuity factor of each kind of edge: the real road's length over that of the straight line that is stored."""
+MINOR_ROAD_CIRCUITY = 1.3
+"""The circuity factor of the minor roads between a place and the network."""
 
 FARTHEST_KM = 50
 """A place farther than this from the network is not on it."""
@@ -30,10 +30,11 @@ ENTRIES = 6
 ENTRY_SLACK_KM = 8
 """A place joins the network at its nearest few nodes, but none this much farther than the nearest."""
 NARROW_WATER_KM = 3
+"""A place on an island with no nearby node joins the network only if a node is within this distance."""
 
 
 class Entries(NamedTuple):
-    """Where places join the network."""
+    """The nodes at which places join the network, with the distance to each."""
 
     nodes: Ints  # [place, entry], the nearest first
     metres: Floats  # [place, entry]; infinity for an entry that is not used
@@ -41,7 +42,7 @@ class Entries(NamedTuple):
 
 
 class Graph:
-    """Lengths are whole metres, so that a sum is the same in whichever order it is made."""
+    """The undirected road network. Lengths are whole metres, so that a path's length is the same summed either way."""
 
     def __init__(self, path: Path) -> None:
         with np.load(path) as stored:
@@ -51,16 +52,19 @@ class Graph:
             self.kinds: NDArray[np.uint8] = stored["kinds"]
         points = points_km(self.nodes)
         km = np.linalg.norm(points[self.edges[:, 0]] - points[self.edges[:, 1]], axis=1)
-        metres = np.ceil(km * np.array(list(WINDING.values()))[self.kinds] * 1000).clip(min=1)
+        metres = np.ceil(km * np.array(list(CIRCUITY.values()))[self.kinds] * 1000).clip(min=1)
         one_way = csr_array((metres, self.edges.T), shape=(len(points), len(points)))
         self.metres = one_way + one_way.T
         self._parts = csgraph.connected_components(one_way, directed=False)[1]
         dry = self.edges[self.kinds != FERRY]
-        self.shores: Ints = csgraph.connected_components(csr_array((np.ones(len(dry)), dry.T), one_way.shape), False)[1]
-        """For each node, the part that it is in without the ferries."""
+        self.land_parts: Ints = csgraph.connected_components(
+            csr_array((np.ones(len(dry)), dry.T), one_way.shape), False
+        )[1]
+        """For each node, its connected component when the ferries are left out."""
         self._tree = KDTree(points, balanced_tree=False, compact_nodes=False)
 
     def entries(self, positions: Floats) -> Entries:
+        """Snap positions to their nearest nodes. One that is too far, or cut off by water, is off the network."""
         km, nodes = self._tree.query(points_km(positions), ENTRIES)
         part = np.where(km[:, 0] <= FARTHEST_KM, self._parts[nodes[:, 0]], -1)
         for place in np.flatnonzero((km[:, 0] > NARROW_WATER_KM) & (part >= 0)):
@@ -68,10 +72,10 @@ class Graph:
             if land and not within(land, self.nodes[nodes[place]]).any():
                 part[place] = -1
         used = (km <= km[:, :1] + ENTRY_SLACK_KM) & (self._parts[nodes] == part[:, None])
-        return Entries(nodes, np.where(used, np.ceil(km * MINOR_ROAD_WINDING * 1000).clip(min=1), np.inf), part)
+        return Entries(nodes, np.where(used, np.ceil(km * MINOR_ROAD_CIRCUITY * 1000).clip(min=1), np.inf), part)
 
     def lines(self, box: Box, positions: Floats, most_edges: int) -> list[Floats]:
-        """Return the roads in a box as lines to draw. If they are too many, those nearest to some positions."""
+        """Return the roads in a box as polylines. Of more than `most_edges`, keep those nearest to `positions`."""
         edges = self.edges[within(box, self.nodes)[self.edges].any(axis=1) & (self.kinds != LINK)]
         if len(edges) > most_edges:
             away_km = KDTree(points_km(positions)).query(points_km(self.nodes[edges[:, 0]]))[0]
@@ -80,7 +84,7 @@ class Graph:
 
 
 def _chains(edges: Ints) -> Iterator[list[int]]:
-    """Join edges end to end."""
+    """Join edges end to end into paths of nodes. Starting at nodes of odd degree makes the paths few and long."""
     onward = defaultdict(list)
     for start, end in edges.tolist():
         onward[start].append(end)
@@ -96,11 +100,12 @@ def _chains(edges: Ints) -> Iterator[list[int]]:
 
 @cache
 def graph() -> Graph:
+    """Return the shipped network, which is loaded on first use."""
     return Graph(NETWORK)
 
 
 @cache
 def graph_digest() -> str:
-    """Name the network and the rules for measuring on it, so that a cached table never outlives either."""
+    """Return a hash of the network and the code that measures on it, so that changing either invalidates the cache."""
     sources = NETWORK, Path(__file__), Path(__file__).with_name("network.py")
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

@@ -1,4 +1,7 @@
-"""The land outline: what a map falls back on with no internet, and what tells an island. See data/land.txt."""
+"""The world's coastlines, to draw a map without internet and to tell whether a place is on an island.
+
+data/land.txt gives their source and their file format.
+"""
 
 from functools import cache
 from pathlib import Path
@@ -28,7 +31,7 @@ def land_rings(box: Box) -> list[list[int]]:
 
 
 def island_box(position: Floats) -> Box | None:
-    """Return the box around the smallest piece of land that a position lies on, or None at sea."""
+    """Return the bounding box of the smallest land mass that holds a position, or None at sea. It uses ray casting."""
     low, high = _corners()
     around = np.flatnonzero(((low <= position) & (position <= high)).all(axis=1))
     for ring in sorted(around, key=lambda ring: len(coasts()[ring])):

@@ -1,8 +1,7 @@
-"""`Problem.leg` for many legs at once, and the measuring behind it."""
+"""The distances and driving times among a problem's sites: what `Problem.leg` returns, for many legs at once."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Iterable
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -16,9 +15,12 @@ from dffs.roads.routers import NO_ROAD, SNAP_KM, TICKS_AN_HOUR, LegMatrix, Route
 from dffs.roads.sphere import Floats, Ints, great_circle_km
 
 MOST_NAMED = 8
+"""The most places or legs that one message lists."""
 
-Settled = dict[int, tuple[float, float | None]]
-"""Legs from one site that need no measuring, by the number of their other end."""
+LegFigures = tuple[float, float | None]
+"""A leg's km, and its driving hours if they are known."""
+KnownLegs = dict[int, LegFigures]
+"""The legs from one site that need no measuring, by the index of their destination in `Roads.sites`."""
 
 
 class LegRow(NamedTuple):
@@ -29,12 +31,18 @@ class LegRow(NamedTuple):
 
 
 def roads_of(problem: Problem) -> "Roads":
-    """Return the one `Roads` of a problem, with all that it has measured so far."""
+    """Return a problem's `Roads`. The problem keeps it, so nothing is measured twice."""
     return cast(Roads, problem.roads)
 
 
+def sites_of(problem: Problem) -> list[Site]:
+    """Return a problem's distinct sites, the factories first."""
+    factories = [factory.site for factory in problem.plant.factories]
+    return list(dict.fromkeys(factories + [order.site for order in problem.orders]))
+
+
 def router(source: RoadSource) -> Router:
-    """Straight lines never pay for these imports."""
+    """Return the router for the setting `roads`. Each is imported on demand, since straight lines need neither."""
     if source == "server":
         from dffs.roads.osrm import OsrmRouter
 
@@ -45,89 +53,106 @@ def router(source: RoadSource) -> Router:
 
 
 def shortest_paths(legs_from: Callable[[int], Floats], origin: int) -> Floats:
-    """Return the least sum of legs from one site to each, by Dijkstra's method."""
+    """Return the shortest path's length from one site to each, by Dijkstra's algorithm on the complete graph.
+
+    `legs_from` gives the lengths of the direct legs from a site to all sites.
+    """
     least = legs_from(origin)
-    unsettled = np.ones(len(least), bool)
+    unvisited = np.ones(len(least), bool)
     for _step in range(len(least)):
-        nearest = int(np.where(unsettled, least, np.inf).argmin())
-        unsettled[nearest] = False
+        nearest = int(np.where(unvisited, least, np.inf).argmin())
+        unvisited[nearest] = False
         least = np.minimum(least, least[nearest] + legs_from(nearest))
     return least
 
 
 class Roads:
-    """The legs among a problem's factories and customers. Nothing is measured until it is needed.
+    """The legs among a problem's factories and customers. No road is measured until it is needed.
 
-    The legs to and from the factories are cheap. The first one between two customers measures them all.
+    The legs to and from the factories are measured on their own, which is quick. Asking for the first leg between two
+    customers measures the whole matrix. The distances table is indexed when the object is made, which takes seconds for
+    a very long one.
+
+    Attributes:
+        sites: The distinct sites, factories first. Rows and matrices follow this order.
+        index: The index of each site in `sites`.
+        positions: The latitude and longitude of each site.
     """
 
     def __init__(self, problem: Problem) -> None:
         self._plant, self._source = problem.plant, problem.plant.settings.roads
-        factories = [factory.site for factory in problem.plant.factories]
-        self.sites = list(dict.fromkeys(factories + [order.site for order in problem.orders]))
+        self.sites = sites_of(problem)
         self.index = {site: number for number, site in enumerate(self.sites)}
         self.positions = np.array([site.position for site in self.sites], float)
-        # Sorted and distinct, so that the cache serves the same places in any order and under any names.
-        self._places, self._place = np.unique(self.positions, axis=0, return_inverse=True)
-        self._hubs = sorted(set(self._place[: len(factories)].tolist()))
-        self._table: LegMatrix | None = None
+        # Routers get the distinct positions in sorted order, so that the cache hits whatever the sites' order or names.
+        self._places, self._place_of = np.unique(self.positions, axis=0, return_inverse=True)
+        self._hubs = sorted(set(self._place_of[: len(self._plant.factories)].tolist()))
+        self._matrix: LegMatrix | None = None
         self._spokes: tuple[LegMatrix, LegMatrix] | None = None
+        same_position = {(site.position, site.position): (0.0, None) for site in self.sites}
+        kept = {**self._plant.kept_legs.between, **same_position} if self._source != "straight" else {}
+        self._kept, self._given = self._by_origin(kept.items()), self._by_origin(self._plant.known_legs.items())
 
     @property
     def unmeasured(self) -> bool:
         """Whether `measure` has work to do."""
-        needed = self._source != "straight" and self._table is None
-        return needed and any(len(self._settled(site)) < len(self.sites) for site in self.sites)
+        needed = self._source != "straight" and self._matrix is None
+        return needed and any(len(self._known_from(site)) < len(self.sites) for site in self.sites)
 
     def measure(self) -> None:
         """Measure every leg now, or raise InputError naming the places that a server has no route for."""
-        self._known  # noqa: B018  A long distances table takes seconds to look up, as roads do to measure.
         if self.unmeasured:
-            table = router(self._source).table(self._places)
+            matrix = router(self._source).matrix(self._places)
             if self._source == "server":
-                self._require_routes(table)
-            self._table = table
+                self._require_routes(matrix)
+            self._matrix = matrix
 
     def leg(self, origin: Site, destination: Site) -> Leg:
         """Measure a leg that is neither in the distances table nor kept."""
         if origin.position == destination.position:
             return Leg(0.0)
         if origin not in self.index or destination not in self.index:
-            table, cell = router(self._source).spokes(*np.array([[origin.position], [destination.position]]))[0], (0, 0)
+            matrix, cell = (
+                router(self._source).spokes(*np.array([[origin.position], [destination.position]]))[0],
+                (0, 0),
+            )
         else:
-            start, end = int(self._place[self.index[origin]]), int(self._place[self.index[destination]])
-            if self._table is None and start not in self._hubs and end in self._hubs:
-                table, cell = self._out_and_back()[1], (start, self._hubs.index(end))
+            start, end = int(self._place_of[self.index[origin]]), int(self._place_of[self.index[destination]])
+            if self._matrix is None and start not in self._hubs and end in self._hubs:
+                matrix, cell = self._factory_matrices()[1], (start, self._hubs.index(end))
             else:
-                table, line = self._from(start)
-                cell = line, end
-        if table.metres[cell] == NO_ROAD:
+                matrix, row = self._matrix_from(start)
+                cell = row, end
+        if matrix.metres[cell] == NO_ROAD:
             if self._source == "server":
                 raise _no_route([origin.name, destination.name])
             return Leg(origin.great_circle_km(destination) * self._plant.settings.road_factor)
-        hours = None if table.ticks is None else int(table.ticks[cell]) / TICKS_AN_HOUR
-        return Leg(int(table.metres[cell]) / 1000, hours)
+        hours = None if matrix.ticks is None else int(matrix.ticks[cell]) / TICKS_AN_HOUR
+        return Leg(int(matrix.metres[cell]) / 1000, hours)
 
     def row(self, origin: Site) -> LegRow:
-        """Return `Problem.leg` from one site to all."""
-        number, settled = self.index[origin], self._settled(origin)
+        """Return the legs from one site to all, with the same figures as `Problem.leg`."""
+        number, known = self.index[origin], self._known_from(origin)
         km = great_circle_km(self.positions[number], self.positions) * self._plant.settings.road_factor
         hours = np.full(len(km), np.nan)
-        if self._source != "straight" and len(settled) < len(km):
-            table, line = self._from(int(self._place[number]))
-            metres = table.metres[line, self._place]
-            if self._source == "server" and len(gaps := self._gaps(origin, metres)):
+        if self._source != "straight" and len(known) < len(km):
+            matrix, row = self._matrix_from(int(self._place_of[number]))
+            metres = matrix.metres[row, self._place_of]
+            if self._source == "server" and len(gaps := self._unreachable(origin, metres)):
                 lost = [origin] if len(gaps) > len(km) / 2 else [self.sites[gap] for gap in gaps]
                 raise _no_route([site.name for site in lost])
             km = np.where(metres == NO_ROAD, km, metres / 1000)
-            if table.ticks is not None:
-                hours = table.ticks[line, self._place] / TICKS_AN_HOUR
-        for end, (leg_km, leg_h) in settled.items():
+            if matrix.ticks is not None:
+                hours = matrix.ticks[row, self._place_of] / TICKS_AN_HOUR
+        for end, (leg_km, leg_h) in known.items():
             km[end], hours[end] = leg_km, np.nan if leg_h is None else leg_h
         return LegRow(km, hours)
 
     def matrices(self, sites: list[Site]) -> tuple[Floats, Floats]:
-        """Return the km and the hours among some sites. The hours are of shape (0, 0) if speed always decides."""
+        """Return the km and the driving hours among some sites, as [origin, destination].
+
+        An hour is NaN where the truck's speed decides. If it decides everywhere, the hours have the shape (0, 0).
+        """
         self.measure()
         timed = self._source == "server" or any(row.hours is not None for row in self._plant.distances)
         km = np.empty((len(sites), len(sites)))
@@ -142,61 +167,68 @@ class Roads:
         return km, hours
 
     def direct_km(self, origin: Site) -> Floats:
+        """Return the length of the direct leg from one site to each."""
         return self.row(origin).km
 
     def direct_h(self, origin: Site, speed_kmh: float) -> Floats:
+        """Return the driving time of the direct leg from one site to each, at `speed_kmh` where no time is known."""
         km, hours = self.row(origin)
         return np.where(np.isnan(hours), km / speed_kmh, hours)
 
     def soonest_h(self, origin: Site, speed_kmh: float) -> Floats:
-        """Allow stops on the way: off straight lines, a detour can be the quicker way."""
+        """Return the least driving time from one site to each, by way of any others.
+
+        Given or measured legs need not obey the triangle inequality, so a detour can be quicker than the direct leg.
+        """
         if not self._plant.distances and self._source == "straight":
             return self.direct_h(origin, speed_kmh)
         return shortest_paths(lambda site: self.direct_h(self.sites[site], speed_kmh), self.index[origin])
 
-    def _from(self, place: int) -> tuple[LegMatrix, int]:
-        """Return a table with the legs from a place to all, and their line in it."""
-        if self._table is None and place in self._hubs:
-            return self._out_and_back()[0], self._hubs.index(place)
+    def _matrix_from(self, place: int) -> tuple[LegMatrix, int]:
+        """Return a matrix that holds the legs from one place to all, and that place's row in it."""
+        if self._matrix is None and place in self._hubs:
+            return self._factory_matrices()[0], self._hubs.index(place)
         self.measure()
-        assert self._table, "a leg is asked for only if it is not settled"
-        return self._table, place
+        assert self._matrix, "a leg is asked for only if it is not known"
+        return self._matrix, place
 
-    def _out_and_back(self) -> tuple[LegMatrix, LegMatrix]:
+    def _factory_matrices(self) -> tuple[LegMatrix, LegMatrix]:
+        """Return the legs from the factories to all places, and those back."""
         self._spokes = self._spokes or router(self._source).spokes(self._places[self._hubs], self._places)
         return self._spokes
 
-    def _settled(self, origin: Site) -> Settled:
-        kept, given = self._known
-        return kept.get(origin.position, {}) | given.get(origin.name, {}) | {self.index[origin]: (0.0, None)}
+    def _known_from(self, origin: Site) -> KnownLegs:
+        """Return the legs from a site that need no measuring. A row of the distances table overrides a kept leg."""
+        to_itself: KnownLegs = {self.index[origin]: (0.0, None)}
+        return self._kept.get(origin.position, {}) | self._given.get(origin.name, {}) | to_itself
 
-    @cached_property
-    def _known(self) -> tuple[dict[object, Settled], ...]:
-        """The kept legs by their origin's position, and the planner's own by its name."""
+    def _by_origin(self, legs: Iterable[tuple[tuple[object, object], LegFigures]]) -> dict[object, KnownLegs]:
+        """Group legs by their origin. The ends of a leg may be given as sites' names or as positions."""
         numbers: dict[object, list[int]] = defaultdict(list)
         for number, site in enumerate(self.sites):
             numbers[site.position].append(number)
             numbers[site.name].append(number)
-        nowhere = {(site.position, site.position): (0.0, None) for site in self.sites}
-        kept = {**self._plant.kept_legs.between, **nowhere} if self._source != "straight" else {}
-        known: tuple[dict[object, Settled], ...] = {}, {}
-        for legs, by_origin in (kept.items(), known[0]), (self._plant.known_legs.items(), known[1]):
-            for (origin, destination), leg in legs:
-                for number in numbers.get(destination, ()):
-                    by_origin.setdefault(origin, {})[number] = leg
-        return known
+        grouped: dict[object, KnownLegs] = defaultdict(dict)
+        for (origin, destination), leg in legs:
+            for number in numbers.get(destination, ()):
+                grouped[origin][number] = leg
+        return grouped
 
-    def _gaps(self, origin: Site, metres: Ints) -> Ints:
+    def _unreachable(self, origin: Site, metres: Ints) -> Ints:
+        """Return the indices of the sites to which neither a router's row of `metres` nor a known leg gives a route."""
         missing = metres == NO_ROAD
-        missing[list(self._settled(origin))] = False
+        missing[list(self._known_from(origin))] = False
         return np.flatnonzero(missing)
 
-    def _require_routes(self, table: LegMatrix) -> None:
-        """Blame as few places as explain every gap."""
-        rows = zip(self.sites, self._place, strict=True)
+    def _require_routes(self, matrix: LegMatrix) -> None:
+        """Raise InputError if any leg has no route, naming few sites that between them touch every such leg.
+
+        The sites are chosen as a greedy vertex cover: each time, the one with the most missing legs.
+        """
+        rows = zip(self.sites, self._place_of, strict=True)
         gaps = np.zeros((len(self.sites), len(self.sites)), bool)
         for number, (site, place) in enumerate(rows):
-            gaps[number, self._gaps(site, table.metres[place, self._place])] = True
+            gaps[number, self._unreachable(site, matrix.metres[place, self._place_of])] = True
         gaps |= gaps.T
         counts, lost = gaps.sum(axis=0), []
         while counts.max() > 0:

@@ -1,4 +1,10 @@
-"""Shortest ways on the shipped network. A leg depends on its two ends alone, whatever else is measured with it."""
+"""Shortest paths on the shipped road network, by Dijkstra's algorithm.
+
+Each place is snapped to a few nearby nodes. A leg is the shortest path from an entry node of one place to an entry node
+of the other, plus the minor roads at both ends; two places that are close together may be joined directly. Every search
+is cut off at a proven upper bound, so the lengths are exact, and a leg depends only on its two ends and not on what
+else is measured with it.
+"""
 
 from collections.abc import Iterator
 
@@ -6,60 +12,61 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from dffs.roads.cache import keep, recall
-from dffs.roads.graph import MINOR_ROAD_WINDING, Entries, graph, graph_digest
+from dffs.roads.cache import read_cached, write_cached
+from dffs.roads.graph import MINOR_ROAD_CIRCUITY, Entries, graph, graph_digest
 from dffs.roads.progress import report
 from dffs.roads.routers import NO_ROAD, LegMatrix
 from dffs.roads.sphere import Floats, Ints, great_circle_km, points_km
 
 BATCH = 32
-"""Origins in one call of Dijkstra's method."""
+"""How many origins one call of SciPy's Dijkstra searches from. Each takes a row of memory as long as the graph."""
 LOCAL_KM = 10
 """Places this close may be joined by streets that the network lacks."""
 
 
 class NetworkRouter:
-    """The `Router` that needs no internet."""
+    """The `Router` that uses the shipped network, and so needs no internet. It gives distances but no driving times."""
 
-    def table(self, positions: Floats) -> LegMatrix:
+    def matrix(self, positions: Floats) -> LegMatrix:
         key = graph_digest().encode() + positions.tobytes()
-        if (metres := recall(key)) is None:
-            keep(key, metres := _all_metres(positions))
+        if (metres := read_cached(key)) is None:
+            write_cached(key, metres := _all_metres(positions))
         return LegMatrix(metres)
 
     def spokes(self, hubs: Floats, positions: Floats) -> tuple[LegMatrix, LegMatrix]:
         metres = np.full((len(hubs), len(positions)), NO_ROAD, np.int32)
-        for district in _districts(np.concatenate([hubs, positions])):
-            everyone = np.arange(len(district.places))
-            origins, ends = everyone[district.places < len(hubs)], everyone[district.places >= len(hubs)]
+        for component in _components(np.concatenate([hubs, positions])):
+            numbers = np.arange(len(component.places))
+            origins, ends = numbers[component.places < len(hubs)], numbers[component.places >= len(hubs)]
             for batch in _batches(origins) if len(ends) else ():
-                pairs = np.ix_(district.places[batch], district.places[ends] - len(hubs))
-                metres[pairs] = district.metres(batch, ends)
+                pairs = np.ix_(component.places[batch], component.places[ends] - len(hubs))
+                metres[pairs] = component.metres(batch, ends)
         return LegMatrix(metres), LegMatrix(metres.T)
 
-    def ways(self, legs: Floats) -> list[Floats | None]:
+    def shapes(self, legs: Floats) -> list[Floats | None]:
         positions, ends = np.unique(legs.reshape(-1, 2), axis=0, return_inverse=True)
-        ways: list[Floats | None] = [None] * len(legs)
-        for district in _districts(positions):
+        shapes: list[Floats | None] = [None] * len(legs)
+        for component in _components(positions):
             number = np.full(len(positions), -1)
-            number[district.places] = np.arange(len(district.places))
+            number[component.places] = np.arange(len(component.places))
             pairs = number[ends.reshape(-1, 2)]
             inside = np.flatnonzero((pairs >= 0).all(axis=1))
-            for leg, way in district.ways(pairs[inside]):
-                ways[inside[leg]] = way
-        return ways
+            for leg, shape in component.shapes(pairs[inside]):
+                shapes[inside[leg]] = shape
+        return shapes
 
 
 def _all_metres(positions: Floats) -> Ints:
+    """Return the symmetric matrix of distances among places, with NO_ROAD between those that no road joins."""
     metres, done = np.full((len(positions), len(positions)), NO_ROAD, np.int32), 0
-    for district in _districts(positions):
-        everyone = np.arange(len(district.places))
-        for batch in _batches(everyone):
+    for component in _components(positions):
+        numbers = np.arange(len(component.places))
+        for batch in _batches(numbers):
             # A leg is as long both ways, so a place need only reach those after it.
-            ends = everyone[batch[0] :]
-            found = district.metres(batch, ends)
-            metres[np.ix_(district.places[batch], district.places[ends])] = found
-            metres[np.ix_(district.places[ends], district.places[batch])] = found.T
+            ends = numbers[batch[0] :]
+            found = component.metres(batch, ends)
+            metres[np.ix_(component.places[batch], component.places[ends])] = found
+            metres[np.ix_(component.places[ends], component.places[batch])] = found.T
             done += len(batch)
             report(done / (len(positions) + 1))
     report(1)
@@ -70,17 +77,19 @@ def _batches(numbers: Ints) -> Iterator[Ints]:
     return (numbers[first : first + BATCH] for first in range(0, len(numbers), BATCH))
 
 
-def _districts(positions: Floats) -> Iterator["_District"]:
+def _components(positions: Floats) -> Iterator["_Component"]:
+    """Group places by the connected component of the network that they are on. Places off the network are left out."""
     entries = graph().entries(positions)
     for part in np.unique(entries.part[entries.part >= 0]):
-        yield _District(positions, entries, np.flatnonzero(entries.part == part))
+        yield _Component(positions, entries, np.flatnonzero(entries.part == part))
 
 
-class _District:
-    """The places on one connected part of the network, and as much of it as a shortest way among them can use.
+class _Component:
+    """The places on one connected component of the network, with the subgraph that paths among them can use.
 
-    No way between two places is longer than that through a central node, which bounds both the district and each
-    search in it. Places are numbered from the farthest from that node to the nearest, so the searches keep shrinking.
+    By the triangle inequality, no shortest path between two places is longer than the path through a central node. A
+    place's distance from that node is its reach, so the sum of two reaches bounds both the subgraph and each search in
+    it. Places are numbered by falling reach, so that the searches for a full matrix keep getting smaller.
     """
 
     def __init__(self, positions: Floats, entries: Entries, places: Ints) -> None:
@@ -98,7 +107,7 @@ class _District:
         self._graph = self._with_places(graph().metres[self._nodes][:, self._nodes])
 
     def _with_places(self, roads: csr_array) -> csr_array:
-        """Add a node for each place, with ways out and none in, so that no way passes through a customer's yard."""
+        """Add a source node for each place. It has edges out and none in, so that no path passes through it."""
         used = np.isfinite(self._entry_metres)
         starts = np.concatenate([roads.indptr, roads.nnz + used.sum(axis=1).cumsum()]).astype(np.int32)
         ends = np.concatenate([roads.indices, self._entry_nodes[used]]).astype(np.int32)
@@ -106,20 +115,28 @@ class _District:
         return csr_array((metres, ends, starts), shape=(len(starts) - 1, len(starts) - 1))
 
     def metres(self, origins: Ints, ends: Ints) -> Floats:
+        """Return the distances from some of the component's places to others."""
         limit = self._reach[origins].max() + self._reach[ends].max()
         to_nodes = dijkstra(self._graph, indices=len(self._nodes) + origins, limit=limit)
         by_network = (to_nodes[:, self._entry_nodes[ends]] + self._entry_metres[ends]).min(axis=2)
         return np.minimum(by_network, self._by_streets(origins[:, None], ends))
 
     def _by_streets(self, origins: Ints, ends: Ints) -> Floats:
-        """The direct way, for places that are close, or closer to each other than to the network."""
+        """Return the distance by local streets, or infinity where they do not apply.
+
+        They apply to places that are close together, or closer to each other than to the network.
+        """
         km = great_circle_km(self._positions[origins], self._positions[ends])
-        metres = np.round(km * MINOR_ROAD_WINDING * 1000)
+        metres = np.round(km * MINOR_ROAD_CIRCUITY * 1000)
         local = (km <= LOCAL_KM) | (metres <= self._entry_metres[origins, 0] + self._entry_metres[ends, 0])
         return np.where(local, metres, np.inf)
 
-    def ways(self, pairs: Ints) -> Iterator[tuple[int, Floats]]:
-        """Yield the number and the points of each leg that takes the network. Most are found by a short search."""
+    def shapes(self, pairs: Ints) -> Iterator[tuple[int, Floats]]:
+        """Yield the index and the polyline of each leg that uses the network.
+
+        A search is first limited to 1.5 times the straight line, which finds most legs. The limit is then widened for
+        the rest.
+        """
         km = great_circle_km(self._positions[pairs[:, 0]], self._positions[pairs[:, 1]])
         by_streets = self._by_streets(pairs[:, 0], pairs[:, 1])
         left = np.argsort(km)
@@ -134,9 +151,10 @@ class _District:
                     if min(metres.min(), by_streets[leg]) > limit:
                         left = np.append(left, leg)
                     elif metres.min() < by_streets[leg]:
-                        yield leg, self._traced(before[row], self._entry_nodes[end, metres.argmin()])
+                        yield leg, self._trace_back(before[row], self._entry_nodes[end, metres.argmin()])
 
-    def _traced(self, before: Ints, node: int) -> Floats:
+    def _trace_back(self, before: Ints, node: int) -> Floats:
+        """Return the positions along the path to a node, from Dijkstra's array of predecessors."""
         nodes = []
         while node < len(self._nodes):
             nodes.append(node)

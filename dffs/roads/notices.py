@@ -1,4 +1,4 @@
-"""What a planner should know about measured legs."""
+"""Notices about measured legs: long detours, ferries, and places that the road network does not reach."""
 
 from collections.abc import Iterable, Iterator
 
@@ -19,7 +19,10 @@ MOST_DETOURS = 3
 
 
 def road_notices(problem: Problem) -> list[Fault]:
-    """Return what is doubtful before a search. It measures only the factories' legs, and tells of a server's error."""
+    """Return the notices about a problem's distances that can be given before a search.
+
+    Only the legs from the factories are measured. A routing server's error is returned as a notice, and not raised.
+    """
     notices, source = check_table(problem), problem.plant.settings.roads
     if source == "straight":
         return notices
@@ -30,7 +33,7 @@ def road_notices(problem: Problem) -> list[Fault]:
         notices += _off_the_network(problem, {site for leg in asked for site in leg})
     try:
         for factory in factories:
-            roads.row(factory)  # A row names all the places that have no route, where a leg would name one.
+            roads.row(factory)  # If routes are missing, a row's error names every such place and a leg's only one.
         nearest = {site: min(factories, key=site.great_circle_km) for site in roads.sites}
         notices += _detours(problem, [(f, site) for f, site in asked if nearest[site] == f])
     except InputError as error:
@@ -47,6 +50,7 @@ def plan_detours(problem: Problem, plans: Iterable[CostedPlan]) -> list[Fault]:
 
 
 def _detours(problem: Problem, legs: Iterable[tuple[Site, Site]]) -> Iterator[Fault]:
+    """Yield a notice for each of the worst detours among some legs, and one more that lists the rest."""
     found = {}
     for a, b in legs:
         road_km, straight_km = problem.leg(a, b).km, a.great_circle_km(b)
@@ -74,15 +78,18 @@ def _detours(problem: Problem, legs: Iterable[tuple[Site, Site]]) -> Iterator[Fa
 
 
 def _off_the_network(problem: Problem, asked: set[Site]) -> Iterator[Fault]:
-    """Home is where most factories are, and after that most customers."""
+    """Yield notices for the `asked` sites that no road joins to the mainland, and for those reached only by ferry.
+
+    The mainland is the part of the network, without ferries, that has the most factories, and then the most customers.
+    """
     from dffs.roads.graph import graph
 
     roads, factories = roads_of(problem), len(problem.plant.factories)
     entries = graph().entries(roads.positions)
     votes = np.where(np.arange(len(roads.sites)) < factories, len(roads.sites), 1) * (entries.part >= 0)
-    shore = graph().shores[entries.nodes[:, 0]]
-    home = np.bincount(shore, votes).argmax()
-    joined = np.isin(entries.part, entries.part[(shore == home) & (entries.part >= 0)])
+    land_part = graph().land_parts[entries.nodes[:, 0]]
+    home = np.bincount(land_part, votes).argmax()
+    joined = np.isin(entries.part, entries.part[(land_part == home) & (entries.part >= 0)])
 
     def names(chosen: Iterable[bool]) -> str:
         sites = (site for site, yes in zip(roads.sites, chosen, strict=True) if yes and site in asked)
@@ -96,7 +103,7 @@ def _off_the_network(problem: Problem, asked: set[Site]) -> Iterator[Fault]:
             names=cut_off,
         )
         yield Fault(cause, _("Check their positions, or give their legs in the distances table."))
-    if ferried := names(joined & (shore != home)):
+    if ferried := names(joined & (land_part != home)):
         cause = _("These places are reached by ferry, whose fare and wait are not counted: {names}.", names=ferried)
         yield Fault(cause, _("To allow for the wait, give their legs with hours in the distances table."))
 

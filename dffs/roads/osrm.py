@@ -1,4 +1,7 @@
-"""Distances, times and shapes from an OSRM server. Whoever starts dffs gives its address: no file ever does."""
+"""Distances, driving times and route shapes from an OSRM server.
+
+The server's address comes from whoever starts dffs, and never from a file, so that an upload cannot direct requests.
+"""
 
 import json
 import math
@@ -15,7 +18,7 @@ from urllib3.exceptions import HTTPError, ReadTimeoutError
 
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
-from dffs.roads.cache import keep, recall
+from dffs.roads.cache import read_cached, write_cached
 from dffs.roads.progress import ProgressCallback, report
 from dffs.roads.routers import NO_ROAD, SERVER_VARIABLE, SNAP_KM, LegMatrix
 from dffs.roads.sphere import Floats, Ints
@@ -24,9 +27,9 @@ WAIT_VARIABLE = "DFFS_ROUTING_WAIT_S"
 DEFAULT_WAIT_S = 30.0
 CONNECT_S = 5.0
 SHAPES_S = 5.0
-"""How long a map waits for all its shapes. The next one goes on from the cache."""
+"""The most seconds that one map spends on fetching shapes. The next map finds those in the cache, and fetches more."""
 PAGE = 100
-"""OSRM's own limit on the side of a table. A server with a lower one is asked for less."""
+"""The most origins or destinations in one request, which is OSRM's default limit. A refused request is halved."""
 FRESH_S = 7 * 24 * 3600
 MOST_BYTES = 20_000_000
 STEPS_A_DEGREE = 100_000
@@ -42,47 +45,52 @@ class OsrmRouter:
         self._http = urllib3.PoolManager(retries=False)
         self._near_road: dict[bytes, bool] = {}
 
-    def table(self, positions: Floats) -> LegMatrix:
+    def matrix(self, positions: Floats) -> LegMatrix:
         return self._paged(positions, positions, report)
 
     def spokes(self, hubs: Floats, positions: Floats) -> tuple[LegMatrix, LegMatrix]:
         return self._paged(hubs, positions, lambda _done: None), self._paged(positions, hubs, lambda _done: None)
 
-    def ways(self, legs: Floats) -> list[Floats | None]:
-        """A map must draw without the server, so a shape that cannot be had is no error."""
+    def shapes(self, legs: Floats) -> list[Floats | None]:
+        """Return the shapes that can be had in time. A map must draw without the server, so a failure is no error."""
         keys = [self._key("way", leg) for leg in legs]
-        ways, deadline = [recall(key) for key in keys], time.monotonic() + SHAPES_S
+        shapes, deadline = [read_cached(key) for key in keys], time.monotonic() + SHAPES_S
         with suppress(InputError):
             for number, leg in enumerate(legs):
-                if ways[number] is None and (left_s := deadline - time.monotonic()) > 0:
-                    ways[number] = way = self._way(leg, left_s)
-                    if way is not None:
-                        keep(keys[number], way)
-        return [None if way is None else way / STEPS_A_DEGREE for way in ways]
+                if shapes[number] is None and (left_s := deadline - time.monotonic()) > 0:
+                    shapes[number] = shape = self._shape(leg, left_s)
+                    if shape is not None:
+                        write_cached(keys[number], shape)
+        return [None if shape is None else shape / STEPS_A_DEGREE for shape in shapes]
 
-    def _way(self, leg: Floats, wait_s: float) -> Ints | None:
+    def _shape(self, leg: Floats, wait_s: float) -> Ints | None:
         answer = self._ask("route", leg, "overview=simplified&geometries=geojson", ("NoRoute", "NoSegment"), wait_s)
         if answer["code"] != "Ok":
             return None
-        with self._understanding():
+        with self._parsing():
             points = np.array(answer["routes"][0]["geometry"]["coordinates"], float)
             return np.round(points[:, [1, 0]] * STEPS_A_DEGREE).astype(np.int32)
 
-    def _paged(self, origins: Floats, destinations: Floats, pace: ProgressCallback) -> LegMatrix:
+    def _paged(self, origins: Floats, destinations: Floats, on_progress: ProgressCallback) -> LegMatrix:
+        """Fetch a matrix in blocks that the server accepts, taking recent blocks from the cache."""
         legs = np.empty((2, len(origins), len(destinations)), np.int32)
         pages = list(product(*([slice(n, n + PAGE) for n in range(0, side, PAGE)] for side in legs.shape[1:])))
         for done, (rows, columns) in enumerate(pages, start=1):
             key = self._key(f"table {len(origins[rows])}", np.concatenate([origins[rows], destinations[columns]]))
-            if (page := recall(key, FRESH_S)) is None:
+            if (page := read_cached(key, FRESH_S)) is None:
                 page = self._page(origins[rows], destinations[columns])
                 if (page != NO_ROAD).all():  # A gap is asked for again, since the server's map may have been mended.
-                    keep(key, page)
+                    write_cached(key, page)
             legs[:, rows, columns] = page
-            pace(done / len(pages))
+            on_progress(done / len(pages))
         return LegMatrix(*legs)
 
     def _page(self, origins: Floats, destinations: Floats) -> Ints:
-        """Return [(metres, ticks), origin, destination]."""
+        """Fetch one block as [(metres, ticks), origin, destination], with NO_ROAD where the server has no route.
+
+        A block that is too big for the server is halved. One place far from any road makes OSRM refuse the whole block,
+        so it is then asked for again without such places.
+        """
         page = np.full((2, len(origins), len(destinations)), NO_ROAD, np.int32)
         if not page.size:
             return page
@@ -91,7 +99,7 @@ class OsrmRouter:
         query = f"sources={';'.join(numbers[: len(origins)])}&destinations={';'.join(numbers[len(origins) :])}"
         answer = self._ask("table", both, f"{query}&annotations=distance,duration", ("TooBig", "NoSegment", "NoTable"))
         if answer["code"] == "Ok":
-            with self._understanding():
+            with self._parsing():
                 found = np.array([answer["distances"], answer["durations"]], float).reshape(page.shape)
             found = np.round(found.clip(min=0) * [[[1]], [[10]]])
             return np.where((found < 2**31).all(axis=0), found, NO_ROAD).astype(np.int32)  # Null is NaN: no route.
@@ -114,18 +122,22 @@ class OsrmRouter:
     def _ask(
         self, service: str, positions: Floats, query: str, expected: tuple[str, ...], wait_s: float | None = None
     ) -> Answer:
-        """Return an answer whose code is Ok or one of those expected. Without radiuses, OSRM snaps across the globe."""
+        """Call an OSRM service and return its answer. Raise InputError unless its code is Ok or one of `expected`.
+
+        Each place is given a snapping radius, since without one OSRM moves it to the nearest road at any distance.
+        """
         places = ";".join(f"{longitude:.6f},{latitude:.6f}" for latitude, longitude in positions)
         radiuses = ";".join([str(SNAP_KM * 1000)] * len(positions))
         url = f"{self._address}/{service}/v1/driving/{places}?{query}&radiuses={radiuses}&generate_hints=false"
         status, body = self._get(url, wait_s or self._wait_s)
-        with self._understanding(f"HTTP {status}"):
+        with self._parsing(f"HTTP {status}"):
             answer = json.loads(body)
             if answer["code"] in ("Ok", *expected):
                 return answer
         raise self._refusal(answer)
 
     def _get(self, url: str, wait_s: float) -> tuple[int, bytearray]:
+        """Return a response's status and body. Its size and its total time are limited, and no redirect is followed."""
         deadline, body = time.monotonic() + wait_s, bytearray()
         timeout = urllib3.Timeout(connect=min(wait_s, CONNECT_S), read=wait_s)
         try:
@@ -145,7 +157,8 @@ class OsrmRouter:
         return response.status, body
 
     @contextmanager
-    def _understanding(self, detail: str = "JSON") -> Iterator[None]:
+    def _parsing(self, detail: str = "JSON") -> Iterator[None]:
+        """Turn any failure to parse the server's answer into an InputError."""
         try:
             yield
         except (ValueError, LookupError, TypeError, RecursionError) as error:

@@ -1,24 +1,28 @@
-"""Who is told how far a measuring has come. It can begin deep inside any call that asks for a leg."""
+"""Progress reports while roads are measured.
+
+Measuring can begin deep inside any call that asks for a leg, so the callback is held in a context variable.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 ProgressCallback = Callable[[float], None]
-"""Is told the share of the work that is done. It may raise, to end the work."""
+"""A function that is given the share of the work done, from 0 to 1. It may raise an exception to cancel the work."""
 
-_pace: ContextVar[ProgressCallback] = ContextVar("pace", default=lambda _done: None)
+_callback: ContextVar[ProgressCallback] = ContextVar("road_progress", default=lambda _done: None)
 
 
 @contextmanager
-def reporting_progress(pace: ProgressCallback) -> Iterator[None]:
-    """Follow every table of legs that this thread measures within a block."""
-    token = _pace.set(pace)
+def reporting_progress(callback: ProgressCallback) -> Iterator[None]:
+    """Call `callback` with the progress of every full matrix that this thread measures within the block."""
+    token = _callback.set(callback)
     try:
         yield
     finally:
-        _pace.reset(token)
+        _callback.reset(token)
 
 
 def report(done: float) -> None:
-    _pace.get()(done)
+    """Tell the current callback, if there is one, what share of a matrix is measured."""
+    _callback.get()(done)

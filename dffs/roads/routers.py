@@ -1,4 +1,4 @@
-"""What a source of road distances answers, and what it must be able to do."""
+"""The interface of a router, which is a source of road distances, and the matrix that it returns."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -14,20 +14,20 @@ SNAP_KM = 5
 
 
 class LegMatrix(NamedTuple):
-    """Legs as [origin, destination], in whole numbers, which take little room and are written out exactly."""
+    """Legs as [origin, destination]. They are whole numbers, which take little memory and are stored exactly."""
 
-    metres: Ints  # NO_ROAD where the straight line has to do
+    metres: Ints  # NO_ROAD where the router knows no route
     ticks: Ints | None = None  # driving time in tenths of a second; None if the truck's speed decides
 
 
 class Router(Protocol):
-    """Positions are arrays of [place, (latitude, longitude)]."""
+    """A source of road distances. Positions are arrays of [place, (latitude, longitude)]."""
 
-    def table(self, positions: Floats) -> LegMatrix:
-        """Measure every leg among some places, and report how far that has come."""
+    def matrix(self, positions: Floats) -> LegMatrix:
+        """Measure every leg among some places, reporting progress on the way."""
 
     def spokes(self, hubs: Floats, positions: Floats) -> tuple[LegMatrix, LegMatrix]:
-        """Measure the legs from a few places to many, and those back."""
+        """Measure only the legs from a few hubs to many places, and those back: a matrix for each direction."""
 
-    def ways(self, legs: Floats) -> Sequence[Floats | None]:
-        """Return the points that each [leg, end] passes, or None for one that has no known way."""
+    def shapes(self, legs: Floats) -> Sequence[Floats | None]:
+        """Return the polyline of each leg, or None if it is unknown. `legs` is [leg, end, (latitude, longitude)]."""

@@ -1,4 +1,4 @@
-"""The lines that a map draws: each leg along its roads, and the roads around."""
+"""The polylines that a map draws: each leg along its roads, and the main roads around them."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -17,25 +17,25 @@ Ends = tuple[Position, Position]
 
 
 def leg_shapes(source: RoadSource, legs: Sequence[tuple[Site, Site]]) -> dict[Ends, Floats]:
-    """Return the points between the ends of those legs whose way is known."""
+    """Return the polyline of each leg whose route is known, by the positions of its ends."""
     ends = tuple(dict.fromkeys((a.position, b.position) for a, b in legs if a.position != b.position))
     if source == "straight" or not ends:
         return {}
     try:
-        ways = _network_ways(ends) if source == "network" else router(source).ways(np.array(ends, float))
+        shapes = _network_shapes(ends) if source == "network" else router(source).shapes(np.array(ends, float))
     except InputError:  # There is no server, and the map draws without one.
         return {}
-    return {leg: way for leg, way in zip(ends, ways, strict=True) if way is not None}
+    return {leg: shape for leg, shape in zip(ends, shapes, strict=True) if shape is not None}
 
 
 @lru_cache(maxsize=16)
-def _network_ways(ends: tuple[Ends, ...]) -> Sequence[Floats | None]:
-    return router("network").ways(np.array(ends, float))
+def _network_shapes(ends: tuple[Ends, ...]) -> Sequence[Floats | None]:
+    return router("network").shapes(np.array(ends, float))
 
 
 @lru_cache(maxsize=4)
 def main_roads(box: Box, around: tuple[Position, ...]) -> list[Floats]:
-    """Return the network within a box. Where it is too much to draw, what lies nearest to some places."""
+    """Return the network's roads within a box. If they are too many to draw, keep those nearest to `around`."""
     from dffs.roads.graph import graph
 
     return graph().lines(box, np.array(around, float), MOST_EDGES)

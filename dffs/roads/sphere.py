@@ -15,7 +15,7 @@ Box = tuple[float, float, float, float]
 
 
 def points_km(positions: Floats) -> Floats:
-    """Turn [..., (latitude, longitude)] into points in space, where a short straight line is as long as its arc."""
+    """Convert [..., (latitude, longitude)] to Cartesian km. Over short distances a chord is as long as its arc."""
     north, east = np.radians(positions[..., 0]), np.radians(positions[..., 1])
     return EARTH_RADIUS_KM * np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], -1)
 
@@ -29,4 +29,5 @@ def great_circle_km(here: Floats, there: Floats) -> Floats:
 
 
 def within(box: Box, positions: Floats) -> NDArray[np.bool_]:
+    """Tell which positions lie in a box."""
     return np.asarray(((positions >= box[:2]) & (positions <= box[2:])).all(axis=-1))

@@ -29,7 +29,7 @@ def test_the_network_is_small_enough_to_ship():
 
 def test_a_truck_drives_round_the_bohai_sea():
     assert km("Baoding", "Dalian") > 1.6 * site("Baoding").great_circle_km(site("Dalian"))
-    (way,) = network.NetworkRouter().ways(np.array([[PLACES["Baoding"], PLACES["Dalian"]]]))
+    (way,) = network.NetworkRouter().shapes(np.array([[PLACES["Baoding"], PLACES["Dalian"]]]))
     assert np.mean([island_box(point) is not None for point in way]) > 0.95
 
 
@@ -45,21 +45,21 @@ def test_islands_and_wilderness_fall_back_on_the_straight_line(cut_off):
 
 def test_a_leg_does_not_depend_on_what_is_measured_with_it():
     places, router = scattered(1, 70), network.NetworkRouter()
-    whole = router.table(places).metres
+    whole = router.matrix(places).metres
     assert (whole == whole.T).all()
     assert (router.spokes(places[:3], places)[0].metres == whole[:3]).all()
     for few in [5, 6], [7, 40, 69]:
-        assert (router.table(places[few]).metres == whole[np.ix_(few, few)]).all()
+        assert (router.matrix(places[few]).metres == whole[np.ix_(few, few)]).all()
     on_roads = whole >= 0
     assert (whole >= 1000 * great_circle_km(places[:, None], places) - 1)[on_roads].all()
 
 
 def test_the_way_that_is_drawn_is_the_way_that_was_measured():
     places, router = scattered(2, 30), network.NetworkRouter()
-    metres = router.table(places).metres
+    metres = router.matrix(places).metres
     legs = np.stack([places[:-1], places[1:]], axis=1)
     drawn = [
-        (n, np.array([legs[n, 0], *way, legs[n, 1]])) for n, way in enumerate(router.ways(legs)) if way is not None
+        (n, np.array([legs[n, 0], *way, legs[n, 1]])) for n, way in enumerate(router.shapes(legs)) if way is not None
     ]
     assert len(drawn) > 15
     for n, line in drawn:

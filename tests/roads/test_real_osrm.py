@@ -93,6 +93,6 @@ def test_a_far_place_is_named_and_not_snapped_onto_the_map(town):
 
 
 def test_a_shape_goes_round_the_one_way_street(town):
-    (way,) = osrm.OsrmRouter().ways(np.array([[corner(0, 5), corner(0, 0)]]))
+    (way,) = osrm.OsrmRouter().shapes(np.array([[corner(0, 5), corner(0, 0)]]))
     assert way[[0, -1]] == pytest.approx(np.array([corner(0, 5), corner(0, 0)]))
     assert way[:, 0].max() == pytest.approx(23 + STEP)

@@ -117,8 +117,8 @@ def test_shapes_outlive_the_server_and_a_missing_one_is_no_error(monkeypatch):
     monkeypatch.setattr(osrm, "SHAPES_S", 60)
     with serving() as server:
         monkeypatch.setenv("DFFS_ROUTING_SERVER", server.address)
-        (way,) = osrm.OsrmRouter().ways(legs[:1])
+        (way,) = osrm.OsrmRouter().shapes(legs[:1])
         assert way.tolist() == [[22.58, 113.08], [20.03, 113.08], [20.03, 110.33]]
         server.misbehave = lambda _request: None
-        again, missing = osrm.OsrmRouter().ways(legs)
+        again, missing = osrm.OsrmRouter().shapes(legs)
     assert (again.tolist(), missing) == (way.tolist(), None)
