@@ -65,7 +65,8 @@ def export(result: Result, plan_number: int, path: str | PathLike[str]) -> None:
         path: The file to write or replace. Its ending, .xlsx or .html, chooses the format.
 
     Raises:
-        InputError: The path has another ending or cannot be written, or the result has no such plan.
+        InputError: The path has another ending, or the result has no such plan.
+        OSError: The file cannot be written.
     """
     from dffs.exports import plan_report, plan_workbook  # Plotly and Folium are slow to import.
 
@@ -75,13 +76,8 @@ def export(result: Result, plan_number: int, path: str | PathLike[str]) -> None:
     elif path.suffix.lower() in (".html", ".htm"):
         write_atomically(path, plan_report(result, plan_number).encode())
     else:
-        raise InputError(
-            [
-                Fault(
-                    _("A plan cannot be written as this kind of file."), _("End its name in .xlsx or .html."), str(path)
-                )
-            ]
-        )
+        cause = _("A plan cannot be written as this kind of file.")
+        raise InputError([Fault(cause, _("End its name in .xlsx or .html."), str(path))])
 
 
 def bound(

@@ -56,8 +56,8 @@ def describe_greedy_baseline() -> str:
 def greedy_baseline(problem: Problem) -> CostedPlan:
     """Return the baseline plan. It obeys every rule of the model, but may exceed limits.
 
-    Trucks start as late as delays nothing. If that overfills a warehouse, the trucks that start there are also tried at
-    their earliest, and the plan with the smaller violation is returned.
+    Each truck starts as late as it can without delaying anything. If that overfills a warehouse, its trucks are also
+    tried at their earliest, and the plan with the smaller violation is returned.
     """
     made_at: dict[str, str] = {}
     groups = defaultdict(list)
@@ -71,11 +71,7 @@ def greedy_baseline(problem: Problem) -> CostedPlan:
     loader = _TruckLoader(problem, made_at)
     # Orders that may need a counted truck type go first, before others use it up.
     scarce_first = sorted(groups.items(), key=lambda group: group[0][0])
-    trucks = [
-        truck
-        for (_fits_unlimited, pickups), shipments in scarce_first
-        for truck in loader.load_trucks(pickups, shipments)
-    ]
+    trucks = [truck for (_fits, pickups), group in scarce_first for truck in loader.load_trucks(pickups, group)]
 
     def due_h(truck: Truck) -> float:
         dues = (problem.order[delivery.order].due_h for delivery in truck.deliveries)
@@ -100,13 +96,10 @@ def saving_sentences(plant: Plant, plan: CostedPlan, baseline: CostedPlan) -> li
     saved, avoided_kg = baseline.cost - plan.cost, baseline.co2_kg - plan.co2_kg
     cost = {"amount": money(abs(saved), plant.settings.currency), "share": share_of(abs(saved), baseline.cost)}
     co2 = {"amount": kg(abs(avoided_kg)), "share": share_of(abs(avoided_kg), baseline.co2_kg)}
-    saving = _(
-        "Against the rule of thumb, this plan {cost} and {co2}.",
-        cost=_("costs {amount} less ({share})", **cost) if saved >= 0 else _("costs {amount} more ({share})", **cost),
-        co2=_("emits {amount} less CO₂ ({share})", **co2)
-        if avoided_kg >= 0
-        else _("emits {amount} more CO₂ ({share})", **co2),
-    )
+    costs = _("costs {amount} less ({share})", **cost) if saved >= 0 else _("costs {amount} more ({share})", **cost)
+    less, more = _("emits {amount} less CO₂ ({share})", **co2), _("emits {amount} more CO₂ ({share})", **co2)
+    emits = less if avoided_kg >= 0 else more
+    saving = _("Against the rule of thumb, this plan {cost} and {co2}.", cost=costs, co2=emits)
     if baseline.feasible:
         return [saving]
     broken = (finding.cause for finding in explain_excesses(plant, baseline))

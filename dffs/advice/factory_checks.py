@@ -86,9 +86,8 @@ def check_long_jobs(problem: Problem, origin: Origin | None = None) -> Iterator[
         factory=place,
         enough=hours_until(round_up(available_h + over_h, 1), start),
     )
-    yield Finding(
-        "impossible" if proven else "warning", "available_h", place, cause, with_shifts_hint(plant, [factory], remedy)
-    )
+    remedy = with_shifts_hint(plant, [factory], remedy)
+    yield Finding("impossible" if proven else "warning", "available_h", place, cause, remedy)
 
 
 def _overload(plant: Plant, peak: float, binding: list[Pool]) -> Finding:
@@ -121,11 +120,8 @@ def _overload(plant: Plant, peak: float, binding: list[Pool]) -> Finding:
     def enough(factory: str) -> str:
         calendars = [machine.calendar for pool in pools if pool.factory == factory for machine in pool.machines]
         until_h = max(c.work(0, peak * c.open_h(0, plant.factory[factory].available_h))[1] for c in calendars)
-        return _(
-            "{hours} in {factory}",
-            hours=hours_until(until_h, plant.settings.plan_start),
-            factory=factory_name(plant, factory),
-        )
+        until = hours_until(until_h, plant.settings.plan_start)
+        return _("{hours} in {factory}", hours=until, factory=factory_name(plant, factory))
 
     remedy = _(
         "Raise the available hours to more than {enough}, add machines there, or put off at least {share} of this"
@@ -133,9 +129,8 @@ def _overload(plant: Plant, peak: float, binding: list[Pool]) -> Finding:
         enough=listed(map(enough, factories)),
         share=percent(round_up(1 - 1 / peak, 2)),
     )
-    return Finding(
-        "impossible", "available_h", place, cause, sentences(with_shifts_hint(plant, factories, remedy), others)
-    )
+    remedy = sentences(with_shifts_hint(plant, factories, remedy), others)
+    return Finding("impossible", "available_h", place, cause, remedy)
 
 
 def _sole_makers(plant: Plant, pool: Pool) -> str:

@@ -66,11 +66,8 @@ def check_fleet(problem: Problem) -> Iterator[Finding]:
         gravest = max(findings, key=lambda found: (found[1].proven, found[0]))[1]
         ranged = any(len(item.kinds) < len(item.holders) for item in demands)
         beyond = _("Some of these goods go too far for the other types (max_km).") if ranged else ""
-        yield replace(
-            gravest,
-            cause=sentences(gravest.cause, beyond),
-            remedy=with_second_trips_hint(problem.plant, gravest.remedy),
-        )
+        remedy = with_second_trips_hint(plant, gravest.remedy)
+        yield replace(gravest, cause=sentences(gravest.cause, beyond), remedy=remedy)
 
 
 def with_second_trips_hint(plant: Plant, remedy: str) -> str:

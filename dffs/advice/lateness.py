@@ -112,10 +112,8 @@ class _LatenessTracer:
         due_h, spent_h = self._problem.order[order].due_h or 0.0, dict.fromkeys(PARTS, 0.0)
         for part, hours in *self._on_floor(job), *self._in_warehouse(number, job), *self._on_trip(truck, trip, job):
             spent_h[part] += hours if hours > SLACK else 0.0
-        but_for = tuple(self._but_for(number, order, due_h))
-        return LateOrder(
-            order, number, due_h, self._plan.arrival_h[order], spent_h, but_for, self._waited_at(truck, order)
-        )
+        but_for, waited_at = tuple(self._but_for(number, order, due_h)), self._waited_at(truck, order)
+        return LateOrder(order, number, due_h, self._plan.arrival_h[order], spent_h, but_for, waited_at)
 
     def _waited_at(self, truck: Truck, order: str) -> dict[Part, str]:
         """Return the place of the longest wait of each kind before an order is served.
@@ -147,12 +145,8 @@ class _LatenessTracer:
         truck, trip = self._plan.trucks[number - 1], self._plan.trips[number - 1]
         ready_h, since_h = earliest_start_h(truck, self._jobs), job.finish_h
         free_h = max(ready_h, self._not_before_h(trip.start_h))
-        steps: list[tuple[Part, float]] = [
-            ("truck", ready_h),
-            ("past", free_h),
-            ("away", max(free_h, self._back_h(number))),
-        ]
-        for part, start_h in steps:
+        steps: dict[Part, float] = {"truck": ready_h, "past": free_h, "away": max(free_h, self._back_h(number))}
+        for part, start_h in steps.items():
             yield part, min(start_h, trip.start_h) - since_h
             since_h = max(since_h, start_h)
             sooner = drive(self._problem, replace(truck, start_h=start_h), self._jobs)

@@ -22,12 +22,10 @@ from dffs.model.machines import Changeover, Downtime, Machine, MachineRow, Stage
 from dffs.model.numbering import match_trucks, numbered_like
 from dffs.model.plan import (
     Activity,
-    Changeovers,
     CostedPlan,
     CostParts,
     Delivery,
     Excess,
-    FactoryLoad,
     Job,
     Operation,
     Plan,
@@ -50,7 +48,6 @@ __all__ = [
     "BrokenRuleError",
     "Calendar",
     "Changeover",
-    "Changeovers",
     "Checkpoint",
     "CostParts",
     "CostedPlan",
@@ -61,7 +58,6 @@ __all__ = [
     "Ending",
     "Excess",
     "Factory",
-    "FactoryLoad",
     "Job",
     "KeptLegs",
     "Leg",

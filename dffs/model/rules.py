@@ -1,11 +1,13 @@
 """The rules that every plan obeys, feasible or not."""
 
 from collections import Counter
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from dffs.model.fields import SLACK
 from dffs.model.machines import Machine
-from dffs.model.plan import Job, Operation, Plan, Truck
+from dffs.model.plan import Delivery, Job, Operation, Plan, Truck
+from dffs.model.plant import Plant
 from dffs.model.problem import Problem
 from dffs.model.queues import machine_queues
 from dffs.model.trips import cargo, cargo_bulk, earliest_start_h
@@ -27,6 +29,18 @@ def check_rules(problem: Problem, plan: Plan) -> None:
     jobs = {job.job: job for job in plan.jobs}
     for number, truck in enumerate(plan.trucks, start=1):
         _check_truck(problem, truck, jobs, number)
+
+
+def holds_cargo(plant: Plant, truck: Truck, jobs: Mapping[str, Job]) -> bool:
+    """Tell whether a plant has a truck's type, and that type holds the truck's cargo within the fill limit."""
+    kind = plant.truck_type.get(truck.truck_type)
+    return kind is not None and plant.fits(kind, *cargo_bulk(plant, cargo(truck, jobs)))
+
+
+def visits_each_once(problem: Problem, deliveries: Iterable[Delivery]) -> bool:
+    """Tell whether a sequence of deliveries never comes back to a customer that it has left."""
+    visits = [site for site, _ in groupby(problem.order[delivery.order].site for delivery in deliveries)]
+    return len(visits) == len(set(visits))
 
 
 def _require(condition: bool, subject: object, fault: str) -> None:
@@ -94,10 +108,8 @@ def _check_truck(problem: Problem, truck: Truck, jobs: dict[str, Job], number: i
     plant, name, carried = problem.plant, f"truck {number}", cargo(truck, jobs)
     _require(truck.truck_type in plant.truck_type, name, "is of an unknown type")
     _require(bool(carried), name, "carries nothing")
-    bulk = cargo_bulk(plant, carried)
-    _require(plant.fits(plant.truck_type[truck.truck_type], *bulk), name, "is filled past the limit")
+    _require(holds_cargo(plant, truck, jobs), name, "is filled past the limit")
     _require(sorted(truck.pickups) == sorted({job.factory for job in carried}), name, "has the wrong pickups")
     on_time = truck.start_h is None or truck.start_h >= earliest_start_h(truck, jobs) - SLACK
     _require(on_time, name, "starts before its first cargo is finished")
-    visits = [site for site, _ in groupby(problem.order[delivery.order].site for delivery in truck.deliveries)]
-    _require(len(visits) == len(set(visits)), name, "visits a customer twice")
+    _require(visits_each_once(problem, truck.deliveries), name, "visits a customer twice")

@@ -38,7 +38,7 @@ from dffs.model.dates import rebased_h
 from dffs.model.frozen import begun_work, earlier_problem, shipments_by_truck, started_trucks
 from dffs.model.hours import Span
 from dffs.model.queues import MachineKey
-from dffs.model.trips import cargo_bulk
+from dffs.model.rules import holds_cargo
 from dffs.model.vehicles import assign_vehicles
 
 
@@ -351,10 +351,9 @@ def _truck_faults(plant: Plant, origin: Origin, numbers: Sequence[int]) -> Itera
     jobs, started = {job.job: job for job in origin.plan.jobs}, started_trucks(origin.plan, origin.now_h)
     for number in sorted({*started, *origin.locked_trucks}):
         truck = origin.plan.trucks[number - 1]
-        carried, kind = cargo(truck, jobs), plant.truck_type.get(truck.truck_type)
-        if not all(job.factory in plant.makers.get(job.product, ()) for job in carried):
+        if not all(job.factory in plant.makers.get(job.product, ()) for job in cargo(truck, jobs)):
             cause = _("In today’s plant, its cargo cannot be made where it is loaded.")
-        elif kind is None or not plant.fits(kind, *cargo_bulk(plant, carried)):
+        elif not holds_cargo(plant, truck, jobs):
             cause = _("Today’s plant has no truck of type {type} that holds its cargo.", type=truck.truck_type)
         else:
             continue

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -20,6 +21,7 @@ from dffs.model import CostedPlan, Job, Operation, Order, OrderLine, Origin, Pla
 from dffs.model.dates import on_same_dates, rebased_h, with_start
 from dffs.model.frozen import begun_work, last_runs, started_trucks
 from dffs.model.result import LastRun
+from dffs.model.trips import cargo_bulk
 from dffs.replanning.carrying import (
     as_dispatched,
     finished_trips,
@@ -122,20 +124,17 @@ class _HandoverBuilder:
         carried = tuple(order for order in self.earlier.orders if order.id in staying and order.id not in self.book)
 
         indices = [index for index in range(len(plan.trucks)) if index not in finished]
-        left = Plan(
-            tuple(job for job in plan.jobs if job.order not in left_behind), tuple(plan.trucks[i] for i in indices)
-        )
+        open_jobs = tuple(job for job in plan.jobs if job.order not in left_behind)
+        past_jobs = (job for job in plan.jobs if job.order in left_behind)
         origin = Origin(
             parent="",
             plan_number=self.plan_number,
             orders=tuple(order for order in self.earlier.orders if order.id not in left_behind),
-            plan=left,
+            plan=Plan(open_jobs, tuple(plan.trucks[index] for index in indices)),
             now_h=self.now_h,
             locked_trucks=tuple(n for n, index in enumerate(indices, start=1) if index + 1 in self.changes.lock_trucks),
             keep_assignments=self.changes.keep_assignments,
-            last_runs=tuple(
-                last_runs((job for job in plan.jobs if job.order in left_behind), self.last.last_runs).values()
-            ),
+            last_runs=tuple(last_runs(past_jobs, self.last.last_runs).values()),
             hours_from_h=self._hours_from_h(),
             delivered=tuple(delivered),
             carried=tuple(order.id for order in carried),
@@ -159,17 +158,14 @@ class _HandoverBuilder:
             cause = _("The re-plan cannot start at {time}.", time=moment(self.now_h, self.start))
             yield Fault(cause, _("Give {time} or later: time cannot go back.", time=moment(past_h, self.start)))
         elif self.changes.carry_on and self.changes.now_h is None and self.now_h == past_h:
-            yield Fault(
-                _("It is not said which day to carry on to."), _("Give the time now, or a plant that starts today.")
-            )
+            cause = _("It is not said which day to carry on to.")
+            yield Fault(cause, _("Give the time now, or a plant that starts today."))
         for truck in sorted(set(self.changes.lock_trucks)):
             if not 1 <= truck <= trucks:
                 remedy = _("Give a whole number from {low:g} to {high:g}.", low=1, high=trucks)
                 yield Fault(_("There is no truck {number} in this plan.", number=truck), remedy)
-        if self.today.stages != (stages := self.earlier.plant.stages):
-            cause = _(
-                "The plan has {was} stages, and today’s plant has {stages}.", was=stages, stages=self.today.stages
-            )
+        if (stages := self.today.stages) != (was := self.earlier.plant.stages):
+            cause = _("The plan has {was} stages, and today’s plant has {stages}.", was=was, stages=stages)
             yield Fault(cause, _("Use the plan’s own plant, or start a new run."))
 
     def _open_orders(self, delivered: set[str]) -> tuple[Order, ...]:
@@ -240,26 +236,18 @@ class _HandoverBuilder:
         )
 
     def _notices(self, problem: Problem, origin: Origin, left_behind: set[str]) -> Iterator[str]:
-        start = problem.plant.settings.plan_start
+        start, named = problem.plant.settings.plan_start, partial(listed, most=MOST_NAMED)
         if left_behind:
-            yield _("Delivered by the plan, and left behind: {orders}.", orders=listed(sorted(left_behind), MOST_NAMED))
+            yield _("Delivered by the plan, and left behind: {orders}.", orders=named(sorted(left_behind)))
         if listed_still := [order.id for order in origin.delivered if order.id in self.book]:
             yield sentences(
-                _(
-                    "The book still lists these, which the plan has delivered: {orders}.",
-                    orders=listed(listed_still, MOST_NAMED),
-                ),
+                _("The book still lists these, which the plan has delivered: {orders}.", orders=named(listed_still)),
                 _("They are not made again. If one did not arrive, enter it under a new id."),
             )
         if origin.carried:
-            yield _(
-                "Not in the book, but kept as under way or on the road: {orders}.",
-                orders=listed(origin.carried, MOST_NAMED),
-            )
+            yield _("Not in the book, but kept as under way or on the road: {orders}.", orders=named(origin.carried))
         if moved := [o.id for o in problem.orders if o.id in self.book and o.site != self.book[o.id].site]:
-            yield _(
-                "On the road, so still bound for their earlier position: {orders}.", orders=listed(moved, MOST_NAMED)
-            )
+            yield _("On the road, so still bound for their earlier position: {orders}.", orders=named(moved))
         if origin.hours_from_h:
             until_h = max(factory.available_h for factory in problem.plant.factories)
             times = {"start": moment(origin.hours_from_h, start), "end": moment(until_h, start)}
@@ -284,13 +272,10 @@ def _rebased_plan(plan: Plan, old: PlanStart, new: PlanStart) -> Plan:
         return max(rebased_h(hour, old, new), 0.0)
 
     def moved(job: Job) -> Job:
-        return replace(
-            job, operations=tuple(Operation(o.machine, rebased(o.start_h), rebased(o.end_h)) for o in job.operations)
-        )
+        operations = (Operation(o.machine, rebased(o.start_h), rebased(o.end_h)) for o in job.operations)
+        return replace(job, operations=tuple(operations))
 
-    trucks = (
-        truck if truck.start_h is None else replace(truck, start_h=rebased(truck.start_h)) for truck in plan.trucks
-    )
+    trucks = (t if t.start_h is None else replace(t, start_h=rebased(t.start_h)) for t in plan.trucks)
     return Plan(tuple(map(moved, plan.jobs)), tuple(trucks))
 
 
@@ -313,9 +298,6 @@ def _rebased_plant(plant: Plant, start: PlanStart, available_h: dict[str, float]
     return replace(plant, factories=tuple(replace(f, available_h=available_h[f.id]) for f in plant.factories))
 
 
-Loads = tuple[tuple[OrderLine, ...], ...]
-
-
 def _with_earlier_loads(problem: Problem, origin: Origin) -> Problem:
     """Return a problem whose unchanged split orders keep the earlier plan's truckloads, if trucks still hold them.
 
@@ -326,14 +308,12 @@ def _with_earlier_loads(problem: Problem, origin: Origin) -> Problem:
         for delivery in truck.deliveries:
             earlier[delivery.order].append([jobs[job] for job in delivery.jobs])
     split = (order for order in problem.orders if problem.may_split(order))
-    kept = tuple(
-        (order.id, loads) for order in split if (loads := _earlier_loads(problem.plant, order, earlier[order.id]))
-    )
+    kept = tuple((o.id, loads) for o in split if (loads := _earlier_loads(problem.plant, o, earlier[o.id])))
     keeping = replace(problem, kept_loads=kept)
     return problem if keeping.shipments == problem.shipments else keeping
 
 
-def _earlier_loads(plant: Plant, order: Order, earlier: list[list[Job]]) -> Loads:
+def _earlier_loads(plant: Plant, order: Order, earlier: list[list[Job]]) -> tuple[tuple[OrderLine, ...], ...]:
     """Return an order's earlier loads, sequenced so that each job gets its earlier id again.
 
     The result is empty if the order's quantities have changed, or if a load fits no truck of today's fleet.
@@ -343,7 +323,7 @@ def _earlier_loads(plant: Plant, order: Order, earlier: list[list[Job]]) -> Load
         made[job.product] += job.quantity
     if made != {product: line.quantity for product, line in lines.items()}:
         return ()
-    bulks = (plant.bulk((job.product, job.quantity) for job in load) for load in earlier)
+    bulks = (cargo_bulk(plant, load) for load in earlier)
     if not all(any(plant.fits(kind, *bulk) for kind in plant.truck_types if kind.count != 0) for bulk in bulks):
         return ()
     # A product's jobs are numbered as they are cut, so a load comes after those with its products' lower numbers.

@@ -8,6 +8,7 @@ from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, product_name
 from dffs.model import CostedPlan, Origin, Plan, Problem, Truck, cargo, cost_plan, numbered_like
+from dffs.model.rules import holds_cargo
 from dffs.model.trips import cargo_bulk
 from dffs.replanning.contradictions import making_began, sealed_because
 from dffs.replanning.rescheduling import Jobs
@@ -93,13 +94,12 @@ def _move_to_truck(reviser: Reviser, revision: Revision, order_id: str, source: 
     revision = reviser.remove_deliveries(revision, moved)
     if target < len(revision.trucks):
         options = list(reviser.insertions(revision.trucks[target], delivery, jobs))
-        if not reviser.fits(options[0], jobs):
+        if not holds_cargo(plant, options[0], jobs):
             _refuse_overload(reviser.problem, jobs, options[0], target + 1)
     else:
-        alone = (
-            truck for kind in plant.truck_types for truck in reviser.insertions(Truck(kind.id, (), ()), delivery, jobs)
-        )
-        options = [truck for truck in alone if reviser.fits(truck, jobs)]
+        empty = (Truck(kind.id, (), ()) for kind in plant.truck_types)
+        alone = (loaded for truck in empty for loaded in reviser.insertions(truck, delivery, jobs))
+        options = [truck for truck in alone if holds_cargo(plant, truck, jobs)]
 
     def price(truck: Truck) -> tuple[float, float]:
         disruption = reviser.disruption(target, truck, jobs)

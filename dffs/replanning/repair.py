@@ -32,6 +32,7 @@ from dffs.model import (
     stock_levels,
 )
 from dffs.model.frozen import commitments, shipments_by_truck
+from dffs.model.rules import holds_cargo
 from dffs.model.trips import service_times
 from dffs.replanning.disruption import Disruption
 from dffs.replanning.insertion import InsertionRequest, insert_shipment
@@ -131,9 +132,10 @@ class _Repair:
             same_size = tuple(d for d in suited if self.problem.order[d.order].lines == orders[d.order].lines)
             options = (replace(truck, deliveries=deliveries) for deliveries in (suited, same_size))
             emptied = replace(truck, deliveries=())
-            trucks.append(next((option for option in options if self.reviser.fits(option, self.jobs)), emptied))
-        carried = {job for truck in trucks for delivery in truck.deliveries for job in delivery.jobs}
-        staying = carried | self.reviser.rescheduler.begun.keys()
+            trucks.append(next((t for t in options if holds_cargo(self.problem.plant, t, self.jobs)), emptied))
+        staying = {
+            job.job for truck in trucks for job in cargo(truck, self.jobs)
+        } | self.reviser.rescheduler.begun.keys()
         return Revision({name: job for name, job in self.jobs.items() if name in staying}, tuple(trucks))
 
     def _reschedule(self, revision: Revision) -> Evaluated:

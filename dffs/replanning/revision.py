@@ -1,7 +1,7 @@
 """The truck moves from which repairs and hand moves are built: removing and inserting deliveries, and timing trips."""
 
 from collections.abc import Collection, Iterable, Iterator
-from itertools import groupby, permutations
+from itertools import permutations
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -21,7 +21,8 @@ from dffs.model import (
     with_best_start,
 )
 from dffs.model.frozen import started_trucks
-from dffs.model.trips import cargo_bulk, service_times
+from dffs.model.rules import visits_each_once
+from dffs.model.trips import service_times
 from dffs.replanning.disruption import Baseline, Disruption
 from dffs.replanning.rescheduling import Jobs, Rescheduler
 
@@ -111,18 +112,11 @@ class Reviser:
                     best = least_disruptive([best, self._evaluate(shared)])
         return best
 
-    def fits(self, truck: Truck, jobs: Jobs) -> bool:
-        """Tell whether a truck's type still exists and holds its cargo."""
-        plant = self.problem.plant
-        bulk = cargo_bulk(plant, cargo(truck, jobs))
-        return truck.truck_type in plant.truck_type and plant.fits(plant.truck_type[truck.truck_type], *bulk)
-
     def insertions(self, truck: Truck, delivery: Delivery, jobs: Jobs) -> Iterator[Truck]:
         """Yield a truck with one more delivery, at every position that still visits each customer only once."""
         for position in range(len(truck.deliveries) + 1):
             deliveries = (*truck.deliveries[:position], delivery, *truck.deliveries[position:])
-            visits = [site for site, _orders in groupby(self.problem.order[d.order].site for d in deliveries)]
-            if len(visits) == len(set(visits)):
+            if visits_each_once(self.problem, deliveries):
                 yield from pickup_sequences(replace(truck, deliveries=deliveries), jobs)
 
     def starting_at(self, truck: Truck, jobs: Jobs, start_h: float) -> Truck:
