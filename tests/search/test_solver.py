@@ -1,3 +1,4 @@
+import gc
 import threading
 from itertools import pairwise
 
@@ -5,8 +6,8 @@ import pytest
 from msgspec.structs import replace
 
 from dffs import InputError, Problem, solve
-from dffs.model import OrderLine, check_rules
-from dffs.search import ALGORITHMS
+from dffs.model import OrderLine, check_rules, cost_plan
+from dffs.search import ALGORITHMS, prepare
 from tests.problems import random_problem, tiny_problem
 
 
@@ -56,3 +57,17 @@ def test_an_order_that_nothing_may_make_is_refused():
     order = replace(problem.orders[0], lines=(OrderLine("box", 1, made_at="F1"),))
     with pytest.raises(InputError, match="No factory may make box for order A"):
         solve(Problem((order,), problem.plant))
+
+
+def test_one_plan_is_costed_to_size_the_reserve_and_no_garbage_collection_is_timed(monkeypatch):
+    collecting = []
+
+    def watched(problem, plan):
+        collecting.append(gc.isenabled())
+        return cost_plan(problem, plan)
+
+    prepare("cmopso")
+    monkeypatch.setattr("dffs.search.run.cost_plan", watched)
+    result = solve(tiny_problem(), algorithm="cmopso", evaluations=1)
+    assert collecting == [False] * (1 + len(result.plans))
+    assert gc.isenabled()

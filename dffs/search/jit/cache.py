@@ -43,17 +43,17 @@ def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> None:
     store = KernelCache(function.__name__, sources_of(function.__module__))
 
     def compile_in_turn(signature: Any) -> Any:
-        with global_compiler_lock, store.turn(), _without_collection():
+        with global_compiler_lock, store.turn(), without_garbage_collection():
             return type(dispatcher).compile(dispatcher, signature)
 
     dispatcher._cache, dispatcher.compile = store, compile_in_turn
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
-    """Compiling makes millions of objects that live on, and looking through them for garbage would be much of it."""
-    was_on = gc.isenabled()
-    gc.disable()
+def without_garbage_collection() -> Iterator[None]:
+    """Pause the garbage collector, for work that makes very many objects that live on and would be scanned in vain."""
+    if was_on := gc.isenabled():  # Only the thread that will turn it on again may turn it off.
+        gc.disable()
     try:
         yield
     finally:
