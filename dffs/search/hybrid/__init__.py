@@ -1,8 +1,22 @@
-"""The default optimiser: a swarm of explicit plans, improved by local search."""
+"""The default optimiser: a multi-objective memetic algorithm, whose swarm holds explicit plans.
+
+The problem is decomposed into routing and scheduling. Each particle has its own weights of cost and CO2. It improves
+its routes by simulated annealing over ruin and recreate, and the most promising routes then get a machine schedule,
+which makes them whole plans. Those go to an archive of the Pareto front, and correct the estimates of production that
+routing works with. docs/optimiser.md follows a run from start to end. Read the code in this order:
+
+1. `swarm`: the main loop, the particles and the archive.
+2. `context`: what stays fixed during a search, including what a re-plan must keep. `pools` is routing's simplified view
+   of the machines.
+3. `routing`: trucks, stops and the choice of factories.
+4. `scheduling`: machines and times, for given routes.
+
+This module lists the parameters that a user can set. Each of the three packages has a `tuning` module for the rest.
+"""
 
 from dffs.i18n import N_
 from dffs.search.algorithm import Algorithm, Parameter
-from dffs.search.hybrid.swarm.flock import Flock
+from dffs.search.hybrid.swarm.generations import Swarm
 
 HYBRID = Algorithm(
     name="hybrid",
@@ -63,6 +77,6 @@ HYBRID = Algorithm(
             advanced=True,
         ),
     ),
-    search=lambda run: Flock(run).fly(),
+    search=lambda run: Swarm(run).run(),
     default_time_limit_s=30,
 )

@@ -1,107 +1,128 @@
-"""One member of the swarm: routes that are annealed at its own carbon price, and the timetable that they last got."""
+"""A particle: routes that are annealed for its own weights of cost and CO2, and then scheduled."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from dffs.search.hybrid.context import SearchContext, StartingPoint
+from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.hybrid.context import SearchContext, StartingPoint, starting_points
 from dffs.search.hybrid.routing.annealing import AnnealingParameters, Parents, anneal_routes, new_routing_workspace
 from dffs.search.hybrid.routing.construction import construct_solution
+from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices, new_prices
 from dffs.search.hybrid.routing.solution import BEST, FIRST_RUNNER_UP, LAST, RoutingSolution, Shortlist, new_shortlist
 from dffs.search.hybrid.scheduling.candidate import Candidate, RoutingEstimate
 from dffs.search.hybrid.scheduling.scheduler import Scheduler
-from dffs.search.jit.datatypes import Floats, Ints
-from dffs.search.jit.random_streams import Random
+from dffs.search.hybrid.swarm.tuning import ROUGH_TEMPERATURE, SHORTLIST_SLOTS
+from dffs.search.jit.datatypes import Floats
+from dffs.search.jit.random_streams import Random, random_stream
 from dffs.search.jit.references import by_address
-
-SHORTLIST_PLACES = 10
-HEAT = 0.03
-"""That of the timetables' search, as in `Effort`."""
+from dffs.search.run import Run
 
 
 @dataclass(frozen=True)
-class Task:
+class ParticleTask:
     """What the swarm asks of a particle in one generation."""
 
-    turn: AnnealingParameters
-    timetabling: int  # evaluations
-    leader: Candidate | None
-    follows: bool  # whether it leaves its own routes and timetable for the leader's
-    staircase: Floats
-    margin: float
+    annealing: AnnealingParameters
+    scheduling: int  # the evaluations to spend on scheduling
+    leader: Candidate | None  # the plan from the archive that crossover copies trips from
+    from_leader: bool  # whether to give up its own routes and schedule, and start from the leader's
+    front: Floats  # the Pareto front in routing's terms; routes that it dominates are not shortlisted
+    margin: float  # how much dearer than the front routes may be, and not count as dominated
 
 
 class Particle:
+    """One member of the swarm. It owns its working memory and random stream, so particles can run on separate threads.
+
+    From one generation to the next it keeps its position, which is a routing solution; its personal best plan; its
+    adaptive `prices`; and its last schedule, which warm-starts the next.
+    """
+
     def __init__(
         self,
-        setting: SearchContext,
+        run: Run,
+        context: SearchContext,
+        shared: tuple[ProblemArrays, RoutingData],
         start: StartingPoint | None,
         scale: float,
-        compact: bool,
         random: Random,
-        halt: Ints,
     ) -> None:
-        self._setting, self._random, self._halt = setting, random, halt
+        self._context, self._random, self._halt = context, random, run.halt
         self._position: RoutingSolution | None = start.solution if start else None
-        self._hints = [start.warm_start] if start else []
-        self._best: Candidate | None = None
-        self.scheduler = Scheduler(setting, scale, compact, random, halt)
-        self.prices: Prices = new_prices(setting.problem, setting.routing, scale)
-        bench = new_routing_workspace(setting.problem, setting.routing)
-        self._memory = (
-            by_address(setting.problem),
-            by_address(setting.routing),
-            by_address(self.prices),
-            by_address(bench),
-        )
+        self._warm_starts = [start.warm_start] if start else []
+        self._personal_best: Candidate | None = None
+        self.scheduler = Scheduler(context, scale, bool(run.request.parameters["compact"]), random, run.halt)
+        self.prices: Prices = new_prices(context.problem, context.routing, scale)
+        workspace = new_routing_workspace(context.problem, context.routing)
+        self._kernel_arguments = *shared, by_address(self.prices), by_address(workspace)
 
-    def set_out(self) -> RoutingSolution:
-        """Return its routes, which at first are drawn up to suit its prices."""
-        self._position = self._position or construct_solution(self._setting.problem, self._setting.routing, self.prices)
+    def current_routes(self) -> RoutingSolution:
+        """Return the particle's position. If it has none yet, construct one for its present prices."""
+        self._position = self._position or construct_solution(self._context.problem, self._context.routing, self.prices)
         return self._position
 
-    def fly(self, task: Task) -> tuple[list[Candidate], int]:
-        """Anneal for a turn, give the promising drafts timetables, and return the plans and the evaluations spent."""
-        if task.follows and task.leader:
-            self._position, self._hints = task.leader.routing.solution, [task.leader.warm_start]
+    def move(self, task: ParticleTask) -> tuple[list[Candidate], int]:
+        """Anneal the routes and schedule those on the shortlist. Return the plans and the evaluations spent.
+
+        The first is always scheduled, so there is at least one plan. The others are dropped when the budget runs out.
+        """
+        if task.from_leader and task.leader:
+            self._position, self._warm_starts = task.leader.routing.solution, [task.leader.warm_start]
         shortlist, moves = self._anneal(task)
-        self._position = _outline(shortlist, LAST).solution
+        self._position = _routing_estimate(shortlist, LAST).solution
         scheduler, weights = self.scheduler, (self.prices.weights[0]["cost"], self.prices.weights[0]["co2"])
-        end, places = scheduler.spent + task.timetabling, _worth_timing(shortlist)
+        end, slots = scheduler.spent + task.scheduling, _slots_to_schedule(shortlist)
         candidates: list[Candidate] = []
-        for place in places:
+        for slot in slots:
             left = end - scheduler.spent
             if candidates and (left <= 0 or self._halt[0]):
                 break
-            evaluations = left // (len(places) - len(candidates))
-            candidates.append(scheduler.schedule(_outline(shortlist, place), weights, self._hints, evaluations, HEAT))
-            self._hints = [candidates[-1].warm_start]
-        self._best = min(filter(None, [self._best, *candidates]), key=self._rank)
-        return candidates, moves + task.timetabling - max(end - scheduler.spent, 0)
+            routing, evaluations = _routing_estimate(shortlist, slot), left // (len(slots) - len(candidates))
+            candidates.append(scheduler.schedule(routing, weights, self._warm_starts, evaluations, ROUGH_TEMPERATURE))
+            self._warm_starts = [candidates[-1].warm_start]
+        self._personal_best = min(filter(None, [self._personal_best, *candidates]), key=self._rank)
+        return candidates, moves + task.scheduling - max(end - scheduler.spent, 0)
 
     def _rank(self, candidate: Candidate) -> tuple[float, float]:
+        """Return the key by which the personal best is chosen: violation first, then the present weighted sum."""
         weights = self.prices.weights[0]
         return candidate.violation, weights["cost"] * candidate.cost + weights["co2"] * candidate.co2_kg
 
-    def _anneal(self, task: Task) -> tuple[Shortlist, int]:
-        position, turn = self.set_out(), task.turn
-        if self._best and task.leader:
-            drafts = Parents(position, self._best.routing.solution, task.leader.routing.solution)
+    def _anneal(self, task: ParticleTask) -> tuple[Shortlist, int]:
+        """Return the shortlist and the moves made. There is no crossover without a personal best and a leader."""
+        position, annealing = self.current_routes(), task.annealing
+        if self._personal_best and task.leader:
+            parents = Parents(position, self._personal_best.routing.solution, task.leader.routing.solution)
         else:
-            drafts, turn = Parents(position, position, position), turn._replace(own_best_chance=0.0, leader_chance=0.0)
-        shortlist = new_shortlist(self._setting.problem, SHORTLIST_PLACES, task.staircase, task.margin)
-        return shortlist, anneal_routes(*self._memory, drafts, shortlist, turn, self._random, self._halt)
+            parents = Parents(position, position, position)
+            annealing = annealing._replace(own_best_chance=0.0, leader_chance=0.0)
+        shortlist = new_shortlist(self._context.problem, SHORTLIST_SLOTS, task.front, task.margin)
+        moves = anneal_routes(*self._kernel_arguments, parents, shortlist, annealing, self._random, self._halt)
+        return shortlist, moves
 
 
-def _worth_timing(shortlist: Shortlist) -> list[int]:
-    """The last routes come too, however they look: routing's estimates must not hide a good plan for ever."""
+def new_particles(run: Run, context: SearchContext, scale: float) -> list[Particle]:
+    """Return a run's particles. They only read the problem and the routing data, so they share one handle to each."""
+    shared = by_address(context.problem), by_address(context.routing)
+    starts = starting_points(run.problem, context, run.request, int(run.request.parameters["swarm_size"]))
+    return [
+        Particle(run, context, shared, start, scale, random_stream(run.request.seed, number))
+        for number, start in enumerate(starts)
+    ]
+
+
+def _slots_to_schedule(shortlist: Shortlist) -> list[int]:
+    """Return the shortlist's filled slots in the order of scheduling: the best, the runners-up, and the last routes.
+
+    The last routes are included however bad they look, so that a wrong estimate cannot hide a good plan for ever.
+    """
     figures = shortlist.figures
-    others = FIRST_RUNNER_UP + np.argsort(figures["value"][FIRST_RUNNER_UP:], kind="stable")
-    return [place for place in (BEST, *others.tolist(), LAST) if figures["filled"][place]]
+    runners_up = FIRST_RUNNER_UP + np.argsort(figures["value"][FIRST_RUNNER_UP:], kind="stable")
+    return [slot for slot in (BEST, *runners_up.tolist(), LAST) if figures["filled"][slot]]
 
 
-def _outline(shortlist: Shortlist, place: int) -> RoutingEstimate:
-    figures = shortlist.figures[place]
-    draft = RoutingSolution(shortlist.stops[place], shortlist.jobs[place])
-    return RoutingEstimate(draft, figures["cost"] - figures["lateness"], figures["lateness"], figures["expediting"])
+def _routing_estimate(shortlist: Shortlist, slot: int) -> RoutingEstimate:
+    figures = shortlist.figures[slot]
+    solution = RoutingSolution(shortlist.stops[slot], shortlist.jobs[slot])
+    return RoutingEstimate(solution, figures["cost"] - figures["lateness"], figures["lateness"], figures["expediting"])
