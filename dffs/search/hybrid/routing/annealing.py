@@ -1,168 +1,170 @@
-"""One turn of a particle: simulated annealing over ruin and recreate."""
+"""The search loop: simulated annealing over ruin and recreate, for one particle and one generation.
+
+Each move draws a seed shipment, ruins the routes around it, recreates them and evaluates the trips that changed. It is
+accepted by the Metropolis rule. The temperature is constant here, and the swarm lowers it between generations.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.hybrid.routing.crossover import borrow_trucks, same_trip
+from dffs.search.hybrid.routing import tuning
+from dffs.search.hybrid.routing.crossover import exchange_routes, same_trip
 from dffs.search.hybrid.routing.data import RoutingData, is_sealed
-from dffs.search.hybrid.routing.multi_trip import share_vehicles
+from dffs.search.hybrid.routing.multi_trip import assign_vehicles
 from dffs.search.hybrid.routing.pickups import change_pickups
-from dffs.search.hybrid.routing.prices import Prices, adapt, blended, charges, price_hours, ration_shared
+from dffs.search.hybrid.routing.prices import (
+    Prices,
+    adapt_prices,
+    constraint_terms,
+    objective_value,
+    price_loads,
+    ration_shared_vehicles,
+)
 from dffs.search.hybrid.routing.recreate import recreate
-from dffs.search.hybrid.routing.routes import Move, Routes, await_truck, empty_routes, new_move, settle, touch
-from dffs.search.hybrid.routing.ruin import change_kind, clear_district, remove_strings
-from dffs.search.hybrid.routing.solution import LAST, RoutingSolution, Shortlist, pack, place_for, unpack
+from dffs.search.hybrid.routing.routes import Move, Routes, copy_touched, empty_routes, mark_removed, new_move, touch
+from dffs.search.hybrid.routing.ruin import change_truck_type, remove_radially, remove_strings
+from dffs.search.hybrid.routing.solution import LAST, RoutingSolution, Shortlist, pack, shortlist_slot, unpack
 from dffs.search.jit.datatypes import NONE, Ints
 from dffs.search.jit.decorators import inline, kernel
 from dffs.search.jit.random_streams import Random, below, uniform
 
-PICKUPS_CHANCE, KIND_CHANCE = 0.2, 0.1
-PICKUPS_ONLY_CHANCE = 0.4
-"""How often a change of pickups is the whole move."""
-CLEARING_CHANCE = 0.3
-"""How often a truck that has changed gets a cleared district to choose from, rather than a few strings."""
-SWAY = 0.5
-"""How far the shadow prices that one move sees may be from the true ones, as a share."""
-MOVES_IN_A_DISTRICT = 16
-"""Staying in one district for a few moves keeps its distances in the processor's cache."""
-
 
 class AnnealingParameters(NamedTuple):
-    """The chances are those of a move that borrows from the particle's own best plan, or from its leader."""
+    """What the swarm sets for one generation."""
 
-    moves: int
-    temperature: float
-    own_best_chance: float
-    leader_chance: float
-    max_copied_trucks: int
+    moves: int  # how many to try
+    temperature: float  # a move that is worse by this value is accepted with a chance of 1/e
+    own_best_chance: float  # the chance that a move is a crossover with the particle's own best solution
+    leader_chance: float  # the chance that it is a crossover with the leader
+    max_copied_trucks: int  # the most trips that one crossover copies
 
 
 class Parents(NamedTuple):
-    """Where a turn starts, and what it may borrow from."""
+    """The solution that annealing starts from, and the two donors of crossover, in which every shipment is routed."""
 
-    position: RoutingSolution
-    own_best: RoutingSolution
-    leader: RoutingSolution
+    position: RoutingSolution  # where the particle is
+    own_best: RoutingSolution  # the best that it has found
+    leader: RoutingSolution  # that of the plan on the front that it follows
 
 
 class RoutingWorkspace(NamedTuple):
-    """`routes` is changed by each move, and `kept` is what it goes back to."""
+    """The memory that one particle anneals in."""
 
-    routes: Routes
-    kept: Routes
-    own_best: Routes
-    leader: Routes
+    trial: Routes  # what a move changes; between moves it equals `current`
+    current: Routes  # the routes last accepted
+    own_best: Routes  # `Parents.own_best`, unpacked
+    leader: Routes  # `Parents.leader`, unpacked
     move: Move
 
 
-def new_routing_workspace(problem: ProblemArrays, terms: RoutingData) -> RoutingWorkspace:
-    routes, kept, own_best, leader = (empty_routes(problem, terms) for _ in range(4))
-    return RoutingWorkspace(routes, kept, own_best, leader, new_move(problem, terms))
+def new_routing_workspace(problem: ProblemArrays, data: RoutingData) -> RoutingWorkspace:
+    trial, current, own_best, leader = (empty_routes(problem, data) for _ in range(4))
+    return RoutingWorkspace(trial, current, own_best, leader, new_move(problem, data))
 
 
 @kernel
 def anneal_routes(
     problem: ProblemArrays,
-    terms: RoutingData,
+    data: RoutingData,
     prices: Prices,
-    bench: RoutingWorkspace,
-    drafts: Parents,
+    workspace: RoutingWorkspace,
+    parents: Parents,
     shortlist: Shortlist,
-    turn: AnnealingParameters,
+    parameters: AnnealingParameters,
     random: Random,
     halt: Ints,
 ) -> int:
-    """Try a turn's moves and return how many were tried. The first gives a truck to any shipment without one."""
-    routes, kept, move = bench.routes, bench.kept, bench.move
-    unpack(problem, terms, prices, drafts.position, routes, move)
-    unpack(problem, terms, prices, drafts.position, kept, move)
-    if turn.own_best_chance + turn.leader_chance > 0:
-        unpack(problem, terms, prices, drafts.own_best, bench.own_best, move)
-        unpack(problem, terms, prices, drafts.leader, bench.leader, move)
-    for shipment in range(len(routes.stops)):
-        if routes.stops[shipment].truck == NONE:
-            await_truck(move, shipment)
-    repairing = move.counts[0].removed > 0
-    if repairing:
-        for truck in range(len(routes.trips)):
-            if routes.trips[truck].size > 0:
-                touch(move, truck)
+    """Anneal from `parents.position`, fill the shortlist, adapt the prices, and return how many moves were tried.
 
-    shared = False
-    for kind in problem.truck_types:
-        shared |= kind.multi_trip != 0
-    patience = max(20, len(routes.stops) // 4)
-    value, tried, seed = np.inf, 0, 0
-    while tried == 0 or (tried < turn.moves and not halt[0]):
-        if tried % patience == 0 and not repairing:
-            adapt(problem, prices, kept)
-            rent, fines = charges(problem, prices, kept)
-            value = blended(prices, kept) + rent + fines
-            if shared:
-                value += sum(share_vehicles(problem, terms, prices, kept, move))
-        nearby = terms.neighbours[seed, below(random, terms.neighbours.shape[1])]
-        seed = nearby if tried % MOVES_IN_A_DISTRICT else below(random, len(routes.stops))
-        price_hours(problem, prices, kept, move, 1 + SWAY * (2 * uniform(random) - 1))
-        if shared:
-            ration_shared(problem, prices, kept, random)
+    If some shipments are unrouted, the first move inserts them and ruins nothing. That move is always made, and the
+    others only while `halt[0]` is 0. Any feasible trial may enter the shortlist, even one that is not accepted.
+    """
+    trial, current, move = workspace.trial, workspace.current, workspace.move
+    unpack(problem, data, prices, parents.position, trial, move)
+    unpack(problem, data, prices, parents.position, current, move)
+    if parameters.own_best_chance + parameters.leader_chance > 0:
+        unpack(problem, data, prices, parents.own_best, workspace.own_best, move)
+        unpack(problem, data, prices, parents.leader, workspace.leader, move)
+    for shipment in range(len(trial.stops)):
+        if trial.stops[shipment].truck == NONE:
+            mark_removed(move, shipment)
+    repairing = move.counts[0].removed > 0
+    for truck in range(len(trial.trips) if repairing else 0):
+        if trial.trips[truck].size > 0:
+            touch(move, truck)  # The unrouted shipments may be anywhere, so every truck is a candidate.
+
+    adaptation_moves = max(tuning.MIN_ADAPTATION_MOVES, len(trial.stops) // tuning.SHIPMENTS_PER_ADAPTATION_MOVE)
+    current_value, tried, seed = np.inf, 0, 0
+    while tried == 0 or (tried < parameters.moves and not halt[0]):
+        if tried % adaptation_moves == 0 and not repairing:
+            adapt_prices(problem, prices, current)
+            lagrangian, penalty = constraint_terms(problem, prices, current)
+            current_value = objective_value(prices, current) + lagrangian + penalty
+            if data.has_shared_vehicles:
+                current_value += sum(assign_vehicles(problem, data, prices, current, move))
+        nearby = data.neighbours[seed, below(random, data.neighbours.shape[1])]
+        seed = nearby if tried % tuning.MOVES_PER_REGION else below(random, len(trial.stops))
+        price_loads(problem, prices, current, move, 1 + tuning.MULTIPLIER_NOISE * (2 * uniform(random) - 1))
+        if data.has_shared_vehicles:
+            ration_shared_vehicles(problem, prices, current, random)
         if not repairing:
-            _ruin(problem, terms, prices, bench, turn, seed, random)
-        repairing, trial, bar = False, np.inf, value - turn.temperature * np.log(1 - uniform(random))
-        if recreate(problem, terms, prices, routes, move, seed, random):
-            worth, (rent, fines) = blended(prices, routes), charges(problem, prices, routes)
-            if shared:  # Sharing vehicles is slow to price, and can only add.
-                delays, too_few = (
-                    share_vehicles(problem, terms, prices, routes, move)
-                    if worth + rent + fines < bar
-                    else (0.0, np.inf)
-                )
-                worth, fines = worth + delays, fines + too_few
-            trial = worth + rent + fines
-            place = place_for(routes, shortlist, worth, random) if fines == 0 else NONE
-            if place != NONE:
-                pack(problem, terms, routes, shortlist, place, worth)
-        if trial < bar:
-            value = trial
-            settle(problem, terms, routes, kept, move)
+            _ruin(problem, data, prices, workspace, parameters, seed, random)
+        # The acceptance threshold is drawn before the evaluation, so that a hopeless trial can skip its slowest part.
+        threshold = current_value - parameters.temperature * np.log(1 - uniform(random))
+        repairing, trial_value = False, np.inf
+        if recreate(problem, data, prices, trial, move, seed, random):
+            objective, (lagrangian, penalty) = objective_value(prices, trial), constraint_terms(problem, prices, trial)
+            if data.has_shared_vehicles:
+                delays, fleet_penalty = 0.0, np.inf
+                if objective + lagrangian + penalty < threshold:
+                    delays, fleet_penalty = assign_vehicles(problem, data, prices, trial, move)
+                objective, penalty = objective + delays, penalty + fleet_penalty
+            trial_value = objective + lagrangian + penalty
+            slot = shortlist_slot(trial, shortlist, objective, random) if penalty == 0 else NONE
+            if slot != NONE:
+                pack(problem, data, trial, shortlist, slot, objective)
+        if trial_value < threshold:
+            current_value = trial_value
+            copy_touched(problem, data, trial, current, move)
         else:
-            settle(problem, terms, kept, routes, move)
+            copy_touched(problem, data, current, trial, move)
         tried += 1
-    if shared:
-        share_vehicles(problem, terms, prices, kept, move)
-    pack(problem, terms, kept, shortlist, int(LAST), value)
+    if data.has_shared_vehicles:
+        assign_vehicles(problem, data, prices, current, move)
+    pack(problem, data, current, shortlist, int(LAST), current_value)
     return tried
 
 
 @inline
 def _ruin(
     problem: ProblemArrays,
-    terms: RoutingData,
+    data: RoutingData,
     prices: Prices,
-    bench: RoutingWorkspace,
-    turn: AnnealingParameters,
+    workspace: RoutingWorkspace,
+    parameters: AnnealingParameters,
     seed: int,
     random: Random,
 ) -> None:
-    routes, move = bench.routes, bench.move
+    """Begin a move with a crossover, or with a removal that may follow a change of the seed's truck type or pickups."""
+    routes, move = workspace.trial, workspace.move
     truck, draw = routes.stops[seed].truck, uniform(random)
-    if not is_sealed(terms, truck):
-        if draw < turn.own_best_chance + turn.leader_chance:
-            donor = bench.own_best if draw < turn.own_best_chance else bench.leader
+    if not is_sealed(data, truck):
+        if draw < parameters.own_best_chance + parameters.leader_chance:
+            donor = workspace.own_best if draw < parameters.own_best_chance else workspace.leader
             if not same_trip(routes, donor, seed):
-                borrow_trucks(problem, terms, routes, move, donor, seed, turn.max_copied_trucks, random)
+                exchange_routes(problem, data, routes, move, donor, seed, parameters.max_copied_trucks, random)
                 return
-        changed = False
-        if uniform(random) < KIND_CHANCE and len(problem.truck_types) > 1:
-            change_kind(problem, terms, routes, move, truck, random)
-            changed = True
-        if uniform(random) < PICKUPS_CHANCE and len(problem.factories) > 1 and routes.trips[truck].size > 0:
-            change_pickups(problem, terms, prices, routes, move, truck, random)
-            if uniform(random) < PICKUPS_ONLY_CHANCE:
+        changed = uniform(random) < tuning.TRUCK_TYPE_CHANCE and len(problem.truck_types) > 1
+        if changed:
+            change_truck_type(problem, data, routes, move, truck, random)
+        if uniform(random) < tuning.PICKUPS_CHANCE and len(problem.factories) > 1 and routes.trips[truck].size > 0:
+            change_pickups(problem, data, prices, routes, move, truck, random)
+            if uniform(random) < tuning.PICKUPS_ONLY_CHANCE:
                 return
             changed = True
-        if changed and uniform(random) < CLEARING_CHANCE:
-            clear_district(problem, terms, routes, move, seed, random)
+        if changed and uniform(random) < tuning.RADIAL_RUIN_CHANCE:
+            remove_radially(problem, data, routes, move, seed, random)
             return
-    remove_strings(problem, terms, routes, move, seed, random)
+    remove_strings(problem, data, routes, move, seed, random)

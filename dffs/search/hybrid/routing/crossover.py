@@ -1,82 +1,100 @@
-"""The swarm step: a particle takes a district's trucks from another plan and keeps the rest of its own."""
+"""Route-exchange crossover: a particle copies a few neighbouring routes from another solution, and keeps its others.
+
+This is how a particle moves towards its own best solution or its leader, the *donor*. It resembles Nagata and
+Kobayashi's selective route exchange (SREX), but it is one move of the annealing, and is accepted or undone like any.
+"""
 
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.hybrid.routing.data import RoutingData
-from dffs.search.hybrid.routing.routes import Move, Routes, book, link, remove, set_kind, touch, unused_truck
-from dffs.search.jit.datatypes import NONE
+from dffs.search.hybrid.routing.data import RoutingData, jobs_of
+from dffs.search.hybrid.routing.routes import (
+    Move,
+    Routes,
+    assign_job,
+    insert_stop,
+    remove_shipment,
+    set_kind,
+    touch,
+    unused_truck,
+)
+from dffs.search.hybrid.routing.tuning import REMNANT_RUIN_CHANCE, SMALL_REMNANT
+from dffs.search.jit.datatypes import NONE, Records
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.random_streams import Random, uniform
 
 
 @inline
 def same_trip(routes: Routes, donor: Routes, shipment: int) -> bool:
-    """Tell whether a shipment rides alike in both plans. Equal figures are proof enough."""
+    """Tell whether a shipment is on the same trip in both. Equal figures are taken as proof, since that is quick."""
     own, other = routes.trips[routes.stops[shipment].truck], donor.trips[donor.stops[shipment].truck]
     return own.cost == other.cost and own.kg_km == other.kg_km and own.first == other.first
 
 
 @step
-def borrow_trucks(
+def exchange_routes(
     problem: ProblemArrays,
-    terms: RoutingData,
+    data: RoutingData,
     routes: Routes,
     move: Move,
     donor: Routes,
     seed: int,
-    most: int,
+    max_trucks: int,
     random: Random,
 ) -> None:
-    """Copy the donor's truck for the seed, then those that carry what was left behind, up to `most` trucks.
+    """Copy the donor's trip for the seed, and then its trips for the shipments left behind, up to `max_trucks` trips.
 
-    If nothing is left behind, two ways of serving the same orders have been exchanged whole. Otherwise some of the
-    broken trucks are emptied, for `recreate` to repair.
+    A copied trip takes its shipments off their trucks, and what stays on such a truck is a *remnant*. If the copying
+    ends with no remnant, one way of serving a set of shipments has been exchanged whole for another. Otherwise some
+    of the remnants are removed, for `recreate` to insert.
     """
     shipment = seed
-    for _ in range(most):
-        _copy_truck(problem, terms, routes, move, donor, donor.stops[shipment].truck)
-        shipment = _left_behind(routes, move)
+    for _ in range(max_trucks):
+        _copy_trip(problem, data, routes, move, donor, donor.stops[shipment].truck)
+        shipment = _first_left_behind(routes, move)
         if shipment == NONE:
             return
     for truck in move.touched[: move.counts[0].touched]:
         trip = routes.trips[truck]
-        if trip.size > 0 and not move.is_removed[trip.first] and (trip.size <= 2 or uniform(random) < 0.5):
+        if _is_remnant(move, trip) and (trip.size <= SMALL_REMNANT or uniform(random) < REMNANT_RUIN_CHANCE):
             while trip.size > 0:
-                remove(problem, terms, routes, move, trip.first)
+                remove_shipment(problem, data, routes, move, trip.first)
 
 
 @inline
-def _left_behind(routes: Routes, move: Move) -> int:
-    """Return a shipment on a truck that has lost others. Copied shipments were removed first, and are still marked."""
+def _is_remnant(move: Move, trip: Records) -> bool:
+    """Tell a touched trip that has lost shipments from a copied one, whose shipments are still marked as removed."""
+    return trip.size > 0 and not move.is_removed[trip.first]
+
+
+@inline
+def _first_left_behind(routes: Routes, move: Move) -> int:
     for truck in move.touched[: move.counts[0].touched]:
-        first = routes.trips[truck].first
-        if first != NONE and not move.is_removed[first]:
-            return first
+        if _is_remnant(move, routes.trips[truck]):
+            return routes.trips[truck].first
     return NONE
 
 
 @inline
-def _copy_truck(
-    problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, donor: Routes, original: int
+def _copy_trip(
+    problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, donor: Routes, source: int
 ) -> None:
-    model = donor.trips[original]
-    shipment = model.first
+    """Copy the donor's truck `source` to an unused truck, or to the same truck, emptied, if it is a reserved one."""
+    original = donor.trips[source]
+    shipment = original.first
     while shipment != NONE:
         if routes.stops[shipment].truck != NONE:
-            remove(problem, terms, routes, move, shipment)
+            remove_shipment(problem, data, routes, move, shipment)
         shipment = donor.stops[shipment].next
-    truck = original if original < terms.reserved else unused_truck(terms, routes)
+    truck = source if source < data.reserved_trucks else unused_truck(data, routes)
     trip = routes.trips[truck]
     while trip.size > 0:
-        remove(problem, terms, routes, move, trip.first)
+        remove_shipment(problem, data, routes, move, trip.first)
     touch(move, truck)
-    set_kind(routes, truck, model.kind)
-    trip.pickup_count = model.pickup_count
-    for position in range(model.pickup_count):
-        routes.pickups[truck, position].factory = donor.pickups[original, position].factory
-    shipment = model.first
+    set_kind(routes, truck, original.kind)
+    trip.pickup_count, shipment = original.pickup_count, original.first
+    for position in range(original.pickup_count):
+        routes.pickups[truck, position].factory = donor.pickups[source, position].factory
     while shipment != NONE:
-        link(routes, shipment, truck, trip.last)
-        for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
-            routes.factory[job] = donor.factory[job]
-            book(terms, routes, job, 1.0)
+        insert_stop(routes, shipment, truck, trip.last)
+        for job in jobs_of(problem, shipment):
+            assign_job(data, routes, job, donor.factory[job])
         shipment = donor.stops[shipment].next

@@ -1,62 +1,90 @@
-"""What routing knows before it starts: who is near whom, what each job asks of a factory, and what must be kept."""
+"""What routing knows before it starts: the neighbour lists, each job's demand on production, and what must be kept."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.jit.datatypes import Floats, Ints
+from dffs.search.hybrid.routing.tuning import BLINKS_PER_SCAN, MIN_BLINK_RATE, NEIGHBOURS
+from dffs.search.jit.datatypes import Floats, Ints, Records
 from dffs.search.jit.decorators import inline
 
-NEIGHBOURS = 100
-TIE_KM = 1e-7
-"""Orders at one place are as near as they are in the book, so that each has neighbours of its own."""
-LEAST_BLINK, BLINKS = 0.01, 1.0
-"""A small order book offers few choices, so greed must be overruled more often there."""
+TIE_BREAK_KM = 1e-7
+"""Added for each row between two shipments in the order book, so that those at one site get different neighbours."""
 
 
 class RoutingData(NamedTuple):
-    """The fixed facts of routing."""
+    """The part of routing's input that is not in `ProblemArrays`.
 
-    neighbours: Ints  # [shipment, rank]: itself, then the others by distance
-    demand: Floats  # [job, factory, pool]: machine hours still needed; one more entry is its part of the load rate
-    lead_h: Floats  # [job, factory]: its earliest finish
-    home: Ints  # [shipment]: the truck that it must stay on, or NONE
-    started_h: Floats  # [truck]: the start of one that has started, or NaN; only sealed trucks have an entry
-    reserved: int  # trucks below this number are homes, and are never opened for anything else; sealed ones lead
-    two_way: bool  # whether every leg is as long as its way back
-    has_time_costs: bool  # whether the clock can change what routes cost
-    blink: float  # the chance of overlooking a better truck or place, so that a ruin is not always rebuilt alike
+    In a re-plan the first trucks are *reserved*: each belongs to shipments that must stay together, and is opened for
+    no others. The first of those are also *sealed*: they have started or are locked, so nothing about them may change.
+    """
+
+    neighbours: Ints  # [shipment, rank]: the shipment itself, then the others by rising distance
+    demand: Floats  # [job, factory, pool]: machine hours still needed; a last entry is its part of the load rate
+    earliest_finish_h: Floats  # [job, factory]: the hour at which it would be finished if it never waited for a machine
+    required_truck: Ints  # [shipment]: the reserved truck that it must be on, or NONE
+    started_h: Floats  # [sealed truck]: the hour at which it started, or NaN if it has not
+    reserved_trucks: int  # how many trucks are reserved
+    symmetric: bool  # whether every leg is as long as its way back
+    has_time_costs: bool  # whether times can change what routes cost; if not, none are computed
+    has_shared_vehicles: bool  # whether some type has a limited number of vehicles that make several trips
+    blink_rate: float  # the chance that an insertion overlooks a better truck or position
 
 
-@inline
-def is_sealed(terms: RoutingData, truck: int) -> bool:
-    """Tell whether nothing about a truck may change."""
-    return truck < len(terms.started_h)
-
-
-def routing_data(problem: ProblemArrays, demand: Floats, lead_h: Floats, home: Ints, started_h: Floats) -> RoutingData:
+def routing_data(
+    problem: ProblemArrays, demand: Floats, earliest_finish_h: Floats, trucks: Ints, started_h: Floats
+) -> RoutingData:
+    """Complete the data. The arguments are as in `RoutingData`, where `trucks` is `required_truck`."""
     kinds = problem.truck_types
     can_be_late = problem.late_cost_per_h > 0 and np.isfinite(problem.shipments["due_h"]).any()
     return RoutingData(
-        neighbours=_nearest(problem),
+        neighbours=_neighbour_lists(problem),
         demand=demand,
-        lead_h=lead_h,
-        home=home,
+        earliest_finish_h=earliest_finish_h,
+        required_truck=trucks,
         started_h=started_h,
-        reserved=int(home.max()) + 1,
-        two_way=np.array_equal(problem.km, problem.km.T),
+        reserved_trucks=int(trucks.max()) + 1,
+        symmetric=np.array_equal(problem.km, problem.km.T),
         has_time_costs=bool(can_be_late or kinds["cost_per_h"].any() or kinds["multi_trip"].any()),
-        blink=max(LEAST_BLINK, BLINKS / (len(problem.shipments) + 1)),
+        has_shared_vehicles=bool(kinds["multi_trip"].any()),
+        blink_rate=max(MIN_BLINK_RATE, BLINKS_PER_SCAN / (len(problem.shipments) + 1)),
     )
 
 
-def _nearest(problem: ProblemArrays) -> Ints:
+def _neighbour_lists(problem: ProblemArrays) -> Ints:
     sites, count = problem.shipments["site"], len(problem.shipments)
-    near = np.empty((count, min(NEIGHBOURS, count)), np.int64)
+    neighbours = np.empty((count, width := min(NEIGHBOURS, count)), np.int64)
     for shipment, site in enumerate(sites):
-        km = problem.km[site, sites] + TIE_KM * abs(np.arange(count) - shipment)
+        km = problem.km[site, sites] + TIE_BREAK_KM * abs(np.arange(count) - shipment)
         km[shipment] = -1
-        closest = np.argpartition(km, near.shape[1] - 1)[: near.shape[1]]
-        near[shipment] = closest[np.lexsort((closest, km[closest]))]
-    return near
+        closest = np.argpartition(km, width - 1)[:width]
+        neighbours[shipment] = closest[np.lexsort((closest, km[closest]))]
+    return neighbours
+
+
+@inline
+def jobs_of(problem: ProblemArrays, shipment: int) -> range:
+    return range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job)
+
+
+@inline
+def is_sealed(data: RoutingData, truck: int) -> bool:
+    return truck < len(data.started_h)
+
+
+@inline
+def has_started(data: RoutingData, truck: int) -> bool:
+    return is_sealed(data, truck) and not np.isnan(data.started_h[truck])
+
+
+@inline
+def fits(kind: Records, weight_kg: float, volume_m3: float) -> bool:
+    return weight_kg <= kind.max_kg and volume_m3 <= kind.max_m3
+
+
+@inline
+def range_violation(kind: Records, km: float) -> float:
+    """Return 0 for a trip within a truck type's range, and otherwise its length in ranges, which is above 1."""
+    return km / kind.max_km if km > kind.max_km + SLACK / 2 else 0.0

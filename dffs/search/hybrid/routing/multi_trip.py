@@ -1,90 +1,93 @@
-"""Second trips: what it costs that counted vehicles must come back before they can go again."""
+"""Multi-trip routing: the delays that arise when a limited number of vehicles must come back before they go again.
+
+Routes are searched as single trips. For each shared truck type, list scheduling then gives the trips to the vehicles,
+the most urgent first. A vehicle stays with one factory. This looks at every trip of the type, so it is the one part
+of a move whose work grows with the order book.
+"""
 
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.departures import ensure_vehicle_at, take_vehicle
 from dffs.search.compiled_model.trips import time_trip
-from dffs.search.hybrid.routing.data import RoutingData
-from dffs.search.hybrid.routing.prices import HIGHEST, Prices
+from dffs.search.hybrid.routing.data import RoutingData, has_started
+from dffs.search.hybrid.routing.evaluation import list_calls
+from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Move, Routes
-from dffs.search.hybrid.routing.timing import has_started, list_calls
+from dffs.search.hybrid.routing.tuning import DELAY_PRICE_PER_H, MAX_PRICE
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.sorting import sort_by
 
-FAR_H = 1e4
-"""A trip that is never due is ranked as if it were due so much later."""
-DELAY_PER_H = 1e-3
-"""Even where it costs nothing, an hour beyond the horizon is worth this share of a typical routing decision."""
+LONG_H = 1e4
+"""Longer than any plan. Trips without a due time rank this much later, and trips under way this much earlier."""
 
 
 @step
-def share_vehicles(
-    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move
+def assign_vehicles(
+    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move
 ) -> tuple[float, float]:
-    """Give each trip a vehicle, the most urgent first, and note the start that it then wants.
+    """Give a vehicle to each trip of a shared type, and set its `wanted_h`. No other figure of the routes changes.
 
-    Return the value of the delays, and the fine for more factories to start from than there are vehicles.
+    Return the value of the delays, and the penalty for starting from more factories than there are vehicles. Neither
+    is ever negative.
     """
-    value = fines = 0.0
-    for number in range(len(problem.truck_types)):
-        kind = problem.truck_types[number]
-        if not kind.multi_trip:
+    value = penalty = 0.0
+    for kind in range(len(problem.truck_types)):
+        if not problem.truck_types[kind].multi_trip:
             continue
-        count = size = truck = 0
-        while count < routes.fleet[number]:
+        count = bases = truck = 0
+        while count < routes.trips_by_kind[kind]:
             trip = routes.trips[truck]
-            if trip.size > 0 and trip.kind == number:
-                useful_h = trip.end_h - trip.busy_h  # Starting before this only adds to its waiting.
-                window_h = min(trip.latest_h - useful_h, FAR_H)
-                move.keys[truck] = trip.earliest_h - FAR_H if has_started(terms, truck) else useful_h + window_h / 2
-                move.turns[count], count = truck, count + 1
-                size = ensure_vehicle_at(move.yard, size, routes.pickups[truck, 0].factory)
+            if trip.size > 0 and trip.kind == kind:
+                # Trips rank by the middle of their windows of starts. A start before the window only adds waiting.
+                opens_h = trip.end_h - trip.busy_h
+                middle_h = opens_h + min(trip.latest_h - opens_h, LONG_H) / 2
+                move.keys[truck] = trip.earliest_h - LONG_H if has_started(data, truck) else middle_h
+                move.dispatch_order[count], count = truck, count + 1
+                bases = ensure_vehicle_at(move.vehicles, bases, routes.pickups[truck, 0].factory)
             truck += 1
-        fines += HIGHEST * prices.weights[0].scale * max(size - kind.count, 0)
-        sort_by(move.turns[:count], move.keys)
-        value += _delays(problem, terms, prices, routes, move, number, count, size)
-    return value, fines
+        penalty += MAX_PRICE * prices.weights[0].scale * max(bases - problem.truck_types[kind].count, 0)
+        sort_by(move.dispatch_order[:count], move.keys)
+        value += _dispatch(problem, data, prices, routes, move, kind, bases)
+    return value, penalty
 
 
 @inline
-def _delays(
-    problem: ProblemArrays,
-    terms: RoutingData,
-    prices: Prices,
-    routes: Routes,
-    move: Move,
-    number: int,
-    count: int,
-    size: int,
+def _dispatch(
+    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, number: int, in_use: int
 ) -> float:
-    kind, weights, yard = problem.truck_types[number], prices.weights[0], move.yard
-    cost = beyond_h = 0.0
-    for truck in move.turns[:count]:
+    """Schedule the trips in `move.dispatch_order`, of the truck type `number`, and return the value of their delays.
+
+    `in_use` vehicles have been placed already, one at each factory that a trip starts from.
+    """
+    kind, weights, vehicles = problem.truck_types[number], prices.weights[0], move.vehicles
+    trucks = move.dispatch_order[: routes.trips_by_kind[number]]
+    cost = total_delay_h = 0.0
+    # Forwards, each trip starts as soon as it has a vehicle. It pays for added lateness, and for its goods' storage.
+    for truck in trucks:
         trip, base = routes.trips[truck], routes.pickups[truck, 0].factory
-        vehicle, size = take_vehicle(yard, size, kind.count, base, max(trip.end_h - trip.busy_h, trip.earliest_h))
-        start_h = trip.earliest_h if has_started(terms, truck) else max(trip.earliest_h, yard[vehicle].free_h)
+        needed_h = max(trip.end_h - trip.busy_h, trip.earliest_h)
+        vehicle, in_use = take_vehicle(vehicles, in_use, kind.count, base, needed_h)
+        start_h = trip.earliest_h if has_started(data, truck) else max(trip.earliest_h, vehicles[vehicle].free_h)
         end_h, late_h = max(trip.end_h, start_h + trip.busy_h), trip.late_h + max(start_h - trip.latest_h, 0.0)
-        if start_h > trip.earliest_h and len(problem.calendars.spans) > 0:
-            calls = move.calls[: list_calls(problem, terms, routes, move.calls, truck)]
+        if start_h > trip.earliest_h and len(problem.calendars.spans) > 0:  # A delay may make it miss a closing.
+            calls = move.calls[: list_calls(problem, data, routes, move.calls, truck)]
             end_h, late_h, _, _ = time_trip(problem.calendars, kind, calls, start_h)
         cost += max(problem.late_cost_per_h * late_h - trip.lateness, 0.0)
-        waits_h = start_h - max(trip.cheapest_h, weights.horizon_h)
-        if waits_h > 0:
-            cost += (
-                waits_h * trip.volume_m3 * (problem.factories[base].storage_cost_per_m3_h + weights.storage_surcharge)
-            )
-            beyond_h += waits_h
-        trip.wanted_h, move.vehicle[truck], yard[vehicle].free_h = start_h, vehicle, end_h + kind.turnaround_h
+        delay_h = start_h - max(trip.cheapest_h, weights.horizon_h)
+        if delay_h > 0:
+            per_m3_h = problem.factories[base].storage_cost_per_m3_h + weights.storage_surcharge
+            cost, total_delay_h = cost + delay_h * trip.volume_m3 * per_m3_h, total_delay_h + delay_h
+        trip.wanted_h, move.vehicle[truck], vehicles[vehicle].free_h = start_h, vehicle, end_h + kind.turnaround_h
 
-    # Each trip starts as near to its cheapest hour as its vehicle's next trip allows.
-    for spare in yard[:size]:
-        spare.free_h = np.inf
-    for turn in range(count - 1, -1, -1):
-        trip, needed = routes.trips[move.turns[turn]], yard[move.vehicle[move.turns[turn]]]
-        trip.wanted_h = max(trip.wanted_h, min(trip.cheapest_h, needed.free_h - kind.turnaround_h - trip.busy_h))
-        cost += (
-            weights.expediting_rate * trip.work_h * max(min(trip.cheapest_h, weights.horizon_h) - trip.wanted_h, 0.0)
-        )
-        needed.free_h = trip.wanted_h
-    return weights.cost * cost + DELAY_PER_H * weights.scale * beyond_h
+    # Backwards, each trip moves as near to its cheapest start as its vehicle's next trip allows, and pays to expedite
+    # the rest. Here `free_h` is the start of that next trip.
+    for vehicle in range(in_use):
+        vehicles[vehicle].free_h = np.inf
+    for truck in trucks[::-1]:
+        trip, own = routes.trips[truck], vehicles[move.vehicle[truck]]
+        trip.wanted_h = max(trip.wanted_h, min(trip.cheapest_h, own.free_h - kind.turnaround_h - trip.busy_h))
+        sooner_h = max(min(trip.cheapest_h, weights.horizon_h) - trip.wanted_h, 0.0)
+        cost += weights.expediting_rate * trip.work_h * sooner_h
+        own.free_h = trip.wanted_h
+    return weights.cost * cost + DELAY_PRICE_PER_H * weights.scale * total_delay_h

@@ -1,69 +1,64 @@
-"""Choosing where a whole truck loads: its pickups, their order, and each job's factory among them."""
+"""The operator that changes where a whole truck loads: its pickups, their order, and each job's factory among them.
+
+It is the depot change of multi-depot routing, for a truck that may load at several depots. Inserting shipments one at
+a time cannot make this change, because the first to move would pay for the whole detour to the new factory.
+"""
 
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.hybrid.routing.data import RoutingData
-from dffs.search.hybrid.routing.prices import Prices
-from dffs.search.hybrid.routing.routes import Move, Routes, book, touch
+from dffs.search.hybrid.routing.data import RoutingData, jobs_of
+from dffs.search.hybrid.routing.prices import Prices, price_jobs
+from dffs.search.hybrid.routing.routes import Move, Routes, assign_job, touch, unassign_job
+from dffs.search.hybrid.routing.tuning import PICKUPS_NOISE
 from dffs.search.jit.datatypes import NONE, Ints
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.random_streams import Random, uniform
 
-NOISE = 2.0
-"""How far chance may sway the choice, as a multiple of the scale."""
-
-
-@inline
-def price_jobs(problem: ProblemArrays, terms: RoutingData, prices: Prices, move: Move, shipment: int) -> None:
-    """Note what each of a shipment's jobs is worth making in each factory, hours included."""
-    for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
-        for factory in range(len(problem.factories)):
-            making = problem.making[job, factory]
-            price = prices.weights[0].cost * making.cost + prices.weights[0].co2 * making.co2_kg
-            for pool in range(move.hour_price.shape[1]):
-                price += move.hour_price[factory, pool] * terms.demand[job, factory, pool]
-            move.job_price[job, factory] = price
-
 
 @step
 def change_pickups(
-    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move, truck: int, random: Random
+    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, truck: int, random: Random
 ) -> None:
-    """Give a truck the most promising pickups that are one factory dropped, added or moved from its own."""
+    """Give a truck the best other sequence of pickups in which one factory is dropped, added, replaced or moved.
+
+    Sequences are compared by their estimated values with random noise. The best is taken even if it is worse than the
+    present one, since annealing judges the move. Nothing changes if no other sequence can make all the truck's jobs.
+    """
     trip, pickups = routes.trips[truck], routes.pickups[truck]
     trial, best = move.sequences[0], move.sequences[1]
     shipment = trip.first
     while shipment != NONE:
-        price_jobs(problem, terms, prices, move, shipment)
+        price_jobs(problem, data, prices, move, shipment)
         shipment = routes.stops[shipment].next
 
-    best_value, best_count, best_backwards = np.inf, 0, False
-    for dropped in range(NONE, trip.pickup_count):
-        for added in range(NONE, len(pickups)):
+    best_value, best_count, best_reverse = np.inf, 0, False
+    for dropped in range(NONE, trip.pickup_count):  # This is a position, or NONE to drop nothing.
+        for added in range(NONE, len(pickups)):  # This is a factory, or NONE to add nothing.
             moved = dropped != NONE and added == pickups[dropped].factory
             if added != NONE and pickups[added].carry_km != NONE and not moved:
                 continue
             count = trip.pickup_count - (dropped != NONE) + (added != NONE)
-            for place in range(count if added != NONE else min(count, 1)):
-                if (moved and place == dropped) or added == dropped == NONE:
+            for added_at in range(count if added != NONE else min(count, 1)):
+                if (moved and added_at == dropped) or added == dropped == NONE:
                     continue
                 old = 0
                 for position in range(count):
                     old += old == dropped
-                    if added != NONE and position == place:
+                    if added != NONE and position == added_at:
                         trial[position] = added
                     else:
                         trial[position], old = pickups[old].factory, old + 1
-                value, backwards = _sourcing_value(problem, prices, routes, move, truck, trial[:count])
-                value += NOISE * prices.weights[0].scale * np.log(1e-9 + uniform(random))
+                value, reverse = sequence_value(problem, prices, routes, move, truck, trial[:count])
+                value += PICKUPS_NOISE * prices.weights[0].scale * np.log(1e-9 + uniform(random))
                 if value < best_value:
-                    best_value, best_count, best_backwards = value, count, backwards
-                    for position in range(count):
-                        best[position] = trial[position]
+                    best_value, best_count, best_reverse = value, count, reverse
+                    trial, best = best, trial
     if best_count > 0:
         touch(move, truck)
-        _adopt(problem, terms, prices, routes, move, truck, best[:best_count], best_backwards)
+        set_pickups(problem, data, routes, move, truck, best[:best_count], prices.rates[trip.kind].per_kg_km)
+        if best_reverse:
+            _reverse_stops(routes, truck)
 
 
 @inline
@@ -80,22 +75,26 @@ def _best_pickup(problem: ProblemArrays, move: Move, job: int, sequence: Ints, p
 
 
 @inline
-def _sourcing_value(
+def sequence_value(
     problem: ProblemArrays, prices: Prices, routes: Routes, move: Move, truck: int, sequence: Ints
 ) -> tuple[float, bool]:
-    """Return the part of a truck's value that depends on its pickups, and whether to deliver in reverse."""
+    """Estimate the part of a trip's value that depends on its pickups, and tell whether to reverse its stops.
+
+    That part is making the jobs, and driving all but the legs between customers. The estimate leaves out penalties,
+    times, and what a reversal does to those legs.
+    """
     trip = routes.trips[truck]
     rate = prices.rates[trip.kind]
     value, shipment = 0.0, trip.first
     while shipment != NONE:
-        for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
+        for job in jobs_of(problem, shipment):
             value += _best_pickup(problem, move, job, sequence, rate.per_kg_km)[0]
         shipment = routes.stops[shipment].next
     for position in range(1, len(sequence)):
         value += rate.per_km * problem.km[sequence[position - 1], sequence[position]]
     first, last = routes.stops[trip.first].site, routes.stops[trip.last].site
-    loaded = rate.per_km + rate.per_kg_km * trip.weight_kg
-    forwards, backwards = loaded * problem.km[sequence[-1], first], loaded * problem.km[sequence[-1], last]
+    when_full = rate.per_km + rate.per_kg_km * trip.weight_kg
+    forwards, backwards = when_full * problem.km[sequence[-1], first], when_full * problem.km[sequence[-1], last]
     if problem.return_trip:
         forwards += rate.per_km * problem.km[last, sequence[0]]
         backwards += rate.per_km * problem.km[first, sequence[0]]
@@ -103,29 +102,24 @@ def _sourcing_value(
 
 
 @inline
-def _adopt(
-    problem: ProblemArrays,
-    terms: RoutingData,
-    prices: Prices,
-    routes: Routes,
-    move: Move,
-    truck: int,
-    sequence: Ints,
-    backwards: bool,
+def set_pickups(
+    problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, truck: int, sequence: Ints, per_kg_km: float
 ) -> None:
-    trip = routes.trips[truck]
-    trip.pickup_count = len(sequence)
+    """Give a truck these pickups, and each of its jobs the best of them."""
+    routes.trips[truck].pickup_count, shipment = len(sequence), routes.trips[truck].first
     for position in range(len(sequence)):
         routes.pickups[truck, position].factory = sequence[position]
-    shipment = trip.first
     while shipment != NONE:
-        for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
-            book(terms, routes, job, -1.0)
-            routes.factory[job] = _best_pickup(problem, move, job, sequence, prices.rates[trip.kind].per_kg_km)[1]
-            book(terms, routes, job, 1.0)
+        for job in jobs_of(problem, shipment):
+            unassign_job(data, routes, job)
+            assign_job(data, routes, job, _best_pickup(problem, move, job, sequence, per_kg_km)[1])
+        shipment = routes.stops[shipment].next
+
+
+@inline
+def _reverse_stops(routes: Routes, truck: int) -> None:
+    trip = routes.trips[truck]
+    shipment, trip.first, trip.last = trip.first, trip.last, trip.first
+    while shipment != NONE:
         stop = routes.stops[shipment]
-        shipment = stop.next
-        if backwards:
-            stop.next, stop.previous = stop.previous, stop.next
-    if backwards:
-        trip.first, trip.last = trip.last, trip.first
+        shipment, stop.next, stop.previous = stop.next, stop.previous, stop.next

@@ -1,8 +1,10 @@
-"""How a particle values routes: cost and CO2 blended by its carbon price, and shadow prices on the limits.
+"""The objective that routes are searched by: weighted cost and CO2, a Lagrangian term and penalties.
 
-Routing sees production only as hours of each pool of machines. Every hour of a pool that is nearly full is charged its
-shadow price, so that the hours go to the jobs that gain most by them. A limit may also be passed, for a fine. Both
-rise while the limit binds and fall while it does not, so the search travels along a limit instead of stopping at it.
+The capacity of each pool of machines and the balance of the factories' loads are relaxed in two ways at once. A
+Lagrange multiplier, or shadow price, is charged on every hour of a pool that is nearly full, so that its hours go to
+the jobs that gain most by them. A penalty is charged only on the excess, as it is on trucks beyond the fleet. Both
+rise while their constraint binds and fall while it does not. The search therefore crosses into infeasible routes and
+back, which the literature calls strategic oscillation with adaptive penalties.
 """
 
 from typing import NamedTuple
@@ -11,78 +13,100 @@ import numpy as np
 
 from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.hybrid.routing.data import RoutingData
+from dffs.search.hybrid.routing.data import RoutingData, jobs_of, range_violation
 from dffs.search.hybrid.routing.routes import Move, Routes
+from dffs.search.hybrid.routing.tuning import (
+    LOAD_PENALTY_DIVISOR,
+    MAX_PRICE,
+    MIN_PRICE,
+    MULTIPLIER_STEP,
+    PENALTY_DECREASE,
+    PENALTY_INCREASE,
+    RATIONING_CHANCE,
+    RATIONING_PENALTY,
+    ROAD_REST_SHARE,
+)
 from dffs.search.jit.datatypes import Records, record
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.random_streams import Random, uniform
 
-RISE, FALL = 1.08, 0.98
-"""Steps of a fine. They balance when its limit is kept four fifths of the time."""
-SHADOW_STEP = 1.03
-LOWEST, HIGHEST = 1e-3, 1e3
-"""Bounds of a price, as multiples of the scale."""
-REST_SHARE = 0.5
-"""The share of its rests that a trip is expected to take on the road, rather than while it waits anyway."""
-SCARCE_CHANCE, SCARCE_FINE = 0.7, 30.0
-"""How often a move takes shared vehicles that are all in use to have time for no more trips, and its fine for one."""
-
-# A truck type's blended rates, and the fine for each trip beyond the most. per_km includes the hours that a km takes.
-RATE = record("most", "fixed per_km per_kg_km fine")
-# scale is the value of a typical routing decision, and machine_h a mean factory's. `Allowances` explains the rest.
 WEIGHTS = record(real="cost co2 scale machine_h expediting_rate horizon_h storage_surcharge max_load_m3")
-# hours is what a timetable is expected to have room for; within binding_margin_h of that, the limit counts as binding.
-LIMIT = record("factory pool", "capacity_h binding_margin_h shadow fine")
+"""The weights of the objective, and what routing assumes about production. The swarm learns and sets the last four.
+
+cost, co2: the value of one unit of money and of one kg of CO2
+scale: the value of a typical routing decision
+machine_h: the open machine hours of a mean factory, which turn a load rate into hours
+expediting_rate: the cost of starting a trip one hour before the horizon, for each machine hour of work aboard
+horizon_h: the hour at which production is expected to end
+storage_surcharge: the extra cost of a m³ that waits an hour for its vehicle after that, where warehouses are tight
+max_load_m3: the largest cargo that the warehouses are thought able to gather for one truck
+"""
+RATE = record("max_trips", "fixed per_km per_kg_km penalty")
+"""A truck type's cost and CO2, weighted into one value, by which operators compare their choices.
+
+max_trips, penalty: how many trips of this type are free of penalty, and the value charged for each one more
+fixed: the value of making a trip at all
+per_km: the value of driving a km empty, with the time that this is expected to take
+per_kg_km: the value of carrying a kg for a km
+"""
+LIMIT = record("factory pool", "capacity_h binding_margin_h multiplier penalty")
+"""One relaxed constraint: the capacity of a pool of machines, or the balance, which uses only the last three fields.
+
+factory, pool: its entry in `Routes.load`
+capacity_h: the machine hours that a schedule is expected to have room for
+binding_margin_h: the constraint counts as binding when fewer hours than this are spare
+multiplier: the value charged for each hour used
+penalty: the value charged for each hour of excess
+"""
 
 
 class Prices(NamedTuple):
+    """One particle's objective. It lasts from one generation to the next, so its prices go on adapting."""
+
     weights: Records  # WEIGHTS [1]
     rates: Records  # RATE [truck type]
     limits: Records  # LIMIT: each factory's pools, and last the balance
 
 
-def new_prices(problem: ProblemArrays, terms: RoutingData, scale: float) -> Prices:
-    weights, rates = np.zeros(1, WEIGHTS), np.zeros(len(problem.truck_types), RATE)
-    pools = np.indices(terms.demand[0, :, :-1].shape).reshape(2, -1)
-    limits = np.zeros(pools.shape[1] + 1, LIMIT)
+def new_prices(problem: ProblemArrays, data: RoutingData, scale: float) -> Prices:
+    """Return prices with their first penalties. The weights and the estimates of production are still to be set."""
+    kinds, pools = problem.truck_types, np.indices(data.demand[0, :, :-1].shape).reshape(2, -1)
+    weights, rates, limits = np.zeros(1, WEIGHTS), np.zeros(len(kinds), RATE), np.zeros(pools.shape[1] + 1, LIMIT)
     limits["factory"][:-1], limits["pool"][:-1] = pools
-    weights["scale"] = limits["fine"] = scale
+    weights["scale"] = limits["penalty"] = scale
     weights["machine_h"] = problem.factories["machine_h"].mean()
-    kinds = problem.truck_types
-    rates["fine"] = np.where(kinds["multi_trip"], SCARCE_FINE * scale, scale)
-    rates["most"] = np.where(kinds["multi_trip"], len(problem.shipments), kinds["count"])
+    rates["penalty"] = np.where(kinds["multi_trip"], RATIONING_PENALTY * scale, scale)
+    rates["max_trips"] = np.where(kinds["multi_trip"], len(problem.shipments), kinds["count"])
     return Prices(weights, rates, limits)
 
 
 def set_weights(problem: ProblemArrays, prices: Prices, cost_weight: float, co2_weight: float) -> None:
+    """Set the weights of cost and CO2, and the truck types' rates that follow from them."""
     kinds = problem.truck_types
     prices.weights["cost"], prices.weights["co2"] = cost_weight, co2_weight
     prices.rates["fixed"] = cost_weight * kinds["fixed_cost"]
-    breaks, rests = (
+    breaks, rests = (  # These are hours of standing for each hour of driving.
         np.where(np.isfinite(kinds[f"{pause}_after_h"]), kinds[f"{pause}_h"], 0) / kinds[f"{pause}_after_h"]
         for pause in ("break", "rest")
     )
-    hours_per_km = (1 + breaks + REST_SHARE * rests) / kinds["speed_kmh"]
-    prices.rates["per_km"] = (
-        cost_weight * (kinds["cost_per_km"] + kinds["cost_per_h"] * hours_per_km) + co2_weight * kinds["co2_per_km"]
-    )
+    hours_per_km = (1 + breaks + ROAD_REST_SHARE * rests) / kinds["speed_kmh"]
+    cost_per_km = kinds["cost_per_km"] + kinds["cost_per_h"] * hours_per_km
+    prices.rates["per_km"] = cost_weight * cost_per_km + co2_weight * kinds["co2_per_km"]
     prices.rates["per_kg_km"] = cost_weight * kinds["cost_per_kg_km"] + co2_weight * kinds["co2_per_kg_km"]
 
 
 @inline
-def blended(prices: Prices, routes: Routes) -> float:
-    """Return the routes' value without the shadow prices."""
+def objective_value(prices: Prices, routes: Routes) -> float:
+    """Return the routes' weighted cost and CO2, with the fixed penalty on large loads but without adaptive terms."""
     totals, weights = routes.totals[0], prices.weights[0]
-    value = (
-        weights.cost * (totals.cost + totals.time_cost + totals.lateness + totals.expediting)
-        + weights.co2 * totals.co2_kg
-    )
-    return value + totals.overload / 10 * HIGHEST * weights.scale
+    cost = totals.cost + totals.time_cost + totals.lateness + totals.expediting
+    load_penalty = totals.load_violation / LOAD_PENALTY_DIVISOR * MAX_PRICE * weights.scale
+    return weights.cost * cost + weights.co2 * totals.co2_kg + load_penalty
 
 
 @inline
-def _load_spread(problem: ProblemArrays, routes: Routes) -> tuple[float, float]:
-    """Return the mean and the standard deviation of the factories' load rates."""
+def _load_rate_spread(problem: ProblemArrays, routes: Routes) -> tuple[float, float]:
+    """Return the mean and the standard deviation of the load rates of the factories that are ever open."""
     total = squares = count = 0.0
     for factory in range(len(routes.load)):
         total += routes.load[factory, -1]
@@ -93,90 +117,99 @@ def _load_spread(problem: ProblemArrays, routes: Routes) -> tuple[float, float]:
 
 
 @inline
-def _over_h(problem: ProblemArrays, prices: Prices, routes: Routes, number: int) -> float:
-    """Return the hours by which a limit is passed. For the balance, that is roughly the work that must move."""
+def _excess_h(problem: ProblemArrays, prices: Prices, routes: Routes, number: int) -> float:
+    """Return the hours by which a limit is passed, negative if it is not. For the balance, about those to be moved."""
     if number == len(prices.limits) - 1:
-        return (_load_spread(problem, routes)[1] - problem.max_load_std - SLACK / 10) * prices.weights[0].machine_h
+        return (_load_rate_spread(problem, routes)[1] - problem.max_load_std - SLACK / 10) * prices.weights[0].machine_h
     limit = prices.limits[number]
     return routes.load[limit.factory, limit.pool] - limit.capacity_h
 
 
 @step
-def charges(problem: ProblemArrays, prices: Prices, routes: Routes) -> tuple[float, float]:
-    """Return the shadow price of the hours used, and the fines, which are zero if the routes keep every limit."""
-    rent = fines = 0.0
+def constraint_terms(problem: ProblemArrays, prices: Prices, routes: Routes) -> tuple[float, float]:
+    """Return the Lagrangian term and the penalty. The penalty is zero if the routes meet every constraint."""
+    lagrangian = penalty = 0.0
     for number in range(len(prices.limits)):
-        over_h = _over_h(problem, prices, routes, number)
-        rent += prices.limits[number].shadow * over_h
-        fines += prices.limits[number].fine * max(over_h, 0.0)
-    for kind in range(len(routes.fleet)):
+        excess_h = _excess_h(problem, prices, routes, number)
+        lagrangian += prices.limits[number].multiplier * excess_h
+        penalty += prices.limits[number].penalty * max(excess_h, 0.0)
+    for kind in range(len(prices.rates)):
         if not problem.truck_types[kind].multi_trip:
-            fines += prices.rates[kind].fine * max(routes.fleet[kind] - prices.rates[kind].most, 0)
-    if routes.totals[0].overrange > 0.5:
-        fines += HIGHEST * prices.weights[0].scale * routes.totals[0].overrange
-    return rent, fines
+            penalty += prices.rates[kind].penalty * max(routes.trips_by_kind[kind] - prices.rates[kind].max_trips, 0)
+    if routes.totals[0].range_violation > 0.5:  # A real violation is above 1. Less is the running sum's rounding.
+        penalty += MAX_PRICE * prices.weights[0].scale * routes.totals[0].range_violation
+    return lagrangian, penalty
 
 
 @inline
-def _adapted(fine: float, passed: bool, scale: float) -> float:
-    return min(fine * RISE, HIGHEST * scale) if passed else max(fine * FALL, LOWEST * scale)
+def _adapted(penalty: float, violated: bool, scale: float) -> float:
+    if violated:
+        return min(penalty * PENALTY_INCREASE, MAX_PRICE * scale)
+    return max(penalty * PENALTY_DECREASE, MIN_PRICE * scale)
 
 
 @step
-def adapt(problem: ProblemArrays, prices: Prices, routes: Routes) -> None:
+def adapt_prices(problem: ProblemArrays, prices: Prices, routes: Routes) -> None:
+    """Raise the penalties of violated constraints and the multipliers of binding ones, and lower the others."""
     scale = prices.weights[0].scale
     for number in range(len(prices.limits)):
-        limit, over_h = prices.limits[number], _over_h(problem, prices, routes, number)
-        limit.fine = _adapted(limit.fine, over_h > 0, scale)
-        if over_h > -limit.binding_margin_h:
-            limit.shadow = min(limit.shadow * SHADOW_STEP + LOWEST * scale, HIGHEST * scale)
+        limit, excess_h = prices.limits[number], _excess_h(problem, prices, routes, number)
+        limit.penalty = _adapted(limit.penalty, excess_h > 0, scale)
+        if excess_h > -limit.binding_margin_h:
+            limit.multiplier = min(limit.multiplier * MULTIPLIER_STEP + MIN_PRICE * scale, MAX_PRICE * scale)
         else:
-            limit.shadow /= SHADOW_STEP
-    for kind in range(len(routes.fleet)):
+            limit.multiplier /= MULTIPLIER_STEP
+    for kind, rate in enumerate(prices.rates):
         if not problem.truck_types[kind].multi_trip:
-            passed = routes.fleet[kind] > prices.rates[kind].most
-            prices.rates[kind].fine = _adapted(prices.rates[kind].fine, passed, scale)
+            rate.penalty = _adapted(rate.penalty, routes.trips_by_kind[kind] > rate.max_trips, scale)
 
 
 @inline
-def ration_shared(problem: ProblemArrays, prices: Prices, routes: Routes, random: Random) -> None:
-    """Decide whether the next move may add trips to shared vehicles. Only trying it can tell if they have the time."""
-    for number in range(len(routes.fleet) if len(routes.fleet) > 1 else 0):
-        if problem.truck_types[number].multi_trip:
-            scarce = routes.fleet[number] >= problem.truck_types[number].count and uniform(random) < SCARCE_CHANCE
-            prices.rates[number].most = routes.fleet[number] if scarce else len(routes.stops)
+def ration_shared_vehicles(problem: ProblemArrays, prices: Prices, routes: Routes, random: Random) -> None:
+    """Draw whether the next move's insertions are penalised for adding trips to shared vehicles that are all in use.
+
+    Only the evaluation of the finished move can tell whether those vehicles have time for another trip, so both
+    answers are tried. With a single truck type there is no other to turn to.
+    """
+    for kind in range(len(prices.rates) if len(prices.rates) > 1 else 0):
+        if problem.truck_types[kind].multi_trip:
+            trips = routes.trips_by_kind[kind]
+            rationed = trips >= problem.truck_types[kind].count and uniform(random) < RATIONING_CHANCE
+            prices.rates[kind].max_trips = trips if rationed else len(routes.stops)
 
 
 @inline
-def price_hours(problem: ProblemArrays, prices: Prices, routes: Routes, move: Move, sway: float) -> None:
-    """Note the price of an hour in each pool and of a factory's load rate: `sway` times their shadow prices."""
-    mean, std = _load_spread(problem, routes)
-    balance = prices.limits[-1].shadow + (prices.limits[-1].fine if std > problem.max_load_std else 0.0)
-    slope = sway * balance * prices.weights[0].machine_h / (len(routes.load) * std + 1e-9)
+def price_loads(problem: ProblemArrays, prices: Prices, routes: Routes, move: Move, noise: float) -> None:
+    """Set `move.load_price` to the multipliers times `noise`. The balance is linearised about the present loads."""
+    mean, std = _load_rate_spread(problem, routes)
+    balance = prices.limits[-1].multiplier + (prices.limits[-1].penalty if std > problem.max_load_std else 0.0)
+    slope = noise * balance * prices.weights[0].machine_h / (len(routes.load) * std + 1e-9)
     for limit in prices.limits[:-1]:
-        move.hour_price[limit.factory, limit.pool] = sway * limit.shadow
-        move.hour_price[limit.factory, -1] = slope * (routes.load[limit.factory, -1] - mean)
+        move.load_price[limit.factory, limit.pool] = noise * limit.multiplier
+        move.load_price[limit.factory, -1] = slope * (routes.load[limit.factory, -1] - mean)
 
 
 @inline
-def truck_price(problem: ProblemArrays, prices: Prices, routes: Routes, truck: int, kind: int) -> float:
-    """Return the value of a truck's present trip if it were of this type."""
+def price_jobs(problem: ProblemArrays, data: RoutingData, prices: Prices, move: Move, shipment: int) -> None:
+    """Set `move.job_price` for a shipment's jobs: their weighted cost and CO2, and the price of the load they add."""
+    for job in jobs_of(problem, shipment):
+        for factory in range(len(problem.factories)):
+            making = problem.making[job, factory]
+            price = prices.weights[0].cost * making.cost + prices.weights[0].co2 * making.co2_kg
+            for pool in range(move.load_price.shape[1]):
+                price += move.load_price[factory, pool] * data.demand[job, factory, pool]
+            move.job_price[job, factory] = price
+
+
+@inline
+def trip_value(problem: ProblemArrays, prices: Prices, routes: Routes, truck: int, kind: int) -> float:
+    """Return the value of driving a truck's present route with this type, with its penalties for fleet and range."""
     trip, rate = routes.trips[truck], prices.rates[kind]
-    others = routes.fleet[kind] - (trip.size > 0 and trip.kind == kind)
-    fines = (rate.fine if others >= rate.most else 0.0) + range_fine(problem, prices, kind, trip.km)
-    return rate.fixed + rate.per_km * trip.km + rate.per_kg_km * trip.kg_km + fines
+    others = routes.trips_by_kind[kind] - (trip.size > 0 and trip.kind == kind)
+    penalty = (rate.penalty if others >= rate.max_trips else 0.0) + range_penalty(problem, prices, kind, trip.km)
+    return rate.fixed + rate.per_km * trip.km + rate.per_kg_km * trip.kg_km + penalty
 
 
 @inline
-def overrange(kind: Records, km: float) -> float:
-    return km / kind.max_km if km > kind.max_km + SLACK / 2 else 0.0
-
-
-@inline
-def range_fine(problem: ProblemArrays, prices: Prices, kind: int, km: float) -> float:
-    return HIGHEST * prices.weights[0].scale * overrange(problem.truck_types[kind], km)
-
-
-@inline
-def holds(problem: ProblemArrays, kind: int, weight_kg: float, volume_m3: float) -> bool:
-    return weight_kg <= problem.truck_types[kind].max_kg and volume_m3 <= problem.truck_types[kind].max_m3
+def range_penalty(problem: ProblemArrays, prices: Prices, kind: int, km: float) -> float:
+    return MAX_PRICE * prices.weights[0].scale * range_violation(problem.truck_types[kind], km)

@@ -1,82 +1,86 @@
-"""Putting removed shipments back, each where it adds least: truck, type, pickups and factories chosen together."""
+"""The recreate step that ends every move: SISR's greedy insertion with blinks.
+
+The removed shipments are sorted by a rule drawn at random. Each in turn goes where it adds least, with its truck, the
+truck's type, its position and its jobs' factories chosen together. Now and then a better choice is overlooked, which
+is a *blink*. Lastly each changed trip is tidied and evaluated exactly.
+"""
 
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.hybrid.routing.data import RoutingData, is_sealed
-from dffs.search.hybrid.routing.evaluation import measure
-from dffs.search.hybrid.routing.insertion import best_place, best_source, roomy_kind
-from dffs.search.hybrid.routing.pickups import price_jobs
-from dffs.search.hybrid.routing.prices import Prices, holds, range_fine, truck_price
-from dffs.search.hybrid.routing.routes import Move, Routes, book, link, set_kind, touch, unused_truck
-from dffs.search.hybrid.routing.timing import lone_time_cost, price_time
+from dffs.search.hybrid.routing import tuning
+from dffs.search.hybrid.routing.data import RoutingData, fits, is_sealed, jobs_of
+from dffs.search.hybrid.routing.evaluation import choose_start, update_pickups, update_trip
+from dffs.search.hybrid.routing.insertion import best_factory, best_new_truck, best_position, fitting_kind
+from dffs.search.hybrid.routing.prices import Prices, price_jobs, trip_value
+from dffs.search.hybrid.routing.routes import Move, Routes, assign_job, insert_stop, set_kind, touch, unused_truck
 from dffs.search.jit.datatypes import NONE
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.random_streams import Random, below, uniform
 from dffs.search.jit.sorting import sort_by
 
-NEW_TRUCK_CHANCE = 0.02
-"""How often the first shipment opens a truck even if another has room. Greed alone never would."""
-AT_RANDOM, LARGEST_FIRST, FARTHEST_FIRST, NEAREST_FIRST, URGENT_FIRST = range(5)
-ORDERINGS = (AT_RANDOM,) * 4 + (LARGEST_FIRST,) * 4 + (FARTHEST_FIRST,) * 2 + (NEAREST_FIRST,) + (URGENT_FIRST,) * 3
-"""One of these is drawn for each move: of the first UNTIMED_ORDERINGS, unless the clock matters."""
-UNTIMED_ORDERINGS = ORDERINGS.index(URGENT_FIRST)
-LEADING = 1e7
-"""Taken off a key to put it before all others."""
+UNTIMED_ORDERS = tuning.INSERTION_ORDERS.index(tuning.TIGHTEST_WINDOW_FIRST)
+"""How many of the insertion orders make sense when time has no cost."""
+LARGE_KEY = 1e7
+"""More than any sort key. Taking it off a key puts that shipment first."""
 
 
 @inline
 def recreate(
-    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move, seed: int, random: Random
+    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, seed: int, random: Random
 ) -> bool:
-    """Give every waiting shipment a truck. Return False if one that must stay on its truck no longer fits there."""
+    """Insert every removed shipment, and bring all figures of the routes up to date.
+
+    Return False if a shipment does not fit on the truck that it is required to be on. The move must then be undone.
+    """
     counts = move.counts[0]
     for truck in move.touched[: counts.touched]:
-        measure(problem, terms, prices, routes, move, truck)
-    waiting = move.removed[: counts.removed]
-    _shuffle(problem, terms, move, random)
-    _list_candidates(problem, terms, routes, move, seed)
-    complete, alone = True, uniform(random) < NEW_TRUCK_CHANCE
-    for shipment in waiting:
+        update_trip(problem, data, prices, routes, move, truck)
+    _sort_removed(problem, data, move, random)
+    _list_candidates(problem, data, routes, move, seed)
+    complete, alone = True, uniform(random) < tuning.NEW_TRUCK_CHANCE
+    for shipment in move.removed[: counts.removed]:
         move.is_removed[shipment] = 0
-        if complete and routes.stops[shipment].truck == NONE:
-            complete, alone = _insert(problem, terms, prices, routes, move, shipment, alone, random), False
+        if complete and routes.stops[shipment].truck == NONE:  # Crossover has placed some already.
+            complete, alone = insert_shipment(problem, data, prices, routes, move, shipment, alone, random), False
     for truck in move.candidates[: counts.candidates]:
         move.is_candidate[truck] = 0
     counts.removed = counts.candidates = 0
     for truck in move.touched[: counts.touched]:
-        if routes.trips[truck].size > 0 and not is_sealed(terms, truck) and _trim(problem, prices, routes, truck):
-            measure(problem, terms, prices, routes, move, truck)
-        if terms.has_time_costs:
-            price_time(problem, terms, prices, routes, move.calls, truck)
+        if routes.trips[truck].size > 0 and not is_sealed(data, truck) and _tidy(problem, prices, routes, truck):
+            update_trip(problem, data, prices, routes, move, truck)
+        if data.has_time_costs:
+            choose_start(problem, data, prices, routes, move.calls, truck)
     return complete
 
 
 @step
-def _shuffle(problem: ProblemArrays, terms: RoutingData, move: Move, random: Random) -> None:
-    """Put the waiting shipments in one of the orderings. Those with a home lead."""
-    waiting = move.removed[: move.counts[0].removed]
-    rule = ORDERINGS[below(random, len(ORDERINGS) if terms.has_time_costs else UNTIMED_ORDERINGS)]
-    for shipment in waiting:
+def _sort_removed(problem: ProblemArrays, data: RoutingData, move: Move, random: Random) -> None:
+    """Sort the removed shipments by a random rule. Those with a required truck go first, before others can fill it."""
+    removed = move.removed[: move.counts[0].removed]
+    rule = tuning.INSERTION_ORDERS[
+        below(random, len(tuning.INSERTION_ORDERS) if data.has_time_costs else UNTIMED_ORDERS)
+    ]
+    for shipment in removed:
         cargo, key = problem.shipments[shipment], uniform(random)
-        if rule == LARGEST_FIRST:
-            share = np.inf
+        if rule == tuning.LARGEST_FIRST:
+            truckloads = np.inf
             for kind in problem.truck_types:
-                share = min(share, max(cargo.weight_kg / kind.max_kg, cargo.volume_m3 / kind.max_m3))
-            key = -share * (1 + key / 10)
-        elif rule == URGENT_FIRST:
-            key = min(cargo.due_h - cargo.earliest_h, LEADING / 2) * (1 + key / 10)
-        elif rule != AT_RANDOM:
+                truckloads = min(truckloads, max(cargo.weight_kg / kind.max_kg, cargo.volume_m3 / kind.max_m3))
+            key = -truckloads * (1 + key / tuning.ORDER_NOISE_DIVISOR)
+        elif rule == tuning.TIGHTEST_WINDOW_FIRST:
+            key = min(cargo.due_h - cargo.earliest_h, LARGE_KEY / 2) * (1 + key / tuning.ORDER_NOISE_DIVISOR)
+        elif rule != tuning.RANDOM_ORDER:
             km = np.inf
             for factory in range(len(problem.factories)):
                 km = min(km, problem.km[factory, cargo.site])
-            key += km if rule == NEAREST_FIRST else -km
-        move.keys[shipment] = key - LEADING * (terms.home[shipment] != NONE)
-    sort_by(waiting, move.keys)
+            key += km if rule == tuning.NEAREST_FIRST else -km
+        move.keys[shipment] = key - LARGE_KEY * (data.required_truck[shipment] != NONE)
+    sort_by(removed, move.keys)
 
 
 @inline
-def _nominate(move: Move, truck: int) -> None:
+def add_candidate(move: Move, truck: int) -> None:
     if not move.is_candidate[truck]:
         move.is_candidate[truck] = 1
         move.candidates[move.counts[0].candidates] = truck
@@ -84,30 +88,30 @@ def _nominate(move: Move, truck: int) -> None:
 
 
 @inline
-def _list_candidates(problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, seed: int) -> None:
-    """List the trucks just changed, and those near the seed with some room. The order book's size plays no part."""
+def _list_candidates(problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, seed: int) -> None:
+    """List the trucks to insert into: the touched ones, and those of the seed's neighbours that may have room."""
     if move.counts[0].removed == 0:
         return
     for truck in move.touched[: move.counts[0].touched]:
-        if not is_sealed(terms, truck):
-            _nominate(move, truck)
-    spare_kg = spare_m3 = 0.0
+        if not is_sealed(data, truck):
+            add_candidate(move, truck)
+    fullest_kg = fullest_m3 = 0.0  # A fuller truck has room for none of the shipments, whatever type it changes to.
     for shipment in move.removed[: move.counts[0].removed]:
         for kind in problem.truck_types:
-            spare_kg = max(spare_kg, kind.max_kg - problem.shipments[shipment].weight_kg)
-            spare_m3 = max(spare_m3, kind.max_m3 - problem.shipments[shipment].volume_m3)
-    for shipment in terms.neighbours[seed]:
+            fullest_kg = max(fullest_kg, kind.max_kg - problem.shipments[shipment].weight_kg)
+            fullest_m3 = max(fullest_m3, kind.max_m3 - problem.shipments[shipment].volume_m3)
+    for shipment in data.neighbours[seed]:
         truck = routes.stops[shipment].truck
         if truck != NONE:
             trip = routes.trips[truck]
-            if trip.volume_m3 <= spare_m3 and trip.weight_kg <= spare_kg and not is_sealed(terms, truck):
-                _nominate(move, truck)
+            if trip.volume_m3 <= fullest_m3 and trip.weight_kg <= fullest_kg and not is_sealed(data, truck):
+                add_candidate(move, truck)
 
 
 @inline
-def _insert(
+def insert_shipment(
     problem: ProblemArrays,
-    terms: RoutingData,
+    data: RoutingData,
     prices: Prices,
     routes: Routes,
     move: Move,
@@ -115,54 +119,60 @@ def _insert(
     alone: bool,
     random: Random,
 ) -> bool:
-    cargo, home = problem.shipments[shipment], terms.home[shipment]
-    least = _price_with_excess(problem, terms, prices, routes, move, shipment)
+    """Insert a shipment into the best candidate truck or a new one. Return False if it can go nowhere.
+
+    With `alone` it gets a new truck, unless it has a required one.
+    """
+    cargo, required = problem.shipments[shipment], data.required_truck[shipment]
+    lower_bound = _price_jobs_with_penalties(problem, data, prices, routes, move, shipment)
     best, best_kind, new_pickup = np.inf, NONE, NONE
-    if home == NONE or routes.trips[home].size == 0:
-        best, best_kind, new_pickup = _best_new_truck(problem, terms, prices, routes, move, shipment)
-    if home != NONE:
-        _nominate(move, home)
+    if required == NONE or routes.trips[required].size == 0:
+        best, best_kind, new_pickup = best_new_truck(problem, data, prices, routes, move, shipment)
+    if required != NONE:
+        add_candidate(move, required)
     best_truck = best_after = NONE
     for truck in move.candidates[: move.counts[0].candidates]:
         trip = routes.trips[truck]
-        if trip.size == 0 or (truck != home and (home != NONE or alone)):
+        if trip.size == 0 or (truck != required and (required != NONE or alone)):
             continue
-        kind, value = roomy_kind(problem, prices, routes, truck, cargo)
-        if least + value >= best or (home == NONE and trip.volume_m3 + cargo.volume_m3 > prices.weights[0].max_load_m3):
+        kind, value = fitting_kind(problem, prices, routes, truck, cargo)
+        too_large = required == NONE and trip.volume_m3 + cargo.volume_m3 > prices.weights[0].max_load_m3
+        if lower_bound + value >= best or too_large:
             continue
-        for job in range(cargo.first_job, cargo.end_job):
-            value += best_source(problem, routes, move, truck, job, prices.rates[kind])[0]
+        for job in jobs_of(problem, shipment):
+            value += best_factory(problem, routes, move, truck, job, prices.rates[kind])[0]
         if value < best:
-            detour, after = best_place(problem, terms, prices, routes, truck, shipment, kind, best - value, random)
-            if detour < best - value and (truck == home or uniform(random) > terms.blink):
+            detour, after = best_position(problem, data, prices, routes, truck, shipment, kind, best - value, random)
+            if detour < best - value and (truck == required or uniform(random) > data.blink_rate):
                 best, best_truck, best_kind, best_after = value + detour, truck, kind, after
 
     if best_kind == NONE:
         return False
     if best_truck == NONE:
-        best_truck = unused_truck(terms, routes) if home == NONE else home
-        _open(routes, best_truck, new_pickup)
-        _nominate(move, best_truck)
+        best_truck = unused_truck(data, routes) if required == NONE else required
+        routes.trips[best_truck].pickup_count, routes.pickups[best_truck, 0].factory = 1, new_pickup
+        update_pickups(problem, routes, best_truck)
+        add_candidate(move, best_truck)
     touch(move, best_truck)
     set_kind(routes, best_truck, best_kind)
-    _load(problem, terms, prices, routes, move, shipment, best_truck)
-    link(routes, shipment, best_truck, best_after)
-    measure(problem, terms, prices, routes, move, best_truck)
+    _assign_factories(problem, data, prices, routes, move, shipment, best_truck)
+    insert_stop(routes, shipment, best_truck, best_after)
+    update_trip(problem, data, prices, routes, move, best_truck)
     return True
 
 
 @inline
-def _price_with_excess(
-    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int
+def _price_jobs_with_penalties(
+    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int
 ) -> float:
-    """Price a shipment's jobs, with the fine on hours beyond a limit. Return their least total."""
-    price_jobs(problem, terms, prices, move, shipment)
+    """Price a shipment's jobs, each with the penalty on its hours beyond a capacity. Return their least total."""
+    price_jobs(problem, data, prices, move, shipment)
     total = 0.0
-    for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
+    for job in jobs_of(problem, shipment):
         for limit in prices.limits[:-1]:
-            hours = terms.demand[job, limit.factory, limit.pool]
-            over_h = routes.load[limit.factory, limit.pool] + hours - limit.capacity_h
-            move.job_price[job, limit.factory] += limit.fine * min(max(over_h, 0.0), hours)
+            hours = data.demand[job, limit.factory, limit.pool]
+            excess_h = routes.load[limit.factory, limit.pool] + hours - limit.capacity_h
+            move.job_price[job, limit.factory] += limit.penalty * min(max(excess_h, 0.0), hours)
         least = np.inf
         for factory in range(len(problem.factories)):
             least = min(least, move.job_price[job, factory])
@@ -171,51 +181,14 @@ def _price_with_excess(
 
 
 @inline
-def _best_new_truck(
-    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int
-) -> tuple[float, int, int]:
-    """Return the value of a truck for this shipment alone, its type and its last pickup."""
-    cargo = problem.shipments[shipment]
-    best, best_kind, best_factory = np.inf, NONE, NONE
-    for kind in range(len(problem.truck_types)):
-        if not holds(problem, kind, cargo.weight_kg, cargo.volume_m3):
-            continue
-        rate = prices.rates[kind]
-        hire = rate.fixed + (rate.fine if routes.fleet[kind] >= rate.most else 0.0)
-        for last in range(len(problem.factories)):
-            km = problem.km[last, cargo.site] + (problem.km[cargo.site, last] if problem.return_trip else 0.0)
-            value = hire + rate.per_km * km + rate.per_kg_km * cargo.weight_kg * problem.km[last, cargo.site]
-            value += range_fine(problem, prices, kind, km)
-            for job in range(cargo.first_job, cargo.end_job):
-                cheapest = np.inf
-                for factory in range(len(problem.factories)):
-                    cheapest = min(cheapest, move.job_price[job, factory] + rate.per_km * problem.km[factory, last])
-                value += cheapest
-            if value < best and terms.has_time_costs:
-                time_cost = lone_time_cost(problem, terms, prices, cargo, problem.truck_types[kind], last)
-                value += prices.weights[0].cost * time_cost
-            if value < best:
-                best, best_kind, best_factory = value, kind, last
-    return best, best_kind, best_factory
-
-
-@inline
-def _open(routes: Routes, truck: int, factory: int) -> None:
-    trip, pickups = routes.trips[truck], routes.pickups[truck]
-    for other in range(len(pickups)):
-        pickups[other].carry_km = NONE
-    trip.pickup_count, trip.pickup_km, pickups[0].factory, pickups[factory].carry_km = 1, 0.0, factory, 0.0
-
-
-@inline
-def _load(
-    problem: ProblemArrays, terms: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int, truck: int
+def _assign_factories(
+    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int, truck: int
 ) -> None:
-    """Give each of a shipment's jobs its best factory, adding pickups to the truck as needed."""
+    """Give each of a shipment's jobs its best factory. One that is new to the truck becomes its first pickup."""
     trip, pickups = routes.trips[truck], routes.pickups[truck]
-    for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
-        factory = routes.factory[job] = best_source(problem, routes, move, truck, job, prices.rates[trip.kind])[1]
-        book(terms, routes, job, 1.0)
+    for job in jobs_of(problem, shipment):
+        factory = best_factory(problem, routes, move, truck, job, prices.rates[trip.kind])[1]
+        assign_job(data, routes, job, factory)
         if pickups[factory].carry_km == NONE:
             trip.pickup_km += problem.km[factory, pickups[0].factory]
             for position in range(trip.pickup_count, 0, -1):
@@ -225,29 +198,29 @@ def _load(
 
 
 @inline
-def _trim(problem: ProblemArrays, prices: Prices, routes: Routes, truck: int) -> bool:
-    """Drop the pickups where a truck loads nothing and give it its best type. Return whether it changed."""
+def _tidy(problem: ProblemArrays, prices: Prices, routes: Routes, truck: int) -> bool:
+    """Drop the pickups where a truck loads nothing, and give it the best type that fits. Return whether it changed."""
     trip, pickups = routes.trips[truck], routes.pickups[truck]
-    count, kind = trip.pickup_count, trip.kind
-    if count > 1:
+    old_count, old_kind = trip.pickup_count, trip.kind
+    if old_count > 1:
         trip.pickup_count = 0
-        for position in range(count):
+        for position in range(old_count):
             if _loads_at(problem, routes, truck, pickups[position].factory):
                 pickups[trip.pickup_count].factory = pickups[position].factory
                 trip.pickup_count += 1
-    for other in range(len(problem.truck_types)):
-        if other != trip.kind and holds(problem, other, trip.weight_kg, trip.volume_m3):
-            present = truck_price(problem, prices, routes, truck, trip.kind)
-            if truck_price(problem, prices, routes, truck, other) < present:
-                set_kind(routes, truck, other)
-    return trip.pickup_count != count or trip.kind != kind
+    for kind in range(len(problem.truck_types)):
+        if kind != trip.kind and fits(problem.truck_types[kind], trip.weight_kg, trip.volume_m3):
+            present = trip_value(problem, prices, routes, truck, trip.kind)
+            if trip_value(problem, prices, routes, truck, kind) < present:
+                set_kind(routes, truck, kind)
+    return trip.pickup_count != old_count or trip.kind != old_kind
 
 
 @inline
 def _loads_at(problem: ProblemArrays, routes: Routes, truck: int, factory: int) -> bool:
     shipment = routes.trips[truck].first
     while shipment != NONE:
-        for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
+        for job in jobs_of(problem, shipment):
             if routes.factory[job] == factory:
                 return True
         shipment = routes.stops[shipment].next

@@ -1,4 +1,9 @@
-"""Trucks, their stops and their jobs' factories, in a form that is quick to change and to change back."""
+"""The routes while they are searched: their elementary edits, and the commit or rollback of a move.
+
+The search holds two copies of the routes. A move edits the trial copy and lists the trucks that it touches. It ends
+when `copy_touched` copies just those trucks, in one direction to accept the move or in the other to undo it. The edits
+here keep the links, the factories' loads and the count of trucks right. `evaluation` then updates the other figures.
+"""
 
 from typing import NamedTuple
 
@@ -6,105 +11,154 @@ import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.trips import VEHICLE, new_calls
-from dffs.search.hybrid.routing.data import RoutingData
+from dffs.search.hybrid.routing.data import RoutingData, jobs_of
 from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record
 from dffs.search.jit.decorators import inline
 
-# km is from the last pickup; aboard_kg is on the leg that arrives.
 STOP = record("truck site previous next", "km aboard_kg")
-# How a trip that starts at its earliest leaves a stop: busy_h is its time so far without waiting. latest_h is the
-# last arrival there that makes no stop later.
-DEPARTURE = record(real="clock_h busy_h since_break_h since_rest_h latest_h")
-# km and kg_km cover the whole trip. cost and co2_kg include making the cargo. overload is the share by which it carries
-# more than the warehouses are thought to allow, and overrange is above 1 if it goes too far. From its earliest_h it
-# ends at end_h and is late_h late, and from its latest_h no later. It costs least from cheapest_h, and wants wanted_h
-# if vehicles are shared. See `timing.py` for the rest.
+"""The delivery of one shipment.
+
+truck: the truck that carries it, or NONE while it is unrouted
+site: its customer's row in the distance matrix
+previous, next: the shipments delivered just before and after it, or NONE
+km: the distance driven from the last pickup to here
+aboard_kg: the load on the leg that arrives here
+"""
+STOP_TIMES = record(real="leave_h busy_h since_break_h since_rest_h latest_arrival_h")
+"""The times at a stop, or at the last pickup, of a trip that starts at its earliest.
+
+leave_h: the hour at which the truck leaves
+busy_h: the hours from the trip's start until then, without waiting
+since_break_h, since_rest_h: the hours driven by then since the driver's last break and last rest
+latest_arrival_h: the last hour of arrival that adds no lateness here or further on, which gives the time-window slack
+"""
 TRIP = record(
     "kind first last size pickup_count",
-    "weight_kg volume_m3 pickup_km km kg_km cost co2_kg overload overrange "
+    "weight_kg volume_m3 pickup_km km kg_km cost co2_kg load_violation range_violation "
     "work_h earliest_h latest_h cheapest_h wanted_h end_h busy_h late_h time_cost lateness expediting",
 )
-# factory is by position in the trip; carry_km is by factory: from there to the last pickup, or NONE if not called at.
+"""One truck's route. The fields from `work_h` on are kept only if time has a cost.
+
+kind: its truck type
+first, last: its first and last shipment, or NONE
+size, pickup_count: how many shipments it delivers (0 for an unused truck), and at how many factories it loads
+weight_kg, volume_m3: its whole cargo
+pickup_km: the distance from its first pickup to its last
+km, kg_km: the length of the whole trip, and the sum over its legs of length times load
+cost, co2_kg: those of making its cargo and of driving the trip, without what depends on time
+load_violation: the share of its volume that is above `max_load_m3`; 0 for a single shipment, which cannot be split
+range_violation: 0, or its length in ranges if it is too long for its type
+work_h: the machine hours that its cargo takes
+earliest_h: its earliest start, when its goods at the first pickup could be finished and the dock is open
+latest_h: the last start that adds no lateness
+cheapest_h: the start at which its time cost, lateness and expediting are least
+wanted_h: the start that scheduling is asked for; it is `cheapest_h` unless `multi_trip` moves it to share a vehicle
+end_h, busy_h, late_h: from its earliest start, the hour of its end, its hours without waiting, and its hours late
+time_cost, lateness, expediting: from its cheapest start, the cost of its hours, of being late and of starting early
+"""
 PICKUP = record("factory", "carry_km")
-TOTALS = record(real="cost co2_kg overload overrange time_cost lateness expediting")
+"""Two tables in one, since a truck has at most one pickup for each factory.
+
+factory: indexed by position in the trip, the factory called at there
+carry_km: indexed by factory, the distance from it to the last pickup, or NONE if the truck does not call there
+"""
+TOTALS = record(real="cost co2_kg load_violation range_violation time_cost lateness expediting")
+"""The sums over all trips of their fields of the same names."""
 COUNTS = record("touched removed candidates")
+"""How many entries are in use in the lists of the same names in `Move`."""
 
 
 class Routes(NamedTuple):
-    """A plan without its timetable. Each truck's stops are a linked list; a truck of size 0 is unused."""
+    """A plan without its production schedule. Each truck's stops form a doubly linked list."""
 
     stops: Records  # STOP [shipment]
-    departures: Records  # DEPARTURE [shipment], and then [truck] for its last pickup
-    trips: Records  # TRIP [truck]
-    pickups: Records  # PICKUP [truck, factory]
-    factory: Ints  # [job]
-    load: Floats  # [factory, pool]: the sums of `RoutingData.demand`
-    fleet: Ints  # [truck type]: trucks in use
+    times: Records  # STOP_TIMES, read through `times_at`
+    trips: Records  # TRIP [truck]; there is one more truck than shipments, so one is always unused
+    pickups: Records  # PICKUP [truck, position or factory]
+    factory: Ints  # [job]: where it is made
+    load: Floats  # [factory, pool]: the sums of `RoutingData.demand`, so machine hours and last the load rate
+    trips_by_kind: Ints  # [truck type]: how many trucks are in use
     totals: Records  # TOTALS [1]
 
 
 class Move(NamedTuple):
-    """The working memory of one change to the routes."""
+    """The working memory of one move. Kernels cannot allocate, so it is made once and used again."""
 
-    counts: Records  # COUNTS [1]: how much of each list is in use
-    touched: Ints  # trucks that differ from the kept routes
-    is_touched: Ints  # [truck]
-    removed: Ints  # shipments waiting for a truck
-    is_removed: Ints  # [shipment]
-    candidates: Ints  # trucks that they may join
-    is_candidate: Ints  # [truck]
-    keys: Floats  # [shipment] or [truck]
-    job_price: Floats  # [job, factory]
-    hour_price: Floats  # [factory, pool], like `Routes.load`
-    sequences: Ints  # [2, position]: pickups on trial, and the best of them
-    calls: Records  # CALL, of the trip in hand
-    turns: Ints  # trucks, in the order in which they get vehicles
-    vehicle: Ints  # [truck]
-    yard: Records  # VEHICLE
+    counts: Records  # COUNTS [1]
+    touched: Ints  # the trucks that the move has changed
+    is_touched: Ints  # [truck]: 1 if it is in that list
+    removed: Ints  # the shipments that the move has taken off their trucks
+    is_removed: Ints  # [shipment]: 1 if it is in that list
+    candidates: Ints  # the trucks that they may be inserted into
+    is_candidate: Ints  # [truck]: 1 if it is in that list
+    dispatch_order: Ints  # the trucks of one shared type, in the order in which they get vehicles
+    vehicle: Ints  # [truck]: its entry in `vehicles`
+    vehicles: Records  # VEHICLE, of that type
+    keys: Floats  # [shipment] or [truck]: sort keys
+    job_price: Floats  # [job, factory]: the value of making it there, set by `price_jobs`
+    load_price: Floats  # [factory, pool]: the value of one more unit of `Routes.load`, set by `price_loads`
+    sequences: Ints  # [2, position]: the pickup sequence being tried, and the best so far
+    calls: Records  # CALL, of the trip being timed
 
 
-def empty_routes(problem: ProblemArrays, terms: RoutingData) -> Routes:
-    jobs, factories, pools = terms.demand.shape
-    shipments = len(problem.shipments)
+def empty_routes(problem: ProblemArrays, data: RoutingData) -> Routes:
+    """Allocate routes for `unpack` to fill."""
+    (jobs, factories, pools), shipments = data.demand.shape, len(problem.shipments)
     stops = np.zeros(shipments, STOP)
     stops["site"] = problem.shipments["site"]
     return Routes(
         stops=stops,
-        departures=np.zeros(2 * shipments + 1, DEPARTURE),
+        times=np.zeros(2 * shipments + 1, STOP_TIMES),
         trips=np.zeros(shipments + 1, TRIP),
         pickups=np.zeros((shipments + 1, factories), PICKUP),
         factory=np.zeros(jobs, np.int64),
         load=np.zeros((factories, pools)),
-        fleet=np.zeros(len(problem.truck_types), np.int64),
+        trips_by_kind=np.zeros(len(problem.truck_types), np.int64),
         totals=np.zeros(1, TOTALS),
     )
 
 
-def new_move(problem: ProblemArrays, terms: RoutingData) -> Move:
-    jobs, factories, pools = terms.demand.shape
-    size = len(problem.shipments) + 1
-    touched, is_touched, removed, is_removed, candidates, is_candidate = np.zeros((6, size), np.int64)
+def new_move(problem: ProblemArrays, data: RoutingData) -> Move:
+    (jobs, factories, pools), size = data.demand.shape, len(problem.shipments) + 1
+    lists = "touched is_touched removed is_removed candidates is_candidate dispatch_order vehicle"
     return Move(
-        np.zeros(1, COUNTS),
-        touched,
-        is_touched,
-        removed,
-        is_removed,
-        candidates,
-        is_candidate,
+        counts=np.zeros(1, COUNTS),
+        **{name: np.zeros(size, np.int64) for name in lists.split()},
+        vehicles=np.zeros(size, VEHICLE),
         keys=np.zeros(size),
         job_price=np.zeros((jobs, factories)),
-        hour_price=np.zeros((factories, pools)),
+        load_price=np.zeros((factories, pools)),
         sequences=np.zeros((2, factories + 1), np.int64),
         calls=new_calls(problem),
-        turns=np.zeros(size, np.int64),
-        vehicle=np.zeros(size, np.int64),
-        yard=np.zeros(size, VEHICLE),
     )
 
 
 @inline
+def times_at(routes: Routes, truck: int, shipment: int) -> Records:
+    """Return the STOP_TIMES of a shipment on a truck, or for NONE those of the truck's last pickup."""
+    return routes.times[len(routes.stops) + truck if shipment == NONE else shipment]
+
+
+@inline
+def pickup_position(routes: Routes, truck: int, job: int) -> int:
+    """Return the position, among the pickups of the truck that carries a job, at which it is loaded."""
+    position = 0
+    while routes.pickups[truck, position].factory != routes.factory[job]:
+        position += 1
+    return position
+
+
+@inline
+def unused_truck(data: RoutingData, routes: Routes) -> int:
+    truck = data.reserved_trucks
+    while routes.trips[truck].size > 0:
+        truck += 1
+    return truck
+
+
+@inline
 def touch(move: Move, truck: int) -> None:
+    """Note that the move changes a truck. A truck that is not noted is neither committed nor rolled back."""
     if not move.is_touched[truck]:
         move.is_touched[truck] = 1
         move.touched[move.counts[0].touched] = truck
@@ -112,56 +166,8 @@ def touch(move: Move, truck: int) -> None:
 
 
 @inline
-def book(terms: RoutingData, routes: Routes, job: int, sign: float) -> None:
-    """Add a job's hours to its factory's load, or with a sign of −1 take them off."""
-    factory = routes.factory[job]
-    for pool in range(routes.load.shape[1]):
-        routes.load[factory, pool] += sign * terms.demand[job, factory, pool]
-
-
-@inline
-def link(routes: Routes, shipment: int, truck: int, after: int) -> None:
-    """Put a shipment on a truck, behind the stop `after`, or first if that is NONE."""
-    trip, stop = routes.trips[truck], routes.stops[shipment]
-    stop.truck, stop.previous = truck, after
-    if after == NONE:
-        stop.next, trip.first = trip.first, shipment
-    else:
-        stop.next, routes.stops[after].next = routes.stops[after].next, shipment
-    if stop.next == NONE:
-        trip.last = shipment
-    else:
-        routes.stops[stop.next].previous = shipment
-    if trip.size == 0:
-        routes.fleet[trip.kind] += 1
-    trip.size += 1
-
-
-@inline
-def remove(problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, shipment: int) -> None:
-    """Take a shipment off its truck and its jobs out of their factories, to wait for `recreate`."""
-    stop = routes.stops[shipment]
-    trip = routes.trips[stop.truck]
-    touch(move, stop.truck)
-    if stop.previous == NONE:
-        trip.first = stop.next
-    else:
-        routes.stops[stop.previous].next = stop.next
-    if stop.next == NONE:
-        trip.last = stop.previous
-    else:
-        routes.stops[stop.next].previous = stop.previous
-    stop.truck = NONE
-    trip.size -= 1
-    if trip.size == 0:
-        routes.fleet[trip.kind] -= 1
-    for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
-        book(terms, routes, job, -1.0)
-    await_truck(move, shipment)
-
-
-@inline
-def await_truck(move: Move, shipment: int) -> None:
+def mark_removed(move: Move, shipment: int) -> None:
+    """List a shipment for `recreate` to insert."""
     if not move.is_removed[shipment]:
         move.is_removed[shipment] = 1
         move.removed[move.counts[0].removed] = shipment
@@ -169,44 +175,92 @@ def await_truck(move: Move, shipment: int) -> None:
 
 
 @inline
+def assign_job(data: RoutingData, routes: Routes, job: int, factory: int) -> None:
+    """Give an unassigned job to a factory, and add it to the loads there."""
+    routes.factory[job] = factory
+    for pool in range(routes.load.shape[1]):
+        routes.load[factory, pool] += data.demand[job, factory, pool]
+
+
+@inline
+def unassign_job(data: RoutingData, routes: Routes, job: int) -> None:
+    for pool in range(routes.load.shape[1]):
+        routes.load[routes.factory[job], pool] -= data.demand[job, routes.factory[job], pool]
+
+
+@inline
+def _join(routes: Routes, truck: int, previous: int, following: int) -> None:
+    """Make one stop follow another directly. NONE stands for the start or the end of the list."""
+    if previous == NONE:
+        routes.trips[truck].first = following
+    else:
+        routes.stops[previous].next = following
+    if following == NONE:
+        routes.trips[truck].last = previous
+    else:
+        routes.stops[following].previous = previous
+
+
+@inline
+def insert_stop(routes: Routes, shipment: int, truck: int, after: int) -> None:
+    """Put a shipment on a truck behind the stop `after`, or first if that is NONE. The caller assigns its jobs."""
+    trip = routes.trips[truck]
+    _join(routes, truck, shipment, trip.first if after == NONE else routes.stops[after].next)
+    _join(routes, truck, after, shipment)
+    routes.stops[shipment].truck = truck
+    routes.trips_by_kind[trip.kind] += trip.size == 0
+    trip.size += 1
+
+
+@inline
+def remove_shipment(problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, shipment: int) -> None:
+    """Take a shipment off its truck and its jobs out of their factories, and list it for `recreate`."""
+    stop = routes.stops[shipment]
+    trip = routes.trips[stop.truck]
+    touch(move, stop.truck)
+    _join(routes, stop.truck, stop.previous, stop.next)
+    stop.truck = NONE
+    trip.size -= 1
+    routes.trips_by_kind[trip.kind] -= trip.size == 0
+    for job in jobs_of(problem, shipment):
+        unassign_job(data, routes, job)
+    mark_removed(move, shipment)
+
+
+@inline
 def set_kind(routes: Routes, truck: int, kind: int) -> None:
     trip = routes.trips[truck]
     if trip.size > 0:
-        routes.fleet[trip.kind] -= 1
-        routes.fleet[kind] += 1
+        routes.trips_by_kind[trip.kind] -= 1
+        routes.trips_by_kind[kind] += 1
     trip.kind = kind
 
 
 @inline
-def unused_truck(terms: RoutingData, routes: Routes) -> int:
-    truck = terms.reserved
-    while routes.trips[truck].size > 0:
-        truck += 1
-    return truck
+def copy_touched(problem: ProblemArrays, data: RoutingData, source: Routes, target: Routes, move: Move) -> None:
+    """End a move by copying the touched trucks and the totals: from the trial routes to commit, to them to roll back.
 
-
-@inline
-def settle(problem: ProblemArrays, terms: RoutingData, source: Routes, target: Routes, move: Move) -> None:
-    """End a move by copying the touched trucks: to the kept routes to accept it, from them to undo it."""
+    Every shipment must be on a truck in the source, since stops are found through their trucks.
+    """
     for truck in move.touched[: move.counts[0].touched]:
         move.is_touched[truck] = 0
         target.trips[truck] = source.trips[truck]
-        if terms.has_time_costs:
-            target.departures[len(source.stops) + truck] = source.departures[len(source.stops) + truck]
+        if data.has_time_costs:
+            target.times[len(source.stops) + truck] = times_at(source, truck, NONE)
         for position in range(source.pickups.shape[1]):
             target.pickups[truck, position] = source.pickups[truck, position]
         shipment = source.trips[truck].first
         while shipment != NONE:
             target.stops[shipment] = source.stops[shipment]
-            if terms.has_time_costs:
-                target.departures[shipment] = source.departures[shipment]
-            for job in range(problem.shipments[shipment].first_job, problem.shipments[shipment].end_job):
+            if data.has_time_costs:
+                target.times[shipment] = source.times[shipment]
+            for job in jobs_of(problem, shipment):
                 target.factory[job] = source.factory[job]
             shipment = source.stops[shipment].next
     move.counts[0].touched = 0
     for factory in range(source.load.shape[0]):
         for pool in range(source.load.shape[1]):
             target.load[factory, pool] = source.load[factory, pool]
-    for kind in range(len(source.fleet)):
-        target.fleet[kind] = source.fleet[kind]
+    for kind in range(len(source.trips_by_kind)):
+        target.trips_by_kind[kind] = source.trips_by_kind[kind]
     target.totals[0] = source.totals[0]

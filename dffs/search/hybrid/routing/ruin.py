@@ -1,68 +1,69 @@
-"""Taking routes apart: strings of stops, after Christiaens and Vanden Berghe, a district, or a change of type."""
+"""The ruin operators. Each removes shipments near a *seed* shipment, for `recreate` to insert again."""
 
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.hybrid.routing.data import RoutingData, is_sealed
-from dffs.search.hybrid.routing.prices import holds
-from dffs.search.hybrid.routing.routes import Move, Routes, remove, set_kind, touch
+from dffs.search.hybrid.routing.data import RoutingData, fits, is_sealed
+from dffs.search.hybrid.routing.routes import Move, Routes, remove_shipment, set_kind, touch
+from dffs.search.hybrid.routing.tuning import MAX_STRING_LENGTH, MEAN_REMOVED, SPLIT_STRING_CHANCE
 from dffs.search.jit.datatypes import NONE
 from dffs.search.jit.decorators import step
 from dffs.search.jit.random_streams import Random, below, uniform
 
-MEAN_REMOVED, LONGEST_STRING = 10, 10
-
 
 @step
 def remove_strings(
-    problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, seed: int, random: Random
+    problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, seed: int, random: Random
 ) -> None:
-    """Remove a run of stops from each of a few trucks that pass near the seed."""
-    trucks = 0
-    for count in routes.fleet:
-        trucks += count
-    longest = min(LONGEST_STRING, len(routes.stops) / max(trucks, 1) + 1)
-    strings = int(1 + uniform(random) * (4 * MEAN_REMOVED / (1 + longest) - 1))
-    for shipment in terms.neighbours[seed]:
+    """Remove a string of consecutive stops from each of a few trucks that pass near the seed.
+
+    This is SISR's adjacent string removal. It frees both capacity and distance in neighbouring routes, so that they
+    can exchange stops. A *split* string leaves some stops in its middle in place. The number of strings is drawn so
+    that about MEAN_REMOVED shipments go, however long the routes are.
+    """
+    max_length = min(MAX_STRING_LENGTH, len(routes.stops) / max(sum(routes.trips_by_kind), 1) + 1)
+    strings = int(1 + uniform(random) * (4 * MEAN_REMOVED / (1 + max_length) - 1))
+    for shipment in data.neighbours[seed]:
         truck = routes.stops[shipment].truck
-        if truck == NONE or is_sealed(terms, truck) or (move.is_touched[truck] and shipment != seed):
+        # A truck loses one string at most. The seed's may have been touched by a change of its type or pickups.
+        if truck == NONE or is_sealed(data, truck) or (move.is_touched[truck] and shipment != seed):
             continue
         size = routes.trips[truck].size
-        length = min(int(1 + uniform(random) * min(size, longest)), size)
-        # Half of the strings spare some stops in their middle.
-        spared = 1 + below(random, size - length) if 1 < length < size and uniform(random) < 0.5 else 0
-        gap = 1 + below(random, length - 1) if spared else length
+        length = min(int(1 + uniform(random) * min(size, max_length)), size)
+        kept = 1 + below(random, size - length) if 1 < length < size and uniform(random) < SPLIT_STRING_CHANCE else 0
+        kept_from = 1 + below(random, length - 1) if kept else length
 
+        # The string grows from this shipment, a random number of stops forwards and the rest backwards.
         first = last = shipment
-        forward = below(random, length + spared)
-        for taken in range(length + spared - 1):
-            if routes.stops[first].previous == NONE or (taken < forward and routes.stops[last].next != NONE):
+        forwards = below(random, length + kept)
+        for grown in range(length + kept - 1):
+            if routes.stops[first].previous == NONE or (grown < forwards and routes.stops[last].next != NONE):
                 last = routes.stops[last].next
             else:
                 first = routes.stops[first].previous
-        for position in range(length + spared):
+        for position in range(length + kept):
             stop, first = first, routes.stops[first].next
-            if not gap <= position < gap + spared:
-                remove(problem, terms, routes, move, stop)
+            if not kept_from <= position < kept_from + kept:
+                remove_shipment(problem, data, routes, move, stop)
         strings -= 1
         if strings <= 0:
             return
 
 
 @step
-def clear_district(
-    problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, seed: int, random: Random
+def remove_radially(
+    problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, seed: int, random: Random
 ) -> None:
-    """Remove the seed's nearest neighbours, but not the seed, so that its truck may gather them."""
-    for shipment in terms.neighbours[seed, 1 : 2 + below(random, 2 * MEAN_REMOVED)]:
+    """Remove the seed's nearest neighbours, which is radial ruin. The seed stays, so that its truck may gather them."""
+    for shipment in data.neighbours[seed, 1 : 2 + below(random, 2 * MEAN_REMOVED)]:
         truck = routes.stops[shipment].truck
-        if truck != NONE and not is_sealed(terms, truck):
-            remove(problem, terms, routes, move, shipment)
+        if truck != NONE and not is_sealed(data, truck):
+            remove_shipment(problem, data, routes, move, shipment)
 
 
 @step
-def change_kind(
-    problem: ProblemArrays, terms: RoutingData, routes: Routes, move: Move, truck: int, random: Random
+def change_truck_type(
+    problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, truck: int, random: Random
 ) -> None:
-    """Give a truck another type, and unload what no longer fits."""
+    """Give a truck another type at random, and remove the shipments that then do not fit. Its last stops stay first."""
     kinds = len(problem.truck_types)
     kind = (routes.trips[truck].kind + 1 + below(random, kinds - 1)) % kinds
     touch(move, truck)
@@ -71,8 +72,8 @@ def change_kind(
     shipment = routes.trips[truck].last
     while shipment != NONE:
         cargo, previous = problem.shipments[shipment], routes.stops[shipment].previous
-        if holds(problem, kind, weight_kg + cargo.weight_kg, volume_m3 + cargo.volume_m3):
+        if fits(problem.truck_types[kind], weight_kg + cargo.weight_kg, volume_m3 + cargo.volume_m3):
             weight_kg, volume_m3 = weight_kg + cargo.weight_kg, volume_m3 + cargo.volume_m3
         else:
-            remove(problem, terms, routes, move, shipment)
+            remove_shipment(problem, data, routes, move, shipment)
         shipment = previous
