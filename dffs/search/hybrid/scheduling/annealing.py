@@ -1,166 +1,149 @@
-"""Simulated annealing on the machines' queues, for the least cost within the factories' hours.
+"""Simulated annealing on the machine sequences, for the least cost within the factories' hours.
 
-It goes by quick estimates of what the trucks' waiting costs. An `exact` search writes out and evaluates the whole plan
-for every move instead. That is far slower, and also sees the warehouses, shared vehicles and machines held idle.
+The temperature is in proportion to the improvement potential for each job, so it falls as the schedule improves, and
+in the last part of the budget it also falls linearly to zero. The search ends on the schedule that it has then
+reached; it keeps no best one.
+
+Usually a move is priced by the estimates in `objective`. An *exact* search instead times and evaluates the whole plan
+for every move. That is far slower, but it sees the warehouses, vehicles that make several trips, and right shift. It
+also has a move of its own, which changes how long machines may be kept idle.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from dffs.model import SLACK
-from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.compiled_model.evaluation import Tally
-from dffs.search.compiled_model.machines import FloorArrays
-from dffs.search.hybrid.scheduling.moves import Mix, move, rank_stage
-from dffs.search.hybrid.scheduling.queues import Queues, keep, retime, time_stage, undo
-from dffs.search.hybrid.scheduling.settling import settle
-from dffs.search.hybrid.scheduling.sourcing import imbalance_h, settle_sources
-from dffs.search.hybrid.scheduling.state import FrozenOperations, Shop
-from dffs.search.hybrid.scheduling.waiting import cost_loads, mark_load, settle_loads
-from dffs.search.jit.datatypes import Ints, Records
+from dffs.search.hybrid.scheduling.idle_time import evaluate_exactly
+from dffs.search.hybrid.scheduling.moves import MoveMix, random_move, rank_stage
+from dffs.search.hybrid.scheduling.objective import (
+    INFEASIBILITY_PENALTY,
+    end_move,
+    evaluate_schedule,
+    is_over_capacity,
+    price_move,
+)
+from dffs.search.hybrid.scheduling.sequences import retime
+from dffs.search.hybrid.scheduling.state import ScheduleState
+from dffs.search.jit.datatypes import Records
 from dffs.search.jit.decorators import inline, step
-from dffs.search.jit.random_streams import Random, below, uniform
+from dffs.search.jit.random_streams import below, uniform
 
 MOVES_PER_JOB = 4
-"""The length of a round, after which the rankings and the temperature are brought up to date."""
-MOVE_WORK = 25
-"""The work of drawing a move, against that of timing an operation."""
+"""The length of a round, after which the rankings and the temperature are brought up to date at some expense."""
 QUENCH_FROM = 0.75
-"""The share of a search after which its temperature falls to nothing."""
-LIMIT_WEIGHT = 1e4
-"""A mean operation of overrun, or a violation of a hundredth, in units of the highest temperature."""
-HOLD_CHANCE, FACTORY_HOLD_CHANCE, LONGEST_HOLD = 0.13, 0.25, 4.0
-"""How often an exact move changes a hold; how often that is a factory's; and its most, in mean operations."""
-
-
-class Effort(NamedTuple):
-    """`heat` is the temperature, as a share of what the timing of a mean job could save."""
-
-    exact: bool
-    work: int
-    heat: float
-    mix: Mix
+"""The share of the budget after which the temperature falls to zero, so that the search ends near a local optimum."""
+MAX_PASSING_TEMPERATURE = 0.15
+"""Passing moves are made only at or below this relative temperature. They refine an order of jobs that has settled."""
+MAX_EXACT_JOB_CHANCE = 0.5
+"""The largest share of job moves in an exact search, so that operation moves are tried on single machines too."""
+IDLE_MOVE_CHANCE, FACTORY_IDLE_SHARE = 0.13, 0.25
+"""How often an exact move with right shift changes an idle limit, and how often that is a factory's, not a job's."""
+MAX_FACTORY_IDLE = 4.0
+"""The longest idle limit that is drawn for a factory, in mean operations. Short ones are drawn more often."""
+MOVE_WORK = 25
+"""The work units charged for drawing a move."""
 
 
 @step
-def anneal_timetable(
-    problem: ProblemArrays,
-    floor: FloorArrays,
-    past: FrozenOperations,
-    queues: Queues,
-    shop: Shop,
-    tally: Tally,
-    effort: Effort,
-    random: Random,
-    halt: Ints,
-) -> None:
-    """Improve the queues until the work is spent or nothing can be gained. An exact search leaves the plan written."""
-    counts, totals, tallies, jobs = queues.counts[0], queues.totals[0], shop.tallies[0], len(shop.jobs)
-    until_work = counts.work + effort.work
+def anneal_schedule(state: ScheduleState, usual_mix: MoveMix, budget: float, temperature: float, exact: bool) -> None:
+    """Improve the schedule until `budget` work units are spent, the run is halted or nothing can be gained.
+
+    `temperature` is relative: a share of the improvement potential for each job. The schedule is left evaluated, and
+    after an `exact` search the plan and its true figures are up to date too.
+    """
+    counts, summary, jobs = state.sequences.counts[0], state.summary[0], len(state.jobs)
+    job_chance = min(usual_mix.job, MAX_EXACT_JOB_CHANCE) if exact else usual_mix.job
+    passing_share = usual_mix.passing_share * (temperature <= MAX_PASSING_TEMPERATURE)
+    mix = MoveMix(job_chance, usual_mix.transfer, usual_mix.batch, usual_mix.campaign, passing_share)
+    work = max(int(budget), 0)
+    end_work = counts.work + work
     while True:
-        refresh(problem, floor, queues, shop, tally)
-        if effort.exact:
-            settle(problem, floor, past, queues, shop, tally)
-        beyond = tallies.violation if effort.exact else totals.overrun_h + totals.imbalance_h - SLACK / 2
-        if (beyond <= 0 and tallies.improvement_potential <= SLACK) or counts.work >= until_work or halt[0]:
+        evaluate_schedule(state)
+        if exact:
+            evaluate_exactly(state)
+        feasible = summary.violation <= 0 if exact else not is_over_capacity(state)
+        if (feasible and summary.improvement_potential <= SLACK) or counts.work >= end_work or state.halt[0]:
             return
-        for stage in range(len(shop.ranked)):
-            rank_stage(queues, shop, stage)
-        value, hottest = (
-            _exact_value(shop),
-            effort.heat * min(tallies.improvement_potential / jobs, shop.weights[0].hottest),
-        )
+        for stage in range(len(state.ranking)):
+            rank_stage(state, stage)
+        value = exact_value(state)
+        round_temperature = temperature * min(summary.improvement_potential / jobs, state.settings[0].max_temperature)
         for _ in range(MOVES_PER_JOB * jobs):
-            if counts.work >= until_work:
+            if counts.work >= end_work:
                 break
-            temperature = hottest * min((until_work - counts.work) / (effort.work * (1 - QUENCH_FROM)), 1.0)
-            leeway, rank = -temperature * np.log(1 - uniform(random)), below(random, jobs)
-            job, factory, accepted = shop.jobs[rank], shop.factories[shop.plan.factory[rank]], False
-            holds_h = job.hold_h, factory.hold_h
-            if effort.exact and shop.weights[0].finish_late and uniform(random) < HOLD_CHANCE:
-                # A hold must pay for itself: idle ones would pile up and spoil later moves.
-                leeway = -SLACK if _change_hold(job, factory, shop.weights[0].operation_h, random) else leeway
-            else:
-                move(problem, floor, past, queues, shop, effort.mix, rank, random)
-            counts.work += MOVE_WORK
-            if _promising(queues, shop, effort.exact, leeway):
-                retime(floor, queues)
-                if effort.exact:
-                    settle(problem, floor, past, queues, shop, tally)
-                    accepted = _exact_value(shop) - value + _preference(floor, queues, shop) <= leeway
-                    value = _exact_value(shop) if accepted else value
-                else:
-                    cost_loads(problem, queues, shop, tally)
-                    accepted = _change(queues, shop) <= leeway
-            settle_loads(shop, accepted)
-            settle_sources(problem, floor, shop, accepted)
-            if accepted:
-                keep(queues)
-            else:
-                undo(queues)
-                job.hold_h, factory.hold_h = holds_h
-
-
-@step
-def refresh(problem: ProblemArrays, floor: FloorArrays, queues: Queues, shop: Shop, tally: Tally) -> None:
-    """Work out every figure afresh. The stake is what the timetable costs beyond the least that it could."""
-    totals, weights, tallies = queues.totals[0], shop.weights[0], shop.tallies[0]
-    totals.overrun_h, totals.stretch_h, totals.imbalance_h = 0.0, 0.0, imbalance_h(problem, shop)
-    for stage in range(floor.hours.shape[2]):
-        time_stage(floor, queues, stage)
-    totals.waiting = least = 0.0
-    for truck in range(tallies.trucks):
-        shop.loads[truck].waiting, least = 0.0, least + shop.loads[truck].least_waiting
-        mark_load(shop, truck)
-    cost_loads(problem, queues, shop, tally)
-    settle_loads(shop, True)
-    keep(queues)
-    cost = max(totals.waiting - least, 0.0) + weights.changeover * totals.changeover_h
-    tallies.improvement_potential = weights.cost * (cost + weights.stretch * totals.stretch_h)
+            quench = min((end_work - counts.work) / (work * (1 - QUENCH_FROM)), 1.0)
+            value = try_move(state, mix, round_temperature * quench, exact, value)
 
 
 @inline
-def _change_hold(job: Records, factory: Records, operation_h: float, random: Random) -> bool:
-    """Let a machine wait for a job's batch or not, or change how long all of a factory's may. Tell if it is longer."""
-    if uniform(random) >= FACTORY_HOLD_CHANCE:
-        job.hold_h = 0.0 if job.hold_h > 0 else np.inf
-        return job.hold_h > 0
-    former_h, factory.hold_h = factory.hold_h, operation_h * LONGEST_HOLD * max(1.2 * uniform(random) - 0.2, 0.0) ** 2
-    return factory.hold_h > former_h
+def try_move(state: ScheduleState, mix: MoveMix, temperature: float, exact: bool, value: float) -> float:
+    """Make a random move, and keep or undo it by the Metropolis rule at an absolute temperature.
+
+    An exact search passes the schedule's `exact_value`, and gets back that of the schedule which remains.
+    """
+    # The acceptance threshold is drawn first, so that a hopeless move can be rejected before it is timed.
+    threshold, rank = -temperature * np.log(1 - uniform(state.random)), below(state.random, len(state.jobs))
+    job, factory, accepted = state.jobs[rank], state.factories[state.plan.factory[rank]], False
+    old_idle_limits_h = job.max_idle_h, factory.max_idle_h
+    if exact and state.settings[0].right_shift and uniform(state.random) < IDLE_MOVE_CHANCE:
+        # A longer limit must pay for itself. Limits that have no effect would pile up and spoil later moves.
+        threshold = -SLACK if _change_idle_limit(state, job, factory) else threshold
+    else:
+        random_move(state, mix, rank)
+    state.sequences.counts[0].work += MOVE_WORK
+    if _is_worth_timing(state, exact, threshold):
+        if exact:
+            retime(state.floor, state.sequences)
+            evaluate_exactly(state)
+            accepted = exact_value(state) - value + _compactness_change(state) <= threshold
+            value = exact_value(state) if accepted else value
+        else:
+            accepted = price_move(state) <= threshold
+    end_move(state, accepted)
+    if not accepted:
+        job.max_idle_h, factory.max_idle_h = old_idle_limits_h
+    return value
 
 
 @inline
-def _promising(queues: Queues, shop: Shop, exact: bool, leeway: float) -> bool:
-    """Tell whether a move is worth timing: what it adds for certain may already be more than timing could save."""
-    now, was, weights = queues.totals[0], queues.totals[1], shop.weights[0]
-    if now.sourcing == np.inf or (queues.counts[0].saved == 0 and not exact):
+def _change_idle_limit(state: ScheduleState, job: Records, factory: Records) -> bool:
+    """Switch unlimited idle time after a job on or off, or draw a factory's limit anew. Tell whether it has grown."""
+    if uniform(state.random) >= FACTORY_IDLE_SHARE:
+        job.max_idle_h = 0.0 if job.max_idle_h > 0 else np.inf
+        return job.max_idle_h > 0
+    old_h, share = factory.max_idle_h, max(1.2 * uniform(state.random) - 0.2, 0.0) ** 2  # One draw in six gives 0.
+    factory.max_idle_h = state.settings[0].mean_operation_h * MAX_FACTORY_IDLE * share
+    return factory.max_idle_h > old_h
+
+
+@inline
+def _is_worth_timing(state: ScheduleState, exact: bool, threshold: float) -> bool:
+    """Screen a move by what is known before it is timed.
+
+    It fails if it is not allowed or changes nothing. From a feasible schedule it also fails if its reassignments and
+    changeovers pass the threshold by more than a mean truck's improvement potential.
+    """
+    new, old = state.sequences.totals[0], state.sequences.totals[1]
+    settings, summary = state.settings[0], state.summary[0]
+    if new.reassignment_value == np.inf or (state.sequences.counts[0].relinked == 0 and not exact):
         return False
-    if was.overrun_h + was.imbalance_h > SLACK or (exact and shop.tallies[0].violation > 0):
+    if old.overrun_h + old.imbalance_h > SLACK or (exact and summary.violation > 0):
         return True
-    added = now.sourcing - was.sourcing + weights.cost * weights.changeover * (now.changeover_h - was.changeover_h)
-    return added <= leeway + shop.tallies[0].improvement_potential / shop.tallies[0].trucks
+    changeovers = settings.cost_weight * settings.changeover_per_h * (new.changeover_h - old.changeover_h)
+    added = new.reassignment_value - old.reassignment_value + changeovers
+    return added <= threshold + summary.improvement_potential / summary.trucks
 
 
 @inline
-def _change(queues: Queues, shop: Shop) -> float:
-    """Return by how much the move makes things worse."""
-    now, was, weights = queues.totals[0], queues.totals[1], shop.weights[0]
-    beyond_h = now.overrun_h - was.overrun_h + now.imbalance_h - was.imbalance_h
-    cost = now.waiting - was.waiting + weights.changeover * (now.changeover_h - was.changeover_h)
-    value = weights.cost * (cost + weights.stretch * (now.stretch_h - was.stretch_h)) + now.sourcing - was.sourcing
-    return value + LIMIT_WEIGHT * weights.hottest * beyond_h / weights.operation_h
+def exact_value(state: ScheduleState) -> float:
+    """Return the value of the plan last evaluated, plus a penalty on any violation and on its size."""
+    summary, penalty = state.summary[0], INFEASIBILITY_PENALTY * state.settings[0].max_temperature
+    return summary.value + penalty * (100 * summary.violation + (summary.violation > 0))
 
 
 @inline
-def _exact_value(shop: Shop) -> float:
-    violation = shop.tallies[0].violation
-    return shop.tallies[0].value + LIMIT_WEIGHT * shop.weights[0].hottest * (100 * violation + (violation > 0))
-
-
-@inline
-def _preference(floor: FloorArrays, queues: Queues, shop: Shop) -> float:
-    """Return what the move adds in things that cost nothing and that a foreman minds: changeovers and stretch."""
-    now, was, weights = queues.totals[0], queues.totals[1], shop.weights[0]
-    changeovers = (weights.changeover - floor.changeover_cost_per_h) * (now.changeover_h - was.changeover_h)
-    return weights.cost * (changeovers + weights.stretch * (now.stretch_h - was.stretch_h))
+def _compactness_change(state: ScheduleState) -> float:
+    """Return what the present move adds in the penalties on changeovers and extension, which are no true costs."""
+    new, old, settings = state.sequences.totals[0], state.sequences.totals[1], state.settings[0]
+    penalty_per_h = settings.changeover_per_h - state.floor.changeover_cost_per_h
+    changeovers = penalty_per_h * (new.changeover_h - old.changeover_h)
+    return settings.cost_weight * (changeovers + settings.extension_per_h * (new.extension_h - old.extension_h))

@@ -1,4 +1,4 @@
-"""A whole plan, as the swarm passes it around."""
+"""What the swarm gives to the scheduler, and the complete plan that it gets back."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,40 +9,43 @@ from dffs.search.hybrid.scheduling.state import WarmStart
 from dffs.search.jit.datatypes import Floats, Ints, Records
 
 PERSISTENT_COST_SHARE = 0.3
-"""The share of what a rough timetable adds to its routes' cost that tells how they will fare. The rest is luck."""
+"""The share of a rough schedule's cost, beyond routing's estimate, that is expected to remain after the final polish.
+
+The rest depends on how lucky the rough schedule was, so it is discounted when such plans are compared.
+"""
 
 
 class RoutingEstimate(NamedTuple):
-    """A draft with what routing expects of it. `cost` leaves out storage, changeovers and lateness."""
+    """Truck routes, with the costs that routing expects of them before they have a schedule."""
 
     solution: RoutingSolution
-    cost: float
-    lateness: float
-    expediting: float
+    cost: float  # without storage, changeovers and lateness
+    lateness: float  # the expected cost of late deliveries
+    expediting: float  # what routing was charged for starting trucks before production is expected to end
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A whole plan. Its arrays are never changed, so threads may share it."""
+    """A complete plan: routes, schedule and figures. Its arrays are never changed, so threads may share it."""
 
-    routing: RoutingEstimate
-    weights: tuple[float, float]  # of cost and CO2, as it was searched for
-    warm_start: WarmStart
+    routing: RoutingEstimate  # its solution includes any jobs that the scheduler moved to another factory
+    weights: tuple[float, float]  # the weights of cost and of CO2 at which it was searched
+    warm_start: WarmStart  # its schedule, in the form from which another search can resume
     plan: PlanArrays
     cost: float
-    penalised_cost: float  # with what a compact timetable would give up to be rid of its changeovers and to end sooner
+    penalised_cost: float  # the cost, plus a compact schedule's penalties on changeovers and on a longer makespan
     co2_kg: float
-    violation: float
-    lateness: float
-    improvement_potential: float  # the most that a better timetable could save
-    haulage: float  # what its trucks cost, but for their hours
-    finish_h: Floats  # [factory], with every operation as early as it can be
-    queue_h: float  # how long its mean job waits for machines
-    over_capacity: bool  # whether it passes a factory's hours or the balance
-    overstocked: bool
-    halves: tuple[Ints, Records] | None  # if it comes from fitting: the first two fields of `Halves`
+    violation: float  # the sum of the relative excesses over the limits; 0 if it is feasible
+    lateness: float  # the cost of late deliveries
+    improvement_potential: float  # an estimate of the most cost that a better schedule could save
+    haulage: float  # the trucks' fixed and distance costs, without their hourly cost
+    finish_h: Floats  # [factory]: the makespan, with every operation as early as it can be
+    queue_h: float  # the mean time that a job waits for machines
+    over_capacity: bool  # whether it overruns a factory's hours or breaks the load balance limit
+    overstocked: bool  # whether a warehouse overflows
+    bidirectional: tuple[Ints, Records] | None  # after feasibility repair, `BidirectionalSchedule.jobs` and `.halves`
 
     @property
     def tardiness_error(self) -> float:
-        """The cost of the lateness that routing did not expect."""
+        """The tardiness estimation error: the cost of lateness beyond what routing expected."""
         return self.lateness - self.routing.lateness
