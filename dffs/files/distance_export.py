@@ -1,4 +1,4 @@
-"""The distances table that a solve would use, as a file that a plant can take in again."""
+"""Exporting the distances that a solve would use, as a CSV file that can serve as a plant's distances table."""
 
 import csv
 import io
@@ -16,7 +16,11 @@ from dffs.roads.legs import MOST_NAMED
 
 
 def distances_csv(problem: Problem) -> Reading[bytes]:
-    """Return a row for each pair of places, and one for the way back where it differs. Numbers are not rounded."""
+    """Return the CSV file: a row for each pair of sites, and another for the reverse direction where that differs.
+
+    Numbers are not rounded, so a solve with this table gives the same figures. The table identifies sites by name, so
+    the measured legs of a name that is used for two positions are left out, with a notice.
+    """
     roads = roads_of(problem)
     km, hours = roads.matrices(roads.sites)
     names = np.array([site.name for site in roads.sites], object)
@@ -24,7 +28,7 @@ def distances_csv(problem: Problem) -> Reading[bytes]:
     distinct = ~np.isin(names, shared)
 
     data = io.BytesIO()
-    plain = all(name.isascii() for name in names)  # Otherwise Excel needs the mark to read it as UTF-8.
+    plain = all(name.isascii() for name in names)  # Otherwise Excel needs a byte-order mark to see UTF-8.
     text = io.TextIOWrapper(data, "utf-8" if plain else "utf-8-sig", newline="")
     table = csv.writer(text, lineterminator="\n")
     table.writerow(["from", "to", "km", "hours"][: 4 if hours.size else 3])

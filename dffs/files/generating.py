@@ -1,4 +1,4 @@
-"""Random order books by the paper's recipe, for trials and studies."""
+"""Random order books for trials and studies, drawn as in the paper's experiment."""
 
 import random
 
@@ -10,15 +10,20 @@ UNITS_A_LINE = (50, 120)
 REACH_KM = 450
 """How far from the nearest factory a customer's town may be."""
 TOWNS = 80
+"""How many of the largest towns within reach the customers are drawn from."""
 SCATTER_DEGREES = 0.03
+"""How far a customer may lie from its town's centre, in latitude and in longitude. This is about 3 km."""
 
 
 def generate_orders(plant: Plant, count: int, seed: int) -> tuple[Order, ...]:
-    """Return orders of one or two products and 50 to 120 units a line, from depots near the towns round the plant."""
+    """Return `count` orders from customers in the towns round the plant. The same seed gives the same orders.
+
+    Each order has one or two of the products that have a routing, with 50 to 120 units a line.
+    """
     draw = random.Random(seed)
     made = {routing.product for routing in plant.routings}
     products = [product.id for product in plant.products if product.id in made]
-    towns = _market(plant)
+    towns = _customer_towns(plant)
 
     def scatter(degrees: float, limit: float) -> float:
         return round(max(-limit, min(limit, degrees + draw.uniform(-SCATTER_DEGREES, SCATTER_DEGREES))), 4)
@@ -33,8 +38,8 @@ def generate_orders(plant: Plant, count: int, seed: int) -> tuple[Order, ...]:
     return tuple(map(order, range(1, count + 1)))
 
 
-def _market(plant: Plant) -> list[Town]:
-    """Return the largest towns within reach, or the nearest few if the plant is remote."""
+def _customer_towns(plant: Plant) -> list[Town]:
+    """Return the largest towns within reach of a factory, or the five nearest if there are none."""
 
     def km(town: Town) -> float:
         site = Site(town.name, town.latitude, town.longitude)

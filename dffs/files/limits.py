@@ -1,6 +1,8 @@
-"""The readers' upper limits, held against a stored result, which may have been edited by hand.
+"""Upper limits on the numbers in a stored result.
 
-The number of orders is not among them: a program may build a larger book, and the file's size bounds the work.
+A result file may have been edited by hand, so it is held to the same limits as the tables that dffs reads. Otherwise
+one huge number could overflow, or make opening the file take hours. The number of orders is not limited: a program may
+build a larger order book than the readers accept, and the file's size bounds that work.
 """
 
 from collections.abc import Iterable
@@ -14,11 +16,11 @@ from dffs.model import CostedPlan, Origin, Plan, Problem, Search
 from dffs.model.splitting import MAX_LOADS
 
 LARGEST_FIGURE = LARGEST**4
-"""For what is worked out from the inputs. Its square is still a number."""
+"""The limit on figures that are computed from the inputs, such as a plan's cost. Its square still fits a float."""
 
 
 def check_inputs(problem: Problem, plan: Plan) -> None:
-    """Raise ValueError at a number that would overflow, or make checking this plan run away."""
+    """Raise ValueError if a number in a problem could overflow, or its orders would split into too many truckloads."""
     _check_numbers(problem, LARGEST)
     plant = problem.plant
     for table in PLANT_TABLES.values():
@@ -35,11 +37,12 @@ def check_inputs(problem: Problem, plan: Plan) -> None:
 
 
 def check_origin(origin: Origin) -> None:
+    """Raise ValueError if a number in a re-plan's origin could overflow."""
     _check_numbers(origin, LARGEST)
 
 
 def check_figures(plans: Iterable[CostedPlan], search: Search) -> None:
-    """Raise ValueError at a figure that could not be shown. Dividing by a tiny input makes one."""
+    """Raise ValueError if a computed figure is too large to display, as happens after dividing by a tiny input."""
     _check_numbers(
         (search.seconds, search.history, search.evaluations, search.evaluation_limit), LARGEST_FIGURE, "search"
     )
@@ -50,6 +53,7 @@ def check_figures(plans: Iterable[CostedPlan], search: Search) -> None:
 
 
 def _check_numbers(value: Any, limit: float, name: str = "") -> None:
+    """Check every number inside nested records, tuples and dictionaries. `name` is the field to blame."""
     if isinstance(value, int | float):
         _check(name, value, limit)
     elif isinstance(value, Struct):
@@ -61,5 +65,6 @@ def _check_numbers(value: Any, limit: float, name: str = "") -> None:
 
 
 def _check(name: str, value: float, limit: float) -> None:
+    """Raise ValueError if a value is beyond a limit in either direction, or is NaN."""
     if not abs(value) <= limit:
         raise ValueError(f"{name} of {value:.10g} passes the limit of {limit:g}")

@@ -1,4 +1,8 @@
-"""The one way in for orders and plant tables, from the dashboard, the command line and scripts alike."""
+"""Reading order books and plants. The dashboard, the command line and the library all come through here.
+
+`read_orders` and `read_plant` do the whole job. The dashboard lets the user correct a table before it is checked, so it
+calls the two halves separately: `find_order_table` then `check_orders`, and `find_plant_sheets` then `check_plant`.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -39,6 +43,7 @@ __all__ = [
 
 NO_CHOICES = Choices()
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+"""The files of a plant's folder that may hold a table."""
 DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 
 Value = TypeVar("Value")
@@ -46,21 +51,22 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Reading(Generic[Value]):
-    """What was read, with a notice for everything that was interpreted on the way."""
+    """The value that was read, with a notice for everything that had to be interpreted."""
 
     value: Value
     notices: tuple[Fault, ...] = ()
 
 
 def read_orders(source: Source, plant: Plant, choices: Choices = NO_CHOICES) -> Reading[tuple[Order, ...]]:
-    """Read an order book for a plant, or raise InputError with every fault."""
+    """Read an order book and check it against a plant, or raise InputError with every fault."""
     return check_orders(find_order_table(source, choices, by_name=bool(plant.customers)), plant, choices)
 
 
 def find_order_table(source: Source, choices: Choices = NO_CHOICES, *, by_name: bool = False) -> Table:
-    """Return a file's order lines as they stand, so that they can be corrected before `check_orders`.
+    """Return a file's order lines unchecked, so that the user can correct them before `check_orders`.
 
-    With `by_name`, a column of customers will do where there is none of places.
+    With `by_name`, the file needs no columns for a position or a town if it has a customer column. Pass it when the
+    plant has a customers table.
     """
     choices = _checked(choices)
     sheets = read_sheets(source, choices, MAX_ORDER_ROWS)
@@ -78,7 +84,10 @@ def check_orders(table: Table, plant: Plant, choices: Choices = NO_CHOICES) -> R
 
 
 def read_plant(source: Source | Sequence[Upload], choices: Choices = NO_CHOICES) -> Reading[Plant]:
-    """Read a plant from one workbook, or from a folder or list of files a table, or raise InputError."""
+    """Read a plant from a workbook, a folder of files or a list of uploads, or raise InputError with every fault.
+
+    The `columns` and `sheet` of the choices apply to an order book only, and are ignored here.
+    """
     choices, report = replace(_checked(choices), columns={}, sheet=None), Report()
     tables = {}
     for schema, sheet in find_plant_sheets(source, choices, report).items():
@@ -92,7 +101,10 @@ def read_plant(source: Source | Sequence[Upload], choices: Choices = NO_CHOICES)
 def find_plant_sheets(
     source: Source | Sequence[Upload], choices: Choices, report: Report, *, whole: bool = True
 ) -> dict[Schema, Sheet]:
-    """Return the sheet of each table that is there. A `whole` plant must have all that are needed."""
+    """Return the sheet of each plant table that a source has, adding faults and notices to the report.
+
+    If `whole` is set, a missing required table is a fault. Without it, the source may hold just some of the tables.
+    """
     origin = source.name if isinstance(source, Upload) else str(source) if isinstance(source, str | Path) else ""
     schemas = [table.schema for table in PLANT_TABLES.values()]
     found = defaultdict(list)
@@ -108,7 +120,7 @@ def find_plant_sheets(
                 sheets[schema] = sheet
         except InputError as error:
             report.faults += error.faults
-    if found[DISTANCES] and _is_forgotten(sheets.get(DISTANCES), sheets):
+    if found[DISTANCES] and _looks_forgotten(sheets.get(DISTANCES), sheets):
         part = found[DISTANCES][0]
         file = part.file if isinstance(part, Sheet) else part.name if isinstance(part, Upload) else str(part)
         cause = _("The distances table is empty, so every leg is estimated.")
@@ -116,18 +128,23 @@ def find_plant_sheets(
     return sheets
 
 
-def _is_forgotten(sheet: Sheet | None, sheets: Mapping[Schema, Sheet]) -> bool:
-    """Tell whether an optional table is blank, or the only one that is just a header. A template has several such."""
+def _looks_forgotten(sheet: Sheet | None, sheets: Mapping[Schema, Sheet]) -> bool:
+    """Tell whether an optional table was probably left empty by mistake.
+
+    That is so if it is wholly blank, or is the only table with nothing but a header. A downloaded workbook has several
+    header-only tables, and those are intended.
+    """
     return sheet is None or [other for other in sheets.values() if len(other.rows) <= 1] == [sheet]
 
 
 def check_plant(tables: Mapping[str, Table], settings: Settings, choices: Choices = NO_CHOICES) -> Reading[Plant]:
-    """Turn tables, by name, into a plant, or raise InputError. `settings` hold unless they are among the tables."""
+    """Turn tables, keyed by name, into a plant, or raise InputError. `settings` apply if none of them is "settings"."""
     report = Report()
     return Reading(build_plant(tables, settings, _checked(choices), report), report.unique_notices)
 
 
 def read_sheets(source: Source, choices: Choices, max_rows: int) -> list[Sheet]:
+    """Return the sheets of a file. A text file's separator is the one that reveals most of dffs's column names."""
     return open_sheets(source, choices, max_rows, _is_column_name)
 
 
@@ -137,6 +154,7 @@ def _is_column_name(header: str) -> bool:
 
 
 def _checked(choices: Choices) -> Choices:
+    """Return choices with their decimal mark and coordinate system in standard form, or raise InputError."""
     fields = ", ".join(column.field for column in ORDERS.columns)
     faults = [
         Fault(_("Orders have no such field."), _("Use one of: {names}.", names=fields), column=header, value=field)
@@ -155,7 +173,7 @@ def _checked(choices: Choices) -> Choices:
 
 
 def _parts(source: Source | Sequence[Upload], choices: Choices) -> Iterator[tuple[str, Source | Sheet]]:
-    """Yield a plant's files or sheets, each with the name that tells which table it is."""
+    """Yield a plant's files or sheets, each with its name, which says which table it holds."""
     if isinstance(source, str | Path) and Path(source).is_dir():
         try:
             paths = sorted(Path(source).iterdir())
@@ -173,6 +191,7 @@ def _parts(source: Source | Sequence[Upload], choices: Choices) -> Iterator[tupl
 
 
 def _plant_sheet(schema: Schema, parts: list[Source | Sheet], origin: str, choices: Choices) -> Sheet | None:
+    """Return a table's sheet, given the files or sheets that have its name. An optional table may have none."""
     if len(parts) > 1:
         names = ", ".join(Path(part).name if isinstance(part, str) else part.name for part in parts)
         cause = _("The {table} table is there more than once: {names}.", table=schema.name, names=names)

@@ -1,4 +1,8 @@
-"""The result file: JSON that opens by itself. Figures are written for other programs, and recomputed on reading."""
+"""The result file: one JSON document that holds the problem, the plans and the search that found them.
+
+Each plan's cost and other figures are written for the benefit of other programs. dffs does not trust them: it checks
+every plan against the rules and costs it again when the file is opened.
+"""
 
 import codecs
 from os import PathLike
@@ -16,6 +20,7 @@ from dffs.model.frozen import earlier_problem
 from dffs.roads import with_kept_legs
 
 FORMAT = 2
+"""The format number that is written. Files of this format and of every earlier one can be read."""
 
 
 class _StoredPlan(Plan, frozen=True):
@@ -35,13 +40,14 @@ class _StoredResult(StoredFile):
 
 
 def encode_result(result: Result) -> bytes:
+    """Return a result file's bytes. They include the measured road legs, so that opening it measures nothing."""
     result = with_kept_legs(result)
     plans = tuple(map(_stored, result.plans))
     return msgspec.json.encode(_StoredResult(FORMAT, result.search, result.problem, result.origin, plans))
 
 
 def decode_result(data: bytes, name: str = "") -> Result:
-    """Read a result file's bytes, or raise InputError naming the file."""
+    """Return the result in a file's bytes, or raise InputError. `name` is the file's name, for the message."""
     try:
         data = _as_utf8(data)
         found = format_of(data)
@@ -58,7 +64,18 @@ def decode_result(data: bytes, name: str = "") -> Result:
 
 
 def read_result(path: str | PathLike[str]) -> Result:
-    """Open a result file. Every plan in it is checked against the rules and costed again."""
+    """Open a result file. Every plan in it is checked against the rules and costed again.
+
+    Args:
+        path: A file that `write_result` or `dffs solve --out` wrote, in this version of dffs or an earlier one.
+
+    Returns:
+        The result, with its problem, its costed plans and the record of its search. No other file is needed.
+
+    Raises:
+        InputError: If the file cannot be opened, is not a result, is damaged, holds a plan that breaks a rule, or was
+            written in a newer format.
+    """
     try:
         data = Path(path).read_bytes()
     except OSError as error:
@@ -68,12 +85,22 @@ def read_result(path: str | PathLike[str]) -> Result:
 
 
 def write_result(result: Result, path: str | PathLike[str]) -> None:
-    """Save a result, atomically."""
+    """Save a result as a JSON file that `read_result` and the dashboard can open by itself.
+
+    The write is atomic: if it fails, a file that was already there keeps its contents.
+
+    Args:
+        result: The result to save, such as one that `solve` returned.
+        path: The file to write. An existing file is replaced, and missing folders are created.
+
+    Raises:
+        OSError: If the file cannot be written. The error names `path`.
+    """
     write_atomically(Path(path), encode_result(result))
 
 
 def _as_utf8(data: bytes) -> bytes:
-    """Notepad may add a byte-order mark, and PowerShell's `>` writes UTF-16."""
+    """Return JSON as plain UTF-8. Notepad may add a byte-order mark, and PowerShell's `>` writes UTF-16."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16").encode()
     return data.removeprefix(codecs.BOM_UTF8)
@@ -86,6 +113,7 @@ def _stored(plan: CostedPlan) -> _StoredPlan:
 
 
 def _restored(stored: _StoredResult) -> Result:
+    """Check a decoded file and cost its plans. The limits come first, because they bound the work of the rest."""
     if not stored.plans:
         raise ValueError("it holds no plan")
     check_inputs(stored.problem, stored.plans[0])

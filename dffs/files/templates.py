@@ -1,4 +1,4 @@
-"""Workbooks to fill in: headers in the planner's language, a note on each, and an example row."""
+"""Workbooks for the user to fill in, with headers in the user's language, a note on each, and example rows."""
 
 from datetime import date, timedelta
 
@@ -20,7 +20,7 @@ ORDER_COLUMNS = (
 
 
 def orders_template(plant: Plant | None = None) -> bytes:
-    """Return one example order. With a plant it is of that plant's products, which are listed beside it."""
+    """Return a workbook with one example order. Given a plant, it uses that plant's products and lists them too."""
     made = [product for product, makers in plant.makers.items() if makers] if plant else []
     due = (date.today() + timedelta(days=3)).isoformat()
     rows: Rows = [list(ORDER_COLUMNS)]
@@ -37,12 +37,12 @@ def plant_template() -> bytes:
 
 
 def still_starting(plant: Plant) -> list[str]:
-    """Name the parts of a plant that are as they started."""
+    """Return the translated names of the parts of a plant that still have their illustrative starting values."""
     names = []
     if unchanged := [kind.id for kind in plant.truck_types if kind in STARTING_TRUCK_TYPES]:
         names.append(f"{_(TRUCKS.label)} {' / '.join(unchanged)}")
     for factory in plant.factories:
-        # One figure alone may well be the company's own.
+        # A single equal figure may be the company's own by coincidence, so it takes two.
         if len(fields := [field for field, value in STARTING_LIMITS.items() if getattr(factory, field) == value]) > 1:
             names += map(FACTORIES.label_of, fields)
     if names and plant.settings.late_cost_per_h == STARTING_SETTINGS.late_cost_per_h:

@@ -1,4 +1,4 @@
-"""Orders and plant tables as files that read back the same."""
+"""Writing orders and plants as CSV files and workbooks that read back to the same records."""
 
 import csv
 import io
@@ -16,6 +16,7 @@ from dffs.i18n import _
 from dffs.model import Order, Plant
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+"""Excel may run a CSV cell that starts with one of these as a formula."""
 
 
 def order_rows(orders: Sequence[Order], *, all_columns: bool = False) -> Rows:
@@ -37,12 +38,15 @@ def order_rows(orders: Sequence[Order], *, all_columns: bool = False) -> Rows:
 
 
 def orders_csv(orders: Sequence[Order], *, state_system: bool = False) -> str:
-    """Return the orders as clean CSV, for programs: no mark at the start, and every text exactly as it is."""
+    """Return the orders as CSV for programs, with no byte-order mark and every text unchanged.
+
+    `state_system` adds a column that says that the coordinates are in WGS-84.
+    """
     return _csv(in_wgs84(order_rows(orders)) if state_system else order_rows(orders), "\n")
 
 
 def csv_download(header: Sequence[object], rows: Iterable[Sequence[object]]) -> bytes:
-    """Return CSV for Excel: marked as UTF-8, and with an apostrophe before any text that could run as a formula."""
+    """Return CSV for Excel: with a byte-order mark, and an apostrophe before any text that could run as a formula."""
 
     def safe(cell: object) -> object:
         return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
@@ -51,7 +55,7 @@ def csv_download(header: Sequence[object], rows: Iterable[Sequence[object]]) -> 
 
 
 def write_plant_folder(plant: Plant, folder: Path) -> None:
-    """Write a CSV file a table."""
+    """Write each of a plant's tables as a CSV file in a folder."""
     for name, rows in plant_tables(plant).items():
         write_atomically(folder / f"{name}.csv", _csv(rows, "\n").encode())
 
@@ -66,7 +70,10 @@ def plant_workbook(plant: Plant, *, explained: bool = False) -> bytes:
 
 
 def orders_workbook(orders: Sequence[Order], start: datetime | None = None, *, explained: bool = False) -> bytes:
-    """Return the orders as a workbook, in which ids such as 007 survive Excel. With a start, moments are dates."""
+    """Return the orders as a workbook, in which an id such as 007 survives Excel.
+
+    Given the plan's `start`, times are written as dates. `workbook` describes `explained`.
+    """
     rows = dated(ORDERS, order_rows(orders, all_columns=True), start)
     return workbook({ORDERS: in_wgs84(rows)}, explained=explained)
 
@@ -78,7 +85,7 @@ def _csv(rows: Iterable[Iterable[object]], line_end: str) -> str:
 
 
 class _Unrounded(float):
-    """XlsxWriter formats numbers with 16 digits, and some need 17 to read back the same."""
+    """A float that XlsxWriter writes in full. It formats numbers with 16 digits, and some need 17 to read back."""
 
     def __format__(self, _spec: str) -> str:
         return repr(self)
@@ -89,8 +96,12 @@ def _exact(cell: object) -> object:
 
 
 def workbook(sheets: Mapping[Schema, Rows], *, explained: bool = False) -> bytes:
-    """Return tables by name as a workbook. If `explained`, its titles are in the current language and have notes."""
-    import xlsxwriter  # Only downloads pay for this import.
+    """Return tables as an xlsx workbook, with a sheet for each.
+
+    If `explained` is set, sheet names, headers and setting names are in the current language, and each has its help as
+    a cell comment. Otherwise they are the field names.
+    """
+    import xlsxwriter  # This import is slow, and most commands write no workbook.
 
     data = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -109,7 +120,7 @@ def workbook(sheets: Mapping[Schema, Rows], *, explained: bool = False) -> bytes
             for column, field in enumerate(fields):
                 title, cells = schema.title_of(field) if explained else field, [row[column] for row in rows]
                 width = min(40, 4 + max(len(str(cell).encode("gb18030")) for cell in (title, *cells)))
-                is_text = schema.column(field).unit is None  # Else Excel makes a date of the hours 8-18.
+                is_text = schema.column(field).unit is None  # As text, the hours 8-18 do not become a date.
                 sheet.set_column(column, column, width, text_format if is_text else None)
                 sheet.write(0, column, title, heading)
                 sheet.write_column(1, column, map(_exact, cells))

@@ -1,4 +1,4 @@
-"""Text files with any usual separator."""
+"""Reading CSV and other delimited text, with the separator detected from the first lines."""
 
 import csv
 import re
@@ -16,7 +16,7 @@ SEPARATORS = ",;\t|，；"
 SAMPLE_LINES = 100
 MAX_LINE_LENGTH = 100_000
 EXCEL_ROWS = 1_048_576
-"""Excel may save this many empty rows, but never more."""
+"""The rows of an Excel sheet. A CSV file that Excel saved may have this many empty lines, but never more."""
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -24,7 +24,10 @@ _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
 def read_delimited(stream: TextIO, file: str, max_rows: int, is_column_name: Callable[[str], bool]) -> Sheet:
-    """Read rows until the file ends or passes a limit."""
+    """Return a text as one sheet, or raise InputError if it is malformed or passes a limit.
+
+    A first line such as `sep=;` declares the separator. Without one, `is_column_name` helps to detect it.
+    """
     lines = checked_lines(stream, file)
     head = list(islice(lines, SAMPLE_LINES))
     declared = _DECLARATION.fullmatch(head[0]) if head else None
@@ -44,7 +47,7 @@ def read_delimited(stream: TextIO, file: str, max_rows: int, is_column_name: Cal
 
 
 def checked_lines(stream: TextIO, file: str, longest: int = MAX_LINE_LENGTH) -> Iterator[str]:
-    """Yield the lines of a text, and refuse one that is undecodable or endless."""
+    """Yield the lines of a text, or raise InputError at one that cannot be decoded or reaches `longest` characters."""
     number = 0
     try:
         while line := stream.readline(longest):
@@ -65,7 +68,7 @@ def _undecodable(stream: TextIO, file: str, row: int | None) -> InputError:
 
 
 def _separator(lines: list[str], is_column_name: Callable[[str], bool]) -> str:
-    """Prefer the separator that uncovers the most column names, and then the one that cuts the most rows alike."""
+    """Return the separator that reveals the most column names, or in a tie gives the most rows of equal length."""
 
     def merit(separator: str) -> tuple[int, int, int]:
         rows = [row for line in lines for row in csv.reader([line], delimiter=separator) if len(row) > 1]
@@ -77,7 +80,7 @@ def _separator(lines: list[str], is_column_name: Callable[[str], bool]) -> str:
 
 
 def _records(lines: Iterable[str], sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
-    """Forgive stray quotation marks, unless one swallows the rows below it."""
+    """Yield each row with its number. A stray quotation mark is tolerated unless it runs on into the next lines."""
     taken: list[str] = []
 
     def take() -> Iterator[str]:
@@ -99,6 +102,6 @@ def _records(lines: Iterable[str], sheet: Sheet) -> Iterator[tuple[int, list[str
 
 
 def _unwrapped(cell: str) -> Cell:
-    """Exports write ="007" to stop Excel from dropping the zeros."""
+    """Return a cell's text. Exports write ="007" to stop Excel from dropping the zeros, and that is read as 007."""
     wrapped = cell.startswith('="') and _KEPT_AS_TEXT.fullmatch(cell)
     return wrapped[1] if wrapped else cell.strip()

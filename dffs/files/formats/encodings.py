@@ -1,4 +1,8 @@
-"""Telling a text file's encoding. General detectors misread short Chinese files, so this knows only the usual few."""
+"""Detecting a text file's encoding.
+
+General-purpose detectors misread short Chinese files. So this module detects only Unicode, GB18030 and Western European
+text, and asks the user about anything else.
+"""
 
 import codecs
 import io
@@ -11,7 +15,7 @@ from dffs.i18n import N_, _
 
 SAMPLE_LINES = 300
 SURE = 0.8
-"""The share of a sample that must look right."""
+"""The share of a sample that must look right for an encoding to be accepted without asking."""
 
 ENCODINGS = {
     "utf-8": N_("Unicode"),
@@ -23,7 +27,8 @@ ENCODINGS = {
     "cp932": N_("Japanese"),
     "cp949": N_("Korean"),
 }
-MARKS = (
+"""The encodings that the user is offered, with their labels."""
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -38,8 +43,12 @@ _WESTERN_SIGNS = re.compile("[\xa0€£¥°²³ºª–—‘’“”«»…·×
 
 
 def open_text(upload: Upload, chosen: str | None) -> tuple[io.TextIOWrapper, list[Fault]]:
-    """Return a file as a stream of text, in which undecodable bytes are surrogates, and a notice of any inference."""
-    known = _marked(upload.data) or chosen
+    """Return a file as a text stream, with a notice if its encoding had to be inferred.
+
+    A byte-order mark overrules the `chosen` encoding. Bytes that cannot be decoded become surrogates, so that the
+    reader can report the line that holds them.
+    """
+    known = _from_byte_order_mark(upload.data) or chosen
     encoding, notices = (known, []) if known else _infer(upload)
     try:
         return io.TextIOWrapper(io.BytesIO(upload.data), encoding, "surrogateescape", newline=""), notices
@@ -48,9 +57,9 @@ def open_text(upload: Upload, chosen: str | None) -> tuple[io.TextIOWrapper, lis
         raise refuse(cause, _("Use one of: {names}.", names=", ".join(ENCODINGS)), upload.name) from None
 
 
-def _marked(data: bytes) -> str | None:
-    """Go by the byte-order mark, or by the zero bytes of UTF-16 that has none."""
-    for mark, encoding in MARKS:
+def _from_byte_order_mark(data: bytes) -> str | None:
+    """Return the encoding that a byte-order mark shows, or that the zero bytes of unmarked UTF-16 show."""
+    for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
@@ -60,6 +69,7 @@ def _marked(data: bytes) -> str | None:
 
 
 def _infer(upload: Upload) -> tuple[str, list[Fault]]:
+    """Return the one encoding that fits a sample of the non-ASCII lines, or raise InputError with a question."""
     if upload.data.isascii():
         return "utf-8", []
     lines = enumerate(io.BytesIO(upload.data), start=1)
@@ -69,11 +79,10 @@ def _infer(upload: Upload) -> tuple[str, list[Fault]]:
         return "utf-8", []
     text = b"".join(sample.values())
     fitting = [name for name, fits in (("gb18030", _looks_chinese(text)), ("cp1252", _looks_western(text))) if fits]
-    if (
-        len(fitting) == 2 and _decoded(text, "gb2312") is None
-    ):  # The ß and e of Straße also make a traditional character.
+    # Western text can pass for traditional Chinese, as the "ße" of Straße does, but then it is not valid GB2312.
+    if len(fitting) == 2 and _decoded(text, "gb2312") is None:
         fitting = ["cp1252"]
-    if fitting == ["gb18030"] and _looks_like_a_neighbour(text):
+    if fitting == ["gb18030"] and _looks_like_another_script(text):
         fitting = []
     row, line = next(iter(others.items()))
     if len(fitting) == 1:
@@ -103,7 +112,7 @@ def _decoded(data: bytes, encoding: str) -> str | None:
 
 
 def _looks_chinese(data: bytes) -> bool:
-    """Other encodings often decode as GB18030 too, but into rare characters."""
+    """Tell whether bytes decode to common Chinese characters. Other encodings often decode too, but to rare ones."""
 
     def is_usual(character: str) -> bool:
         simplified = character.encode("gb2312", "ignore") >= b"\xb0" or character in "，。、（）：；·—“”　℃°"
@@ -114,8 +123,11 @@ def _looks_chinese(data: bytes) -> bool:
     return bool(foreign) and sum(map(is_usual, foreign)) >= SURE * len(foreign)
 
 
-def _looks_like_a_neighbour(data: bytes) -> bool:
-    """Russian, Japanese and Korean can pass for usual Chinese characters, but Chinese seldom passes for them."""
+def _looks_like_another_script(data: bytes) -> bool:
+    """Tell whether bytes look Russian, Japanese or Korean.
+
+    Text in those encodings can pass for common Chinese characters, whereas Chinese seldom passes for any of them.
+    """
     russian, japanese, korean = (
         re.findall(r"[^\x00-\x7f]+", _decoded(data, encoding) or "") for encoding in ("cp1251", "cp932", "euc_kr")
     )
@@ -128,7 +140,7 @@ def _looks_like_a_neighbour(data: bytes) -> bool:
 
 
 def _looks_western(data: bytes) -> bool:
-    """Accented letters come alone or in pairs, inside Latin words."""
+    """Tell whether bytes look like cp1252, where accented letters come singly or in pairs inside Latin words."""
     runs = _FOREIGN_RUN.findall(_decoded(data, "cp1252") or "")
     usual = sum(
         bool(_WESTERN_SIGNS.fullmatch(run) or (_WESTERN_LETTERS.fullmatch(run) and (before or after or len(run) == 1)))

@@ -1,4 +1,4 @@
-"""HTML tables and Excel 2003 XML, which many business systems export under the name .xls."""
+"""Reading HTML tables and Excel 2003 XML, which many business systems export with the extension .xls."""
 
 from html.parser import HTMLParser
 from typing import TextIO
@@ -9,12 +9,13 @@ from dffs.files.formats.source import MAX_CELLS, MAX_FILE_MB, MEGABYTE, Sheet, t
 from dffs.files.parse.text import Cell
 
 WIDEST_SPAN = 1_000
+"""The most columns that one cell may span or skip, so that a small file cannot describe a huge sheet."""
 CHUNK = 65_536
 
 
 def read_markup(stream: TextIO, file: str, max_rows: int) -> list[Sheet]:
     """Return a sheet for each table that has rows."""
-    parser = _Tables(file, max_rows)
+    parser = _TableParser(file, max_rows)
     for line in checked_lines(stream, file, MAX_FILE_MB * MEGABYTE + 1):
         for start in range(0, len(line), CHUNK):
             parser.feed(line[start : start + CHUNK])
@@ -23,8 +24,12 @@ def read_markup(stream: TextIO, file: str, max_rows: int) -> list[Sheet]:
     return [sheet for sheet in parser.sheets if sheet.rows]
 
 
-class _Tables(HTMLParser):
-    """Both formats are tables of rows of cells, and differ only in the names of tags and spans."""
+class _TableParser(HTMLParser):
+    """Collects a sheet from each table. The two formats differ only in the names of their tags and attributes.
+
+    `number` is the current row's number, and `column` the index of the open cell. For cells that span rows, `spans` has
+    the first row, last row and column, and `covered_until` the last row that each column is taken for.
+    """
 
     def __init__(self, file: str, max_rows: int) -> None:
         super().__init__()

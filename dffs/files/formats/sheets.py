@@ -1,4 +1,4 @@
-"""Opening a file by what it holds, whatever its name says."""
+"""Opening a file in the format that its contents show, whatever its extension says."""
 
 import re
 from collections.abc import Callable
@@ -9,20 +9,27 @@ from dffs.files.formats.source import Choices, Sheet, Source, load, refuse
 from dffs.i18n import _
 
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+"""The first bytes of an xlsx file (a zip archive) and of an xls file."""
 OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf", b"{\\rtf")
+"""The first bytes of files that hold no table: PDF, pictures, archives and RTF."""
 TOP = 2_000
+"""How many bytes are examined to tell the format."""
 
 _MARKUP = re.compile(r"[\s\ufeff]*<(\?xml|!doctype|!--|html|head|meta|style|body|div|table|workbook)", re.IGNORECASE)
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
 def open_sheets(source: Source, choices: Choices, max_rows: int, is_column_name: Callable[[str], bool]) -> list[Sheet]:
-    """Return a file's sheets, of which at least one has rows or a refusal. A text file is one sheet."""
+    """Return a file's sheets, or raise InputError. A delimited text file gives one sheet without a name.
+
+    At least one sheet has rows or a `refusal`. `is_column_name` tells whether a text is a header that the caller knows,
+    which helps to detect a text file's separator.
+    """
     upload = load(source)
     top = upload.data[:TOP]
     is_binary = not top.startswith((b"\xff\xfe", b"\xfe\xff")) and len(_CONTROL.findall(top)) > 2 * top.count(0) + 20
     if top.startswith(WORKBOOKS):
-        from dffs.files.formats.workbooks import read_workbook  # A CSV file never pays for this import.
+        from dffs.files.formats.workbooks import read_workbook  # Imported late, so that CSV files load faster.
 
         sheets = read_workbook(upload, max_rows)
     elif top.startswith(OTHER_FORMATS) or is_binary:

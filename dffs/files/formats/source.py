@@ -1,4 +1,4 @@
-"""What is read, the limits on it, and the answers that settle what it leaves open."""
+"""The types that the readers share: a source file, its sheets, and the user's answers to questions about it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -27,10 +27,16 @@ Source = str | Path | Upload
 
 @dataclass(frozen=True)
 class Choices:
-    """Answers to what a file leaves open. `columns` gives a header's field, or an empty text to leave it out.
+    """The user's answers to what a file leaves ambiguous. Whatever is left as None is detected, or asked about.
 
-    `coordinates` names the system of those that do not state their own. `swapped` says whether positions that look
-    swapped are.
+    Attributes:
+        columns: The field that each named header holds. An empty text leaves that column out.
+        day_first: Whether a date such as 01/02/2027 has its day first.
+        sheet: The name of the sheet that holds the orders.
+        encoding: A text file's encoding, such as "gb18030".
+        decimal: The decimal mark, "." or ",".
+        coordinates: The system of coordinates that do not state their own: "WGS-84", "GCJ-02" or "BD-09".
+        swapped: Whether latitudes and longitudes that look swapped really are.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -44,7 +50,10 @@ class Choices:
 
 @dataclass(frozen=True)
 class Question(Fault):
-    """A fault that `Choices` can settle. `topic` names its attribute, and `answers` pairs each value with a label."""
+    """A fault that the user can resolve by a choice, without editing the file.
+
+    `topic` names what must be given, usually an attribute of `Choices`. `answers` pairs each value with its label.
+    """
 
     topic: str = ""
     answers: tuple[tuple[str | bool, str], ...] = ()
@@ -52,7 +61,11 @@ class Question(Fault):
 
 @dataclass
 class Sheet:
-    """The rows that hold anything, by their number in Excel. A sheet that could not be read has only a `refusal`."""
+    """The cells of one sheet or text file. `rows` has only the non-empty rows, keyed by their number in Excel.
+
+    `separator` is empty unless it came from delimited text. A sheet that was too large to read has no rows, and a
+    `refusal` that is raised only if that sheet turns out to be needed.
+    """
 
     file: str
     name: str = ""
@@ -67,7 +80,7 @@ class Sheet:
     refusal: Fault | None = None
 
     def fill_down(self, first_row: int, last_row: int, column: int) -> None:
-        """Give the rows of a merged cell its value. A row that holds nothing of its own stays out."""
+        """Copy a merged cell's value into the rows that it spans. A row that is otherwise empty is not created."""
         top = self.rows.get(first_row, [])
         if column >= len(top) or top[column] == "":
             return
@@ -79,6 +92,7 @@ class Sheet:
 
 
 def refuse(cause: str, remedy: str, file: str, row: int | None = None) -> InputError:
+    """Return an InputError with one fault, for the caller to raise."""
     return InputError([Fault(cause, remedy, file, row=row)])
 
 
@@ -88,7 +102,7 @@ def too_large(file: str, sheet: str, max_rows: int) -> Fault:
 
 
 def load(source: Source) -> Upload:
-    """Return a source's bytes, without ever holding more of them than the limit."""
+    """Return a source's name and bytes, or raise InputError. A file over the size limit is not read to its end."""
     limit = MAX_FILE_MB * MEGABYTE
     if not isinstance(source, Upload):
         path = Path(source)
@@ -108,11 +122,12 @@ def load(source: Source) -> Upload:
 
 
 def unopened(path: Path, error: OSError) -> InputError:
+    """Return the InputError for a file or folder that the operating system would not open."""
     cause = _("This cannot be opened: {reason}.", reason=error.strerror or error)
     return refuse(cause, _("Close it in other programs, and check that you may read it."), str(path))
 
 
 def column_letters(index: int) -> str:
-    """Return Excel's name for the column that has this index, counted from 0."""
+    """Return Excel's name for a column: A for index 0, and AA for 26."""
     rest, last = divmod(index, 26)
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)

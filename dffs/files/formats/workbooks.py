@@ -1,4 +1,4 @@
-"""Excel workbooks, xlsx and xls."""
+"""Reading Excel workbooks, xlsx and xls, with the calamine library."""
 
 import io
 from datetime import date, datetime, time
@@ -22,10 +22,14 @@ from dffs.files.parse.text import Cell
 from dffs.i18n import _
 
 ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+"""The name of the stream that a password-protected workbook contains."""
 
 
 def read_workbook(upload: Upload, max_rows: int) -> list[Sheet]:
-    """Return every worksheet. One that passes a limit is refused by itself, since another may be the one wanted."""
+    """Return every worksheet, or raise InputError if the workbook is damaged, protected or too large unpacked.
+
+    A sheet that passes a limit gets a `refusal` and does not stop the others, since the table may be on one of those.
+    """
     try:
         scans = _scan(upload, max_rows) if upload.data.startswith(b"PK") else {}
         with CalamineWorkbook.from_filelike(io.BytesIO(upload.data)) as workbook:
@@ -47,6 +51,7 @@ def read_workbook(upload: Upload, max_rows: int) -> list[Sheet]:
 
 
 def _scan(upload: Upload, max_rows: int) -> dict[str, SheetScan]:
+    """Check an xlsx archive's unpacked size, and return the scan of each sheet by its name."""
     with ZipFile(io.BytesIO(upload.data)) as archive:
         if not any(name.lower().endswith("workbook.xml") for name in archive.namelist()):
             cause = _("This is not a CSV file or an Excel workbook (.xlsx or .xls).")
@@ -55,7 +60,7 @@ def _scan(upload: Upload, max_rows: int) -> dict[str, SheetScan]:
         if sum(part.file_size for part in parts) > MAX_UNPACKED_MB * MEGABYTE:
             cause = _("Unpacked, this workbook is larger than the limit of {limit} MB.", limit=MAX_UNPACKED_MB)
             raise refuse(cause, _("Copy the rows of this plan into a new workbook."), upload.name)
-        for part in parts:  # Reading a part to its end proves the size that it declares.
+        for part in parts:  # A part may lie about its size. Reading it to its end raises an error if it does.
             with archive.open(part) as contents:
                 while contents.read(MEGABYTE):
                     pass
@@ -63,6 +68,7 @@ def _scan(upload: Upload, max_rows: int) -> dict[str, SheetScan]:
 
 
 def _fill(sheet: Sheet, workbook: CalamineWorkbook, scan: SheetScan, max_rows: int) -> None:
+    """Load a sheet's rows, or give it a `refusal` if it is too large."""
     if scan.has_too_many_cells:
         sheet.refusal = Fault(
             _("This cell stretches the sheet past the limit of {cells:,} cells.", cells=MAX_CELLS),
@@ -86,6 +92,7 @@ def _fill(sheet: Sheet, workbook: CalamineWorkbook, scan: SheetScan, max_rows: i
 
 
 def _rows(grid: CalamineSheet, scan: SheetScan) -> dict[int, list[Cell]]:
+    """Return calamine's non-empty rows by their numbers, corrected by what the scan found."""
     rows: dict[int, list[Cell]] = {}
     top, left = grid.start or (0, 0)
     for number, cells in enumerate(grid.to_python(), start=top + 1):

@@ -1,8 +1,8 @@
-"""A first pass over an xlsx file, for what calamine does not tell.
+"""A streaming pass over the XML of an xlsx file, which finds what the calamine library does not report.
 
-Calamine sets memory aside for the whole rectangle round a sheet's cells, so one far-away cell could end the process.
-It also returns error cells and uncalculated formulas as empty, and knows nothing of hidden or struck-out
-rows, of 7 shown as 007, or of 2 shown as 2吨.
+Calamine allocates the whole rectangle round a sheet's cells, so one far-away cell could exhaust the memory. The scan
+finds such a sheet before it is loaded. Calamine also returns error cells and uncalculated formulas as empty. It knows
+nothing of hidden or struck-out rows, or of number formats that show 7 as 007 or 2 as 2吨.
 """
 
 import re
@@ -17,6 +17,7 @@ from dffs.files.parse.numbers import with_unit
 from dffs.files.parse.units import parse_unit
 
 UNCALCULATED = "#FORMULA!"
+"""The text that stands in for a formula that has no saved result."""
 TIMED_FORMATS = {"22": "m/d/yy h:mm"}
 """The one built-in number format that shows both a date and a time."""
 TRUE = ("1", "true")
@@ -24,28 +25,32 @@ TRUE = ("1", "true")
 _UNIT_FORMAT = re.compile(r'(?:General|[#,]*[0#](?:\.[0#]+)?)((?:"[^"]*"|\\.| |[^\x00-\x7f])+)(?:_.)?(?:;.*)?')
 
 CellAddress = tuple[int, int]
-"""A row's number and a column's index."""
+"""A row's number, from 1, and a column's index, from 0."""
 
 
 @dataclass
 class SheetScan:
-    """`corner` bounds the cells that hold something. A survey stops when `crowded` or `sprawling` comes true."""
+    """What the scan found in one sheet. It stops early when the sheet has too many rows or cells."""
 
     rows: int = 0
     corner: CellAddress = (0, 0)
+    """The bottom right corner of the rectangle round the filled cells."""
     last: CellAddress = (0, 0)
+    """The last filled cell that was seen. If the scan stopped early, this cell passed the limit."""
     has_too_many_rows: bool = False
     has_too_many_cells: bool = False
     displayed: dict[CellAddress, str] = field(default_factory=dict)
+    """Texts that replace calamine's values: errors, uncalculated formulas, padded ids and numbers with a unit."""
     timed: set[CellAddress] = field(default_factory=set)
+    """The cells whose format shows a time of day."""
     hidden_rows: set[int] = field(default_factory=set)
     struck_rows: set[int] = field(default_factory=set)
     has_stale_formulas: bool = False
-    """Whether it has formulas that Excel was told not to keep up to date."""
+    """Whether the sheet has formulas that Excel was told not to recalculate."""
 
 
 def scan_sheets(archive: ZipFile, max_rows: int) -> dict[str, SheetScan]:
-    """Return each sheet's survey by its name."""
+    """Return the scan of each sheet by its name."""
     parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
 
     def tree(part: str) -> ElementTree.Element:
@@ -66,7 +71,7 @@ def scan_sheets(archive: ZipFile, max_rows: int) -> dict[str, SheetScan]:
 
 
 def _number_formats(styles: ElementTree.Element) -> dict[str, str]:
-    """Return the format code of each style that has one of interest."""
+    """Return the number format code of each cell style. Built-in formats other than `TIMED_FORMATS` are empty."""
     codes = TIMED_FORMATS | {
         code.get("numFmtId"): code.get("formatCode", "") for code in styles.iterfind(".//{*}numFmt")
     }
@@ -75,23 +80,26 @@ def _number_formats(styles: ElementTree.Element) -> dict[str, str]:
 
 
 def _struck_styles(styles: ElementTree.Element) -> set[str]:
+    """Return the cell styles whose font is struck through."""
     fonts = enumerate(styles.iterfind("{*}fonts/{*}font"))
     struck = {str(n) for n, font in fonts if any(line.get("val", "1") in TRUE for line in font.iterfind("{*}strike"))}
     return {str(n) for n, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if style.get("fontId") in struck}
 
 
 def _measure(code: str) -> str:
-    """Return the measure that a number format shows after the figure, if any."""
+    """Return the unit that a number format shows after the number, if it is a measure or a multiple such as 万."""
     text = re.sub(r'["\\]', "", found[1]).strip() if (found := _UNIT_FORMAT.fullmatch(code)) else ""
     unit = parse_unit(text)
     return text if unit and (unit.dimensions or unit.size > 1) else ""
 
 
 class _LimitError(Exception):
-    pass
+    """Stops the XML parser when a sheet passes a limit."""
 
 
 class _SheetScanner:
+    """Handles the XML events of one sheet, and collects its `SheetScan` in `found`."""
+
     def __init__(self, formats: dict[str, str], struck: set[str], calculation: dict[str, str], max_rows: int) -> None:
         self.found, self.struck, self.max_rows = SheetScan(), struck, max_rows
         # A program that cannot calculate writes 0 for each result, and asks Excel to calculate them on opening.
@@ -107,6 +115,7 @@ class _SheetScanner:
         self.parser.StartElementHandler = self.start
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
+        """Handle an opening tag: a row, a cell (c), its formula (f), or its value (v, or is for inline text)."""
         self.parser.CharacterDataHandler = None
         match tag.rpartition(":")[2]:
             case "row":
@@ -123,10 +132,11 @@ class _SheetScanner:
             case "v" | "is":
                 self.count()
                 self.parser.CharacterDataHandler = self.read_value
-            case "extLst":  # Rules for validation and colouring hold formulas too.
+            case "extLst":  # Validation and colouring rules follow. Their formulas belong to no cell.
                 self.cell = {}
 
     def move(self, address: str | None) -> None:
+        """Move to a cell's address, such as B7. A cell without an address follows the previous one."""
         if not address:
             self.column += 1
             return
@@ -136,6 +146,7 @@ class _SheetScanner:
             self.column = (self.column + 1) * 26 + ord(letter) - ord("A")
 
     def count(self) -> None:
+        """Count the current cell as filled, and stop the scan if the sheet passes a limit."""
         found = self.found
         found.rows += self.row != found.last[0]
         found.last = self.row, self.column
@@ -149,6 +160,7 @@ class _SheetScanner:
             raise _LimitError
 
     def read_value(self, text: str) -> None:
+        """Note how the current cell is displayed, if that differs from the value that calamine will give."""
         if not text.strip():
             return
         address, style = (self.row, self.column), self.cell.get("s", "")

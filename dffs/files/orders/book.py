@@ -1,4 +1,4 @@
-"""From a table of order lines to checked orders."""
+"""Building orders from a table of order lines, and checking them against the plant."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -23,8 +23,8 @@ from dffs.model.splitting import TooManyLoadsError
 
 
 @dataclass(frozen=True)
-class _Line:
-    """A row's values. One that is absent or was reported as bad is None."""
+class _ParsedLine:
+    """The values of one row. A value is None if its cell is empty or was reported as faulty."""
 
     record: Record
     customer: str | None
@@ -34,7 +34,7 @@ class _Line:
 
 
 def build_orders(table: Table, plant: Plant, choices: Choices, report: Report) -> tuple[Order, ...]:
-    """Return the orders, or raise InputError with every fault."""
+    """Return the orders in a table, or raise InputError with every fault. Notices are added to the report."""
     reader = CellReader(table, choices, report)
     lines = open_lines(reader)
     if len({name for name, _record in lines if name}) > MAX_ORDERS:
@@ -42,12 +42,17 @@ def build_orders(table: Table, plant: Plant, choices: Choices, report: Report) -
         raise InputError([table.fault(cause, _("Plan them in parts, by week or by region."))])
     if not table.records and not table.faults:
         raise InputError([table.fault(_("There are no orders below the header."), _("Add a row for each order line."))])
-    orders = _Book(reader, plant).orders(lines)
+    orders = _OrderBuilder(reader, plant).orders(lines)
     report.check()
     return orders
 
 
-class _Book:
+class _OrderBuilder:
+    """Builds the orders of one table.
+
+    `measured` has the names in the distances table, and `made` the products that have a routing.
+    """
+
     def __init__(self, reader: CellReader, plant: Plant) -> None:
         self.reader, self.plant = reader, plant
         self.products = product_lookup(plant)
@@ -58,37 +63,38 @@ class _Book:
         self.made = {routing.product for routing in plant.routings}
 
     def orders(self, named: list[Line]) -> tuple[Order, ...]:
+        """Return the orders of the open lines. They are usable only if no fault has been reported."""
         self.products.check_column(self.reader, "product")
-        book, strays = self._lines_by_order(named)
-        customers = {name: self._customer(name, lines) for name, lines in book.items()}
-        rows = {name: [line.record for line in lines] for name, lines in book.items()}
+        by_order, unassigned = self._lines_by_order(named)
+        customers = {name: self._customer(name, lines) for name, lines in by_order.items()}
+        rows = {name: [line.record for line in lines] for name, lines in by_order.items()}
         directory = CustomerDirectory(self.reader, self.plant)
-        places = read_destinations(directory, rows, customers, [line.record for line in strays])
+        places = read_destinations(directory, rows, customers, [line.record for line in unassigned])
         orders = []
-        for name, lines in book.items():
+        for name, lines in by_order.items():
             place, terms = places[name], self.terms.of(name, rows[name])
             goods = self._merged(name, lines)
             orders.append(Order(name, customers[name], *place.position, goods, **terms, approximate=place.approximate))
-        for line in strays:
+        for line in unassigned:
             self.terms.of("", [line.record])
-        self._check_loads(orders, {name: lines[0].record for name, lines in book.items()})
+        self._check_loads(orders, {name: lines[0].record for name, lines in by_order.items()})
         return tuple(map(directory.completed, orders))
 
-    def _lines_by_order(self, rows: list[Line]) -> tuple[dict[str, list[_Line]], list[_Line]]:
-        """Return the lines of each order, and those that name none."""
-        book: dict[str, list[_Line]] = defaultdict(list)
-        strays: list[_Line] = []
+    def _lines_by_order(self, rows: list[Line]) -> tuple[dict[str, list[_ParsedLine]], list[_ParsedLine]]:
+        """Return the lines of each order, and those without an order id, which are read only for their faults."""
+        by_order: dict[str, list[_ParsedLine]] = defaultdict(list)
+        unassigned: list[_ParsedLine] = []
         for name, record in rows:
-            (book[name] if name else strays).append(self._line(record))
-        return book, strays
+            (by_order[name] if name else unassigned).append(self._line(record))
+        return by_order, unassigned
 
-    def _line(self, record: Record) -> _Line:
+    def _line(self, record: Record) -> _ParsedLine:
         reader = self.reader
         product = self.products.find(reader, record, "product")
         made_at = self.factories.find(reader, record, "made_at") if reader.has(record, "made_at") else None
         if product:
             self._check_product(record, product, made_at)
-        return _Line(
+        return _ParsedLine(
             record,
             reader.text(record, "customer", required=False),
             product,
@@ -97,6 +103,7 @@ class _Book:
         )
 
     def _check_product(self, record: Record, product: str, made_at: str | None) -> None:
+        """Report a product that no factory can make, that `made_at` cannot make, or that no truck can carry."""
         plant, unit = self.plant, self.plant.product[product]
         if product not in self.made:
             self.reader.fault(record, "product", _("No factory makes this product."), _("Add a routing for it."))
@@ -111,8 +118,11 @@ class _Book:
         if not any(plant.fits(kind, unit.weight_kg, unit.volume_m3) for kind in plant.truck_types):
             self.reader.fault(record, "product", *oversized_unit(unit.weight_kg, unit.volume_m3))
 
-    def _customer(self, name: str, lines: list[_Line]) -> str:
-        """Return an order's one customer. Of two spellings, the distances table's counts, or else the first."""
+    def _customer(self, name: str, lines: list[_ParsedLine]) -> str:
+        """Return an order's customer, and report rows that name another.
+
+        Rows may differ in case and spacing. The spelling in the distances table is then used, or else the first row's.
+        """
         named = [(line.record, line.customer) for line in lines if line.customer]
         if not named:
             return ""
@@ -127,18 +137,19 @@ class _Book:
                 self.reader.notice_once(record, "customer", cause)
         return customer
 
-    def _merged(self, name: str, lines: list[_Line]) -> tuple[OrderLine, ...]:
+    def _merged(self, name: str, lines: list[_ParsedLine]) -> tuple[OrderLine, ...]:
+        """Return an order's lines, with the rows of each product added up into one."""
         by_product = defaultdict(list)
         for line in lines:
             if line.product and line.quantity:
                 by_product[line.product].append(line)
         merged = []
         for product, same in by_product.items():
-            pinned = [line for line in same if line.made_at]
+            assigned = [line for line in same if line.made_at]
             quantity = sum(line.quantity or 0 for line in same)
-            for line in pinned[1:]:
-                if line.made_at != pinned[0].made_at:
-                    cause = _("Row {row} has this line made in another factory.", row=pinned[0].record.row)
+            for line in assigned[1:]:
+                if line.made_at != assigned[0].made_at:
+                    cause = _("Row {row} has this line made in another factory.", row=assigned[0].record.row)
                     self.reader.fault(line.record, "made_at", cause, _("Make the rows agree, or use two order ids."))
             if len(same) > 1:
                 cause = _(
@@ -149,11 +160,11 @@ class _Book:
                     quantity=quantity,
                 )
                 self.reader.notice(same[0].record, "", cause)
-            merged.append(OrderLine(product, quantity, pinned[0].made_at if pinned else None))
+            merged.append(OrderLine(product, quantity, assigned[0].made_at if assigned else None))
         return tuple(merged)
 
     def _check_loads(self, orders: list[Order], records: dict[str, Record]) -> None:
-        """Refuse a book of too many truckloads, and tell of split orders."""
+        """Report a fault if the orders make too many truckloads, and a notice for each order that must be split."""
         try:
             loads = Counter(shipment.order for shipment in Problem(tuple(orders), self.plant).shipments)
         except TooManyLoadsError as error:

@@ -1,4 +1,8 @@
-"""Customers."""
+"""Applying the plant's customers table to an order book.
+
+An order that names a customer in that table needs no place of its own. It goes to the customer's *kept place*, the
+position in the table, unless it gives a place that is clearly somewhere else.
+"""
 
 from dataclasses import replace
 from difflib import get_close_matches
@@ -17,14 +21,15 @@ from dffs.i18n import _, sentences
 from dffs.model import Customer, Order, Plant, Site
 
 DETAILS = ("address", "contact", "phone", "receiving_hours", "unload_minutes")
-"""What an order takes from its customer where it has none of its own."""
+"""The fields that an order takes from its customer if it leaves them blank."""
 NEAR_KM = 50
-"""A town or an address this near to a customer's kept position is a rougher word for it."""
+"""A town or an address within this distance of a customer's kept place is taken as a less exact way to name it."""
 SUGGESTED = 50
+"""How many different unknown customers get suggestions of similar names. Finding those is slow."""
 
 
 def place_as_written(record: Record) -> str:
-    """Return a row's place as one text: its coordinates, or else its region, town and address."""
+    """Return a row's place as one text for `written_as`: its coordinates, or else its region, town and address."""
 
     def texts(fields: tuple[str, ...]) -> list[str]:
         return [text for field in fields if (text := as_text(record.cells.get(field, "")).replace(SEPARATOR, " "))]
@@ -33,7 +38,7 @@ def place_as_written(record: Record) -> str:
 
 
 class PlaceFinder:
-    """Looks up the places of a table's rows without telling of them, each text once."""
+    """Looks up the places of a table's rows without reporting faults or notices. Each text is looked up once."""
 
     def __init__(self, table: Table, choices: Choices) -> None:
         self.places = PlaceReader(CellReader(replace(table, faults=(), notices=()), choices, Report()))
@@ -49,34 +54,38 @@ class PlaceFinder:
 
 
 class CustomerDirectory:
-    """The plant's customers, as one order book asks for them."""
+    """Matches the orders of one table to the plant's customers, whatever the case and spacing of their names."""
 
     def __init__(self, reader: CellReader, plant: Plant) -> None:
-        self.reader, self.plant, self.survey = reader, plant, PlaceFinder(reader.table, reader.choices)
+        self.reader, self.plant, self.finder = reader, plant, PlaceFinder(reader.table, reader.choices)
         self.customers = {fold(customer.name): customer for customer in plant.customers}
         self._missing: set[str] = set()
 
     def place(self, name: str, records: list[Record]) -> Place | None:
-        """Return the kept place of an order's customer, or None if the order's rows must say where it goes."""
+        """Return the kept place that an order goes to, or None if its place must be read from its own rows.
+
+        The result is None for an unknown customer, for rows that name somewhere else, and for rows that give exactly
+        the kept position themselves.
+        """
         if (customer := self.customers.get(fold(name))) is None:
             return None
         kept = Place((customer.latitude, customer.longitude), approximate=customer.approximate)
-        given = list(filter(self.survey.places.is_given, records))
+        given = list(filter(self.finder.places.is_given, records))
         for record in given:
-            if not self._means(customer, record):
+            if not self._means_kept_place(customer, record):
                 cause = _("The customers table has {name} elsewhere. This order goes where it says.", name=name)
-                self._tell(record, cause, _("If the customer has moved, correct that table."))
+                self._notice(record, cause, _("If the customer has moved, correct that table."))
                 return None
-        moved = [r for r in given if (place := self.survey.find(r)) is None or place.position != kept.position]
+        moved = [r for r in given if (place := self.finder.find(r)) is None or place.position != kept.position]
         if moved:
-            self._tell(moved[0], _("{name} is placed as the customers table says.", name=name))
+            self._notice(moved[0], _("{name} is placed as the customers table says.", name=name))
         elif not given:
             self.reader.notice_once(None, "", _("Orders without a place took theirs from the customers table."))
         return kept if moved or not given else None
 
     def lacks_place(self, name: str, records: list[Record]) -> bool:
-        """Tell whether an order relies on a customer that is not kept, and report each such customer once."""
-        places = self.survey.places
+        """Tell whether an order gives no place and names an unknown customer. Each such customer is reported once."""
+        places = self.finder.places
         if not name or any(map(places.is_given, records)) or (not self.customers and places.field(records[0])):
             return False
         if fold(name) not in self._missing:
@@ -89,18 +98,19 @@ class CustomerDirectory:
         return True
 
     def completed(self, order: Order) -> Order:
-        """Return an order with its blanks filled in, if it goes to its customer's kept place."""
+        """Return an order with its blank `DETAILS` taken from its customer, if it goes to the kept place."""
         customer = self.customers.get(fold(order.customer))
         if customer is None or (order.latitude, order.longitude) != (customer.latitude, customer.longitude):
             return order
         return structs.replace(order, **{f: getattr(customer, f) for f in DETAILS if getattr(order, f) in (None, "")})
 
-    def _means(self, customer: Customer, record: Record) -> bool:
-        place = self.survey.find(record)
+    def _means_kept_place(self, customer: Customer, record: Record) -> bool:
+        """Tell whether a row's place is the customer's: it is a known spelling, is near enough, or cannot be found."""
+        place = self.finder.find(record)
         if place is None or fold(place_as_written(record)) in map(fold, (customer.address, *customer.written_as)):
             return True
         km = Site("", *place.position).great_circle_km(Site("", customer.latitude, customer.longitude))
         return km == 0 or (km <= NEAR_KM and place.typed is None and not customer.approximate)
 
-    def _tell(self, record: Record, cause: str, remedy: str = "") -> None:
-        self.reader.notice_once(record, self.survey.places.field(record), cause, remedy)
+    def _notice(self, record: Record, cause: str, remedy: str = "") -> None:
+        self.reader.notice_once(record, self.finder.places.field(record), cause, remedy)

@@ -1,4 +1,4 @@
-"""The one place that each order goes to."""
+"""Finding the one place that each order is delivered to."""
 
 from collections.abc import Iterable, Mapping
 from itertools import combinations
@@ -14,15 +14,22 @@ from dffs.i18n import _
 from dffs.model import Plant, Site
 
 SAME_PLACE_KM = 0.05
-"""Rows of one order may differ by this much, as rounding makes them."""
+"""The positions in one order's rows may differ by this much, to allow for rounding."""
 NOWHERE = Place((0.0, 0.0))
-"""After a fault, any place will do."""
+"""Stands in for the place of an order whose fault has been reported."""
 
 
 def read_destinations(
-    directory: CustomerDirectory, rows: Mapping[str, list[Record]], customers: Mapping[str, str], strays: list[Record]
+    directory: CustomerDirectory,
+    rows: Mapping[str, list[Record]],
+    customers: Mapping[str, str],
+    unassigned: list[Record],
 ) -> dict[str, Place]:
-    """Return each order's place, from its customer or its rows. `strays` name no order, and are read for faults."""
+    """Return the place of each order, from the customers table or from its own rows.
+
+    `rows` and `customers` are keyed by order id. `unassigned` are the rows without an order id, which are read only so
+    that their faults are reported too.
+    """
     reader, plant = directory.reader, directory.plant
     sites = {customer or name: rows[name][0] for name, customer in customers.items()}
     _notice_near_misses(reader, plant, sites)
@@ -35,30 +42,33 @@ def read_destinations(
         name: [] if directory.lacks_place(customers[name], records) else _located(places, records)
         for name, records in rows.items()
     }
-    unowned = [(record, place) for record in strays if places.is_given(record) and (place := places.read(record))]
+    unowned = [(record, place) for record in unassigned if places.is_given(record) and (place := places.read(record))]
     usable = check_positions(places, plant, [row for some in (*located.values(), unowned) for row in some])
     return kept | {
-        name: _agreed(places, name, [(record, usable[record.row]) for record, _place in some if record.row in usable])
+        name: _common_place(
+            places, name, [(record, usable[record.row]) for record, _place in some if record.row in usable]
+        )
         for name, some in located.items()
     }
 
 
 def _located(places: PlaceReader, records: list[Record]) -> list[Located]:
-    """Read the rows that say where an order is. One that repeats only the address of an earlier row adds nothing."""
-    telling: list[Record] = []
+    """Return the places in an order's rows. A row that only repeats the first row's town or address is skipped."""
+    informative: list[Record] = []
     for record in filter(places.is_given, records):
         names = [field for field in NAMES if field in record.cells]
-        is_repeat = bool(telling) and all(record.cells[field] == telling[0].cells.get(field) for field in names)
-        if places.has_coordinates(record) or not is_repeat or _areas(record) not in ({}, _areas(telling[0])):
-            telling.append(record)
-    return [(record, place) for record in telling or records[:1] if (place := places.read(record))]
+        is_repeat = bool(informative) and all(record.cells[field] == informative[0].cells.get(field) for field in names)
+        if places.has_coordinates(record) or not is_repeat or _areas(record) not in ({}, _areas(informative[0])):
+            informative.append(record)
+    return [(record, place) for record in informative or records[:1] if (place := places.read(record))]
 
 
 def _areas(record: Record) -> dict[str, object]:
     return {field: record.cells[field] for field in AREAS if field in record.cells}
 
 
-def _agreed(places: PlaceReader, name: str, located: list[Located]) -> Place:
+def _common_place(places: PlaceReader, name: str, located: list[Located]) -> Place:
+    """Return the place of an order's first row, and report any other row that is somewhere else."""
     if not located:
         return NOWHERE
     first_record, first = located[0]
@@ -75,7 +85,10 @@ def _agreed(places: PlaceReader, name: str, located: list[Located]) -> Place:
 
 
 def _for_the_map(reader: CellReader, plant: Plant, rows: Mapping[str, list[Record]]) -> dict[str, Place]:
-    """With every distance known, a position may be missing or meaningless, and an address need not be found."""
+    """Return the orders' places when the distances table has every leg, so that positions serve only the map.
+
+    A position may then be missing or impossible, and an address unknown. Such an order is drawn at the first factory.
+    """
     places, home = PlaceReader(reader), Place((plant.factories[0].latitude, plant.factories[0].longitude))
     found = {}
     for name, records in rows.items():
@@ -84,17 +97,18 @@ def _for_the_map(reader: CellReader, plant: Plant, rows: Mapping[str, list[Recor
         if not located:
             cause = _("Every distance is known, so customers without a real position are drawn at the first factory.")
             reader.notice_once(None, "", cause)
-        found[name] = _agreed(places, name, located) if located else home
+        found[name] = _common_place(places, name, located) if located else home
     return found
 
 
 def _knows_every_distance(plant: Plant, customers: Iterable[str]) -> bool:
+    """Tell whether the distances table has a leg between every two of the factories and customers."""
     names = dict.fromkeys([*plant.factory, *customers])
     return bool(plant.distances) and all(pair in plant.known_legs for pair in combinations(names, 2))
 
 
 def _notice_near_misses(reader: CellReader, plant: Plant, customers: Mapping[str, Record]) -> None:
-    """Distances go by exact names, so a row that nearly names a customer would be passed over unseen."""
+    """Warn of customers that the distances table spells in another case or spacing, since its names must be exact."""
     named = {name for row in plant.distances for name in (row.origin, row.destination)}
     spare = {fold(name): name for name in named if name not in customers and name not in plant.factory}
     for customer, record in customers.items():

@@ -1,4 +1,4 @@
-"""Which rows of an order book are still to be planned, and the order that each belongs to."""
+"""Selecting the rows of an order book that are still to be planned, and giving each its order id."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from dffs.faults import Fault
 from dffs.files.orders.quantities import is_all_delivered
 from dffs.files.orders.terms import ROUNDED
-from dffs.files.parse.order_status import hints_at_cancellation, is_cancellation, is_live, is_out
+from dffs.files.parse.order_status import hints_at_cancellation, is_cancellation, is_excluded, is_open
 from dffs.files.parse.text import as_text
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.column_resolver import POOLED
@@ -16,39 +16,47 @@ from dffs.files.table.report import listed, row_ranges
 from dffs.i18n import _, ngettext, sentences
 
 OF_THE_PLACE = ("customer", "latitude", "longitude", "town", "county", "address")
+"""The fields that say where an order goes."""
 OF_THE_LINE = ("product", "quantity", "unit", "delivered", "status", "made_at", "note")
+"""The fields that belong to one line. All the others describe the whole order."""
 
 Line = tuple[str | None, Record]
-"""An order's id, unless it is missing, and one of its rows."""
+"""A row with the id of its order, which is None if it is missing."""
 
 
 @dataclass(frozen=True)
 class Omission(Fault):
-    """A notice that order lines are not planned, which must not get lost among the others."""
+    """A notice that some order lines are not planned. The dashboard shows it more prominently than other notices."""
 
 
 def open_lines(reader: CellReader) -> list[Line]:
-    """Return the lines that are not cancelled, done or held, and tell of the others."""
+    """Return the lines that are not cancelled, delivered or on hold, and report those that are left out.
+
+    If no line remains, those reports are faults. A line with an unusual status is planned, with a notice.
+    """
     lines: list[Line] = []
     left_out: dict[tuple[str, str], list[Line]] = defaultdict(list)
-    doubtful: dict[str, list[Line]] = defaultdict(list)
-    lenders: dict[str | None, Record] = {}
-    for name, record in _named(reader):
+    unusual: dict[str, list[Line]] = defaultdict(list)
+    first_left_out: dict[str | None, Record] = {}
+    for name, record in _with_order_ids(reader):
         statuses = as_text(record.cells["status"]).split(POOLED) if reader.has(record, "status") else []
         note = as_text(record.cells.get("note", ""))
-        if status := next(filter(is_out, statuses), None):
+        if status := next(filter(is_excluded, statuses), None):
             left_out["status", status].append((name, record))
         elif note and is_cancellation(note):
             left_out["note", note].append((name, record))
         elif is_all_delivered(reader, record):
             left_out["quantity", ""].append((name, record))
         else:
-            if name in lenders and not record.cells.keys() & OF_THE_PLACE:  # Only the row left out said where it goes.
-                lent = {field: cell for field, cell in lenders[name].cells.items() if field not in OF_THE_LINE}
-                record = Record(record.row, lent | record.cells)
+            # If only a row that was left out has the order's place and terms, this row inherits them.
+            if name in first_left_out and not record.cells.keys() & OF_THE_PLACE:
+                inherited = {
+                    field: cell for field, cell in first_left_out[name].cells.items() if field not in OF_THE_LINE
+                }
+                record = Record(record.row, inherited | record.cells)
             lines.append((name, record))
-            for status in (status for status in statuses if not is_live(status)):
-                doubtful[status].append((name, record))
+            for status in (status for status in statuses if not is_open(status)):
+                unusual[status].append((name, record))
             if hints_at_cancellation(note):
                 reader.notice(
                     record,
@@ -57,17 +65,21 @@ def open_lines(reader: CellReader) -> list[Line]:
                     _("Delete it if it is cancelled."),
                 )
             continue
-        lenders.setdefault(name, record)
+        first_left_out.setdefault(name, record)
     for (field, status), marked in left_out.items():
-        _tell_left_out(reader, field, status, marked, is_fault=not lines)
-    for status, marked in doubtful.items():
-        cause = _("Lines marked “{status}” are planned: {lines}.", status=status, lines=_which(marked))
+        _report_left_out(reader, field, status, marked, is_fault=not lines)
+    for status, marked in unusual.items():
+        cause = _("Lines marked “{status}” are planned: {lines}.", status=status, lines=_describe_lines(marked))
         reader.notice(marked[0][1], "status", cause, _("Delete them if they are not part of this plan."))
     return lines
 
 
-def _named(reader: CellReader) -> Iterator[Line]:
-    """A row with no order, customer or place continues the order above, and shares a status that only orders have."""
+def _with_order_ids(reader: CellReader) -> Iterator[Line]:
+    """Yield each row with its order's id.
+
+    Many exports give an order's details only in its first row, so a row with no order, customer or place continues the
+    order above. It takes that order's status too, unless the file gives statuses line by line.
+    """
     records = reader.table.records
     continuing = {record.row for record in records if not record.cells.keys() & {"order", *OF_THE_PLACE}}
     lines_have_status = any("status" in record.cells for record in records if record.row in continuing)
@@ -85,19 +97,21 @@ def _named(reader: CellReader) -> Iterator[Line]:
         yield name, record
 
 
-def _tell_left_out(reader: CellReader, field: str, status: str, lines: list[Line], *, is_fault: bool) -> None:
+def _report_left_out(reader: CellReader, field: str, status: str, lines: list[Line], *, is_fault: bool) -> None:
+    """Report the lines that one status excludes. An empty status means lines with nothing left to deliver."""
     if status:
-        cause = _("Lines marked “{status}” were left out: {lines}.", status=status, lines=_which(lines))
+        cause = _("Lines marked “{status}” were left out: {lines}.", status=status, lines=_describe_lines(lines))
         header = reader.table.headers[field]
         remedy = _('To plan them, empty those cells or leave the column out (--column "{header}=").', header=header)
     else:
-        cause = _("Lines with nothing left to deliver were left out: {lines}.", lines=_which(lines))
+        cause = _("Lines with nothing left to deliver were left out: {lines}.", lines=_describe_lines(lines))
         remedy = _("To plan them, correct their quantities.")
     omission = Omission(**asdict(reader.table.fault(cause, remedy, lines[0][1], field)))
     (reader.report.faults if is_fault else reader.report.notices).append(omission)
 
 
-def _which(lines: list[Line]) -> str:
+def _describe_lines(lines: list[Line]) -> str:
+    """Return a text such as "orders A, B (rows 2–5)"."""
     orders = list(dict.fromkeys(name for name, _record in lines if name))
     rows = row_ranges(record.row for _name, record in lines)
     return sentences(

@@ -1,4 +1,4 @@
-"""A line's quantity in units of its product, after its unit of measure and what has already been delivered."""
+"""Converting a line's quantity to units of its product, allowing for its unit of measure and what was delivered."""
 
 import math
 import re
@@ -14,7 +14,7 @@ from dffs.i18n import _, sentences
 from dffs.model import Product
 
 _ANY_PACK = ("unit", "units", "件")
-"""These words fit whatever one unit of a product is."""
+"""Generic words for a unit, which need no notice because they fit any product."""
 _PACKS = {
     word: words.split()[0]
     for words in (
@@ -27,15 +27,17 @@ _PACKS = {
     )
     for word in words.split()
 }
+"""Maps each spelling of a kind of package to one name for that kind."""
 _MEASURES = dict.fromkeys(("to", "metricton", "metrictons", "metrictonnes"), "t") | {"kilo": "kg", "kilos": "kg"}
-"""Spellings that mean a measure only in a column of units."""
+"""Spellings that mean a measure only in a column of units, such as SAP's "TO" for a tonne."""
 _BULK = re.compile(
     r"pal|pl|plts?|pallets?|skids?|layers?|containers?|trucks?|(truck)?loads?|gross|k|ths?|hundreds?|托盘?|栈?板|整?车|货?柜"
 )
+"""Units that hold an unknown or ambiguous number of products, such as pallets. They are refused."""
 
 
 def is_all_delivered(reader: CellReader, record: Record) -> bool:
-    """Tell whether a line's open quantity is zero, or is made so by what has been delivered."""
+    """Tell whether a line has nothing left to deliver: its open quantity is 0, or all of it has been delivered."""
     if _is_open_quantity(reader):
         figure = parse_number(as_text(record.cells.get("quantity", "")))
         return bool(figure and not any(figure.values.values()))
@@ -44,12 +46,17 @@ def is_all_delivered(reader: CellReader, record: Record) -> bool:
 
 
 def _is_open_quantity(reader: CellReader) -> bool:
-    heading = recognise(reader.table.schema, reader.table.headers.get("quantity", ""))
-    return heading is not None and heading.rank < SHIP_TO
+    """Tell whether the quantity column is an open quantity, from which deliveries are already subtracted."""
+    match = recognise(reader.table.schema, reader.table.headers.get("quantity", ""))
+    return match is not None and match.rank < SHIP_TO
 
 
 class Quantities:
-    """The plant does not say what one unit of a product is, so a book must at least count each product in one way."""
+    """Reads the quantities of one table.
+
+    The plant does not say whether a unit of a product is a case or a roll, so any one package is taken as the unit.
+    Counting the same product in two kinds of package is a fault, since one of them must be wrong.
+    """
 
     def __init__(self, reader: CellReader) -> None:
         self.reader = reader
@@ -57,6 +64,7 @@ class Quantities:
         self._packs: dict[str, tuple[str, Record]] = {}
 
     def read(self, record: Record, product: Product | None) -> int | None:
+        """Return the units that a row still needs, or None after a fault."""
         reader = self.reader
         if (record.row, "quantity") in reader.table.merged:
             cause = _("This quantity is merged over several rows.")
@@ -70,7 +78,7 @@ class Quantities:
         return reader.whole(record, "quantity", quantity * float(size))
 
     def _size(self, record: Record, product: Product | None) -> Fraction | None:
-        """Return how many units of the product the row's unit holds."""
+        """Return how many units of the product one of the row's units holds, or None after a fault."""
         reader = self.reader
         figure = parse_number(cell) if isinstance(cell := record.cells.get("quantity"), str) else None
         own = (figure and figure.unit) or reader.table.units.get("quantity", "")
@@ -96,7 +104,7 @@ class Quantities:
         return Fraction(1) if self._is_consistent(record, "unit", word, product) else None
 
     def _measured(self, record: Record, size: Fraction, kind: dict[str, int], product: Product) -> Fraction | None:
-        """A weight or a volume counts a product only if one unit is just that much, as with paper by the tonne."""
+        """Accept a weight or a volume only if one unit of the product is exactly that much, such as a tonne."""
         one = product.weight_kg if kind == {"mass": 1} else product.volume_m3 if kind == {"volume": 1} else 0
         if math.isclose(one, size):
             return Fraction(1)
@@ -110,6 +118,7 @@ class Quantities:
         return None
 
     def _is_consistent(self, record: Record, field: str, word: str, product: Product | None) -> bool:
+        """Tell whether a row counts a product in the same kind of package as earlier rows, and report it if not."""
         if product is None or not (pack := _PACKS.get(fold(word))):
             return True
         first, row = self._packs.setdefault(product.id, (word, record))

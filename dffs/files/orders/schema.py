@@ -127,4 +127,4 @@ ORDERS = Schema(
     has_column_option=True,
 )
 ORDERS_BY_NAME = ORDERS.without_needing(["town"])
-"""Orders that leave their places to the customers table."""
+"""The schema of an order book that names its customers and leaves their places to the customers table."""

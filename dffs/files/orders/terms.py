@@ -1,4 +1,4 @@
-"""An order's terms of delivery: when it may and must arrive, and what the driver is told."""
+"""An order's delivery terms: its time window, receiving hours, unloading time and the notes for the driver."""
 
 import re
 from collections.abc import Sequence
@@ -13,18 +13,18 @@ from dffs.i18n import _
 
 FOR_THE_DRIVER = ("address", "contact", "phone", "note")
 ROUNDED = re.compile(r"\d(\.\d+)?E\+\d\d", re.IGNORECASE)
-"""A long number as Excel saves it, without its last digits."""
+"""A long number that Excel has saved in scientific notation, losing its last digits."""
 
 
 class DeliveryTerms:
-    """The terms in one table of order lines. Any row of an order may give them."""
+    """Reads the delivery terms in one table of order lines. Any row of an order may give them."""
 
     def __init__(self, reader: CellReader, start: datetime | None) -> None:
         self.reader, self.start = reader, start
         self.due, self.earliest = MomentColumn(reader, "due_h", start), MomentColumn(reader, "earliest_h", start)
 
     def of(self, order: str, records: Sequence[Record]) -> dict[str, Any]:
-        """Return an order's terms, by the names of its fields."""
+        """Return an order's terms as keyword arguments for `Order`. Of several times, the tightest counts."""
         reader = self.reader
         dues = {hour: record for record in reversed(records) if (hour := self.due.read(record)) is not None}
         opens = {hour: record for record in reversed(records) if (hour := self.earliest.read(record)) is not None}
@@ -65,7 +65,7 @@ class DeliveryTerms:
         return max(given, default=None)
 
     def _text(self, order: str, records: Sequence[Record], field: str) -> str:
-        """Return every different text that the rows give. A driver can do without one, so none is a fault."""
+        """Return the different texts in an order's rows, joined. A bad one harms no plan, so it is only a notice."""
         texts: dict[str, Record] = {}
         for record in (record for record in records if field in record.cells):
             text = as_text(record.cells[field])

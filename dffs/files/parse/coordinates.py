@@ -1,4 +1,7 @@
-"""Coordinates as files give them: in the system of a Chinese map, or both in one cell."""
+"""Parsing coordinates, and converting those of Chinese maps to WGS-84.
+
+Amap and Tencent publish positions in GCJ-02, and Baidu in BD-09. Both are offset from WGS-84 by hundreds of metres.
+"""
 
 import re
 
@@ -7,7 +10,7 @@ import prcoords
 from dffs.files.parse.text import normalise
 
 Position = tuple[float, float]
-"""A latitude and a longitude."""
+"""A latitude and a longitude, in degrees."""
 
 WGS84, GCJ02, BD09 = "WGS-84", "GCJ-02", "BD-09"
 SYSTEMS = {
@@ -15,18 +18,19 @@ SYSTEMS = {
     BD09: re.compile(r"bd\W?0?9|baidu|百度"),
     WGS84: re.compile("wgs|gps|cgcs|天地图"),
 }
-"""What tells each system, in a cell, a header or an option."""
+"""The words that name each coordinate system in a cell, a header or a command-line option."""
 DECIMALS = 7
 
 _PAIR = re.compile(r"[(\[]?\s*(-?\d{1,3}\.\d+)°?\s*[,;/ 、]\s*(-?\d{1,3}\.\d+)°?\s*[)\]]?")
 
 
 def system_named(text: str) -> str | None:
+    """Return the coordinate system that a text mentions, if any."""
     return next((system for system, pattern in SYSTEMS.items() if pattern.search(normalise(text))), None)
 
 
 def as_wgs84(position: Position, system: str) -> Position:
-    """Convert a position. Chinese maps shift only those in and round China."""
+    """Convert a position from a system to WGS-84. One far from China is unchanged, since the maps do not offset it."""
     if system == WGS84 or not prcoords.sanity_in_china_p(given := prcoords.Coords(*position)):
         return position
     convert = prcoords.gcj_wgs_bored if system == GCJ02 else prcoords.bd_wgs_bored

@@ -1,4 +1,7 @@
-"""Dates in the usual English and Chinese spellings. Nothing here guesses between day-first and month-first."""
+"""Parsing dates in the usual English and Chinese spellings.
+
+Nothing here guesses whether the day or the month comes first: a `ParsedDate` holds both readings.
+"""
 
 import re
 from contextlib import suppress
@@ -10,8 +13,9 @@ from dffs.files.parse.text import Cell, as_text, normalise
 
 EXCEL_EPOCH = datetime(1899, 12, 30)
 SERIALS = (36_526, 73_051)
-"""Excel's numbers for the days from 2000 to 2099."""
+"""The range of Excel's serial day numbers for the years 2000 to 2099."""
 CLOSE = timedelta(days=180)
+"""How near to the plan's start a six-digit date must fall to be recognised as one."""
 YEARS = range(1990, 2200)
 MONTHS = (
     "january", "february", "march", "april", "may", "june",
@@ -28,12 +32,15 @@ _TIME = re.compile(
 )
 
 Parts = dict[bool, tuple[int | None, int, int]]
-"""The year, month and day if the day comes first (True) and if the month does (False)."""
+"""The year, month and day under each order: True if the day comes first, and False if the month does."""
 
 
 @dataclass(frozen=True)
 class ParsedDate:
-    """A moment under each order of day and month that gives a real date."""
+    """The meanings of a date. `moments` has True for day-first and False for month-first, where that is a real date.
+
+    `was_number` says that it was an Excel serial number, which might instead be a number of hours.
+    """
 
     moments: dict[bool, datetime]
     has_time: bool
@@ -46,7 +53,7 @@ class ParsedDate:
 
 
 def parse_date(cell: Cell, near: datetime | None) -> ParsedDate | None:
-    """Return what a cell may mean as a date. One without a year takes the year that brings it closest to `near`."""
+    """Return a cell's meanings as a date, or None. A date without a year takes the one that is closest to `near`."""
     if isinstance(cell, datetime):
         moment = (cell + timedelta(milliseconds=500)).replace(microsecond=0)
         return ParsedDate(dict.fromkeys((True, False), moment), True) if cell.year in YEARS else None
@@ -72,7 +79,7 @@ def parse_date(cell: Cell, near: datetime | None) -> ParsedDate | None:
 
 
 def parse_short_date(digits: str, near: datetime) -> ParsedDate | None:
-    """Return the day that six digits such as 270115 mean, if only one order of them brings it close to `near`."""
+    """Return the day that six digits such as 270115 mean, or None unless just one reading is close to `near`."""
     if not re.fullmatch(r"\d{6}", digits):
         return None
     first, second, third = (int(digits[at : at + 2]) for at in (0, 2, 4))
@@ -83,6 +90,7 @@ def parse_short_date(digits: str, near: datetime) -> ParsedDate | None:
 
 
 def _time_of_day(clock: re.Match[str]) -> timedelta | None:
+    """Return the time since midnight of a match of `_TIME`, or None if there is no such time."""
     hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
     half = clock["half"] or (clock["meridiem"] or "")[:1]
     if half in ("p", "下午", "晚上") and hour < 12:
@@ -94,6 +102,8 @@ def _time_of_day(clock: re.Match[str]) -> timedelta | None:
 
 
 def _parts(text: str, near: datetime | None) -> Parts:
+    """Split a date without its time into numbers. The result is empty if no known spelling fits."""
+
     def either(year: int | None, month: int, day: int) -> Parts:
         return dict.fromkeys((True, False), (year, month, day))
 
@@ -108,7 +118,7 @@ def _parts(text: str, near: datetime | None) -> Parts:
     ):
         first, second, year = int(found[1]), int(found[3]), _year(found[4])
         if len(found[4]) == 2 and near and year and abs(year - near.year) > min(1, abs(2000 + first - near.year)):
-            return {}  # 26/12/20 may well put the year first.
+            return {}  # A text such as 26/12/20 may have the year first, so it is not read at all.
         return {True: (year, second, first), False: (year, first, second)}
     words = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b|[-/.,]", " ", text)
     if found := re.fullmatch(r"(?:(\d{4}) +)?(\d\d?)? *([a-z]{3,}) *(\d\d?\b)? *(\d{4}|\d\d)?", words.strip()):
@@ -124,6 +134,7 @@ def _year(digits: str | None) -> int | None:
 
 
 def _day(year: int | None, month: int, day: int, near: datetime | None) -> datetime | None:
+    """Return the midnight that begins a day, or None if there is no such day. A missing year is taken from `near`."""
     if year is None:
         around = near or datetime.combine(date.today(), datetime.min.time())
         days = filter(None, (_day(around.year + step, month, day, near) for step in (-1, 0, 1)))

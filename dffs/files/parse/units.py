@@ -1,4 +1,4 @@
-"""Units as people write them in headers and cells: t, 万元, g/km, 元/吨公里."""
+"""Parsing and converting units as people write them in headers and cells: t, 万元, g/km, 元/吨公里."""
 
 import re
 import unicodedata
@@ -36,7 +36,7 @@ _SPELLINGS: dict[tuple[str, str], str] = {
         "truck trucks trip 箱 件 个 包 提 卷 袋 只 台 辆 车 趟 次"
     ),
 }
-"""Money and things that are counted have no dimension."""
+"""The spellings of each unit, by its dimension and its size. Money and counted things have no dimension."""
 _UNITS = {name: (kind, Fraction(size)) for (kind, size), names in _SPELLINGS.items() for name in names.split()}
 _SHORTHAND = {"kmh": "km/h", "kph": "km/h", "mph": "mi/h", "tkm": "t km"}
 _NAMES = "|".join(re.escape(name) + "(?![a-z])" * name.isascii() for name in sorted(_UNITS, key=len, reverse=True))
@@ -45,7 +45,7 @@ _TOKEN = re.compile(rf"[\s·*_.-]*(?:(/|per\b|每)|({_NAMES})|(10{{1,6}}))\.?")
 
 @dataclass(frozen=True)
 class Unit:
-    """`size` is in kg, m³, km and hours, to the powers that `dimensions` gives."""
+    """A unit's size in the base units (kg, m³, km and hours), and the power of each dimension in it."""
 
     size: Fraction
     dimensions: frozenset[tuple[str, int]]
@@ -71,7 +71,10 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def conversion(given: str, wanted: str) -> Fraction | None:
-    """Return what turns a figure in one unit into the other, or None if they measure different things."""
+    """Return the factor from the `given` unit to the `wanted` one, or None if they measure different things.
+
+    People often write only part of a compound unit, such as "元" or "km" over a cost per km. That is accepted too.
+    """
     source, target = parse_unit(given), parse_unit(wanted)
     if source is None or target is None:
         return None

@@ -1,4 +1,13 @@
-"""From weekly hours as planners type them to the clean notation, such as `Mo-Fr 08:30-12:00,14:00-17:30`."""
+"""Parsing weekly opening hours, typed in English or Chinese, into the clean notation that the model reads.
+
+`clean_hours` turns `周一至周五 8:30~12:00 14:00~17:30` into `Mo-Fr 08:30-12:00,14:00-17:30` in three steps:
+
+- `_tokens` splits the text into days, time spans and keywords such as "closed" and "except".
+- `_rules` pairs days with spans, and removes closed days and lunch breaks.
+- `_notation` writes the resulting week, with days that have equal hours grouped together.
+
+A text that could mean two things, such as `9-5`, is refused with an `HoursError`.
+"""
 
 import re
 from collections import defaultdict
@@ -16,7 +25,7 @@ DAY_MINUTES = 1440
 NOON = 720
 
 Span = tuple[int, int]
-"""Minutes from midnight. The end is after the start, so it passes `DAY_MINUTES` if the span runs overnight."""
+"""A start and an end in minutes from midnight. The end is later, so it passes `DAY_MINUTES` in an overnight span."""
 
 
 class HoursError(ValueError):
@@ -28,16 +37,17 @@ class HoursError(ValueError):
 
 
 class _Token(NamedTuple):
-    """`kind` is one character, so that a sentence's shape can be matched as text.
+    """One element of a text of weekly hours.
 
-    It is d for days, s for a span, c for "closed", e for "except", l for "lunch", or a comma or a semicolon.
+    `kind` is one character, so that a sequence of tokens can be matched by a regular expression. It is d for days, s
+    for a span, c for "closed", e for "except", l for "lunch", or a comma or a semicolon.
     """
 
     kind: str
     days: frozenset[int] = frozenset()
     span: Span = (0, 0)
     ambiguous_text: str = ""
-    """A span as it was typed, if it could as well be 12 hours later."""
+    """The span as it was typed, if it could equally mean 12 hours later. Otherwise it is empty."""
 
 
 _NUMERALS = {numeral: n for n, numeral in enumerate("零一二三四五六七八九")} | {"两": 2}
@@ -81,34 +91,39 @@ _KEYWORDS = {
     "": r"[:.]|open|from|on|only|hours|for|[白早中晚夜]班|[一二两三]班[倒制]|[以之]?外|可|均|仅限?"
     r"|(?:收货|发货|工作|营业|上班|开放)(?:时间)?",
 }
+"""The pattern of each kind of keyword. Those of the empty kind are filler words, which are skipped."""
 
 
 ALWAYS = "00:00-24:00"
 MAX_LENGTH = 500
 EVERY_DAY = frozenset(range(7))
 MOST_DAYS_OFF = 3
-"""Beside hours that name no days, a longer list of closed days has probably swallowed the open ones."""
+"""The most closed days beside hours that name no open days. A longer list has probably been misread."""
 
 _CLEAN_DAY = "(?:{})".format("|".join(DAYS))
 _CLEAN_RULE = r"(?:{days}(?:,{days})* )?{span}(?:,{span})*".format(
     days=f"{_CLEAN_DAY}(?:-{_CLEAN_DAY})?", span=r"(?:[01]\d|2[0-3]):\d\d-\d\d:\d\d"
 )
 _CLEAN = re.compile(f"{_CLEAN_RULE}(?:; ?{_CLEAN_RULE})*", re.ASCII)
+"""Hours that are already in the clean notation."""
 _PHRASE = re.compile(
     r"(?P<closed>[ec]d(,?d)*|d(,?d)*c(?!d(,?d)*;*$))|(?P<pause>[ecl]s|s[cl](?![sd]))|(?P<days>d(,?d)*)|(?P<span>s)"
     r"|(?P<stray>[ecl])"
 )
+"""Groups a sequence of token kinds into closed days, a pause, open days, a span, or a stray keyword."""
 
 
 @dataclass
 class _Rule:
+    """Some weekdays, counted from 0 for Monday, and the spans in which they are open."""
+
     days: frozenset[int] = frozenset()
     spans: list[Span] = field(default_factory=list)
 
 
 @lru_cache(maxsize=4096)
 def clean_hours(text: str) -> str:
-    """Return weekly hours in the clean notation, or raise HoursError. Hours that are clean come back as they are."""
+    """Return weekly hours in the clean notation, or raise HoursError. A text that is already clean is unchanged."""
     if len(text) > MAX_LENGTH:
         raise HoursError(_("This is too long for weekly hours."))
     is_clean = _CLEAN.fullmatch(text)
@@ -121,7 +136,10 @@ def clean_hours(text: str) -> str:
 
 
 def _rules(tokens: list[_Token]) -> list[_Rule]:
-    """Pair days with the spans after them, or before them if a span comes first. Then take out what is closed."""
+    """Pair each list of days with the spans after it, or with those before it if the text begins with a span.
+
+    Closed days and pauses are then removed. Spans that have no days apply to every day.
+    """
     phrases = [
         (str(found.lastgroup), tokens[found.start() : found.end()])
         for found in _PHRASE.finditer("".join(token.kind for token in tokens))
@@ -157,14 +175,14 @@ def _rules(tokens: list[_Token]) -> list[_Rule]:
 
 
 def _add_span(rule: _Rule, token: _Token) -> None:
-    """In "8-12, 2-5" the second span is hardly at night."""
+    """Add a span to a rule. In "8-12, 2-5" the second span is unlikely to be at night, so it is refused."""
     if token.ambiguous_text and rule.spans and token.span[0] < rule.spans[-1][0] < NOON:
         raise _morning_or_afternoon_error(token.ambiguous_text)
     rule.spans.append(token.span)
 
 
 def _remove_pause(rules: list[_Rule], pause: Span) -> None:
-    """Take a pause out of the rules before it. It may fall after midnight, in a night shift."""
+    """Cut a pause out of the rules that precede it. In a night shift, it may fall after midnight."""
     for rule in rules:
         for start, end in (pause, (pause[0] + DAY_MINUTES, pause[1] + DAY_MINUTES)):
             parts = (part for a, b in rule.spans for part in ((a, min(b, start)), (max(a, end), b)))
@@ -172,7 +190,10 @@ def _remove_pause(rules: list[_Rule], pause: Span) -> None:
 
 
 def _reject_ineffective_rules(rules: list[_Rule]) -> None:
-    """Rules add up, so the second of "Mo-Sa 8-18; Sa 8-12" would change nothing, though it was meant to."""
+    """Refuse a text such as "Mo-Sa 8-18; Sa 8-12".
+
+    Rules add up, so the second rule would have no effect, although the writer meant it as an exception.
+    """
     for pair in combinations(rules, 2):
         few, many = sorted(pair, key=lambda rule: len(rule.days))
         spans = _merged(many.spans)
@@ -182,7 +203,7 @@ def _reject_ineffective_rules(rules: list[_Rule]) -> None:
 
 
 def _merged(spans: Iterable[Span]) -> list[Span]:
-    """Join spans that meet, as long as the notation can write them: up to a day's length."""
+    """Join spans that touch or overlap, up to a length of one day, which is the most that the notation can write."""
     merged: list[Span] = []
     for start, end in sorted(spans):
         if merged and start <= merged[-1][1] and end - merged[-1][0] <= DAY_MINUTES:
@@ -193,6 +214,8 @@ def _merged(spans: Iterable[Span]) -> list[Span]:
 
 
 def _notation(week: list[list[Span]]) -> str:
+    """Write the spans of each weekday in the clean notation."""
+
     def clock(minutes: int) -> str:
         return f"{minutes // 60:02}:{minutes % 60:02}"
 
@@ -211,13 +234,14 @@ def _notation(week: list[list[Span]]) -> str:
 
 
 def _day_ranges(days: list[int]) -> Iterator[str]:
+    """Yield consecutive weekdays as ranges, such as "Mo-Fr"."""
     for _offset, run in groupby(enumerate(days), key=lambda pair: pair[1] - pair[0]):
         first, *others = (DAYS[day] for _index, day in run)
         yield f"{first}-{others[-1]}" if others else first
 
 
 def _tokens(text: str) -> Iterator[_Token]:
-    """Yield the words of a text, or raise HoursError at the first part that is none."""
+    """Yield the tokens of a text, or raise HoursError at the first part that is not recognised."""
     rest = _normalised(text)
     while rest := rest.lstrip(" \t\r"):
         if found := re.match(rf"({_DAY})\s*({_ANY_CLOCK}){_TO}({_DAY})\s*({_ANY_CLOCK})(?![\d:-])", rest):
@@ -231,7 +255,7 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 
 def _multi_day_span(first_day: str, opening: str, last_day: str, closing: str) -> Iterator[_Token]:
-    """Yield the days and spans of one unbroken run, such as "Mon 6:00 - Sat 6:00"."""
+    """Yield a day and a span for each day of an unbroken period, such as "Mon 6:00 - Sat 6:00"."""
     week = 7 * DAY_MINUTES
     start = _weekday(first_day) * DAY_MINUTES + _clock(opening).minutes
     end = start + ((_weekday(last_day) * DAY_MINUTES + _clock(closing).minutes - start) % week or week)
@@ -245,7 +269,7 @@ def _weekday(name: str) -> int:
 
 
 def _normalised(text: str) -> str:
-    """Return a text in one spelling: digits for numerals, English for days, and a hyphen for every range."""
+    """Return a text with digits for Chinese numerals, English names for days, and a hyphen for Chinese range marks."""
     text = _CHINESE_NUMBER.sub(_digits, normalise(text).translate(_SIMPLIFIED))
     text = re.sub(r"(?<![^\s;,(])(?=[一二三四五六日](?:-[一二三四五六日])?[\s:\d])", "周", text)
     text = re.sub(r"(?:(?<=-)|(?<=to))\s*([\d:]+)\s*\(?(?:次日|\+1|(?:the )?next day)\)?(?![\d:-])", r"次日\1", text)
@@ -270,6 +294,8 @@ def _english_days(days: re.Match[str]) -> str:
 
 
 def _first_token(text: str) -> tuple[_Token, int]:
+    """Return the token that a text begins with and its length in characters, or raise HoursError."""
+
     def whole(pattern: str) -> re.Match[str] | None:
         return re.match(f"(?:{pattern})(?:(?<![a-z])|(?![a-z]))", text)
 
@@ -295,7 +321,11 @@ def _first_token(text: str) -> tuple[_Token, int]:
 
 
 class _Clock(NamedTuple):
-    """`half` is the word that tells morning from afternoon. A clock that is not `settled` may be 12 hours later."""
+    """A time of day, in minutes from midnight.
+
+    `half` is the word that tells morning from afternoon, such as "p" or 下午, if there is one. A time that is not
+    definite, such as a bare 5, could also mean 12 hours later.
+    """
 
     minutes: int
     half: str
@@ -320,7 +350,7 @@ def _clock(text: str) -> _Clock:
 
 
 def _span(opening: str, closing: str) -> Span:
-    """Return a span. An "am" or a 下午 at one end also speaks for the other, as in "1-5pm" and 下午2点-5点."""
+    """Return the span between two times. A "pm" or 下午 at one end applies to the other too, as in "1-5pm"."""
     opens, closes = _clock(opening), _clock(closing)
 
     def length(start: int, end: int) -> int:

@@ -7,7 +7,7 @@ _DEGREES_HELP = N_("In degrees. Coordinates count before a town; leave both empt
 
 
 def _with_system_names(short: str, chinese: str) -> str:
-    """Return headers that also state a coordinate system, such as 高德纬度 and lat_bd09."""
+    """Return the aliases of a coordinate that also name its system, such as 高德纬度 and lat_bd09."""
     latin = (f"{system} {short}, {short} {system}" for system in ("gcj02", "bd09", "wgs84"))
     return ", ".join((*latin, *(f"{maker}{chinese}" for maker in ("高德", "腾讯", "百度", "gps"))))
 

@@ -1,4 +1,4 @@
-"""Where a row is: by its coordinates, or by a town or an address in their place."""
+"""Reading the place of a row from its coordinates or, if it has none, from its town or address."""
 
 import re
 from collections.abc import Iterable
@@ -16,15 +16,21 @@ from dffs.i18n import _
 _LONGITUDE_FIRST = re.compile("(lon|lng).*lat|经度.*纬度")
 
 SUGGESTED = 50
+"""How many different unknown towns get suggestions of similar names. Finding those is slow."""
 NAMESAKES_SHOWN = 8
 NAMES = ("town", "county", "address")
-"""The columns that name a place, from large to small."""
+"""The fields that name a place, from the largest to the smallest."""
 AREAS = ("province", "country")
+"""The fields that narrow down which town of a name is meant."""
 
 
 @dataclass(frozen=True)
 class Place:
-    """A position in WGS-84, not yet checked for sense. `typed` has the row's own numbers, if it gave any."""
+    """A position in WGS-84 that has not yet been checked for plausibility.
+
+    `typed` has the row's own coordinates before conversion, or None if the place was found by name. An `approximate`
+    place is the centre of a Chinese prefecture, used because nothing more exact was found.
+    """
 
     position: Position
     typed: Position | None = None
@@ -32,7 +38,7 @@ class Place:
 
 
 class PlaceReader:
-    """The places in one table. Each name is looked up once, and each town is told of once."""
+    """Reads the places in one table. Each name is looked up once, and each town found gets one notice."""
 
     def __init__(self, reader: CellReader) -> None:
         self.reader = reader
@@ -41,17 +47,19 @@ class PlaceReader:
         self._longitude_first: dict[str, bool] = {}
 
     def is_given(self, record: Record) -> bool:
+        """Tell whether a row has coordinates, a town, a county or an address."""
         return any(self.reader.has(record, field) for field in ("latitude", "longitude", *NAMES))
 
     def has_coordinates(self, record: Record) -> bool:
+        """Tell whether a row has a latitude or a longitude, or a pair of them in place of a name."""
         return self.reader.has(record, "latitude") or self.reader.has(record, "longitude") or bool(self._pair(record))
 
     def is_known(self, record: Record) -> bool:
-        """Tell whether a row's town or address can be placed."""
+        """Tell whether a row's town or address matches exactly one town in the gazetteer."""
         return len(self._candidates(record)) == 1
 
     def read(self, record: Record) -> Place | None:
-        """Return a row's place, or None after a fault. Coordinates count before a town or an address."""
+        """Return a row's place, or None after a fault. Coordinates take precedence over a town or an address."""
         reader = self.reader
         if reader.has(record, "latitude") or reader.has(record, "longitude"):
             latitude, longitude = reader.degrees(record, "latitude"), reader.degrees(record, "longitude")
@@ -64,7 +72,11 @@ class PlaceReader:
         return None
 
     def at(self, record: Record, typed: Position) -> Place:
-        """Return the place at a row's coordinates. A mark of approximate lapses once somebody has corrected them."""
+        """Return the place at a row's coordinates, converted to WGS-84.
+
+        The row's `approximate` cell counts only while the position is still a prefecture's centre, so a user who
+        corrects the coordinates need not clear it.
+        """
         position = as_wgs84(typed, system := self._system(record))
         if position != typed:
             cause = _("The coordinates were converted from {system} to WGS-84.", system=system)
@@ -76,11 +88,12 @@ class PlaceReader:
         return Place(position, typed, is_approximate)
 
     def field(self, record: Record) -> str:
-        """Return the field to point at for a row's position."""
+        """Return the field that a message about a row's position should point at."""
         fields = [field for field in ("latitude", *NAMES) if field in self.reader.table.headers]
         return next((field for field in fields if self.reader.has(record, field)), fields[0] if fields else "")
 
     def report_impossible(self, record: Record, position: Position) -> None:
+        """Report a position that is out of range, or is 0, 0."""
         if position == (0, 0):
             cause = _("The position 0, 0 is in the sea off Africa, and usually stands for “unknown”.")
             self.reader.fault(record, self.field(record), cause, _("Give its coordinates or its town."))
@@ -90,7 +103,10 @@ class PlaceReader:
             self.reader.fault(record, field, _("There is no such position."), remedy)
 
     def _system(self, record: Record) -> str:
-        """A row's own word counts first, then its header's, then the user's choice: what we wrote says WGS-84."""
+        """Return a row's coordinate system: its own cell's, else its header's, else the user's choice, else WGS-84.
+
+        The file comes before the user's choice so that a file written by dffs, which says WGS-84, is never converted.
+        """
         reader = self.reader
         stated = system_named(reader.table.headers.get(self.field(record), ""))
         if reader.has(record, "coordinate_system"):
@@ -105,6 +121,7 @@ class PlaceReader:
         return stated or chosen or WGS84
 
     def _pair(self, record: Record) -> Position | None:
+        """Return the two coordinates in a row's first naming cell, in the order written, if it holds such a pair."""
         field = next((field for field in NAMES if self.reader.has(record, field)), "")
         return parse_pair(as_text(record.cells[field])) if field else None
 
@@ -118,13 +135,14 @@ class PlaceReader:
         return self._longitude_first[field]
 
     def _named(self, record: Record) -> Place | None:
+        """Return the place of a row's town or address, or None after reporting that it is unknown or ambiguous."""
         reader, field = self.reader, self.field(record)
         names, areas = self._texts(record, NAMES), self._texts(record, AREAS)
         if "" in names + areas:
             return None
         match self._candidates(record):
             case [town]:
-                self._tell(record, town, areas)
+                self._notice_town(record, town, areas)
                 return Place((town.latitude, town.longitude), approximate=town.approximate)
             case []:
                 cause = _("This town is not in the gazetteer.")
@@ -144,10 +162,11 @@ class PlaceReader:
         return self._towns[key]
 
     def _texts(self, record: Record, fields: tuple[str, ...]) -> tuple[str, ...]:
-        """Return the filled cells. One that was reported as bad is empty."""
+        """Return the texts of the filled cells among some fields. One that was reported as faulty is ""."""
         return tuple(self.reader.text(record, field) or "" for field in fields if self.reader.has(record, field))
 
-    def _tell(self, record: Record, town: Town, areas: tuple[str, ...]) -> None:
+    def _notice_town(self, record: Record, town: Town, areas: tuple[str, ...]) -> None:
+        """Say which town a row was placed at, and which of its areas were not recognised."""
         reader, where = self.reader, _with_position(town, [])
         if town.approximate:
             field = next(field for field in reversed(NAMES) if reader.has(record, field))
@@ -172,7 +191,11 @@ def _with_position(town: Town, namesakes: list[Town]) -> str:
 
 
 def is_longitude_first(pairs: Iterable[Position], header: str) -> bool:
-    """Settle one order for a whole column: by the numbers beyond 90, else by where towns are, else by its header."""
+    """Tell whether a column of coordinate pairs has the longitude first.
+
+    The order that gives more valid positions wins, then the one that puts more near a town. In a tie the header
+    decides.
+    """
     pairs = set(pairs)
     for makes_sense in (is_on_earth, is_near_a_town):
         if lead := sum(makes_sense(pair[::-1]) - makes_sense(pair) for pair in pairs):

@@ -1,4 +1,8 @@
-"""Whether customers' positions and the factories' make sense beside each other."""
+"""Checking customers' positions against the factories', to catch those that are swapped, impossible or far away.
+
+The commonest mistake is to exchange latitude and longitude. Either the customers or the factories may be the swapped
+ones, and the gazetteer helps to tell which: a swapped position is seldom near a town.
+"""
 
 from collections.abc import Collection, Iterable
 from statistics import median_low
@@ -12,29 +16,35 @@ from dffs.i18n import _, sentences
 from dffs.model import Factory, Plant, Site
 
 FAR_KM = 800
+"""A position within this distance of a factory is never questioned."""
 FAR_TIMES_USUAL = 4
-"""A customer is far from the rest beyond both of these, and far in any case beyond `REMOTE_KM`."""
+"""A customer beyond `FAR_KM` gets a notice if it is also this many times the median distance from a factory."""
 REMOTE_KM = 2_500
+"""Beyond this distance from every factory, a customer is always far, and a position that looks swapped is a fault."""
 SWAP_GAIN = 5
-"""A far position looks swapped if swapping brings it this many times nearer."""
+"""A far position looks swapped if exchanging its coordinates brings it this many times nearer."""
 
 Located = tuple[Record, Place]
+"""A row with its place."""
 
 
 def check_positions(places: PlaceReader, plant: Plant, located: list[Located]) -> dict[int, Place]:
-    """Report impossible, swapped and far-away positions, and return the places that can be used, by row."""
-    return _Geography(places, plant).check(located)
+    """Report impossible, swapped and far-away positions, and return the usable places by row number."""
+    return _PositionCheck(places, plant).check(located)
 
 
 def _km(position: Position, others: Iterable[Position]) -> float:
-    """Return the distance to the nearest of the others. Off the earth, everything is out of reach."""
+    """Return the great-circle distance to the nearest of the others. It is infinite from an invalid position."""
     site = Site("", *position)
     distances = (site.great_circle_km(Site("", *other)) for other in others) if is_on_earth(position) else ()
     return min(distances, default=float("inf"))
 
 
 def _looks_swapped(position: Position, others: Collection[Position]) -> bool:
-    """Swapping must bring it much nearer, or nearer and out of the wilderness to a town."""
+    """Tell whether exchanging a far position's coordinates brings it much nearer to the others.
+
+    For a remote position it is enough that it comes any nearer, if it also moves from empty country to a town.
+    """
     km, turned_km = _km(position, others), _km(position[::-1], others)
     if km <= FAR_KM or turned_km >= km:
         return False
@@ -46,7 +56,9 @@ def _position(factory: Factory) -> Position:
     return factory.latitude, factory.longitude
 
 
-class _Geography:
+class _PositionCheck:
+    """Checks the positions of one table. `homes` are the positions of the factories."""
+
     def __init__(self, places: PlaceReader, plant: Plant) -> None:
         self.places, self.reader, self.factories = places, places.reader, plant.factories
         self.homes = [_position(factory) for factory in plant.factories]
@@ -76,14 +88,21 @@ class _Geography:
         return {record.row: place for record, place in sound}
 
     def _is_surely_wrong(self, suspect: Position) -> bool:
-        """A position at a town, which swapping would put in the wilderness, is only remarked on."""
+        """Tell whether a position that looks swapped is a fault, and not just worth a notice.
+
+        An invalid one always is. A remote one is, unless the user has confirmed it, or it is at a town and swapping
+        would move it away from any.
+        """
         if not is_on_earth(suspect):
             return True
         is_likely = is_near_a_town(suspect) and not is_near_a_town(suspect[::-1])
         return self.reader.choices.swapped is not False and _km(suspect, self.homes) > REMOTE_KM and not is_likely
 
     def _blame_factories(self, located: list[Located]) -> bool:
-        """Refuse factories that all look swapped, if the customers are at towns and they are not."""
+        """Ask whether the factories are the swapped ones, if they all look so, and tell whether that was asked.
+
+        Typed customer coordinates could be at fault instead, so the gazetteer must then speak for the customers.
+        """
         customers = {place.position for _record, place in located}
         if not customers or not all(map(is_on_earth, customers)) or self.reader.choices.swapped is False:
             return False
@@ -103,6 +122,7 @@ class _Geography:
         return True
 
     def _ask_if_swapped(self, swapped: list[Located], *, everywhere: bool) -> None:
+        """Ask one question about all the rows that look swapped. `everywhere` blames the two columns as a whole."""
         record = swapped[0][0]
         cause, remedy = _("The latitude and longitude look swapped."), _("Exchange the two values, or use --swapped.")
         if everywhere:

@@ -45,6 +45,7 @@ CHANGEOVERS = Schema(
 
 
 def _read(reader: CellReader, known: PartialPlant) -> tuple[Changeover, ...]:
+    """Return the changeovers. A change may be repeated only with the same minutes."""
     found: dict[tuple[str | None, int, str, str], tuple[float, int]] = {}
     for record in reader.table.records:
         is_local = names_one(reader, record, "factory")

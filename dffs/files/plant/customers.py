@@ -90,7 +90,7 @@ CUSTOMERS = Schema(
 
 
 def _read(reader: CellReader, known: PartialPlant) -> tuple[Customer, ...]:
-    """Return the customers. Orders find one whatever its case and spacing, so no two may differ only in those."""
+    """Return the customers. Orders match them in any case and spacing, so no two names may differ only in those."""
     places, records = PlaceReader(reader), reader.table.records
     located = [(record, place) for record in records if (place := places.read(record))]
     usable = check_positions(places, known.plant, located) if located and known.plant.factories else {}

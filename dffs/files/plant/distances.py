@@ -41,6 +41,7 @@ DISTANCES = Schema(
 
 
 def _read(reader: CellReader, _known: PartialPlant) -> tuple[Distance, ...]:
+    """Return the distances. A row may be repeated only with the same figures."""
     found: dict[tuple[str, str], tuple[Distance, int]] = {}
     for record in reader.table.records:
         origin, destination, km = reader.text(record, "from"), reader.text(record, "to"), reader.number(record, "km")

@@ -99,7 +99,7 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Downtime, ...]:
 def _stopped_machine(
     reader: CellReader, known: PartialPlant, record: Record, factory: str | None, stage: int | None
 ) -> tuple[int | None, int | None]:
-    """Return the stage and number of a machine that is given by its number, or by its name."""
+    """Return the stage and the number of the machine that a row gives by its number or by its name."""
     text = as_text(record.cells["machine"])
     candidates = [
         row for row in known.plant.machines if row.factory == factory and stage in (None, row.stage) and row.name

@@ -127,7 +127,7 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Factory, ...]:
 
 
 def _shifts(reader: CellReader, record: Record, stages: range, start: datetime | None) -> tuple[str, ...]:
-    """Return each stage's hours, or none if the factory is always open."""
+    """Return each stage's weekly hours, or an empty tuple if every stage is always open."""
     shifts = tuple(reader.weekly_hours(record, f"shifts_{n}", start) for n in stages)
     if not any(shifts):
         return ()
@@ -142,7 +142,11 @@ def _shifts(reader: CellReader, record: Record, stages: range, start: datetime |
 def _positions(
     places: PlaceReader, rows: list[tuple[str, Record]], distances: tuple[Distance, ...]
 ) -> Iterator[Position]:
-    """A factory with a known distance to every place in the distances table needs a position only for the map."""
+    """Yield each factory's position, or 0, 0 in place of one that is missing or faulty.
+
+    A factory needs no real position if the distances table links it to every other name in that table, because the
+    position then serves only the map.
+    """
     neighbours: dict[str, set[str]] = {key: {key} for key, _record in rows}
     for row in distances:
         neighbours.setdefault(row.origin, {row.origin}).add(row.destination)

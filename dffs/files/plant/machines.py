@@ -20,7 +20,7 @@ from dffs.i18n import N_, _
 from dffs.model import MachineRow, Plant
 
 FASTEST = 10
-"""A speed is relative, so one over this is probably a percentage or metres a minute."""
+"""A speed is relative to the routings. One above this gets a notice: it may be a percentage or metres a minute."""
 _OTHER_SEPARATORS = re.compile(r"[,，、/|]")
 
 MACHINES = Schema(

@@ -49,6 +49,7 @@ PRODUCTS = Schema(
 
 
 def _read(reader: CellReader, _known: PartialPlant) -> tuple[Product, ...]:
+    """Return the products. Spellings of a family that differ only in case or spacing become the first of them."""
     products = []
     families: dict[str, str] = {}
     for key, record in reader.identified("product"):

@@ -51,6 +51,7 @@ STAGE_COLUMN = Column(
 )
 
 ALL = ("all", "any", "*", "全部", "所有", "全厂", "不限")
+"""The words for "all of them" in a column of factories, stages, machines or products."""
 _NUMBERED = re.compile(
     r"(?:stage|step|machine|line|no\.?|工序|阶段|机台|第|#)?(\d{1,6})(?:道工序|工序|道|段|[号#][机线]?)?"
 )
@@ -119,7 +120,7 @@ def stage_fields(field: str, plant: Plant) -> list[str]:
 
 
 def check_stage_columns(reader: CellReader, name: str, stages: int, *, required: bool = True) -> bool:
-    """Check that a table has a column of this name for each stage, and no more."""
+    """Report missing and surplus columns of a staged field, and tell whether none is missing."""
     table = reader.table
     missing = [f"{name}_{n}" for n in range(1, stages + 1) if required and f"{name}_{n}" not in table.headers]
     for field in missing:
@@ -137,7 +138,7 @@ def check_stage_columns(reader: CellReader, name: str, stages: int, *, required:
 
 
 def number_in(text: str) -> int:
-    """Return the number in "2", "Stage 2", 工序二 or 2号机, or else 0."""
+    """Return the number in a text such as "2", "Stage 2", 工序二 or 2号机, or 0 if it has none."""
     if found := _NUMBERED.fullmatch(in_digits(fold(text))):
         return int(found[1])
     figure = parse_number(text)
@@ -146,8 +147,10 @@ def number_in(text: str) -> int:
 
 
 def says_all(record: Record, field: str) -> bool:
+    """Tell whether a cell holds one of the words in `ALL`."""
     return fold(as_text(record.cells.get(field, ""))) in ALL
 
 
 def names_one(reader: CellReader, record: Record, field: str) -> bool:
+    """Tell whether an optional cell names one particular thing: it is neither blank nor a word for "all"."""
     return reader.has(record, field) and not says_all(record, field)

@@ -28,13 +28,15 @@ from dffs.model import Plant, Settings
 STARTING_SETTINGS = Settings(late_cost_per_h=200.0, currency="CNY", roads="network")
 """Illustrative settings that a new company starts with."""
 TEXTS = ("currency", "receiving_hours", "stage_names")
+"""The settings whose values are kept as text."""
 ANY_START = datetime(2000, 1, 1)
-"""Stands in for a faulty start, so that hours and dates are not also blamed for the lack of one."""
+"""Stands in for a faulty `plan_start`, so that every date and all weekly hours do not report a missing start too."""
 ROADS = {
     "straight": ("straight", "straight line", "straight lines", "直线", "直线距离"),
     "network": ("network", "road network", "路网", "内置路网"),
     "server": ("server", "routing server", "osrm", "服务器", "路径服务器"),
 }
+"""The accepted spellings of each value of the `roads` setting."""
 
 SETTINGS = Schema(
     "settings",
@@ -154,21 +156,21 @@ def _read(reader: CellReader, _known: PartialPlant) -> Settings:
     found: dict[str, Any] = {}
     rows: dict[str, Record] = {}
     for record in reader.table.records:
-        if not (heading := _setting(reader, record)):
+        if not (match := _setting(reader, record)):
             continue
-        if heading.field in rows:
-            cause = _("Row {row} already has this.", row=rows[heading.field].row)
+        if match.field in rows:
+            cause = _("Row {row} already has this.", row=rows[match.field].row)
             reader.fault(record, "setting", cause, _("Keep one of the two rows."))
-        rows.setdefault(heading.field, record)
-        if reader.has(record, "value") and (value := _value(reader, record, heading)) is not None:
-            found[heading.field] = value
+        rows.setdefault(match.field, record)
+        if reader.has(record, "value") and (value := _value(reader, record, match)) is not None:
+            found[match.field] = value
     if "receiving_hours" in found:
         found["receiving_hours"] = reader.weekly_hours(rows["receiving_hours"], "value", found.get("plan_start"))
     return Settings(**found)
 
 
 def check_settings(settings: Settings, report: Report) -> Settings:
-    """Return settings that were typed into a form, with their hours in the clean notation."""
+    """Return settings from the dashboard's form with their receiving hours in the clean notation, or report why not."""
     field = "receiving_hours"
     record = Record(0, {field: settings.receiving_hours})
     table = Table(SETTING_NAMES, {field: SETTING_NAMES.label_of(field)}, [record], sheet=_(SETTING_NAMES.label))
@@ -177,9 +179,13 @@ def check_settings(settings: Settings, report: Report) -> Settings:
 
 
 def _setting(reader: CellReader, record: Record) -> ColumnMatch | None:
+    """Return the setting that a row names, or None.
+
+    An unknown name that resembles a setting is probably a misspelling, and is a fault. Any other is only a notice.
+    """
     name = reader.text(record, "setting")
-    if name is None or (heading := recognise(SETTING_NAMES, name)):
-        return None if name is None else heading
+    if name is None or (match := recognise(SETTING_NAMES, name)):
+        return None if name is None else match
     known = [column.field for column in SETTING_NAMES.columns]
     if nearest := get_close_matches(name.casefold(), known, n=1, cutoff=0.75):
         reader.fault(
@@ -192,34 +198,35 @@ def _setting(reader: CellReader, record: Record) -> ColumnMatch | None:
     return None
 
 
-def _value(reader: CellReader, record: Record, heading: ColumnMatch) -> object:
-    if (text := reader.text(record, "value")) is None or heading.field in TEXTS:
+def _value(reader: CellReader, record: Record, match: ColumnMatch) -> object:
+    """Return a row's value, parsed and checked as its setting requires. None keeps the default."""
+    if (text := reader.text(record, "value")) is None or match.field in TEXTS:
         return text
-    if heading.field == "return_trip":
+    if match.field == "return_trip":
         if fold(text) not in YES + NO:
             reader.fault(record, "value", _("This is neither yes nor no."), _("Write yes or no."))
         return fold(text) in YES
-    if heading.field == "roads":
+    if match.field == "roads":
         source = next((source for source, names in ROADS.items() if fold(text) in map(fold, names)), None)
         if source is None:
             remedy = _("Use one of: {names}.", names=", ".join(ROADS))
             reader.fault(record, "value", _("This is no way of measuring roads."), remedy)
         return source
-    if heading.field == "plan_start":
+    if match.field == "plan_start":
         if when := parse_date(record.cells["value"], None):
             return reader.moment(record, "value", when, None) or ANY_START
         reader.fault(record, "value", _("This is not a date."), _("Write it like 2027-01-31 08:00."))
         return ANY_START
-    if heading.unit:  # The unit stands beside the setting's name, not in the header.
-        table = replace(reader.table, units={"value": heading.unit}, faults=(), notices=())
+    if match.unit:  # The unit stands beside the setting's name, not in the header.
+        table = replace(reader.table, units={"value": match.unit}, faults=(), notices=())
         reader = CellReader(table, reader.choices, reader.report)
-    number = reader.number(record, "value", SETTING_NAMES.column(heading.field).unit)
-    if heading.field == "fill_limit" and number is not None and not 0 < number <= 1:
+    number = reader.number(record, "value", SETTING_NAMES.column(match.field).unit)
+    if match.field == "fill_limit" and number is not None and not 0 < number <= 1:
         reader.fault(record, "value", _("The fill limit must be over 0 and at most 1."), _("Write it like 0.9 or 90%."))
-    elif heading.field == "road_factor" and number == 0:
+    elif match.field == "road_factor" and number == 0:
         reader.fault(record, "value", _("This must be more than zero."), _("Correct it, or delete the row."))
     else:
-        if heading.field == "max_load_std" and number is not None and number > 1:
+        if match.field == "max_load_std" and number is not None and number > 1:
             cause = _("Load rates run from 0 to 1, so this sets no limit.")
             reader.notice(record, "value", cause, _("Write it like 0.2 or 20%."))
         return number

@@ -195,7 +195,7 @@ def _truck(reader: CellReader, key: str, record: Record, settings: Settings) -> 
 
 
 def _pause(reader: CellReader, record: Record, after: str, length: str) -> tuple[float | None, float | None]:
-    """Return the driving before a break or a rest, and its length. Neither means anything without the other."""
+    """Return the hours of driving before a break or a rest, and its length. Either both are given or neither is."""
     driving_h, standing = reader.optional(record, after), reader.optional(record, length)
     if driving_h is not None and driving_h < SHORTEST_SPELL_H:
         cause = _("A driver cannot stop after less than {hours} h of driving.", hours=SHORTEST_SPELL_H)

@@ -1,4 +1,4 @@
-"""Reading a table's cells as text, numbers and times. A bad cell is reported and gives None, so reading goes on."""
+"""Reading a table's cells as texts, numbers, dates and weekly hours, and reporting those that are bad."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -20,45 +20,53 @@ from dffs.i18n import _
 from dffs.i18n.hours import hours_in_words
 
 LARGEST = 1e15
+"""The limit on any number that is read. Whole numbers below it are exact as floats."""
 LARGEST_COUNT = 1_000_000_000
 
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{3,})")
 _HOURS_AS_DATE = re.compile(
     r"\d\d?月\d\d?日|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}[-/年]\d\d?[-/月]\d\d?(?!\d).*"
 )
-"""What Excel makes of 8-18, once it has been saved as text."""
+"""The texts that result when Excel turns hours such as 8-18 into a date and then saves it as CSV."""
 _PLAIN = re.compile(r"[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?|0\.[0-9]+")
-"""What can be read in only one way. Three decimals could be thousands."""
+"""A number that has only one reading and needs no parser. One with three decimals is excluded: it may be thousands."""
 
 
 class CellReader:
-    """The cells of one table."""
+    """Reads the cells of one table.
+
+    A method that meets a bad cell adds a fault to the report and returns None. It does not raise, so the caller can go
+    on to find the table's other faults, and call `Report.check` at the end.
+    """
 
     def __init__(self, table: Table, choices: Choices, report: Report) -> None:
         self.table, self.choices, self.report = table, choices, report
-        self._told: set[tuple[str, str]] = set()
+        self._reported: set[tuple[str, str]] = set()
         self._scales: dict[tuple[str, str], Fraction] = {}
-        self._orders: dict[str, set[bool]] = {}
+        self._date_orders: dict[str, set[bool]] = {}
         report.faults += table.faults
         report.notices += table.notices
 
     def fault(self, record: Record | None, field: str, cause: str, remedy: str) -> None:
+        """Report a fault in a cell. With no record it is about the column, and with no field about the row or table."""
         self.report.faults.append(self.table.fault(cause, remedy, record, field))
 
     def notice(self, record: Record | None, field: str, cause: str, remedy: str = "") -> None:
+        """Add a notice, which points at a cell in the same way as a fault."""
         self.report.notices.append(self.table.fault(cause, remedy, record, field))
 
     def notice_once(self, record: Record | None, field: str, cause: str, remedy: str = "") -> None:
-        """Give a notice that holds for a whole column, at its first example."""
-        if (field, cause) not in self._told:
-            self._told.add((field, cause))
+        """Add a notice unless the column already has one with this cause, so that only the first example is shown."""
+        if (field, cause) not in self._reported:
+            self._reported.add((field, cause))
             self.notice(record, field, cause, remedy)
 
     def has(self, record: Record, field: str) -> bool:
-        """Tell whether an optional cell is filled."""
+        """Tell whether an optional cell is filled. A dash counts as empty."""
         return field in record.cells and as_text(record.cells[field]) not in ("", *DASHES)
 
     def text(self, record: Record, field: str, *, required: bool = True) -> str | None:
+        """Return a cell's text. An Excel error is a fault, and so is an empty cell if it is `required`."""
         text = as_text(record.cells.get(field, ""))
         if text == UNCALCULATED:
             self.fault(record, field, _("This formula has no saved result."), _("Open the file in Excel and save it."))
@@ -71,7 +79,7 @@ class CellReader:
         return None
 
     def identified(self, field: str) -> Iterator[tuple[str, Record]]:
-        """Yield every record with its id, which is empty if it is missing or taken."""
+        """Yield each record with its id from a field. A missing or repeated id is a fault, and is yielded as ""."""
         rows: dict[str, int] = {}
         for record in self.table.records:
             key = self.text(record, field) or ""
@@ -84,11 +92,11 @@ class CellReader:
             yield key, record
 
     def optional(self, record: Record, field: str) -> float | None:
-        """Return a figure that may be left blank."""
+        """Return the number in a cell that may be left blank, or None if it is."""
         return self.number(record, field) if self.has(record, field) else None
 
     def number(self, record: Record, field: str, unit: str | None = None, *, signed: bool = False) -> float | None:
-        """Return a figure in the column's own unit, or in `unit`. It may be negative only if `signed`."""
+        """Return a required number in its column's unit, or in `unit`. It may be negative only if `signed`."""
         value = self._number(record, field, self.table.schema.column(field).unit or "" if unit is None else unit)
         if value is not None and not abs(value) < LARGEST:
             self.fault(record, field, _("This number is too large."), _("Check its digits and its unit."))
@@ -99,16 +107,18 @@ class CellReader:
         return None
 
     def positive(self, record: Record, field: str) -> float | None:
+        """Return a required number that is greater than zero."""
         if (value := self.number(record, field)) == 0:
             self.fault(record, field, _("This must be more than zero."), _("Correct it, or delete the row."))
         return value or None
 
     def count(self, record: Record, field: str, *, zero: bool = False, most: int = LARGEST_COUNT) -> int | None:
+        """Return a required whole number up to `most`. It may be 0 only if `zero` is set."""
         value = self.number(record, field) if zero else self.positive(record, field)
         return None if value is None else self.whole(record, field, value, most)
 
     def whole(self, record: Record, field: str, value: float, most: int = LARGEST_COUNT) -> int | None:
-        """Return a cell's value as a whole number. A formula's rounding noise is forgiven."""
+        """Return a value from a cell as a whole number up to `most`. A formula's rounding error is tolerated."""
         if abs(value - round(value)) > 1e-9 * value:
             self.fault(record, field, _("This must be a whole number."), _("Round it, or check its unit."))
         elif value > most:
@@ -120,6 +130,7 @@ class CellReader:
         return None
 
     def degrees(self, record: Record, field: str) -> float | None:
+        """Return a required latitude or longitude. Its range is not checked here."""
         if (text := self.text(record, field)) is None:
             return None
         if (value := parse_degrees(text)) is None:
@@ -127,18 +138,22 @@ class CellReader:
         return value
 
     def moment(self, record: Record, field: str, when: ParsedDate, near: datetime | None) -> datetime | None:
-        """Settle a date's order of day and month by the user's choice or by the rest of its column, or else ask."""
+        """Return the one meaning of a parsed date.
+
+        If either the day or the month could come first, the user's choice decides. Failing that, the column's
+        unambiguous dates decide if they all agree. Otherwise the user is asked.
+        """
         if when.has_zone:
             self.notice_once(record, field, _("Time zones were left out: every time is taken as local."))
         if not when.is_ambiguous:
             return next(iter(when.moments.values()))
-        if field not in self._orders:
+        if field not in self._date_orders:
             dates = (parse_date(other.cells.get(field, ""), near) for other in self.table.records)
-            self._orders[field] = {next(iter(date.moments)) for date in dates if date and len(date.moments) == 1}
+            self._date_orders[field] = {next(iter(date.moments)) for date in dates if date and len(date.moments) == 1}
         if self.choices.day_first is not None:
             return when.moments[self.choices.day_first]
-        if len(self._orders[field]) == 1:
-            (day_first,) = self._orders[field]
+        if len(self._date_orders[field]) == 1:
+            (day_first,) = self._date_orders[field]
             cause = _("Dates were read day first, as others in the column must be.")
             cause = cause if day_first else _("Dates were read month first, as others in the column must be.")
             self.notice_once(record, field, cause)
@@ -151,7 +166,10 @@ class CellReader:
         return None
 
     def weekly_hours(self, record: Record, field: str, start: datetime | None) -> str:
-        """Return a cell's hours in the clean notation. They are blank if the cell is, or is faulty."""
+        """Return a cell's weekly hours in the clean notation, or "" if it is empty or faulty.
+
+        Hours need the plan's `start`, to tell which weekday and time hour 0 is. Without one, the user is asked for it.
+        """
         if not self.has(record, field) or (typed := self.text(record, field)) is None:
             return ""
         if isinstance(record.cells[field], date) or _HOURS_AS_DATE.fullmatch(typed):
@@ -181,16 +199,17 @@ class CellReader:
         topic: str,
         answers: Iterable[tuple[str | bool, str]] = (),
     ) -> None:
-        """Put a question once, at its first example: one answer settles the whole table."""
-        if (topic, "") not in self._told:
-            self._told.add((topic, ""))
+        """Report a `Question`, unless this table has one on the topic already: one answer serves the whole table."""
+        if (topic, "") not in self._reported:
+            self._reported.add((topic, ""))
             where = asdict(self.table.fault(cause, remedy, record, field))
             self.report.faults.append(Question(**where, topic=topic, answers=tuple(answers)))
 
     def _number(self, record: Record, field: str, unit: str) -> float | None:
+        """Parse a cell and convert it to `unit`. A unit in the cell overrules the header's, but 万 multiplies it."""
         cell = record.cells.get(field, "")
         if isinstance(cell, time | timedelta) and (per_hour := conversion("h", unit)):
-            return self._time(record, field, _hours(cell) * float(per_hour), unit)
+            return self._notice_time_cell(record, field, _hours(cell) * float(per_hour), unit)
         if type(cell) in (int, float) or (isinstance(cell, str) and _PLAIN.fullmatch(cell)):
             return _scaled(float(str(cell)), self._column_scale(field, unit))
         if (text := self.text(record, field)) is None:
@@ -198,7 +217,7 @@ class CellReader:
         if (figure := parse_number(text)) is None:
             self.fault(record, field, _("This is not a number."), _("Write digits only, such as 80 or 12.5."))
             return None
-        value, scale = self._settle(record, field, figure), self._column_scale(field, unit)
+        value, scale = self._disambiguate(record, field, figure), self._column_scale(field, unit)
         if figure.unit:
             own, spelt = conversion(figure.unit, unit), parse_unit(figure.unit)
             if own is None or spelt is None:
@@ -207,21 +226,28 @@ class CellReader:
             scale = own * scale if not spelt.dimensions and figure.unit in ("万", "千", "百") else own
         return None if value is None else _scaled(value, scale)
 
-    def _time(self, record: Record, field: str, value: float, unit: str) -> float:
-        """Whoever types 1:30 may mean a minute and a half, but Excel makes it an hour and a half."""
-        if (field, "time") not in self._told:
-            self._told.add((field, "time"))
+    def _notice_time_cell(self, record: Record, field: str, value: float, unit: str) -> float:
+        """Return the value of an Excel time cell, with a notice for the column's first one.
+
+        Someone who types 1:30 may mean a minute and a half, but Excel stores an hour and a half.
+        """
+        if (field, "time") not in self._reported:
+            self._reported.add((field, "time"))
             cause = _(
                 "Times were read as hours, minutes and seconds, so this is {value:g} {unit}.", value=value, unit=unit
             )
             self.notice(record, field, cause, _("If something else is meant, type a plain number, such as 1.5."))
         return value
 
-    def _settle(self, record: Record, field: str, figure: ParsedNumber) -> float | None:
-        """Tell whether 1,234 is over a thousand or just over one: by choice, by its column or by its table."""
+    def _disambiguate(self, record: Record, field: str, figure: ParsedNumber) -> float | None:
+        """Return the one meaning of a number such as 1,234, which may be over a thousand or just over one.
+
+        The decimal mark is the user's choice, or else the one that other numbers show in the column, or else in the
+        table, or else the table's default. Failing those, a plain quantity must be whole. Otherwise the user is asked.
+        """
         if not figure.is_ambiguous:
             return next(iter(figure.values.values()))
-        marks = self._marks[field] or set().union(*self._marks.values())
+        marks = self._decimal_marks[field] or set().union(*self._decimal_marks.values())
         mark = self.choices.decimal or (self.table.decimal if not marks else None)
         if mark := mark or (next(iter(marks)) if len(marks) == 1 else None):
             return figure.values[mark]
@@ -234,8 +260,8 @@ class CellReader:
         return None
 
     @cached_property
-    def _marks(self) -> dict[str, set[str]]:
-        """The decimal marks that each column of figures proves."""
+    def _decimal_marks(self) -> dict[str, set[str]]:
+        """The decimal marks that each column's unambiguous numbers show."""
         marks = {}
         for field in self.table.headers:
             is_figure = self.table.schema.column(field).unit is not None
@@ -245,6 +271,7 @@ class CellReader:
         return marks
 
     def _column_scale(self, field: str, unit: str) -> Fraction:
+        """Return the factor from the unit in a column's header to `unit`, and report on it the first time."""
         if (field, unit) not in self._scales:
             given = self.table.units.get(field, "")
             scale = conversion(given, unit) if given else Fraction(1)
@@ -263,17 +290,18 @@ class CellReader:
 
 
 def is_unreadable(text: str) -> bool:
-    """Tell whether a cell holds an Excel error, or a formula without its result."""
+    """Tell whether a cell's text is an Excel error, or stands for a formula without a saved result."""
     return text == UNCALCULATED or bool(_ERROR.fullmatch(text))
 
 
 def _wrong_unit(given: str, unit: str) -> tuple[str, str]:
+    """Return the cause and the remedy for a unit that measures the wrong kind of thing."""
     remedy = _("Give the figure in {unit}.", unit=unit) if unit else _("Give it by units of product, not by measure.")
     return _("“{unit}” does not measure what this column holds.", unit=given), remedy
 
 
 def _scaled(value: float, scale: Fraction) -> float:
-    """Multiply in decimal, so that 0.0094 t is exactly 9.4 kg."""
+    """Multiply a value by a factor without binary rounding error, so that 0.0094 t is exactly 9.4 kg."""
     return value if scale == 1 or not abs(value) < LARGEST else float(Fraction(repr(value)) * scale)
 
 

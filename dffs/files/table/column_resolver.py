@@ -1,7 +1,8 @@
-"""Columns that are read together, because one changes what another means.
+"""Deciding which columns give each field, where the headers alone are not enough.
 
-A ship-to city overrules the city, a time of day completes a date, a column of units scales the figures beside it, and
-several statuses or phone numbers all count.
+A header can mislead: "State" may be a province or an order's status, and only its cells tell which. Some fields also
+take more than one column. A ship-to city overrules the billing city, a time of day completes a date, a column of units
+scales the numbers beside it, and several statuses or phone numbers are joined.
 """
 
 import re
@@ -12,27 +13,30 @@ from datetime import datetime, time
 from dffs.files.formats.source import Sheet
 from dffs.files.parse.dates import parse_date
 from dffs.files.parse.numbers import parse_number, with_unit
-from dffs.files.parse.order_status import is_live, is_out, status_under
+from dffs.files.parse.order_status import is_excluded, is_open, status_under
 from dffs.files.parse.text import DASHES, NO, YES, Cell, as_text, name_key
 from dffs.files.parse.units import conversion
 from dffs.files.table.headers import Header
 from dffs.files.table.schema import CHOSEN, SHIP_TO, ColumnMatch, Schema
 
 SAMPLED = 50
+"""How many different texts of a column are examined to tell what it holds."""
 POOLED = "; "
+"""Joins the texts of pooled columns."""
 OF_THE_TOWN = ("address", "county", "province", "country")
-"""Beside a billing city and a ship-to city, these columns belong to the first unless they say otherwise."""
+"""If a file has a billing city and a ship-to city, these columns describe the billing one unless they say "ship-to"."""
 
 _UNIT_TITLE = re.compile(r"(?:unitof(?!measure)(.+))|(.*?)(?:units?|uom|unitofmeasure|计量单位|单位|單位)")
 _TIME_OF_DAY = re.compile(r"(上午|下午)?\d\d?[:：]\d\d(:\d\d)? ?([ap]m)?", re.IGNORECASE)
 _SPAN_OF_DAY = re.compile(r"\D*\d\d?[:：点]\d*\s*[-–~～至到]\s*\d\d?[:：点].*")
 _DURATION = re.compile(r"(\d+ days?, )?\d+:\d\d:[\d.]+")
 _VAGUE = ("unload_minutes", "load_minutes", "delivered")
+"""Numeric fields whose aliases, such as "Service" and "Load", often head columns of text."""
 _MISTAKEN: list[tuple[str, str | None, Callable[[str], object]]] = [
     (
         "province",
         "status",
-        lambda text: len(text) > 2 and (is_out(text) or is_live(text) or text.casefold() == "draft"),
+        lambda text: len(text) > 2 and (is_excluded(text) or is_open(text) or text.casefold() == "draft"),
     ),
     ("delivered", "status", lambda text: text.casefold() in YES + NO and not text[0].isdecimal()),
     ("receiving_hours", "due_h", lambda text: re.search(r"20\d\d[-/.年]\d+[-/.月]", text) and parse_date(text, None)),
@@ -40,37 +44,52 @@ _MISTAKEN: list[tuple[str, str | None, Callable[[str], object]]] = [
     *((field, None, lambda text: not parse_number(text) and not _DURATION.fullmatch(text)) for field in _VAGUE),
     ("shifts_1", None, re.compile("[1-4一二两三四]班?[倒制]?").fullmatch),
 ]
-"""A header such as "State", "Service" or 收货时间 means the second field, or none, if all its cells look like this."""
+"""Corrections of misleading headers, as (matched field, intended field, test of a cell).
+
+If every sampled cell of a column passes the test, the column is given to the intended field, or to none.
+"""
 
 
 class ColumnResolver:
-    """Reads a sheet's rows. `claims` are the header's, as the cells below it settle them."""
+    """Resolves the columns of one sheet, and then reads each row as cells by field.
+
+    Attributes:
+        candidates: The header's candidates for each field, corrected by the cells below them.
+        index: The column that was chosen for each field.
+        times: For a field of dates, the column that has their times of day.
+        units: For a numeric field, the column that has its units.
+        pools: For a pooled field, all its columns.
+        billing: For a field that is read from a ship-to column, the plain column to fall back on.
+    """
 
     def __init__(self, sheet: Sheet, header: Header, schema: Schema) -> None:
         self.sheet, self.header, self.schema = sheet, header, schema
-        self.claims = {field: list(claims) for field, claims in header.claims.items()}
+        self.candidates = {field: list(candidates) for field, candidates in header.candidates.items()}
         self._withdraw_units()
         self._correct_mistaken()
-        self.times = {field: n for field in self.claims if (n := self._take_time_of_day(field)) is not None}
-        self.index = {field: claims[0][0] for field, claims in self.claims.items()}
+        self.times = {field: n for field in self.candidates if (n := self._take_time_of_day(field)) is not None}
+        self.index = {field: candidates[0][0] for field, candidates in self.candidates.items()}
         self.units = self._unit_columns()
         self.pools = {
-            field: [n for n, _heading in claims] for field, claims in self.claims.items() if schema.column(field).pooled
+            field: [n for n, _match in candidates]
+            for field, candidates in self.candidates.items()
+            if schema.column(field).pooled
         }
         self.billing = {
             field: plain
-            for field, claims in self.claims.items()
-            if field not in self.pools and _is_ship_to(claims[0][1])
-            for plain in [n for n, heading in claims if heading.rank >= 0][:1]
+            for field, candidates in self.candidates.items()
+            if field not in self.pools and _is_ship_to(candidates[0][1])
+            for plain in [n for n, match in candidates if match.rank >= 0][:1]
         }
 
     @property
     def used(self) -> set[int]:
+        """The indexes of all the columns that are read."""
         pooled = (column for pool in self.pools.values() for column in pool)
         return {*self.index.values(), *self.times.values(), *self.units.values(), *self.billing.values(), *pooled}
 
     def sample(self, column: int) -> list[str]:
-        """Return the first few different texts of a column."""
+        """Return the first few different texts of a column, without blanks and repeats of its header."""
         texts: dict[str, None] = {}
         for number, row in self.sheet.rows.items():
             if number > self.header.row and (text := as_text(_at(row, column))) not in ("", *DASHES):
@@ -97,52 +116,66 @@ class ColumnResolver:
         return {field: cell for field, cell in cells.items() if cell != ""}
 
     def _destination(self, row: list[Cell], cells: dict[str, Cell]) -> dict[str, Cell]:
-        """A row with no ship-to place goes to its customer's own."""
+        """Return the cells to override so that a row's billing and ship-to addresses are not mixed.
+
+        A row without any ship-to cell takes its billing cells. A row with a ship-to town loses the parts of the address
+        that belong to the billing town.
+        """
         if all(as_text(cells.get(field, "")) in ("", *DASHES) for field in self.billing):
             return {field: _at(row, column) for field, column in self.billing.items()}
-        of_billing = (f for f in OF_THE_TOWN if f in self.claims and self.claims[f][0][1].rank >= 0)
+        of_billing = (f for f in OF_THE_TOWN if f in self.candidates and self.candidates[f][0][1].rank >= 0)
         return dict.fromkeys(of_billing, "") if "town" in self.billing else {}
 
     def _withdraw_units(self) -> None:
-        """A header such as "Weight unit" or "Units" reads as a figure's, but may stand over words such as kg."""
-        for field, claims in list(self.claims.items()):
-            for claim in list(claims) if self.schema.column(field).unit is not None and len(claims) > 1 else ():
-                texts = self.sample(claim[0]) if _UNIT_TITLE.fullmatch(name_key(self.header.titles[claim[0]])) else []
-                if texts and len(claims) > 1 and not any(map(parse_number, texts)):
-                    claims.remove(claim)
+        """Drop candidates such as "Weight unit" or "Units" that match a numeric field but hold words such as kg."""
+        for field, candidates in list(self.candidates.items()):
+            for candidate in (
+                list(candidates) if self.schema.column(field).unit is not None and len(candidates) > 1 else ()
+            ):
+                texts = (
+                    self.sample(candidate[0])
+                    if _UNIT_TITLE.fullmatch(name_key(self.header.titles[candidate[0]]))
+                    else []
+                )
+                if texts and len(candidates) > 1 and not any(map(parse_number, texts)):
+                    candidates.remove(candidate)
                     if field == "quantity":
-                        self.claims.setdefault("unit", []).append((claim[0], ColumnMatch("unit", 0)))
+                        self.candidates.setdefault("unit", []).append((candidate[0], ColumnMatch("unit", 0)))
 
     def _correct_mistaken(self) -> None:
+        """Apply `_MISTAKEN`, except to a header that is the field's own name or was chosen by the user."""
         fields = {column.field for column in self.schema.columns}
         for field, meant, fits in _MISTAKEN:
-            for column, heading in list(self.claims.get(field, [])) if meant in (None, *fields) else ():
-                texts = [] if heading.rank in (0, CHOSEN) else self.sample(column)
+            for column, match in list(self.candidates.get(field, [])) if meant in (None, *fields) else ():
+                texts = [] if match.rank in (0, CHOSEN) else self.sample(column)
                 if texts and all(map(fits, texts)):
-                    self.claims[field].remove((column, heading))
+                    self.candidates[field].remove((column, match))
                     if meant:
-                        self.claims.setdefault(meant, []).append((column, replace(heading, field=meant)))
-        self.claims = {field: claims for field, claims in self.claims.items() if claims}
+                        self.candidates.setdefault(meant, []).append((column, replace(match, field=meant)))
+        self.candidates = {field: candidates for field, candidates in self.candidates.items() if candidates}
 
     def _take_time_of_day(self, field: str) -> int | None:
-        """Return the column of times that stands beside a column of dates, and withdraw its own claim."""
-        claims = self.claims[field]
-        for claim in claims if self.schema.column(field).moment and len(claims) > 1 else ():
-            if (texts := self.sample(claim[0])) and all(map(_TIME_OF_DAY.fullmatch, texts)):
-                claims.remove(claim)
-                return claim[0]
+        """If one of a date field's candidates holds only times of day, remove it and return its column."""
+        candidates = self.candidates[field]
+        for candidate in candidates if self.schema.column(field).moment and len(candidates) > 1 else ():
+            if (texts := self.sample(candidate[0])) and all(map(_TIME_OF_DAY.fullmatch, texts)):
+                candidates.remove(candidate)
+                return candidate[0]
         return None
 
     def _unit_columns(self) -> dict[str, int]:
-        """Find "Weight unit" or 体积单位 anywhere, and a bare "Unit" that follows a figure which it can measure."""
+        """Return the column of units for each numeric field that has one.
+
+        A header such as "Weight unit" or 体积单位 may be anywhere. A bare "Unit" must directly follow its numbers.
+        """
         units: dict[str, int] = {}
-        claimed = {column for claims in self.claims.values() for column, _heading in claims}
+        matched = {column for candidates in self.candidates.values() for column, _match in candidates}
         figures = {f: unit for f in self.index if (unit := self.schema.column(f).unit) is not None}
         for column, title in enumerate(self.header.titles):
-            if column in claimed or not (found := _UNIT_TITLE.fullmatch(name_key(re.sub(r" \[\w+\]$", "", title)))):
+            if column in matched or not (found := _UNIT_TITLE.fullmatch(name_key(re.sub(r" \[\w+\]$", "", title)))):
                 continue
-            if (measured := found[1] or found[2]) and (heading := self.schema.named(measured)):
-                meant = self.schema.column(heading.field)
+            if (measured := found[1] or found[2]) and (match := self.schema.named(measured)):
+                meant = self.schema.column(match.field)
                 units |= {f: column for f in figures if self.schema.column(f) is meant}
             for field, unit in figures.items() if not measured else ():
                 if self.index[field] == column - 1 and (field == "value" or self._measures(column, field, unit)):
@@ -150,9 +183,13 @@ class ColumnResolver:
         return units
 
     def _measures(self, column: int, field: str, unit: str) -> bool:
-        """Beside `weight_kg`, a unit such as 吨 is what the product is sold by."""
-        heading, texts = self.claims[field][0][1], self.sample(column)
-        has_its_own = heading.unit or (heading.rank == 0 and "_" in field)
+        """Tell whether a bare "Unit" column gives the units of the field before it.
+
+        It does not if that field's header states a unit: beside `weight_kg`, 吨 is the unit that the product is sold
+        by.
+        """
+        match, texts = self.candidates[field][0][1], self.sample(column)
+        has_its_own = match.unit or (match.rank == 0 and "_" in field)
         return bool(unit and texts and not has_its_own) and all(conversion(text, unit) for text in texts)
 
 
@@ -160,12 +197,12 @@ def _at(row: list[Cell], column: int) -> Cell:
     return row[column] if column < len(row) else ""
 
 
-def _is_ship_to(heading: ColumnMatch) -> bool:
-    return SHIP_TO <= heading.rank < 0
+def _is_ship_to(match: ColumnMatch) -> bool:
+    return SHIP_TO <= match.rank < 0
 
 
 def _in_unit(cell: Cell, unit: str) -> Cell:
-    """Return a bare figure with its unit, as if it had been typed so."""
+    """Return a bare number with a unit added, as if both had been typed in one cell. Other cells are unchanged."""
     if unit in ("", *DASHES) or isinstance(cell, bool | time):
         return cell
     if isinstance(cell, int | float):

@@ -1,4 +1,4 @@
-"""What a table's columns leave open: the questions that must be answered, and notices of what was passed over."""
+"""Messages about a table's columns: questions that the user must answer, and notices of how columns were used."""
 
 import re
 from collections.abc import Iterator
@@ -14,35 +14,42 @@ from dffs.files.table.schema import CHOSEN
 from dffs.i18n import _
 
 _STATUS = re.compile("status|state|状态|狀態", re.IGNORECASE)
-_TELLING = re.compile(
+_MAY_CHANGE_MEANING = re.compile(
     r"base(qty|quantity)|per|priceunit|(batch|lot|pack)size|(units|qty|pcs)per.+|conversion(factor)?|multiplier"
     r"|(cancell?ed|returned|free|bonus)(qty|quantity)|(qty|quantity)(cancell?ed|returned)"
     r"|window(start|end|from|to)|opens|closes|(opening|closing)time"
     r"|基[本准础]数量|批量|换算(率|系数|比例)|箱规|装箱数|(取消|退货|赠品|赠送)数量|(收货|营业|时间窗)(开始|结束)(时间)?"
 )
-"""Columns that are not read, though they may change what the others mean."""
+"""Headers of columns that are not read, although they may change what the others mean, such as a pack size."""
 
 
 def column_notices(table: Table, columns: ColumnResolver) -> Iterator[Fault]:
+    """Yield notices of the columns that were not used, were overruled by another, or were read together."""
     titles = columns.header.titles
     if table.unused_columns:
         yield table.fault(_("These columns were not used: {names}.", names=", ".join(table.unused_columns)))
-    for field, ((_first, best), *others) in columns.claims.items():
+    for field, ((_first, best), *others) in columns.candidates.items():
         beaten = [titles[n] for n, other in others if CHOSEN < best.rank < 0 <= other.rank]
         if beaten and field not in columns.pools:
             yield table.fault(_("This column counts before “{other}”.", other=beaten[0]), field=field)
     for field, column in (columns.times | columns.units).items():
         yield table.fault(_("This column was read together with “{other}”.", other=titles[column]), field=field)
     for title, texts in table.unused_columns.items():
-        if _TELLING.fullmatch(name_key(title)) and set(texts) - {"0", "1"}:
+        if _MAY_CHANGE_MEANING.fullmatch(name_key(title)) and set(texts) - {"0", "1"}:
             cause = _("This column was not used, though it may change what the others mean.")
             yield table.fault(cause, _("If it does, work it into them in the file."), field=title)
-        if _STATUS.search(title) and (marks := list(filter(is_retired, texts))):
-            cause = _("Rows marked “{status}” in “{column}” were read too.", status=marks[0], column=title)
+        if _STATUS.search(title) and (retired := list(filter(is_retired, texts))):
+            cause = _("Rows marked “{status}” in “{column}” were read too.", status=retired[0], column=title)
             yield table.fault(cause, _("Delete them if they are not part of this plan."))
 
 
 def column_questions(sheet: Sheet, table: Table, header: Header) -> list[Fault]:
+    """Return a question for each required field that has no column, and each that has rival columns.
+
+    Columns are rivals if their contents differ and they match equally well. For a numeric field that was matched by an
+    alias, any other match is a rival, because choosing the wrong numbers would go unnoticed.
+    """
+
     def ask(cause: str, remedy: str, field: str) -> Question:
         return Question(cause, remedy, sheet.file, sheet.name, header.row, field, topic="columns")
 
@@ -58,7 +65,7 @@ def column_questions(sheet: Sheet, table: Table, header: Header) -> list[Fault]:
         if field in ("latitude", "longitude"):
             remedy += " " + _("A column of towns can replace both coordinates.")
         questions.append(ask(cause, remedy, field))
-    for field, ((first, best), *others) in header.claims.items():
+    for field, ((first, best), *others) in header.candidates.items():
         is_figure = table.schema.column(field).unit is not None and best.rank > 0
         rivals = [n for n, other in others if (is_figure or other.rank == best.rank) and contents(n) != contents(first)]
         if rivals and not table.schema.column(field).pooled:

@@ -1,4 +1,4 @@
-"""From a sheet to a table: its columns, and its records without the totals, footers and repeated headers."""
+"""Extracting a table from a sheet as people lay it out, with titles, totals, repeated headers and footnotes."""
 
 import re
 from collections import defaultdict
@@ -32,7 +32,11 @@ _NOTE = re.compile(
 
 
 def choose_sheet(sheets: list[Sheet], schema: Schema, choices: Choices) -> Sheet:
-    """Return the one sheet that holds the table, or ask which. Hidden sheets count only if no other will do."""
+    """Return the sheet that holds a table, or raise InputError with a question if several do.
+
+    A hidden sheet is chosen only if no visible one has the table. If no sheet has all the required columns, the closest
+    is returned, so that extracting it reports what is missing.
+    """
     filled = [sheet for sheet in sheets if sheet.rows]
     if choices.sheet is not None and sheets[0].name:
         named = [sheet for sheet in sheets if fold(sheet.name) == fold(choices.sheet)]
@@ -49,7 +53,7 @@ def choose_sheet(sheets: list[Sheet], schema: Schema, choices: Choices) -> Sheet
         for sheet in refused:
             whole[0].notices.append(Fault(_("This sheet is too large, and was not read."), "", sheet.file, sheet.name))
         return whole[0]
-    return refused[0] if refused else max(headers, key=lambda pair: (len(pair[1].claims), len(pair[0].rows)))[0]
+    return refused[0] if refused else max(headers, key=lambda pair: (len(pair[1].candidates), len(pair[0].rows)))[0]
 
 
 def _which_sheet(cause: str, sheets: list[Sheet]) -> InputError:
@@ -59,15 +63,18 @@ def _which_sheet(cause: str, sheets: list[Sheet]) -> InputError:
 
 
 def extract_table(sheet: Sheet, schema: Schema, choices: Choices) -> Table:
-    """Return a sheet's table. If a needed column is not settled, the table has no records and its faults ask which."""
+    """Return a sheet's table, or raise InputError if the sheet is empty, too large or has no header.
+
+    If a column is missing or ambiguous, the table has no records and its `faults` are the questions to ask.
+    """
     if sheet.refusal or not sheet.rows:
         raise InputError([sheet.refusal or Fault(_("This sheet is empty."), _("Fill it in."), sheet.file, sheet.name)])
     header = find_header(sheet, schema, choices)
-    if len(header.claims) < 2 and any(map(looks_numeric, header.titles)):
+    if len(header.candidates) < 2 and any(map(looks_numeric, header.titles)):
         remedy = _("Add a row above the data that names the columns: {names}.", names=", ".join(header.missing(schema)))
         raise InputError([Fault(_("No header was found."), remedy, sheet.file, sheet.name, header.row)])
     columns = ColumnResolver(sheet, header, schema)
-    header, index = replace(header, claims=columns.claims), columns.index
+    header, index = replace(header, candidates=columns.candidates), columns.index
     is_chinese = any("一" <= character <= "鿿" for character in "".join(header.titles))
     table = Table(
         schema,
@@ -77,7 +84,7 @@ def extract_table(sheet: Sheet, schema: Schema, choices: Choices) -> Table:
         sheet.name,
         header.row,
         tuple(filter(None, header.titles)),
-        units={field: claims[0][1].unit for field, claims in header.claims.items()},
+        units={field: candidates[0][1].unit for field, candidates in header.candidates.items()},
         merged=frozenset((row, field) for row, column in sheet.merged for field in index if index[field] == column),
         decimal="." if sheet.separator == "," or is_chinese else None,
         unused_columns={
@@ -100,6 +107,7 @@ def extract_table(sheet: Sheet, schema: Schema, choices: Choices) -> Table:
 
 
 def _records(sheet: Sheet, table: Table, columns: ColumnResolver, report: Report) -> list[Record]:
+    """Return the rows below the header that hold data, and report those that were skipped."""
     width = len(sheet.rows[table.header_row or 0])
     records: list[Record] = []
     skipped = defaultdict(list)
@@ -118,10 +126,8 @@ def _records(sheet: Sheet, table: Table, columns: ColumnResolver, report: Report
             remedy = _("Put quotation marks round any value that holds “{mark}”.", mark=sheet.separator)
             report.faults.append(table.fault(cause, remedy, record))
             records.append(record)
-        elif any(
-            not isinstance(cell, str) or cell.strip("-—=_") for cell in record.cells.values()
-        ):  # Not a ruled line.
-            records.append(record)
+        elif any(not isinstance(cell, str) or cell.strip("-—=_") for cell in record.cells.values()):
+            records.append(record)  # A row of nothing but dashes is a ruled line, and is dropped.
     while records and _is_footer(table.schema, records, skipped.get(TOTAL, [])):
         skipped[FOOTER].insert(0, records.pop().row)
     if _ends_in_bare_total(records):
@@ -133,7 +139,7 @@ def _records(sheet: Sheet, table: Table, columns: ColumnResolver, report: Report
 
 
 def _is_total(schema: Schema, record: Record, row: list[Cell]) -> bool:
-    """An order or a customer may be called Total, so a total must also lack what makes a record."""
+    """Tell whether a row is a total. A customer may be called "Total", so the word alone is not enough."""
 
     def says(pattern: re.Pattern[str], cell: Cell) -> bool:
         return isinstance(cell, str) and len(cell) < LONGEST_HEADER and bool(pattern.fullmatch(fold(cell)))
@@ -149,20 +155,25 @@ def _is_total(schema: Schema, record: Record, row: list[Cell]) -> bool:
 
 
 def _is_header(schema: Schema, record: Record) -> bool:
+    """Tell whether a row repeats the header, as it does at the top of each page of a printed report."""
     figures = (cell for field, cell in record.cells.items() if schema.column(field).unit is not None)
     if any(str(cell)[:1].isdecimal() for cell in figures):
         return False
 
     def names_itself(field: str, cell: Cell) -> bool:
-        heading = isinstance(cell, str) and recognise(schema, cell)
-        return bool(heading and heading.field == field)
+        match = isinstance(cell, str) and recognise(schema, cell)
+        return bool(match and match.field == field)
 
     named = [field for field, cell in record.cells.items() if names_itself(field, cell)]
     return any(schema.column(field).unit is not None for field in named) and any(f in schema.anchors for f in named)
 
 
 def _is_footer(schema: Schema, records: list[Record], totals: list[int]) -> bool:
-    """A last row without figures is a note if it reads like one or stands apart, and else a faulty record."""
+    """Tell whether the last record is really a note below the table.
+
+    It must lack a required cell and have no numbers. It must also read like a note, or follow a gap or a total. Any
+    other incomplete row stays a record, so that it is reported as faulty and not dropped.
+    """
     last = records[-1]
     if all(column.field in last.cells for column in schema.columns if column.required):
         return False
@@ -176,6 +187,7 @@ def _is_footer(schema: Schema, records: list[Record], totals: list[int]) -> bool
 
 
 def _ends_in_bare_total(records: list[Record]) -> bool:
+    """Tell whether the last record holds only a quantity, which is the sum of those above it."""
     with suppress(ValueError):
         if len(records) > 2 and records[-1].cells.keys() == {"quantity"}:
             *quantities, total = (float(as_text(r.cells.get("quantity", "0")).replace(",", "")) for r in records)
@@ -184,7 +196,7 @@ def _ends_in_bare_total(records: list[Record]) -> bool:
 
 
 def _units_row(table: Table, record: Record) -> dict[str, str]:
-    """Return the units of a row that holds nothing else."""
+    """Return the unit of each field if a record is a row of units below the header, and otherwise nothing."""
     texts = {field: as_text(cell).strip("-—()[]（）") for field, cell in record.cells.items()}
     figures = {field: text for field, text in texts.items() if text and table.schema.column(field).unit is not None}
     if any(re.match(r"\W*\d", text) for text in figures.values()) or not any(map(parse_unit, figures.values())):

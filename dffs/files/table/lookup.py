@@ -1,4 +1,4 @@
-"""Finding a product or a factory by its id or its name."""
+"""Finding the record that a cell refers to, such as a product or a factory, by its id or its name."""
 
 import re
 from collections import defaultdict
@@ -14,14 +14,17 @@ from dffs.files.table.report import listed
 from dffs.i18n import _
 
 SUGGESTED = 50
-"""Suggestions are slow, so only this many different unknown names get them."""
+"""How many different unknown names get suggestions of similar ones. Finding those is slow."""
 
 
 class IdLookup:
-    """An exact id counts first, then an exact name, then either whatever its case and spacing."""
+    """Resolves texts to ids. It tries the exact id, then the exact name, then either in any case and spacing.
+
+    The id followed by the name, as in "P01 Tissue", is accepted too.
+    """
 
     def __init__(self, names: Mapping[str, str], unknown: str) -> None:
-        """`names` gives each id's name, and `unknown` is the translated cause for a text that matches none."""
+        """`names` has the name of each id. `unknown` is the translated cause to report for a text that matches none."""
         self.names, self.unknown = names, unknown
         self._exact: dict[str, list[str]] = defaultdict(list)
         self._loose: dict[str, list[str]] = defaultdict(list)
@@ -35,10 +38,14 @@ class IdLookup:
         self._remedies: dict[str, str] = {}
 
     def knows(self, text: str) -> bool:
+        """Tell whether a text matches any id or name."""
         return fold(text) in self._loose
 
     def check_column(self, reader: CellReader, field: str) -> None:
-        """Raise a question if a column names nothing known and an unused one does: "Item" may be a line's number."""
+        """Raise InputError with a question if nothing in a field is known, but most of an unused column is.
+
+        This catches a wrong choice of column, such as an "Item" that holds line numbers and not products.
+        """
         table = reader.table
         if any(self.knows(as_text(record.cells.get(field, ""))) for record in table.records):
             return
@@ -57,7 +64,7 @@ class IdLookup:
                 )
 
     def find(self, reader: CellReader, record: Record, field: str) -> str | None:
-        """Return the id that a cell means, or report why there is none."""
+        """Return the id that a cell means, or None after reporting that it is empty, unknown or ambiguous."""
         text = reader.text(record, field)
         if text is None or text in self.names:
             return text
@@ -74,6 +81,7 @@ class IdLookup:
         return None
 
     def _remedy(self, text: str) -> str:
+        """Return the remedy for an unknown text, which names the most similar ids."""
         if text not in self._remedies and len(self._remedies) < SUGGESTED:
             spellings = get_close_matches(fold(text)[:100], self._loose, n=9, cutoff=0.4)
             spellings[:0] = [spelling for spelling in self._loose if _unpadded(spelling) == _unpadded(fold(text))]
@@ -85,5 +93,5 @@ class IdLookup:
 
 
 def _unpadded(text: str) -> str:
-    """People and Excel both drop leading zeros, so P1 most likely means P01."""
+    """Return a text without the leading zeros of its numbers. People and Excel drop them, so P1 probably means P01."""
     return re.sub(r"(?<!\d)0+(?=\d)", "", text)

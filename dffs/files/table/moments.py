@@ -1,4 +1,8 @@
-"""Moments, such as due times and downtime: hours from the plan's start, or dates."""
+"""Columns of moments, such as due times and downtime, given as hours from the plan's start or as dates.
+
+The difficulty is bare digits: 48 is hours, but 46400 may be Excel's number for a date, and 270115 or 1.15 a typed date.
+The header and the nearness to the plan's start decide, and digits that remain ambiguous are refused.
+"""
 
 import re
 from datetime import datetime, time, timedelta
@@ -15,7 +19,9 @@ from dffs.i18n.units import due_date
 HOUR = timedelta(hours=1)
 YEAR_H = 8760
 NEAR = timedelta(days=730)
+"""A number that is an Excel date this near to the plan's start is read as that date."""
 SOON = timedelta(days=45)
+"""Numbers such as 1.15 are refused as ambiguous if, read as month and day, all are this near to the start."""
 
 _SAYS_DATE = re.compile(r"date|datum|\bday\b|(?<![a-z])(yy|mmdd)|日期|[货貨付达始束]日")
 _SAYS_HOURS = re.compile(r"(?<![a-z])(h|hrs?|hours?)(?![a-z])|小时")
@@ -24,7 +30,7 @@ _MONTH_AND_DAY = re.compile(r"(\d\d?)(?:\.(\d\d?)|(\d\d))")
 
 
 def as_date(hour: float, start: datetime, *, is_end: bool) -> str:
-    """Return a moment as a date that reads back the same, or nothing if no date does."""
+    """Return an hour of the plan as a date that reads back to exactly that hour, or "" if none does."""
     if abs(hour) > 10 * YEAR_H or (moment := start + hour * HOUR).microsecond or (moment - start) / HOUR != hour:
         return ""
     if moment.year not in YEARS:
@@ -33,7 +39,7 @@ def as_date(hour: float, start: datetime, *, is_end: bool) -> str:
 
 
 class MomentColumn:
-    """One column of moments. Its header tells whether bare digits can be hours."""
+    """Reads one column of moments as hours from `start`, the plan's start, which may be unknown."""
 
     def __init__(self, reader: CellReader, field: str, start: datetime | None) -> None:
         self.reader, self.field, self.start = reader, field, start
@@ -46,7 +52,7 @@ class MomentColumn:
         self.looks_dated = not self.says_hours and all(map(self._could_be_month_and_day, texts))
 
     def read(self, record: Record, *, required: bool = False) -> float | None:
-        """Return a row's moment in hours, or None if it has none or a bad one."""
+        """Return a row's moment in hours from the plan's start, or None if the cell is empty or faulty."""
         reader, field = self.reader, self.field
         if not (required or reader.has(record, field)) or (text := reader.text(record, field)) is None:
             return None
@@ -63,11 +69,12 @@ class MomentColumn:
         return None
 
     def _is_serial(self, when: ParsedDate) -> bool:
-        """A date that has lost its format is a number near 46,000, which as hours would be five years."""
+        """Tell whether a number is an Excel date that has lost its format. As hours, 46,000 would be five years."""
         is_near = self.start is not None and abs(when.moments[True] - self.start) < NEAR
         return self.says_date or self.says_term or is_near
 
     def _digits(self, record: Record, digits: str) -> float | None:
+        """Read bare digits as a six-digit date or as hours, or refuse them if they could be either."""
         reader, field = self.reader, self.field
         if not self.has_unit and self.start and (when := parse_short_date(digits, self.start)):
             cause = _("Digits like these were read as a date, here {date}.", date=f"{when.moments[True]:%Y-%m-%d}")
@@ -88,12 +95,13 @@ class MomentColumn:
         return hours
 
     def _could_be_month_and_day(self, text: str) -> bool:
-        """Planners type 15 January as 1.15 or 0115, and Excel drops the zero."""
+        """Tell whether a number could be a day near the start. Planners type 15 January as 1.15, 0115 or 115."""
         found = _MONTH_AND_DAY.fullmatch(text)
         when = found and self.start and parse_date(f"{found[1]}月{found[2] or found[3]}日", self.start)
         return bool(when and self.start and abs(when.moments[True] - self.start) < SOON)
 
     def _hours_until(self, record: Record, when: ParsedDate) -> float | None:
+        """Return the hours from the plan's start to a date, with notices of how the date was understood."""
         reader, field, start = self.reader, self.field, self.start
         moment = reader.moment(record, field, when, start)
         if start is None:

@@ -1,4 +1,4 @@
-"""A table as it was found in a file, and the report of what was wrong with it."""
+"""A table as it was found in a file: its cells are assigned to fields, but not yet parsed or checked."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from dffs.files.parse.text import Cell, as_text
 from dffs.files.table.schema import Schema
 
 LONGEST_VALUE = 60
+"""A cell's text is cut to this length in a message."""
 
 
 class Record(NamedTuple):
@@ -19,7 +20,23 @@ class Record(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """`headers` and `units` are the file's own words for each field that it has; `titles` are all its headers."""
+    """A table's raw records, with what is needed to point a message at a cell in the user's own terms.
+
+    Attributes:
+        schema: Which table this is.
+        headers: The file's header for each field that it has.
+        records: The rows of data.
+        file: The file's name. It is empty for a table that was typed into the dashboard.
+        sheet: The sheet's name.
+        header_row: The header's row number in Excel.
+        titles: All the file's headers, including those of unused columns.
+        units: The unit that the file states for each field, in its header or in a row of units.
+        merged: The row and field of each cell that was filled from a merged cell above it.
+        decimal: The decimal mark to assume when no number in the table shows it.
+        faults: The faults found while extracting the table. A `CellReader` passes them on to its report.
+        notices: The notices from extracting the table, which are passed on likewise.
+        unused_columns: The first few texts of each column that was not used, by its header.
+    """
 
     schema: Schema
     headers: dict[str, str]
@@ -31,19 +48,17 @@ class Table:
     units: dict[str, str] = field(default_factory=dict)
     merged: frozenset[tuple[int, str]] = frozenset()
     decimal: str | None = None
-    """The decimal mark to assume when no number shows it."""
     faults: tuple[Fault, ...] = ()
     notices: tuple[Fault, ...] = ()
     unused_columns: dict[str, list[str]] = field(default_factory=dict)
-    """The first few texts of each column that was not used, by its header."""
 
     def fault(self, cause: str, remedy: str = "", record: Record | None = None, field: str = "") -> Fault:
-        """Describe something about the table, a record or one cell."""
+        """Return a fault or a notice that points at the table, or at a record, a column or one cell of it."""
         value = " ".join(as_text(record.cells.get(field, "")).split()) if record else ""
         value = value if len(value) <= LONGEST_VALUE else value[:LONGEST_VALUE] + "…"
         row = record.row if record else None
         return Fault(cause, remedy, self.file, self.sheet, row, self.headers.get(field, field), value)
 
     def stages(self, name: str) -> int:
-        """Return the last stage that has a column of this name."""
+        """Return the highest stage for which a staged column is present, or 0 if there is none."""
         return max((int(key.rpartition("_")[2]) for key in self.headers if key.startswith(f"{name}_")), default=0)

@@ -1,4 +1,4 @@
-"""Saying once, with its rows, what is wrong in many rows."""
+"""Collecting faults and notices, and merging those that repeat in many rows into one message."""
 
 import re
 from collections import defaultdict
@@ -10,54 +10,60 @@ from dffs.faults import Fault, InputError
 from dffs.i18n import _, ngettext, sentences
 
 ROWS_NAMED = 8
+"""How many items of a list a message shows by default."""
 MOST_ALIKE = 10
-"""Up to this many faults of one kind are each told with their own value."""
+"""Up to this many different values with the same fault are reported separately. More become one message."""
 MOST_NAMED = 30
+"""How many row ranges or values a merged message shows."""
 
 
 @dataclass
 class Report:
-    """Gathers faults, so that all are told at once, and notices of what was interpreted."""
+    """The faults and notices of one reading. Faults are collected so that the user sees all of them at once."""
 
     faults: list[Fault] = field(default_factory=list)
     notices: list[Fault] = field(default_factory=list)
 
     def check(self) -> None:
-        """Raise the faults, if there are any, table by table in the order of their rows."""
+        """Raise InputError if there are faults. They are grouped by table and sorted by row."""
         if self.faults:
-            tables = {place: n for n, place in enumerate(dict.fromkeys((f.file, f.sheet) for f in self.faults))}
+            tables = {source: n for n, source in enumerate(dict.fromkeys((f.file, f.sheet) for f in self.faults))}
             raise InputError(without_repeats(sorted(self.faults, key=lambda f: (tables[f.file, f.sheet], f.row or 0))))
 
     @property
     def unique_notices(self) -> tuple[Fault, ...]:
-        """The notices, each said once."""
+        """The notices, with repeats merged."""
         return tuple(without_repeats(self.notices))
 
 
 def without_repeats(faults: Iterable[Fault]) -> list[Fault]:
-    """Return the faults in their order, with each repeat folded into its first example."""
+    """Return faults in their order, with repeats merged into the first, whose remedy then lists the other rows.
+
+    Faults repeat each other if they have the same column, cause, remedy and value. Beyond `MOST_ALIKE`, the value and
+    any numbers in the cause may differ too.
+    """
     unique = list(dict.fromkeys(faults))
     kinds: dict[object, dict[tuple[str, str], list[Fault]]] = defaultdict(lambda: defaultdict(list))
     for fault in unique:
         if fault.row:
             kind = fault.file, fault.sheet, fault.column, re.sub(r"\d[\d,.]*", "", fault.cause), fault.remedy
             kinds[kind][fault.cause, fault.value].append(fault)
-    told = {fault: fault for fault in unique if not fault.row}
+    merged = {fault: fault for fault in unique if not fault.row}
     for alike in kinds.values():
         groups = list(alike.values())
         for first, *others in [[f for group in groups for f in group]] if len(groups) > MOST_ALIKE else groups:
-            told[first] = _folded(first, others) if others else first
-    return [told[fault] for fault in unique if fault in told]
+            merged[first] = _merged(first, others) if others else first
+    return [merged[fault] for fault in unique if fault in merged]
 
 
 def row_ranges(rows: Iterable[int]) -> str:
-    """Write rows as "2–5, 9"."""
+    """Return row numbers as a text such as "2–5, 9"."""
     runs = groupby(enumerate(sorted(set(rows))), key=lambda pair: pair[1] - pair[0])
-    spans = ([row for _place, row in run] for _offset, run in runs)
+    spans = ([row for _index, row in run] for _offset, run in runs)
     return listed([f"{span[0]}–{span[-1]}" if span[1:] else str(span[0]) for span in spans], MOST_NAMED)
 
 
-def _folded(first: Fault, others: list[Fault]) -> Fault:
+def _merged(first: Fault, others: list[Fault]) -> Fault:
     rows = {fault.row for fault in others if fault.row}
     likewise = ngettext(
         "Likewise in row {rows}.", "Likewise in {n:,} more rows: {rows}.", len(rows), rows=row_ranges(rows)
@@ -68,5 +74,5 @@ def _folded(first: Fault, others: list[Fault]) -> Fault:
 
 
 def listed(items: list[int] | list[str], most: int = ROWS_NAMED) -> str:
-    """Return the first few of a list."""
+    """Return the first few items joined by commas, with an ellipsis if there are more."""
     return ", ".join(map(str, items[:most])) + (", …" if len(items) > most else "")

@@ -1,4 +1,4 @@
-"""Rows."""
+"""Tables on their way out, as plain lists of rows, and the changes that are made to them before they are written."""
 
 from collections.abc import Collection
 from datetime import datetime
@@ -10,11 +10,14 @@ from dffs.files.table.moments import as_date
 from dffs.files.table.schema import Schema
 
 Rows = list[list[object]]
-"""A table, header first."""
+"""A table to be written or shown. The first row holds the field names, and None is an empty cell."""
 
 
 def dated(schema: Schema, table: Rows, start: datetime | None) -> Rows:
-    """Return a table with its moments as dates, which stay what they are whenever the plan starts."""
+    """Return a table with its moments as dates, so that they keep their meaning if the plan's start changes.
+
+    Without a `start`, or where no date reads back to exactly the same hour, the hours are kept.
+    """
     header, *rows = table
     moments = {n: c.is_end for n, field in enumerate(header) if start and (c := schema.column(str(field))).moment}
 
@@ -27,7 +30,10 @@ def dated(schema: Schema, table: Rows, start: datetime | None) -> Rows:
 
 
 def in_wgs84(table: Rows) -> Rows:
-    """Add a column that states the coordinate system, so that no choice made for another file converts these."""
+    """Add a column that says that the coordinates are in WGS-84.
+
+    Then they are not converted when they are read together with a file for which the user chose another system.
+    """
     header, *rows = table
     return [[*header, "coordinate_system"], *([*row, WGS84] for row in rows)]
 

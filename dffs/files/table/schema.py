@@ -1,4 +1,8 @@
-"""What a table is made of, and telling what a header means."""
+"""Describing a table's columns, and recognising which of them a header means.
+
+Several headers of one file may match the same field. Each match has a *rank*, and the lowest wins. The field's own name
+has rank 0 and its aliases count up from 1. The user's choice, preferred aliases and ship-to names are negative.
+"""
 
 import re
 import unicodedata
@@ -11,12 +15,13 @@ from dffs.files.parse.units import parse_unit
 from dffs.i18n import _, current_language
 
 LONGEST_HEADER = 80
-CHOSEN, FIRST, SHIP_TO = -3000, -2000, -1000
-"""Ranks before a field's own name: the user's pick, a column's `first` names, and names of where the goods go."""
+CHOSEN, PREFERRED, SHIP_TO = -3000, -2000, -1000
+"""The base ranks of a column that the user chose, of a `preferred` alias, and of a ship-to name."""
 SHIP_TO_WORDS = (
     "ship to, shipping, ship, delivery, deliver to, destination, consignee, recipient, "
     "收货, 收货人, 收货方, 收件, 收件人, 送货, 交货, 到货, 配送, 送达方, 目的, 目的地, 收貨, 送貨"
 )
+"""Prefixes that mark a column as being about the delivery address, as in "Ship-to City"."""
 DESTINATIONS = ("destination", "目的地", "收货地")
 
 _BRACKETS = re.compile(r"[(\[【](.*)[)\]】]")
@@ -25,7 +30,23 @@ _STAGE = re.compile(r"(?:stage|step|工序|阶段|第)?(\d{1,3})(?:道工序|工
 
 @dataclass(frozen=True)
 class Column:
-    """`names` runs from the likeliest to the least. Text has no `unit`; a plain number has an empty one."""
+    """One column of a table.
+
+    Attributes:
+        field: The name that dffs uses and writes for it.
+        label: Its untranslated title. That of a staged column contains `{stage}`.
+        aliases: Other headers that mean it, separated by ", ", with the likeliest first.
+        unit: The unit that its numbers are converted to. It is empty for a plain number, and None for text.
+        required: Whether a file must have the column.
+        staged: Whether there is one such column for each stage, with fields such as `minutes_1` and `minutes_2`.
+        moment: Whether it holds hours from the plan's start, which may also be given as dates.
+        is_end: Whether a date without a time means the end of that day, and not its beginning.
+        weekly: Whether it holds weekly opening hours.
+        preferred: Aliases that win even over the field's own name, as "Open qty" does over "Quantity".
+        pooled: Whether the texts of all matching columns are joined, in place of choosing one column.
+        help: An untranslated line of help, for templates and the dashboard.
+        offered: Whether the dashboard offers to add it to a table that lacks it.
+    """
 
     field: str
     label: str
@@ -34,21 +55,17 @@ class Column:
     required: bool = True
     staged: bool = False
     moment: bool = False
-    """Whether it holds hours from the plan's start, which may be given as dates."""
     is_end: bool = False
     weekly: bool = False
     preferred: str = ""
-    """Names that count even before the field's own."""
     pooled: bool = False
-    """Whether the texts of several such columns all count."""
     help: str = ""
     offered: bool = True
-    """Whether it is worth offering in a table that lacks it."""
 
 
 @dataclass(frozen=True)
 class ColumnMatch:
-    """What a header means. `rank` is 0 for the field's own name."""
+    """The field that a header means, the rank of the match, and the unit that the header states, if any."""
 
     field: str
     rank: int
@@ -57,7 +74,19 @@ class ColumnMatch:
 
 @dataclass(frozen=True, eq=False)
 class Schema:
-    """`names` are the table's own, and a row with none of its `anchors` filled is not one of its records."""
+    """The description of a table. Schemas compare by identity.
+
+    Attributes:
+        name: The name that dffs uses and writes for its file or sheet.
+        label: Its untranslated title.
+        aliases: Other names for its file or sheet, separated by ", ".
+        anchors: The fields that identify a record. They tell records from totals, repeated headers and rows of units.
+        columns: Its columns.
+        shipped_to: The fields for which a header such as "Ship-to City" wins over the plain "City".
+        has_column_option: Whether the command line's `--column` applies to it, so that a remedy may suggest that.
+        is_key_value: Whether each row is a name and a `value`, so that a row without a value is still a record.
+        needs_place: Whether a table that has columns for a place must have coordinates, a town or an address.
+    """
 
     name: str
     label: str
@@ -65,18 +94,17 @@ class Schema:
     anchors: tuple[str, ...]
     columns: tuple[Column, ...]
     shipped_to: tuple[str, ...] = ()
-    """The fields in which "ship-to" or 收货 before a name counts before the plain name."""
     has_column_option: bool = False
     is_key_value: bool = False
     needs_place: bool = True
-    """Whether a table that can have coordinates or a town must have one of them."""
 
     @cached_property
     def _by_name(self) -> dict[str, tuple[Column, int]]:
+        """The column and the rank of every accepted header, by its `name_key`."""
         found: dict[str, tuple[Column, int]] = {}
         for column in self.columns:
             plain = list(enumerate([column.field, *column.aliases.split(", ")]))
-            ranked = [(FIRST + rank, name) for rank, name in enumerate(column.preferred.split(", ")) if name]
+            ranked = [(PREFERRED + rank, name) for rank, name in enumerate(column.preferred.split(", ")) if name]
             if column.field in self.shipped_to:
                 ranked += [(SHIP_TO + rank, word + name) for rank, name in plain for word in SHIP_TO_WORDS.split(", ")]
                 ranked += [(SHIP_TO + rank, name) for rank, name in plain if name in DESTINATIONS]
@@ -93,10 +121,11 @@ class Schema:
         return "town" in self._by_field
 
     def column(self, field: str) -> Column:
-        """Return the column of a field, which may end in a stage's number."""
+        """Return the column of a field. The field of a staged column ends in the stage's number."""
         return self._by_field.get(field) or self._by_field[field.rpartition("_")[0]]
 
     def label_of(self, field: str) -> str:
+        """Return a field's title in the current language."""
         column = self.column(field)
         return _(column.label, stage=field.rpartition("_")[2]) if column.staged else _(column.label)
 
@@ -105,7 +134,10 @@ class Schema:
         return _(text) if (text := self.column(field).help) else ""
 
     def title_of(self, field: str) -> str:
-        """Return a header in the current language that reads back as a field: its label, if that does."""
+        """Return a header in the current language that is recognised as the field when it is read back.
+
+        This is the label if that is recognised, or else an alias in that language, or else the field's own name.
+        """
         column, label = self.column(field), self.label_of(field)
         stage = field.rpartition("_")[2] if column.staged else ""
         unit = f" ({bracketed(label)})" if bracketed(label) else ""
@@ -114,15 +146,17 @@ class Schema:
         return next((title for title in titles if (read := recognise(self, title)) and read.field == field), field)
 
     def without_needing(self, fields: Iterable[str]) -> "Schema":
-        """Return the schema of such a table that may lack some columns. Without its town it needs no place at all."""
-        spared = set(fields)
-        columns = tuple(replace(c, required=False) if c.field in spared else c for c in self.columns)
-        return replace(self, columns=columns, needs_place=not spared & {"town", "latitude", "longitude"})
+        """Return a copy in which some fields are optional. Naming the town or a coordinate makes the place optional."""
+        optional = set(fields)
+        columns = tuple(replace(c, required=False) if c.field in optional else c for c in self.columns)
+        return replace(self, columns=columns, needs_place=not optional & {"town", "latitude", "longitude"})
 
     def is_called(self, name: str) -> bool:
+        """Tell whether the name of a file or a sheet means this table."""
         return name_key(name).removesuffix("表") in map(name_key, [self.name, *self.aliases.split(", ")])
 
     def named(self, name: str, unit: str = "") -> ColumnMatch | None:
+        """Return the match of a header that has no unit in it, or None. A staged column with no number is stage 1."""
         key, stage = name_key(name), 1
         if key not in self._by_name and (number := _STAGE.search(in_digits(key))):
             key, stage = in_digits(key).replace(number[0], "", 1), int(number[1])
@@ -135,7 +169,7 @@ class Schema:
 
 
 def bracketed(header: str) -> str:
-    """Return what a header has in brackets."""
+    """Return the text inside a header's brackets, which is usually its unit."""
     found = _BRACKETS.search(unicodedata.normalize("NFKC", header).replace("\n", " "))
     return found[1].strip() if found else ""
 
@@ -146,19 +180,23 @@ def without_brackets(header: str) -> str:
 
 @lru_cache(maxsize=8192)
 def recognise(schema: Schema, header: str) -> ColumnMatch | None:
-    """Read a header such as "Qty", "数量（箱）", "payload_t" or "订单号 Order No."."""
+    """Return the match of a header, or None if it means none of the schema's columns.
+
+    It tries the whole header ("Qty"), then a name with a unit in brackets ("数量（箱）"), then a name followed by a
+    unit ("payload_t"), and last a Chinese and an English name that agree ("订单号 Order No.").
+    """
     if len(header) > LONGEST_HEADER:
         return None
-    name, aside = without_brackets(header), bracketed(header)
-    whole = schema.named(header) if not aside or not parse_unit(aside) or aside.isdecimal() else None
-    if heading := whole or schema.named(name, aside):
-        return heading
+    name, in_brackets = without_brackets(header), bracketed(header)
+    whole = schema.named(header) if not in_brackets or not parse_unit(in_brackets) or in_brackets.isdecimal() else None
+    if match := whole or schema.named(name, in_brackets):
+        return match
     for cut in range(len(name) - 1, 0, -1):
         before, after = name[:cut], name[cut:].lstrip(" _/,")
         if not re.fullmatch("[A-Za-z][A-Za-z0-9]", name[cut - 1 : cut + 1]) and parse_unit(after):
-            heading = schema.named(before, aside or after)
-            if heading and schema.column(heading.field).unit is not None:
-                return heading
+            match = schema.named(before, in_brackets or after)
+            if match and schema.column(match.field).unit is not None:
+                return match
     chinese, english = re.sub("[\x00-\x7f]", "", name), re.sub("[^\x00-\x7f]", "", name)
-    both = schema.named(chinese, aside), schema.named(english, aside)
+    both = schema.named(chinese, in_brackets), schema.named(english, in_brackets)
     return both[0] if both[0] and both[1] and both[0].field == both[1].field else None

@@ -1,4 +1,9 @@
-"""The bundled gazetteer: the world's towns and mainland China's divisions. See data/towns.txt for its sources."""
+"""The bundled gazetteer: the world's towns and mainland China's administrative divisions.
+
+Three modules load the data, whose sources are in dffs/data/towns.txt: `gazetteer` has the towns, `divisions` China's
+hierarchy, and `areas` the countries and their regions. `lookup.find_towns` searches them. It uses `addresses` to parse
+Chinese addresses, and `namesakes` to choose among towns of the same name.
+"""
 
 from dffs.files.places.towns.divisions import is_prefecture_seat
 from dffs.files.places.towns.gazetteer import Town, all_towns, is_near_a_town, largest, main_towns

@@ -1,4 +1,4 @@
-"""Countries, and their provinces and states, by the names and codes that people write."""
+"""Countries and their regions (provinces and states), looked up by the names and codes that people write."""
 
 import gzip
 import re
@@ -12,11 +12,11 @@ DATA = Path(__file__).parents[3] / "data"
 REGIONS = DATA / "regions.tsv.gz"
 
 Area = tuple[str, str]
-"""A country's code, and GeoNames' code for a region of it. The whole country has an empty region."""
+"""A country's ISO code, and GeoNames' code for one of its regions. The region is empty for the whole country."""
 
 
 class Province(NamedTuple):
-    """`number` begins the official code of every division in it."""
+    """A province of mainland China. `number` is the first two digits of the official code of each division in it."""
 
     number: str
     name: str
@@ -57,10 +57,10 @@ PROVINCES = {
     "21": Province("64", "Ningxia", "宁夏", "宁 NX NingxiaHui"),
     "13": Province("65", "Xinjiang", "新疆", "新 XJ XinjiangUygur XinjiangUyghur"),
 }
-"""By GeoNames' code."""
+"""Mainland China's provinces, by GeoNames' region code."""
 
 FULLY_KNOWN = ("AU", "CA", "CN", "US")
-"""Every usual name and code of these countries' regions is known, so that an unknown one cannot be theirs."""
+"""The countries whose regions are known by every usual name and code. An unrecognised region cannot be in them."""
 PROVINCE_RANK = "省|(?:壮族|回族|维吾尔族?)?自治区"
 
 _OTHER_NAMES = {
@@ -84,7 +84,7 @@ _RANK = re.compile(
 
 
 def letters(name: str) -> str:
-    """Return a name without its case, accents, spaces and marks."""
+    """Return only the letters and digits of a name, in lower case and without accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
 
 
@@ -95,7 +95,7 @@ def areas_called(name: str) -> frozenset[Area]:
 
 
 def area_name(country: str, region: str, language: str) -> str:
-    """Name a town's Chinese province, its US state, or else its country."""
+    """Return the area to show after a town's name: its Chinese province, its US state, or else its country."""
     if country == "CN" and region in PROVINCES:
         return PROVINCES[region].chinese_name if language == "zh" else PROVINCES[region].name
     return region if country == "US" else _countries(language).get(country, country)

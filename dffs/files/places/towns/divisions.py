@@ -12,7 +12,11 @@ DIVISIONS = DATA / "divisions.tsv.gz"
 
 @dataclass(eq=False)
 class Division:
-    """`short_name` lacks the rank and the peoples: 恩施 for 恩施土家族苗族自治州. Some divisions have no `position`."""
+    """An administrative division. Some have no `position` in the data.
+
+    `short_name` omits the rank and any names of ethnic groups: it is 恩施 for 恩施土家族苗族自治州. `region` is the
+    code of its province.
+    """
 
     level: Level
     name: str
@@ -26,12 +30,12 @@ class Division:
 
     @property
     def lineage(self) -> list["Division"]:
-        """Return this division and those that it lies in, the smallest first."""
+        """This division and those that contain it, the smallest first."""
         return [self, *self.parent.lineage] if self.parent else [self]
 
     @cached_property
     def town(self) -> Town | None:
-        """Return the division as a town. One without a position has that of the next larger one, if there is any."""
+        """The division as a town. One without a position takes that of the nearest enclosing division."""
         if self.position:
             name = self.short_name if self.level == Level.PREFECTURE and self.name.endswith("市") else self.name
             within = tuple(larger.town for larger in self.lineage[1:] if larger.position and larger.town)
@@ -42,13 +46,17 @@ class Division:
         return larger and replace(larger, level=self.level, population=0)
 
     def town_for_a_part(self) -> Town | None:
-        """Return where to put an unknown place inside this division. A whole prefecture is only approximate."""
+        """Return the town that stands in for an unknown place inside this division.
+
+        It is marked as approximate if the division has counties, because it is then too large for its centre to be
+        near.
+        """
         return replace(self.town, approximate=True) if self.town and self.has_counties else self.town
 
 
 @cache
 def all_divisions() -> tuple[Division, ...]:
-    """Return every division, each after its parent."""
+    """Return every division, each after its parent. The data file lists them depth first, each with its level."""
     divisions: list[Division] = []
     path: list[Division] = []
     for depth, name, *rest in (line.split("\t") for line in _lines()[2:]):
@@ -63,7 +71,7 @@ def all_divisions() -> tuple[Division, ...]:
             if rest[2:]:
                 division.position, division.population = (float(rest[2]), float(rest[3])), int(rest[4])
             path[-1].has_counties |= level == Level.COUNTY
-        else:  # The counties that follow answer to the province itself.
+        else:  # A nameless prefecture: the counties that follow are directly under the province.
             continue
         path.append(division)
         divisions.append(division)
@@ -71,6 +79,7 @@ def all_divisions() -> tuple[Division, ...]:
 
 
 def is_prefecture_seat(position: tuple[float, float]) -> bool:
+    """Tell whether a position is exactly the one that the gazetteer gives for a prefecture."""
     return position in _prefecture_seats()
 
 
@@ -80,7 +89,7 @@ def _prefecture_seats() -> frozenset[tuple[float, float] | None]:
 
 
 def simplified(text: str) -> str:
-    """Return a text with the characters of place names in their simplified form."""
+    """Return a text with traditional characters simplified. Only those that occur in place names are covered."""
     return text if text.isascii() else text.translate(_simplified_forms())
 
 
@@ -91,4 +100,5 @@ def _simplified_forms() -> dict[int, int]:
 
 
 def _lines() -> list[str]:
+    """Return the data file's lines: a credit, pairs of traditional and simplified characters, then the divisions."""
     return gzip.decompress(DIVISIONS.read_bytes()).decode().split("\n")

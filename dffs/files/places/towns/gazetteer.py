@@ -13,10 +13,11 @@ from dffs.i18n import current_language
 MAIN_TOWNS = DATA / "towns.tsv.gz"
 SMALL_TOWNS = DATA / "small_towns.tsv.gz"
 DISTRICT_DEGREES = 0.2
+"""Towns this close in both latitude and longitude, about 20 km, are treated as parts of one city."""
 
 
 class Level(IntEnum):
-    """A Chinese division's depth. A town that is no division has the last."""
+    """The level of a Chinese division. A town that is not a division counts as a township."""
 
     PROVINCE = 0
     PREFECTURE = 1
@@ -26,9 +27,10 @@ class Level(IntEnum):
 
 @dataclass(frozen=True)
 class Town:
-    """`chinese_name` may be empty. `region` is GeoNames' code for a province or state.
+    """A town, or a Chinese division at its seat.
 
-    A Chinese division lies `within` a county and a prefecture. It is `approximate` if it stands in for a place
+    `chinese_name` may be empty, and `region` is GeoNames' code for the province or state. For a Chinese division,
+    `within` has the county and the prefecture that contain it. A town is `approximate` if it stands in for a place
     somewhere inside it that could not be found.
     """
 
@@ -45,25 +47,26 @@ class Town:
     approximate: bool = False
 
     def __str__(self) -> str:
-        """Name the town in the user's language, in a form that `find_towns` reads."""
+        """Return the town's name and area in the user's language, in a form that `find_towns` reads back."""
         language = current_language()
         names = [(language == "zh" and town.chinese_name) or town.name for town in (self, *self.within)]
         area = area_name(self.country, self.region, language)
         return ", ".join((names[0], *(name for name in names[1:] if name != area), area))
 
     def told_from(self, namesakes: Iterable["Town"]) -> str:
-        """Name the town, with its region too if its country has another of the name."""
+        """Return the town's name, with its region added if one of the namesakes would otherwise read the same."""
         if any(other != self and str(other) == str(self) for other in namesakes) and self.country not in ("CN", "US"):
             return str(self).replace(", ", f", {region_name(self.country, self.region)}, ", 1)
         return str(self)
 
     def is_beside(self, other: "Town") -> bool:
+        """Tell whether two towns are close enough to be parts of one city."""
         return max(abs(self.latitude - other.latitude), abs(self.longitude - other.longitude)) <= DISTRICT_DEGREES
 
 
 @cache
 def all_towns() -> tuple[Town, ...]:
-    """Return the towns that maps show and random orders go to, the largest first."""
+    """Return the larger towns, which maps show and random orders go to, the largest first."""
     return _read(MAIN_TOWNS)
 
 
@@ -79,7 +82,7 @@ def main_towns(south: float, west: float, north: float, east: float, count: int)
 
 
 def largest(towns: Iterable[Town], count: int) -> list[Town]:
-    """Return the first few of some towns, less those that are districts of one before them."""
+    """Return the first `count` of some towns sorted by size, skipping any that lies beside one already chosen."""
     chosen: list[Town] = []
     for town in towns:
         if len(chosen) >= count:
@@ -90,13 +93,14 @@ def largest(towns: Iterable[Town], count: int) -> list[Town]:
 
 
 def is_near_a_town(position: tuple[float, float]) -> bool:
-    """Tell whether people live within some 30 km. A swapped position is mostly in the sea or the wilderness."""
+    """Tell whether there is a town within about 30 km. A swapped position is usually at sea or in empty country."""
     row, column = _cell(*position)
     return any((row + down, column + across) in _peopled() for down in (-1, 0, 1) for across in (-1, 0, 1))
 
 
 @cache
 def _peopled() -> frozenset[tuple[float, float]]:
+    """Return the cells of a grid of `DISTRICT_DEGREES` that contain a town."""
     return frozenset(_cell(town.latitude, town.longitude) for town in all_towns() + small_towns())
 
 

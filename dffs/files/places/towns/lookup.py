@@ -1,4 +1,4 @@
-"""From a name or an address, in Chinese or in Latin letters, to the towns that it may mean."""
+"""Finding the towns that a name or an address may mean, in Chinese or in Latin letters."""
 
 import re
 import unicodedata
@@ -32,10 +32,10 @@ _FIRST_CITY = re.compile("(?:中国)?(?:(香港|澳门)|(?:台湾省?)?(..+?[市
 
 
 def find_towns(*parts: str, areas: Sequence[str] = ()) -> list[Town]:
-    """Return the town that a name or an address means: one if it is clear, else every candidate or none.
+    """Return the towns that a name or an address may mean: one if it is clear, several if not, none if it is unknown.
 
-    `parts` run from large to small, such as a city, a district and a street. `areas` are a province, a state or a
-    country that the town must lie in.
+    `parts` run from large to small, such as a city, a district and a street. `areas` name provinces, states or
+    countries that the town must lie in.
     """
     texts, areas = _tidied(parts), _tidied(areas)
     if texts and _HAN.search(texts[0]):
@@ -55,7 +55,11 @@ def _tidied(texts: Sequence[str]) -> list[str]:
 
 
 def _in_chinese(texts: list[str], areas: list[str]) -> list[Town]:
-    """Read "湖南省株洲市炎陵县…", or "炎陵县, 株洲, 湖南" as towns are shown. The mainland's divisions come first."""
+    """Look up a Chinese text, trying the mainland's divisions before the world's towns.
+
+    It may run from large to small, as addresses do ("湖南省株洲市炎陵县…"), or from small to large, as dffs shows towns
+    ("炎陵县, 株洲, 湖南").
+    """
     name, *after = _pieces(texts[0])
     is_backwards = bool(after) and bool(areas_called(after[-1]) or is_division(after[-1], short=True))
     if is_backwards and not areas_called(name):
@@ -76,9 +80,11 @@ def _in_chinese(texts: list[str], areas: list[str]) -> list[Town]:
 
 
 def _against_the_world(divisions: list[Town], namesakes: list[Town], *, is_bare: bool) -> list[Town]:
-    """Weigh divisions that were not named in full against the world's towns of the name.
+    """Choose between mainland divisions that were not named in full and towns of the same name elsewhere.
 
-    A city comes before a township, and 新北市 is not 新北区. A county yields only to doubt: 九龙 may be Kowloon.
+    A city elsewhere competes with a township. Against a larger division, only cities in Hong Kong, Macao and Taiwan
+    count. They win if the text gives their rank: 新北市 is not the mainland's 新北区. Otherwise a much larger one makes
+    the name ambiguous: 九龙 may be a county in Sichuan, or Kowloon.
     """
     cities = [town for town in namesakes if town.population >= CITY_PEOPLE and not any(map(town.is_beside, divisions))]
     if divisions[0].level == Level.TOWNSHIP:
@@ -90,7 +96,7 @@ def _against_the_world(divisions: list[Town], namesakes: list[Town], *, is_bare:
 
 
 def _chinese_regions(areas: list[str]) -> frozenset[str] | None:
-    """Return the provinces that every area allows, or None for all."""
+    """Return the codes of the provinces that all the areas allow, or None if they allow the whole of China."""
     regions = None
     for area in areas:
         allowed = frozenset(region for country, region in areas_called(area) if country == "CN")
@@ -100,7 +106,11 @@ def _chinese_regions(areas: list[str]) -> frozenset[str] | None:
 
 
 def _in_latin(texts: list[str], areas: list[str]) -> list[Town]:
-    """The first text names the town. A later one may tell namesakes apart, name a county, or contradict it."""
+    """Look up texts in Latin letters. The first names the town.
+
+    A later text may choose among namesakes or name a county in a prefecture. If it names a town somewhere else, both
+    are returned.
+    """
     towns = _written(texts[0], areas)
     for n, text in enumerate(texts[1:], 1):
         is_prefecture = any(town.level == Level.PREFECTURE for town in towns)
@@ -119,7 +129,7 @@ def _in_latin(texts: list[str], areas: list[str]) -> list[Town]:
 
 
 def _written(text: str, areas: list[str]) -> list[Town]:
-    """Read "Suzhou, Anhui", "Anhui, Suzhou" or "1 Main St, Columbus OH 43004"."""
+    """Look up one text, such as "Suzhou, Anhui", "Anhui, Suzhou" or "1 Main St, Columbus OH 43004"."""
     if not _SEPARATOR.search(text) and (namesakes := _named(text)):
         if areas_called(text) and not areas:  # Texas is not Texas City, nor Florida a town in Cuba.
             namesakes = [town for town in namesakes if people(town) >= CITY_PEOPLE]
@@ -144,7 +154,7 @@ def _is_municipality(town: Town) -> bool:
 
 
 def _splits(piece: str) -> Iterator[tuple[str, ...]]:
-    """Yield a name alone, and then with an area that stands before or after it."""
+    """Yield a text as a name alone, and then each split of it into a town's name and an area that contains the town."""
     yield (piece,)
     words = piece.split()
     for cut in range(len(words) - 1, 0, -1):
@@ -159,11 +169,16 @@ def _pieces(text: str) -> list[str]:
 
 
 def _for_a_part(town: Town) -> Town:
+    """Return a town as the stand-in for an address inside it, which is only approximate in a whole prefecture."""
     return replace(town, approximate=True) if town.level == Level.PREFECTURE else town
 
 
 def _named(name: str) -> list[Town]:
-    """A city's own name counts before another's alias, and a Chinese division before GeoNames' entry for it."""
+    """Return the towns and divisions that have a name.
+
+    A city's own name excludes towns that have it only as an alias, and a Chinese county or prefecture replaces
+    GeoNames' entries for it.
+    """
     key = name_key(name)
     towns = _towns().get(key, [])
     if _HAN.search(name):
@@ -177,6 +192,7 @@ def _named(name: str) -> list[Town]:
 
 @cache
 def _towns() -> dict[str, list[Town]]:
+    """Return the world's towns by the `name_key` of each of their names and aliases."""
     index = defaultdict(list)
     for town in all_towns() + small_towns():
         for key in {name_key(name) for name in (town.name, town.chinese_name, *town.aliases) if name}:
@@ -186,7 +202,7 @@ def _towns() -> dict[str, list[Town]]:
 
 @cache
 def _divisions() -> dict[str, list[Town]]:
-    """By their names in Latin letters."""
+    """Return China's divisions, as towns, by the `name_key` of their names in Latin letters."""
     index = defaultdict(list)
     for division in all_divisions():
         if division.latin_name and division.town:
