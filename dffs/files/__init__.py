@@ -10,7 +10,8 @@ A table passes through these packages on its way in. Each imports only those lis
 - `orders` builds orders from a table of order lines, checked against a plant.
 
 The modules beside them are the entry points: `reading`, `writing`, `templates`, `results` (with its `limits`),
-`distance_export` and `generating`. `atomic` writes any file safely.
+`distance_export` and `generating`. `atomic` writes any file safely, and `stored` reads the format number of
+any stored one.
 
 Two words are used throughout. A *fault* stops a file from being used, and all of a file's faults are raised together in
 one `InputError`. A *notice* has the same form, but only tells the user how something was interpreted.
