@@ -87,7 +87,7 @@ def test_many_factories_and_trucks_that_cost_and_emit_nothing():
     assert all(bound.converged for bound in bounds)
 
 
-def test_a_large_book_gets_the_bound_from_shares_and_is_told_so(monkeypatch):
+def test_a_large_problem_gets_the_pro_rata_bound_and_is_told_so(monkeypatch):
     full = dffs.bound(tiny_result())
     monkeypatch.setattr(front, "MAX_STOPS", 1)
     quick = dffs.bound(tiny_result())

@@ -11,7 +11,7 @@ routing works with. docs/optimiser.md follows a run from start to end. Read the 
 3. `routing`: trucks, stops and the choice of factories.
 4. `scheduling`: machines and times, for given routes.
 
-This module lists the parameters that a user can set. Each of the three packages has a `tuning` module for the rest.
+This module lists the parameters that a user can set. Each package says where its other constants are.
 """
 
 from dffs.i18n import N_

@@ -89,7 +89,7 @@ MAX_JOBS_RETURNED, MIN_PLANS_RETURNED = 100_000, 20
 more would keep the user waiting after Stop.
 """
 
-# Scheduling and the polish. These temperatures are relative to what the scheduler reckons a move could save.
+# Scheduling and the polish. Annealing's temperatures here are shares of the improvement potential for each job.
 
 ROUGH_TEMPERATURE = 0.03
 """For the short search that a particle's routes get in each generation, which has no time to recover from more heat."""
