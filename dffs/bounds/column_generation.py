@@ -169,8 +169,6 @@ class ColumnGeneration:
 
 def _big_m(relaxation: Relaxation, objective: WeightedObjective) -> float:
     """Return the cost of the master's artificial variables, far above any trip's. Too low a one weakens the bound."""
-    km = 3 * relaxation.geography.km.max()
-    trips = objective.per_trip + km * (
-        objective.per_km + objective.per_kg_km * relaxation.capacity[:, 0] + objective.per_h
-    )
+    per_km = objective.per_km + objective.per_kg_km * relaxation.capacity[:, 0] + objective.per_h
+    trips = objective.per_trip + 3 * relaxation.geography.km.max() * per_km
     return 100 * (trips.max() + objective.production[np.isfinite(objective.production)].max()) or 1.0

@@ -43,9 +43,8 @@ class CapacityCuts(NamedTuple):
     def with_cut_entries(self, columns: Columns, routes: Sequence[TripRoute]) -> Columns:
         """Return the routes' columns with a coefficient for each cut: how often the route enters its set."""
         trip, origin, destination = _legs(routes)
-        entries = np.add.reduceat(
-            self.inside[destination] & ~self.inside[origin], np.unique(trip, True)[1], dtype=float
-        )
+        enters = self.inside[destination] & ~self.inside[origin]
+        entries = np.add.reduceat(enters, np.unique(trip, True)[1], dtype=float)
         return Columns(columns.cost, sparse.hstack([columns.matrix, sparse.csr_array(entries)], format="csr"))
 
     def arc_duals(self, duals: Floats) -> Floats:
@@ -79,12 +78,8 @@ def separate_cuts(relaxation: Relaxation, routes: Sequence[TripRoute], values: F
     joining = np.flatnonzero(whole)
     sets = np.arange(len(joining))
     connection, inside = np.where(whole, 0, -np.inf) + np.zeros((len(sets), 1)), np.zeros((len(sets), count + 1), bool)
-    entries, load, max_violation, best_set = (
-        np.zeros(len(sets)),
-        np.zeros((len(sets), 2)),
-        np.zeros(len(sets)),
-        inside.copy(),
-    )
+    entries, load = np.zeros(len(sets)), np.zeros((len(sets), 2))
+    max_violation, best_set = np.zeros(len(sets)), inside.copy()
     for _ in sets:
         entries += entering[joining] - connection[sets, joining]
         load += truckloads[joining]
@@ -95,9 +90,8 @@ def separate_cuts(relaxation: Relaxation, routes: Sequence[TripRoute], values: F
         max_violation[better], best_set[better] = violation[better], inside[better]
         joining = connection.argmax(axis=1)
     distinct = np.unique(best_set, axis=0, return_index=True)[1]
-    chosen = best_set[
-        [n for n in distinct[np.argsort(-max_violation[distinct])] if max_violation[n] > MIN_VIOLATION][:MAX_NEW_CUTS]
-    ]
+    ranked = distinct[np.argsort(-max_violation[distinct])]
+    chosen = best_set[ranked[max_violation[ranked] > MIN_VIOLATION][:MAX_NEW_CUTS]]
     return CapacityCuts(chosen.T, np.ceil((chosen[:, :-1] @ truckloads).max(axis=1) - 1e-9))
 
 

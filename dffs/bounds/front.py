@@ -40,9 +40,8 @@ def bound_front(result: Result, time_limit_s: float, threads: int, stop: StopRul
     time_shares = [END_TIME_FACTOR if 0 in pair else 1 for pair in weights]
 
     def improve(number: int) -> None:
-        generations[number].improve(
-            known, deadline.share(min(threads * time_shares[number] / sum(time_shares[number:]), 1))
-        )
+        share = min(threads * time_shares[number] / sum(time_shares[number:]), 1)
+        generations[number].improve(known, deadline.share(share))
 
     if len(relaxation.goods.stops.lines) <= min(MAX_STOPS, MAX_STOPS_IN_A_MINUTE * (time_limit_s / 60) ** 0.5):
         known = list(dict.fromkeys(routes_of(relaxation, result.plans)))

@@ -109,9 +109,8 @@ def list_goods(problem: Problem, kept: Commitments) -> Goods:
             for least, most in _part_sizes(capacity[:, dimension], total[dimension]):
                 bulk.append((0.0, least) if dimension else (least, 0.0))
                 stops.append((number, len(bulk) - 1, 1, *bulk[-1], most, unload_h))
-        consignments.append(
-            Consignment(order, lot_numbers, range(first_stop, len(stops)), truckloads[name] > 1, dimension)
-        )
+        stop_numbers = range(first_stop, len(stops))
+        consignments.append(Consignment(order, lot_numbers, stop_numbers, truckloads[name] > 1, dimension))
     table = np.array(stops, float).reshape(-1, 7)
     consignment, first_line, lines = table[:, :3].T.astype(np.int64, order="C")
     listed = DeliveryStops(consignment, first_line, lines, table[:, 3:5].copy(), table[:, 5].copy(), table[:, 6].copy())

@@ -80,7 +80,7 @@ class NodeCosts(NamedTuple):
     spare_km: float
 
 
-class LabellingMemory(NamedTuple):
+class LabelStore(NamedTuple):
     """The working memory of the labelling. The first five arrays are [capacity steps used, stop].
 
     Attributes:
@@ -104,7 +104,7 @@ class LabellingMemory(NamedTuple):
 
 
 @kernel
-def bound_completions(graph: PricingGraph, nodes: NodeCosts, store: LabellingMemory) -> None:
+def bound_completions(graph: PricingGraph, nodes: NodeCosts, store: LabelStore) -> None:
     """Compute the completion bounds `best`, `second` and `via` by dynamic programming.
 
     The paths are q-routes with 2-cycle elimination: they may repeat stops, but never turn straight back.
@@ -136,9 +136,7 @@ def bound_completions(graph: PricingGraph, nodes: NodeCosts, store: LabellingMem
 
 
 @kernel
-def find_trips(
-    graph: PricingGraph, nodes: NodeCosts, store: LabellingMemory, level: int, effort: int
-) -> tuple[float, bool]:
+def find_trips(graph: PricingGraph, nodes: NodeCosts, store: LabelStore, level: int, effort: int) -> tuple[float, bool]:
     """Run the labelling, in order of capacity used, and record the best trip from each first stop in `found`.
 
     Returns:
@@ -174,7 +172,7 @@ def find_trips(
 
 
 @inline
-def _close(graph: PricingGraph, nodes: NodeCosts, store: LabellingMemory, number: int) -> float:
+def _close(graph: PricingGraph, nodes: NodeCosts, store: LabelStore, number: int) -> float:
     """Complete a label with the leg from the last pickup. Record the trip if it is a best, and return its cost."""
     label = store.labels[number]
     stop = label.stop
@@ -189,7 +187,7 @@ def _close(graph: PricingGraph, nodes: NodeCosts, store: LabellingMemory, number
 
 @inline
 def _extend(
-    graph: PricingGraph, nodes: NodeCosts, store: LabellingMemory, number: int, used: int, level: int
+    graph: PricingGraph, nodes: NodeCosts, store: LabelStore, number: int, used: int, level: int
 ) -> tuple[int, int]:
     """Extend a label by each stop that could lead to a negative cost. Return the labels in use and the work done."""
     label, exact = store.labels[number], level == EXACT
@@ -227,7 +225,7 @@ def _extend(
 
 
 @inline
-def _insert(store: LabellingMemory, number: int, exact: bool) -> int:
+def _insert(store: LabelStore, number: int, exact: bool) -> int:
     """Put a label at the head of its bucket unless one there dominates it, and drop those that it dominates.
 
     Returns the number of labels compared, as a measure of the work done.
@@ -252,7 +250,7 @@ def _insert(store: LabellingMemory, number: int, exact: bool) -> int:
 
 
 @inline
-def _dominated_by_lighter(store: LabellingMemory, number: int, exact: bool) -> tuple[bool, int]:
+def _dominated_by_lighter(store: LabelStore, number: int, exact: bool) -> tuple[bool, int]:
     """Return whether a label at the same stop that uses fewer steps dominates this one, and the work done."""
     label, work = store.labels[number], 0
     for taken in range(int(label.steps) - 1, 0, -1):

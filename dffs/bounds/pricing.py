@@ -21,7 +21,7 @@ from dffs.bounds.labelling import (
     FULL_HEURISTIC,
     LABEL,
     NEIGHBOUR_HEURISTIC,
-    LabellingMemory,
+    LabelStore,
     NodeCosts,
     PricingGraph,
     bound_completions,
@@ -68,13 +68,12 @@ class Pricer:
     def __init__(self, relaxation: Relaxation, objective: WeightedObjective) -> None:
         self._relaxation, self._objective, self._effort, self._turn = relaxation, objective, INITIAL_EFFORT, 0
         self._graphs = PricingGraphs(relaxation, objective)
-        self._subproblems = self._productive = list(
-            product(relaxation.usable_types, range(len(relaxation.geography.sequences)))
-        )
+        self._subproblems = list(product(relaxation.usable_types, range(len(relaxation.geography.sequences))))
+        self._productive = self._subproblems  # those that gave a trip in the last pricing
         self._surcharge = dict.fromkeys(relaxation.usable_types, 0.0)
         stops = len(relaxation.goods.stops.lines)
         shape = max(graph.max_steps for graph in self._graphs.by_type.values()) + 1, stops
-        self._store = LabellingMemory(
+        self._store = LabelStore(
             best=np.empty(shape),
             second=np.empty(shape),
             via=np.empty(shape, np.int64),
@@ -100,7 +99,7 @@ class Pricer:
         """
         relaxation, objective = self._relaxation, self._objective
         arc_duals, duals = cuts.arc_duals(duals), duals[: len(relaxation.lower)]
-        graphs = {k: n._replace(leg_cost=n.leg_cost - arc_duals[:-1, :-1]) for k, n in self._graphs.by_type.items()}
+        graphs = {k: g._replace(leg_cost=g.leg_cost - arc_duals[:-1, :-1]) for k, g in self._graphs.by_type.items()}
         production = objective.production - (relaxation.line_matrix @ duals).reshape(objective.production.shape)
         per_trip = objective.per_trip - relaxation.trip_matrix @ duals
         self._turn = (self._turn + 1) % PARTIAL_PRICING_PERIOD
@@ -112,16 +111,15 @@ class Pricer:
             if expired():
                 return PricingResult(routes, np.inf, False)
             nodes, factories = self._graphs.node_costs(kind, pickups, production, per_trip[kind] - arc_duals[-1, :-1])
-            min_rate, found = (
-                self._search(kind, graphs[kind], nodes, level, expired) if np.isfinite(nodes.price).any() else (0.0, [])
-            )
+            if not np.isfinite(nodes.price).any():
+                continue
+            min_rate, found = self._search(kind, graphs[kind], nodes, level, expired)
             routes += self._routes(kind, pickups, found, factories)
             productive += [(kind, pickups)] if found else []
             min_rates[kind] = min(min_rates[kind], min_rate)
         self._productive = productive
-        return PricingResult(
-            routes, self._gain(min_rates), level == EXACT and len(subproblems) == len(self._subproblems)
-        )
+        proved = level == EXACT and len(subproblems) == len(self._subproblems)
+        return PricingResult(routes, self._gain(min_rates), proved)
 
     def surcharge_loss(self) -> float:
         """Return how much of an exact pricing's gain is due only to the surcharges of searches that were cut short."""
@@ -173,9 +171,8 @@ class Pricer:
             gains.append(by_count + np.max([by_order[kind] for kind in kinds], axis=0).sum())
             kind = kinds.pop()
             if min_rates[kind]:
-                by_count -= (
-                    min_rates[kind] * (self._graphs.by_type[kind].max_steps + 1) * self._relaxation.max_trips[kind]
-                )
+                steps = self._graphs.by_type[kind].max_steps + 1
+                by_count -= min_rates[kind] * steps * self._relaxation.max_trips[kind]
         return min(*gains, by_count)
 
     def _found(self) -> list[StopSequence]:
@@ -192,15 +189,15 @@ class Pricer:
 
     def _routes(self, kind: int, pickups: int, sequences: list[StopSequence], factories: Ints) -> list[TripRoute]:
         stops = self._relaxation.goods.stops
-        made = (np.arange(len(factories)) * len(self._relaxation.plant.factories) + factories).tolist()
+        sources = (np.arange(len(factories)) * len(self._relaxation.plant.factories) + factories).tolist()
         first, after = stops.first_line.tolist(), (stops.first_line + stops.lines).tolist()
         return [
-            TripRoute(kind, pickups, sequence, tuple(line for s in sequence for line in made[first[s] : after[s]]))
+            TripRoute(kind, pickups, sequence, tuple(line for s in sequence for line in sources[first[s] : after[s]]))
             for sequence in sequences
         ]
 
 
-def _estimate_completions(graph: PricingGraph, nodes: NodeCosts, store: LabellingMemory) -> None:
+def _estimate_completions(graph: PricingGraph, nodes: NodeCosts, store: LabelStore) -> None:
     """Fill in heuristic completion costs: a truck drives straight to a stop and fills up at the best nearby rate."""
     per_step = (nodes.price / graph.steps)[graph.nearby].min(axis=1).clip(max=0)
     guess = nodes.first_cost + np.arange(graph.max_steps, -1, -1)[:, None] * per_step

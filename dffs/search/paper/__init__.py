@@ -6,7 +6,7 @@ lists each decision that was needed where the paper is silent. Read the modules 
 1. `decoder` turns a position, which is a vector of real numbers, into a plan.
 2. `landscape` is what the algorithms see of a problem: the bounds of a position, its evaluation, and the budget.
 3. `operators` holds the particles' velocity update, and crossover and mutation.
-4. `cmopso` is the main loop of the three CMOPSO forms, which differ in their `leaders` and `archives`.
+4. `cmopso` has the main loop and the leader selection of the three CMOPSO forms, and `archives` has their archives.
 5. `nmpso` is the baseline.
 
 The values that a user can tune, with their defaults, are in `parameters`.
@@ -18,9 +18,8 @@ from typing import TypeAlias
 
 from dffs.i18n import N_
 from dffs.search.algorithm import Algorithm, Parameter
-from dffs.search.paper.cmopso import cmopso
+from dffs.search.paper.cmopso import cmopso, crowding_leaders, three_rank_leaders
 from dffs.search.paper.landscape import Landscape, PlanLandscape
-from dffs.search.paper.leaders import crowding_leaders, three_rank_leaders
 from dffs.search.paper.nmpso import nmpso
 from dffs.search.paper.parameters import GENETIC_PARAMETERS, NMPSO_PARAMETERS, PSO_PARAMETERS
 from dffs.search.run import Run

@@ -3,9 +3,8 @@ import pytest
 
 from dffs.search import ALGORITHMS
 from dffs.search.paper.archives import PlainArchive, TwoArchives, crowding_distance
-from dffs.search.paper.cmopso import constrained_dominates
+from dffs.search.paper.cmopso import constrained_dominates, crowding_leaders, three_rank_leaders
 from dffs.search.paper.landscape import Population
-from dffs.search.paper.leaders import crowding_leaders, three_rank_leaders
 from dffs.search.paper.nmpso import balanceable_fitness, fittest
 from dffs.search.paper.operators import GeneticOperators
 
