@@ -10,11 +10,12 @@ import typer
 from dffs.cli.bounds import bound
 from dffs.cli.dashboard import app
 from dffs.cli.inputs import tell
-from dffs.cli.planning import solve
+from dffs.cli.options import with_groups_expanded
+from dffs.cli.progress import watched_measuring
 from dffs.cli.replanning import replan
-from dffs.cli.roads import distances, watched_measuring
+from dffs.cli.searching import solve
 from dffs.cli.study import study
-from dffs.cli.tables import check, export, generate
+from dffs.cli.tables import check, distances, export, generate
 from dffs.faults import InputError
 from dffs.i18n import LANGUAGES, _, set_language
 from dffs.roads.routers import SERVER_VARIABLE
@@ -27,7 +28,7 @@ commands = typer.Typer(
 )
 commands.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(app)
 for command in solve, check, export, replan, bound, study, generate, distances:
-    commands.command()(command)
+    commands.command()(with_groups_expanded(command))
 
 
 @commands.callback(invoke_without_command=True)

@@ -60,6 +60,27 @@ def watched_search(algorithm: str) -> Iterator[tuple[threading.Event, Callable[[
 
 
 @contextmanager
+def watched_measuring() -> Iterator[None]:
+    """Show a bar whenever a table of legs is being measured."""
+    bar = progress.Progress(console=Console(stderr=True), refresh_per_second=4)
+    task = bar.add_task("", total=1)
+
+    def show(done: float) -> None:
+        bar.update(task, completed=done, description=_("Measuring the roads…"))
+        if done < 1:
+            bar.start()
+        elif bar.live.is_started:
+            bar.stop()
+
+    try:
+        with reporting_progress(show):
+            yield
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+@contextmanager
 def stop_on_signals() -> Iterator[threading.Event]:
     """Give a stop rule that Ctrl+C and the system's signals set, in place of ending the program."""
     stop = threading.Event()

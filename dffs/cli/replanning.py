@@ -9,20 +9,19 @@ from typer import Option
 
 from dffs import replanning, search
 from dffs.cli import options
-from dffs.cli.inputs import load_orders, load_plant, numbers, pairs, plant_choices, tell
+from dffs.cli.inputs import load_orders, load_plant, tell
 from dffs.cli.searching import check_out, search_and_save
 from dffs.faults import Fault, InputError
-from dffs.files.reading import Choices
 from dffs.files.results import read_result
 from dffs.i18n import _
 from dffs.i18n.units import moment
 from dffs.model import Result
 from dffs.model.dates import rebased_h
-from dffs.search.solver import make_request
 
 
 def replan(
     result: options.ResultArgument,
+    *,
     plan: Annotated[int, Option(help="The plan to start from, from 1 for the cheapest.")],
     orders: Annotated[Path, Option(help="The whole new order book; with --carry-on, the open orders.")],
     plant: Annotated[
@@ -47,33 +46,22 @@ def replan(
         bool, Option("--gentle", help="Change as little as possible, and say what a free search would save.")
     ] = False,
     algorithm: Annotated[str, Option(help="Only hybrid can start from a plan.")] = search.DEFAULT_ALGORITHM,
-    seed: options.SeedOption = 1,
-    time_limit: options.TimeLimitOption = None,
-    evaluations: options.EvaluationsOption = None,
-    threads: options.ThreadsOption = None,
-    parameters: options.ParametersOption = None,
+    search_options: options.SearchOptions,
     out: options.ResultOption = Path("replan.json"),
-    sheet: options.SheetOption = None,
-    column: options.ColumnsOption = None,
-    day_first: options.DayFirstOption = None,
-    encoding: options.EncodingOption = None,
-    decimal: options.DecimalOption = None,
-    coordinates: options.CoordinatesOption = None,
-    plant_coordinates: options.PlantCoordinatesOption = None,
-    swapped: options.SwappedOption = None,
+    reading: options.ReadingOptions,
 ) -> None:
     """Plan today's orders and plant, starting from one of a result's plans."""
     if algorithm != search.DEFAULT_ALGORITHM:
         raise InputError([Fault(_("Only hybrid can start from a plan."), _("Leave out --algorithm."), value=algorithm)])
-    request = make_request(algorithm, seed, time_limit, evaluations, threads, numbers(parameters))
+    keywords = search_options.keywords(algorithm)
     earlier, locked = read_result(result), _truck_numbers(lock_trucks)
     now_h = None if now is None else _hour(now, earlier)
-    choices = Choices(pairs("--column", column), day_first, sheet, encoding, decimal, coordinates, swapped)
-    today = None if plant is None else load_plant(plant, plant_choices(choices, plant_coordinates))
+    choices = reading.order_choices()
+    today = None if plant is None else load_plant(plant, reading.plant_choices())
     if today is None:
         _tell_of_own_plant(earlier)
-    book = load_orders(orders, today or earlier.problem.plant, choices)
-    changes = replanning.Changes(book, today, now_h, locked, keep_assignments, carry_on)
+    todays_orders = load_orders(orders, today or earlier.problem.plant, choices)
+    changes = replanning.Changes(todays_orders, today, now_h, locked, keep_assignments, carry_on)
     tell(*replanning.hand_over(earlier, plan, changes).notices)
     check_out(out, orders, result, *filter(None, [plant]))
     solving = partial(
@@ -83,11 +71,7 @@ def replan(
         **vars(changes),
         gentle=gentle,
         parent=result.name,
-        seed=seed,
-        time_limit_s=time_limit,
-        evaluations=evaluations,
-        threads=threads,
-        parameters=request.parameters,
+        **keywords,
     )
     search_and_save(solving, algorithm, out)
 

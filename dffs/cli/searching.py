@@ -1,17 +1,20 @@
-"""What `solve` and `replan` share: carrying out a search, saving its result whatever happens, and summing it up."""
+"""The command that plans an order book from nothing."""
 
 import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from pathlib import Path
+from typing import Annotated
 
-from typer import Exit
+from typer import Exit, Option
 
 from dffs.advice import compare_plans, diagnose, marks
 from dffs.advice.choosing import suggestion_sentence
-from dffs.cli.inputs import tell
+from dffs.cli import options
+from dffs.cli.inputs import load_problem, tell, tell_findings
 from dffs.cli.progress import watched_search
 from dffs.faults import Fault, InputError
 from dffs.files.atomic import require_writable, write_atomically
@@ -22,9 +25,28 @@ from dffs.model import Result
 from dffs.paths import data_folder
 from dffs.replanning import gentleness_sentence, parent_plan
 from dffs.roads import plan_detours, road_notices
+from dffs.search import DEFAULT_ALGORITHM, solver
 from dffs.workspace.jobs import SearchFunction
 
 NO_FEASIBLE_PLAN = 3
+
+
+def solve(
+    orders: options.OrdersArgument,
+    *,
+    plant: options.PlantOption = None,
+    algorithm: Annotated[str, Option(help="hybrid, cmopso, cmopso-tg, cmopso-ig or nmpso.")] = DEFAULT_ALGORITHM,
+    search_options: options.SearchOptions,
+    out: options.ResultOption = Path("result.json"),
+    reading: options.ReadingOptions,
+) -> None:
+    """Search for the front of cost against CO2. Ctrl+C stops early and keeps the best so far."""
+    keywords = search_options.keywords(algorithm)
+    problem = load_problem(orders, plant, reading)
+    check_out(out, orders)
+    tell_findings(problem)
+    solving = partial(solver.solve, problem, algorithm=algorithm, **keywords)
+    search_and_save(solving, algorithm, out)
 
 
 def check_out(out: Path, *inputs: Path) -> None:

@@ -9,33 +9,28 @@ from typer import Option
 from dffs import api
 from dffs.advice import marks
 from dffs.cli import options
-from dffs.cli.inputs import load_plant, load_problem, pairs, tell_findings
+from dffs.cli.inputs import load_plant, load_problem, tell, tell_findings
+from dffs.cli.searching import check_out
 from dffs.files.atomic import write_atomically
+from dffs.files.distance_export import distances_csv
 from dffs.files.generating import generate_orders
 from dffs.files.orders.schema import MAX_ORDERS
-from dffs.files.reading import Choices
 from dffs.files.results import read_result
 from dffs.files.writing import orders_csv, orders_workbook
 from dffs.i18n import _
+from dffs.roads import road_notices, roads_of
 
 
 def check(
     orders: options.OrdersArgument,
+    *,
     plant: options.PlantOption = None,
-    sheet: options.SheetOption = None,
-    column: options.ColumnsOption = None,
-    day_first: options.DayFirstOption = None,
-    encoding: options.EncodingOption = None,
-    decimal: options.DecimalOption = None,
-    coordinates: options.CoordinatesOption = None,
-    plant_coordinates: options.PlantCoordinatesOption = None,
-    swapped: options.SwappedOption = None,
+    reading: options.ReadingOptions,
 ) -> None:
     """Print the orders as understood, as clean UTF-8 CSV. Notices go to standard error."""
-    choices = Choices(pairs("--column", column), day_first, sheet, encoding, decimal, coordinates, swapped)
-    problem = load_problem(orders, plant, choices, plant_coordinates)
+    problem = load_problem(orders, plant, reading)
     tell_findings(problem)
-    sys.stdout.buffer.write(orders_csv(problem.orders, state_system=bool(coordinates)).encode())
+    sys.stdout.buffer.write(orders_csv(problem.orders, state_system=bool(reading.coordinates)).encode())
 
 
 def generate(
@@ -56,11 +51,7 @@ def export(
     result: options.ResultArgument,
     out: Annotated[Path, Option(help="A workbook (.xlsx) or a self-contained report (.html).")],
     plan: Annotated[
-        int | None,
-        Option(
-            help="Which plan, from 1 for the cheapest.",
-            show_default="recommended, or else balanced",
-        ),
+        int | None, Option(help="Which plan, from 1 for the cheapest.", show_default="recommended, or else balanced")
     ] = None,
 ) -> None:
     """Write one plan's papers for the floor and the drivers."""
@@ -68,3 +59,20 @@ def export(
     number = marks(saved).suggested if plan is None else plan
     api.export(saved, number, out)
     print(_("Plan {number} of {count} is saved to {file}.", number=number, count=len(saved.plans), file=out))
+
+
+def distances(
+    orders: options.OrdersArgument,
+    *,
+    out: Annotated[Path, Option(help="The CSV file to write: from, to, km and, where they are known, hours.")],
+    plant: options.PlantOption = None,
+    reading: options.ReadingOptions,
+) -> None:
+    """Write the distances table that a solve would use."""
+    problem = load_problem(orders, plant, reading)
+    check_out(out, orders)
+    roads_of(problem).measure()
+    table = distances_csv(problem)
+    tell(*road_notices(problem), *table.notices)
+    write_atomically(out, table.value)
+    print(_("Saved to {file}.", file=out))
