@@ -1,4 +1,11 @@
-"""Plotly figures and Folium maps of a problem or a plan, in the current language. They work on light and dark pages."""
+"""Plotly figures and Folium maps of a problem or a plan, in the current language, for light and dark pages.
+
+- `front` and `convergence` draw a run's Pareto front and its progress, and `study` draws the plots of a study.
+- `gantt` (machines), `timeline` (trucks) and `load` (capacity and stock) draw one plan. Their time charts have a panel
+  for each factory, laid out by `panels`, and `extent` limits how much of a very large plan is drawn.
+- `maps` describes a map for map.js to draw, over the street tiles that `tiles` selects.
+- `style` has the colours, axes and figure layout that all of them share.
+"""
 
 from dffs.charts.front import cost_chart, front_chart, fronts_chart, live_front_chart
 from dffs.charts.gantt import gantt_chart

@@ -1,4 +1,4 @@
-"""How the ends of a front improved while it was searched for."""
+"""Convergence charts: how a run's lowest cost and lowest CO2 fell during its search."""
 
 from collections.abc import Mapping, Sequence
 from typing import Literal
@@ -12,7 +12,7 @@ from dffs.i18n.units import kg, money, number, with_unit
 from dffs.model import Checkpoint
 
 EARLY_SHARE = 0.1
-"""The plans of this first part of a search may lie above the chart. They are so poor that they would flatten it."""
+"""The y-axis ignores this first share of a search, whose plans are so poor that the rest would look flat."""
 
 
 def history_chart(

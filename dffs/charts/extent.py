@@ -14,9 +14,10 @@ MOST_VEHICLES = 300
 
 
 def shown_machines(plant: Plant, factory: str, busy: Collection[tuple[str, int, int]]) -> list[tuple[int, Machine]]:
-    """Return a factory's machines with their stages from 0. A stage with very many idle ones keeps the first of those.
+    """Return the machines to show for a factory, each with its stage counted from 0.
 
-    `busy` holds the factory, stage and number of each machine that has work.
+    A stage with more than `MOST_IDLE_MACHINES` idle machines shows only the first of them. `busy` holds the factory,
+    stage and number of each machine that has work.
     """
     shown = []
     for index, stage in enumerate(plant.floor[factory]):
@@ -32,7 +33,7 @@ def hidden_machines_note(plant: Plant, factory: str, shown: int) -> str:
 
 
 def chart_periods(plan: CostedPlan, factories: Collection[str] | None = None) -> list[Span]:
-    """Cut production, in all factories or some, into stretches of time that each fit one chart."""
+    """Split the production time of all or some factories into periods of about `MOST_BARS` operations at most."""
     jobs = (job for job in plan.jobs if not factories or job.factory in factories)
     starts_h = sorted(step.start_h for job in jobs for step in job.operations if step.end_h > step.start_h)
     return list(pairwise([*sorted({0.0, *starts_h[MOST_BARS::MOST_BARS]}), plan.finish_h]))

@@ -1,4 +1,4 @@
-"""Cost against CO2: the front of a run, of a run in progress and of several runs, and the parts of a cost."""
+"""Charts of cost against CO2: the Pareto front of one run or several, and the breakdown of a plan's cost."""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
@@ -85,7 +85,7 @@ def fronts_chart(fronts: Mapping[str, Sequence[Point]], currency: str = "", *, d
 
 
 def cost_chart(plant: Plant, plans: Mapping[str, CostedPlan], *, dark: bool = False) -> go.Figure:
-    """Draw the parts of each named plan's cost side by side. Stacked, production would hide the rest."""
+    """Draw the parts of each named plan's cost as grouped bars. In a stack, production would dwarf the other parts."""
     theme, currency = theme_of(dark), plant.settings.currency
     parts = {"production": _("Production"), "transport": _("Transport"), "storage": _("Storage")}
     if plant.settings.late_cost_per_h or any(plan.cost_parts.lateness for plan in plans.values()):
@@ -121,7 +121,12 @@ def cost_chart(plant: Plant, plans: Mapping[str, CostedPlan], *, dark: bool = Fa
 
 
 def _excluded_region(bounds: Sequence[Bound], points: list[Point], theme: Theme) -> tuple[list[Point], list[Spec]]:
-    """Return the points to frame, and the region under the bounds. The front keeps at least half of each axis."""
+    """Return the points that the axes must include, and the shape of the region where the bounds allow no plan.
+
+    Each bound but the last is a line `cost + weight_co2 * co2 = bound`, and the last is the least possible CO2. The
+    axes are widened towards the bounds, but the front keeps at least half of each. If the region is still out of view,
+    there is no shape.
+    """
     lines, least_kg = bounds[:-1], bounds[-1].bound
     if len(points) == 1:  # One plan has no extent, so it is centred, and the bounds give the scale.
         [(cost, co2_kg)] = points
@@ -191,6 +196,7 @@ def _span(values: Sequence[float], above: float = 0.07) -> list[float]:
 def _front_figure(
     theme: Theme, traces: list[Spec], points: Sequence[Point], currency: str, height: int, **layout: Any
 ) -> go.Figure:
+    """Return a figure of cost against CO2 whose axes fit the points, or a note if there are none."""
     x_axis, y_axis = axis(theme, with_unit("CO₂", "kg"), tickangle=0), axis(theme, with_unit(_("Cost"), currency))
     if points:
         x_axis["range"] = _span([co2_kg for _cost, co2_kg in points])

@@ -1,4 +1,4 @@
-"""What every machine does, hour by hour."""
+"""The Gantt chart of production: each machine's operations, changeovers, pauses and downtime."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -31,14 +31,16 @@ from dffs.model.hours import WEEK_H, Calendar
 from dffs.model.queues import changeover_spans, pauses
 
 LONGEST_SHADED_H = 26 * WEEK_H
-"""On a longer axis, a night is narrower than a line."""
+"""Hours outside shifts are shaded only on an axis up to this long. Beyond it, a night is too narrow to see."""
 MOST_PAUSES = 3
 SMALL_PRINT = 1.3
-"""Words in lower case take less room than the capitals and digits of an id."""
+"""A bar holds this many times more letters of ordinary text than of an id, with its capitals and digits."""
 
 
 @dataclass(frozen=True)
 class _Row:
+    """One machine's row in a panel. `queue` holds its operations within the period that is drawn."""
+
     index: int
     stage: int
     name: str
@@ -48,7 +50,7 @@ class _Row:
 
 @dataclass(frozen=True)
 class _Bar:
-    """An operation, or one of the pieces that pauses break it into. They count from 0."""
+    """An operation, or one of the pieces that pauses break it into. `piece` counts from 0."""
 
     row: _Row
     slot: Slot
@@ -68,10 +70,11 @@ def gantt_chart(
     stretch: int = 0,
     dark: bool = False,
 ) -> go.Figure:
-    """Draw a panel a factory and a row a machine. Each bar's id is its job's, numbered after a pause.
+    """Draw a Gantt chart with a panel for each factory and a row for each machine.
 
-    `order` is picked out and the rest faded. With the `origin` of a re-plan, its hour is drawn and the work begun
-    before it is shaded. Of a plan too large for one chart, one of its `chart_periods` is drawn.
+    The jobs of `order` are highlighted and the rest faded. With the `origin` of a re-plan, its hour is marked and the
+    work begun before it is hatched. If the plan is too large for one chart, `stretch` is the index of the one of its
+    `chart_periods` to draw. A bar's Plotly id is its job's id, with a number added for each piece after a pause.
     """
     plant = problem.plant
     shown = [f for f in plant.factories if not factories or f.id in factories]
@@ -101,6 +104,8 @@ def _rows(
 
 
 class _Gantt:
+    """Draws the factories' panels one by one, and collects the legend's entries meanwhile."""
+
     def __init__(
         self, problem: Problem, plan: CostedPlan, panels: Panels, colour_by: str, order: str | None, now_h: float
     ) -> None:
@@ -123,7 +128,7 @@ class _Gantt:
         self._other_keys: dict[str, Spec] = {}
 
     def keys(self) -> dict[str, Spec]:
-        """Return the legend's markers. Where colours repeat, a key to them would mislead."""
+        """Return the legend's markers by name. Products or trucks are left out if they outnumber the colours."""
         groups = zip(self._names, self._colours, strict=True) if len(self._names) <= SHADES else ()
         return {name: {"color": colour} for name, colour in groups} | self._other_keys
 
@@ -163,7 +168,7 @@ class _Gantt:
                 self._other_keys[_("Outside shifts")] = {"color": colour}
 
     def _draw_pauses(self, rows: list[_Row]) -> None:
-        """Join the pieces of each broken bar by a thread."""
+        """Join the pieces of each interrupted operation with a thin line."""
         paused = [
             (row, slot, span)
             for row in rows
@@ -226,7 +231,7 @@ class _Gantt:
             self._other_keys[_("Changeover")] = {"color": self._panels.theme.ink}
 
     def _draw_guides(self, factory: Factory, rows: list[_Row]) -> None:
-        """Part the stages, and mark the end of the factory's hours and the hour of a re-plan."""
+        """Draw the lines between stages, and mark the end of the factory's hours and the hour of a re-plan."""
         panels, theme = self._panels, self._panels.theme
         for stage in range(1, len(factory.machines)):
             edge = sum(row.stage < stage for row in rows) - 0.5

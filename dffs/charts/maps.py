@@ -70,7 +70,7 @@ def customer_map(problem: Problem, *, dark: bool = False, street_tiles: bool = T
 def route_map(
     problem: Problem, plan: CostedPlan, truck: int | None = None, *, dark: bool = False, street_tiles: bool = True
 ) -> folium.Map:
-    """Show one truck's trip, or all of them. A trip has the colour of the factory that it sets out from last."""
+    """Show one truck's trip, or all trips. Each has the colour of the last factory that it picks up from."""
     numbers = range(1, len(plan.trucks) + 1) if truck is None else [truck]
     stops = [stop for n in numbers for stop in plan.trips[n - 1].stops]
     legend = [("factory", _("Factory")), ("delivery", _("Delivery leg"))]
@@ -131,7 +131,7 @@ def _title(site: Site, approximate: set[Site]) -> str:
 
 
 def _delta_encoded(line: Floats, steps_a_degree: int) -> list[int]:
-    """Flat pairs of latitude and longitude, each pair counted from the one before."""
+    """Return a line as a flat list of integer latitudes and longitudes, each relative to the previous point."""
     return np.diff(np.round(line * steps_a_degree).astype(int), axis=0, prepend=0).ravel().tolist()
 
 
@@ -153,6 +153,7 @@ def _box(sites: Sequence[Site], margin: float, least_degrees: float) -> Box:
 def _map(
     plant: Plant, sites: Sequence[Site], dark: bool, street_tiles: bool, legend: list[tuple[str, str]], **shapes: object
 ) -> folium.Map:
+    """Return a map of the area around `sites`, with the factories, the background and the given customers or trucks."""
     try:
         tiles = installed_tiles() if street_tiles else Tiles()
     except InputError as error:
@@ -203,7 +204,7 @@ def _inline(package: str, path: str, media_type: str) -> str:
 
 
 class _Scene(folium.MacroElement):
-    """Hands the scene over in Base64, which neither Jinja nor streamlit-folium's rewriting of scripts can touch."""
+    """Passes the scene to map.js in Base64, so that neither Jinja nor streamlit-folium can alter users' text in it."""
 
     _template = Template(
         "{% macro script(this, kwargs) %}"

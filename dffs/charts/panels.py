@@ -16,6 +16,7 @@ TITLE_PX, TICKS_PX = 30, 42
 PLOT_PX, LETTER_PX = 820, 6.5
 """The usual width of the plot and of a letter. They tell how much text there is room for."""
 LONGEST_CLOCK_H = 1e6
+"""A longer time axis is labelled in hours, because its dates could overflow."""
 
 
 class Panels:
@@ -59,7 +60,7 @@ class Panels:
         self.traces.append(trace | {"xaxis": self.x, "yaxis": self.y})
 
     def at(self, hour: float) -> float | str:
-        """Return an hour's place on the time axis."""
+        """Return the x value of an hour: a date and time if the plan has a start, and otherwise the hour itself."""
         if self._start is None:
             return round(hour, 6)
         return (self._start.replace(tzinfo=None) + timedelta(hours=hour)).isoformat(" ", "milliseconds")
@@ -101,7 +102,7 @@ class Panels:
             self.shapes.append(rule(self.theme.ink, "solid", **self.between(now_h, now_h)))
 
     def draw_legend(self, keys: Mapping[str, Spec]) -> int:
-        """Add a key for each name and marker. Return the height needed on an ordinary page; a narrower takes more."""
+        """Add a legend entry for each name and marker. Return the legend's height in pixels at the usual page width."""
         for name, marker in keys.items():
             key = {"name": literal(name), "marker": {"symbol": "square", "size": 12} | marker}
             self.add({"type": "scatter", "mode": "markers", "x": [None], "y": [None]} | key)
@@ -109,7 +110,7 @@ class Panels:
         return 12 + 19 * math.ceil(len(keys) / max(PLOT_PX // entry_px, 1)) if keys else 0
 
     def figure(self, legend_px: int = 0, **layout: Any) -> go.Figure:
-        """Return the figure. Its legend, if given room, goes underneath, so that the first panel is in view."""
+        """Return the figure, with `legend_px` for a legend. That goes below the panels, to keep them in view."""
         margin = {"l": 8, "r": 24, "t": 4, "b": TICKS_PX + legend_px}
         legend = {"orientation": "h", "x": 0, "y": -TICKS_PX / self._total_px, "yanchor": "top", "font": {"size": 12}}
         return figure(

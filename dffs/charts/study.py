@@ -31,7 +31,7 @@ SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 
 
 def spread_chart(design: Design, tables: StudyTables, case: str, dark: bool = False) -> go.Figure:
-    """Draw a box a contender, with a point for every run's normalised hypervolume."""
+    """Draw a box plot for each contender, with a point for every run's normalised hypervolume."""
     theme = theme_of(dark)
     traces = [
         {

@@ -1,4 +1,4 @@
-"""The one palette, and the frame that every chart shares."""
+"""The colours, text escaping, axes and figure layout that all charts share."""
 
 import html
 from collections.abc import Sequence
@@ -53,7 +53,7 @@ def translucent(colour: str, opacity: float) -> str:
 
 
 def tint(colour: str, theme: Theme, share: float) -> str:
-    """Return what a translucent colour looks like on the page, as one that hides what lies under it."""
+    """Return the opaque colour that looks like `colour` at an opacity of `share` on the page's background."""
     mixed = (round(page + (part - page) * share) for part, page in zip(_rgb(colour), _rgb(theme.page), strict=True))
     return f"#{bytes(mixed).hex()}"
 
@@ -99,6 +99,7 @@ def row_axis(theme: Theme, labels: Sequence[str], **options: Any) -> Spec:
 
 
 def note(text: str, colour: str, **options: Any) -> Spec:
+    """Return a Plotly annotation of plain text."""
     return {"text": literal(text), "font": {"size": 12, "color": colour}, "showarrow": False} | options
 
 

@@ -1,4 +1,4 @@
-"""What every truck does, hour by hour."""
+"""The trucks' timeline: when each loads, drives, rests, waits and unloads."""
 
 from collections import defaultdict
 
@@ -27,9 +27,10 @@ COLOURS = {
 def timeline_chart(
     problem: Problem, plan: CostedPlan, truck: int | None = None, origin: Origin | None = None, *, dark: bool = False
 ) -> go.Figure:
-    """Draw a panel for each factory that trucks start from, and a row a trip. One vehicle's trips follow each other.
+    """Draw a panel for each factory that trucks start from, with a row for each trip.
 
-    With a `truck`, counted from 1, only its vehicle is drawn. Of a very large fleet, the first to start are drawn.
+    Trips of the same vehicle are in adjacent rows. With a `truck`, counted from 1, only its vehicle is drawn. Of a very
+    large fleet, only the first `MOST_VEHICLES` to start are drawn.
     """
     shared = turns(plan)
     numbers = range(1, len(plan.trucks) + 1)
@@ -102,7 +103,7 @@ class _Timeline:
             self._panels.add(look | points | texts | {"name": name, "hoverinfo": "text", "showlegend": False})
 
     def _band(self, row: int, rows: int) -> None:
-        """Frame the rows of one vehicle."""
+        """Shade the rows of one vehicle that makes several trips."""
         theme = self._panels.theme
         across = {"xref": f"{self._panels.x} domain", "x0": 0, "x1": 1}
         down = {"yref": self._panels.y, "y0": row - 0.42, "y1": row + rows - 0.58}

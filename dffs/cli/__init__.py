@@ -1,4 +1,13 @@
-"""The command line. Exit 0: done. Exit 2: bad input. Exit 3: no feasible plan."""
+"""The command line. It exits with 0 when done, 1 on an internal error, 2 on bad input and 3 if no plan is feasible.
+
+This module registers the commands, and `main` turns every error into a message. A command's docstring is its help.
+
+- `searching` has `solve`, and the saving and summary that it shares with `replan` in `replanning`.
+- `tables` has the commands that turn one file into another: `check`, `generate`, `export` and `distances`.
+- `bounds`, `study` and `dashboard` have one command each.
+- `options` declares the options that commands share, `inputs` reads their files, and `progress` draws the progress bars
+  and handles Ctrl+C.
+"""
 
 import io
 import os
@@ -51,6 +60,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command in `sys.argv`. Errors are printed without a traceback, unless DFFS_DEBUG is set."""
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

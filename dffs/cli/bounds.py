@@ -1,4 +1,4 @@
-"""`dffs bound`."""
+"""`dffs bound`, which proves lower bounds on the cost and CO2 of a saved result's problem."""
 
 import csv
 import sys

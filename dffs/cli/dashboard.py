@@ -1,4 +1,4 @@
-"""`dffs app`."""
+"""`dffs app`, which starts the dashboard's Streamlit server."""
 
 from typing import Annotated
 
@@ -20,7 +20,7 @@ def app(
     from dffs.charts.tiles import installed_tiles
     from dffs.workspace.jobs import warm_up
 
-    installed_tiles()  # A mistake in the setting is told to whoever made it.
+    installed_tiles()  # Report a bad DFFS_TILES here, to the person who starts the server.
     warm_up()
     options = ([f"--server.port={port}"] if port else []) + ([] if browser else ["--server.headless=true"])
     streamlit.main(["run", str(APP_FOLDER / "app.py"), *options, *context.args], prog_name="dffs app")

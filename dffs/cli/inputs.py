@@ -20,6 +20,7 @@ def tell(*lines: object) -> None:
 
 
 def load_plant(path: Path | None, choices: Choices | None = None) -> Plant:
+    """Read a plant, or the sample plant if there is no path."""
     if path is None:
         tell(_("No --plant was given, so the sample plant is used. Its figures are illustrative."))
     reading = read_plant(SAMPLE_PLANT) if path is None else read_plant(path, choices or Choices())
@@ -34,7 +35,7 @@ def load_orders(path: Path, plant: Plant, choices: Choices | None = None) -> tup
 
 
 def tell_findings(problem: Problem) -> None:
-    """Refuse what cannot be planned at all, and tell what the checks foresee for the rest."""
+    """Raise InputError if the problem cannot be planned at all. Otherwise print the warnings of the pre-run checks."""
     if faults := unplannable(problem):
         raise InputError(faults)
     tell(*precheck(problem))

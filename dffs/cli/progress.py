@@ -1,4 +1,4 @@
-"""The progress bar of a search, and Ctrl+C or the system's signals as its Stop button."""
+"""Progress bars for searching and for measuring roads, and stopping a search early on Ctrl+C or a signal."""
 
 import signal
 import threading
@@ -19,7 +19,7 @@ SLOW_START_S = 3.0
 
 @contextmanager
 def watched_search(algorithm: str) -> Iterator[tuple[threading.Event, Callable[[Progress], None]]]:
-    """Get an algorithm ready, then give the stop rule and the callback for a search."""
+    """Compile an algorithm and show a progress bar. Yield the `stop` and `on_progress` arguments for the search."""
     notice = threading.Timer(
         SLOW_START_S, tell, [_("Compiling the optimiser. This happens once, and takes about a minute.")]
     )
@@ -61,7 +61,7 @@ def watched_search(algorithm: str) -> Iterator[tuple[threading.Event, Callable[[
 
 @contextmanager
 def watched_measuring() -> Iterator[None]:
-    """Show a bar whenever a table of legs is being measured."""
+    """Show a progress bar whenever road distances are being measured within the block."""
     bar = progress.Progress(console=Console(stderr=True), refresh_per_second=4)
     task = bar.add_task("", total=1)
 
@@ -82,7 +82,7 @@ def watched_measuring() -> Iterator[None]:
 
 @contextmanager
 def stop_on_signals() -> Iterator[threading.Event]:
-    """Give a stop rule that Ctrl+C and the system's signals set, in place of ending the program."""
+    """Yield an event. Within the block, Ctrl+C and the termination signals set it instead of ending the program."""
     stop = threading.Event()
     former = {number: signal.signal(number, lambda *_arguments: stop.set()) for number in _stop_signals()}
     try:
@@ -93,6 +93,6 @@ def stop_on_signals() -> Iterator[threading.Event]:
 
 
 def _stop_signals() -> list[signal.Signals]:
-    """Ctrl+C, a shutdown, and a closed terminal or Ctrl+Break. Under `nohup`, a closed terminal stays ignored."""
+    """Return the signals of Ctrl+C, shutdown, hang-up and Ctrl+Break. One that is ignored (`nohup`) stays ignored."""
     optional = [getattr(signal, name) for name in ("SIGHUP", "SIGBREAK") if hasattr(signal, name)]
     return [signal.SIGINT, signal.SIGTERM, *(n for n in optional if signal.getsignal(n) != signal.SIG_IGN)]

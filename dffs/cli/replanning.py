@@ -1,4 +1,4 @@
-"""The command that plans on from an earlier result."""
+"""`dffs replan`, which plans today's orders starting from a plan of an earlier result."""
 
 from datetime import datetime
 from functools import partial
@@ -87,7 +87,7 @@ def _tell_of_own_plant(earlier: Result) -> None:
 
 
 def _hour(text: str, earlier: Result) -> float:
-    """Read --now as an hour of the earlier result."""
+    """Convert the text of --now to hours from the start of the earlier result."""
     try:
         return float(text)
     except ValueError:

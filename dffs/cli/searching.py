@@ -1,4 +1,4 @@
-"""The command that plans an order book from nothing."""
+"""`dffs solve`, and what `dffs replan` shares with it: running a search, saving its result and printing a summary."""
 
 import os
 import tempfile
@@ -50,7 +50,7 @@ def solve(
 
 
 def check_out(out: Path, *inputs: Path) -> None:
-    """Find out before the search, not after it, that its result would be lost or would destroy an input."""
+    """Raise InputError if `out` cannot be written or is one of the inputs. Call this before a long search."""
     if out.is_dir() or (out.exists() and any(out.samefile(path) for path in inputs)):
         raise InputError(
             [Fault(_("The result cannot replace a folder or an input file."), _("Give --out another name."), str(out))]
@@ -59,6 +59,10 @@ def check_out(out: Path, *inputs: Path) -> None:
 
 
 def search_and_save(search: SearchFunction, algorithm: str, out: Path) -> None:
+    """Run a search with a progress bar, save its result and print a summary.
+
+    If `out` cannot be written, the result goes to a fallback folder or to standard output, and InputError says where.
+    """
     failure: OSError | None = None
     with watched_search(algorithm) as (stop, on_progress):
         result = search(stop=stop, on_progress=on_progress)
@@ -79,6 +83,7 @@ def search_and_save(search: SearchFunction, algorithm: str, out: Path) -> None:
 
 
 def _save_elsewhere(data: bytes, out: Path) -> Path | None:
+    """Write the result to the first fallback folder that takes it. Return its path, or None if none does."""
     name = f"{out.stem[:40]}-{datetime.now():%Y%m%d-%H%M%S}-{os.getpid()}.json"
     for folder in _fallback_folders(out):
         with suppress(OSError):
@@ -88,7 +93,10 @@ def _save_elsewhere(data: bytes, out: Path) -> Path | None:
 
 
 def _fallback_folders(out: Path) -> Iterator[Path]:
-    """Beside the file serves if it is only held open. The other folders may be on other disks."""
+    """Yield the folders to try for a result that could not be written to `out`.
+
+    Its own folder will do if the file is merely open in another program. The others may be on other disks.
+    """
     if out.is_file():
         yield out.parent
     yield data_folder() / "rescued"
@@ -98,7 +106,7 @@ def _fallback_folders(out: Path) -> Iterator[Path]:
 
 
 def _sum_up(result: Result, out: Path) -> None:
-    unchecked = road_notices(result.problem) if result.origin else []  # `solve` tells these before it searches.
+    unchecked = road_notices(result.problem) if result.origin else []  # `solve` has printed them already.
     tell(*dict.fromkeys([*unchecked, *plan_detours(result.problem, result.plans)]))
     if not result.feasible:
         print(_("No feasible plan was found. The least infeasible one is saved to {file}.", file=out))

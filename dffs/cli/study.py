@@ -1,4 +1,4 @@
-"""`dffs study`: algorithms × cases × seeds."""
+"""`dffs study`, which runs each algorithm on each order book with several seeds and compares the results."""
 
 import sys
 from collections import Counter
@@ -73,6 +73,7 @@ def study(
 
 
 def _conclude(finished: "Study") -> None:
+    """Save a finished study's tables and plots, and print its summary."""
     from dffs.charts.study import study_files
     from dffs.study import report
     from dffs.study.statistics import tabulate
@@ -84,7 +85,10 @@ def _conclude(finished: "Study") -> None:
 
 
 def _load_cases(paths: list[Path], plant_path: Path | None) -> dict[str, "Problem"]:
-    """Read every file before refusing any. A case is named after its file, with the folder if that is needed."""
+    """Read the order books by case name, and report the faults of all files together.
+
+    A case is named after its file, or after its whole path if two files have the same name.
+    """
     from dffs.cli.inputs import load_orders, load_plant
     from dffs.model import Problem
 
@@ -105,7 +109,7 @@ def _load_cases(paths: list[Path], plant_path: Path | None) -> dict[str, "Proble
 
 @contextmanager
 def _progress(total: int) -> Iterator[Callable[[int], None]]:
-    """Show a bar in a terminal, and a line now and then in a log."""
+    """Yield a callback for the count of finished runs. It draws a bar in a terminal, and prints lines into a log."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
@@ -129,7 +133,7 @@ def _progress(total: int) -> Iterator[Callable[[int], None]]:
 
 
 def _aligned(columns: dict[str, list[str]]) -> list[str]:
-    """Lay a table out in full. Rich would cut its figures short to fit a narrow terminal."""
+    """Return a table's lines, padded into columns. Rich's tables would truncate the figures in a narrow terminal."""
     from rich.cells import cell_len
 
     rows = [list(columns), *zip(*columns.values(), strict=True)]

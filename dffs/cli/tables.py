@@ -1,4 +1,4 @@
-"""The commands that turn one file into another: check, generate and export."""
+"""The commands that turn one file into another without searching: check, generate, export and distances."""
 
 import sys
 from pathlib import Path

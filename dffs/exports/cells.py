@@ -29,7 +29,7 @@ def bulk_columns() -> list[ReportColumn]:
 
 
 def factories_and_trucks(plant: Plant, placement: OrderAssignment | None) -> tuple[str, str]:
-    """Return an order's factories and trucks."""
+    """Return the factories that make an order and the trucks that carry it, as two texts."""
     if placement is None:
         return "", ""
     return listed(factory_name(plant, factory) for factory in placement.factories), listed(sorted(placement.trucks))

@@ -24,7 +24,7 @@ Line = tuple[str, Callable[[CostedPlan], float], Callable[..., str]]
 
 
 def front_table(result: Result) -> ReportTable:
-    """A row a plan, in the result's order."""
+    """Return a row for each plan of a result, with its extra cost and CO2 saving against the cheapest."""
     plant, marked = result.problem.plant, marks(result)
     currency = plant.settings.currency
     columns = [
@@ -50,7 +50,7 @@ def front_table(result: Result) -> ReportTable:
 
 
 def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
-    """A column a named plan, as text. Two plans also get their difference, the second less the first."""
+    """Return the main figures as text, with a column for each named plan. Two plans also get their difference."""
     currency, start = plant.settings.currency, plant.settings.plan_start
 
     def cash(amount: float, signed: bool) -> str:
@@ -103,7 +103,7 @@ def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
 
 
 def changes_table(plant: Plant, comparison: Comparison) -> ReportTable:
-    """The orders that differ between two plans. Each truck has its number in its own plan."""
+    """Return the orders that differ between two plans. Trucks are numbered as in their own plan."""
     rows = []
     for change in comparison.orders:
         factories, trucks = zip(

@@ -17,7 +17,7 @@ from dffs.model.vehicles import turns
 
 
 def trucks_table(problem: Problem, plan: CostedPlan) -> ReportTable:
-    """A row a trip. Its start and end have columns only where they are not when it leaves and reaches its last stop."""
+    """Return a row for each trip. Its start and end get columns only if they differ from leaving and last arriving."""
     plant, shared = problem.plant, turns(plan)
     columns = [
         numeric(_("Truck")),
@@ -50,7 +50,7 @@ def trucks_table(problem: Problem, plan: CostedPlan) -> ReportTable:
 
 
 def stops_table(problem: Problem, plan: CostedPlan, truck: int) -> ReportTable:
-    """One truck's stops, numbered as on the map. Distance, load and CO2 are those of the leg that leads there."""
+    """Return one truck's stops, numbered as on the map. Distance, load and CO2 are those of the leg to the stop."""
 
     def row(stop_number: int, stop: Stop) -> Row:
         times = stop.arrival_h, stop.departure_h if stop.departure_h > stop.arrival_h else None
@@ -73,7 +73,7 @@ def stops_table(problem: Problem, plan: CostedPlan, truck: int) -> ReportTable:
 
 
 def orders_table(problem: Problem, plan: CostedPlan) -> ReportTable:
-    """Each order's status, in the order book's order."""
+    """Return each order's factory, truck, arrival and lateness, in the sequence of the order book."""
     by_order, rows = order_assignments(plan), []
     truck_column, trucks = _trucks_by_order(by_order)
     for order in problem.orders:
@@ -98,7 +98,10 @@ def orders_table(problem: Problem, plan: CostedPlan) -> ReportTable:
 def late_table(
     problem: Problem, plan: CostedPlan, origin: Origin | None = None, *, narrow: bool = False
 ) -> ReportTable:
-    """Why each late order is late. Its hours add up to its arrival: a column a part, or one remark if `narrow`."""
+    """Return a row for each late order, with the time until its arrival broken down by cause.
+
+    Each cause has a column. With `narrow`, they are joined into one remark under the row instead.
+    """
     orders = late_orders(problem, plan, origin)
     parts = [part for part in PARTS if not narrow and any(late.spent_h[part] for late in orders)]
     columns = [
@@ -124,7 +127,7 @@ def late_table(
 
 
 def co2_table(problem: Problem, plan: CostedPlan) -> ReportTable:
-    """Each order's share of the trucks' CO2, with what it was shared by, and production's CO2 where that is given."""
+    """Return each order's share of the trucks' CO2 with the tonne-kilometres behind it, and any CO2 of production."""
     plant, shares, made = problem.plant, co2_by_order(problem, plan), production_co2_by_order(problem, plan)
     truck_column, trucks = _trucks_by_order(order_assignments(plan))
     hauled: dict[str, float] = defaultdict(float)
@@ -148,7 +151,7 @@ def co2_table(problem: Problem, plan: CostedPlan) -> ReportTable:
 
 
 def _trucks_by_order(by_order: Mapping[str, OrderAssignment]) -> tuple[ReportColumn, Mapping[str, int | str]]:
-    """Return a column of numbers, which sort as such, unless some order needs several trucks."""
+    """Return the Truck column and its cell for each order. It is numeric, for sorting, unless an order has several."""
     if all(len(placement.trucks) == 1 for placement in by_order.values()):
         return numeric(_("Truck")), {order: min(placement.trucks) for order, placement in by_order.items()}
     return ReportColumn(_("Truck")), {order: listed(sorted(placement.trucks)) for order, placement in by_order.items()}

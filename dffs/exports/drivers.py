@@ -1,4 +1,7 @@
-"""The two tables of a truck's sheet. They stand one over the other, so columns of like width are kept in line."""
+"""The two tables of a driver's sheet: the route and the loading list.
+
+They are printed one above the other on a worksheet, so their columns are ordered to have similar widths.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -20,13 +23,13 @@ class DriverSheets:
     def __init__(self, problem: Problem, plan: CostedPlan) -> None:
         self._problem, self._plant, self._plan = problem, problem.plant, plan
         self._jobs = {job.job: job for job in plan.jobs}
-        # Where stops take no time and there is nothing to tell, a row a stop says it all.
+        # One row for each stop is enough if stops take no time and no order has details for the driver.
         self._row_a_stop = not any(any(self._facts(order).values()) for order in problem.orders) and all(
             step.doing == "driving" or step.waits_for == "goods" for trip in plan.trips for step in trip.activities
         )
 
     def loading(self, truck: int) -> ReportTable:
-        """What to load at each pickup, the last delivery first, so that the first one is by the door."""
+        """List what to load at each pickup, the last delivery first, so that the first one is by the door."""
         plant, stops, carried = self._plant, self._plan.trips[truck - 1].stops, self._cargo(truck)
         stop_number = {
             order: n for n, stop in enumerate(stops, start=1) if stop.kind == "delivery" for order in stop.orders
@@ -50,7 +53,7 @@ class DriverSheets:
         return ReportTable.of(plant, _("Loading, last delivery first"), columns, rows)
 
     def route(self, truck: int) -> ReportTable:
-        """Where to be and when, with the units to hand over and room for the receiver to sign."""
+        """List where to be and when, with the units to hand over and room for the receiver to sign."""
         trip, carried = self._plan.trips[truck - 1], self._cargo(truck)
         rows: list[Row] = []
         for index, stop in enumerate(trip.stops):
@@ -80,7 +83,7 @@ class DriverSheets:
         return ReportTable.of(self._plant, _("Route"), columns, rows)
 
     def _visit(self, stop_number: int, stop: Stop, steps: list[Activity], carried: list[Job]) -> Iterator[Row]:
-        """Yield the breaks and rests on the way to a stop, and then each wait there and what is done after it."""
+        """Yield a stop's rows: the breaks and rests on the way there, and then each wait, loading or unloading."""
         place = place_name(self._plant, stop)
         waits = {s.order: s for s in steps if s.doing == "waiting" and s.end_h - s.start_h >= SHORTEST_WAIT_H}
 
@@ -119,7 +122,7 @@ class DriverSheets:
         }
 
     def _details(self, order: Order) -> str:
-        """Say where to go and whom to call, then when, then the note. A position stands in for a missing address."""
+        """Return the remark under a delivery: its address (or else coordinates), contact, times and note."""
         address, contact, phone, receiving, earliest, note = (_labelled(*fact) for fact in self._facts(order).items())
         label = _("Approximate position") if order.approximate else _("Position")
         where = address or _labelled(label, f"{order.latitude:.4f}, {order.longitude:.4f}")
@@ -138,10 +141,12 @@ class DriverSheets:
 
 
 def _handover(stop: Stop, orders: Sequence[str], carried: list[Job]) -> Row:
+    """Return the cells for the orders and the quantity that are handed over at a stop."""
     if stop.kind != "delivery":
         return None, None
     return listed(orders), sum(job.quantity for job in carried if job.order in orders)
 
 
 def _labelled(label: str, text: str) -> str:
+    """Return "label: text", or nothing if there is no text."""
     return _("{heading}: {text}", heading=label, text=text) if text else ""

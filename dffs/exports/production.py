@@ -13,6 +13,7 @@ MOST_PAUSES = 12
 
 
 def loads_table(plant: Plant, plan: CostedPlan) -> ReportTable:
+    """Return a row for each factory, with its load rate, finish time and peak stock beside their limits."""
     timed = plant.settings.plan_start is not None
     columns = [
         ReportColumn(_("Factory")),
@@ -36,7 +37,7 @@ def loads_table(plant: Plant, plan: CostedPlan) -> ReportTable:
 
 
 def work_table(problem: Problem, plan: CostedPlan, factory: str | None = None) -> ReportTable:
-    """A row an operation, machine by machine in the order of work. A stage of zero minutes holds no machine."""
+    """Return a row for each operation, machine by machine in processing order. Stages of zero minutes have none."""
     plant, rank = problem.plant, {id_: n for n, id_ in enumerate(problem.plant.factory)}
     truck_of = {job: n for n, truck in enumerate(plan.trucks, 1) for drop in truck.deliveries for job in drop.jobs}
     queues = machine_queues(plant, (job for job in plan.jobs if factory in (None, job.factory)))
@@ -63,7 +64,7 @@ def work_table(problem: Problem, plan: CostedPlan, factory: str | None = None) -
 
 
 def production_facts(plant: Plant, plan: CostedPlan) -> str:
-    """Say what the changeovers come to, and how much of the CO2 is production's, where the plan has either."""
+    """Describe the plan's changeovers and production's part of its CO2. The text is empty if it has neither."""
     changeovers = _(
         "Changeovers: {count}, which take {hours} and cost {cost}.",
         count=number(plan.changeovers.count),
@@ -79,7 +80,7 @@ def production_facts(plant: Plant, plan: CostedPlan) -> str:
 
 
 def machine_facts(plant: Plant, factory: Factory, stage: int, machine: Machine) -> str:
-    """Say when a machine works, how fast, and when it is down. A machine like any other has nothing to say."""
+    """Describe a machine's shifts, speed and downtime. The text is empty if it always works at normal speed."""
     shifts, start = factory.shifts[stage] if factory.shifts else "", plant.settings.plan_start
     stops = [
         f"{period(stop.from_h, stop.to_h, start)} {stop.reason}".strip() for stop in machine.downtime if stop.to_h > 0
@@ -93,7 +94,7 @@ def machine_facts(plant: Plant, factory: Factory, stage: int, machine: Machine) 
 
 
 def _interruptions(plant: Plant, machine: Machine, slot: Slot) -> str | None:
-    """Say when an operation stands still, and when to change over if that is not simply just before it."""
+    """Describe an operation's pauses, and the time of its changeover if a pause separates that from the operation."""
     if machine.calendar.always_open:
         return None
     start, operation, parts = plant.settings.plan_start, slot.operation, []

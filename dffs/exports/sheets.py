@@ -16,21 +16,22 @@ from dffs.i18n import _
 from dffs.i18n.units import columns_wide
 
 A4 = 9
+"""Excel's code for the paper size."""
 NARROWEST, WIDEST, WIDEST_PORTRAIT = 7, 30, 20
 """Column widths, in letters. Longer text wraps."""
 LINE_PT = 15
 PORTRAIT, LANDSCAPE = (88, 740), (132, 490)
-"""The letters across and the points down that a page holds at full size."""
+"""What a page holds without scaling: its width in letters and its height in points."""
 MOST_PAGE_BREAKS = 1023
 LONGEST_TEXT = 32_767
 INK, MUTED, ALERT = "#1C2733", "#5F6C7A", "#B34700"
 RULED: dict[str, Any] = {"bottom": 1, "bottom_color": "#D5DCE3"}
 WRAPPING = 1.15
-"""Text that wraps leaves the ends of its lines empty."""
+"""Wrapped text needs this many times its length, because it breaks between words."""
 
 
 class PrintedWorkbook:
-    """A workbook that shares its formats among its sheets."""
+    """An XlsxWriter workbook of sheets that are ready to print. Call `finish` before closing it."""
 
     def __init__(self, workbook: Workbook, footer: str) -> None:
         self.xlsx, self.footer = workbook, footer
@@ -38,12 +39,13 @@ class PrintedWorkbook:
         self._sheets: list[PrintedSheet] = []
 
     def sheet(self, name: str, *, portrait: bool = False) -> "PrintedSheet":
-        """Add a sheet. One that is too wide is printed sideways, unless it must stay upright."""
-        typable = name.replace("₂", "2")  # Formulas name sheets.
+        """Add a sheet. One that is too wide is printed in landscape, unless `portrait` is set."""
+        typable = name.replace("₂", "2")  # Users type sheet names in formulas.
         self._sheets.append(PrintedSheet(self, typable, portrait))
         return self._sheets[-1]
 
     def format(self, **properties: Any) -> Format:
+        """Return the cell format with these XlsxWriter properties. Equal formats are created only once."""
         key = tuple(properties.items())
         if key not in self._formats:
             self._formats[key] = self.xlsx.add_format({"font_color": INK, "valign": "vcenter"} | properties)
@@ -55,7 +57,7 @@ class PrintedWorkbook:
 
 
 class PrintedSheet:
-    """Is written from the top down. Sizes and page breaks are set at the end, when the contents are known."""
+    """A worksheet that is written from the top down. `finish` sets sizes and page breaks to fit the contents."""
 
     def __init__(self, workbook: PrintedWorkbook, name: str, portrait: bool) -> None:
         self._workbook, self._sheet = workbook, workbook.xlsx.add_worksheet(name)
@@ -129,6 +131,7 @@ class PrintedSheet:
         self._row += 1
 
     def finish(self) -> None:
+        """Set the column widths and the orientation, write the paragraphs across them, and set the page breaks."""
         last = max(max(self._widths, default=0), 1)
         needed = sum(self._widths[index] for index in range(last + 1))
         letters = max(needed, 0.9 * PORTRAIT[0])
@@ -150,6 +153,7 @@ class PrintedSheet:
         self._sheet.set_h_pagebreaks(self._page_breaks(page_pt * max(letters / page_letters, 1))[:MOST_PAGE_BREAKS])
 
     def _page_breaks(self, page_pt: float) -> tuple[int, ...]:
+        """Return the rows that start a page: those of blocks that ask for one, or that would overflow the page."""
         tops_pt = [0.0, *accumulate(self._heights_pt[row] for row in range(self._row))]
         breaks = [0]
         for (start, new_page), (end, _next) in pairwise([*self._blocks, (self._row, False)]):
@@ -162,7 +166,7 @@ class PrintedSheet:
         self._row += 1
 
     def _make_room(self, row: int, text: str, width: float, line_pt: float) -> None:
-        """Excel does not fit a row to wrapped text by itself once the row has a height, or merged cells."""
+        """Heighten a row for wrapped text. Excel does not do so if the row has a set height or merged cells."""
         widths = map(columns_wide, text.split("\n"))
         if (lines := sum(math.ceil(WRAPPING * wide / width) if wide > width else 1 for wide in widths)) > 1:
             self._heights_pt[row] = min(max(self._heights_pt[row], lines * line_pt + 4), 409)

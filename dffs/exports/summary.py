@@ -23,7 +23,11 @@ from dffs.search import ALGORITHMS
 
 @dataclass(frozen=True)
 class PlanSummary:
-    """`warnings` say why the plan is not feasible. `changes` is set for a re-plan."""
+    """The texts and figures that open a workbook or a report.
+
+    `warnings` say why the plan is not feasible. `verdicts` compare it with the other plans and with a reference plan,
+    and `figures` sets it beside that reference. `changes` lists the changed orders of a re-plan.
+    """
 
     plan: CostedPlan
     title: str
@@ -36,6 +40,7 @@ class PlanSummary:
 
 
 def summarise(result: Result, plan_number: int) -> PlanSummary:
+    """Summarise one of a result's plans, counted from 1. Raise InputError if there is no such plan."""
     if not 1 <= plan_number <= len(result.plans):
         cause = _("This run has no plan {number}.", number=plan_number)
         raise InputError([Fault(cause, _("Choose a plan from 1 to {last}.", last=len(result.plans)))])
@@ -48,7 +53,7 @@ def summarise(result: Result, plan_number: int) -> PlanSummary:
             references = {_("Rule of thumb"): (reference := greedy_baseline(problem))}
             verdicts += saving_sentences(plant, plan, reference)
             notes.append(describe_greedy_baseline())
-        except InputError:  # It drives other legs than the result has kept.
+        except InputError:  # Its trips need distances that the result does not hold.
             references = {}
             notes.append(_("The rule of thumb is left out, since it needs the routing server."))
     else:  # The rule of thumb would be free to undo the past, so a re-plan is set against the plan that it replaces.
@@ -82,6 +87,7 @@ def summarise(result: Result, plan_number: int) -> PlanSummary:
 
 
 def co2_method() -> str:
+    """Explain how the trucks' CO2 is shared among the orders."""
     return _(
         "Each truck’s CO₂, empty running included, is shared among its orders by mass × the direct distance from"
         " factory to customer. The shares add up to the trucks’ total."
@@ -89,6 +95,7 @@ def co2_method() -> str:
 
 
 def late_method() -> str:
+    """Explain the columns of the table of late orders."""
     return _(
         "The hours from the plan’s start until each late order is served, by where they went. “On time but for” names"
         " each rule that alone makes it late: without that rule, the same trip would be in time."
@@ -96,6 +103,7 @@ def late_method() -> str:
 
 
 def _provenance(search: Search) -> str:
+    """Say which algorithm, seed, budget and version of dffs produced a result."""
     if search.algorithm == MOVED_BY_HAND:
         return _("Made by moving one order by hand, with dffs {version}.", version=search.version)
     method = ALGORITHMS.get(search.algorithm)

@@ -19,10 +19,15 @@ MOMENTS = ("moment", "time", "deadline")
 
 @dataclass(frozen=True)
 class ReportColumn:
-    """A `share` is stored from 0 to 1 and shown as a percentage. A `remark` comes last, and is printed under its row.
+    """A column's label, unit and formatting.
 
-    A `moment` is given in hours from the plan's start. So are a `time`, which is printed without its year, and a
-    `deadline`, which becomes a date without a time if it is that day's end.
+    Besides `text` and `number`, the kinds are:
+
+    - `share`: a value from 0 to 1, shown as a percentage.
+    - `moment`: hours from the plan's start, shown as a date and time.
+    - `time`: the same, without the year.
+    - `deadline`: the same, but midnight is shown as 24:00 of the day that ends then.
+    - `remark`: a long text in the last column, which is printed under its row.
     """
 
     label: str
@@ -41,12 +46,13 @@ class ReportColumn:
 
 
 def numeric(label: str, unit: str = "", digits: int = 0) -> ReportColumn:
+    """Return a column of numbers, shown with `digits` decimals."""
     return ReportColumn(label, "number", unit, digits)
 
 
 @dataclass(frozen=True)
 class ReportTable:
-    """`rows` hold unrounded values. An empty cell is None."""
+    """A titled table for output. `rows` hold unrounded values, and an empty cell is None."""
 
     title: str
     columns: tuple[ReportColumn, ...]
@@ -56,7 +62,7 @@ class ReportTable:
     def of(
         cls, plant: Plant, title: str, columns: Sequence[ReportColumn], rows: Iterable[Sequence[Any]]
     ) -> "ReportTable":
-        """Make a table whose moments are clock times if the plan has a start, and else hours."""
+        """Make a table from rows whose times are hours. They become clock times if the plan has a start date."""
         start = plant.settings.plan_start
         if start is None:
             in_hours = (numeric(c.label, _("h"), 2) if c.kind in MOMENTS else c for c in columns)
@@ -74,7 +80,7 @@ class ReportTable:
         return [with_unit(column.label, column.unit) for column in self.columns]
 
     def texts(self) -> list[list[str]]:
-        """Return the rows as they are read."""
+        """Return the rows with every cell formatted as text."""
         return [list(map(ReportColumn.show, self.columns, row)) for row in self.rows]
 
     def without_empty_columns(self) -> "ReportTable":
@@ -84,7 +90,7 @@ class ReportTable:
         )
 
     def html(self, highlighted: int | None = None) -> str:
-        """Return the table as it is printed. Each row, counted from 1, is a `tbody` with its remark."""
+        """Return the table as HTML, with a `tbody` for each row and its remark. `highlighted` counts rows from 1."""
         kinds = [column.kind for column in self.columns if column.kind != "remark"]
 
         def line(tag: str, texts: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""The chosen plan as a workbook: a sheet for the manager, the floor, the drivers, sales and the carbon account."""
+"""The chosen plan as an Excel workbook: a summary, the work lists, the drivers' sheets and the order tables."""
 
 import io
 from collections import defaultdict
@@ -61,6 +61,7 @@ def _summary_sheet(sheet: PrintedSheet, summary: PlanSummary) -> None:
 def _list_sheet(
     workbook: PrintedWorkbook, table: ReportTable, highlighted: set[int] | None = None, note: str = ""
 ) -> PrintedSheet:
+    """Add a sheet that holds one table, with filters, under its title and an optional note."""
     sheet = workbook.sheet(table.title)
     sheet.title(table.title)
     if note:

@@ -19,7 +19,7 @@ PATIENCE_S = 30
 
 @contextmanager
 def cluster(address: str) -> Iterator[Workers]:
-    """Connect to a scheduler. Whatever goes wrong with the cluster becomes an InputError."""
+    """Yield the workers of a Dask scheduler. Any failure of the cluster is raised as an InputError."""
     client = _connect(address)
     executor, last_seen = client.get_executor(pure=False), time.monotonic()
 

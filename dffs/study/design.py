@@ -1,4 +1,4 @@
-"""What a study runs: contenders × cases × seeds, under one budget."""
+"""What a study runs: every contender on every case with every seed, under one budget."""
 
 import hashlib
 from collections import Counter
@@ -23,7 +23,11 @@ FORMAT_1_OPTIONS = frozenset(
     {"made_at", "due_h", "settings", "distances"}
     | {"max_load_std", "fill_limit", "road_factor", "return_trip", "late_cost_per_h", "currency", "plan_start"}
 )
-"""The optional fields that a fingerprint always holds. Later ones count only when set, so stored runs keep theirs."""
+"""The optional fields that are part of a case's fingerprint even at their defaults.
+
+Any other optional field counts only when it is set. So adding a field to the model leaves the fingerprints of stored
+studies, and with them the names of their run files, as they are.
+"""
 
 
 class Contender(Struct, frozen=True):
@@ -35,17 +39,24 @@ class Contender(Struct, frozen=True):
 
 
 class Case(Struct, frozen=True, dict=True):
+    """A named problem of the study."""
+
     name: str
     problem: Problem
 
     @cached_property
     def fingerprint(self) -> str:
-        typed = msgspec.convert(msgspec.to_builtins(self.problem), Problem)  # Through its types: 8 becomes 8.0.
+        """A hash of the orders and the plant, which tells whether stored runs belong to this problem."""
+        typed = msgspec.convert(msgspec.to_builtins(self.problem), Problem)  # So that 8 and 8.0 hash alike.
         return digest(_fields_in_use(typed))
 
 
 class Design(Struct, frozen=True):
-    """Exactly one of `evaluations` and `time_limit_s` is set. Every contender gets the same seeds."""
+    """All that decides a study's runs.
+
+    Exactly one of `evaluations` and `time_limit_s` is set. Every contender gets the same seeds. `version` is that of
+    the dffs that made the design, and only that version can add runs to it.
+    """
 
     cases: tuple[Case, ...]
     contenders: tuple[Contender, ...]
@@ -56,6 +67,7 @@ class Design(Struct, frozen=True):
 
     @property
     def size(self) -> int:
+        """The number of runs."""
         return len(self.cases) * len(self.contenders) * len(self.seeds)
 
     @property
@@ -64,10 +76,10 @@ class Design(Struct, frozen=True):
         return next((c for c in self.contenders if c.name == BASELINE), self.contenders[0])
 
     def time_reference(self, contender: Contender) -> Contender | None:
-        """Return the contender whose time this one gets as its budget, if it cannot share theirs.
+        """Return the contender whose mean running time is this one's budget, or None if it has the common budget.
 
-        An evaluation is a whole plan for the paper's algorithms but a small move for hybrid, so beside them hybrid
-        runs for as long as the first of them does.
+        An evaluation is a whole plan for the paper's algorithms but a small move for hybrid, so equal counts would be
+        unfair. Beside them, hybrid runs for as long as the first of them does.
         """
         if self.evaluations is None or contender.algorithm in METHODS:
             return None
@@ -83,7 +95,11 @@ def design_study(
     evaluations: int | None = None,
     time_limit_s: float | None = None,
 ) -> Design:
-    """Check a study's settings. A contender is written `ALGORITHM` or `ALGORITHM:NAME=VALUE,NAME=VALUE`."""
+    """Return a study's design, or raise InputError with all that is wrong with its settings.
+
+    A contender is written `ALGORITHM` or `ALGORITHM:NAME=VALUE,NAME=VALUE`. The seeds are `runs` numbers from
+    `first_seed` on. Without a budget, each run gets the paper's number of evaluations.
+    """
     if evaluations is None and time_limit_s is None:
         evaluations = PAPER_EVALUATIONS
     faults: list[Fault] = []
@@ -113,6 +129,7 @@ def design_study(
 
 
 def parse_contender(text: str) -> Contender:
+    """Read `ALGORITHM[:NAME=VALUE,...]`, or raise InputError. The name keeps only values that are not the defaults."""
     algorithm, _colon, settings = text.replace(" ", "").lower().partition(":")
     try:
         given = {name: float(value) for name, value in (pair.split("=") for pair in settings.split(",") if pair)}
@@ -133,6 +150,7 @@ def title_of(name: str) -> str:
 
 
 def _fields_in_use(value: object) -> object:
+    """Return a record as nested dictionaries, without the default values that a fingerprint leaves out."""
     if isinstance(value, tuple):
         return [_fields_in_use(item) for item in value]
     if not isinstance(value, Struct):

@@ -63,7 +63,10 @@ def open_study(folder: Path) -> Study:
 
 @contextmanager
 def claim(folder: Path, design: Design) -> Iterator[Study]:
-    """Hold a folder for a design, with the runs of it that are there already."""
+    """Lock a folder, write the design to it, and yield the study with the runs that are already there.
+
+    Raises InputError if another study is running in the folder, or if it holds one with a conflicting design.
+    """
     with ExitStack() as held:
         with _saving(folder):
             folder.mkdir(parents=True, exist_ok=True)
@@ -78,6 +81,7 @@ def claim(folder: Path, design: Design) -> Iterator[Study]:
 
 @contextmanager
 def _saving(folder: Path) -> Iterator[None]:
+    """Turn a failure to lock or write the folder into an InputError."""
     try:
         yield
     except Timeout as error:
@@ -103,7 +107,10 @@ def read_design(folder: Path) -> Design:
 
 
 def _conflicts(old: Design, new: Design) -> Iterator[str]:
-    """A study may gain or lose cases, contenders and seeds. Anything else would make it another study."""
+    """Yield each reason why a folder's study cannot go on with a new design.
+
+    Cases, contenders and seeds may be added or removed. The version, the budget and a case's contents may not change.
+    """
     if old.version != new.version:
         yield _("This folder holds a study by dffs {version}.", version=old.version)
     if old.evaluations not in (None, new.evaluations):
@@ -128,7 +135,7 @@ def _with_runs(folder: Path, design: Design) -> Study:
 
 
 def _run_file(folder: Path, design: Design, case: Case, contender: Contender, seed: int) -> Path:
-    """A run is filed under all that decides its outcome, so no other design can ever take it for its own."""
+    """Return a run's file. Its name hashes all that decides the outcome, so a different design never reuses it."""
     budget = design.evaluations, design.time_limit_s, design.time_reference(contender)
     key = digest((case.fingerprint, contender, budget, design.version))
     return folder / "runs" / f"{contender.algorithm}-{key}-{seed}.json"

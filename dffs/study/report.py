@@ -11,7 +11,7 @@ from dffs.study.statistics import BETTER, FEWEST_RUNS_TO_TELL, StudyTables
 
 
 def table_files(tables: StudyTables) -> dict[str, bytes]:
-    """Return each table as CSV for Excel. A case's name is the only text from a user, and cannot become a formula."""
+    """Return each table as a CSV file for Excel, by file name. Case names are escaped so that none is a formula."""
     files = {}
     for name, table in vars(tables).items():
         if "case" in table:
@@ -42,7 +42,7 @@ def describe(design: Design) -> str:
 
 
 def verdict(design: Design, tables: StudyTables) -> str:
-    """Name the contender with the best fronts, and say whether its lead is more than luck."""
+    """Name the contender with the highest mean hypervolume, and say whether its lead is statistically significant."""
     summary = tables.summary
     if not summary["feasible_share"].any():
         return _("No run found a feasible plan. Optimise these orders once to see which limit is in the way.")

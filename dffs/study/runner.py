@@ -22,10 +22,14 @@ def run_study(
     on_progress: Callable[[int], None] = lambda finished: None,
     stop: StopRule | None = None,
 ) -> Study:
-    """Run what the folder lacks, storing each run as it ends. `on_progress` gets the number of finished runs."""
+    """Carry out the runs that the folder does not hold yet, saving each as it ends, and return the study.
+
+    `on_progress` is called with the number of finished runs. If `stop` is set, the study is returned unfinished. Raises
+    InputError if the folder holds another study or the workers fail.
+    """
     with claim(folder, design) as study:
         on_progress(len(study.outcomes))
-        for equal_time in False, True:  # A run at equal time has to wait for the runs that set its time.
+        for equal_time in False, True:  # Equal-time runs come last, as the others set their budget.
             contenders = [c for c in design.contenders if (design.time_reference(c) is not None) == equal_time]
             trials = [
                 _trial(study, case, contender, seed)

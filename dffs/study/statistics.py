@@ -1,4 +1,7 @@
-"""A study's figures, as tables. A run with no feasible plan has a hypervolume of zero, and no cost or CO2."""
+"""A study's statistics: hypervolumes, Wilcoxon tests, mean savings and convergence.
+
+A run with no feasible plan has a hypervolume of zero, and no cost or CO2.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,11 +16,12 @@ from dffs.model import Point
 from dffs.study.folder import Study
 
 PAPER_CORNER = (1e7, 1e7)
+"""The paper's reference point for the hypervolume, as (cost, kg of CO2)."""
 MARGIN = 1.1
-"""The normalised hypervolume's corner, where 0 is a case's best figure in any run and 1 its worst."""
+"""The normalised hypervolume's reference point on both axes, where 0 is a case's best figure and 1 its worst."""
 SIGNIFICANCE = 0.05
 FEWEST_RUNS_TO_TELL = 6
-"""With fewer pairs, even a clean sweep is not significant."""
+"""With fewer pairs of runs, Wilcoxon's test is not significant even if one contender wins every pair."""
 BUDGET_SHARES = np.linspace(0.05, 1, 20).round(2)
 BETTER, LEVEL, WORSE = "+", "≈", "−"
 MEASURES = ("hv_paper", "hv_normalised")
@@ -39,7 +43,7 @@ class StudyTables:
 
 
 class HypervolumeScale:
-    """Measures one case's fronts between the best and worst figures of all its runs."""
+    """Normalises one case's fronts, so that the best cost and CO2 in any of its runs are 0 and the worst are 1."""
 
     def __init__(self, points: Sequence[Point]) -> None:
         values = np.array(points or [(0.0, 0.0)])
@@ -47,7 +51,7 @@ class HypervolumeScale:
         self._span = np.where(span > 1e-6, span, 1.0)  # Rounding noise must not be stretched into a difference.
 
     def hypervolume(self, front: Sequence[Point]) -> float:
-        """Return a share of the box from the best figures to the corner."""
+        """Return the share, from 0 to 1, that a front dominates of the box from the ideal to the reference point."""
         if not front:
             return 0.0
         scaled = ((np.array(front) - self._best) / self._span).round(9)
@@ -146,6 +150,7 @@ def _means(runs: pd.DataFrame, fronts: pd.DataFrame) -> pd.DataFrame:
 
 
 def _savings(means: pd.DataFrame) -> pd.DataFrame:
+    """Return each contender's mean cost and CO2 saving over each other one, in per cent, case by case."""
     pairs = means.merge(means.rename(columns={"algorithm": "against"}), on="case", suffixes=("", "_against"))
     pairs = pairs[pairs["algorithm"] != pairs["against"]].reset_index(drop=True)
     table = pairs[[*PAIR, "against"]].copy()
@@ -159,6 +164,7 @@ def _savings(means: pd.DataFrame) -> pd.DataFrame:
 def _summary(
     hypervolume: pd.DataFrame, means: pd.DataFrame, against_baseline: pd.DataFrame, runs: pd.DataFrame
 ) -> pd.DataFrame:
+    """Return a row for each contender, averaged over the cases, with its wins, ties and losses against the baseline."""
     averaged = ["feasible_share", "hv_paper_mean", "hv_normalised_mean"]
     table = hypervolume.groupby("algorithm", sort=False)[averaged].mean()
     for measure in MEASURES:

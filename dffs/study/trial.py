@@ -14,6 +14,8 @@ from dffs.version import __version__
 
 
 class Trial(Struct, frozen=True):
+    """One run to carry out. `version` is the study's, and a worker with another version of dffs refuses the run."""
+
     case: Case
     contender: Contender
     seed: int
@@ -23,9 +25,10 @@ class Trial(Struct, frozen=True):
 
 
 class Outcome(Struct, frozen=True):
-    """A finished run. `front` is empty if it found no feasible plan.
+    """A finished run.
 
-    `seconds` is the time on one core. `history` holds (share of the budget spent, front then).
+    `front` holds the (cost, CO2) of its feasible plans, and is empty if it found none. `seconds` is the time on one
+    core. `history` holds pairs of the share of the budget spent and the front at that time.
     """
 
     front: tuple[Point, ...]
@@ -55,7 +58,7 @@ def run_trial(trial: Trial, stop: StopRule | None = None) -> Outcome | None:
     search = result.search
     if search.ending == "stopped":
         return None
-    # The paper's swarms work in the calling thread, whose own clock leaves out what a busy machine adds.
+    # The paper's algorithms run in the calling thread, so its CPU time measures them even on a busy machine.
     seconds = time.thread_time() - started if trial.contender.algorithm in METHODS else search.seconds
     last = search.history[-1]
     history = tuple(

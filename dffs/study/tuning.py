@@ -1,4 +1,4 @@
-"""What runs on one order book say about their settings, and whether a difference is more than luck."""
+"""Comparing the settings of saved runs on one order book, and testing whether they differ by more than seeds do."""
 
 import math
 from collections import defaultdict
@@ -20,7 +20,7 @@ SCORE_DIGITS = 3
 
 @dataclass(frozen=True)
 class TuningRun:
-    """`settings` is everything that was chosen, but the seed. The front is empty if no plan was feasible."""
+    """A run to score. `settings` is all that was chosen except the seed. `front` is empty if no plan was feasible."""
 
     settings: Hashable
     seed: int
@@ -29,7 +29,7 @@ class TuningRun:
 
 @dataclass(frozen=True)
 class RunScore:
-    """`score` is the front's normalised hypervolume, on the scale of all the runs that were judged together."""
+    """`score` is the run's normalised hypervolume, on the scale of all the runs that were scored together."""
 
     score: float
     verdict: Significance
@@ -42,7 +42,7 @@ def score_runs(tuning_runs: Sequence[TuningRun]) -> list[RunScore]:
     repeats: dict[Hashable, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
     for run, score in zip(tuning_runs, scores, strict=True):
         repeats[run.settings][run.seed].append(score)
-    # Runs with one seed agree far better than seeds do, so together they count once.
+    # Runs with the same settings and seed are not independent, so their mean counts as one sample.
     samples = {settings: list(map(fmean, by_seed.values())) for settings, by_seed in repeats.items()}
     best = max(samples.values(), key=fmean)
     verdicts = {settings: _verdict(sample, best, list(samples.values())) for settings, sample in samples.items()}
@@ -53,7 +53,10 @@ def score_runs(tuning_runs: Sequence[TuningRun]) -> list[RunScore]:
 
 
 def _verdict(sample: list[float], best: list[float], everything: list[list[float]]) -> Significance:
-    """Student's t-test. If both settings have one seed, the spread between seeds is taken from the other settings."""
+    """Compare one setting's scores with the best setting's, by Student's t-test with pooled variance.
+
+    If both have only one seed, the variance is estimated from `everything`, the scores of all settings.
+    """
     if sample is best:
         return "best"
     if not round(gap := fmean(best) - fmean(sample), SCORE_DIGITS):

@@ -22,7 +22,10 @@ MOST_WINDOWS_PROCESSES = 61
 
 @dataclass(frozen=True)
 class Workers:
-    """`check` is called about once a second while runs are out. It raises InputError if they can never return."""
+    """A pool that carries out trials.
+
+    `check` is called about once a second while trials are pending. It raises InputError if they can never finish.
+    """
 
     submit: Callable[[Trial], Future[Outcome | None]]
     check: Callable[[], None] = lambda: None
@@ -30,7 +33,7 @@ class Workers:
 
 @contextmanager
 def threads(count: int) -> Iterator[Workers]:
-    """Work inside this process, as a server must: a new process would run its script again."""
+    """Yield a pool of threads. The dashboard needs this, as a spawned process would run the server's script again."""
     stop, pool = threading.Event(), ThreadPoolExecutor(count, thread_name_prefix="dffs-study")
     try:
         yield Workers(lambda trial: pool.submit(run_trial, trial, stop))
@@ -41,7 +44,7 @@ def threads(count: int) -> Iterator[Workers]:
 
 @contextmanager
 def processes(count: int) -> Iterator[Workers]:
-    """Work in local processes, which end with this one, however it ends."""
+    """Yield a pool of local processes, which exit when this process does, even if it is killed."""
     if sys.platform == "win32":
         count = min(count, MOST_WINDOWS_PROCESSES)
     context = multiprocessing.get_context("spawn")
@@ -49,7 +52,7 @@ def processes(count: int) -> Iterator[Workers]:
     pool = ProcessPoolExecutor(count, context, _exit_with_parent, (parent_pipe,))
 
     def submit(trial: Trial) -> Future[Outcome | None]:
-        prepare(trial.contender.algorithm)  # Compiled once here, the kernels are only loaded there.
+        prepare(trial.contender.algorithm)  # Compile once here, so that the workers load from the cache.
         return pool.submit(run_trial, trial)
 
     try:
@@ -64,6 +67,8 @@ def processes(count: int) -> Iterator[Workers]:
 
 
 def _exit_with_parent(parent_pipe: Connection) -> None:
+    """Make a worker process exit as soon as the parent's end of the pipe closes."""
+
     def watch() -> None:
         with suppress(EOFError, OSError):
             parent_pipe.recv()

@@ -22,7 +22,7 @@ _OPEN = "dffs.open"
 
 @dataclass(frozen=True)
 class ChosenPlan:
-    """A plan of a run. Plans count from 1."""
+    """The run that a tab has open, and the plan chosen in it. `number` counts from 1."""
 
     run_id: str
     name: str
@@ -43,7 +43,10 @@ def chosen() -> ChosenPlan | None:
 
 
 def open_run(run_id: str, number: int = 0, result: Result | None = None) -> None:
-    """Open a run at a plan, by default the one last chosen in it or else the suggested one."""
+    """Open a saved run at plan `number`, or else at the plan last chosen in it, or else at the suggested one.
+
+    Passing the `result` saves reading it. A tab that has no orders yet also takes the run's inputs.
+    """
     card = run_store().card(run_id)
     result = result or run_store().result(run_id)
     usable = [n for n in (number, card.plan_number) if 1 <= n <= len(result.plans)]
@@ -61,9 +64,9 @@ def choose(number: int) -> None:
 
 
 def set_carbon_price(price: float) -> None:
-    """Give a price to the open run, the tab's plant and the kept plant, and change nothing else in them.
+    """Set the carbon price in the open run, the tab's plant and the kept plant, and change nothing else in them.
 
-    The price only chooses among plans, so the run's figures still hold.
+    The price only affects which plan is recommended, so the run's figures stay valid.
     """
 
     def priced(plant: Plant) -> Plant:
@@ -102,11 +105,12 @@ def job() -> SearchJob | None:
 
 
 def follow(followed: SearchJob) -> None:
+    """Make this tab wait for a search, and open its result when it ends."""
     state.set_url(job=followed.id)
 
 
 def stop_job() -> None:
-    """Ask the search to end with its best plans so far. One that has not begun is simply let go."""
+    """Ask the tab's search to end with its best plans so far. If it has not begun, the tab stops waiting for it."""
     if followed := job():
         followed.stop.set()
         if followed.stage in ("queued", "compiling"):
@@ -114,7 +118,10 @@ def stop_job() -> None:
 
 
 def catch_up() -> bool:
-    """Open what the address names, or the result that the tab was waiting for. Tell whether that has just arrived."""
+    """Open the result of the tab's search if that has ended, or else the run that the URL names.
+
+    Return True if a search's result has just been opened. Faults become warnings for the shell to show.
+    """
     try:
         return _collect_job() or _reopen()
     except InputError as error:
@@ -126,6 +133,7 @@ def catch_up() -> bool:
 
 
 def _collect_job() -> bool:
+    """Open the result of an ended search. Return False if there is none, or if this process did not run it."""
     run_id, followed = state.url_value("job"), job()
     if not run_id or (followed and followed.stage != "ended"):
         return False
@@ -142,6 +150,7 @@ def _collect_job() -> bool:
 
 
 def _reopen() -> bool:
+    """Open the run and plan in the URL, as is needed after a refresh. No new result arrives, so return False."""
     if state.url_value("run") and not chosen():
         number = state.url_value("plan")
         open_run(state.url_value("run"), int(number) if number.isdecimal() and len(number) < 9 else 0)
@@ -149,7 +158,7 @@ def _reopen() -> bool:
 
 
 def _follow_replanned_orders() -> None:
-    """After a re-plan the tab's order book is the new one, unless the planner has since loaded another."""
+    """After a re-plan, give the tab the re-plan's orders, unless the planner has loaded other orders meanwhile."""
     if (opened := chosen()) and (origin := opened.result.origin):
         tab_start, run_start = state.plant().settings.plan_start, opened.problem.plant.settings.plan_start
         delivered = {order.id for order in origin.delivered}

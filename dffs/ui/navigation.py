@@ -1,4 +1,4 @@
-"""The pages, and the ways from one to another. A page's name is its file's and its address's."""
+"""The list of pages, the menu and the links. A page's name is both its file in pages/ and its URL path."""
 
 from typing import NoReturn
 
@@ -29,7 +29,7 @@ UNLISTED = {"setup": (N_("Set up my company"), "factory")}
 """The pages that only buttons lead to."""
 FIRST_PAGE = "orders"
 WATCHING_PAGES = ("optimise", "replan")
-"""The pages that show a search as it goes on, and give way to its front when it ends."""
+"""The pages that show a search's progress, and switch to the Trade-off page when it ends."""
 PAGES = {name: entry for section in SECTIONS.values() for name, entry in section.items()} | UNLISTED
 
 
@@ -49,7 +49,7 @@ def page(name: str) -> st.Page:
 def menu() -> st.Page:
     """Draw the menu and return the page that the browser asks for."""
     sections = {_(title): [page(name) for name in names] for title, names in SECTIONS.items()}
-    # Streamlit serves the first page at the root alone. Its name must lead there too, as every other page's does.
+    # Streamlit serves the default page only at the root, so a hidden page redirects /orders to it.
     alias = st.Page(lambda: go_to(FIRST_PAGE), title=page(FIRST_PAGE).title, url_path=FIRST_PAGE, visibility="hidden")
     next(iter(sections.values())).extend([alias, *map(page, UNLISTED)])
     return st.navigation(sections, expanded=True)

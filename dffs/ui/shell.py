@@ -1,4 +1,4 @@
-"""What surrounds every page: the language, the menu, the chosen plan, and a net for errors."""
+"""What is drawn around every page: the menu, the language switch, the chosen plan's bar, warnings and errors."""
 
 import threading
 from functools import cache
@@ -23,10 +23,10 @@ _thread = threading.local()
 
 
 def enter() -> None:
-    """Call this first in every page.
+    """Make sure that the shell is running. Call this first in every page.
 
-    Streamlit skips app.py when the first request is for a file in pages/. The page then starts the shell itself,
-    which runs the page again, properly surrounded.
+    Streamlit skips app.py when the first request is for a file in pages/. This function then starts the shell, which
+    runs the page again from its top, and stops the outer run of the page.
     """
     if not getattr(_thread, "inside", False):
         run()
@@ -51,7 +51,7 @@ def _draw() -> None:
     _style()
     _start_once()
     state.set_url()
-    # The page's own elements keep their places, and so their state, however much is drawn above them.
+    # Two fixed containers keep the page's elements at the same positions, and so keep their state in the browser.
     top, notices = st.container(key="top"), st.container()
     with notices, guarded():
         _catch_up(name)
@@ -69,7 +69,7 @@ def _draw() -> None:
 
 
 def _style() -> None:
-    """Streamlit's upload box speaks only English, so the style sheet puts these words in place of its own."""
+    """Add the style sheet. Streamlit's upload box has only English text, which the sheet replaces with translations."""
     words = {"upload": _("Choose a file"), "upload-hint": _("or drop it here")}
     variables = "".join(f'--dffs-{name}: "{text}";' for name, text in words.items())
     st.html(f"<style>:root {{{variables}}} {STYLE.read_text(encoding='utf-8')}</style>")
@@ -77,11 +77,13 @@ def _style() -> None:
 
 @cache
 def _start_once() -> None:
+    """Start compiling the optimiser and delete old drafts, once for each server process."""
     warm_up()
     prune_drafts()
 
 
 def _catch_up(page: str) -> None:
+    """Open a search's result if it has just ended, and either switch to the Trade-off page or announce it."""
     if current.catch_up() and (chosen := current.chosen()):
         if page in navigation.WATCHING_PAGES:
             navigation.go_to("trade_off")

@@ -1,4 +1,12 @@
-"""One browser tab's language, plant and orders. The page's address names them, so a refresh brings them back."""
+"""One browser tab's language, plant, orders and widget values.
+
+A refresh starts a new Streamlit session, so the state is saved as a draft whose id is in the URL. Pages can keep values
+in three ways:
+
+- `remember` and `recall` use the draft, and survive a refresh.
+- `view_setting` survives a change of page, but not a refresh.
+- `memo` caches a computation until its inputs change.
+"""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
@@ -25,6 +33,8 @@ URL_KEYS = ("draft", "run", "plan", "job", "lang")
 
 @dataclass
 class _Session:
+    """The tab's state. `url` is a copy of the query parameters, since Streamlit clears them on a change of page."""
+
     url: dict[str, str]
     draft: Draft = field(default_factory=Draft)
     warnings: list[Fault] = field(default_factory=list)
@@ -56,12 +66,12 @@ def _restore_draft() -> None:
 
 
 def url_value(key: str) -> str:
-    """Return one of the values that the page's address carries, or an empty text."""
+    """Return one of the URL's query parameters, or an empty text."""
     return _session().url.get(key, "")
 
 
 def set_url(**values: str) -> None:
-    """Change values of the address. Called with none, it restores those that a change of page has cleared."""
+    """Set query parameters of the URL, or remove those given as "". Also restore any that a change of page cleared."""
     session = _session()
     session.url = {key: value for key, value in (session.url | values).items() if value}
     others = {key: value for key, value in st.query_params.items() if key not in URL_KEYS}
@@ -82,7 +92,7 @@ def is_dark() -> bool:
 
 
 def warn(*faults: Fault) -> None:
-    """Have the shell show something above the page, once."""
+    """Queue warnings for the shell to show once, above the page."""
     _session().warnings += [fault for fault in faults if fault not in _session().warnings]
 
 
@@ -141,7 +151,7 @@ def remember(key: str, value: object) -> None:
 
 
 def recall(key: str, kind: Any, default: Value) -> Value:
-    """Return a remembered value as the given type."""
+    """Return a remembered value converted to the type `kind`, or `default` if there is none of that type."""
     try:
         return msgspec.convert(_session().draft.notes[key], kind, str_keys=True)
     except (KeyError, msgspec.ValidationError):
@@ -149,10 +159,10 @@ def recall(key: str, kind: Any, default: Value) -> Value:
 
 
 def bind(key: str, value: Value, change: Callable[[Value], None]) -> dict[str, Any]:
-    """Return the keywords that make a widget show a value kept elsewhere, and hand every edit to `change`.
+    """Return the keywords that make a widget show `value` and pass every edit to `change`.
 
-    The widget then holds nothing of its own that a change of page could reset. Its key includes the language, since
-    the browser knows a choice by its label.
+    The value is stored by the caller, so Streamlit cannot reset it on a change of page. The key includes the language,
+    because the browser identifies a selected option by its translated label.
     """
     key = f"{key}.{language()}"
     if key not in st.session_state or st.session_state[key] != value:  # Setting it anyway would wipe out typing.
@@ -166,14 +176,17 @@ def bind(key: str, value: Value, change: Callable[[Value], None]) -> dict[str, A
 
 
 def view_setting(key: str, default: Value, among: Collection[Value] | None = None) -> tuple[Value, dict[str, Any]]:
-    """Return a view's setting, which lasts as long as the session, and the keywords for the widget that sets it."""
+    """Return a display setting, such as a filter, and the keywords for the widget that edits it.
+
+    The setting lasts as long as the session. It falls back to `default` when it is not `among` the present options.
+    """
     value = _session().views.get(key, default)
     value = value if among is None or value in among else default
     return value, bind(key, value, lambda new: set_view_setting(key, new))
 
 
 def set_view_setting(key: str, value: object) -> None:
-    """Change a view's setting from outside its widget."""
+    """Change a display setting from outside its widget."""
     _session().views[key] = value
 
 
@@ -192,6 +205,7 @@ def disk_fault(what: str, error: OSError) -> Fault:
 
 
 def _change(**fields: Any) -> None:
+    """Change fields of the tab's draft, save it, and put its new id in the URL."""
     session = _session()
     draft = replace(session.draft, **fields)
     if draft != session.draft:

@@ -12,12 +12,12 @@ LISTED = 8
 MOST_LISTED = 1000
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
-# Streamlit makes emoji, arrows and links after it has read the escapes. Only an unseen word joiner keeps those apart.
+# Streamlit makes emoji, arrows and links after it has removed the escapes. An invisible word joiner prevents that.
 _REPLACED_LATE = re.compile(r":(?=[\w+-]+:|//)|www(?=\.)|@|<(?=[-=])|-(?=[->])|[>~](?==)", re.IGNORECASE)
 
 
 def plain(text: object) -> str:
-    """Return Markdown that shows a text exactly as it is, on one line."""
+    """Escape a text for Markdown, so that it is shown exactly as it is, on one line."""
     joined = _REPLACED_LATE.sub("\\g<0>\u2060", " ".join(str(text).split()))
     return _PUNCTUATION.sub(r"\\\g<0>", joined)
 

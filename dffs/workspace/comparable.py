@@ -1,4 +1,4 @@
-"""The saved runs that searched the same orders."""
+"""Finding the saved runs that searched the same orders, so that their settings can be compared."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -37,14 +37,18 @@ class _Inputs(msgspec.Struct):
 
 
 def comparable_runs(store: RunStore, orders: Sequence[Order], including: str = "") -> list[ComparableRun]:
-    """Return the latest ended runs on these orders, newest first. A re-plan has a head start, and is left out."""
+    """Return the latest `MOST_RUNS` ended runs on these orders, newest first.
+
+    The run with the id `including` is added even if it is older. Re-plans and moves by hand start from an existing
+    plan, so they are not comparable and are left out.
+    """
     orders_hash, found = _orders_hash(orders), list[ComparableRun]()
     for card in store.listing()[0]:
         summary = card.summary
         if not summary or summary.parent is not None or summary.algorithm == MOVED_BY_HAND or card.status == "running":
             continue
         if summary.orders == len(orders) and (len(found) < MOST_RUNS or card.id == including):
-            with suppress(OSError, ValueError, RecursionError):  # The page of saved runs tells of a damaged one.
+            with suppress(OSError, ValueError, RecursionError):  # The Saved runs page reports damaged runs.
                 its_orders_hash, search, settings, tables_hash = _read(store, card.id)
                 if its_orders_hash == orders_hash:
                     found.append(
@@ -65,4 +69,5 @@ def _orders_hash(orders: Sequence[Order]) -> int:
 
 
 def _tables_hash(plant: Plant) -> int:
+    """Hash the plant's tables that affect a search. The customers do not, as each order holds its own position."""
     return hash(replace(plant, settings=Settings(), customers=()))

@@ -1,4 +1,4 @@
-"""What the plant learns about its customers from order books, and from the planner's corrections to them."""
+"""Keeping the plant's customers table up to date from order books and from the planner's corrections to them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -15,14 +15,14 @@ Customers = tuple[Customer, ...]
 
 
 def with_customers(plant: Plant, rows: Customers) -> Plant:
-    """Return a plant with these customers, each in place of its namesake."""
+    """Return the plant with these customers added. Each replaces any customer of the same name."""
     return replace(plant, customers=tuple(_by_name((*plant.customers, *rows)).values()))
 
 
 def learnt(plant: Plant, table: Table, orders: tuple[Order, ...]) -> Customers:
-    """Return the customers that a checked book adds or fills in.
+    """Return the customers that a valid order book adds to the plant, or whose blank details it fills in.
 
-    One that the book has at several places is not added, and a detail counts only if its orders all agree on it.
+    A customer whose orders are at several positions is skipped. A detail is taken only if all its orders agree on it.
     """
     known, written = _by_name(plant.customers), defaultdict(list)
     for name, record in _named_rows(table):
@@ -30,7 +30,7 @@ def learnt(plant: Plant, table: Table, orders: tuple[Order, ...]) -> Customers:
     orders_by_customer = defaultdict(list)
     for order in orders:
         orders_by_customer[fold(order.customer)].append(order)
-    # With every distance known, a customer without a position is only drawn at a factory.
+    # With a distances table, a customer without a position gets the first factory's, which must not be kept.
     stand_in = (plant.factories[0].latitude, plant.factories[0].longitude) if plant.distances else None
     rows = []
     for key, (first, *others) in orders_by_customer.items():
@@ -50,9 +50,10 @@ def learnt(plant: Plant, table: Table, orders: tuple[Order, ...]) -> Customers:
 
 
 def corrections(plant: Plant, before: tuple[Table, Choices], after: tuple[Table, Choices]) -> Customers:
-    """Return the customers whose place has changed with an edit of a book, or with another coordinate system.
+    """Return the customers that have moved because an order table was edited or its coordinate system was changed.
 
-    What their rows said before now means the new place too.
+    `before` and `after` are the table with the choices that it is read by. The customer's `written_as` gains both the
+    old and the new text, so that a later file with the uncorrected text also gets the corrected position.
     """
     known, old_rows = _by_name(plant.customers), {record.row: record for record in before[0].records}
     old_survey, survey, corrected = PlaceFinder(*before), PlaceFinder(*after), []
@@ -66,7 +67,7 @@ def corrections(plant: Plant, before: tuple[Table, Choices], after: tuple[Table,
         place, old_place, customer = survey.find(record), old_survey.find(old), known.get(fold(name))
         if is_edited:
             counts = not (customer and not place_as_written(old) and _is_only_an_address(record))
-        else:  # A position that was corrected by hand owes nothing to the file's system.
+        else:  # Only the coordinate system changed, which must not move a position that was corrected by hand.
             counts = bool(customer and old_place and old_place.position == (customer.latitude, customer.longitude))
         if counts and place and place != old_place:
             customer = customer or Customer(name, *place.position)
@@ -77,12 +78,15 @@ def corrections(plant: Plant, before: tuple[Table, Choices], after: tuple[Table,
 
 
 def _is_only_an_address(record: Record) -> bool:
-    """An address typed for the driver is no reason to move a customer to the centre of its town."""
+    """Tell whether a row has an address but no town or coordinates.
+
+    Such an address is typed for the driver, and must not move a known customer to the centre of its town.
+    """
     return place_as_written(record) == place_as_written(Record(0, {"address": record.cells.get("address", "")}))
 
 
 def _named_rows(table: Table) -> Iterator[tuple[str, Record]]:
-    """Yield the rows that have a customer, which only one row of their order need name."""
+    """Yield each row with its customer's name, which may be written on another row of the same order."""
     of_order = {r.cells.get("order"): r.cells["customer"] for r in table.records if "customer" in r.cells}
     of_order.pop(None, None)
     for record in table.records:

@@ -29,9 +29,10 @@ Kind = TypeVar("Kind")
 
 
 class Draft(Struct, frozen=True):
-    """A `plant` of None stands for the kept one. `notes` holds what pages ask to have remembered.
+    """A browser tab's unsaved work.
 
-    `orders` are the last that had no faults, and `book` is their table as it stands now.
+    `orders` are the last that were read without faults, and `book` is the order table as it is typed now, with any
+    faults. A `plant` of None means the kept plant. `notes` holds the values that pages store with `state.remember`.
     """
 
     orders: tuple[Order, ...] = ()
@@ -68,7 +69,7 @@ def save_draft(draft: Draft) -> str:
 
 
 def load_draft(draft_id: str) -> Draft | None:
-    """Return a stored draft, or None if there is none of that id."""
+    """Return a stored draft and restart its `KEPT_DAYS`, or return None if there is none with that id."""
     if not re.fullmatch(r"[0-9a-f]{20}", draft_id) or not _draft_path(draft_id).exists():
         return None
     with suppress(OSError):
@@ -94,6 +95,7 @@ def keep_plant(plant: Plant) -> None:
 
 
 def kept_plant() -> Plant | None:
+    """Return the plant saved for later visits, or None. Raise InputError if its file cannot be read."""
     return read_stored(_plant_path(), _KeptPlant).plant if _plant_path().exists() else None
 
 

@@ -28,6 +28,7 @@ def log_error(error: BaseException) -> str:
 
 
 def unexpected(reference: str) -> Fault:
+    """Return the message for an unexpected error, given the reference from `log_error`."""
     return Fault(
         _("Something went wrong inside dffs. Your orders and saved runs are safe."),
         _(

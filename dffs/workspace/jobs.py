@@ -20,7 +20,7 @@ from dffs.workspace.store import FINAL_STATUS, RunStore, new_card
 DEFAULT_MAX_RUNS = 4
 SAVE_EVERY_S = 4.0
 MOST_LOST_S = 8.0
-"""How old the saved plans may be by the time the next ones are on disk. It leaves room under the promised ten."""
+"""The oldest that the saved plans may be when the next save ends. Users are promised ten seconds at most."""
 POLL_S = 0.1
 REMEMBERED_S = 600
 """How long an ended job keeps its result in memory for the tabs that follow it."""
@@ -29,13 +29,13 @@ Stage = Literal["queued", "compiling", "measuring", "searching", "ended"]
 
 
 class SearchFunction(Protocol):
-    """`solve` or `replan`, with everything else filled in."""
+    """`solve` or `replan`, with every argument bound except the stop event and the progress callback."""
 
     def __call__(self, *, stop: threading.Event, on_progress: Callable[[Progress], None]) -> Result: ...
 
 
 _jobs: dict[str, "SearchJob"] = {}
-"""In the order of arrival, which is the order of the queue."""
+"""The jobs by id, in the order of their creation, which is also their order in the queue."""
 _jobs_lock = threading.Lock()
 
 
@@ -50,13 +50,14 @@ def warm_up(algorithm: str = DEFAULT_ALGORITHM) -> None:
     """Start compiling an algorithm, so that it is ready by the time somebody asks for it."""
 
     def compile_quietly() -> None:
-        with suppress(Exception):  # The first run meets the same error, and has somebody to tell.
+        with suppress(Exception):  # The first run will meet the same error, and report it to its user.
             prepare(algorithm)
 
     threading.Thread(target=compile_quietly, name="dffs-compile", daemon=True).start()
 
 
 def find_job(run_id: str) -> "SearchJob | None":
+    """Return a run's job, or None. Jobs that ended more than `REMEMBERED_S` ago are dropped first."""
     with _jobs_lock:
         for job in list(_jobs.values()):
             if job.ended_at is not None and time.monotonic() - job.ended_at > REMEMBERED_S:
@@ -65,14 +66,17 @@ def find_job(run_id: str) -> "SearchJob | None":
 
 
 def any_searching() -> bool:
+    """Tell whether any job is queued or running."""
     with _jobs_lock:
         return any(job.stage != "ended" for job in _jobs.values())
 
 
 class SearchJob:
-    """One search, from the queue to the store. It starts when it is made, and its id is its run's.
+    """A search on its own thread, which waits in the queue, runs, and saves its result to the store.
 
-    When it has ended it has a `result`, or `faults`, or neither if it was stopped before it began.
+    The constructor starts the thread. `id` is also the saved run's id. Pages poll `stage`, `progress` and `measured`
+    (the share of road distances that is measured), and set `stop` to end the search early. An ended job has a `result`,
+    or `faults`, or neither if it was stopped before it began.
     """
 
     def __init__(self, store: RunStore, name: str, algorithm: str, search: SearchFunction, currency: str = "") -> None:
@@ -124,6 +128,7 @@ class SearchJob:
                 self._store.update(self.id, status="interrupted")
 
     def _wait_for_turn(self) -> bool:
+        """Wait in the queue and compile the algorithm. Return False if the job was stopped meanwhile."""
         while self.queue_position:
             if self.stop.wait(POLL_S):
                 return False
@@ -143,6 +148,7 @@ class SearchJob:
 
     @contextmanager
     def _saving_snapshots(self) -> Iterator[None]:
+        """Save the best plans so far every few seconds during the block, so that a crash loses little."""
         over = threading.Event()
         saver = threading.Thread(target=self._save_until, args=(over,), name="dffs-saver", daemon=True)
         saver.start()

@@ -1,4 +1,4 @@
-"""Bounds that are proved in the background: one run's at a time, on one thread, and never beside a search."""
+"""Proving lower bounds for saved runs in the background. One proof runs at a time, and only while no search does."""
 
 import atexit
 import threading
@@ -24,9 +24,10 @@ def find_proof(run_id: str) -> "ProofJob | None":
 
 
 class ProofJob:
-    """The bounds of one run. It starts when it is made, and asks for the `result` once no search is going on.
+    """Computes and saves the lower bounds of one run, on a thread that the constructor starts.
 
-    When it has `ended` it has `bounds`, or `faults`, or neither if it was stopped before it began.
+    `result` is a function because the run's own search may still be going on. It is called once no search is. When
+    `ended` is set, the job has `bounds`, or `faults`, or neither if it was stopped before it began.
     """
 
     def __init__(
@@ -44,7 +45,10 @@ class ProofJob:
         threading.Thread(target=self._work, args=(result, current_language()), name="dffs-proof", daemon=True).start()
 
     def is_set(self) -> bool:
-        """The stop rule. A proof gives way to a search, and starts again after it. It ends with its run."""
+        """Tell the bound computation whether to stop. The job itself is passed to it as the `StopRule`.
+
+        It stops on request, when its run is deleted, or when a search starts. After a search it starts again.
+        """
         self._preempted |= any_searching()
         return self._preempted or self.stop.is_set() or not self._store.has(self._run_id)
 
@@ -64,6 +68,7 @@ class ProofJob:
                 self.ended.set()
 
     def _take_turn(self) -> bool:
+        """Wait for `PAUSE_S` without a search, and take the lock. Return False if the job was stopped meanwhile."""
         quiet_s = 0.0
         while not self.stop.wait(POLL_S):
             quiet_s = 0.0 if any_searching() else quiet_s + POLL_S
@@ -80,7 +85,7 @@ class ProofJob:
         self._preempted = False
         bounds = bound_front(result, self._time_limit_s, 1, self)
         if not self._preempted:
-            # An earlier proof may have been given more time.
+            # Keep the stronger bound for each weighting: an earlier proof may have had more time.
             weakest_first = sorted([*self._store.bounds(self._run_id, result), *bounds], key=lambda own: own.bound)
             strongest = {(own.weight_cost, own.weight_co2): own for own in weakest_first}
             self.bounds = tuple(strongest[own.weight_cost, own.weight_co2] for own in bounds)

@@ -30,7 +30,7 @@ FORMAT = 1
 RUN_ID = re.compile(r"\d{8}-\d{6}-[0-9a-f]{6}")
 
 Status = Literal["running", "finished", "stopped", "interrupted"]
-"""A run that says `running` while nobody holds its lock was cut short. Once that is told, it says `interrupted`."""
+"""A `running` run whose lock no process holds was cut short. It becomes `interrupted` once a user has been told."""
 FINAL_STATUS: dict[Ending, Status] = {"budget": "finished", "stopped": "stopped", "unfinished": "interrupted"}
 
 
@@ -46,7 +46,10 @@ class RunSummary(Struct, frozen=True):
 
 
 class RunCard(Struct, frozen=True):
-    """`plan_number` is 0 until a plan is chosen, and `summary` is None until there is a result."""
+    """A run's entry in the list, stored as card.json so that listing runs does not open their results.
+
+    `plan_number` is the chosen plan, or 0 until one is chosen. `summary` is None until there is a result.
+    """
 
     id: str
     name: str
@@ -68,7 +71,10 @@ def new_card(name: str) -> RunCard:
 
 
 class RunStore:
-    """Safe to use from any thread. What cannot be written stays in memory, and `write_error` says why."""
+    """The saved runs in one folder. It is safe to use from any thread.
+
+    A card or result that cannot be written stays in memory and is served from there. `write_error` says why.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -92,6 +98,7 @@ class RunStore:
         return run_id in self._unwritten_cards or bool(RUN_ID.fullmatch(run_id) and (self.folder / run_id).is_dir())
 
     def card(self, run_id: str) -> RunCard:
+        """Return a run's card. Raise InputError if the run is deleted or its card is damaged."""
         if not self.has(run_id):
             cause = _("This run is no longer among the saved runs.")
             raise InputError([Fault(cause, _("Open another one, or run the optimiser again."))])
@@ -99,6 +106,7 @@ class RunStore:
         return replace(card, id=run_id)
 
     def result(self, run_id: str) -> Result:
+        """Return a run's result, checked and costed again. Raise InputError if it cannot be read."""
         if result := self._unwritten_results.get(run_id):
             return result
         path = self._result_path(run_id)
@@ -119,7 +127,7 @@ class RunStore:
                 self._write_card(replace(self.card(run_id), **fields))
 
     def save_result(self, run_id: str, result: Result, status: Status) -> None:
-        """Store a run's result in place of its earlier one. The card follows, so it never promises too much."""
+        """Replace a run's result. The card is written second, so it never describes a result that is not on disk."""
         try:
             write_result(result, self._result_path(run_id))
         except OSError as error:
@@ -129,7 +137,7 @@ class RunStore:
         self.update(run_id, status=status, summary=_summary(result))
 
     def bounds(self, run_id: str, result: Result) -> tuple[Bound, ...]:
-        """Return what was proved of a run. A file that is damaged, or is of other plans, proves nothing."""
+        """Return a run's saved lower bounds, or none if their file is missing, damaged or belongs to other plans."""
         with suppress(InputError):
             bounds = read_stored(self.folder / run_id / "bounds.json", _StoredBounds, FORMAT).bounds
             if all(math.isclose(b.best or 0, least_weighted(result, b.weight_cost, b.weight_co2) or 0) for b in bounds):
@@ -137,7 +145,7 @@ class RunStore:
         return ()
 
     def save_bounds(self, run_id: str, bounds: tuple[Bound, ...]) -> None:
-        """They can be worked out again, so a failure to write them is not told."""
+        """Save a run's lower bounds. A failure to write is ignored, since they can be computed again."""
         with self._lock, suppress(OSError):
             if self._result_path(run_id).exists():
                 write_atomically(self.folder / run_id / "bounds.json", msgspec.json.encode(_StoredBounds(bounds)))
@@ -150,6 +158,7 @@ class RunStore:
         return card.id
 
     def write_error(self, run_id: str) -> OSError | None:
+        """Return why a run is held only in memory, or None if it is on disk."""
         return self._errors.get(run_id) if run_id in self._unwritten_cards else None
 
     def write_again(self, run_id: str) -> None:
@@ -169,7 +178,7 @@ class RunStore:
 
     @contextmanager
     def working_on(self, card: RunCard) -> Iterator[None]:
-        """Add a run and hold its lock. The system frees the lock if this process dies, and that is how others know."""
+        """Add a run and hold its file lock. The system frees the lock if this process dies: see `was_cut_short`."""
         with ExitStack() as held:
             with suppress(OSError):
                 (self.folder / card.id).mkdir(parents=True)
@@ -186,7 +195,9 @@ class RunStore:
         return False
 
     def close_cut_short(self, run_id: str) -> None:
-        """Settle a run that was cut short: keep what it had saved, and clear away its half-written files."""
+        """Mark a run that was cut short as interrupted and remove its temporary files, or delete it if it has no
+        result.
+        """
         if not self.has_result(run_id):
             self.delete(run_id)
             return
@@ -221,7 +232,7 @@ _store_in = cache(RunStore)
 
 @lru_cache(maxsize=3)
 def _read_version(path: Path, _changed_ns: int) -> Result:
-    """Checking and costing a large result takes seconds, and every refresh asks for it again."""
+    """Read a result, cached by path and modification time. A large one takes seconds, and each refresh needs it."""
     return read_result(path)
 
 

@@ -1,7 +1,7 @@
-"""A table as the planner typed it, in a form that a draft can hold.
+"""A table as the planner typed it, in a form that can be stored in a draft as JSON.
 
-The orders themselves know only hours and coordinates. With the table, a date is still a date after a refresh, and
-faults that are half mended stay so.
+An `Order` holds only hours and coordinates. Storing the table too means that, after a refresh, the planner still sees
+the dates and towns that were typed, and any cells that are not yet corrected.
 """
 
 from dataclasses import replace
@@ -24,7 +24,7 @@ StoredCell = str | int | float | bool | tuple[str, str]
 
 
 class TypedTable(Struct, frozen=True):
-    """The fields of a `Table` that checking it needs."""
+    """A storable copy of a `Table`, with the fields that are needed to validate it again."""
 
     headers: dict[str, str]
     records: list[tuple[int, dict[str, StoredCell]]]
@@ -49,7 +49,7 @@ class TypedTable(Struct, frozen=True):
 
 
 class TypedBook(Struct, frozen=True):
-    """An order book with the answers to what it left open. It `is_read` once it has given the draft's orders."""
+    """An order table with the planner's answers on how to read it. `is_read` means that it has no faults."""
 
     name: str
     table: TypedTable

@@ -50,14 +50,14 @@ def demo_button() -> None:
 
 
 def start(name: str, algorithm: str, search: SearchFunction, problem: Problem) -> None:
-    """Queue a search, and have this tab follow it."""
+    """Queue a search and the proof of its lower bounds, and make this tab wait for the search."""
     job = SearchJob(run_store(), unused_name(name), algorithm, search, problem.plant.settings.currency)
     ProofJob(run_store(), job.id, lambda: job.result)
     current.follow(job)
 
 
 def unused_name(name: str) -> str:
-    """Number a run's name if another run has it, so that the list and the overlay tell them apart."""
+    """Return the name, with a number added if a saved run already has it."""
     taken = {card.name for card in run_store().listing()[0]}
     names = [name, *(f"{name} ({number})" for number in range(2, len(taken) + 2))]
     return next(candidate for candidate in names if candidate not in taken)

@@ -1,6 +1,7 @@
-"""How a tab wants its searches run, and the form that sets it.
+"""A tab's search options, and the form that edits them.
 
-No field has Streamlit's own bounds: past them, it shows what was typed but hands over the value from before.
+The number fields do not use Streamlit's `min_value` and `max_value`. Outside those, a field shows what was typed but
+returns its previous value, and a run would silently use that. The values are checked here instead.
 """
 
 from collections.abc import Callable
@@ -61,7 +62,7 @@ class Options(Struct, frozen=True):
     parameters: dict[str, float]
 
     def keywords(self) -> dict[str, Any]:
-        """Return what both `solve` and `replan` take, or raise InputError."""
+        """Return the keyword arguments for `solve` or `replan`, or raise InputError if a value is out of range."""
         if faults := self.faults():
             raise InputError(faults)
         limit = {"time_limit_s": self.time_limit_s} if self.budget == "time" else {"evaluations": self.evaluations}
@@ -112,6 +113,7 @@ def options_of(search: Search) -> Options:
 
 
 def adopt_options(search: Search) -> None:
+    """Fill the form with an earlier search's options, unless no algorithm made it (a move by hand)."""
     if search.algorithm in ALGORITHMS:
         set_options(options_of(search))
 
@@ -174,6 +176,8 @@ def limit_fields() -> None:
 
 
 def _limit_field(limit: Parameter, step: float, scale: float) -> None:
+    """Draw the field for a plant setting, shown times `scale`. An invalid value stays in the form, not the plant."""
+
     def change(new: float) -> None:
         state.remember(f"refused.{limit.name}", None if limit.allows(new) else new)
         if limit.allows(new):
@@ -185,7 +189,7 @@ def _limit_field(limit: Parameter, step: float, scale: float) -> None:
 
 
 def _refused(limit: Parameter) -> float | None:
-    """Return what was typed for a limit, if the plant could not take it."""
+    """Return the invalid value that was typed for a limit, or None if the last one was valid."""
     return state.recall(f"refused.{limit.name}", float | None, None)
 
 

@@ -1,4 +1,4 @@
-"""A search as it goes on: in full on the page that started it, and in brief beside every other."""
+"""The progress of a running search, in fragments that refresh themselves every second."""
 
 import streamlit as st
 
@@ -37,6 +37,7 @@ def live() -> None:
 
 @fragment(run_every=REFRESH_S)
 def brief() -> None:
+    """Draw a small progress bar, for the sidebar of the pages that do not show the search."""
     job = _running_job()
     with st.container(border=True, gap="xsmall"):
         st.markdown(f"**{plain(job.name)}**")
@@ -46,6 +47,7 @@ def brief() -> None:
 
 @fragment(run_every=REFRESH_S)
 def compiling() -> None:
+    """Say that the optimiser is being compiled, until it is ready."""
     if not is_prepared():
         st.caption(_("Preparing the optimiser. The first start takes up to a minute; you can work meanwhile."))
 

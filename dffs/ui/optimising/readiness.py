@@ -1,4 +1,4 @@
-"""What to settle before a run: when the plan starts, and what lateness costs."""
+"""Checks before a run: that the orders have no faults, the plan's start is not past, and lateness has a price."""
 
 from datetime import datetime, timedelta
 
@@ -14,15 +14,15 @@ from dffs.ui.inputs import intake
 from dffs.ui.text import plain
 
 GRACE = timedelta(hours=1)
-"""A start this recent is still taken for now."""
+"""A start that is past by less than this gets no warning."""
 EARLIEST_START, LATEST_START = datetime(1990, 1, 1), datetime(2199, 1, 1)
 
 
 def start_field() -> None:
-    """Draw the plan's start, if it has one, for a row that holds the button that runs."""
+    """Draw the field for the plan's start, if it has one. It is sized to stand beside the button that starts a run."""
     if (start := state.plant().settings.plan_start) is None:
         return
-    key = f"plan-start.{start}"  # Under one key for all starts, the field would show today on another page.
+    key = f"plan-start.{start}"  # With a fixed key, the field would reset to today on a change of page.
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content", wrap=False):
         st.caption(_("Plan start"), width="content")
         st.datetime_input(
@@ -40,7 +40,7 @@ def start_field() -> None:
 
 
 def draw_warnings() -> bool:
-    """Say what would make a plan look better than it is, and offer the remedy. Tell whether there is any such thing."""
+    """Warn of inputs that would give a misleading plan, and offer the remedies. Return True if there are any."""
     plant, typed = state.plant(), state.typed_book()
     start, is_free = plant.settings.plan_start, not plant.settings.late_cost_per_h
     if is_faulty := typed and not typed.is_read:
@@ -59,7 +59,10 @@ def next_start(now: datetime) -> datetime:
 
 
 def suggested_late_price(plant: Plant) -> float:
-    """Return a round price that the search will feel in any currency: an hour's driving of the cheapest truck."""
+    """Suggest a price for an hour of lateness: the cheapest truck's cost for an hour's driving, rounded.
+
+    That is large enough to affect the search, whatever the currency.
+    """
     rates = [rate for kind in plant.truck_types if (rate := kind.cost_per_km * kind.speed_kmh) > 0]
     return float(f"{min(rates, default=100):.1g}")
 

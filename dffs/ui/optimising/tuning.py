@@ -1,4 +1,4 @@
-"""What tuning did: how a run converged, and how it compares with the other runs on its orders."""
+"""Help with tuning: how a run converged, and how its settings compare with those of other runs on the same orders."""
 
 from collections.abc import Hashable, Sequence
 from functools import partial
@@ -59,7 +59,7 @@ def of_run(chosen: ChosenPlan) -> None:
 
 
 def earlier_runs(problem: Problem) -> None:
-    """Offer the comparison beside the form whose settings it judges, once there is something to compare."""
+    """Draw the comparison of earlier runs in an expander, if at least two have searched these orders."""
     if len(runs := comparable_runs(run_store(), problem.orders)) > 1:
         box = st.expander(_("Earlier runs on these orders"), key="earlier-runs", on_change="rerun")
         if box.open:
@@ -68,6 +68,7 @@ def earlier_runs(problem: Problem) -> None:
 
 
 def _second_half(history: Sequence[Checkpoint]) -> str:
+    """Say how much the run improved in its second half, which suggests whether a longer run would pay."""
     if not history or not history[-1].front:
         return _("This run found no feasible plan, so it has no convergence to show.")
     last = history[-1]
@@ -83,6 +84,7 @@ def _second_half(history: Sequence[Checkpoint]) -> str:
 
 
 def _listing(runs: list[ComparableRun], names: dict[str, str]) -> None:
+    """Draw a table of runs, best first, with the settings in which they differ and whether that is significant."""
     from dffs.study.tuning import SCORE_DIGITS, TuningRun, score_runs  # SciPy's statistics are slow to import.
 
     plants = list(dict.fromkeys(map(_plant, reversed(runs))))
@@ -139,7 +141,7 @@ def _parameters(run: ComparableRun) -> dict[str, str]:
 
 
 def _choices(run: ComparableRun) -> dict[str, str]:
-    """Return the settings that every algorithm has, but the seed, as they are shown."""
+    """Return the settings that all algorithms have, except the seed, as texts by label."""
     search = run.search
     if search.ending != "budget":
         budget = _("stopped after {seconds} s", seconds=number(search.seconds))
@@ -157,11 +159,12 @@ def _choices(run: ComparableRun) -> dict[str, str]:
 
 
 def _plant(run: ComparableRun) -> Hashable:
-    """Tell plants apart by what bears on the search and has no column of its own."""
+    """Return a key for the run's plant, ignoring the settings that have their own column or do not affect a search."""
     return run.tables_hash, replace(run.settings, max_load_std=0, fill_limit=1, currency="", carbon_price=None)
 
 
 def _repeat(chosen: ChosenPlan, used_seeds: set[int]) -> None:
+    """Start the chosen run again with the lowest unused seed."""
     seed = min(set(range(1, len(used_seeds) + 2)) - used_seeds)
     again = replace(options_of(chosen.result.search), seed=seed)
     search = partial(solve, chosen.problem, algorithm=again.algorithm, **again.keywords())

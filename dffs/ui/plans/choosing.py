@@ -1,4 +1,4 @@
-"""The front, and the ways to pick a plan from it."""
+"""The chart of the Pareto front, and the ways to choose a plan from it."""
 
 from collections.abc import Sequence
 
@@ -43,7 +43,7 @@ def all_plans(chosen: ChosenPlan) -> None:
 
 
 def shortcuts(chosen: ChosenPlan) -> None:
-    """Draw a button for each marked plan, and the choice by a rule."""
+    """Draw buttons for the cheapest, suggested and greenest plans, and the menu to choose by price, cap or budget."""
     marked = marks(chosen.result)
     buttons = {_("Cheapest"): marked.cheapest, marked.suggestion: marked.suggested, _("Greenest"): marked.greenest}
     if marked.suggestion not in marked.of(marked.suggested):
@@ -95,6 +95,7 @@ def figures(chosen: ChosenPlan) -> None:
 
 
 def _by_rule(chosen: ChosenPlan) -> None:
+    """Draw the fields that choose a plan by a carbon price, a CO2 cap or a budget. Filling one clears the others."""
     plans, currency = chosen.result.plans, chosen.problem.plant.settings.currency
     unit = plain(currency)
     rules = {

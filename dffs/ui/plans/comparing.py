@@ -1,4 +1,4 @@
-"""The chosen plan against another: of its own front, of the rule of thumb, of its parent run, or of other runs."""
+"""Comparing the chosen plan with another plan of its run, the rule of thumb, its parent plan or other runs."""
 
 import streamlit as st
 

@@ -20,7 +20,7 @@ from dffs.ui.guard import download, guarded
 from dffs.workspace.store import RunCard
 
 MOST_STYLED_CELLS = 10_000
-"""Styling sends every cell twice and is slow, and past 262,144 cells Streamlit refuses it."""
+"""Larger tables are formatted by the browser. A pandas Styler is slow, and Streamlit refuses one of 262,144 cells."""
 
 
 def chart(figure: Figure, key: str, **options: Any) -> None:
@@ -50,7 +50,7 @@ def _offer_csv(content: ReportTable, key: str, chosen: ChosenPlan) -> None:
 
 
 def _unstyled(content: ReportTable) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Return a table's values, and formats with which the browser writes them as `Column.show` would."""
+    """Return a table's values, and the column formats that make the browser show them as `ReportColumn.show` would."""
     frame, formats = pd.DataFrame(content.rows, columns=content.header), {}
     for index, (title, column) in enumerate(zip(content.header, content.columns, strict=True)):
         if pd.api.types.is_datetime64_any_dtype(frame[title]):
@@ -68,7 +68,7 @@ def _unstyled(content: ReportTable) -> tuple[pd.DataFrame, dict[str, Any]]:
 def picking_table(
     content: ReportTable, key: str, number: int | None, pick: Callable[[int], None], **options: Any
 ) -> None:
-    """Draw a table whose rows count from 1, with one ticked. A click anywhere in a row hands its number to `pick`."""
+    """Draw a table with row `number` selected, counting from 1. A click in a row calls `pick` with its number."""
 
     @guarded()
     def picked() -> None:
@@ -81,7 +81,7 @@ def picking_table(
 
 
 def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
-    """Draw tabs by their titles. Only the open one is worked out, and an error in it spares the rest of the page."""
+    """Draw tabs from their titles and functions. Only the open tab's is called, and its errors stay inside it."""
     opened = st.tabs(list(views), key=f"{key}.{len(views)}.{state.language()}", on_change="rerun")
     for tab, draw in zip(opened, views.values(), strict=True):
         if tab.open:
@@ -105,7 +105,7 @@ def order_field(label: str, orders: Sequence[Order], key: str, **options: Any) -
 
 
 def distinct_names(cards: list[RunCard], taken: str = "") -> dict[str, str]:
-    """Name runs by id. Two may have been renamed alike, and a legend must tell them apart."""
+    """Return a unique name for each run id, for a legend. Repeated names, and one that is `taken`, get a number."""
     seen, names = Counter([taken]), {}
     for card in reversed(cards):
         seen[card.name] += 1
@@ -114,7 +114,7 @@ def distinct_names(cards: list[RunCard], taken: str = "") -> dict[str, str]:
 
 
 def leading_columns(content: ReportTable, *labels: str) -> list[str]:
-    """Return a column order that starts with these, for a table too wide for its place."""
+    """Return a column order that starts with these labels, so that they are seen without scrolling sideways."""
     titles = {column.label: title for column, title in zip(content.columns, content.header, strict=True)}
     return list(dict.fromkeys([*(titles[label] for label in labels if label in titles), *content.header]))
 
@@ -125,6 +125,6 @@ def file_name(chosen: ChosenPlan, extension: str, part: str = "") -> str:
 
 
 def safe_file_name(stem: str, extension: str) -> str:
-    """Leave out what Windows refuses in a file's name."""
+    """Return a file name without the characters that Windows refuses."""
     allowed = " ".join(re.sub(r'[\x00-\x1f<>:"/\\|?*]', " ", stem).split())
     return f"{allowed[:120].strip('. ') or 'dffs'}.{extension}"

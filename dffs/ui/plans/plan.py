@@ -1,4 +1,4 @@
-"""The chosen plan: the bar that keeps it in view, its downloads, and what every page about it must say first."""
+"""The chosen plan's bar and downloads, and what a page shows when there is no plan or it is infeasible."""
 
 import streamlit as st
 
@@ -18,7 +18,7 @@ from dffs.workspace.store import run_store
 
 
 def plan_labels(result: Result) -> dict[int, str]:
-    """Name each plan by its number and its marks."""
+    """Return each plan's label by number, with its mark, such as Cheapest, if it has one."""
     plans, marked = result.plans, marks(result)
     names = {number: _("Plan {number}", number=number) for number in range(1, len(plans) + 1)}
     if len(plans) == 1:
@@ -29,7 +29,7 @@ def plan_labels(result: Result) -> dict[int, str]:
 def bar(chosen: ChosenPlan) -> None:
     """Draw the bar that stays at the top of every page."""
     plan, labels = chosen.plan, plan_labels(chosen.result)
-    price = chosen.problem.plant.settings.carbon_price  # It changes the labels, by which the browser knows a choice.
+    price = chosen.problem.plant.settings.carbon_price  # In the key, as it changes the options' labels.
     with st.container(key="plan-bar", horizontal=True, vertical_alignment="center"):
         st.selectbox(
             _("Chosen plan"),
@@ -54,7 +54,10 @@ def bar(chosen: ChosenPlan) -> None:
 
 
 def require_plan(*, explain: bool = False) -> ChosenPlan:
-    """Return the chosen plan, after saying so if it breaks a limit. With none, say what to do and end the page."""
+    """Return the chosen plan, or stop the page with advice if there is none.
+
+    An infeasible plan is returned after an error message, which lists the causes if `explain` is set.
+    """
     chosen = current.chosen()
     if chosen is None:
         _what_to_do_first()

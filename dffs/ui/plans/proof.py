@@ -1,4 +1,4 @@
-"""How much better a plan could be: the sentence, and the proof while it is worked out."""
+"""Showing a run's lower bounds, which prove how much better any plan could be, and starting their computation."""
 
 import streamlit as st
 
@@ -16,13 +16,13 @@ LONGER_S = 300.0
 
 
 def bounds_of(chosen: ChosenPlan) -> tuple[Bound, ...]:
-    """Return what is proved of a run. Bounds that could not be saved last as long as the server."""
+    """Return a run's lower bounds. Those in memory come first, since saving them may have failed."""
     proof = find_proof(chosen.run_id)
     return (proof and proof.bounds) or run_store().bounds(chosen.run_id, chosen.result)
 
 
 def verdict(chosen: ChosenPlan, bounds: tuple[Bound, ...]) -> None:
-    """Say what the chart's bounds prove, or show that they are on their way, or offer to work them out."""
+    """Say what the bounds prove, or that they are being computed. Offer to compute them if they have not converged."""
     if not chosen.result.feasible:
         return
     proof = find_proof(chosen.run_id)

@@ -62,7 +62,7 @@ def unreadable_row(run_id: str, fault: Fault) -> None:
 
 
 def cut_short_notices() -> None:
-    """Tell of each run that was searching when dffs ended, until somebody has seen it."""
+    """Show a notice for each run that was searching when dffs was stopped, until somebody opens or dismisses it."""
     store = run_store()
     running = state.memo("cut short", (), lambda: [card for card in store.listing()[0] if card.status == "running"])
     for card in running:
@@ -82,6 +82,7 @@ def cut_short_notices() -> None:
 
 
 def unsaved_notice(chosen: ChosenPlan) -> None:
+    """If the open run could not be written to disk, say so and offer to download it or to try again."""
     store = run_store()
     if error := store.write_error(chosen.run_id):
         what = _("This run could not be saved. It is lost when dffs stops, unless you download it.")

@@ -13,6 +13,7 @@ from dffs.ui.replanning.keeping import moment_field
 
 USUAL_H = 4.0
 WHOLE_FACTORY = "0.0"
+"""The "stage.number" key that stands for all of a factory's machines."""
 
 
 def breakdown_button(chosen: ChosenPlan) -> None:
@@ -75,7 +76,12 @@ def _form(chosen: ChosenPlan) -> None:
 
 
 def _frozen_until_h(chosen: ChosenPlan, stop: Downtime) -> float | None:
-    """Return the re-plan's hour. It goes back to when the machine stopped, if work planned since was not done."""
+    """Return the form's `now_h` after a breakdown is entered.
+
+    If the plan has work on the broken machine between the breakdown and the re-plan's hour, that work was not done and
+    must not be frozen, so the hour moves back to the breakdown. An operation that was under way at the breakdown and is
+    unfinished at that hour merely pauses.
+    """
     hour = now_h(chosen)
     undone = any(
         stop.stops(job.factory, stage, operation.machine)

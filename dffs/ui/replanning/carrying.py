@@ -1,4 +1,4 @@
-"""Carrying on to today with the open orders."""
+"""The tab that rolls the plan forward to today: delivered orders are dropped, and today's open orders are planned."""
 
 import streamlit as st
 
@@ -57,10 +57,12 @@ def _tools(chosen: ChosenPlan) -> None:
 
 
 def _known(chosen: ChosenPlan) -> set[str]:
+    """Return the ids of the run's orders, including those that it dropped as delivered."""
     origin = chosen.result.origin
     return chosen.problem.order.keys() | {order.id for order in (origin.delivered if origin else ())}
 
 
 def _still_open(chosen: ChosenPlan, hour: float) -> Orders:
+    """Return the orders whose trips have not ended by this hour."""
     delivered = orders_on_trucks(chosen.plan, finished_trips(chosen.plan, plant_of(chosen), hour))
     return tuple(order for order in form_of(chosen).orders if order.id not in delivered)

@@ -1,4 +1,4 @@
-"""Changing the order book of the chosen plan."""
+"""The tab that re-plans after orders are added, edited, cancelled or pinned to a factory."""
 
 import streamlit as st
 from msgspec.structs import replace

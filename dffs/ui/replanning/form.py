@@ -1,4 +1,4 @@
-"""A re-plan as far as it is filled in. Its hours are on the clock of the run that it starts from."""
+"""What the planner has filled in on the Re-plan page. All hours count from the start of the run being re-planned."""
 
 from datetime import datetime
 from typing import Any, NoReturn
@@ -22,7 +22,10 @@ STILL_CURRENT_H = 7 * 24
 
 
 class ReplanForm(Struct, frozen=True):
-    """The locked trucks are those of plan `plan_number`. What is None is not chosen, and takes its usual value."""
+    """The page's values for one run, kept in the tab's draft. A field that is None has not been chosen.
+
+    `locked_trucks` are numbers in plan `plan_number`, and are reset when another plan is chosen.
+    """
 
     run_id: str
     plan_number: int
@@ -31,15 +34,16 @@ class ReplanForm(Struct, frozen=True):
     locked_trucks: tuple[int, ...] = ()
     keep_assignments: bool = False
     revision: int = 0
-    """Counts the changes made to the orders from outside their table, which must then start afresh."""
+    """Counts changes made to the orders outside their table. It is part of widget keys, so raising it resets them."""
     gentle: bool = True
     todays_plant: bool | None = None
     downtime: tuple[Downtime, ...] = ()
     open_orders: Orders | None = None
-    """The book to carry on with."""
+    """Today's open orders, for carrying on."""
 
 
 def form_of(chosen: ChosenPlan) -> ReplanForm:
+    """Return the form for the chosen plan, with the run's own orders if nothing is filled in yet."""
     found = state.recall(f"replan.{chosen.run_id}", ReplanForm, ReplanForm(chosen.run_id, 0, chosen.problem.orders))
     if found.plan_number == chosen.number:
         return found
@@ -51,7 +55,7 @@ def change(chosen: ChosenPlan, **fields: Any) -> None:
 
 
 def revise(chosen: ChosenPlan, **fields: Any) -> NoReturn:
-    """Make a change after which the table of orders and the uploads must start afresh."""
+    """Change the form, reset the table of orders and the upload boxes, and rerun the page."""
     change(chosen, revision=form_of(chosen).revision + 1, **fields)
     st.rerun()
 
@@ -61,14 +65,14 @@ def start_of(chosen: ChosenPlan) -> datetime | None:
 
 
 def uses_todays_plant(chosen: ChosenPlan) -> bool:
-    """Unless the planner says otherwise, the tab's plant is today's if it shares a factory's site with the run's."""
+    """Tell whether to re-plan with the tab's plant. By default it is used if it shares a factory site with the run."""
     if (choice := form_of(chosen).todays_plant) is not None:
         return choice
     return bool({f.site for f in state.plant().factories} & {f.site for f in chosen.problem.plant.factories})
 
 
 def plant_of(chosen: ChosenPlan) -> Plant:
-    """Return the plant to re-plan with, on its own clock, with the breakdowns that were entered here."""
+    """Return the plant to re-plan with, plus the breakdowns entered here. Its hours count from its own start."""
     plant = state.plant() if uses_todays_plant(chosen) else chosen.problem.plant
     if (start := start_of(chosen)) and plant.settings.plan_start is None:
         plant = with_start(plant, start)
@@ -85,7 +89,7 @@ def earliest_h(chosen: ChosenPlan) -> float:
 
 
 def now_h(chosen: ChosenPlan) -> float:
-    """Return the hour of the re-plan. For a plan that is being followed, it is usually the time on the wall."""
+    """Return the hour until which work is frozen. For a plan that is still current, the default is the present time."""
     if (given_h := form_of(chosen).now_h) is not None:
         return given_h
     usual_h, wall = earliest_now_h(chosen.result, plant_of(chosen)), datetime.now()
@@ -95,7 +99,7 @@ def now_h(chosen: ChosenPlan) -> float:
 
 
 def changes(chosen: ChosenPlan, orders: Orders, *, carry_on: bool = False) -> Changes:
-    """Return what the page holds as `replan` takes it. On the page, new shifts always hold from the re-plan on."""
+    """Return the form as `Changes` for these orders. Changed shifts apply only from the re-plan's hour on."""
     form, hour = form_of(chosen), now_h(chosen)
     plant = with_hours_worked(plant_of(chosen), chosen.problem.plant, chosen.plan, hour)
     book = on_same_dates(orders, start_of(chosen), plant.settings.plan_start)

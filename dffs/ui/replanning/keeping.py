@@ -1,4 +1,4 @@
-"""The fields above every way to re-plan: the time, what must stay, and which plant holds."""
+"""The fields at the top of the Re-plan page: the time, what must stay as it is, and which plant to use."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -67,7 +67,7 @@ def moment_field(
     changed: Callable[[float], None],
     explanation: str | None = None,
 ) -> None:
-    """Draw a field for an hour of the run: a clock time if it has a start."""
+    """Draw a field for an hour of the run: a date and time if the plan has a start, and otherwise a number."""
     if (start := start_of(chosen)) is None:
         widget = state.bind(f"{key}_h", float(hour), changed)
         st.number_input(label, 0.0, LATEST_H, step=1.0, format="%g", help=explanation, **widget)
@@ -106,7 +106,10 @@ def _plant_field(chosen: ChosenPlan) -> None:
 
 
 def _differences(chosen: ChosenPlan, today: Plant) -> list[str]:
-    """Name the tables that differ, leaving aside the start, hours and downtime that carrying on has moved."""
+    """Name the tables in which today's plant differs from the run's.
+
+    Carrying on shifts the start, shortens the available hours and drops past downtime. Those are not differences.
+    """
     own, origin = chosen.problem.plant, chosen.result.origin
     from_h = (origin and origin.hours_from_h) or 0.0
 

@@ -60,6 +60,7 @@ def try_a_move(chosen: ChosenPlan) -> None:
 
 
 def _effect(chosen: ChosenPlan, moved: CostedPlan) -> None:
+    """Show how the move changes the plan's figures, and any limit that it breaks."""
     plant, plan = chosen.problem.plant, chosen.plan
     currency = plant.settings.currency
     figures = (
@@ -69,7 +70,7 @@ def _effect(chosen: ChosenPlan, moved: CostedPlan) -> None:
         (_("Late orders"), number(len(moved.late_h)), number(len(moved.late_h) - len(plan.late_h), signed=True)),
     )
     for column, (label, value, change) in zip(st.columns(len(figures)), figures, strict=True):
-        # Streamlit knows a fall by a hyphen, not by a minus sign.
+        # Streamlit recognises a negative delta by a hyphen, not by a minus sign.
         delta = change.replace("−", "-") if change[0] in "+−" else None
         column.metric(label, value, delta, delta_color="inverse", border=True, height="stretch")
     if moved.feasible:
@@ -79,6 +80,7 @@ def _effect(chosen: ChosenPlan, moved: CostedPlan) -> None:
 
 
 def _keep(chosen: ChosenPlan, moved: CostedPlan, origin: Origin) -> None:
+    """Save the moved plan as a new run, and open it."""
     search = replace(
         chosen.result.search,
         algorithm=MOVED_BY_HAND,

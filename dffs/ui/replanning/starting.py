@@ -24,7 +24,7 @@ from dffs.workspace.drafts import kept_plant
 
 
 def summary(chosen: ChosenPlan, changes: Changes, unchanged: str) -> bool:
-    """Say what is new and what stands in the way, or else the `unchanged` text. Tell whether it can be re-planned."""
+    """Preview the changes, or show `unchanged` if there are none. Return False if they cannot be re-planned."""
     key = chosen.run_id, chosen.number, changes
     try:
         handover = state.memo("handover", key, lambda: hand_over(chosen.result, chosen.number, changes))
@@ -48,7 +48,7 @@ def start(chosen: ChosenPlan, changes: Changes) -> None:
 
 
 def offer_free_search(chosen: ChosenPlan) -> None:
-    """Say what a gentle re-plan gave up, with a button that goes and gets it."""
+    """Say what a search without the limit on changes would save over a gentle re-plan, and offer to run it."""
     origin, sentence = (
         chosen.result.origin,
         state.memo("saving", chosen.run_id, lambda: gentleness_sentence(chosen.result)),
@@ -73,7 +73,7 @@ def _launch(chosen: ChosenPlan, how: str, **keywords: Any) -> None:
 
 
 def derived_name(chosen: ChosenPlan, how: str) -> str:
-    """Name a run after its parent, without piling up a suffix for each generation."""
+    """Name a run after its parent. The suffix `how` replaces that of an earlier re-plan, so names do not grow."""
     stem = chosen.name.rpartition(" · ")[0] if chosen.result.origin else ""
     return f"{stem or chosen.name} · {how}"
 

@@ -15,7 +15,7 @@ from dffs.ui.text import show_faults, show_notices
 
 
 def uploaded_orders(chosen: ChosenPlan, label: str, key: str) -> Orders | None:
-    """Draw an upload with its faults and questions. Return its orders on the run's clock, once they can be read."""
+    """Draw an upload box with its faults and questions. Return the orders, in the run's hours, once they are valid."""
     upload = st.file_uploader(label, FILE_TYPES, key=key)
     if not upload:
         return None
@@ -23,7 +23,7 @@ def uploaded_orders(chosen: ChosenPlan, label: str, key: str) -> Orders | None:
     editor = state.memo("replan upload", upload.file_id, lambda: OrderEditor.of_upload(upload.name, upload.getvalue()))
     plant = plant_of(chosen)
     orders = editor.check(plant)
-    # A start date cannot be asked for here, as the plan under way has its own clock.
+    # A start date cannot be asked for here, as the hours of the plan under way are already fixed.
     lacks_start = any(isinstance(fault, Question) and fault.topic == "plan_start" for fault in editor.faults)
     show_faults(editor.faults if lacks_start else questions.ask_about_orders(editor))
     if editor.notices:

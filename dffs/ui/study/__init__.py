@@ -1,1 +1,1 @@
-"""The Study page: its form, the study in the background and its results."""
+"""The Study page. `form` designs a study, `jobs` runs it in the background, and `view` shows it."""

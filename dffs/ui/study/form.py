@@ -52,7 +52,7 @@ def study_form(busy: bool) -> Design | None:
 
 
 def _contender_labels() -> dict[str, str]:
-    """Offer each algorithm as it comes and, if the planner has changed its settings, with those too."""
+    """Return the labels of the contenders on offer: each algorithm with its defaults, and with the tab's parameters."""
     labels = {}
     for name, algorithm in ALGORITHMS.items():
         labels[name] = _(algorithm.label)

@@ -34,7 +34,7 @@ def new_folder() -> Path:
 
 
 def runs_at_a_time() -> int:
-    """Half the cores, so that planners can go on working."""
+    """Return half the number of cores, which leaves the rest for planners' searches."""
     return max(core_count() // 2, 1)
 
 

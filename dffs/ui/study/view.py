@@ -119,7 +119,7 @@ def _show_table(columns: dict[str, list[str]]) -> None:
 
 
 def _actions(study: Study, tables: StudyTables | None) -> None:
-    """A study from elsewhere is only read: the dashboard writes and deletes in its own folder alone."""
+    """Draw the buttons to download, continue or delete a study. One outside the data folder is never changed."""
     own = study.folder in kept_studies()
     with st.container(horizontal=True):
         if tables:
@@ -146,7 +146,7 @@ def _zipped(design: Design, tables: StudyTables) -> bytes:
 
 @lru_cache(maxsize=256)
 def _title(folder: Path) -> str:
-    """A title must never change, as the browser knows a choice by it."""
+    """Return a study's label in the list. It is cached because the browser identifies the selection by its label."""
     if folder.parent != studies_folder():
         return str(folder)
     try:
@@ -159,5 +159,5 @@ def _title(folder: Path) -> str:
 
 @lru_cache(maxsize=4)
 def _tables(folder: Path, changed_at: float) -> StudyTables:
-    """`changed_at` keeps a study that was extended from being answered with its old tables."""
+    """Return a study's tables. `changed_at` is only part of the cache key, so an extended study is tabulated again."""
     return tabulate(open_study(folder))
