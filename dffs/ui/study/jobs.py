@@ -4,6 +4,8 @@ import threading
 from datetime import datetime
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from dffs.charts.study import study_files
 from dffs.faults import Fault, InputError
 from dffs.i18n import _, current_language, speaking
@@ -14,6 +16,7 @@ from dffs.study.folder import DESIGN_FILE, claim
 from dffs.study.runner import run_study
 from dffs.study.statistics import tabulate
 from dffs.study.workers import threads
+from dffs.version import __version__
 from dffs.workspace.errors import log_error, unexpected
 
 _jobs: dict[Path, "StudyJob"] = {}
@@ -81,7 +84,12 @@ def running_job() -> StudyJob | None:
 
 
 def start_study(design: Design, folder: Path) -> None:
-    """Start or resume a study, or raise InputError if one is running: two would spoil each other's timing."""
+    """Start or resume a study in the background.
+
+    Raises InputError if another version of dffs began it, or if a study is running: two would spoil each other's
+    timing.
+    """
+    design = replace(design, version=__version__)  # So that `claim` refuses to resume another version's study.
     with _jobs_lock:
         if any(job.running for job in _jobs.values()):
             raise InputError([Fault(_("A study is running."), _("Wait for it to end."))])
