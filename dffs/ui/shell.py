@@ -9,7 +9,7 @@ import streamlit as st
 from dffs.i18n import LANGUAGES, _
 from dffs.search import is_prepared
 from dffs.ui import current, navigation, state
-from dffs.ui.guard import guarded
+from dffs.ui.guard import drop_fragments_of_other_pages, guarded
 from dffs.ui.optimising import progress
 from dffs.ui.plans import plan, runs
 from dffs.ui.text import plain, show_notices
@@ -47,6 +47,7 @@ def _draw() -> None:
     st.set_page_config(page_icon="🚚", layout="wide")
     page = navigation.menu()
     name = page.url_path or navigation.FIRST_PAGE
+    drop_fragments_of_other_pages(name)
     st.set_page_config(page_title=f"{page.title} · dffs")
     _style()
     _start_once()

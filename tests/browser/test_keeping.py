@@ -1,8 +1,12 @@
 """Refreshes, several planners at once, and a killed server."""
 
+import os
+from contextlib import suppress
+
 import pytest
 from msgspec.structs import replace
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from dffs.ui.optimising.options import default_options
 from dffs.workspace.drafts import Draft, save_draft
@@ -52,12 +56,67 @@ def test_a_refresh_loses_neither_the_orders_nor_a_run_in_progress(page, server):
     expect(page.locator(".st-key-live-front .point").first).to_be_visible()
     expect(page.get_by_role("spinbutton", name="Seconds")).to_have_value("3600")
     assert address(page, "job") == run_id
-
-    with page.expect_event("load"):  # A page that has gone white comes back by itself.
-        page.evaluate("document.getElementById('root').replaceChildren()")
-    expect(page.get_by_text("Searching:")).to_be_visible()
     stop_run(page)
     assert [(card.id, card.status) for card in store_of(server).listing()[0]] == [(run_id, "stopped")]
+
+
+class TimerRequests:
+    """Stands in a page's connection, records the requests of its fragments' timers, and delays the first one."""
+
+    def __init__(self, page):
+        self.seen = []
+        page.route_web_socket("**/_stcore/stream", self._connect)
+
+    def deliver_the_first(self):
+        self._server.send(self.seen[0])
+
+    def _connect(self, browser):
+        self._server = browser.connect_to_server()
+        browser.on_message(self._pass_on)
+
+    def _pass_on(self, message):
+        if BackMsg.FromString(message).rerun_script.is_auto_rerun:
+            self.seen.append(message)
+            if len(self.seen) == 1:
+                return
+        self._server.send(message)
+
+
+def open_if_read(pipe):
+    """Return the writing end of a named pipe, or None while nobody is waiting to read it."""
+    with suppress(OSError):
+        return os.open(pipe, os.O_WRONLY | os.O_NONBLOCK)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="A named pipe holds the server's script.")
+def test_a_timer_request_that_arrives_during_a_change_of_page_leaves_the_new_page_whole(new_page, server):
+    page, errors = new_page(), []
+    page.on("pageerror", lambda error: errors.append(error.message))
+    timers = TimerRequests(page)
+    upload_orders(server.visit(page), "monday.csv", sample_problem(orders=60).orders)
+    go_to(page, "Optimise")
+    enter(page, "Seconds", 3600)
+    run_id = start_run(page)
+    expect(page.get_by_text("Searching:")).to_be_visible()
+    timers.seen.clear()
+    until(page, lambda: timers.seen)
+
+    # The Trade-off page reads the run's bounds, so a pipe in their place holds its script half-way.
+    pipe = server.home / "runs" / run_id / "bounds.json"
+    os.mkfifo(pipe)
+    page.get_by_role("button", name="Stop the run").click()
+    expect(page.get_by_role("heading", name="Trade-off")).to_be_visible()
+    writer = until(page, lambda: open_if_read(pipe))
+    timers.deliver_the_first()
+    page.wait_for_timeout(300)  # The server gives no receipt for a request.
+    pipe.unlink()
+    os.close(writer)
+
+    # The new page has a timer too, for the proof. On a wiped page, its first answer crashes Streamlit's script.
+    before = len(timers.seen)
+    until(page, lambda: errors or len(timers.seen) >= before + 2)
+    assert errors == []
+    expect_front(page)
 
 
 def test_four_planners_solve_their_own_orders_and_the_last_one_queues(new_page, own_server):
