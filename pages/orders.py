@@ -30,7 +30,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
 if welcome.needs_own_plant(editor):
     st.stop()
 
-# The table is drawn before what stands above it, since that depends on the edits.
+# The table is drawn first, into its container, because the totals and faults above it depend on its edits.
 top, switch, body, bottom = (st.container() for _part in range(4))
 is_editing = st.session_state.get("orders-view") == "book" or bool(editor.faults and editor.grid)
 if not is_editing and not intake.adopt(editor):

@@ -49,7 +49,7 @@ def test_a_parameter_of_zero_or_one_is_a_checkbox_that_reaches_the_search():
     assert finish(app).search.parameters[switch.name] == 1 - switch.default
 
 
-def test_siblings_are_the_fresh_searches_of_the_same_orders():
+def test_comparable_runs_are_the_fresh_searches_of_the_same_orders():
     store, result = run_store(), small_result()
     orders = result.problem.orders
     other_book = (replace(orders[0], customer="Another"), *orders[1:])

@@ -1,4 +1,4 @@
-"""A table that the planner edits in place. Its edits outlive the widget, so a change of page loses none."""
+"""An editable table whose edits survive a change of page, with the menu and the captions that go under it."""
 
 import uuid
 from collections.abc import Mapping, Sequence
@@ -39,7 +39,7 @@ MOST_IN_WORDS = 8
 
 
 def table_of(schema: Schema, rows: Sequence[Sequence[Any]]) -> Table:
-    """Return rows, the first of which holds field names, as a table that no file stands behind."""
+    """Return a table that is made from rows rather than read from a file. The first row holds the field names."""
     fields, *body = rows
     cells = ({field: cell for field, cell in zip(fields, row, strict=True) if cell not in (None, "")} for row in body)
     records = [Record(number, row) for number, row in enumerate(cells, start=1)]
@@ -47,12 +47,17 @@ def table_of(schema: Schema, rows: Sequence[Sequence[Any]]) -> Table:
 
 
 class Grid:
-    """Streamlit keeps edits as changes to the data that it was first given, and forgets them when it is not drawn."""
+    """A `Table` in Streamlit's data editor. `edited` always holds its present contents.
+
+    Streamlit stores edits as changes to the data that the widget was first given (`_base`), and forgets them in any run
+    that does not draw it. When that has happened, `draw` starts a new widget from `edited`.
+    """
 
     def __init__(self, table: Table) -> None:
         self.reset(table)
 
     def reset(self, table: Table) -> None:
+        """Replace the contents. A new widget key makes Streamlit drop the edits that it holds."""
         self.edited = self._base = table
         self._key = f"grid-{uuid.uuid4().hex}"
 
@@ -112,7 +117,7 @@ class Grid:
 
 
 def with_edits(base: Table, edited: pd.DataFrame) -> Table:
-    """Return a table as a frame now has it. A cell that still reads the same keeps its type, such as a date's."""
+    """Return a table with the contents of the edited frame. An unchanged cell keeps its type, such as a date."""
     before = {record.row: record.cells for record in base.records}
     new_rows = count(max(before, default=base.header_row or 0) + 1)
     records = []
@@ -134,7 +139,10 @@ def with_edits(base: Table, edited: pd.DataFrame) -> Table:
 
 
 def _without_old_positions(before: Table, after: Table) -> Table | None:
-    """Coordinates count before a town, so a town that was just typed must clear them. Return None if none was."""
+    """Clear the coordinates of rows whose town was just changed, or return None if there are no such rows.
+
+    The reader prefers coordinates to a town, so the old coordinates would override the new town.
+    """
     earlier, records = dict(before.records), []
     for row, cells in after.records:
         old = earlier.get(row, {})
@@ -145,7 +153,7 @@ def _without_old_positions(before: Table, after: Table) -> Table | None:
 
 
 def _frame(table: Table) -> pd.DataFrame:
-    """A column of figures is edited as text if any of its cells is text, so that a bad cell can be seen and mended."""
+    """Return the data frame to edit. A numeric column with any text in it is edited as text, to show the bad cell."""
     columns = {ROW: pd.Series([record.row for record in table.records], dtype="float64")}
     for field in table.headers:
         cells = [record.cells.get(field) for record in table.records]
@@ -181,7 +189,7 @@ def more_columns(grid: Grid, stages: int = 1) -> None:
 
 
 def show_hours(grid: Grid) -> None:
-    """Say each different text of weekly hours back in words. One that cannot be read is a fault, told elsewhere."""
+    """Spell out each distinct text of weekly hours in the table. Unreadable ones are left to the table's faults."""
     table = grid.edited
     fields = [field for field in table.headers if table.schema.column(field).weekly]
     typed = dict.fromkeys(as_text(record.cells.get(field, "")) for record in table.records for field in fields)
@@ -194,7 +202,7 @@ def show_hours(grid: Grid) -> None:
 
 
 def in_words(typed: str) -> str:
-    """Return Markdown that sets weekly hours beside their meaning, or nothing if they have none."""
+    """Return Markdown that shows weekly hours as typed and spelt out, or nothing if they cannot be read."""
     with suppress(HoursError):
         meaning = _("“{typed}” means {hours}.", typed=typed, hours=hours_in_words(clean_hours(typed)))
         return f":material/schedule: {plain(meaning)}"
@@ -202,6 +210,7 @@ def in_words(typed: str) -> str:
 
 
 def _fields(column: Column, stages: int) -> list[str]:
+    """Return the fields that adding a column brings: one for each stage, a pair that belongs together, or its own."""
     if column.staged:
         return [f"{column.field}_{stage}" for stage in range(1, stages + 1)]
     return next((list(pair) for pair in TOGETHER if pair[0] == column.field), [column.field])

@@ -1,4 +1,8 @@
-"""The tab's order book, from an upload or a sample, and keeping it in step with the plant."""
+"""The tab's order editor, and keeping it, the tab's orders and the plant in step with each other.
+
+The order table is read against the plant, so a change of the plant's start or customers reads it again. In the other
+direction, new customers and corrected positions in the table are saved to the plant.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -27,21 +31,21 @@ FILE_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls"]
 
 @dataclass
 class _Intake:
-    """`synced` are the tab's orders and typed book as they were left here. `uploads` counts files, to empty the box.
-
-    `compared` is the book's grid, its table and how that was read, when corrections were last looked for in it.
-    `learnt_from` is the table whose customers were last taken: one that the planner then deletes must stay deleted.
-    """
+    """The tab's order editor, and what is needed to notice changes around it."""
 
     editor: OrderEditor | None = None
     synced: object = None
+    """The tab's orders and typed table when the editor was last set. If they differ, another page has changed them."""
     compared: tuple[Grid, Table, Choices] | None = None
+    """The grid, its table and the reading choices when they were last searched for corrected positions."""
     learnt_from: Table | None = None
+    """The table whose customers were last saved. It is not used twice, so a deleted customer stays deleted."""
     uploads: int = 0
+    """Counts uploads. It is part of the upload box's key, so raising it empties the box."""
 
 
 def current_order_editor() -> OrderEditor | None:
-    """Return the book being worked on. After a refresh it is the draft's, and orders set elsewhere start a new one."""
+    """Return the tab's order editor, or None without orders. It is rebuilt after a refresh or a change elsewhere."""
     intake = _intake()
     if intake.editor is None or intake.synced != (state.orders(), state.typed_book()):
         if typed := state.typed_book():
@@ -54,7 +58,7 @@ def current_order_editor() -> OrderEditor | None:
 
 
 def adopt(editor: OrderEditor) -> bool:
-    """Keep a book as it is typed, and make it the tab's orders unless it has faults."""
+    """Save the editor's table to the draft. If it has no faults, make it the tab's orders and return True."""
     _keep_corrections(editor)
     if orders := editor.check(state.plant()):
         _keep_new_customers(editor, orders)
@@ -64,7 +68,7 @@ def adopt(editor: OrderEditor) -> bool:
 
 
 def keep_typed(editor: OrderEditor) -> None:
-    """Let a book outlast a refresh as it stands, with any faults."""
+    """Save the editor's table to the draft, even with faults, so that it survives a refresh."""
     if typed := editor.typed():
         state.set_typed_book(typed)
     _set_editor(editor)
@@ -78,7 +82,10 @@ def discard() -> None:
 
 
 def change_plant(new: Plant, *, keep: bool = False) -> None:
-    """Set the tab's plant. The orders keep their dates, and follow their customers to corrected places."""
+    """Set the tab's plant, and with `keep` save it for later visits.
+
+    The orders keep their dates if the plan's start moves, and follow their customers to corrected positions.
+    """
     editor, old = current_order_editor(), state.plant()
     state.set_plant(new)
     starts = old.settings.plan_start, new.settings.plan_start
@@ -103,13 +110,15 @@ def keep_customers(rows: customers.Customers) -> None:
 
 
 def saved_plant() -> Plant | None:
+    """Return the plant saved for later visits, or None if there is none or its file is damaged."""
     try:
         return kept_plant()
-    except InputError:  # The shell has told of it, and saving sets the damaged file aside.
+    except InputError:  # The shell has reported it, and saving sets the damaged file aside.
         return None
 
 
 def draw_upload(*, for_saved_plant: bool = True) -> None:
+    """Draw the upload box for orders. With `for_saved_plant`, an upload replaces a sample plant with the saved one."""
     st.file_uploader(
         _("Upload orders"),
         FILE_TYPES,
@@ -147,6 +156,7 @@ def _set_editor(editor: OrderEditor | None) -> None:
 
 
 def _keep_corrections(editor: OrderEditor) -> None:
+    """Save to the plant the customers' positions that were corrected in the table since the last call."""
     if editor.grid is None:
         return
     after = editor.grid.edited, editor.choices
@@ -162,6 +172,7 @@ def _keep_corrections(editor: OrderEditor) -> None:
 
 
 def _keep_new_customers(editor: OrderEditor, orders: tuple[Order, ...]) -> None:
+    """Save an uploaded table's new customers to the plant, unless that is a sample."""
     plant = state.plant()
     if (
         editor.grid
@@ -189,7 +200,7 @@ def _amend_saved(change: Callable[[Plant], Plant]) -> None:
 
 
 def _saved_counterpart() -> Plant | None:
-    """Return the saved plant if it is the tab's company, and not beside a sample or another company's run."""
+    """Return the saved plant if it is the same company as the tab's plant, and otherwise None."""
     saved, plant = saved_plant(), state.plant()
     shares_factories = saved and saved.factory.keys() & plant.factory.keys()
     return saved if saved and shares_factories and samples.is_sample(saved) == samples.is_sample(plant) else None
@@ -201,7 +212,7 @@ def _take_upload(for_saved_plant: bool) -> None:
     if file := st.session_state[f"orders-upload-{intake.uploads}"]:
         saved = saved_plant()
         if for_saved_plant and saved and samples.is_sample(state.plant()):
-            change_plant(saved)  # A sample brought its plant along; the planner's orders are for their own.
+            change_plant(saved)  # The planner's orders are for their own plant, not the sample's.
         elif own := _saved_counterpart():  # The tab's plant may be an old run's, from before a correction.
             change_plant(customers.with_customers(state.plant(), own.customers))
         _set_editor(OrderEditor.of_upload(file.name, file.getvalue()))

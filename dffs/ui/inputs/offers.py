@@ -12,7 +12,7 @@ MOST_OFFERS = 3
 
 
 def draw_offers(editor: PlantEditor) -> bool:
-    """Draw the offers, and tell whether rows are left that name something removed."""
+    """Offer to repair the tables. Return True if rows still refer to a factory or product that was removed."""
     if editor.is_upload:
         return False
     has_orphans = False

@@ -1,4 +1,4 @@
-"""An order book while it is being read and corrected."""
+"""The editor of an order book, and the column assignments that planners have picked for earlier files."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -29,9 +29,11 @@ PICKS_FORMAT = 1
 
 @dataclass
 class OrderEditor:
-    """The table is kept as it was typed, with its towns and dates, and is checked again whenever anything changes.
+    """An order table while it is being read and corrected.
 
-    `is_uploaded` outlasts a refresh, which `upload` does not. `is_read` tells whether the last check gave orders.
+    The table is kept as it was typed, with its towns and dates, and `check` reads orders from it after every change.
+    `grid` is None while no table is found in the upload. A refresh loses `upload`, the file itself, so `is_uploaded`
+    records that there was one. `is_read` tells whether the last check found no faults.
     """
 
     name: str
@@ -45,7 +47,10 @@ class OrderEditor:
 
     @classmethod
     def of_orders(cls, name: str, orders: tuple[Order, ...], plant: Plant) -> "OrderEditor":
-        """Orders at their customer's kept place get no coordinates, so that they follow a correction of it."""
+        """Return an editor for existing orders.
+
+        An order at its customer's saved position gets no coordinates, so that it follows a correction of that position.
+        """
         table = table_of(ORDERS, dated(ORDERS, order_rows(orders), plant.settings.plan_start))
         kept = {(c.name, c.latitude, c.longitude, address) for c in plant.customers for address in ("", c.address)}
         at_kept_position = {
@@ -58,17 +63,19 @@ class OrderEditor:
 
     @classmethod
     def of_upload(cls, name: str, data: bytes) -> "OrderEditor":
+        """Return an editor for an uploaded file, read with the columns that were picked for earlier files."""
         editor = cls(name, Upload(name, data), Choices(columns=remembered_picks()))
         editor.open()
         return editor
 
     @classmethod
     def of_typed(cls, typed: TypedBook) -> "OrderEditor":
+        """Restore an editor from a draft."""
         grid = Grid(typed.table.table(ORDERS))
         return cls(typed.name, None, typed.choices, grid, is_uploaded=typed.is_uploaded, is_read=typed.is_read)
 
     def typed(self) -> TypedBook | None:
-        """Return the book as a draft keeps it, or None while its table is not found."""
+        """Return the table as a draft stores it, or None while the table or a required column is not found."""
         if self.grid is None or self.lacks_columns:
             return None
         return TypedBook(self.name, TypedTable.of(self.grid.edited), self.choices, self.is_uploaded, self.is_read)
@@ -78,7 +85,7 @@ class OrderEditor:
         return any(isinstance(fault, Question) and fault.topic == "columns" for fault in self.faults)
 
     def open(self) -> None:
-        """Find the table in the upload afresh, by the present choices."""
+        """Find the table in the upload again, using the present choices. Any edits are lost."""
         if self.upload:
             try:
                 table = find_order_table(self.upload, self.choices, by_name=True)
@@ -105,7 +112,7 @@ class OrderEditor:
         """Return the orders as the table now has them, or None while it has faults."""
         self.is_read = False
         if self.upload and (self.grid is None or self.lacks_columns):
-            self.open()  # Its faults may have been put in another language.
+            self.open()  # This words its faults again, in case the language has changed.
         if self.grid is None:
             return None
         try:
@@ -141,12 +148,14 @@ def edit_orders(orders: tuple[Order, ...], plant: Plant, key: str) -> tuple[Orde
 
 
 class _Picks(msgspec.Struct):
+    """The stored file of columns picked by hand, which gives the field of each header."""
+
     columns: dict[str, str]
     format: int = PICKS_FORMAT
 
 
 def remembered_picks() -> dict[str, str]:
-    """Return each picked header's field. A file that cannot be read is told of, and only costs a new pick."""
+    """Return the field picked earlier for each header. If their file is damaged, warn and return none."""
     try:
         return read_stored(_picks_path(), _Picks, PICKS_FORMAT).columns if _picks_path().exists() else {}
     except InputError as error:
@@ -155,7 +164,7 @@ def remembered_picks() -> dict[str, str]:
 
 
 def remember_picks(headers: tuple[str, ...], picks: Mapping[str, str]) -> None:
-    """Replace what is remembered about some headers."""
+    """Store the picks for a file's headers, replacing any earlier picks for those headers."""
     others = {header: field for header, field in remembered_picks().items() if header not in headers}
     try:
         write_atomically(_picks_path(), msgspec.json.encode(_Picks(others | dict(picks))))

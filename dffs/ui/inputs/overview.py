@@ -33,7 +33,7 @@ def draw_totals(problem: Problem) -> None:
 
 
 def draw_findings(problem: Problem) -> None:
-    """Tell, before any run, what cannot work."""
+    """Show what makes the problem unplannable, or else the warnings of the pre-run checks."""
     if faults := unplannable(problem):
         show_faults(faults)
         return

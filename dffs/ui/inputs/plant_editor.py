@@ -28,9 +28,10 @@ LOCATED = tuple(name for name, table in PLANT_TABLES.items() if table.schema.has
 
 
 class PlantEditor:
-    """Edits without faults become the tab's plant at once. `plant` is the last that did.
+    """A grid for each of the plant's tables, and its settings.
 
-    `uploaded` tables take the place of the plant's. They are saved as soon as they have no faults.
+    `adopt` makes the edits the tab's plant whenever they have no faults, and `plant` is the last such plant. Any
+    `uploaded` tables replace the plant's own in the grids. `shown` names the tables that the page lists.
     """
 
     def __init__(self, plant: Plant, uploaded: Mapping[str, Table] = {}, choices: Choices = NO_CHOICES) -> None:
@@ -110,7 +111,7 @@ class PlantEditor:
         return {name: rows for name, rows in found.items() if rows}
 
     def rename(self, field: str, key: str, new: str | None) -> None:
-        """Give those rows to another factory or product, or with None remove them."""
+        """Make the rows that refer to a factory or product refer to `new`, or remove them if `new` is None."""
         for name, rows in self.rows_naming(field, key).items():
             table, numbers = self.grids[name].edited, {row.row for row in rows}
             records = [
@@ -146,24 +147,28 @@ class PlantEditor:
             intake.keep_customers(tuple(customer for customer in self.plant.customers if customer not in before))
 
     def _tables(self) -> dict[str, Table]:
-        """A table that no file stands behind goes by its title in messages."""
+        """Return the tables to check. One that came from no file gets its title as its sheet, for fault messages."""
         tables = {name: grid.table for name, grid in self.grids.items()}
         return {name: t if t.file else replace(t, sheet=_(t.schema.label)) for name, t in tables.items()}
 
 
 def _own_tables(plant: Plant, choices: Choices) -> dict[str, Rows]:
-    """The settings have a form. The plant's own positions must not be converted with those of an upload."""
+    """Return the plant's tables as rows, except the settings, which have a form.
+
+    If an upload is in another coordinate system, the plant's own positions are marked as WGS-84 so that they are not
+    converted with it.
+    """
     tables = {name: rows for name, rows in plant_tables(plant).items() if name != SETTINGS.name}
     return tables | {name: in_wgs84(tables[name]) for name in LOCATED if choices.coordinates}
 
 
 def _naming(table: str, row: Record, field: str, key: str) -> list[str]:
-    """Return the fields in which a row names a factory or a product that it cannot do without."""
+    """Return the fields in which a row refers to a factory or a product. The row that defines it has none."""
     return [f for f in PLANT_TABLES[table].columns_naming(field) if fold(as_text(row.cells.get(f, ""))) == fold(key)]
 
 
 def current_plant_editor() -> PlantEditor:
-    """Return the tables being edited. When the tab's plant has been set elsewhere, they start again from it."""
+    """Return the tab's plant editor. It is rebuilt if another page has changed the plant."""
     editor = st.session_state.get("dffs.plant-editor")
     if editor is None or editor.plant != state.plant():
         editor = open_plant_editor(PlantEditor(state.plant()))

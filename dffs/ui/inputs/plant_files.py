@@ -1,4 +1,4 @@
-"""Downloading, saving and resetting the plant, and saying how it stands."""
+"""The Plant page's buttons to save, download and reset the plant, and the line that says whether it is saved."""
 
 import streamlit as st
 
@@ -62,7 +62,7 @@ def draw_status(editor: PlantEditor) -> None:
 
 
 def draw_starting_values(plant: Plant) -> None:
-    """Name what the company has not yet replaced with figures of its own."""
+    """List the figures that still have the set-up's illustrative values."""
     if names := still_starting(plant):
         text = _("Still at illustrative starting values: {names}.", names=units.listed(names))
         st.caption(f":material/edit_note: {plain(text)}")

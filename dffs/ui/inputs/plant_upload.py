@@ -1,4 +1,4 @@
-"""An uploaded plant, on its way to the tables on the page, where its faults can be mended."""
+"""Reading an uploaded plant into the plant editor, where its faults can be corrected."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
@@ -28,9 +28,10 @@ from dffs.ui.text import plain, show_faults, show_notices
 
 @dataclass
 class _PendingUpload:
-    """Uploaded files whose tables are not yet found. `count` empties the upload box.
+    """Uploaded files whose tables are not yet found, with the planner's answers about them so far.
 
-    By table, `picks` gives the field of a header, and `absent` the fields that the planner will type in.
+    For each table, `picks` maps headers to fields, and `absent` lists the missing fields that the planner will type in.
+    `count` is part of the upload box's key, so raising it empties the box.
     """
 
     files: list[Upload] = field(default_factory=list)
@@ -60,7 +61,7 @@ def draw_coordinates() -> None:
 
 
 def read_upload() -> None:
-    """Put the uploaded tables on the page, or show what stands in the way. Say when an upload has been saved."""
+    """Open the uploaded tables in the editor, or show the questions and faults that prevent it."""
     pending = _pending()
     if pending.is_saved:
         st.success(_("The plant was read, and is saved for later visits."), icon=":material/check:")
@@ -87,7 +88,7 @@ def read_upload() -> None:
 
 
 def save_if_valid(editor: PlantEditor) -> None:
-    """Make an upload that has no faults, or none left, the saved plant."""
+    """If the editor holds an upload that has no faults, save it as the company's plant."""
     if editor.is_upload and not editor.faults:
         replace_plant(state.plant(), keep=True)
         _pending().is_saved = True
@@ -96,13 +97,14 @@ def save_if_valid(editor: PlantEditor) -> None:
 
 
 def _source(files: list[Upload]) -> Upload | list[Upload]:
-    """One file is a workbook of tables, unless it is named for one of them."""
+    """Return a single file if it is a workbook of several tables, and otherwise the list of one-table files."""
     is_table = any(t.schema.is_called(Path(files[0].name).stem) for t in PLANT_TABLES.values() if t.name != "factories")
     is_text = Path(files[0].name).suffix.lower() in (".csv", ".tsv", ".txt")
     return files if len(files) > 1 or is_table or is_text else files[0]
 
 
 def _extract(pending: _PendingUpload, schema: Schema, sheet: Sheet) -> Table:
+    """Extract a table with the picked columns, adding an empty column for each field that will be typed in."""
     absent = pending.absent[schema.name]
     lenient = schema.without_needing(schema.column(field).field for field in absent)
     table = extract_table(sheet, lenient, replace(pending.choices, columns=pending.picks[schema.name]))
@@ -130,7 +132,11 @@ def _ask_for_column(pending: _PendingUpload, table: Table, question: Fault) -> N
 
 
 def _open(pending: _PendingUpload, tables: dict[str, Table]) -> None:
-    """A whole plant replaces this one. Some tables alone replace only their like, unless this one is a sample."""
+    """Open the tables in a new editor.
+
+    An upload with all the required tables replaces the whole plant, and so does any upload over a sample. Otherwise
+    only the uploaded tables are replaced.
+    """
     plant = state.plant()
     if is_whole := tables.keys() >= set(REQUIRED_TABLES) or samples.is_sample(plant):
         blank = PlantEditor(plant).grids

@@ -1,4 +1,4 @@
-"""Asking the planner what a file leaves open."""
+"""Asking the planner about what a file leaves ambiguous, such as its columns, date order or coordinate system."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -38,12 +38,12 @@ def ask(question: Question, choices: Choices, key: str) -> Choices | None:
 
 
 def without_file(faults: Iterable[Fault]) -> list[Fault]:
-    """The page names the file once, in its heading."""
+    """Return faults without their file name, for a page that shows it in its heading."""
     return [replace(fault, file="") for fault in faults]
 
 
 def ask_about_orders(editor: OrderEditor) -> list[Fault]:
-    """Draw every question about a book, and return the faults that no answer can settle."""
+    """Draw the questions among the editor's faults, and return the other faults."""
     others: list[Fault] = []
     for number, fault in enumerate(without_file(editor.faults)):
         if isinstance(fault, Question) and fault.answers:
@@ -64,7 +64,7 @@ def ask_about_orders(editor: OrderEditor) -> list[Fault]:
 
 
 def ask_about_plant(editor: PlantEditor) -> list[Fault]:
-    """Draw every question about the plant's tables, each once, and return the faults that no answer can settle."""
+    """Draw the questions among the editor's faults, one for each topic, and return the other faults."""
     questions = {fault.topic: fault for fault in reversed(editor.faults) if isinstance(fault, Question)}
     for topic, question in questions.items():
         if topic == "plan_start" and (start := _ask_plan_start(question)):
@@ -118,6 +118,7 @@ def pick_columns(editor: OrderEditor) -> None:
 
 
 def _changes(before: dict[str, str | None], after: dict[str, str | None]) -> dict[str, str]:
+    """Return the picks that differ, as the field of each header. A header that is no longer picked gets ""."""
     changed = [field for field in before if before[field] != after[field]]
     dropped = {title: "" for field in changed if (title := before[field])}
     return dropped | {title: field for field in changed if (title := after[field])}

@@ -31,7 +31,7 @@ def coming_monday(today: date) -> date:
 
 
 def is_sample(plant: Plant) -> bool:
-    """Tell whether a plant is a sample's company, whatever its settings and trucks."""
+    """Tell whether a plant has a sample's factories and products, whatever its other tables."""
     samples = (_plant(name) for name in (*NAMES, "rich"))
     return any((plant.factories, plant.products) == (other.factories, other.products) for other in samples)
 

@@ -53,7 +53,7 @@ def _roads(source: str, widget: dict[str, Any]) -> str:
 
 
 def _carbon_price(price: float | None, widget: dict[str, Any]) -> float | None:
-    """Only a field that starts with no value can be emptied again."""
+    """Draw the optional price. Streamlit lets a field be emptied only if its `value` is None, so the key sets it."""
     st.session_state.setdefault(widget["key"], None if price is None else float(price))
     return st.number_input(min_value=0.0, value=None, step=10.0, format="%g", placeholder=_("None"), **widget)
 

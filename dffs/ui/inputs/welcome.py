@@ -1,4 +1,4 @@
-"""The first page before there are orders: what dffs does, and the ways in."""
+"""The first page before there are orders: what dffs does, and the ways to begin."""
 
 import streamlit as st
 
@@ -42,7 +42,7 @@ def draw() -> None:
 
 
 def needs_own_plant(editor: OrderEditor) -> bool:
-    """Tell whether an upload is another company's than the sample's. If so, offer the set-up in place of its faults."""
+    """If the plant is a sample and lacks most of an upload's products, offer the set-up and return True."""
     if not editor.is_uploaded or editor.lacks_columns or not samples.is_sample(state.plant()):
         return False
     unknown = tables.unknown_products(editor, state.plant())
@@ -65,6 +65,7 @@ def needs_own_plant(editor: OrderEditor) -> bool:
 
 
 def offer_new_products(editor: OrderEditor) -> None:
+    """Offer to add the products that an upload has and the company's plant lacks."""
     if editor.is_uploaded and not samples.is_sample(state.plant()) and tables.unknown_products(editor, state.plant()):
         answers.begin_button(_("Add the new products"), editor, anew=False)
 

@@ -1,1 +1,5 @@
-"""The Set-up page: a short path from a company's first order file to a plant of its own."""
+"""The Set-up page, a wizard that builds a company's plant from its first order file and a few answers.
+
+`steps` draws each step and saves the plant at the end. `answers` keeps what has been entered, and `tables` turns that
+into plant tables for the ordinary reader to check.
+"""

@@ -1,4 +1,4 @@
-"""How far a set-up has come. It is kept in the draft, so a refresh loses nothing that was typed."""
+"""The answers given so far in the set-up. They are kept in the draft, so a refresh loses none."""
 
 from datetime import datetime
 from typing import Any, Literal
@@ -21,7 +21,11 @@ MOST_FACTORIES = 20
 
 
 class SetupAnswers(Struct, frozen=True):
-    """A set-up that is not `anew` only adds products to the company's plant. `tables` are those edited in a grid."""
+    """The set-up's present step and its answers.
+
+    With `anew` it builds a new plant. Otherwise it only adds products to the company's plant. `tables` holds the
+    contents of the steps' grids, by name.
+    """
 
     anew: bool = True
     step: Step = "orders"
@@ -42,7 +46,7 @@ def change(**fields: Any) -> None:
 
 
 def note_names(editor: OrderEditor) -> None:
-    """Take the names that a book gives: of its products, while its upload is there, and of factories that it pins."""
+    """Take product names from the uploaded file, and factory names from the orders that are pinned to one."""
     answers = setup_answers()
     change(product_names=answers.product_names | product_names(editor))
     if answers.factories == SetupAnswers().factories and (pinned := texts_of(editor, "made_at")):
@@ -55,7 +59,7 @@ def forget() -> None:
 
 
 def begin_button(label: str | None = None, editor: OrderEditor | None = None, *, anew: bool = True) -> None:
-    """Draw the button that leads to the set-up. With a book it is the main one, and passes over the upload."""
+    """Draw the button that opens the set-up. With an `editor` of orders, it is primary and skips the upload step."""
     kind: Literal["primary", "secondary"] = "primary" if editor else "secondary"
     if st.button(label or _("Set up my company"), icon=":material/factory:", type=kind):
         anew = anew or samples.is_sample(state.plant())

@@ -1,4 +1,4 @@
-"""The steps of a set-up. Each draws its questions, and tells whether they are answered."""
+"""The steps of the set-up. Each draws its questions and returns True if they are answered. `finish` saves the plant."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -144,7 +144,7 @@ def trucks_grid() -> Grid:
 
 
 def _grid(name: str, fresh: Table, merge: Callable[[Table, Table], Table]) -> Grid:
-    """Return a step's grid. When the earlier answers change its rows, it starts again with what was typed."""
+    """Return a step's grid. If earlier answers have changed its `fresh` rows, `merge` carries over what was typed."""
     grids = st.session_state.setdefault("dffs.setup-grids", {})
     if name not in grids or grids[name][0] != fresh:
         typed = setup_answers().tables.get(name)
@@ -222,4 +222,5 @@ def _with_products(plant: Plant, new_products: Table) -> Plant:
 
 
 def _titled(found: list[Table]) -> dict[str, Table]:
+    """Return tables by name, with translated headers and titles for fault messages."""
     return {table.schema.name: replace(Grid(table).table, sheet=_(table.schema.label)) for table in found}

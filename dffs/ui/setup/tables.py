@@ -1,4 +1,4 @@
-"""The plant's tables as a set-up's answers give them. The ordinary reader checks them."""
+"""Building the plant's tables from the set-up's answers. The ordinary plant reader then checks them."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -37,7 +37,7 @@ class FactoryRow(Struct, frozen=True):
 
 
 def unknown_products(editor: OrderEditor, plant: Plant | None) -> list[str]:
-    """Return the products of a book's open lines that a plant lacks, as the book spells them."""
+    """Return the products of the open order lines that a plant lacks, as the file spells them. With no plant, all."""
     if editor.grid is None:
         return []
     values = CellReader(editor.grid.table, editor.choices, Report())
@@ -48,7 +48,7 @@ def unknown_products(editor: OrderEditor, plant: Plant | None) -> list[str]:
 
 
 def texts_of(editor: OrderEditor, field: str) -> list[str]:
-    """Return the different texts in a column of a book."""
+    """Return the distinct texts in a column of the order table."""
     texts = (as_text(record.cells.get(field, "")) for record in (editor.grid.edited.records if editor.grid else ()))
     return list(dict.fromkeys(text for text in texts if text not in ("", *DASHES)))
 
@@ -74,7 +74,7 @@ def product_names(editor: OrderEditor) -> dict[str, str]:
 
 
 def factories_table(rows: Iterable[FactoryRow]) -> Table:
-    """A factory without a name takes its town's, and a row without either is not one."""
+    """Return the factories table. A factory without a name takes its town's, and a row with neither is skipped."""
     cells = [[row.name or row.town, row.town, row.machines] for row in rows if row.name or row.town]
     return table_of(FACTORIES, [["factory", "town", "machines_1"], *cells])
 
