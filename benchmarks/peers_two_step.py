@@ -15,7 +15,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from benchmarks.cases import TEN_CASES, load_case
 from benchmarks.peers_pyvrp import route
-from dffs.model import CostedPlan, Problem, best_plans, check_rules, cost_plan
+from dffs import Problem
+from dffs.model import CostedPlan, best_plans, check_rules, cost_plan
 from dffs.search import core_count, prepare
 from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays, explicit_plan, problem_arrays
 from dffs.search.compiled_model.evaluation import Tally, evaluate_plan, new_tally

@@ -23,7 +23,8 @@ from typing import NamedTuple
 import numpy as np
 import vrplib
 
-from dffs.model import Distance, Factory, Order, OrderLine, Plant, Problem, Product, Routing, Settings, TruckType
+from dffs import Problem
+from dffs.model import Distance, Factory, Order, OrderLine, Plant, Product, Routing, Settings, TruckType
 
 ALLOWANCE = {"flowshop": 1.03, "distributed": 1.02}
 """The factories' hours, over the best makespan."""

@@ -18,8 +18,9 @@ import numpy as np
 from msgspec.structs import replace
 
 from benchmarks.cases import load_case
+from dffs import Problem
 from dffs.files.generating import generate_orders
-from dffs.model import Problem, Settings
+from dffs.model import Settings
 from dffs.roads import roads_of
 from dffs.roads.graph import graph
 from dffs.roads.network import NetworkRouter

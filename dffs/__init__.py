@@ -14,9 +14,10 @@ The names in `__all__` are the library. Everything else may change between relea
 from dffs.api import InputNotice, bound, export, read_problem
 from dffs.faults import Fault, InputError
 from dffs.files.results import read_result, write_result
-from dffs.model import CostedPlan, Problem, Result
+from dffs.model import CostedPlan, Result
 from dffs.model.bound import Bound
 from dffs.replanning import replan
+from dffs.roads import MeasuredProblem as Problem
 from dffs.search import Progress, solve
 from dffs.version import __version__
 

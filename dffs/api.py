@@ -9,10 +9,10 @@ from dffs.faults import Fault, InputError
 from dffs.files.atomic import write_atomically
 from dffs.files.reading import Choices, read_orders, read_plant
 from dffs.i18n import _
-from dffs.model import Problem, Result
+from dffs.model import Result
 from dffs.model.bound import BOUND_TIME_LIMIT_S, Bound
 from dffs.paths import SAMPLE_PLANT
-from dffs.roads import road_notices
+from dffs.roads import MeasuredProblem, road_notices
 from dffs.search import StopRule, core_count
 
 
@@ -27,7 +27,7 @@ def read_problem(
     coordinates: str | None = None,
     plant_coordinates: str | None = None,
     swapped: bool | None = None,
-) -> Problem:
+) -> MeasuredProblem:
     """Read an order book and a plant from files.
 
     Whatever had to be interpreted, and any doubtful road distance, is reported as an `InputNotice` warning.
@@ -50,7 +50,7 @@ def read_problem(
         read_plant(SAMPLE_PLANT) if plant is None else read_plant(Path(plant), Choices(coordinates=plant_coordinates))
     )
     book = read_orders(Path(orders), tables.value, Choices(coordinates=coordinates, swapped=swapped))
-    problem = Problem(book.value, tables.value)
+    problem = MeasuredProblem(book.value, tables.value)
     for notice in (*tables.notices, *book.notices, *road_notices(problem)):
         warnings.warn(str(notice), InputNotice, stacklevel=2)
     return problem

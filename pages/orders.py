@@ -7,7 +7,7 @@ import streamlit as st
 from dffs.files.orders.lines import Omission
 from dffs.files.writing import orders_workbook
 from dffs.i18n import N_, _, ngettext
-from dffs.model import Problem
+from dffs.roads import MeasuredProblem
 from dffs.ui import shell, state
 from dffs.ui.guard import download
 from dffs.ui.inputs import intake, overview, plant_files, questions, samples, welcome
@@ -39,7 +39,7 @@ if is_editing:
     with body:
         editor.draw(state.plant())
     intake.adopt(editor)
-problem = Problem(state.orders(), state.plant())
+problem = MeasuredProblem(state.orders(), state.plant())
 
 with top:
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -8,6 +8,7 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.model import (
     Changeover,
     Delivery,
@@ -21,7 +22,6 @@ from dffs.model import (
     OrderLine,
     Plan,
     Plant,
-    Problem,
     Product,
     Routing,
     Settings,

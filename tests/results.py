@@ -4,8 +4,8 @@ from functools import cache
 
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.files.reading import read_orders, read_plant
-from dffs.model import Problem
 from dffs.paths import SAMPLE_FOLDER
 from dffs.search import solve
 

@@ -30,6 +30,12 @@ def test_no_class_name_is_defined_twice():
     assert {name: found for name, found in definitions.items() if len(found) > 1} == {}
 
 
+def test_every_problem_is_built_with_a_road_measurer():
+    sources = [*PACKAGE.rglob("*.py"), *PACKAGE.parent.glob("pages/*.py")]
+    bare = re.compile(r"(?<!\w)(?<!class )(?<!dffs\.)Problem\(")
+    assert [path.name for path in sources if bare.search(path.read_text(encoding="utf-8"))] == []
+
+
 @pytest.mark.parametrize("name", PUBLIC_FUNCTIONS)
 def test_a_public_function_documents_each_of_its_parameters(name):
     function = getattr(dffs, name)

@@ -7,8 +7,9 @@ import moocore
 import numpy as np
 
 from benchmarks.cases.weeks import scaled_week, week
+from dffs import Problem
 from dffs.files.reading import read_orders, read_plant
-from dffs.model import Point, Problem, Result
+from dffs.model import Point, Result
 from dffs.paths import SAMPLE_PLANT
 
 FOLDER = Path(__file__).parent

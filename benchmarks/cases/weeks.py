@@ -5,8 +5,9 @@ from itertools import cycle
 
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.files.reading import read_orders, read_plant
-from dffs.model import Order, Plant, Problem
+from dffs.model import Order, Plant
 from dffs.paths import SAMPLE_FOLDER
 
 COPIES = 4

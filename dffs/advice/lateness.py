@@ -17,6 +17,7 @@ from dffs.i18n.units import with_unit
 from dffs.model import SLACK, Activity, CostedPlan, Job, Origin, Problem, Trip, Truck, cargo, drive, earliest_start_h
 from dffs.model.trips import service_times
 from dffs.model.vehicles import free_again_h, turns
+from dffs.roads import MeasuredProblem
 
 Part = Literal[
     "past",
@@ -217,10 +218,10 @@ class _LatenessTracer:
         without_breaks = tuple(replace(kind, break_after_h=None, rest_after_h=None) for kind in plant.truck_types)
         always_loading = tuple(replace(factory, dock_hours="") for factory in plant.factories)
         relaxed: dict[Part, Problem] = {
-            "gate": Problem(tuple(replace(order, receiving_hours="") for order in orders), always_receiving),
-            "rest": Problem(orders, replace(plant, truck_types=without_breaks)),
-            "early": Problem(tuple(replace(order, earliest_h=None) for order in orders), plant),
-            "dock": Problem(orders, replace(plant, factories=always_loading)),
+            "gate": MeasuredProblem(tuple(replace(order, receiving_hours="") for order in orders), always_receiving),
+            "rest": MeasuredProblem(orders, replace(plant, truck_types=without_breaks)),
+            "early": MeasuredProblem(tuple(replace(order, earliest_h=None) for order in orders), plant),
+            "dock": MeasuredProblem(orders, replace(plant, factories=always_loading)),
         }
         return {part: problem for part, problem in relaxed.items() if problem != self._problem}
 

@@ -10,6 +10,7 @@ from dffs.files.reading import Choices, read_orders, read_plant
 from dffs.i18n import _
 from dffs.model import Order, Plant, Problem
 from dffs.paths import SAMPLE_PLANT
+from dffs.roads import MeasuredProblem
 from dffs.search.input_checks import unplannable
 
 
@@ -44,4 +45,4 @@ def tell_findings(problem: Problem) -> None:
 def load_problem(orders: Path, plant_path: Path | None, reading: ReadingOptions) -> Problem:
     choices = reading.order_choices()  # A mistyped option is reported before any file is read.
     plant = load_plant(plant_path, reading.plant_choices())
-    return Problem(load_orders(orders, plant, choices), plant)
+    return MeasuredProblem(load_orders(orders, plant, choices), plant)

@@ -12,6 +12,7 @@ from typer import Argument, Option
 from dffs.cli.options import PlantOption
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
+from dffs.roads import MeasuredProblem
 
 if TYPE_CHECKING:
     from dffs.model import Problem
@@ -90,7 +91,6 @@ def _load_cases(paths: list[Path], plant_path: Path | None) -> dict[str, "Proble
     A case is named after its file, or after its whole path if two files have the same name.
     """
     from dffs.cli.inputs import load_orders, load_plant
-    from dffs.model import Problem
 
     plant, stems = load_plant(plant_path), Counter(path.stem for path in paths)
     cases, faults = {}, []
@@ -99,7 +99,7 @@ def _load_cases(paths: list[Path], plant_path: Path | None) -> dict[str, "Proble
         if name in cases:
             faults.append(Fault(_("{name} is listed twice.", name=name), _("List it once.")))
         try:
-            cases[name] = Problem(load_orders(path, plant), plant)
+            cases[name] = MeasuredProblem(load_orders(path, plant), plant)
         except InputError as error:
             faults += error.faults
     if faults:

@@ -15,9 +15,9 @@ from dffs.files.atomic import write_atomically
 from dffs.files.limits import check_figures, check_inputs, check_origin
 from dffs.files.stored import StoredFile, format_of
 from dffs.i18n import _
-from dffs.model import CostedPlan, CostParts, Excess, Origin, Plan, Problem, Result, Search, check_rules, cost_plan
+from dffs.model import CostedPlan, CostParts, Excess, Origin, Plan, Result, Search, check_rules, cost_plan
 from dffs.model.frozen import earlier_problem
-from dffs.roads import with_kept_legs
+from dffs.roads import MeasuredProblem, measured, with_kept_legs
 
 FORMAT = 2
 """The format number that is written. Files of this format and of every earlier one can be read."""
@@ -34,7 +34,7 @@ class _StoredPlan(Plan, frozen=True):
 
 class _StoredResult(StoredFile):
     search: Search
-    problem: Problem
+    problem: MeasuredProblem
     origin: Origin | None
     plans: tuple[_StoredPlan, ...]
 
@@ -43,7 +43,7 @@ def encode_result(result: Result) -> bytes:
     """Return a result file's bytes. They include the measured road legs, so that opening it measures nothing."""
     result = with_kept_legs(result)
     plans = tuple(map(_stored, result.plans))
-    return msgspec.json.encode(_StoredResult(FORMAT, result.search, result.problem, result.origin, plans))
+    return msgspec.json.encode(_StoredResult(FORMAT, result.search, measured(result.problem), result.origin, plans))
 
 
 def decode_result(data: bytes, name: str = "") -> Result:

@@ -34,7 +34,7 @@ from dffs.model.plan import (
     Truck,
 )
 from dffs.model.plant import Customer, Distance, Factory, Leg, Plant, Product, Routing, Settings, Site, TruckType
-from dffs.model.problem import Lot, Order, OrderLine, Problem, Shipment, measure_with
+from dffs.model.problem import Lot, Order, OrderLine, Problem, Shipment
 from dffs.model.queues import Slot, machine_queues
 from dffs.model.result import MOVED_BY_HAND, Checkpoint, Ending, Origin, Point, Result, Search, best_plans
 from dffs.model.rules import BrokenRuleError, check_rules
@@ -93,7 +93,6 @@ __all__ = [
     "earliest_start_h",
     "machine_queues",
     "match_trucks",
-    "measure_with",
     "numbered_like",
     "share_vehicles",
     "stock_levels",

@@ -83,7 +83,7 @@ def commitments(problem: Problem, origin: Origin | None) -> Commitments:
 
 def earlier_problem(problem: Problem, origin: Origin) -> Problem:
     """Return the orders and the plant that the origin's plan was made for."""
-    return Problem(origin.orders, origin.plant or problem.plant)
+    return replace(problem, orders=origin.orders, plant=origin.plant or problem.plant, kept_loads=())
 
 
 def begun_operations(job: Job, now_h: float) -> list[Operation]:

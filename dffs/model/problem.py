@@ -1,7 +1,6 @@
 """An order book and the plant that must serve it."""
 
 from collections import Counter
-from collections.abc import Callable
 from functools import cached_property
 from typing import Protocol
 
@@ -84,19 +83,10 @@ class Measurer(Protocol):
     def leg(self, origin: Site, destination: Site) -> Leg: ...
 
 
-_measurer: Callable[["Problem"], Measurer]
-
-
-def measure_with(measurer: Callable[["Problem"], Measurer]) -> None:
-    """Lend the model what it may not import. `dffs.roads` does so as it is loaded."""
-    global _measurer
-    _measurer = measurer
-
-
 class Problem(Struct, frozen=True, dict=True):
     """What the optimiser is asked to plan: an order book, and the plant that must make and deliver it.
 
-    It is immutable. To change one, build another or use `msgspec.structs.replace`.
+    Build one as `dffs.roads.MeasuredProblem`, which can also measure legs on roads.
 
     Attributes:
         orders: The order book.
@@ -144,7 +134,8 @@ class Problem(Struct, frozen=True, dict=True):
 
     @cached_property
     def roads(self) -> Measurer:
-        return _measurer(self)
+        """What measures the legs that are not known. The model knows no roads: `dffs.roads.MeasuredProblem` has one."""
+        raise TypeError("this problem has no road measurer; build it as dffs.Problem")
 
     def may_split(self, order: Order) -> bool:
         """Tell whether an order fits no truck, and so may be split into several deliveries."""

@@ -37,7 +37,7 @@ from dffs.replanning.contradictions import (
     trip_contradictions,
     with_hours_worked,
 )
-from dffs.roads import carry_legs
+from dffs.roads import MeasuredProblem, carry_legs
 from dffs.search.input_checks import unplannable
 
 PlanStart = datetime | None
@@ -225,7 +225,7 @@ class _HandoverBuilder:
         orders = *on_same_dates(book, today.settings.plan_start, new), *on_same_dates(carried, old, new)
         plant = rebased(today, from_h)
         earlier = rebased(earlier, from_h if self.changes.carry_on else max(rebased_h(last_from_h, old, new), 0.0))
-        return Problem(orders, plant), replace(
+        return MeasuredProblem(orders, plant), replace(
             origin,
             orders=on_same_dates(origin.orders, old, new),
             plan=_rebased_plan(origin.plan, old, new),

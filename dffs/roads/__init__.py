@@ -10,13 +10,10 @@ doubtful distances. `shapes` and `land` give maps their lines, and `sphere` hold
 """
 
 from dffs.i18n import N_
-from dffs.model import measure_with
 from dffs.roads.kept_legs import carry_legs, with_kept_legs, without_kept_legs
-from dffs.roads.legs import Roads, roads_of
+from dffs.roads.legs import MeasuredProblem, Roads, measured, roads_of
 from dffs.roads.notices import plan_detours, road_notices
 from dffs.roads.progress import reporting_progress
-
-measure_with(Roads)
 
 SOURCES = {"network": N_("Built-in road network"), "straight": N_("Straight lines"), "server": N_("Routing server")}
 SOURCE_HELP = N_(
@@ -27,8 +24,10 @@ SOURCE_HELP = N_(
 __all__ = [
     "SOURCES",
     "SOURCE_HELP",
+    "MeasuredProblem",
     "Roads",
     "carry_legs",
+    "measured",
     "plan_detours",
     "reporting_progress",
     "road_notices",

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, cast
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import astuple
 
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
@@ -30,9 +32,31 @@ class LegRow(NamedTuple):
     hours: Floats  # NaN where a truck's speed decides
 
 
+class MeasuredProblem(Problem, frozen=True, dict=True):
+    """What the optimiser is asked to plan: an order book, and the plant that must make and deliver it.
+
+    The library exports it as `dffs.Problem`. It adds a road measurer to the model's `Problem`, which knows no roads.
+    It is immutable. To change one, build another or use `msgspec.structs.replace`.
+
+    Attributes:
+        orders: The order book.
+        plant: The factories, products, routings, truck types and settings.
+        kept_loads: The truckloads of split orders that a re-plan keeps. Only `replan` sets it.
+    """
+
+    @cached_property
+    def roads(self) -> "Roads":
+        return Roads(self)
+
+
+def measured(problem: Problem) -> MeasuredProblem:
+    """Return a problem with a road measurer: itself, if it has one."""
+    return problem if isinstance(problem, MeasuredProblem) else MeasuredProblem(*astuple(problem))
+
+
 def roads_of(problem: Problem) -> "Roads":
-    """Return a problem's `Roads`. The problem keeps it, so nothing is measured twice."""
-    return cast(Roads, problem.roads)
+    """Return a problem's `Roads`. A `MeasuredProblem` keeps it, so nothing is measured twice."""
+    return measured(problem).roads
 
 
 def sites_of(problem: Problem) -> list[Site]:

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.model import Factory, Order, OrderLine, Origin, Plant, Problem, Product, Result, Routing, TruckType
-from dffs.roads import roads_of, with_kept_legs, without_kept_legs
+from dffs.roads import MeasuredProblem, measured, roads_of, with_kept_legs, without_kept_legs
 from dffs.search.algorithm import Algorithm
 from dffs.search.hybrid import HYBRID
 from dffs.search.input_checks import unplannable
@@ -66,7 +66,7 @@ def solve(
             orders, or an order that no factory may make. Its `faults` give each cause and remedy.
     """
     request = make_request(algorithm, seed, time_limit_s, evaluations, threads, parameters, stop, on_progress)
-    return search(without_kept_legs(problem), request)
+    return search(without_kept_legs(measured(problem)), request)
 
 
 def make_request(
@@ -149,4 +149,4 @@ def _toy_problem() -> Problem:
         routings=(Routing("A", "P", 1, (30,)), Routing("B", "P", 2, (30,))),
         truck_types=(TruckType("T", None, 9, 9, 1, 1, 1, 1, 2, 60),),
     )
-    return Problem(tuple(Order(str(n), str(n), 1, n / 3, (OrderLine("P", 1),)) for n in range(4)), plant)
+    return MeasuredProblem(tuple(Order(str(n), str(n), 1, n / 3, (OrderLine("P", 1),)) for n in range(4)), plant)

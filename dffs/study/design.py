@@ -11,6 +11,7 @@ from msgspec import Struct
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.model import Problem
+from dffs.roads import MeasuredProblem, measured
 from dffs.search import ALGORITHMS
 from dffs.search.paper import METHODS, PAPER_EVALUATIONS
 from dffs.search.solver import make_request
@@ -42,12 +43,12 @@ class Case(Struct, frozen=True, dict=True):
     """A named problem of the study."""
 
     name: str
-    problem: Problem
+    problem: MeasuredProblem
 
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the orders and the plant, which tells whether stored runs belong to this problem."""
-        typed = msgspec.convert(msgspec.to_builtins(self.problem), Problem)  # So that 8 and 8.0 hash alike.
+        typed = msgspec.convert(msgspec.to_builtins(self.problem), MeasuredProblem)  # So that 8 and 8.0 hash alike.
         return digest(_fields_in_use(typed))
 
 
@@ -125,7 +126,9 @@ def design_study(
         raise InputError(faults)
     seeds = tuple(range(first_seed, first_seed + runs))
     limit_s = None if time_limit_s is None else float(time_limit_s)
-    return Design(tuple(map(Case, cases, cases.values())), tuple(chosen), seeds, evaluations, limit_s, __version__)
+    return Design(
+        tuple(map(Case, cases, map(measured, cases.values()))), tuple(chosen), seeds, evaluations, limit_s, __version__
+    )
 
 
 def parse_contender(text: str) -> Contender:

@@ -4,8 +4,9 @@ from datetime import datetime
 
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.advice import greedy_baseline
-from dffs.model import Order, OrderLine, Origin, Problem, Result, Search, cost_plan
+from dffs.model import Order, OrderLine, Origin, Result, Search, cost_plan
 from tests.problems import random_problem, tiny_plan, tiny_problem, tiny_week_plan, tiny_week_problem
 
 AWKWARD = [

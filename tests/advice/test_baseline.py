@@ -1,8 +1,9 @@
 import pytest
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.advice import greedy_baseline, saving_sentences
-from dffs.model import Order, OrderLine, Problem, check_rules
+from dffs.model import Order, OrderLine, check_rules
 from tests.advice.examples import changed
 from tests.problems import random_problem, random_week, tiny_problem
 

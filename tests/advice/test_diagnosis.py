@@ -7,9 +7,10 @@ from collections import Counter
 import pytest
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.advice import diagnose, greedy_baseline, precheck, workload
 from dffs.i18n import speaking
-from dffs.model import Distance, Order, OrderLine, Plan, Problem, check_rules, cost_plan
+from dffs.model import Distance, Order, OrderLine, Plan, check_rules, cost_plan
 from tests.advice.examples import START, as_replan, baseline_result, changed, random_result, tiny_result
 from tests.problems import random_problem, random_week, tiny_problem
 
@@ -74,7 +75,7 @@ def test_the_linear_bounds_never_pass_the_best_assignment(seed, monkeypatch):
 def test_an_ordinary_problem_has_no_findings_and_needs_no_solver():
     script = (
         "import sys; from dffs.advice import precheck; from dffs.paths import SAMPLE_FOLDER, SAMPLE_PLANT;"
-        "from dffs.files.reading import read_orders, read_plant; from dffs.model import Problem;"
+        "from dffs.files.reading import read_orders, read_plant; from dffs.model import ;"
         "plant = read_plant(SAMPLE_PLANT).value; orders = read_orders(SAMPLE_FOLDER / 'paper/orders.csv', plant).value;"
         "print(precheck(Problem(orders, plant)), 'scipy.optimize' in sys.modules)"
     )

@@ -1,9 +1,9 @@
 import pytest
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.advice import co2_by_order
 from dffs.advice.emissions import production_co2_by_order
-from dffs.model import Problem
 from tests.advice.examples import baseline_result, tiny_result
 from tests.problems import random_week
 

@@ -1,8 +1,9 @@
 import pytest
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.advice import explain_excesses, precheck
-from dffs.model import Order, OrderLine, Problem, TruckType
+from dffs.model import Order, OrderLine, TruckType
 from dffs.model.trips import Driver, least_pauses_h
 from tests.advice.examples import baseline_result, changed
 from tests.advice.test_diagnosis import book, only

@@ -5,6 +5,7 @@ from itertools import count, permutations, product
 
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.model import (
     BrokenRuleError,
     Delivery,
@@ -13,7 +14,6 @@ from dffs.model import (
     Operation,
     OrderLine,
     Plan,
-    Problem,
     Result,
     Truck,
     check_rules,

@@ -4,8 +4,9 @@ import random
 from functools import cache
 from itertools import combinations, pairwise, permutations
 
+from dffs import Problem
 from dffs.bounds import column_generation
-from dffs.model import Factory, Order, OrderLine, Plant, Problem, Product, Routing, Settings, TruckType
+from dffs.model import Factory, Order, OrderLine, Plant, Product, Routing, Settings, TruckType
 from tests.bounds.test_soundness import converged_bound, relaxed
 
 FACTORY = Factory("F", "F", 23, 113, (1,), 99, 99, 0, (0,))

@@ -5,6 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 import dffs
+from dffs import Problem
 from dffs.advice.proof import proof_sentences
 from dffs.bounds import front
 from dffs.model import (
@@ -15,7 +16,6 @@ from dffs.model import (
     Origin,
     Plan,
     Plant,
-    Problem,
     Routing,
     TruckType,
     cost_plan,

@@ -10,13 +10,13 @@ import pytest
 from msgspec.structs import replace
 
 import dffs
+from dffs import Problem
 from dffs.bounds import geography, graphs, pricing
 from dffs.bounds.column_generation import ColumnGeneration, Deadline
 from dffs.bounds.columns import routes_of, trip_columns, trip_programme
 from dffs.bounds.cuts import no_cuts
 from dffs.bounds.labelling import EXACT
 from dffs.bounds.relaxation import Relaxation
-from dffs.model import Problem
 from dffs.model.frozen import commitments
 from tests.advice.examples import baseline_result
 from tests.bounds.plans import awkward_problem, every_plan, least, random_plans, result_of

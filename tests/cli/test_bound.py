@@ -2,8 +2,7 @@ import csv
 
 from msgspec.structs import replace
 
-from dffs import write_result
-from dffs.model import Problem
+from dffs import Problem, write_result
 from tests.bounds.test_front import tiny_result
 from tests.problems import tiny_problem
 

@@ -2,8 +2,9 @@ import pytest
 from msgspec.structs import replace
 
 import dffs
+from dffs import Problem
 from dffs.files.writing import orders_csv, write_plant_folder
-from dffs.model import Distance, Order, OrderLine, Problem
+from dffs.model import Distance, Order, OrderLine
 from dffs.roads import roads_of
 from tests.roads.examples import company, serving
 

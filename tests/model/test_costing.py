@@ -1,7 +1,8 @@
 import pytest
 from msgspec.structs import replace
 
-from dffs.model import Order, OrderLine, Problem, best_plans, check_rules, cost_plan
+from dffs import Problem
+from dffs.model import Order, OrderLine, best_plans, check_rules, cost_plan
 from tests.problems import random_problem, tiny_plan, tiny_problem
 
 

@@ -1,6 +1,7 @@
 from msgspec.structs import replace
 
-from dffs.model import Downtime, Job, Operation, Origin, Plan, Problem
+from dffs import Problem
+from dffs.model import Downtime, Job, Operation, Origin, Plan
 from dffs.model.frozen import begun_operations, commitments
 from tests.problems import tiny_week_plan, tiny_week_problem
 

@@ -1,7 +1,8 @@
 import pytest
 from msgspec.structs import replace
 
-from dffs.model import BrokenRuleError, Delivery, Operation, Problem, check_rules
+from dffs import Problem
+from dffs.model import BrokenRuleError, Delivery, Operation, check_rules
 from tests.problems import tiny_plan, tiny_problem
 
 

@@ -1,8 +1,8 @@
 import pytest
 from msgspec.structs import replace
 
-from dffs import InputError, solve
-from dffs.model import Factory, Order, OrderLine, Plant, Problem, Product, Routing, Settings, TruckType
+from dffs import InputError, Problem, solve
+from dffs.model import Factory, Order, OrderLine, Plant, Product, Routing, Settings, TruckType
 from tests.files.making import fault, one_line, read, told
 
 BIG = TruckType("big", 9000, 30_000, 400, 300, 3, 0.2, 0.5, 0.9, 60)

@@ -1,8 +1,9 @@
 import pytest
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.advice import greedy_baseline
-from dffs.model import Delivery, Plan, Problem, Truck, check_rules, cost_plan, drive, share_vehicles, with_best_start
+from dffs.model import Delivery, Plan, Truck, check_rules, cost_plan, drive, share_vehicles, with_best_start
 from tests.advice.examples import changed
 from tests.problems import random_week, tiny_plan, tiny_problem, tiny_week_plan, tiny_week_problem
 

@@ -3,7 +3,8 @@
 import pytest
 from msgspec.structs import replace
 
-from dffs.model import BrokenRuleError, Changeover, Operation, Plan, Problem, check_rules, cost_plan
+from dffs import Problem
+from dffs.model import BrokenRuleError, Changeover, Operation, Plan, check_rules, cost_plan
 from tests.problems import tiny_week_plan, tiny_week_problem
 
 

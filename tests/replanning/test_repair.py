@@ -1,7 +1,7 @@
 import pytest
 from msgspec.structs import replace
 
-from dffs import replan
+from dffs import Problem, replan
 from dffs.advice import compare_plans
 from dffs.model import (
     Delivery,
@@ -12,7 +12,6 @@ from dffs.model import (
     OrderLine,
     Plan,
     Plant,
-    Problem,
     Product,
     Result,
     Routing,

@@ -6,11 +6,11 @@ from datetime import timedelta
 import pytest
 from msgspec.structs import replace
 
-from dffs import InputError
+from dffs import InputError, Problem
 from dffs.files.results import decode_result, encode_result
 from dffs.i18n import speaking
 from dffs.i18n.units import clock
-from dffs.model import Delivery, Job, Operation, Order, OrderLine, Plan, Problem, Result, Truck, cost_plan
+from dffs.model import Delivery, Job, Operation, Order, OrderLine, Plan, Result, Truck, cost_plan
 from dffs.model.dates import on_same_dates, with_start
 from dffs.replanning import Changes, hand_over, parent_plan
 from tests.advice.examples import SEARCH, baseline_result, changed

@@ -8,8 +8,9 @@ from urllib.parse import parse_qs, urlsplit
 
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.advice import greedy_baseline
-from dffs.model import Order, OrderLine, Problem, Result, Search, Site
+from dffs.model import Order, OrderLine, Result, Search, Site
 from tests.problems import tiny_problem
 
 PLACES = {

@@ -1,12 +1,14 @@
+import pickle
 import shutil
 
 import pytest
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.exports import plan_report, plan_workbook
 from dffs.faults import InputError
 from dffs.files.results import decode_result, encode_result
-from dffs.model import Origin, Plan, Problem, cost_plan
+from dffs.model import Origin, Plan, cost_plan
 from dffs.roads import carry_legs, legs, without_kept_legs
 from tests.roads.examples import company, planned, site
 
@@ -67,3 +69,11 @@ def test_a_stored_result_is_exported_and_drawn_with_no_server(server, monkeypatc
     monkeypatch.delenv("DFFS_ROUTING_SERVER")
     assert "The rule of thumb is left out" in plan_report(opened, 1)
     assert plan_workbook(opened, 1).startswith(b"PK")
+
+
+def test_a_copy_of_a_problem_measures_the_same_legs_for_itself():
+    problem, ends = company(*CUSTOMERS, roads="network"), (site("Shenzhen"), site("Shaoguan"))
+    leg = problem.leg(*ends)
+    for copy in replace(problem), pickle.loads(pickle.dumps(problem)):
+        assert (copy, copy.leg(*ends)) == (problem, leg)
+        assert copy.roads is not problem.roads

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from dffs.model import Distance, Leg, Problem
+from dffs import Problem
+from dffs.model import Distance, Leg
 from dffs.roads import network, reporting_progress, roads_of
 from dffs.roads.cache import prune
 from dffs.roads.graph import NETWORK

@@ -1,7 +1,8 @@
 import pytest
 
+from dffs import Problem
 from dffs.i18n import speaking
-from dffs.model import Distance, Order, OrderLine, Problem
+from dffs.model import Distance, Order, OrderLine
 from dffs.roads import plan_detours, road_notices
 from tests.problems import tiny_problem
 from tests.roads.examples import PLACES, company, planned

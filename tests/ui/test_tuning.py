@@ -3,8 +3,9 @@ import json
 import pytest
 from msgspec.structs import replace
 
+from dffs import Problem
 from dffs.charts.convergence import history_chart
-from dffs.model import Checkpoint, Problem
+from dffs.model import Checkpoint
 from dffs.search import ALGORITHMS
 from dffs.workspace.comparable import comparable_runs
 from dffs.workspace.store import run_store

@@ -18,8 +18,9 @@ from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report, listed
 from dffs.i18n import _
-from dffs.model import Order, OrderLine, Plant, Problem
+from dffs.model import Order, OrderLine, Plant
 from dffs.model.splitting import TooManyLoadsError
+from dffs.roads import MeasuredProblem
 
 
 @dataclass(frozen=True)
@@ -166,7 +167,7 @@ class _OrderBuilder:
     def _check_loads(self, orders: list[Order], records: dict[str, Record]) -> None:
         """Report a fault if the orders make too many truckloads, and a notice for each order that must be split."""
         try:
-            loads = Counter(shipment.order for shipment in Problem(tuple(orders), self.plant).shipments)
+            loads = Counter(shipment.order for shipment in MeasuredProblem(tuple(orders), self.plant).shipments)
         except TooManyLoadsError as error:
             self.reader.fault(records[error.order], "quantity", *too_many_loads(error))
             return

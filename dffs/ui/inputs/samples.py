@@ -9,6 +9,7 @@ from dffs.files.reading import read_orders, read_plant
 from dffs.i18n import N_, _
 from dffs.model import Plant, Problem
 from dffs.paths import SAMPLE_FOLDER
+from dffs.roads import MeasuredProblem
 from dffs.ui import state
 from dffs.ui.guard import guarded
 
@@ -46,7 +47,7 @@ def take(name: str = FIRST) -> None:
 
 @cache
 def _as_filed(name: str) -> Problem:
-    return Problem(read_orders(SAMPLE_FOLDER / name / "orders.csv", _plant(name)).value, _plant(name))
+    return MeasuredProblem(read_orders(SAMPLE_FOLDER / name / "orders.csv", _plant(name)).value, _plant(name))
 
 
 @cache

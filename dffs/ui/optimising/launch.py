@@ -6,6 +6,7 @@ import streamlit as st
 
 from dffs.i18n import _
 from dffs.model import Problem
+from dffs.roads import MeasuredProblem
 from dffs.search import solve
 from dffs.search.input_checks import unplannable
 from dffs.ui import current, navigation, state
@@ -25,7 +26,7 @@ def require_problem() -> Problem:
         st.info(_("There are no orders yet. Upload them, or take the sample, on the Orders page."))
         navigation.link("orders", _("Go to Orders"))
         st.stop()
-    problem = Problem(state.orders(), state.plant())
+    problem = MeasuredProblem(state.orders(), state.plant())
     if faults := unplannable(problem):  # The plant may have been edited since the orders were read.
         show_faults(faults, _("The orders do not fit the plant as it is now."))
         navigation.link("orders", _("Go to Orders"))
@@ -64,7 +65,7 @@ def unused_name(name: str) -> str:
 
 
 def _optimise() -> None:
-    problem, chosen = Problem(state.orders(), state.plant()), options()
+    problem, chosen = MeasuredProblem(state.orders(), state.plant()), options()
     if not unplannable(problem) and current.job() is None and not form_faults():
         stem, _dot, extension = state.orders_name().rpartition(".")
         name = (stem if extension.lower() in FILE_TYPES else state.orders_name()) or _("Orders")

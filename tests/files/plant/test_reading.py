@@ -3,9 +3,10 @@ from datetime import datetime
 
 import pytest
 
+from dffs import Problem
 from dffs.faults import InputError
 from dffs.files.reading import Upload, read_orders, read_plant
-from dffs.model import Problem, Settings
+from dffs.model import Settings
 from tests.files.making import told
 from tests.problems import TINY, tiny_problem
 

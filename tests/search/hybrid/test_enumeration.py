@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from dffs import solve
+from dffs import Problem, solve
 from dffs.model import (
     Delivery,
     Factory,
@@ -17,7 +17,6 @@ from dffs.model import (
     OrderLine,
     Plan,
     Plant,
-    Problem,
     Product,
     Routing,
     Settings,

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from dffs.model import Factory, Order, OrderLine, Plant, Problem, Product, Routing, TruckType, check_rules, cost_plan
+from dffs import Problem
+from dffs.model import Factory, Order, OrderLine, Plant, Product, Routing, TruckType, check_rules, cost_plan
 from dffs.search.compiled_model.arrays import explicit_plan, problem_arrays
 from dffs.search.compiled_model.machines import floor_arrays
 from dffs.search.paper.decoder import upper_bounds
