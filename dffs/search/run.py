@@ -30,7 +30,7 @@ from dffs.search.jit.cache import without_garbage_collection
 from dffs.version import __version__
 
 Item = TypeVar("Item")
-Answer = TypeVar("Outcome_")
+Answer = TypeVar("Answer")
 
 CHECKPOINTS = 40
 """About how many times the front is recorded in a result's history, at even steps of the budget."""
