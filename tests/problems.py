@@ -1,8 +1,8 @@
-"""Seeded random problems that use every part of the model, and the two hand-costed ones."""
+"""Seeded random problems that use every part of the model, and the hand-costed ones."""
 
 import json
 import random
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import msgspec
@@ -15,6 +15,7 @@ from dffs.model import (
     Distance,
     Downtime,
     Factory,
+    Holiday,
     Job,
     MachineRow,
     Operation,
@@ -25,6 +26,7 @@ from dffs.model import (
     Product,
     Routing,
     Settings,
+    Stock,
     Truck,
     TruckType,
 )
@@ -257,3 +259,57 @@ def random_week(seed, orders=12):
         for order in problem.orders
     )
     return Problem(book, plant)
+
+
+def with_stock(problem, seed):
+    """Give a problem stock: too little, just enough or too much, some of it where the product cannot be made."""
+    draw, plant = random.Random(f"stock {seed}"), problem.plant
+
+    def units(product):
+        wanted = [line.quantity for order in problem.orders for line in order.lines if line.product == product] or [9]
+        return draw.choice([draw.randint(1, 60), draw.choice(wanted), draw.randint(1, sum(wanted)), 2 * sum(wanted)])
+
+    places = [(factory.id, product.id) for factory in plant.factories for product in plant.products]
+    stock = tuple(Stock(factory, product, units(product)) for factory, product in places if draw.random() < 0.4)
+    return replace(problem, plant=replace(plant, stock=stock))
+
+
+def with_own_fleet(problem, seed):
+    """Give a problem trucks that belong to a factory, return trips by type, restricted customers and stop times.
+
+    Every order admits the first truck type or another that may start anywhere, so that it can always be served.
+    """
+    draw, plant = random.Random(f"fleet {seed}"), problem.plant
+    hired, *others = plant.truck_types
+    own = [
+        replace(hired, id=f"own {f.id}", count=draw.randint(1, 3), fixed_cost=50, factory=f.id) for f in plant.factories
+    ]
+
+    def coming_back(kind):
+        if draw.random() < 0.5:
+            return replace(kind, return_trip=True, turnaround_h=draw.choice([None, 0, 1.5]))
+        return kind if kind.turnaround_h is not None else replace(kind, return_trip=draw.choice([None, False]))
+
+    kinds = tuple(map(coming_back, (hired, *others, *draw.sample(own, draw.randint(0, len(own))))))
+
+    def admitted():
+        names = {draw.choice(plant.truck_types).id, *(kind.id for kind in kinds if draw.random() < 0.3)}
+        return tuple(sorted(names)) if draw.random() < 0.3 else ()
+
+    book = (replace(o, truck_types=admitted(), stop_minutes=draw.choice([None, 0, 40])) for o in problem.orders)
+    settings = replace(plant.settings, stop_minutes=draw.choice([0, 20]))
+    return Problem(tuple(book), replace(plant, truck_types=kinds, settings=settings))
+
+
+def with_holidays(problem, seed):
+    """Give a problem with a start a few holidays and made-up working days in its first fortnight."""
+    draw, plant = random.Random(f"holidays {seed}"), problem.plant
+    days = sorted(draw.sample(range(-1, 12), draw.randint(0, 5)))
+    dates = (plant.settings.plan_start.date() + timedelta(days=day) for day in days)
+    holidays = tuple(Holiday(date, "", draw.choice(["", "", "Mo", "Su"])) for date in dates)
+    return replace(problem, plant=replace(plant, holidays=holidays))
+
+
+def random_day(seed, orders=12):
+    """A random week with stock, the company's own fleet, stop times and holidays."""
+    return with_holidays(with_own_fleet(with_stock(random_week(seed, orders), seed), seed), seed)

@@ -27,7 +27,7 @@ from dffs.i18n import _
 from dffs.i18n.names import machine_label, pause_label
 from dffs.i18n.units import columns_wide, minutes, moment, number, percent, period, product_label, product_name
 from dffs.model import SLACK, CostedPlan, Factory, Machine, Origin, Plant, Problem, Slot, machine_queues
-from dffs.model.hours import WEEK_H, Calendar
+from dffs.model.hours import WEEK_H
 from dffs.model.queues import changeover_spans, pauses
 
 LONGEST_SHADED_H = 26 * WEEK_H
@@ -162,7 +162,7 @@ class _Gantt:
         for stage in range(self._plant.stages if panels.end_h - panels.start_h <= LONGEST_SHADED_H else 0):
             first, *others = (row for row in rows if row.stage == stage)
             down = {"yref": panels.y, "y0": first.index - 0.5, "y1": first.index + len(others) + 0.5}
-            for span in Calendar(first.machine.calendar.week).closed(panels.start_h, panels.last_h):
+            for span in first.machine.calendar.shifts.closed(panels.start_h, panels.last_h):
                 look = {"type": "rect", "fillcolor": colour, "line": {"width": 0}, "layer": "below"}
                 panels.shapes.append(look | panels.between(*span) | down)
                 self._other_keys[_("Outside shifts")] = {"color": colour}

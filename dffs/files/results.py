@@ -19,7 +19,7 @@ from dffs.model import CostedPlan, CostParts, Excess, Origin, Plan, Result, Sear
 from dffs.model.frozen import earlier_problem
 from dffs.roads import MeasuredProblem, measured, with_kept_legs
 
-FORMAT = 2
+FORMAT = 3
 """The format number that is written. Files of this format and of every earlier one can be read."""
 
 

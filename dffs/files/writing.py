@@ -24,13 +24,13 @@ def order_rows(orders: Sequence[Order], *, all_columns: bool = False) -> Rows:
 
     The `approximate` column is written by dffs and not by planners, so it never appears unused.
     """
-    terms = ["earliest_h", "receiving_hours", "unload_minutes", "address", "contact", "phone", "note"]
-    optional = ["due_h", "made_at", *terms, "approximate"]
+    terms = ["earliest_h", "receiving_hours", "unload_minutes", "stop_minutes", "address", "contact", "phone", "note"]
+    optional = ["due_h", "made_at", *terms, "truck_types", "approximate"]
     table: Rows = [["order", "customer", "latitude", "longitude", "product", "quantity", *optional]]
     table += (
         [o.id, o.customer, o.latitude, o.longitude, line.product, line.quantity, o.due_h, line.made_at]
         + [getattr(o, field) for field in terms]
-        + ["yes" if o.approximate else None]
+        + [";".join(o.truck_types), "yes" if o.approximate else None]
         for o in orders
         for line in o.lines
     )

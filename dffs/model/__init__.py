@@ -8,7 +8,7 @@ Every record is immutable, and every time is in hours from the plan's start.
   measured earlier, `fields` the valid ranges of numbers, and `dates` moves the plan's start.
 - Plans: `plan` holds the decisions and the figures that follow from them. `rules` checks that a plan can be carried
   out. `costing` computes its figures from `queues` (each machine's sequence), `trips` (each truck's timeline) and
-  `vehicles` (which trips share a vehicle).
+  `vehicles` (which trips share a vehicle). `stock` says which jobs take the goods on hand.
 - Finishing a plan: `starts` chooses when trips start, and `numbering` numbers the trucks.
 - Outputs: `result` is what a search returns, `bound` what has been proved about it, and `frozen` what a re-plan must
   keep of an earlier plan.
@@ -16,7 +16,7 @@ Every record is immutable, and every time is in hours from the plan's start.
 
 from dffs.model.costing import cost_plan, stock_levels
 from dffs.model.fields import SLACK
-from dffs.model.hours import Calendar
+from dffs.model.hours import Calendar, Holiday
 from dffs.model.legs import KeptLegs
 from dffs.model.machines import Changeover, Downtime, Machine, MachineRow, Stage
 from dffs.model.numbering import match_trucks, numbered_like
@@ -33,8 +33,8 @@ from dffs.model.plan import (
     Trip,
     Truck,
 )
-from dffs.model.plant import Customer, Distance, Factory, Leg, Plant, Product, Routing, Settings, Site, TruckType
-from dffs.model.problem import Lot, Order, OrderLine, Problem, Shipment
+from dffs.model.plant import Customer, Distance, Factory, Leg, Plant, Product, Routing, Settings, Site, Stock, TruckType
+from dffs.model.problem import Lot, Order, OrderLine, Problem, SettledJob, Shipment
 from dffs.model.queues import Slot, machine_queues
 from dffs.model.result import MOVED_BY_HAND, Checkpoint, Ending, Origin, Point, Result, Search, best_plans
 from dffs.model.rules import BrokenRuleError, check_rules
@@ -58,6 +58,7 @@ __all__ = [
     "Ending",
     "Excess",
     "Factory",
+    "Holiday",
     "Job",
     "KeptLegs",
     "Leg",
@@ -77,10 +78,12 @@ __all__ = [
     "Routing",
     "Search",
     "Settings",
+    "SettledJob",
     "Shipment",
     "Site",
     "Slot",
     "Stage",
+    "Stock",
     "Stop",
     "Trip",
     "Truck",

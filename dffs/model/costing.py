@@ -36,9 +36,9 @@ def cost_plan(problem: Problem, plan: Plan) -> CostedPlan:
     changeovers = _changeovers(plant, plan)
     production, production_co2_kg, storage = changeovers.cost, 0.0, 0.0
     for job in plan.jobs:
-        routing = plant.routing[job.factory, job.product]
-        production += job.quantity * routing.unit_cost
-        production_co2_kg += job.quantity * routing.unit_co2_kg
+        unit_cost, unit_co2_kg = plant.unit_figures(job.factory, job.product)
+        production += job.quantity * unit_cost
+        production_co2_kg += job.quantity * unit_co2_kg
         storage += storage_cost(plant, job, loaded_h[job.job])
     transport = sum(trip.cost for trip in trips)
     lateness = sum(late_h.values()) * plant.settings.late_cost_per_h
@@ -68,8 +68,8 @@ def cost_plan(problem: Problem, plan: Plan) -> CostedPlan:
 
 
 def storage_cost(plant: Plant, job: Job, loaded_h: float) -> float:
-    """Return the cost of keeping a job in its factory's warehouse from its finish until it is loaded."""
-    stored_m3_h = job.quantity * plant.product[job.product].volume_m3 * (loaded_h - job.finish_h)
+    """Return the cost of keeping what a job makes in its factory's warehouse, from its finish until it is loaded."""
+    stored_m3_h = job.to_make * plant.product[job.product].volume_m3 * (loaded_h - job.finish_h)
     return stored_m3_h * plant.factory[job.factory].storage_cost_per_m3_h
 
 
@@ -77,8 +77,8 @@ def stock_levels(plant: Plant, jobs: Iterable[Job], loaded_h: dict[str, float]) 
     """Return (hour, m³ waiting from then on) for each change in the warehouse that holds these jobs."""
     changes = []
     for job in jobs:
-        if loaded_h[job.job] > job.finish_h + SLACK:
-            volume_m3 = job.quantity * plant.product[job.product].volume_m3
+        if job.to_make and loaded_h[job.job] > job.finish_h + SLACK:
+            volume_m3 = job.to_make * plant.product[job.product].volume_m3
             # Goods that leave at the moment when others arrive have made room for them.
             changes += [(job.finish_h, volume_m3), (loaded_h[job.job] - SLACK, -volume_m3)]
     levels, stock_m3 = [], 0.0
@@ -98,8 +98,9 @@ def _changeovers(plant: Plant, plan: Plan) -> Changeovers:
 
 def _factory_load(plant: Plant, factory: Factory, plan: Plan, loaded_h: dict[str, float]) -> FactoryLoad:
     jobs = [job for job in plan.jobs if job.factory == factory.id]
+    made = [job for job in jobs if job.to_make]
     hours = tuple(
-        sum(job.quantity * plant.routing[factory.id, job.product].minutes[stage] for job in jobs) / 60
+        sum(job.units_at(stage) * plant.routing[factory.id, job.product].minutes[stage] for job in made) / 60
         for stage in range(plant.stages)
     )
     capacity_h = plant.capacity_h[factory.id]

@@ -11,6 +11,7 @@ SHORTEST_SPELL_H = 0.1
 
 Positive = Annotated[float, Meta(gt=0)]
 NonNegative = Annotated[float, Meta(ge=0)]
+Units = Annotated[int, Meta(ge=0)]
 Count = Annotated[int, Meta(ge=1)]
 Spell = Annotated[float, Meta(ge=SHORTEST_SPELL_H)]
 Latitude = Annotated[float, Meta(ge=-90, le=90)]

@@ -83,7 +83,13 @@ def commitments(problem: Problem, origin: Origin | None) -> Commitments:
 
 def earlier_problem(problem: Problem, origin: Origin) -> Problem:
     """Return the orders and the plant that the origin's plan was made for."""
-    return replace(problem, orders=origin.orders, plant=origin.plant or problem.plant, kept_loads=())
+    return replace(
+        problem,
+        orders=origin.orders,
+        plant=origin.plant or problem.plant,
+        kept_loads=(),
+        settled_jobs=origin.settled_jobs,
+    )
 
 
 def begun_operations(job: Job, now_h: float) -> list[Operation]:
@@ -148,7 +154,7 @@ def _on_todays_calendar(plant: Plant, job: Job, begun: list[Operation], now_h: f
     # A stage of no minutes names a machine without using it, and that one may be gone.
     *done, last = (replace(o, machine=min(o.machine, len(s.machines))) for o, s in zip(begun, stages, strict=False))
     if last.end_h > now_h:
-        work_h = plant.work_h(job.factory, job.product, job.quantity)[len(done)]
+        work_h = plant.work_h(job.factory, job.product, job.to_make, job.passed)[len(done)]
         end_h = stages[len(done)].machines[last.machine - 1].run(work_h, last.start_h)[1]
         last = last if abs(end_h - last.end_h) <= SLACK / 2 else replace(last, end_h=end_h)
     return *done, last

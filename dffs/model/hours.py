@@ -4,9 +4,11 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import datetime
-from functools import lru_cache
+from datetime import date, datetime, timedelta
+from functools import cached_property, lru_cache
 from itertools import count
+
+from msgspec import Struct
 
 from dffs.model.fields import SLACK
 
@@ -22,6 +24,18 @@ _DAY_RANGE = re.compile(rf"({_DAY})(?:-({_DAY}))?")
 _TIME_RANGE = re.compile(r"([01]\d|2[0-4]):([0-5]\d)-([01]\d|2[0-4]):([0-5]\d)")
 
 
+class Holiday(Struct, frozen=True):
+    """A date on which no weekly span starts. With `works_as`, one of `DAYS`, it has that weekday's spans instead."""
+
+    date: date
+    name: str = ""
+    works_as: str = ""
+
+    def __post_init__(self) -> None:
+        if self.works_as not in ("", *DAYS):
+            raise ValueError(f"{self.works_as!r} is not a day of the week")
+
+
 @lru_cache(maxsize=1024)
 def weekly_spans(notation: str) -> tuple[Span, ...]:
     """Parse weekly hours such as `Mo-Fr 08:30-12:00,14:00-17:30; Sa 08:30-12:00` into spans from Monday 00:00.
@@ -29,7 +43,19 @@ def weekly_spans(notation: str) -> tuple[Span, ...]:
     This is the one notation that records hold; the file readers convert what planners type into it. A span that ends at
     or before its start runs into the next day. Text in any other form raises ValueError.
     """
-    spans = []
+    return merged(span for day in range(7) for span in _day_spans(notation, day, day))
+
+
+def _day_spans(notation: str, weekday: int, day: int) -> list[Span]:
+    """Return the spans that start on a weekday, as if it were the day of this number after a Monday."""
+    clocks = _clock_times(notation)[weekday]
+    return [(24 * day + opens, 24 * day + closes + 24 * (closes <= opens)) for opens, closes in clocks]
+
+
+@lru_cache(maxsize=1024)
+def _clock_times(notation: str) -> list[list[Span]]:
+    """Return the times of day at which each weekday's spans open and close."""
+    clocks: list[list[Span]] = [[] for _day in DAYS]
     for rule in notation.split(";"):
         days, _, times = rule.strip().rpartition(" ")
         for day_range in (days or "Mo-Su").split(","):
@@ -42,8 +68,8 @@ def weekly_spans(notation: str) -> tuple[Span, ...]:
                 if closes <= opens - 24:
                     raise ValueError(f"{notation!r} holds a span of no time")
                 for day in range(first, first + (last - first) % 7 + 1):
-                    spans.append((24 * (day % 7) + opens, 24 * (day % 7) + closes + 24 * (closes <= opens)))
-    return merged(spans)
+                    clocks[day % 7].append((opens, closes))
+    return clocks
 
 
 def merged(spans: Iterable[Span]) -> tuple[Span, ...]:
@@ -63,15 +89,28 @@ def _length_h(spans: Iterable[Span]) -> float:
 
 @dataclass(frozen=True)
 class Calendar:
-    """When something is open: weekly hours that repeat, less any downtime.
+    """When something is open: weekly hours that repeat, but for holidays, less any downtime.
 
     Attributes:
-        week: The open spans of the plan's first 168 hours. If there are none, it is open all week.
+        week: The open spans of an ordinary week, in hours from the plan's start or from any multiple of 168 hours
+            after it. If there are none, it is open all week.
         downtime: The spans in which it is closed whatever the weekly hours say, in order and not overlapping.
+        holiday_weeks: The weeks that a holiday alters, counted from 0 and in order, each with its spans in place of
+            `week`. Such a week may have no span at all.
     """
 
     week: tuple[Span, ...] = ()
     downtime: tuple[Span, ...] = ()
+    holiday_weeks: tuple[tuple[int, tuple[Span, ...]], ...] = ()
+
+    @property
+    def shifts(self) -> "Calendar":
+        """The same calendar without its downtime."""
+        return Calendar(self.week, (), self.holiday_weeks)
+
+    @cached_property
+    def _holiday_spans(self) -> dict[int, tuple[Span, ...]]:
+        return dict(self.holiday_weeks)
 
     @property
     def always_open(self) -> bool:
@@ -97,10 +136,16 @@ class Calendar:
             return max(to_h - from_h, 0.0)
         if not self.week or to_h - from_h <= WEEK_H:
             return _length_h(self.spans(from_h, to_h))
-        shifts, total_h = Calendar(self.week), 0.0
+        ordinary, total_h = Calendar(self.week), 0.0
         for up_h, down_h in Calendar((), self.downtime).spans(from_h, to_h):  # Whole weeks are multiplied out.
             weeks, rest_h = divmod(down_h - up_h, WEEK_H)
-            total_h += weeks * _length_h(self.week) + _length_h(shifts.spans(up_h, up_h + rest_h))
+            total_h += weeks * _length_h(self.week) + _length_h(ordinary.spans(up_h, up_h + rest_h))
+            for week, _spans in self.holiday_weeks:
+                first_h, last_h = max(up_h, WEEK_H * week), min(down_h, WEEK_H * (week + 1))
+                if first_h < last_h:
+                    total_h += _length_h(self.shifts.spans(first_h, last_h)) - _length_h(
+                        ordinary.spans(first_h, last_h)
+                    )
         return total_h
 
     def next_open(self, hour: float) -> float:
@@ -124,8 +169,11 @@ class Calendar:
         """Yield, without end, the open spans that close at or after an hour. They may be cut at the end of a week."""
         if hour + WEEK_H == hour:
             raise ValueError(f"hour {hour:g} is too far off to tell one week from the next")
-        weeks = (WEEK_H * week for week in count(math.floor(hour / WEEK_H)))
-        weekly = ((zero_h + opens_h, zero_h + closes_h) for zero_h in weeks for opens_h, closes_h in self.week)
+        weekly = (
+            (WEEK_H * week + opens_h, WEEK_H * week + closes_h)
+            for week in count(math.floor(hour / WEEK_H))
+            for opens_h, closes_h in self._holiday_spans.get(week, self.week)
+        )
         for opens_h, closes_h in weekly if self.week else [(-math.inf, math.inf)]:
             for down_h, up_h in self.downtime:
                 if down_h < closes_h and up_h > opens_h:
@@ -140,20 +188,41 @@ ALWAYS = Calendar()
 
 
 @lru_cache(maxsize=1024)
-def calendar(notation: str, plan_start: datetime | None, downtime: tuple[Span, ...] = ()) -> Calendar:
-    """Build a calendar from weekly hours in the notation of `weekly_spans`, and from downtime.
+def calendar(
+    notation: str, plan_start: datetime | None, downtime: tuple[Span, ...] = (), holidays: tuple[Holiday, ...] = ()
+) -> Calendar:
+    """Build a calendar from weekly hours in the notation of `weekly_spans`, from downtime and from holidays.
 
-    A blank notation means always open. Any other needs `plan_start` to tell the day of the week, or raises ValueError.
+    A blank notation means always open, on holidays too. Any other needs `plan_start` to tell the day of the week, or
+    raises ValueError.
     """
     if not notation:
         return Calendar((), merged(downtime))
     if plan_start is None:
         raise ValueError("weekly hours need a plan start")
-    zero_h = 24 * plan_start.weekday() + plan_start.hour + plan_start.minute / 60
-    shifted = [
-        (max(opens_h - zero_h + shift_h, 0.0), min(closes_h - zero_h + shift_h, WEEK_H))
-        for opens_h, closes_h in weekly_spans(notation)
-        for shift_h in (-WEEK_H, 0.0, WEEK_H)
-    ]
-    week = merged(span for span in shifted if span[0] < span[1])
-    return Calendar(() if week == ((0.0, WEEK_H),) else week, merged(downtime))
+    start_h = 24 * plan_start.weekday() + plan_start.hour + plan_start.minute / 60
+
+    def from_start(mondays: Iterable[tuple[Span, ...]]) -> tuple[Span, ...]:
+        """Cut 168 hours out of three weeks' spans, from the start's moment in the middle one."""
+        shifted = [
+            (max(opens_h - start_h + shift_h, 0.0), min(closes_h - start_h + shift_h, WEEK_H))
+            for shift_h, spans in zip((-WEEK_H, 0.0, WEEK_H), mondays, strict=True)
+            for opens_h, closes_h in spans
+        ]
+        return merged(span for span in shifted if span[0] < span[1])
+
+    first_monday = plan_start.date() - timedelta(days=plan_start.weekday())
+    works_as = {(holiday.date - first_monday).days: holiday.works_as for holiday in holidays}
+
+    def from_monday(week: int) -> tuple[Span, ...]:
+        weekdays = (works_as.get(7 * week + day, DAYS[day]) for day in range(7))
+        return merged(
+            s for day, name in enumerate(weekdays) if name for s in _day_spans(notation, DAYS.index(name), day)
+        )
+
+    ordinary = from_start([weekly_spans(notation)] * 3)
+    # A day's spans may reach into the next day, and the plan's weeks need not begin on a Monday.
+    near = sorted({week for day in works_as for week in range(day // 7 - 1, day // 7 + 2) if week >= -1})
+    weeks = ((week, from_start(map(from_monday, (week - 1, week, week + 1)))) for week in near)
+    altered = tuple((week, spans) for week, spans in weeks if spans != ordinary)
+    return Calendar(() if ordinary == ((0.0, WEEK_H),) and not altered else ordinary, merged(downtime), altered)

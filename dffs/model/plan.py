@@ -20,7 +20,12 @@ class Operation(Struct, frozen=True, gc=False):
 
 
 class Job(Struct, frozen=True, gc=False):
-    """An order line as it is made: its factory, and one operation for each stage. `job` is its id."""
+    """An order line as it is made: its factory, and one operation for each stage. `job` is its id.
+
+    `quantity` is what its truck carries. Of that, `from_stock` units are taken from the factory's stock, and the
+    operations make only the rest. In a re-plan, `passed` may give for each stage how many of the rest had been through
+    it already, so that its operation does not work on them again.
+    """
 
     job: str
     order: str
@@ -28,6 +33,16 @@ class Job(Struct, frozen=True, gc=False):
     quantity: int
     factory: str
     operations: tuple[Operation, ...]
+    from_stock: int = 0
+    passed: tuple[int, ...] = ()
+
+    @property
+    def to_make(self) -> int:
+        return self.quantity - self.from_stock
+
+    def units_at(self, stage: int) -> int:
+        """Return how many units the operation at a stage, counted from 0, works on."""
+        return self.to_make - (self.passed[stage] if self.passed else 0)
 
     @property
     def finish_h(self) -> float:

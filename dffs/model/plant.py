@@ -1,6 +1,7 @@
 """The company: factories, products, routings, trucks and settings."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime
 from functools import cached_property
@@ -9,7 +10,7 @@ from typing import Annotated, NamedTuple
 from msgspec import Meta, Struct
 
 from dffs.model.fields import SLACK, Count, Latitude, Longitude, NonNegative, Positive, Spell
-from dffs.model.hours import Calendar, calendar
+from dffs.model.hours import Calendar, Holiday, Span, calendar
 from dffs.model.legs import KeptLegs, Position, RoadSource
 from dffs.model.machines import Changeover, Downtime, Machine, MachineRow, Stage
 
@@ -80,7 +81,11 @@ class Routing(Struct, frozen=True):
 
 
 class TruckType(Struct, frozen=True):
-    """A kind of truck. A `count` of None is unlimited, and so is a `max_km`. Without a turnaround it makes one trip."""
+    """A kind of truck. A `count` of None is unlimited, and so is a `max_km`. Without a turnaround it makes one trip.
+
+    If it belongs to a `factory`, that is the first pickup of each of its trips. A `return_trip` of None leaves that
+    matter to the setting: ask `Plant.returns`.
+    """
 
     id: str
     count: Annotated[int, Meta(ge=0)] | None
@@ -99,6 +104,8 @@ class TruckType(Struct, frozen=True):
     rest_after_h: Spell | None = None
     rest_h: NonNegative | None = None
     turnaround_h: NonNegative | None = None
+    factory: str | None = None
+    return_trip: bool | None = None
 
     def __post_init__(self) -> None:
         if (self.break_after_h and self.break_minutes is None) or (self.rest_after_h and self.rest_h is None):
@@ -113,9 +120,9 @@ class TruckType(Struct, frozen=True):
 class Settings(Struct, frozen=True):
     """The company-wide settings.
 
-    `receiving_hours` and `unload_minutes` apply to orders that have none of their own. `carbon_price` is the price of a
-    tonne of CO2; it is used to recommend a plan, and is no part of a plan's cost. `roads` says how a leg is measured
-    where the distances table has no row. `stage_names` is for display only.
+    `receiving_hours`, `unload_minutes` and `stop_minutes` apply to orders that have none of their own. `carbon_price`
+    is the price of a tonne of CO2; it is used to recommend a plan, and is no part of a plan's cost. `roads` says how a
+    leg is measured where the distances table has no row. `stage_names` is for display only.
     """
 
     max_load_std: NonNegative = 0.2
@@ -131,6 +138,15 @@ class Settings(Struct, frozen=True):
     carbon_price: NonNegative | None = None
     roads: RoadSource = "straight"
     stage_names: str = ""
+    stop_minutes: NonNegative = 0.0
+
+
+class Stock(Struct, frozen=True):
+    """Finished units of a product that are free at a factory when the plan starts."""
+
+    factory: str
+    product: str
+    quantity: Count
 
 
 class Distance(Struct, frozen=True):
@@ -160,6 +176,8 @@ class Customer(Struct, frozen=True):
     unload_minutes: NonNegative | None = None
     approximate: bool = False
     written_as: tuple[str, ...] = ()
+    truck_types: tuple[str, ...] = ()
+    stop_minutes: NonNegative | None = None
 
 
 class Leg(NamedTuple):
@@ -189,6 +207,8 @@ class Plant(Struct, frozen=True, dict=True):
     changeovers: tuple[Changeover, ...] = ()
     kept_legs: KeptLegs = KeptLegs()
     customers: tuple[Customer, ...] = ()
+    stock: tuple[Stock, ...] = ()
+    holidays: tuple[Holiday, ...] = ()
 
     @cached_property
     def factory(self) -> dict[str, Factory]:
@@ -206,6 +226,14 @@ class Plant(Struct, frozen=True, dict=True):
     @cached_property
     def truck_type(self) -> dict[str, TruckType]:
         return {kind.id: kind for kind in self.truck_types}
+
+    @cached_property
+    def on_hand(self) -> Counter[tuple[str, str]]:
+        """The units in stock by (factory, product)."""
+        units = Counter[tuple[str, str]]()
+        for row in self.stock:
+            units[row.factory, row.product] += row.quantity
+        return units
 
     @cached_property
     def known_legs(self) -> dict[tuple[str, str], Leg]:
@@ -244,13 +272,38 @@ class Plant(Struct, frozen=True, dict=True):
     def stages(self) -> int:
         return len(self.factories[0].machines)
 
+    def calendar(self, weekly_hours: str, downtime: tuple[Span, ...] = ()) -> Calendar:
+        """Return when something with these weekly hours is open, given the plan's start and the holidays."""
+        return calendar(weekly_hours, self.settings.plan_start, downtime, self.holidays)
+
     def dock(self, factory: str) -> Calendar:
         """Return when a factory's loading dock is open."""
-        return calendar(self.factory[factory].dock_hours, self.settings.plan_start)
+        return self.calendar(self.factory[factory].dock_hours)
 
-    def work_h(self, factory: str, product: str, quantity: int) -> tuple[float, ...]:
-        """Return the hours that a quantity takes at each stage, on machines of speed 1."""
-        return tuple(quantity * minutes / 60 for minutes in self.routing[factory, product].minutes)
+    def work_h(self, factory: str, product: str, quantity: int, passed: tuple[int, ...] = ()) -> tuple[float, ...]:
+        """Return the hours that a quantity takes at each stage, on machines of speed 1.
+
+        Units that have `passed` a stage take no time there. A quantity of 0 needs no routing.
+        """
+        if not quantity:
+            return (0.0,) * self.stages
+        stages = zip(self.routing[factory, product].minutes, passed or (0,) * self.stages, strict=True)
+        return tuple((quantity - done) * minutes / 60 for minutes, done in stages)
+
+    def unit_figures(self, factory: str, product: str) -> tuple[float, float]:
+        """Return the cost and the kg of CO2 of one unit from a factory, whether it is made now or was in stock.
+
+        Stock at a factory without a routing takes the figures of the product's cheapest routing, the first in a tie.
+        If stock were free, it would be trucked across the country to make one week look cheap.
+        """
+        routing = self.routing.get((factory, product)) or min(
+            (row for row in self.routings if row.product == product), key=lambda row: row.unit_cost, default=None
+        )
+        return (routing.unit_cost, routing.unit_co2_kg) if routing else (0.0, 0.0)
+
+    def returns(self, kind: TruckType) -> bool:
+        """Tell whether a truck type drives back to its first pickup."""
+        return self.settings.return_trip if kind.return_trip is None else kind.return_trip
 
     def bulk(self, quantities: Iterable[tuple[str, int]]) -> tuple[float, float]:
         """Return the weight in kg and the volume in m³ of (product, quantity) pairs."""
@@ -273,7 +326,7 @@ class Plant(Struct, frozen=True, dict=True):
             row = rows.get(number) or MachineRow(factory.id, stage, number)
             made = frozenset(p for p, names in self.names.items() if set(names) & set(row.makes)) if row.makes else None
             stops = tuple(stop for stop in self.downtime if stop.stops(factory.id, stage, number))
-            hours = calendar(shifts, self.settings.plan_start, tuple((stop.from_h, stop.to_h) for stop in stops))
+            hours = self.calendar(shifts, tuple((stop.from_h, stop.to_h) for stop in stops))
             machines.append(Machine(number, row.name, row.speed, made, stops, hours))
         changeovers = (
             {(row.before, row.after): row.minutes for row in self.changeovers if (row.factory, row.stage) == key}

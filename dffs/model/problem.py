@@ -6,10 +6,10 @@ from typing import Protocol
 
 from msgspec import Struct
 
-from dffs.model.fields import Count, Latitude, Longitude, NonNegative
-from dffs.model.hours import Calendar, calendar
+from dffs.model.fields import Count, Latitude, Longitude, NonNegative, Units
+from dffs.model.hours import Calendar
 from dffs.model.plan import Delivery
-from dffs.model.plant import Leg, Plant, Site
+from dffs.model.plant import Leg, Plant, Site, TruckType
 from dffs.model.splitting import Goods, split_into_loads, travels_whole
 
 
@@ -24,8 +24,8 @@ class OrderLine(Struct, frozen=True):
 class Order(Struct, frozen=True):
     """A customer's order, with at most one line for each product.
 
-    Blank `receiving_hours` and `unload_minutes` are taken from the settings. `address`, `contact`, `phone` and `note`
-    are only printed for the driver.
+    Blank `receiving_hours`, `unload_minutes` and `stop_minutes` are taken from the settings. If it has `truck_types`,
+    only those may deliver it. `address`, `contact`, `phone` and `note` are only printed for the driver.
     """
 
     id: str
@@ -43,6 +43,12 @@ class Order(Struct, frozen=True):
     note: str = ""
     approximate: bool = False
     """Whether the position is only that of the customer's prefecture."""
+    truck_types: tuple[str, ...] = ()
+    stop_minutes: NonNegative | None = None
+
+    def admits(self, truck_type: str) -> bool:
+        """Tell whether a truck type may deliver the order."""
+        return not self.truck_types or truck_type in self.truck_types
 
     @property
     def site(self) -> Site:
@@ -53,14 +59,32 @@ class Order(Struct, frozen=True):
         return 0.0 if self.due_h is None else max(served_h - self.due_h, 0.0)
 
 
+class SettledJob(Struct, frozen=True):
+    """A job whose factory and share of the stock a re-plan can no longer choose, as when work on it has begun.
+
+    `from_stock` and `passed` are what its `Job` must have. It is exempt from the rule that stock is used first.
+    """
+
+    job: str
+    factory: str
+    from_stock: Units = 0
+    passed: tuple[Units, ...] = ()
+
+
 class Lot(Struct, frozen=True):
-    """A job before it is planned. `job` is its id in every plan, and `factories` are those that may make it."""
+    """A job before it is planned. `job` is its id in every plan, and `factories` are those that may make it.
+
+    The factories in `stock_only` cannot make it, but have enough in stock to serve all of it. A `settled` lot
+    has just the one factory, whether or not that can make it.
+    """
 
     job: str
     order: str
     product: str
     quantity: int
     factories: tuple[str, ...]
+    stock_only: tuple[str, ...] = ()
+    settled: SettledJob | None = None
 
 
 class Shipment(Struct, frozen=True):
@@ -93,16 +117,32 @@ class Problem(Struct, frozen=True, dict=True):
         plant: The factories, products, routings, truck types and settings.
         kept_loads: The truckloads of split orders, with their ids, that a re-plan keeps although today's fleet would
             split those orders differently. Only `replan` sets it.
+        settled_jobs: The jobs whose source is no longer a decision. Only `replan` sets it.
     """
 
     orders: tuple[Order, ...]
     plant: Plant
     kept_loads: tuple[tuple[str, tuple[tuple[OrderLine, ...], ...]], ...] = ()
+    settled_jobs: tuple[SettledJob, ...] = ()
 
     @cached_property
     def order(self) -> dict[str, Order]:
         """The orders by id."""
         return {order.id: order for order in self.orders}
+
+    @cached_property
+    def settled(self) -> dict[str, SettledJob]:
+        """The settled jobs by id."""
+        return {job.job: job for job in self.settled_jobs}
+
+    @cached_property
+    def free_stock(self) -> Counter[tuple[str, str]]:
+        """The units in stock by (factory, product), less those that settled jobs take."""
+        free = Counter(self.plant.on_hand)
+        for lot in self.lots if self.settled_jobs else ():
+            if lot.settled:
+                free[lot.settled.factory, lot.product] -= lot.settled.from_stock
+        return +free
 
     @cached_property
     def shipments(self) -> tuple[Shipment, ...]:
@@ -115,12 +155,14 @@ class Problem(Struct, frozen=True, dict=True):
             while named[job] > 1:
                 job = f"{job}/{named[job]}"
                 named[job] += 1
+            if settled := self.settled.get(job):
+                return Lot(job, order.id, product, quantity, (settled.factory,), settled=settled)
             line = next(line for line in order.lines if line.product == product)
-            return Lot(job, order.id, product, quantity, self.able_factories(line))
+            return Lot(job, order.id, product, quantity, self.able_factories(line), self.stock_only(line, quantity))
 
         book = {order.id: _goods(order.lines) for order in self.orders}
         kept = {order: list(map(_goods, loads)) for order, loads in self.kept_loads if order in book}
-        loads = split_into_loads(self.plant, book, self._trip_km, kept)
+        loads = split_into_loads(self.plant, book, self._fleet_for, self._trip_km, kept)
         return tuple(
             Shipment(order.id, tuple(lot(order, *part) for part in load), *self.plant.bulk(load))
             for order in self.orders
@@ -138,12 +180,26 @@ class Problem(Struct, frozen=True, dict=True):
         raise TypeError("this problem has no road measurer; build it as dffs.Problem")
 
     def may_split(self, order: Order) -> bool:
-        """Tell whether an order fits no truck, and so may be split into several deliveries."""
-        return not travels_whole(self.plant, _goods(order.lines))
+        """Tell whether an order fits no truck that it admits, and so may be split into several deliveries."""
+        return not travels_whole(self.plant, _goods(order.lines), self.fleet_for(order))
 
     def able_factories(self, line: OrderLine) -> tuple[str, ...]:
         """Return the factories that may make an order line."""
         return tuple(factory for factory in self.plant.makers.get(line.product, ()) if line.made_at in (None, factory))
+
+    def stock_only(self, line: OrderLine, quantity: int) -> tuple[str, ...]:
+        """Return the factories that cannot make an order line, but hold enough of it for a job of this quantity."""
+        plant, makers = self.plant, self.plant.makers.get(line.product, ())
+        others = (f.id for f in plant.factories if f.id not in makers and line.made_at in (None, f.id))
+        return tuple(factory for factory in others if plant.on_hand[factory, line.product] >= quantity)
+
+    def fleet_for(self, order: Order) -> list[TruckType]:
+        """Return the truck types that an order admits, without those whose count is 0.
+
+        If that leaves none, no plan is feasible, and the types of count 0 are returned too.
+        """
+        admitted = [kind for kind in self.plant.truck_types if order.admits(kind.id)]
+        return [kind for kind in admitted if kind.count != 0] or admitted
 
     def leg(self, origin: Site, destination: Site) -> Leg:
         """Return the distance between two sites, and the driving time if it is known.
@@ -168,18 +224,25 @@ class Problem(Struct, frozen=True, dict=True):
 
     def gate(self, order: Order) -> Calendar:
         """Return when an order's customer receives goods."""
-        return calendar(self.receiving_hours(order), self.plant.settings.plan_start)
+        return self.plant.calendar(self.receiving_hours(order))
 
     def unload_h(self, order: Order) -> float:
         """Return how long an order takes to unload."""
         return (self.plant.settings.unload_minutes if order.unload_minutes is None else order.unload_minutes) / 60
 
-    def _trip_km(self, order_id: str) -> float:
+    def stop_h(self, order: Order) -> float:
+        """Return how long a truck stands after unloading at an order's customer. A call pays its orders' longest."""
+        return (self.plant.settings.stop_minutes if order.stop_minutes is None else order.stop_minutes) / 60
+
+    def _fleet_for(self, order_id: str) -> list[TruckType]:
+        return self.fleet_for(self.order[order_id])
+
+    def _trip_km(self, order_id: str, kind: TruckType) -> float:
         """Return the length of a trip that serves only this order, from the nearest factories that may make it."""
         order, plant = self.order[order_id], self.plant
         km = {factory.id: self.leg(factory.site, order.site).km for factory in plant.factories}
         one_way_km = max(min((km[f] for f in self.able_factories(line)), default=0.0) for line in order.lines)
-        return one_way_km * (2 if plant.settings.return_trip else 1)
+        return one_way_km * (2 if plant.returns(kind) else 1)
 
 
 def _goods(lines: tuple[OrderLine, ...]) -> Goods:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from dffs.model.fields import SLACK
-from dffs.model.hours import Calendar, Span
+from dffs.model.hours import Span
 from dffs.model.machines import Downtime, Machine, Stage
 from dffs.model.plan import Job, Operation
 from dffs.model.plant import Plant
@@ -44,12 +44,12 @@ def next_operation(
 def machine_queues(plant: Plant, jobs: Iterable[Job]) -> dict[MachineKey, list[Slot]]:
     """Return the queue of each machine in use, by factory, stage from 0 and machine from 1.
 
-    An operation of zero minutes holds no machine, and is left out.
+    An operation of zero minutes holds no machine, and is left out. So is a job that comes wholly from stock.
     """
     members: dict[MachineKey, list[Job]] = defaultdict(list)
     for job in jobs:
-        for stage, minutes in enumerate(plant.routing[job.factory, job.product].minutes):
-            if minutes > 0:
+        for stage, minutes in enumerate(plant.routing[job.factory, job.product].minutes if job.to_make else ()):
+            if minutes * job.units_at(stage) > 0:
                 members[job.factory, stage, job.operations[stage].machine].append(job)
     queues: dict[MachineKey, list[Slot]] = {}
     for (factory, stage, machine), queued in members.items():
@@ -72,7 +72,7 @@ class Pause(NamedTuple):
 
 def pauses(machine: Machine, from_h: float, to_h: float) -> list[Pause]:
     """Return the periods between two times in which a machine is closed, off shift or for downtime."""
-    shifts = Calendar(machine.calendar.week)
+    shifts = machine.calendar.shifts
 
     def stops(start_h: float, end_h: float) -> tuple[Downtime, ...]:
         return tuple(s for s in machine.downtime if shifts.open_h(max(s.from_h, start_h), min(s.to_h, end_h)) > SLACK)

@@ -8,7 +8,7 @@ from msgspec import Struct
 from dffs.model.fields import SLACK
 from dffs.model.plan import CostedPlan, Plan
 from dffs.model.plant import Plant
-from dffs.model.problem import Order, Problem
+from dffs.model.problem import Order, Problem, SettledJob
 
 Point = tuple[float, float]
 """A plan's cost and its CO2 in kg."""
@@ -80,6 +80,7 @@ class Origin(Struct, frozen=True):
         gentle: Whether the re-plan was to change as little as it could.
         free_search: What a free search found instead. If a gentle re-plan has none, no repair served, and its plans are
             those of the free search.
+        settled_jobs: The settled jobs of the problem that `plan` was made for.
     """
 
     parent: str
@@ -96,6 +97,7 @@ class Origin(Struct, frozen=True):
     carried: tuple[str, ...] = ()
     gentle: bool = False
     free_search: FreeSearch | None = None
+    settled_jobs: tuple[SettledJob, ...] = ()
 
 
 class Result(Struct, frozen=True):

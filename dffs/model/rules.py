@@ -8,8 +8,9 @@ from dffs.model.fields import SLACK
 from dffs.model.machines import Machine
 from dffs.model.plan import Delivery, Job, Operation, Plan, Truck
 from dffs.model.plant import Plant
-from dffs.model.problem import Problem
+from dffs.model.problem import Problem, SettledJob
 from dffs.model.queues import machine_queues
+from dffs.model.stock import stock_taken
 from dffs.model.trips import cargo, cargo_bulk, earliest_start_h
 
 EDGE_H = 1e-3
@@ -23,6 +24,7 @@ class BrokenRuleError(ValueError):
 def check_rules(problem: Problem, plan: Plan) -> None:
     """Raise BrokenRuleError at the first rule that a plan breaks."""
     _check_coverage(problem, plan)
+    _check_stock(problem, plan)
     for job in plan.jobs:
         _check_job(problem, job)
     _check_machines(problem, plan)
@@ -70,12 +72,29 @@ def _check_coverage(problem: Problem, plan: Plan) -> None:
         _require(whole or problem.may_split(order), order.id, "fits one truck but is split")
 
 
+def _check_stock(problem: Problem, plan: Plan) -> None:
+    """Stock comes first: a factory gives no more than it has, and makes a product only once that is used up."""
+    supplied = Counter[tuple[str, str]]()
+    for job in plan.jobs:
+        _require(0 <= job.from_stock <= job.quantity, job.job, "takes more from stock than its quantity")
+        _require(all(units <= job.to_make for units in job.passed), job.job, "has more units done than it makes")
+        if settled := problem.settled.get(job.job):
+            _require(settled == SettledJob(job.job, job.factory, job.from_stock, job.passed), job.job, "is settled")
+        else:
+            _require(not job.passed, job.job, "has not begun")
+            supplied[job.factory, job.product] += job.quantity
+    _require(stock_taken(plan.jobs) <= problem.plant.on_hand, "the plan", "takes more stock than there is")
+    taken = stock_taken(job for job in plan.jobs if job.job not in problem.settled)
+    _require(taken == supplied & problem.free_stock, "the plan", "does not use the stock first")
+
+
 def _check_job(problem: Problem, job: Job) -> None:
     plant = problem.plant
     line = next(line for line in problem.order[job.order].lines if line.product == job.product)
-    _require(job.factory in problem.able_factories(line), job.job, "is made where it may not be")
+    allowed = problem.able_factories(line) + (() if job.to_make else problem.stock_only(line, job.quantity))
+    _require(job.factory in allowed, job.job, "is made where it may not be")
     _require(len(job.operations) == plant.stages, job.job, "needs one operation a stage")
-    work_h, ready_h = plant.work_h(job.factory, job.product, job.quantity), 0.0
+    work_h, ready_h = plant.work_h(job.factory, job.product, job.to_make, job.passed), 0.0
     for stage, operation, hours in zip(plant.floor[job.factory], job.operations, work_h, strict=True):
         _require(1 <= operation.machine <= len(stage.machines), job.job, "is on a machine that does not exist")
         _require(operation.start_h >= ready_h - SLACK, job.job, "starts a stage too early")
@@ -110,6 +129,10 @@ def _check_truck(problem: Problem, truck: Truck, jobs: dict[str, Job], number: i
     _require(bool(carried), name, "carries nothing")
     _require(holds_cargo(plant, truck, jobs), name, "is filled past the limit")
     _require(sorted(truck.pickups) == sorted({job.factory for job in carried}), name, "has the wrong pickups")
+    home = plant.truck_type[truck.truck_type].factory
+    _require(home in (None, truck.pickups[0]), name, "does not start at its own factory")
+    for delivery in truck.deliveries:
+        _require(problem.order[delivery.order].admits(truck.truck_type), name, f"may not deliver {delivery.order}")
     on_time = truck.start_h is None or truck.start_h >= earliest_start_h(truck, jobs) - SLACK
     _require(on_time, name, "starts before its first cargo is finished")
     _require(visits_each_once(problem, truck.deliveries), name, "visits a customer twice")

@@ -29,45 +29,45 @@ class TooManyLoadsError(ValueError):
         return f"the orders pass {MAX_LOADS} truckloads, and {self.order} alone fills {self.loads}"
 
 
-def travels_whole(plant: Plant, goods: Goods) -> bool:
-    """Tell whether goods fit one truck of the fleet."""
+def travels_whole(plant: Plant, goods: Goods, kinds: list[TruckType]) -> bool:
+    """Tell whether goods fit one truck of these types."""
     bulk = plant.bulk(goods)
-    return any(plant.fits(kind, *bulk) for kind in _fleet(plant))
+    return any(plant.fits(kind, *bulk) for kind in kinds)
 
 
 def split_into_loads(
-    plant: Plant, book: Mapping[str, Goods], trip_km: Callable[[str], float], kept: Mapping[str, list[Goods]]
+    plant: Plant,
+    book: Mapping[str, Goods],
+    fleet: Callable[[str], list[TruckType]],
+    trip_km: Callable[[str, TruckType], float],
+    kept: Mapping[str, list[Goods]],
 ) -> dict[str, list[Goods]]:
     """Return the truckloads of each order. An order that fits a truck is a single load.
 
     Args:
         plant: The plant, for its fleet and its products' sizes.
         book: The goods of each order, by its id.
+        fleet: Gives the truck types that may carry an order.
         trip_km: Gives the length of a trip that serves one order alone, to rule out types of too short a range.
         kept: The loads of orders that are already split and must stay so.
 
     Raises:
         TooManyLoadsError: Splitting would take the number of loads past `MAX_LOADS`.
     """
-    fleet = _fleet(plant)
-    loads = {order: [goods] for order, goods in book.items() if travels_whole(plant, goods)} | dict(kept)
+    loads = {order: [goods] for order, goods in book.items() if travels_whole(plant, goods, fleet(order))}
+    loads |= kept
     if oversized := [order for order in book if order not in loads]:
-        decided = [load for cut in loads.values() for load in cut]
-        spare, room = _SpareFleet(plant), MAX_LOADS - len(decided)
-        spare.take(decided, fleet)
+        spare, room = _SpareFleet(plant), MAX_LOADS - sum(map(len, loads.values()))
+        for order, cut in loads.items():
+            spare.take(cut, fleet(order))
         for order in oversized:
-            reaching = [kind for kind in fleet if kind.max_km is None or trip_km(order) <= kind.max_km] or fleet
+            reaching = [k for k in fleet(order) if k.max_km is None or trip_km(order, k) <= k.max_km] or fleet(order)
             kinds = _types_by_loads(plant, book[order], reaching)
             cuts = (list(islice(_fill_trucks(plant, kind, book[order]), max(room, 0) + 1)) for kind in kinds)
             loads[order] = _choose_cut(cuts, spare, reaching, room)
             if (room := room - len(loads[order])) < 0:
-                raise _too_many_loads(plant, book, loads)
+                raise _too_many_loads(plant, book, fleet, loads)
     return loads
-
-
-def _fleet(plant: Plant) -> list[TruckType]:
-    """Return the truck types whose count is not 0. If there are none, no plan is feasible, and all are returned."""
-    return [kind for kind in plant.truck_types if kind.count != 0] or list(plant.truck_types)
 
 
 def runs_out(kind: TruckType) -> bool:
@@ -125,11 +125,13 @@ def _choose_cut(cuts: Iterator[list[Goods]], spare: _SpareFleet, kinds: list[Tru
     return coarsest
 
 
-def _too_many_loads(plant: Plant, book: Mapping[str, Goods], loads: Mapping[str, list[Goods]]) -> TooManyLoadsError:
+def _too_many_loads(
+    plant: Plant, book: Mapping[str, Goods], fleet: Callable[[str], list[TruckType]], loads: Mapping[str, list[Goods]]
+) -> TooManyLoadsError:
     """Return the error that names the order with the most loads."""
 
     def least(order: str) -> int:
-        filled = min(_trucks_filled(plant, kind, book[order]) for kind in _fleet(plant))
+        filled = min(_trucks_filled(plant, kind, book[order]) for kind in fleet(order))
         return max(len(loads.get(order, ())), math.ceil(filled - SLACK))
 
     largest = max(book, key=least)

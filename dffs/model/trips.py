@@ -138,9 +138,10 @@ def drive(problem: Problem, truck: Truck, jobs: Mapping[str, Job]) -> Trip:
             served_h[order.id] = problem.gate(order).next_open(wanted_h)
             driver.wait(served_h[order.id], "early" if wanted_h > driver.clock_h else "closed", order.id)
             driver.spend("unloading", problem.unload_h(order), order.id)
+        driver.spend("unloading", max(problem.stop_h(problem.order[order]) for order in served_h))
         leave("delivery", site, served_h)
         aboard_kg = max(aboard_kg - _weight_kg(plant, [jobs[job] for d in deliveries for job in d.jobs]), 0.0)
-    if plant.settings.return_trip:
+    if plant.returns(kind):
         km, arrival_h = go(stops[0].site)
         leave("return", stops[0].site, {})
 

@@ -42,6 +42,7 @@ class MeasuredProblem(Problem, frozen=True, dict=True):
         orders: The order book.
         plant: The factories, products, routings, truck types and settings.
         kept_loads: The truckloads of split orders that a re-plan keeps. Only `replan` sets it.
+        settled_jobs: The jobs whose factory and stock a re-plan can no longer choose. Only `replan` sets it.
     """
 
     @cached_property

@@ -20,11 +20,13 @@ from dffs.version import __version__
 PAPER_RUNS = 20
 MAX_RUNS = 1000
 BASELINE = "nmpso"
-FORMAT_1_OPTIONS = frozenset(
-    {"made_at", "due_h", "settings", "distances"}
-    | {"max_load_std", "fill_limit", "road_factor", "return_trip", "late_cost_per_h", "currency", "plan_start"}
-)
-"""The optional fields that are part of a case's fingerprint even at their defaults.
+FORMAT_1_OPTIONS = {
+    "OrderLine": "made_at",
+    "Order": "due_h",
+    "Plant": "settings distances",
+    "Settings": "max_load_std fill_limit road_factor return_trip late_cost_per_h currency plan_start",
+}
+"""The optional fields of each record that are part of a case's fingerprint even at their defaults.
 
 Any other optional field counts only when it is set. So adding a field to the model leaves the fingerprints of stored
 studies, and with them the names of their run files, as they are.
@@ -159,10 +161,11 @@ def _fields_in_use(value: object) -> object:
     if not isinstance(value, Struct):
         return value
     defaults = dict(zip(reversed(value.__struct_fields__), reversed(value.__struct_defaults__), strict=False))
+    always = FORMAT_1_OPTIONS.get(type(value).__name__, "").split()
     return {
         name: _fields_in_use(field)
         for name, field in msgspec.structs.asdict(value).items()
-        if name in FORMAT_1_OPTIONS or name not in defaults or field != defaults[name]
+        if name in always or name not in defaults or field != defaults[name]
     }
 
 

@@ -16,7 +16,7 @@ from dffs.i18n import _
 from dffs.study.design import Case, Contender, Design, digest
 from dffs.study.trial import Outcome
 
-FORMAT = 2
+FORMAT = 3
 DESIGN_FILE = "study.json"
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from msgspec.structs import replace
 
 from dffs.files.formats.source import Choices
-from dffs.files.orders.customers import DETAILS, PlaceFinder, place_as_written
+from dffs.files.orders.customers import BLANK, DETAILS, PlaceFinder, place_as_written
 from dffs.files.parse.text import as_text, fold
 from dffs.files.table.records import Record, Table
 from dffs.model import Customer, Order, Plant
@@ -43,7 +43,7 @@ def learnt(plant: Plant, table: Table, orders: tuple[Order, ...]) -> Customers:
             (customer.latitude, customer.longitude),
         }
         if key and len(positions) == 1 and position != stand_in:
-            blanks = [field for field in DETAILS if getattr(customer, field) in (None, "")]
+            blanks = [field for field in DETAILS if getattr(customer, field) in BLANK]
             agreed = [f for f in blanks if all(getattr(order, f) == getattr(first, f) for order in others)]
             rows.append(replace(customer, **{field: getattr(first, field) for field in agreed}))
     return tuple(row for row in rows if row != known.get(fold(row.name)))

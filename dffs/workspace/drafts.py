@@ -22,7 +22,7 @@ from dffs.model import Order, Plant
 from dffs.paths import data_folder
 from dffs.workspace.typed import TypedBook
 
-FORMAT = 2
+FORMAT = 3
 KEPT_DAYS = 14
 
 Kind = TypeVar("Kind")

@@ -59,7 +59,7 @@ class _OrderBuilder:
         self.products = product_lookup(plant)
         self.factories = factory_lookup(plant)
         self.quantities = Quantities(reader)
-        self.terms = DeliveryTerms(reader, plant.settings.plan_start)
+        self.terms = DeliveryTerms(reader, plant)
         self.measured = {name for row in plant.distances for name in (row.origin, row.destination)}
         self.made = {routing.product for routing in plant.routings}
 

@@ -20,8 +20,9 @@ from dffs.files.table.report import Report, listed
 from dffs.i18n import _, sentences
 from dffs.model import Customer, Order, Plant, Site
 
-DETAILS = ("address", "contact", "phone", "receiving_hours", "unload_minutes")
+DETAILS = ("address", "contact", "phone", "receiving_hours", "unload_minutes", "stop_minutes", "truck_types")
 """The fields that an order takes from its customer if it leaves them blank."""
+BLANK = (None, "", ())
 NEAR_KM = 50
 """A town or an address within this distance of a customer's kept place is taken as a less exact way to name it."""
 SUGGESTED = 50
@@ -102,7 +103,7 @@ class CustomerDirectory:
         customer = self.customers.get(fold(order.customer))
         if customer is None or (order.latitude, order.longitude) != (customer.latitude, customer.longitude):
             return order
-        return structs.replace(order, **{f: getattr(customer, f) for f in DETAILS if getattr(order, f) in (None, "")})
+        return structs.replace(order, **{f: getattr(customer, f) for f in DETAILS if getattr(order, f) in BLANK})
 
     def _means_kept_place(self, customer: Customer, record: Record) -> bool:
         """Tell whether a row's place is the customer's: it is a known spelling, is near enough, or cannot be found."""

@@ -79,6 +79,8 @@ ORDERS = Schema(
         ),
         CUSTOMERS.column("receiving_hours"),
         CUSTOMERS.column("unload_minutes"),
+        CUSTOMERS.column("stop_minutes"),
+        CUSTOMERS.column("truck_types"),
         CUSTOMERS.column("contact"),
         CUSTOMERS.column("phone"),
         Column(

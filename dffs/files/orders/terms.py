@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 
 from dffs.files.parse.text import as_text
+from dffs.files.plant.references import listed_ids, truck_type_lookup
 from dffs.files.table.cell_reader import CellReader, is_unreadable
 from dffs.files.table.moments import MomentColumn
 from dffs.files.table.records import Record
 from dffs.i18n import _
+from dffs.model import Plant
 
 FOR_THE_DRIVER = ("address", "contact", "phone", "note")
 ROUNDED = re.compile(r"\d(\.\d+)?E\+\d\d", re.IGNORECASE)
@@ -19,7 +20,8 @@ ROUNDED = re.compile(r"\d(\.\d+)?E\+\d\d", re.IGNORECASE)
 class DeliveryTerms:
     """Reads the delivery terms in one table of order lines. Any row of an order may give them."""
 
-    def __init__(self, reader: CellReader, start: datetime | None) -> None:
+    def __init__(self, reader: CellReader, plant: Plant) -> None:
+        start, self.truck_types = plant.settings.plan_start, truck_type_lookup(plant)
         self.reader, self.start = reader, start
         self.due, self.earliest = MomentColumn(reader, "due_h", start), MomentColumn(reader, "earliest_h", start)
 
@@ -46,6 +48,10 @@ class DeliveryTerms:
             "earliest_h": earliest_h,
             "receiving_hours": self._receiving_hours(order, records),
             "unload_minutes": self._unload_minutes(order, records),
+            "stop_minutes": max(
+                (m for r in records if (m := reader.optional(r, "stop_minutes")) is not None), default=None
+            ),
+            "truck_types": self._truck_types(order, records),
             **{field: self._text(order, records, field) for field in FOR_THE_DRIVER},
         }
 
@@ -63,6 +69,14 @@ class DeliveryTerms:
             cause = _("Order {order} has several unloading times. The longest counts, for all of it.", order=order)
             self.reader.notice(given[max(given)], "unload_minutes", cause)
         return max(given, default=None)
+
+    def _truck_types(self, order: str, records: Sequence[Record]) -> tuple[str, ...]:
+        given = [(r, kinds) for r in records if (kinds := listed_ids(self.reader, r, "truck_types", self.truck_types))]
+        for record, kinds in given[1:]:
+            if set(kinds) != set(given[0][1]):
+                cause = _("Order {order} allows other truck types in row {row}.", order=order, row=given[0][0].row)
+                self.reader.fault(record, "truck_types", cause, _("Make the rows agree, or use two order ids."))
+        return given[0][1] if given else ()
 
     def _text(self, order: str, records: Sequence[Record], field: str) -> str:
         """Return the different texts in an order's rows, joined. A bad one harms no plan, so it is only a notice."""

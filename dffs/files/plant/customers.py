@@ -10,9 +10,9 @@ from dffs.files.places.columns import PLACE_COLUMNS
 from dffs.files.places.locating import PlaceReader
 from dffs.files.places.plausibility import check_positions
 from dffs.files.plant.definition import PlantTable, Use
-from dffs.files.plant.references import PartialPlant
+from dffs.files.plant.references import PartialPlant, listed_ids
 from dffs.files.table.cell_reader import CellReader
-from dffs.files.table.rows import Rows, cells_of
+from dffs.files.table.rows import Rows
 from dffs.files.table.schema import Column, Schema
 from dffs.i18n import N_, _
 from dffs.model import Customer, Plant
@@ -33,6 +33,7 @@ UNLOADING_ALIASES = (
     "unload, unloading, unload time, unloading time, service, service time, 卸货时长, 卸货用时, 卸货耗时, 卸货时间, "
     "卸车时间, 卸货, 卸貨時間"
 )
+STOP_ALIASES = "stop time, time a stop, time per stop, 每站停留, 每站停留时间, 停留时间, 停靠时间"
 FOR_THE_DRIVER_HELP = N_("Printed on the driver's sheet.")
 
 CUSTOMERS = Schema(
@@ -78,6 +79,21 @@ CUSTOMERS = Schema(
             help=N_("How long one order takes to unload. Empty takes the plant's usual time."),
         ),
         Column(
+            "stop_minutes",
+            N_("Time a stop (min)"),
+            STOP_ALIASES,
+            unit="min",
+            required=False,
+            help=N_("Parking and papers, once a call however many orders. Empty takes the plant's usual time."),
+        ),
+        Column(
+            "truck_types",
+            N_("Truck types allowed"),
+            "allowed truck types, allowed trucks, 可进车型, 允许车型, 限定车型, 车型限制",
+            required=False,
+            help=N_("The only truck types that may call, separated by semicolons. Empty allows all."),
+        ),
+        Column(
             "written_as",
             N_("Written in orders as"),
             "written in orders as, 订单中的写法",
@@ -107,6 +123,8 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Customer, ...]:
         terms: dict[str, Any] = {
             "receiving_hours": reader.weekly_hours(record, "receiving_hours", known.plant.settings.plan_start),
             "unload_minutes": reader.optional(record, "unload_minutes"),
+            "stop_minutes": reader.optional(record, "stop_minutes"),
+            "truck_types": listed_ids(reader, record, "truck_types", known.truck_types),
             **texts,
         }
         if name and (place := usable.get(record.row)):
@@ -117,12 +135,27 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Customer, ...]:
 
 
 def _write(plant: Plant) -> Rows:
-    header: list[object] = ["customer", "latitude", "longitude", "address", "contact", "phone", "receiving_hours"]
-    rows: Rows = [
-        [*cells_of(c)[:-2], "yes" if c.approximate else None, f" {SEPARATOR} ".join(c.written_as)]
-        for c in plant.customers
-    ]
-    return [[*header, "unload_minutes", "approximate", "written_as"], *rows]
+    plain = (
+        "latitude",
+        "longitude",
+        "address",
+        "contact",
+        "phone",
+        "receiving_hours",
+        "unload_minutes",
+        "stop_minutes",
+    )
+
+    def row(customer: Customer) -> list[object]:
+        return [
+            customer.name,
+            *(getattr(customer, field) for field in plain),
+            ";".join(customer.truck_types),
+            "yes" if customer.approximate else None,
+            f" {SEPARATOR} ".join(customer.written_as),
+        ]
+
+    return [["customer", *plain, "truck_types", "approximate", "written_as"], *map(row, plant.customers)]
 
 
 def _template() -> Rows:
@@ -139,7 +172,7 @@ TABLE = PlantTable(
     read=_read,
     write=_write,
     use=Use.COMMON,
-    omit_if_blank=("unload_minutes", "approximate", "written_as"),
+    omit_if_blank=("unload_minutes", "stop_minutes", "truck_types", "approximate", "written_as"),
     template=_template,
     affects_plans=False,
 )

@@ -1,7 +1,5 @@
 """The machines table: the machines that have a name, a speed of their own, or only some products."""
 
-import re
-
 from dffs.files.plant.definition import SHOWN_HELP, PlantTable
 from dffs.files.plant.references import (
     FACTORY_COLUMN,
@@ -9,7 +7,7 @@ from dffs.files.plant.references import (
     MACHINE_NAMES,
     STAGE_COLUMN,
     PartialPlant,
-    says_all,
+    listed_ids,
 )
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.records import Record
@@ -21,7 +19,6 @@ from dffs.model import MachineRow, Plant
 
 FASTEST = 10
 """A speed is relative to the routings. One above this gets a notice: it may be a percentage or metres a minute."""
-_OTHER_SEPARATORS = re.compile(r"[,，、/|]")
 
 MACHINES = Schema(
     "machines",
@@ -66,7 +63,7 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[MachineRow, ...]:
         factory, stage = known.factories.find(reader, record, "factory"), known.stage(reader, record)
         number = known.machine(reader, record, factory, stage) if stage else None
         name, speed = reader.text(record, "name", required=False) or "", _speed(reader, record)
-        makes = _makes(reader, known, record)
+        makes = listed_ids(reader, record, "makes", known.products_or_families)
         if not (factory and stage and number):
             continue
         if (first := rows.setdefault((factory, stage, number), record.row)) != record.row:
@@ -74,24 +71,6 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[MachineRow, ...]:
             reader.fault(record, "machine", cause, _("Keep one row, and list its products with ; between them."))
         machines.append(MachineRow(factory, stage, number, name, speed, makes))
     return tuple(machines)
-
-
-def _makes(reader: CellReader, known: PartialPlant, record: Record) -> tuple[str, ...]:
-    """Return the products and families in a row's `makes` cell. An empty tuple means that it makes everything.
-
-    A name may itself contain a separator, so a text is split only if it is not a known name as it stands.
-    """
-    products = known.products_or_families
-    text = reader.text(record, "makes") if reader.has(record, "makes") else None
-    if not text or (says_all(record, "makes") and not products.knows(text)):
-        return ()
-    names = [
-        name.strip()
-        for part in ([text] if products.knows(text) else re.split("[;；\n]", text))
-        for name in ([part] if products.knows(part) else _OTHER_SEPARATORS.split(part))
-    ]
-    found = (products.find(reader, Record(record.row, {"makes": name}), "makes") for name in names if name)
-    return tuple(dict.fromkeys(filter(None, found)))
 
 
 def _speed(reader: CellReader, record: Record) -> float:

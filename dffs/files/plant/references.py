@@ -52,6 +52,7 @@ STAGE_COLUMN = Column(
 
 ALL = ("all", "any", "*", "全部", "所有", "全厂", "不限")
 """The words for "all of them" in a column of factories, stages, machines or products."""
+_OTHER_SEPARATORS = re.compile(r"[,，、/|]")
 _NUMBERED = re.compile(
     r"(?:stage|step|machine|line|no\.?|工序|阶段|机台|第|#)?(\d{1,6})(?:道工序|工序|道|段|[号#][机线]?)?"
 )
@@ -63,6 +64,10 @@ def factory_lookup(plant: Plant) -> IdLookup:
 
 def product_lookup(plant: Plant) -> IdLookup:
     return IdLookup({p.id: p.name for p in plant.products}, _("The plant has no such product."))
+
+
+def truck_type_lookup(plant: Plant) -> IdLookup:
+    return IdLookup({kind.id: kind.id for kind in plant.truck_types}, _("The plant has no such truck type."))
 
 
 class PartialPlant:
@@ -78,6 +83,14 @@ class PartialPlant:
     @cached_property
     def factories(self) -> IdLookup:
         return factory_lookup(self.plant)
+
+    @cached_property
+    def products(self) -> IdLookup:
+        return product_lookup(self.plant)
+
+    @cached_property
+    def truck_types(self) -> IdLookup:
+        return truck_type_lookup(self.plant)
 
     @cached_property
     def families(self) -> dict[str, str]:
@@ -144,6 +157,23 @@ def number_in(text: str) -> int:
     figure = parse_number(text)
     value = min(figure.values.values()) if figure and not figure.unit else 0.0
     return int(value) if value.is_integer() else 0
+
+
+def listed_ids(reader: CellReader, record: Record, field: str, lookup: IdLookup) -> tuple[str, ...]:
+    """Return the ids that a cell lists. An empty tuple means all of them.
+
+    A name may itself contain a separator, so a text is split only if it is not a known name as it stands.
+    """
+    text = reader.text(record, field) if reader.has(record, field) else None
+    if not text or (says_all(record, field) and not lookup.knows(text)):
+        return ()
+    names = [
+        name.strip()
+        for part in ([text] if lookup.knows(text) else re.split("[;；\n]", text))
+        for name in ([part] if lookup.knows(part) else _OTHER_SEPARATORS.split(part))
+    ]
+    found = (lookup.find(reader, Record(record.row, {field: name}), field) for name in names if name)
+    return tuple(dict.fromkeys(filter(None, found)))
 
 
 def says_all(record: Record, field: str) -> bool:

@@ -13,8 +13,8 @@ from msgspec import structs
 
 from dffs.files.formats.source import Choices
 from dffs.files.parse.dates import parse_date
-from dffs.files.parse.text import NO, YES, fold
-from dffs.files.plant.customers import RECEIVING_HOURS_ALIASES, UNLOADING_ALIASES
+from dffs.files.parse.text import fold
+from dffs.files.plant.customers import RECEIVING_HOURS_ALIASES, STOP_ALIASES, UNLOADING_ALIASES
 from dffs.files.plant.definition import WEEKLY_HOURS_HELP, PlantTable, Use
 from dffs.files.plant.references import PartialPlant
 from dffs.files.table.cell_reader import CellReader
@@ -134,6 +134,13 @@ SETTING_NAMES = Schema(
             help=N_("For the orders and customers that give no time of their own."),
         ),
         Column(
+            "stop_minutes",
+            N_("Usual time a stop (min)"),
+            f"{STOP_ALIASES}, 默认每站停留",
+            unit="min",
+            help=N_("Parking and papers, once at each customer, where the order and the customer give no time."),
+        ),
+        Column(
             "changeover_cost_per_h",
             N_("Cost of an hour's changeover"),
             "changeover cost, 每小时换产成本, 换产成本",
@@ -203,9 +210,7 @@ def _value(reader: CellReader, record: Record, match: ColumnMatch) -> object:
     if (text := reader.text(record, "value")) is None or match.field in TEXTS:
         return text
     if match.field == "return_trip":
-        if fold(text) not in YES + NO:
-            reader.fault(record, "value", _("This is neither yes nor no."), _("Write yes or no."))
-        return fold(text) in YES
+        return reader.yes_or_no(record, "value")
     if match.field == "roads":
         source = next((source for source, names in ROADS.items() if fold(text) in map(fold, names)), None)
         if source is None:

@@ -11,10 +11,12 @@ from dffs.files.plant import (
     distances,
     downtime,
     factories,
+    holidays,
     machines,
     products,
     routings,
     settings,
+    stock,
     trucks,
 )
 from dffs.files.plant.definition import PlantTable, Use
@@ -41,6 +43,8 @@ PLANT_TABLES: dict[str, PlantTable] = {
         downtime.TABLE,
         changeovers.TABLE,
         customers.TABLE,
+        holidays.TABLE,
+        stock.TABLE,
     )
 }
 """Every table by its name, in the order of a workbook's sheets.

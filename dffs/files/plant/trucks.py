@@ -1,17 +1,18 @@
 """The trucks table: each truck type's capacity, costs, emissions and rules for the driver."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from msgspec import structs
 
 from dffs.files.plant.definition import ID_HELP, PlantTable, Use
-from dffs.files.plant.references import PartialPlant
+from dffs.files.plant.references import FACTORY_COLUMN, PartialPlant, names_one
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.records import Record
 from dffs.files.table.rows import Rows, without_blank_columns
 from dffs.files.table.schema import Column, Schema
 from dffs.i18n import N_, _
-from dffs.model import Settings, TruckType
+from dffs.model import TruckType
 from dffs.model.fields import SHORTEST_SPELL_H
 
 STARTING_TRUCK_TYPES = (
@@ -153,15 +154,27 @@ TRUCKS = Schema(
             required=False,
             help=N_("How soon a truck that is back may leave again. Empty is one trip each."),
         ),
+        replace(
+            FACTORY_COLUMN,
+            required=False,
+            help=N_("The factory that the trucks belong to. Each trip starts there. Empty starts anywhere."),
+        ),
+        Column(
+            "return_trip",
+            N_("Drives back"),
+            "drives back, return, 返程, 是否返程, 是否返厂, 返厂",
+            required=False,
+            help=N_("Yes if the truck comes back to where it started. Empty follows the setting."),
+        ),
     ),
 )
 
 
 def _read(reader: CellReader, known: PartialPlant) -> tuple[TruckType, ...]:
-    return tuple(_truck(reader, key, record, known.plant.settings) for key, record in reader.identified("truck_type"))
+    return tuple(_truck(reader, key, record, known) for key, record in reader.identified("truck_type"))
 
 
-def _truck(reader: CellReader, key: str, record: Record, settings: Settings) -> TruckType:
+def _truck(reader: CellReader, key: str, record: Record, known: PartialPlant) -> TruckType:
     def is_limited(field: str) -> bool:
         return reader.has(record, field) and str(record.cells[field]).casefold() not in UNLIMITED
 
@@ -172,9 +185,16 @@ def _truck(reader: CellReader, key: str, record: Record, settings: Settings) -> 
         cause = _("This truck emits less when full than when empty.")
         reader.notice(record, "co2_full_kg_per_km", cause, _("Check whether the two are swapped."))
     turnaround_h = reader.optional(record, "turnaround_h")
-    if turnaround_h is not None and not settings.return_trip:
+    return_trip = reader.yes_or_no(record, "return_trip")
+    has_home = names_one(reader, record, "factory") and bool(known.plant.factories)
+    if turnaround_h is not None and not (known.plant.settings.return_trip if return_trip is None else return_trip):
         cause = _("A truck can make another trip only if it drives back, and return_trip is off.")
-        reader.fault(record, "turnaround_h", cause, _("Set return_trip to yes in the settings, or empty this cell."))
+        reader.fault(
+            record,
+            "turnaround_h",
+            cause,
+            _("Set return_trip to yes, in this row or in the settings, or empty this cell."),
+        )
     return TruckType(
         key,
         count,
@@ -191,6 +211,8 @@ def _truck(reader: CellReader, key: str, record: Record, settings: Settings) -> 
         *_pause(reader, record, "break_after_h", "break_minutes"),
         *_pause(reader, record, "rest_after_h", "rest_h"),
         turnaround_h,
+        known.factories.find(reader, record, "factory") if has_home else None,
+        return_trip,
     )
 
 
@@ -213,7 +235,11 @@ def _pause(reader: CellReader, record: Record, after: str, length: str) -> tuple
 
 def _rows(kinds: Sequence[TruckType]) -> Rows:
     fields = TruckType.__struct_fields__[1:]
-    cells = (structs.asdict(kind) | {"cost_per_h": kind.cost_per_h or None} for kind in kinds)
+    answers = {None: None, True: "yes", False: "no"}
+    cells = (
+        structs.asdict(kind) | {"cost_per_h": kind.cost_per_h or None, "return_trip": answers[kind.return_trip]}
+        for kind in kinds
+    )
     return [["truck_type", *fields], *(list(row.values()) for row in cells)]
 
 

@@ -11,7 +11,7 @@ from dffs.files.formats.source import Choices, Question
 from dffs.files.formats.xlsx_scan import UNCALCULATED
 from dffs.files.parse.dates import ParsedDate, parse_date
 from dffs.files.parse.numbers import ParsedNumber, parse_degrees, parse_number
-from dffs.files.parse.text import DASHES, Cell, as_text
+from dffs.files.parse.text import DASHES, NO, YES, Cell, as_text, fold
 from dffs.files.parse.units import conversion, parse_unit
 from dffs.files.parse.weekly_hours import ALWAYS, HoursError, clean_hours
 from dffs.files.table.records import Record, Table
@@ -90,6 +90,13 @@ class CellReader:
             elif key:
                 rows[key] = record.row
             yield key, record
+
+    def yes_or_no(self, record: Record, field: str) -> bool | None:
+        """Return the answer in a cell, or None if the cell is empty or faulty."""
+        text = fold(self.text(record, field) or "") if self.has(record, field) else ""
+        if text and text not in YES + NO:
+            self.fault(record, field, _("This is neither yes nor no."), _("Write yes or no."))
+        return text in YES if text in YES + NO else None
 
     def optional(self, record: Record, field: str) -> float | None:
         """Return the number in a cell that may be left blank, or None if it is."""

@@ -33,6 +33,7 @@ def edit_settings(current: Settings, key: str) -> Settings:
         if edited["receiving_hours"] and (words := in_words(edited["receiving_hours"])):
             st.caption(words)
         number("unload_minutes", 5.0)
+        number("stop_minutes", 5.0)
     with money:
         edited["currency"] = st.text_input(value=current.currency, **widget("currency")).strip()
         number("late_cost_per_h", 10.0)
