@@ -1,4 +1,8 @@
-"""Times so long that walking through their shifts or breaks would never end. Each is a slip in a table."""
+"""Checking, before a search, that a problem can be planned at all.
+
+Besides orders that cannot be made or carried, this refuses absurdly long times, which come from slips in a table. The
+kernels walk through time shift by shift and break by break, so they would never finish.
+"""
 
 from collections.abc import Iterator
 
@@ -10,14 +14,20 @@ from dffs.model.plant import Leg
 from dffs.model.splitting import TooManyLoadsError
 from dffs.model.trips import MOST_PAUSES_ON_A_LEG
 
-HORIZON_H = 1_000_000
+LATEST_DOWNTIME_H = 1_000_000
 """Over a century."""
 LONGEST_WORK_H = 100_000
+"""Over ten years."""
 LONG_LEG = Leg(1000.0)
+"""Stands for the legs that have not been measured yet."""
 
 
 def unplannable(problem: Problem) -> list[Fault]:
-    """The readers refuse these with a row number; a problem built in code is caught here."""
+    """Return the faults that prevent any search, or an empty list.
+
+    The readers refuse most of these with a row number. This also covers a problem that was built in code, or whose
+    plant was edited after its orders were read.
+    """
     if not problem.orders:
         return [Fault(_("There are no orders."), _("Add at least one order."))]
     plant, faults = problem.plant, []
@@ -30,10 +40,14 @@ def unplannable(problem: Problem) -> list[Fault]:
             elif not any(plant.fits(kind, *plant.bulk([(line.product, 1)])) for kind in plant.truck_types):
                 cause = _("One unit of {product} for order {order} is larger than every truck.", **names)
                 faults.append(Fault(cause, _("Check its weight and volume, or add a larger truck type.")))
-    return faults or [*_downtime(problem), *_work(problem), *_driving(problem)] or _uncuttable(problem)
+    return (
+        faults
+        or [*_endless_downtime(problem), *_endless_work(problem), *_endless_driving(problem)]
+        or _too_many_shipments(problem)
+    )
 
 
-def _uncuttable(problem: Problem) -> list[Fault]:
+def _too_many_shipments(problem: Problem) -> list[Fault]:
     try:
         problem.shipments  # noqa: B018  Cutting the orders is the check.
     except TooManyLoadsError as error:
@@ -41,13 +55,13 @@ def _uncuttable(problem: Problem) -> list[Fault]:
     return []
 
 
-def _downtime(problem: Problem) -> Iterator[Fault]:
-    for factory in dict.fromkeys(stop.factory for stop in problem.plant.downtime if stop.to_h > HORIZON_H):
+def _endless_downtime(problem: Problem) -> Iterator[Fault]:
+    for factory in dict.fromkeys(stop.factory for stop in problem.plant.downtime if stop.to_h > LATEST_DOWNTIME_H):
         cause = _("A downtime in {factory} ends over a century from now.", factory=factory_name(problem.plant, factory))
         yield Fault(cause, _("Give it a nearer end, such as a year after the plan's start."), column="to_h")
 
 
-def _work(problem: Problem) -> Iterator[Fault]:
+def _endless_work(problem: Problem) -> Iterator[Fault]:
     plant, most = problem.plant, dict[str, int]()
     for line in (line for order in problem.orders for line in order.lines):
         most[line.product] = max(most.get(line.product, 0), line.quantity)
@@ -61,7 +75,7 @@ def _work(problem: Problem) -> Iterator[Fault]:
                 yield Fault(cause, _("Check its quantity, its minutes per unit and the machines' speeds."))
 
 
-def _driving(problem: Problem) -> Iterator[Fault]:
+def _endless_driving(problem: Problem) -> Iterator[Fault]:
     for kind in problem.plant.truck_types:
         if spells_h := [hours for hours in (kind.break_after_h, kind.rest_after_h) if hours]:
             longest_h = max(leg.driving_h(kind) for leg in (LONG_LEG, *problem.plant.known_legs.values()))

@@ -11,51 +11,95 @@ from dffs.search.compiled_model.calendars import ALWAYS, Calendars, calendar_arr
 from dffs.search.jit.datatypes import Floats, Ints, Records, record
 
 JOB = record("shipment product", "weight_kg volume_m3")
+"""A quantity of one product, made in one factory: the shipment that it travels in, its product and its bulk."""
+
 MAKING = record(real="cost co2_kg")
+"""What making one job in one factory costs and emits. The cost is infinite if the factory may not make it."""
+
 SHIPMENT = record("order site first_job end_job gate", "weight_kg volume_m3 due_h earliest_h unload_h")
+"""Jobs that travel together: a whole order, or one part of an order that fits no truck.
+
+- order, site: its order, and its customer's site.
+- first_job, end_job: its jobs are `range(first_job, end_job)`.
+- gate: the calendar of the customer's receiving hours.
+- weight_kg, volume_m3: the totals of its jobs.
+- due_h, earliest_h: its time window. Without one, they are infinity and 0.
+- unload_h: how long unloading takes.
+"""
+
 FACTORY = record("dock", "available_h machine_h warehouse_m3 storage_cost_per_m3_h load_h")
-# multi_trip is 1 if its vehicles are counted and make second trips. A rule that it lacks is infinitely long.
+"""A factory, apart from its machines.
+
+- dock: the calendar of its loading hours.
+- available_h: the hour by which all its jobs must finish.
+- machine_h: its capacity, as the hours of work at speed 1 that all its machines can do by then.
+- warehouse_m3, storage_cost_per_m3_h: the room for finished goods, and the cost of keeping them there.
+- load_h: how long loading a truck takes.
+"""
+
 TRUCK_TYPE = record(
     "count multi_trip",
     "max_kg max_m3 fixed_cost cost_per_km cost_per_kg_km co2_per_km co2_per_kg_km speed_kmh cost_per_h max_km "
     "break_after_h break_h rest_after_h rest_h turnaround_h",
 )
-# It starts at start_h, or when its first cargo is finished if that is later. started is 1 if start_h is in the past.
-# wanted_h is the start that its route would like.
+"""A type of truck. A range, break, rest or turnaround that it does not have is infinite.
+
+- count: how many vehicles there are. An unlimited fleet has one for each shipment.
+- multi_trip: 1 if the vehicles may run short and can make further trips, so that trips must be assigned to them.
+- max_kg, max_m3: what it may carry, after the fill limit.
+- fixed_cost, cost_per_km, cost_per_kg_km, cost_per_h: the cost of a trip, of a km, of carrying a kg for a km, and of
+  an hour from the trip's start to its end.
+- co2_per_km, co2_per_kg_km: the kg of CO2 for a km driven empty, and the extra for each kg aboard.
+- speed_kmh: its speed on a leg whose driving time is not given.
+- max_km: the longest trip that it may make.
+- break_after_h, break_h, rest_after_h, rest_h: the driving after which a break or a rest is due, and their lengths.
+- turnaround_h: the time from its return until it can start another trip.
+"""
+
 TRUCK = record("kind first_stop end_stop pickup_count started", "start_h wanted_h")
+"""One trip of a plan.
+
+- kind: its truck type.
+- first_stop, end_stop: it delivers the shipments `PlanArrays.stops[first_stop:end_stop]`, in that order.
+- pickup_count: how many factories it collects from.
+- started: 1 if it set out before a re-plan, so that its start cannot change.
+- start_h: it starts then, or when its goods at the first pickup are finished if that is later.
+- wanted_h: the start that routing proposes. Trips that share vehicles get them in this order.
+"""
 
 
 class ProblemArrays(NamedTuple):
-    """A problem but for its machines. Sites are the factories, by their own numbers, and then the customers."""
+    """A problem, apart from its machines. Sites are the factories, under their own numbers, and then the customers."""
 
-    jobs: Records  # JOB; the jobs of a shipment are neighbours
-    shipments: Records  # SHIPMENT; the shipments of an order are neighbours; no due time is infinity
-    factories: Records  # FACTORY; machine_h is the work that all its machines are open for
-    truck_types: Records  # TRUCK_TYPE; max_kg and max_m3 are after the fill limit
-    making: Records  # MAKING [job, factory]; the cost is infinity where the factory may not make the job
-    km: Floats  # [site, site]
-    given_h: Floats  # [site, site], NaN where speed decides
-    calendars: Calendars  # of docks and gates
-    max_load_std: float
-    late_cost_per_h: float
-    return_trip: bool
-    chooses_starts: bool  # whether any truck could do better than to start when its first cargo is finished
-    now_h: float  # nothing new starts before this
+    jobs: Records  # JOB [job]; the jobs of a shipment are consecutive
+    shipments: Records  # SHIPMENT [shipment]; the shipments of an order are consecutive
+    factories: Records  # FACTORY [factory]
+    truck_types: Records  # TRUCK_TYPE [truck type]
+    making: Records  # MAKING [job, factory]
+    km: Floats  # [from site, to site]
+    given_h: Floats  # [from site, to site]: driving time; NaN where speed decides, and empty if it always does
+    calendars: Calendars  # of the docks and the customers' gates
+    max_load_std: float  # the limit on the standard deviation of the factories' load rates
+    late_cost_per_h: float  # for each order
+    return_trip: bool  # whether trucks drive back to their first pickup
+    chooses_starts: bool  # whether any truck could do better than to start as soon as its first goods are finished
+    now_h: float  # the hour of a re-plan, before which nothing new may start; otherwise 0
 
 
 class PlanArrays(NamedTuple):
-    """An explicit plan. The trucks in use come first; the first with no pickups ends the list."""
+    """All the decisions of a plan. The trucks in use come first, and the first with no pickups ends the list."""
 
-    factory: Ints  # [job]
-    machine: Ints  # [job, stage]: counted within the stage
-    start_h: Floats  # [job, stage]
-    end_h: Floats  # [job, stage]
-    trucks: Records  # TRUCK; it delivers stops[first_stop:end_stop]
-    pickups: Ints  # [truck, position]
-    stops: Ints  # shipments
+    factory: Ints  # [job]: where it is made
+    machine: Ints  # [job, stage]: counted from 0 within that factory's stage
+    start_h: Floats  # [job, stage]: when the operation starts
+    end_h: Floats  # [job, stage]: when it ends
+    trucks: Records  # TRUCK [truck]
+    pickups: Ints  # [truck, position]: the factories that it collects from, in order
+    stops: Ints  # [stop]: the shipments, truck by truck, in the order of delivery
 
 
 def problem_arrays(problem: Problem) -> ProblemArrays:
+    """Convert a problem to arrays. Every leg between its sites is measured, if it has not been already."""
     plant, settings = problem.plant, problem.plant.settings
     customers = dict.fromkeys(order.site for order in problem.orders)
     site_number = {site: number for number, site in enumerate(customers, start=len(plant.factories))}
@@ -72,10 +116,10 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
         jobs += [
             (number, product_number[lot.product], *plant.bulk([(lot.product, lot.quantity)])) for lot in shipment.lots
         ]
-        place = order_number[order.id], site_number[order.site], first_job, len(jobs)
-        times = _or_never(order.due_h), order.earliest_h or 0.0, problem.unload_h(order)
+        numbers = order_number[order.id], site_number[order.site], first_job, len(jobs)
+        times = _or_infinity(order.due_h), order.earliest_h or 0.0, problem.unload_h(order)
         gate = calendar_number[gates[order_number[order.id]]]
-        rows.append((*place, gate, shipment.weight_kg, shipment.volume_m3, *times))
+        rows.append((*numbers, gate, shipment.weight_kg, shipment.volume_m3, *times))
     shipments = np.array(rows, SHIPMENT)
 
     making = np.zeros((len(jobs), len(plant.factories)), MAKING)
@@ -98,7 +142,7 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
     holds = (shipments["weight_kg"][:, None] <= in_fleet["max_kg"]) & (
         shipments["volume_m3"][:, None] <= in_fleet["max_m3"]
     )
-    if holds.any(axis=1).all():  # Then a type that there are none of is never worth a thought.
+    if holds.any(axis=1).all():  # The fleet can carry every shipment, so rule out the types with no vehicles.
         kinds["max_kg"][kinds["count"] == 0] = kinds["max_m3"][kinds["count"] == 0] = SLACK
     waits = set(calendar_number.values()) != {ALWAYS} or shipments["earliest_h"].any()
     km, given_h = roads_of(problem).matrices([*(factory.site for factory in plant.factories), *customers])
@@ -119,11 +163,12 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
     )
 
 
-def _or_never(value: float | None) -> float:
+def _or_infinity(value: float | None) -> float:
     return np.inf if value is None else value
 
 
 def _truck_types(plant: Plant, unlimited: int) -> Records:
+    """Return the TRUCK_TYPE records. Capacities get a little less than the model's tolerance, to allow for rounding."""
     fill = plant.settings.fill_limit
     rows = [
         (
@@ -138,12 +183,12 @@ def _truck_types(plant: Plant, unlimited: int) -> Records:
             (kind.co2_full_kg_per_km - kind.co2_empty_kg_per_km) / kind.payload_kg,
             kind.speed_kmh,
             kind.cost_per_h,
-            _or_never(kind.max_km),
-            _or_never(kind.break_after_h),
-            _or_never(kind.break_minutes) / 60,
-            _or_never(kind.rest_after_h),
-            _or_never(kind.rest_h),
-            _or_never(kind.turnaround_h),
+            _or_infinity(kind.max_km),
+            _or_infinity(kind.break_after_h),
+            _or_infinity(kind.break_minutes) / 60,
+            _or_infinity(kind.rest_after_h),
+            _or_infinity(kind.rest_h),
+            _or_infinity(kind.turnaround_h),
         )
         for kind in plant.truck_types
     ]
@@ -151,7 +196,7 @@ def _truck_types(plant: Plant, unlimited: int) -> Records:
 
 
 def empty_plan(problem: ProblemArrays, stages: int) -> PlanArrays:
-    """Return arrays with room for any plan."""
+    """Return arrays with room for any plan of a problem."""
     jobs, factories = problem.making.shape
     shipments = len(problem.shipments)
     return PlanArrays(
@@ -166,7 +211,7 @@ def empty_plan(problem: ProblemArrays, stages: int) -> PlanArrays:
 
 
 def explicit_plan(problem: Problem, plan: PlanArrays) -> Plan:
-    """Return a plan in the model's terms."""
+    """Convert a plan's arrays to the model's `Plan`. A truck gets a `start_h` only if it is later than the default."""
     plant = problem.plant
     rows = zip(
         problem.lots,

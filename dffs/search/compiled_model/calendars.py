@@ -1,4 +1,8 @@
-"""The twin of `dffs.model.hours`. A calendar is a number, or ALWAYS."""
+"""When machines, docks and customers' gates are open: the compiled form of `dffs.model.hours`.
+
+A calendar is stored as its open spans, up to the end of the first whole week after its last downtime. Later hours reuse
+that week's spans. So a period is named by a span and an `offset_h`, the whole weeks to add to the span's hours.
+"""
 
 import math
 from collections.abc import Iterable
@@ -12,20 +16,30 @@ from dffs.search.jit.datatypes import Ints, Records, record
 from dffs.search.jit.decorators import inline, step
 
 ALWAYS = -1
+"""The number of a calendar that never closes. It has no entry in the arrays."""
+
 SPAN = record(real="opens_h closes_h")
-# A calendar's number is its place in the lookup. These entries come first, then each day's first span.
+"""One unbroken period in which a calendar is open."""
+
 LAST_WEEK, FIRST, REPEATED, END, DAYS = range(5)
+"""Where a calendar's entries are in `Calendars.lookup`, counted from the calendar's number.
+
+- LAST_WEEK: the first week, counted from 0, that begins after all its downtime. That week repeats for ever.
+- FIRST, END: its spans are `spans[FIRST:END]`.
+- REPEATED: the first span of the week that repeats.
+- DAYS, and on: for each day to the end of that week, the span at which to begin looking for an hour of that day.
+"""
 
 
 class Calendars(NamedTuple):
-    """Each calendar's spans FIRST to END. Those from REPEATED on are of its LAST_WEEK, which repeats for ever."""
+    """Any number of calendars. A calendar's number is the index of its first entry in `lookup`."""
 
-    spans: Records  # SPAN
-    lookup: Ints
+    spans: Records  # SPAN [span]: calendar by calendar, in order of time
+    lookup: Ints  # an index to the spans, described above
 
 
 def calendar_arrays(calendars: Iterable[Calendar]) -> tuple[Calendars, dict[Calendar, int]]:
-    """Return the tables, and each calendar's number."""
+    """Convert calendars to arrays. Return those, and the number by which kernels know each calendar."""
     spans: list[tuple[float, float]] = []
     lookup: list[int] = []
     numbers = {}
@@ -45,82 +59,87 @@ def calendar_arrays(calendars: Iterable[Calendar]) -> tuple[Calendars, dict[Cale
 
 
 @inline
-def _following(calendars: Calendars, calendar: int, span: int, shift_h: float) -> tuple[int, float]:
+def _next_span(calendars: Calendars, calendar: int, span: int, offset_h: float) -> tuple[int, float]:
+    """Return the span and offset of the next open period. After the last span, the last week begins again."""
     if span + 1 < calendars.lookup[calendar + END]:
-        return span + 1, shift_h
-    return calendars.lookup[calendar + REPEATED], shift_h + WEEK_H
+        return span + 1, offset_h
+    return calendars.lookup[calendar + REPEATED], offset_h + WEEK_H
 
 
 @inline
-def _preceding(calendars: Calendars, calendar: int, span: int, shift_h: float) -> tuple[int, float]:
-    if shift_h > 0 and span == calendars.lookup[calendar + REPEATED]:
-        return calendars.lookup[calendar + END] - 1, shift_h - WEEK_H
-    return span - 1, shift_h
+def _previous_span(calendars: Calendars, calendar: int, span: int, offset_h: float) -> tuple[int, float]:
+    """Return the span and offset of the previous open period. Before the first, the span is less than FIRST's."""
+    if offset_h > 0 and span == calendars.lookup[calendar + REPEATED]:
+        return calendars.lookup[calendar + END] - 1, offset_h - WEEK_H
+    return span - 1, offset_h
 
 
 @step
-def _find(calendars: Calendars, calendar: int, hour: float) -> tuple[int, float]:
-    """Return the first span that closes at or after an hour, and the whole weeks by which to shift it."""
+def _find_span(calendars: Calendars, calendar: int, hour: float) -> tuple[int, float]:
+    """Return the span and offset of the first open period that closes at or after an hour."""
     day = int(max(hour, 0.0) * (1 / 24))
     weeks = max(day // 7 - calendars.lookup[calendar + LAST_WEEK], 0)
-    span, shift_h = calendars.lookup[calendar + DAYS + day - 7 * weeks], weeks * WEEK_H
-    while calendars.spans[span].closes_h + shift_h < hour:
-        span, shift_h = _following(calendars, calendar, span, shift_h)
-    return span, shift_h
+    span, offset_h = calendars.lookup[calendar + DAYS + day - 7 * weeks], weeks * WEEK_H
+    while calendars.spans[span].closes_h + offset_h < hour:
+        span, offset_h = _next_span(calendars, calendar, span, offset_h)
+    return span, offset_h
 
 
 @inline
 def next_open(calendars: Calendars, calendar: int, hour: float) -> tuple[float, float]:
-    """Return the first moment from an hour on at which a gate is open, and when it closes again."""
+    """Return the first open moment at or after an hour, and the next closing. The moment of closing counts as open."""
     if calendar == ALWAYS:
         return hour, np.inf
-    span, shift_h = _find(calendars, calendar, hour - SLACK)
-    return max(hour, calendars.spans[span].opens_h + shift_h), calendars.spans[span].closes_h + shift_h
+    span, offset_h = _find_span(calendars, calendar, hour - SLACK)
+    return max(hour, calendars.spans[span].opens_h + offset_h), calendars.spans[span].closes_h + offset_h
 
 
 @inline
 def last_open(calendars: Calendars, calendar: int, hour: float) -> float:
-    """Return the last moment up to an hour at which a gate is open. Before the plan's start, any will do."""
+    """Return the last open moment at or before an hour. Any hour up to the plan's start counts as open."""
     if calendar == ALWAYS or not 0 < hour < np.inf:
         return hour
-    span, shift_h = _find(calendars, calendar, hour)
-    if calendars.spans[span].opens_h + shift_h <= hour:
+    span, offset_h = _find_span(calendars, calendar, hour)
+    if calendars.spans[span].opens_h + offset_h <= hour:
         return hour
-    span, shift_h = _preceding(calendars, calendar, span, shift_h)
-    return calendars.spans[span].closes_h + shift_h if span >= calendars.lookup[calendar + FIRST] else 0.0
+    span, offset_h = _previous_span(calendars, calendar, span, offset_h)
+    return calendars.spans[span].closes_h + offset_h if span >= calendars.lookup[calendar + FIRST] else 0.0
 
 
 @step
 def work_forwards(calendars: Calendars, calendar: int, from_h: float, hours: float) -> tuple[float, float]:
-    """Return when work that may begin at an hour really starts and ends."""
+    """Return the earliest start and end of so many hours of work from `from_h` on. It pauses while closed."""
     if calendar == ALWAYS or hours <= 0:
         return from_h, from_h + hours
-    span, shift_h = _find(calendars, calendar, from_h + NEGLIGIBLE_WORK_H)
-    start_h = resumes_h = max(from_h, calendars.spans[span].opens_h + shift_h)
+    span, offset_h = _find_span(calendars, calendar, from_h + NEGLIGIBLE_WORK_H)
+    start_h = resumes_h = max(from_h, calendars.spans[span].opens_h + offset_h)
     while True:
-        closes_h = calendars.spans[span].closes_h + shift_h
+        closes_h = calendars.spans[span].closes_h + offset_h
         if resumes_h + hours <= closes_h + NEGLIGIBLE_WORK_H:
             return start_h, min(resumes_h + hours, closes_h)
         hours -= closes_h - resumes_h
-        span, shift_h = _following(calendars, calendar, span, shift_h)
-        resumes_h = calendars.spans[span].opens_h + shift_h
+        span, offset_h = _next_span(calendars, calendar, span, offset_h)
+        resumes_h = calendars.spans[span].opens_h + offset_h
 
 
 @step
 def work_backwards(calendars: Calendars, calendar: int, until_h: float, hours: float) -> tuple[float, float]:
-    """Return the latest start and end of work that must be done by an hour. Before the plan's start, all is open."""
+    """Return the latest start and end of so many hours of work that must be done by `until_h`.
+
+    All time before the plan's start counts as open, so work that does not fit gets a negative start.
+    """
     if calendar == ALWAYS or hours <= 0 or not 0 < until_h < np.inf:
         return until_h - hours, until_h
-    span, shift_h = _find(calendars, calendar, until_h + NEGLIGIBLE_WORK_H)
-    if calendars.spans[span].opens_h + shift_h > until_h - NEGLIGIBLE_WORK_H:
-        span, shift_h = _preceding(calendars, calendar, span, shift_h)
+    span, offset_h = _find_span(calendars, calendar, until_h + NEGLIGIBLE_WORK_H)
+    if calendars.spans[span].opens_h + offset_h > until_h - NEGLIGIBLE_WORK_H:
+        span, offset_h = _previous_span(calendars, calendar, span, offset_h)
     end_h = -np.inf
     while span >= calendars.lookup[calendar + FIRST]:
-        opens_h, closes_h = calendars.spans[span].opens_h + shift_h, calendars.spans[span].closes_h + shift_h
+        opens_h, closes_h = calendars.spans[span].opens_h + offset_h, calendars.spans[span].closes_h + offset_h
         pauses_h = min(until_h, closes_h)
         end_h = max(end_h, pauses_h)
         if pauses_h - hours >= opens_h - NEGLIGIBLE_WORK_H:
             return max(pauses_h - hours, opens_h), end_h
         hours -= pauses_h - opens_h
-        span, shift_h = _preceding(calendars, calendar, span, shift_h)
+        span, offset_h = _previous_span(calendars, calendar, span, offset_h)
     return -hours, max(end_h, 0.0)

@@ -1,4 +1,8 @@
-"""Choosing when trips start, and which vehicle drives a second one."""
+"""Choosing when each trip starts, and which vehicle drives it if its type makes several trips.
+
+A truck may start as soon as its first goods are finished. Starting later costs storage, but can spare the driver a wait
+at a closed gate. A `yard` is an array of VEHICLE records of one truck type, of which the first `size` are in use.
+"""
 
 import numpy as np
 
@@ -13,56 +17,58 @@ from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.sorting import sort_by
 
 MOST_STARTS_TRIED = 14
-IDLING_PER_H = 1e-7
-"""Where an hour on the road costs nothing, a start that spares the driver a wait is still preferred."""
+"""The most breakpoints at which `best_start` times one trip."""
+TIE_BREAK_COST_PER_H = 1e-7
+"""Added to a truck's hourly cost, so that a start that spares the driver a wait wins even if waiting is free."""
 
 
 @step
 def best_start(
     calendars: Calendars, kind: Records, calls: Records, late_cost_per_h: float, from_h: float, until_h: float
 ) -> tuple[float, float]:
-    """Return the start between two hours at which a trip's hours, lateness and holding cost least, and that cost.
+    """Return the best start for a trip from `from_h` to `until_h`, and the cost of its hours, lateness and holding.
 
-    Holding counts from `from_h`; it is negative where a later start is worth something. A start is tried at each
-    turn of `time_trip`, until nothing more can be gained. Afterwards `calls` holds the times of the last one tried.
+    Starts are tried in rising order, at the breakpoints that `time_trip` gives, until a later one cannot gain. Holding
+    is counted from `from_h`. A caller that wants to reward a later start gives a negative `hold_per_h`. Afterwards
+    `calls` holds the times of the last start tried, which may not be the best.
     """
-    per_h, hold_per_h = kind.cost_per_h + IDLING_PER_H, calls[0].hold_per_h
+    per_h, hold_per_h = kind.cost_per_h + TIE_BREAK_COST_PER_H, calls[0].hold_per_h
     start_h = best_h = min(next_open(calendars, calls[0].calendar, from_h)[0], until_h)
     least = least_late_h = soonest_end_h = np.inf
     for _ in range(MOST_STARTS_TRIED):
-        end_h, late_h, waited_h, turn_h = time_trip(calendars, kind, calls, start_h)
+        end_h, late_h, waited_h, breakpoint_h = time_trip(calendars, kind, calls, start_h)
         cost = per_h * (end_h - start_h) + late_cost_per_h * late_h
         for call in calls:
             cost += call.hold_per_h * (call.served_h - from_h)
         soonest_end_h = min(soonest_end_h, end_h)
         if kind.multi_trip and hold_per_h >= 0 and end_h > soonest_end_h + SLACK:
-            break  # The vehicle may be wanted again.
+            break  # A later return could hold up the vehicle's next trip.
         if cost < least:
             least, least_late_h, best_h = cost, late_h, start_h
         elif late_cost_per_h * (late_h - least_late_h) > SLACK:
             break
         if start_h >= until_h or hold_per_h >= per_h or (hold_per_h >= 0 and waited_h <= SLACK):
             break
-        start_h = min(start_h + turn_h, until_h)
+        start_h = min(start_h + breakpoint_h, until_h)
         start_h = min(next_open(calendars, calls[0].calendar, start_h)[0], until_h)
     return best_h, least
 
 
 @inline
 def latest_arrival_h(calendars: Calendars, call: Records, leave_by_h: float) -> float:
-    """Return the last arrival at a call, just followed, that lets the truck leave by an hour and be no later there."""
+    """Return the latest arrival at a timed call that adds no lateness there and lets the truck leave by an hour."""
     return last_open(calendars, call.calendar, min(leave_by_h - call.service_h, max(call.due_h, call.served_h)))
 
 
 @inline
 def leg_h(calls: Records, number: int) -> float:
-    """Return how long the way to a call took when it was last followed, with its breaks and rests."""
+    """Return how long the leg to a timed call took, with its breaks and rests."""
     return calls[number].arrival_h - calls[number - 1].served_h - calls[number - 1].service_h if number else 0.0
 
 
 @inline
 def ensure_vehicle_at(yard: Records, size: int, base: int) -> int:
-    """Make sure that the first `size` vehicles include one at a factory. Return how many there then are."""
+    """Base a vehicle at a factory unless one is there already. Return how many vehicles are then in use."""
     for vehicle in yard[:size]:
         if vehicle.base == base:
             return size
@@ -72,9 +78,10 @@ def ensure_vehicle_at(yard: Records, size: int, base: int) -> int:
 
 @step
 def take_vehicle(yard: Records, size: int, count: int, base: int, ready_h: float) -> tuple[int, int]:
-    """Return the vehicle for a trip, and how many are then in use. Follows `ensure_vehicle_at`.
+    """Return the vehicle for a trip that is ready at a factory at `ready_h`, and how many are then in use.
 
-    It is the one that came back last before the trip is ready, else one more of the `count`, else the first back.
+    The first choice is the idle vehicle there that came back last. The second is an unused one, if fewer than `count`
+    are in use. The last is the one that will be back first. Call `ensure_vehicle_at` for every base beforehand.
     """
     idle = first_back = NONE
     for number in range(size):
@@ -94,27 +101,29 @@ def take_vehicle(yard: Records, size: int, count: int, base: int, ready_h: float
 def schedule_departures(
     problem: ProblemArrays, floor: FloorArrays, plan: PlanArrays, tally: Tally
 ) -> tuple[float, float, float]:
-    """Choose every truck's start, and return the plan's cost, CO2 and violation.
+    """Choose every truck's start in a plan whose jobs are timed. Return the plan's cost, kg of CO2 and violation.
 
-    Goods wait for a better start only while the warehouse has room: where it overflows, trucks leave at once.
+    Goods may wait for a better start only while there is room for them. If a warehouse overflows while trucks put off
+    their starts, the starts are chosen again with that factory's trucks leaving as soon as they can.
     """
     for used in tally.factories:
-        used.hurried = 0
+        used.leave_at_once = 0
     while True:
         if problem.chooses_starts:
             _start_trucks(problem, plan, tally)
         figures, again = evaluate_plan(problem, floor, plan, tally), False
         for factory in range(len(problem.factories)):
             used = tally.factories[factory]
-            if used.goods_held and not used.hurried and used.peak_m3 > problem.factories[factory].warehouse_m3 + SLACK:
-                used.hurried, again = 1, True
+            overflows = used.peak_m3 > problem.factories[factory].warehouse_m3 + SLACK
+            if overflows and used.goods_held and not used.leave_at_once:
+                used.leave_at_once, again = 1, True
         if not again:
             return figures
 
 
 @inline
 def _start_trucks(problem: ProblemArrays, plan: PlanArrays, tally: Tally) -> None:
-    """Trucks that share vehicles go in the order in which they are wanted, each when a vehicle is free."""
+    """Set the starts. Trips that share vehicles take them in order of `wanted_h`, and wait for one if need be."""
     for used in tally.factories:
         used.goods_held = 0
     for kind_number in range(len(problem.truck_types)):
@@ -141,8 +150,8 @@ def _start_trucks(problem: ProblemArrays, plan: PlanArrays, tally: Tally) -> Non
                 vehicle, size = take_vehicle(tally.yard, size, kind.count, base, from_h)
                 from_h = max(from_h, tally.yard[vehicle].free_h)
             if not truck.started:
-                if tally.factories[base].hurried:
-                    calls[0].hold_per_h += kind.cost_per_h + 1
+                if tally.factories[base].leave_at_once:
+                    calls[0].hold_per_h += kind.cost_per_h + 1  # No saving on the road can then pay for a delay.
                 truck.start_h, _ = best_start(problem.calendars, kind, calls, problem.late_cost_per_h, from_h, np.inf)
                 tally.factories[base].goods_held |= truck.start_h > from_h
             if kind.multi_trip:

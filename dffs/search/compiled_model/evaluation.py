@@ -1,4 +1,7 @@
-"""The compiled twin of `dffs.model.cost_plan`, which guides every search and is tested against it."""
+"""A plan's cost, CO2 and violation: the compiled form of `dffs.model.cost_plan`, against which it is tested.
+
+These figures guide every search. Those that users see are always computed again by `cost_plan`.
+"""
 
 from typing import NamedTuple
 
@@ -21,36 +24,55 @@ from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.sorting import bucket_sort
 
-# hurried and goods_held are `schedule_departures`'s.
-FACTORY_TALLY = record("hurried goods_held", "busy_h finish_h peak_m3 aboard_kg")
-KIND_TALLY = record("vehicles", "longest_km haulage")
+FACTORY_TALLY = record("leave_at_once goods_held", "busy_h finish_h peak_m3 aboard_kg")
+"""What a plan asks of one factory.
+
+- leave_at_once, goods_held: flags of `schedule_departures`. The first is 1 if the warehouse overflowed, so that trucks
+  must not put off their starts. The second is 1 if any truck has put off its start.
+- busy_h: its hours of work, at speed 1.
+- finish_h: when its last job ends.
+- peak_m3: the peak stock. If all the goods that ever wait fit the warehouse together, it is their volume instead.
+- aboard_kg: the weight that the truck being evaluated collects there.
+"""
+
+FLEET_TALLY = record("vehicles", "longest_km haulage")
+"""What a plan asks of one truck type.
+
+- vehicles: how many it needs. If there is one for every trip, this is the number of trips.
+- longest_km: its longest trip.
+- haulage: the cost of its trips, apart from their cost by the hour.
+"""
+
 TRIP_TALLY = record(real="start_h end_h")
+"""When a trip really starts and ends."""
 
 
 class Tally(NamedTuple):
-    """An evaluation's working memory, one for each thread. Afterwards it describes the plan evaluated."""
+    """The details of the plan that was evaluated last, and working memory. Each thread needs its own."""
 
-    factories: Records  # FACTORY_TALLY
-    kinds: Records  # KIND_TALLY [truck type]
+    factories: Records  # FACTORY_TALLY [factory]
+    kinds: Records  # FLEET_TALLY [truck type]
     trips: Records  # TRIP_TALLY [truck]
-    loaded_h: Floats  # [job]
-    cleared_h: Floats  # [job]: when its truck has loaded all that it takes from that factory
-    late_h: Floats  # [order]
-    calls: Records  # CALL, of the truck being driven
-    position: Ints  # [factory]: its place among those calls
-    yard: Records  # VEHICLE
-    last_product: Ints  # [machine]
-    buckets: Ints
-    unsorted: Ints  # events, or other things to rank
-    events: Ints  # 2 × job for entering the warehouse, plus 1 for leaving it
-    event_h: Floats  # [event]
+    loaded_h: Floats  # [job]: when it leaves the warehouse
+    cleared_h: Floats  # [job]: when the last of the goods that its truck collects at that factory is loaded
+    late_h: Floats  # [order]: how late its last delivery is
+    # The rest is working memory.
+    calls: Records  # CALL [call]: of the truck being evaluated
+    position: Ints  # [factory]: the index of its pickup among those calls
+    yard: Records  # VEHICLE [vehicle]: of the truck type being scheduled
+    last_product: Ints  # [machine]: what it made last, while changeovers are added up
+    buckets: Ints  # for `bucket_sort`
+    unsorted: Ints  # the numbers of the things to sort: stock events, jobs or trucks
+    events: Ints  # the same numbers, sorted
+    event_h: Floats  # [number]: the hour to sort by
 
 
 def new_tally(problem: ProblemArrays, floor: FloorArrays) -> Tally:
+    """Return a tally with room for any plan of a problem."""
     jobs, shipments = len(problem.jobs), len(problem.shipments)
     return Tally(
         factories=np.zeros(len(problem.factories), FACTORY_TALLY),
-        kinds=np.zeros(len(problem.truck_types), KIND_TALLY),
+        kinds=np.zeros(len(problem.truck_types), FLEET_TALLY),
         trips=np.zeros(shipments, TRIP_TALLY),
         loaded_h=np.zeros(jobs),
         cleared_h=np.zeros(jobs),
@@ -70,18 +92,22 @@ def new_tally(problem: ProblemArrays, floor: FloorArrays) -> Tally:
 def evaluate_plan(
     problem: ProblemArrays, floor: FloorArrays, plan: PlanArrays, tally: Tally
 ) -> tuple[float, float, float]:
-    """Return a plan's cost, its CO2 in kg and its violation."""
+    """Return a plan's cost, its kg of CO2 and its violation, and leave the details in `tally`.
+
+    The violation is the sum of the relative excesses over the limits: each factory's available hours and warehouse, the
+    balance of load between factories, and each truck type's count and range. It is 0 for a feasible plan.
+    """
     tally.late_h[:] = 0.0
     for fleet in tally.kinds:
         fleet.vehicles, fleet.longest_km, fleet.haulage = 0, 0.0, 0.0
     cost = co2_kg = violation = 0.0
     trucks = 0
     while trucks < len(plan.trucks) and plan.trucks[trucks].pickup_count > 0:
-        trip_cost, trip_co2_kg = _drive(problem, plan, tally, trucks)
+        trip_cost, trip_co2_kg = _evaluate_trip(problem, plan, tally, trucks)
         cost, co2_kg, trucks = cost + trip_cost, co2_kg + trip_co2_kg, trucks + 1
     for late_h in tally.late_h:
         cost += late_h * problem.late_cost_per_h
-    making_cost, making_co2_kg = _make_and_store(problem, floor, plan, tally)
+    making_cost, making_co2_kg = _evaluate_production(problem, floor, plan, tally)
     cost, co2_kg = cost + making_cost, co2_kg + making_co2_kg
     if floor.changeover_cost_per_h > 0:
         cost += floor.changeover_cost_per_h * _changeover_hours(problem, floor, plan, tally)
@@ -95,14 +121,17 @@ def evaluate_plan(
     for number in range(len(problem.truck_types)):
         kind, fleet = problem.truck_types[number], tally.kinds[number]
         if kind.turnaround_h < np.inf and fleet.vehicles > kind.count:
-            fleet.vehicles = _vehicles(plan, tally, trucks, number, kind.turnaround_h)
+            fleet.vehicles = _vehicles_needed(plan, tally, trucks, number, kind.turnaround_h)
         violation += excess(float(fleet.vehicles), float(kind.count)) + excess(fleet.longest_km, kind.max_km)
     return cost, co2_kg, violation
 
 
 @inline
 def load_std(factories: Records, used: Records) -> float:
-    """Return the standard deviation of the load rates, given each factory's `busy_h`. One never open has none."""
+    """Return the standard deviation of the factories' load rates, leaving out any factory that is never open.
+
+    `used` is any array of records with a `busy_h` for each factory.
+    """
     total = squares = 0.0
     count = 0
     for number in range(len(factories)):
@@ -116,13 +145,16 @@ def load_std(factories: Records, used: Records) -> float:
 
 @step
 def excess(value: float, allowed: float) -> float:
-    """Return the relative excess over a limit; over a limit of zero, the plain excess."""
+    """Return by what share a value exceeds its limit, or 0. Over a limit of zero, return the excess itself."""
     return (value - allowed) / (allowed if allowed > 0 else 1.0) if value > allowed + SLACK else 0.0
 
 
 @step
 def list_calls(problem: ProblemArrays, plan: PlanArrays, calls: Records, position: Ints, number: int) -> int:
-    """Describe a truck's calls, note each pickup's place among them, and return how many there are."""
+    """Describe the calls of truck `number` in `calls`, and return how many there are.
+
+    `position[factory]` is set to the index of the call at each factory that it collects from.
+    """
     truck = plan.trucks[number]
     kind, here, count = problem.truck_types[truck.kind], plan.pickups[number, 0], 0
     for factory in plan.pickups[number, : truck.pickup_count]:
@@ -141,8 +173,8 @@ def list_calls(problem: ProblemArrays, plan: PlanArrays, calls: Records, positio
 
 
 @inline
-def _drive(problem: ProblemArrays, plan: PlanArrays, tally: Tally, number: int) -> tuple[float, float]:
-    """Return a trip's cost and CO2, and note its times, its loading times and its late orders."""
+def _evaluate_trip(problem: ProblemArrays, plan: PlanArrays, tally: Tally, number: int) -> tuple[float, float]:
+    """Return the cost and CO2 of truck `number`, and tally its times, its goods' loading times and its lateness."""
     truck, trip, pickups = plan.trucks[number], tally.trips[number], plan.pickups[number]
     kind, calls = problem.truck_types[truck.kind], tally.calls
     count = list_calls(problem, plan, calls, tally.position, number)
@@ -180,8 +212,14 @@ def _drive(problem: ProblemArrays, plan: PlanArrays, tally: Tally, number: int) 
 
 
 @inline
-def _make_and_store(problem: ProblemArrays, floor: FloorArrays, plan: PlanArrays, tally: Tally) -> tuple[float, float]:
-    """Return the cost of making and storing, and the CO2. `peak_m3` gets all that ever waits, which spares a sort."""
+def _evaluate_production(
+    problem: ProblemArrays, floor: FloorArrays, plan: PlanArrays, tally: Tally
+) -> tuple[float, float]:
+    """Return the cost of making and storing all jobs and the CO2 of making them, and tally each factory's work.
+
+    `peak_m3` gets the volume of all the goods that ever wait. That is an upper bound on the peak, so the sort in
+    `_peak_stock` is needed only where it exceeds the warehouse.
+    """
     for used in tally.factories:
         used.busy_h = used.finish_h = used.peak_m3 = 0.0
     cost = co2_kg = 0.0
@@ -200,6 +238,7 @@ def _make_and_store(problem: ProblemArrays, floor: FloorArrays, plan: PlanArrays
 
 @inline
 def _changeover_hours(problem: ProblemArrays, floor: FloorArrays, plan: PlanArrays, tally: Tally) -> float:
+    """Return the hours of all changeovers, by going through each stage's operations in order of their starts."""
     jobs, hours = len(problem.jobs), 0.0
     tally.last_product[:] = NONE
     for stage in range(floor.hours.shape[2]):
@@ -216,8 +255,8 @@ def _changeover_hours(problem: ProblemArrays, floor: FloorArrays, plan: PlanArra
 
 
 @inline
-def _vehicles(plan: PlanArrays, tally: Tally, trucks: int, kind: int, turnaround_h: float) -> int:
-    """Return the sum, over the factories, of the most trucks of a type that are away at once."""
+def _vehicles_needed(plan: PlanArrays, tally: Tally, trucks: int, kind: int, turnaround_h: float) -> int:
+    """Return how many vehicles of a type a plan needs: the most that are away at once, summed over the factories."""
     total = 0
     for factory in range(len(tally.factories)):
         count = most = 0
@@ -236,6 +275,11 @@ def _vehicles(plan: PlanArrays, tally: Tally, trucks: int, kind: int, turnaround
 
 @inline
 def _peak_stock(problem: ProblemArrays, plan: PlanArrays, tally: Tally, factory: int) -> float:
+    """Return the greatest volume, in m³, that waits in a factory's warehouse at one time.
+
+    Event `2 * job` is a job's entering the warehouse, and `2 * job + 1` is its leaving. Every job's events are written,
+    but `count` moves past only those that wait here, which avoids a branch that is hard to predict.
+    """
     count = 0
     for job in range(len(problem.jobs)):
         tally.unsorted[count], tally.event_h[2 * job] = 2 * job, plan.end_h[job, -1]

@@ -1,7 +1,10 @@
 """Keeping compiled kernels on disk, in place of Numba's own cache.
 
-Numba's notices a change to a kernel's own file only, is tied to the install's path, and stops at a damaged file.
-Here a kernel is filed under a digest of everything that went into it, so any install of the same sources finds it.
+Numba's cache notices a change only in a kernel's own file, is tied to the path of the install, and fails on a damaged
+file. Here a kernel is stored under a digest of all the code that went into it, so any install of that code finds it.
+
+The digest follows only imports of the form `from dffs… import name` at the start of a line. A kernel must get its steps
+and constants that way, or a change to them would leave stale machine code in use.
 """
 
 import ast
@@ -31,7 +34,7 @@ from numba.core.serialize import dumps
 from dffs.paths import cache_folder, data_folder
 
 KEPT_UNUSED_DAYS = 30
-_PATIENCE_S = 300
+_LOCK_TIMEOUT_S = 300
 _DIGEST_LENGTH = 16
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _IMPORT = re.compile(r"^from (\w[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -42,11 +45,11 @@ def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> None:
     """Make a Numba function load its machine code if any process has compiled it, and store it otherwise."""
     store = KernelCache(function.__name__, sources_of(function.__module__))
 
-    def compile_in_turn(signature: Any) -> Any:
-        with global_compiler_lock, store.turn(), without_garbage_collection():
+    def compile_exclusively(signature: Any) -> Any:
+        with global_compiler_lock, store.lock(), without_garbage_collection():
             return type(dispatcher).compile(dispatcher, signature)
 
-    dispatcher._cache, dispatcher.compile = store, compile_in_turn
+    dispatcher._cache, dispatcher.compile = store, compile_exclusively
 
 
 @contextmanager
@@ -117,7 +120,7 @@ def cache_roots() -> list[Path]:
 
 
 class KernelCache(NullCache):
-    """One kernel's machine code: a file for each signature and processor, which begins with its own checksum."""
+    """Stores one kernel's machine code: a file for each signature and processor, which begins with its checksum."""
 
     def __init__(self, name: str, sources: dict[str, ModuleSource]) -> None:
         self._name, self._sources = name, sources
@@ -153,15 +156,15 @@ class KernelCache(NullCache):
                 return
 
     @contextmanager
-    def turn(self) -> Iterator[None]:
+    def lock(self) -> Iterator[None]:
         """Wait for another process that is compiling this kernel, since loading its work is quicker than racing it."""
         lock = cache_roots()[0] / self._digest / f"{self._name}.lock"
         with ExitStack() as stack:
             # The folder may be read-only or have no locks, or the wait may run out. Then each compiles for itself.
             with suppress(OSError, NotImplementedError):
                 lock.parent.mkdir(parents=True, exist_ok=True)
-                lock.touch()  # On Windows a lock cannot tell a read-only folder from a rival, and would wait.
-                stack.enter_context(FileLock(lock, _PATIENCE_S))
+                lock.touch()  # On Windows a lock cannot tell a read-only folder from a held lock.
+                stack.enter_context(FileLock(lock, _LOCK_TIMEOUT_S))
             yield
 
     def _paths(self, signature: Any, codegen: Any) -> list[Path]:
@@ -170,7 +173,7 @@ class KernelCache(NullCache):
 
 
 def _prune(root: Path) -> None:
-    """Remove what no version has used for a long time."""
+    """Remove the folders of the digests that no process has used for `KEPT_UNUSED_DAYS`."""
     for folder in root.glob("[0-9a-f]" * _DIGEST_LENGTH):
         with suppress(OSError):
             if time.time() - folder.stat().st_mtime > KEPT_UNUSED_DAYS * 86400:

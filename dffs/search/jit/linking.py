@@ -1,7 +1,8 @@
-"""Compiling a kernel and all its steps as one program.
+"""Compiling a kernel and all its steps as one program (whole-program optimisation).
 
-Numba links every function with all that it calls, optimises it, and turns it into machine code. For a step that only
-kernels call, that work is thrown away, and it is done again at each level of calls.
+Left to itself, Numba links each function with all that it calls, optimises the result and turns it into machine code.
+For a step, that work is thrown away and done again for each caller, at every level of calls. Here steps stay as LLVM's
+intermediate code, and each kernel is linked and optimised once.
 """
 
 from graphlib import TopologicalSorter
@@ -11,9 +12,12 @@ from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+from dffs.i18n import _
+from dffs.search.jit.compatibility import unsupported_numba
 
-class _NeverRun:
-    """A code generator, for code that is never loaded by itself and so has no environment to be given."""
+
+class _StepCodegen:
+    """Numba's code generator, except that it sets no environment: a step is never loaded by itself, so has none."""
 
     def __init__(self, codegen: Any) -> None:
         self._codegen = codegen
@@ -26,6 +30,8 @@ class _NeverRun:
 
 
 class _StepLibrary(JITCodeLibrary):
+    """Holds a step's intermediate code, and skips linking, optimising and making machine code."""
+
     def finalize(self) -> None:
         self._finalized = True
 
@@ -35,6 +41,8 @@ class _StepLibrary(JITCodeLibrary):
 
 
 class _KernelLibrary(JITCodeLibrary):
+    """Holds a kernel's entry point, and links and optimises it with all the steps that it reaches."""
+
     _linking_libraries: list[Any]
 
     def finalize(self) -> None:
@@ -48,22 +56,35 @@ class _KernelLibrary(JITCodeLibrary):
         super().finalize()
 
     def _optimize_final_module(self) -> None:
-        body = f"{len(self.name)}{self.name}B"  # As it stands in a mangled name.
-        for function in self._final_module.functions:
-            if not function.is_declaration and function.linkage == Linkage.linkonce_odr:
-                if body in function.name:  # It takes its tuples for constant, so it must not see them being filled.
-                    function.add_function_attribute("noinline")
-                else:
-                    function.linkage = Linkage.internal
+        """Make the steps private to the kernel, so that LLVM may specialise them, and optimise the whole.
+
+        The kernel's body must not be inlined into its entry point. The entry point stores the named tuples, and the
+        body reads them as constants (see `references.py`), so LLVM could otherwise move a read before its store. The
+        body is found by its symbol, and compilation stops with an InputError if there is none.
+        """
+        own = [f for f in self._final_module.functions if not f.is_declaration and f.linkage == Linkage.linkonce_odr]
+        bodies = [function for function in own if _mangled(self.name) in function.name]
+        if not bodies:
+            raise unsupported_numba(_("It names compiled functions in an unexpected way."))
+        for function in own:
+            if function in bodies:
+                function.add_function_attribute("noinline")
+            else:
+                function.linkage = Linkage.internal
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
+
+
+def _mangled(name: str) -> str:
+    """Return how a function's name appears within its symbol: after its length, and before its ABI tags."""
+    return f"{len(name)}{name}B"
 
 
 class StepCompiler(Compiler):
     """Leaves a function as intermediate code, to be optimised as part of each kernel that calls it."""
 
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _StepLibrary(_NeverRun(self.state.targetctx.codegen()), function.__qualname__)
+        self.state.library = _StepLibrary(_StepCodegen(self.state.targetctx.codegen()), function.__qualname__)
         return super().compile_extra(function)
 
 

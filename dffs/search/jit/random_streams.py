@@ -12,13 +12,13 @@ Random: TypeAlias = NDArray[np.uint64]
 
 
 def random_stream(seed: int, *branch: int) -> Random:
-    """Return the stream that a seed gives to one independent piece of work."""
+    """Return the stream for one independent piece of work. `branch` tells the pieces with one seed apart."""
     return cast(Random, np.random.SeedSequence(seed, spawn_key=branch).generate_state(1, np.uint64))
 
 
 @step
 def uniform(random: Random) -> float:
-    """Draw from [0, 1) by SplitMix64."""
+    """Draw a number from [0, 1), by the SplitMix64 generator."""
     random[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = random[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

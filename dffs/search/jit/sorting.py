@@ -8,7 +8,7 @@ from dffs.search.jit.decorators import step
 
 @step
 def sort_by(items: Ints, keys: Floats) -> None:
-    """Sort items by rising keys[item], in place: a Shell sort, which needs no memory."""
+    """Sort item numbers in place, by rising `keys[item]`. It is a Shell sort, so ties may change places."""
     gap = 1
     while gap < len(items) // 6:
         gap = 3 * gap + 1
@@ -24,9 +24,10 @@ def sort_by(items: Ints, keys: Floats) -> None:
 
 @step
 def bucket_sort(items: Ints, keys: Floats, ranked: Ints, buckets: Ints) -> None:
-    """List items in `ranked` by rising keys[item], ties as given: in linear time, if the keys are well spread.
+    """Write item numbers to `ranked` by rising `keys[item]`, keeping ties in their order.
 
-    Keys are finite and not negative. `buckets` is working memory, twice as long as the items and 2 more.
+    It takes linear time if the keys are well spread. They must be finite and not negative. `buckets` is working memory,
+    of at least `2 * len(items) + 2` entries.
     """
     count, top = len(items), 1e-9
     for item in items:

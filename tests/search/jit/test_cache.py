@@ -1,11 +1,14 @@
+import ast
 import importlib.util
 import os
 import sys
 import time
+from pathlib import Path
 
 import grimp
 import pytest
 
+import dffs
 from dffs.search.jit import cache as kernel_cache
 
 SOURCE = """
@@ -97,3 +100,15 @@ def test_a_digest_covers_every_search_module_that_is_imported_and_no_other():
         used = {name for name in graph.find_upstream_modules(module) if name.startswith("dffs.search.")}
         assert set(kernel_cache.sources_of(module)) == (used | {module}) - {kernel_cache.__name__}
     assert "dffs.search.compiled_model.evaluation" in modules
+
+
+def test_modules_with_kernels_import_from_dffs_only_in_the_form_that_the_digest_follows():
+    modules = Path(dffs.__file__).parent.rglob("*.py")
+    compiled = [path for path in modules if "jit.decorators" in path.read_text("utf-8")]
+    for path in compiled:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                assert not any(alias.name.startswith("dffs") for alias in node.names), path
+            elif isinstance(node, ast.ImportFrom):
+                assert (node.level, node.col_offset) == (0, 0), path
+    assert compiled
