@@ -49,7 +49,7 @@ def search_context(run: Run) -> SearchContext:
         if lot.job in kept.factory:
             making["cost"][job, [factory != kept.factory[lot.job] for factory in problem.plant.factory]] = np.inf
     arrays = run.arrays._replace(making=making, now_h=now_h, chooses_starts=run.arrays.chooses_starts or now_h > 0)
-    past = _frozen_operations(problem, arrays, run.floor, kept)
+    past = _frozen_work(problem, arrays, run.floor, kept)
     pools = machine_pools(problem, arrays, run.floor, past)
     required_truck = np.full(len(arrays.shipments), NONE, np.int64)
     for truck, aboard in enumerate([*(sealed.shipments for sealed in kept.sealed), *kept.together]):
@@ -59,9 +59,7 @@ def search_context(run: Run) -> SearchContext:
     return SearchContext(arrays, run.floor, past, pools, routing)
 
 
-def _frozen_operations(
-    problem: Problem, arrays: ProblemArrays, floor: FloorArrays, kept: Commitments
-) -> FrozenOperations:
+def _frozen_work(problem: Problem, arrays: ProblemArrays, floor: FloorArrays, kept: Commitments) -> FrozenOperations:
     """Return the operations that have begun, the state that they leave the machines in, and the work that remains."""
     plant, (jobs, _, stages) = problem.plant, floor.hours.shape
     factories, products = list(plant.factory), list(plant.product)

@@ -12,16 +12,9 @@ from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing import tuning
 from dffs.search.hybrid.routing.crossover import exchange_routes, same_trip
 from dffs.search.hybrid.routing.data import RoutingData, is_sealed
-from dffs.search.hybrid.routing.multi_trip import assign_vehicles
+from dffs.search.hybrid.routing.multi_trip import ration_shared_vehicles, share_vehicles
 from dffs.search.hybrid.routing.pickups import change_pickups
-from dffs.search.hybrid.routing.prices import (
-    Prices,
-    adapt_prices,
-    constraint_terms,
-    objective_value,
-    price_loads,
-    ration_shared_vehicles,
-)
+from dffs.search.hybrid.routing.prices import Prices, adapt_prices, constraint_terms, objective_value, price_loads
 from dffs.search.hybrid.routing.recreate import recreate
 from dffs.search.hybrid.routing.routes import Move, Routes, copy_touched, empty_routes, mark_removed, new_move, touch
 from dffs.search.hybrid.routing.ruin import change_truck_type, remove_radially, remove_strings
@@ -59,9 +52,9 @@ class RoutingWorkspace(NamedTuple):
     move: Move
 
 
-def new_routing_workspace(problem: ProblemArrays, data: RoutingData) -> RoutingWorkspace:
+def new_routing_workspace(problem: ProblemArrays, data: RoutingData, random: Random) -> RoutingWorkspace:
     trial, current, own_best, leader = (empty_routes(problem, data) for _ in range(4))
-    return RoutingWorkspace(trial, current, own_best, leader, new_move(problem, data))
+    return RoutingWorkspace(trial, current, own_best, leader, new_move(problem, data, random))
 
 
 @kernel
@@ -73,7 +66,6 @@ def anneal_routes(
     parents: Parents,
     shortlist: Shortlist,
     parameters: AnnealingParameters,
-    random: Random,
     halt: Ints,
 ) -> int:
     """Anneal from `parents.position`, fill the shortlist, adapt the prices, and return how many moves were tried.
@@ -103,26 +95,26 @@ def anneal_routes(
             lagrangian, penalty = constraint_terms(problem, prices, current)
             current_value = objective_value(prices, current) + lagrangian + penalty
             if data.has_shared_vehicles:
-                current_value += sum(assign_vehicles(problem, data, prices, current, move))
-        nearby = data.neighbours[seed, below(random, data.neighbours.shape[1])]
-        seed = nearby if tried % tuning.MOVES_PER_REGION else below(random, len(trial.stops))
-        price_loads(problem, prices, current, move, 1 + tuning.MULTIPLIER_NOISE * (2 * uniform(random) - 1))
+                current_value += sum(share_vehicles(problem, data, prices, current, move))
+        nearby = data.neighbours[seed, below(move.random, data.neighbours.shape[1])]
+        seed = nearby if tried % tuning.MOVES_PER_REGION else below(move.random, len(trial.stops))
+        price_loads(problem, prices, current, move, 1 + tuning.MULTIPLIER_NOISE * (2 * uniform(move.random) - 1))
         if data.has_shared_vehicles:
-            ration_shared_vehicles(problem, prices, current, random)
+            ration_shared_vehicles(problem, prices, current, move)
         if not repairing:
-            _ruin(problem, data, prices, workspace, parameters, seed, random)
+            _ruin(problem, data, prices, workspace, parameters, seed)
         # The acceptance threshold is drawn before the evaluation, so that a hopeless trial can skip its slowest part.
-        threshold = current_value - parameters.temperature * np.log(1 - uniform(random))
+        threshold = current_value - parameters.temperature * np.log(1 - uniform(move.random))
         repairing, trial_value = False, np.inf
-        if recreate(problem, data, prices, trial, move, seed, random):
+        if recreate(problem, data, prices, trial, move, seed):
             objective, (lagrangian, penalty) = objective_value(prices, trial), constraint_terms(problem, prices, trial)
             if data.has_shared_vehicles:
                 delays, fleet_penalty = 0.0, np.inf
                 if objective + lagrangian + penalty < threshold:
-                    delays, fleet_penalty = assign_vehicles(problem, data, prices, trial, move)
+                    delays, fleet_penalty = share_vehicles(problem, data, prices, trial, move)
                 objective, penalty = objective + delays, penalty + fleet_penalty
             trial_value = objective + lagrangian + penalty
-            slot = shortlist_slot(trial, shortlist, objective, random) if penalty == 0 else NONE
+            slot = shortlist_slot(trial, shortlist, objective, move.random) if penalty == 0 else NONE
             if slot != NONE:
                 pack(problem, data, trial, shortlist, slot, objective)
         if trial_value < threshold:
@@ -132,7 +124,7 @@ def anneal_routes(
             copy_touched(problem, data, current, trial, move)
         tried += 1
     if data.has_shared_vehicles:
-        assign_vehicles(problem, data, prices, current, move)
+        share_vehicles(problem, data, prices, current, move)
     pack(problem, data, current, shortlist, int(LAST), current_value)
     return tried
 
@@ -145,26 +137,25 @@ def _ruin(
     workspace: RoutingWorkspace,
     parameters: AnnealingParameters,
     seed: int,
-    random: Random,
 ) -> None:
     """Begin a move with a crossover, or with a removal that may follow a change of the seed's truck type or pickups."""
     routes, move = workspace.trial, workspace.move
-    truck, draw = routes.stops[seed].truck, uniform(random)
+    truck, draw = routes.stops[seed].truck, uniform(move.random)
     if not is_sealed(data, truck):
         if draw < parameters.own_best_chance + parameters.leader_chance:
             donor = workspace.own_best if draw < parameters.own_best_chance else workspace.leader
             if not same_trip(routes, donor, seed):
-                exchange_routes(problem, data, routes, move, donor, seed, parameters.max_copied_trucks, random)
+                exchange_routes(problem, data, routes, move, donor, seed, parameters.max_copied_trucks)
                 return
-        changed = uniform(random) < tuning.TRUCK_TYPE_CHANCE and len(problem.truck_types) > 1
+        changed = uniform(move.random) < tuning.TRUCK_TYPE_CHANCE and len(problem.truck_types) > 1
         if changed:
-            change_truck_type(problem, data, routes, move, truck, random)
-        if uniform(random) < tuning.PICKUPS_CHANCE and len(problem.factories) > 1 and routes.trips[truck].size > 0:
-            change_pickups(problem, data, prices, routes, move, truck, random)
-            if uniform(random) < tuning.PICKUPS_ONLY_CHANCE:
+            change_truck_type(problem, data, routes, move, truck)
+        if uniform(move.random) < tuning.PICKUPS_CHANCE and len(problem.factories) > 1 and routes.trips[truck].size > 0:
+            change_pickups(problem, data, prices, routes, move, truck)
+            if uniform(move.random) < tuning.PICKUPS_ONLY_CHANCE:
                 return
             changed = True
-        if changed and uniform(random) < tuning.RADIAL_RUIN_CHANCE:
-            remove_radially(problem, data, routes, move, seed, random)
+        if changed and uniform(move.random) < tuning.RADIAL_RUIN_CHANCE:
+            remove_radially(problem, data, routes, move, seed)
             return
-    remove_strings(problem, data, routes, move, seed, random)
+    remove_strings(problem, data, routes, move, seed)

@@ -6,20 +6,11 @@ Kobayashi's selective route exchange (SREX), but it is one move of the annealing
 
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.data import RoutingData, jobs_of
-from dffs.search.hybrid.routing.routes import (
-    Move,
-    Routes,
-    assign_job,
-    insert_stop,
-    remove_shipment,
-    set_kind,
-    touch,
-    unused_truck,
-)
+from dffs.search.hybrid.routing.routes import Move, Routes, assign_job, insert_stop, remove_stop, set_kind, unused_truck
 from dffs.search.hybrid.routing.tuning import REMNANT_RUIN_CHANCE, SMALL_REMNANT
 from dffs.search.jit.datatypes import NONE, Records
 from dffs.search.jit.decorators import inline, step
-from dffs.search.jit.random_streams import Random, uniform
+from dffs.search.jit.random_streams import uniform
 
 
 @inline
@@ -31,32 +22,28 @@ def same_trip(routes: Routes, donor: Routes, shipment: int) -> bool:
 
 @step
 def exchange_routes(
-    problem: ProblemArrays,
-    data: RoutingData,
-    routes: Routes,
-    move: Move,
-    donor: Routes,
-    seed: int,
-    max_trucks: int,
-    random: Random,
+    problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, donor: Routes, seed: int, limit: int
 ) -> None:
-    """Copy the donor's trip for the seed, and then its trips for the shipments left behind, up to `max_trucks` trips.
+    """Copy the donor's trip for the seed, and then its trips for the shipments left behind, up to `limit` trips.
 
     A copied trip takes its shipments off their trucks, and what stays on such a truck is a *remnant*. If the copying
     ends with no remnant, one way of serving a set of shipments has been exchanged whole for another. Otherwise some
     of the remnants are removed, for `recreate` to insert.
     """
     shipment = seed
-    for _ in range(max_trucks):
+    for _ in range(limit):
         _copy_trip(problem, data, routes, move, donor, donor.stops[shipment].truck)
-        shipment = _first_left_behind(routes, move)
-        if shipment == NONE:
+        for truck in move.touched[: move.counts[0].touched]:
+            if _is_remnant(move, routes.trips[truck]):
+                shipment = routes.trips[truck].first
+                break
+        else:
             return
     for truck in move.touched[: move.counts[0].touched]:
         trip = routes.trips[truck]
-        if _is_remnant(move, trip) and (trip.size <= SMALL_REMNANT or uniform(random) < REMNANT_RUIN_CHANCE):
+        if _is_remnant(move, trip) and (trip.size <= SMALL_REMNANT or uniform(move.random) < REMNANT_RUIN_CHANCE):
             while trip.size > 0:
-                remove_shipment(problem, data, routes, move, trip.first)
+                remove_stop(problem, data, routes, move, trip.first)
 
 
 @inline
@@ -66,33 +53,22 @@ def _is_remnant(move: Move, trip: Records) -> bool:
 
 
 @inline
-def _first_left_behind(routes: Routes, move: Move) -> int:
-    for truck in move.touched[: move.counts[0].touched]:
-        if _is_remnant(move, routes.trips[truck]):
-            return routes.trips[truck].first
-    return NONE
-
-
-@inline
-def _copy_trip(
-    problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, donor: Routes, source: int
-) -> None:
-    """Copy the donor's truck `source` to an unused truck, or to the same truck, emptied, if it is a reserved one."""
-    original = donor.trips[source]
+def _copy_trip(problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, donor: Routes, slot: int) -> None:
+    """Copy the donor's truck number `slot` to an unused truck, or to the same truck, emptied, if it is reserved."""
+    original = donor.trips[slot]
     shipment = original.first
     while shipment != NONE:
         if routes.stops[shipment].truck != NONE:
-            remove_shipment(problem, data, routes, move, shipment)
+            remove_stop(problem, data, routes, move, shipment)
         shipment = donor.stops[shipment].next
-    truck = source if source < data.reserved_trucks else unused_truck(data, routes)
+    truck = slot if slot < data.reserved_trucks else unused_truck(data, routes)
     trip = routes.trips[truck]
     while trip.size > 0:
-        remove_shipment(problem, data, routes, move, trip.first)
-    touch(move, truck)
-    set_kind(routes, truck, original.kind)
+        remove_stop(problem, data, routes, move, trip.first)
+    set_kind(routes, move, truck, original.kind)
     trip.pickup_count, shipment = original.pickup_count, original.first
     for position in range(original.pickup_count):
-        routes.pickups[truck, position].factory = donor.pickups[source, position].factory
+        routes.pickups[truck, position].factory = donor.pickups[slot, position].factory
     while shipment != NONE:
         insert_stop(routes, shipment, truck, trip.last)
         for job in jobs_of(problem, shipment):

@@ -104,7 +104,7 @@ def best_position(
             if detour_km > spare_km:
                 value += range_penalty(problem, prices, kind, trip.km + detour_km)
             if data.has_time_costs:
-                time_cost = added_time_cost(problem, data, prices, routes, truck, cargo, here, previous)
+                time_cost = added_time_cost(problem, data, prices, routes, truck, cargo, previous)
                 value += prices.weights[0].cost * time_cost
             if same_customer:
                 return value, previous
@@ -184,23 +184,17 @@ def _direct_time_cost(
 
 @inline
 def added_time_cost(
-    problem: ProblemArrays,
-    data: RoutingData,
-    prices: Prices,
-    routes: Routes,
-    truck: int,
-    cargo: Records,
-    here: int,
-    previous: int,
+    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, truck: int, cargo: Records, after: int
 ) -> float:
-    """Estimate the lateness, expediting and waiting that a stop adds after the stop `previous`, whose site is `here`.
+    """Estimate the lateness, expediting and waiting that a stop adds behind the stop `after`, or first if that is NONE.
 
     The shipment is taken to be made at the first pickup. A delay beyond the next stop's slack counts once, however
     many stops it makes late, as time warp does. The hours of driving are not counted here, since `per_km` has them.
     """
     trip, weights, calendars = routes.trips[truck], prices.weights[0], problem.calendars
-    kind, before = problem.truck_types[trip.kind], times_at(routes, truck, previous)
-    following = trip.first if previous == NONE else routes.stops[previous].next
+    kind, before = problem.truck_types[trip.kind], times_at(routes, truck, after)
+    here = routes.pickups[truck, trip.pickup_count - 1].factory if after == NONE else routes.stops[after].site
+    following = trip.first if after == NONE else routes.stops[after].next
     ready_h, work_h = _ready_and_work_h(problem, data, cargo, routes.pickups[truck, 0].factory)
     drive_h = driving_h(problem, kind, here, cargo.site)
     way_h, since_break_h, since_rest_h = drive(kind, drive_h, before.since_break_h, before.since_rest_h)

@@ -14,8 +14,9 @@ from dffs.search.hybrid.routing.data import RoutingData, has_started
 from dffs.search.hybrid.routing.evaluation import list_calls
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Move, Routes
-from dffs.search.hybrid.routing.tuning import DELAY_PRICE_PER_H, MAX_PRICE
+from dffs.search.hybrid.routing.tuning import DELAY_PRICE_PER_H, MAX_PRICE, RATIONING_CHANCE
 from dffs.search.jit.decorators import inline, step
+from dffs.search.jit.random_streams import uniform
 from dffs.search.jit.sorting import sort_by
 
 LONG_H = 1e4
@@ -23,7 +24,7 @@ LONG_H = 1e4
 
 
 @step
-def assign_vehicles(
+def share_vehicles(
     problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move
 ) -> tuple[float, float]:
     """Give a vehicle to each trip of a shared type, and set its `wanted_h`. No other figure of the routes changes.
@@ -91,3 +92,17 @@ def _dispatch(
         cost += weights.expediting_rate * trip.work_h * sooner_h
         own.free_h = trip.wanted_h
     return weights.cost * cost + DELAY_PRICE_PER_H * weights.scale * total_delay_h
+
+
+@inline
+def ration_shared_vehicles(problem: ProblemArrays, prices: Prices, routes: Routes, move: Move) -> None:
+    """Draw whether the next move's insertions are penalised for adding trips to shared vehicles that are all in use.
+
+    Only the evaluation of the finished move can tell whether those vehicles have time for another trip, so both
+    answers are tried. With a single truck type there is no other to turn to.
+    """
+    for kind in range(len(prices.rates) if len(prices.rates) > 1 else 0):
+        if problem.truck_types[kind].multi_trip:
+            trips = routes.trips_by_kind[kind]
+            rationed = trips >= problem.truck_types[kind].count and uniform(move.random) < RATIONING_CHANCE
+            prices.rates[kind].max_trips = trips if rationed else len(routes.stops)

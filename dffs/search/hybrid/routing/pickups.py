@@ -13,12 +13,12 @@ from dffs.search.hybrid.routing.routes import Move, Routes, assign_job, touch, u
 from dffs.search.hybrid.routing.tuning import PICKUPS_NOISE
 from dffs.search.jit.datatypes import NONE, Ints
 from dffs.search.jit.decorators import inline, step
-from dffs.search.jit.random_streams import Random, uniform
+from dffs.search.jit.random_streams import uniform
 
 
 @step
 def change_pickups(
-    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, truck: int, random: Random
+    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, truck: int
 ) -> None:
     """Give a truck the best other sequence of pickups in which one factory is dropped, added, replaced or moved.
 
@@ -50,7 +50,7 @@ def change_pickups(
                     else:
                         trial[position], old = pickups[old].factory, old + 1
                 value, reverse = sequence_value(problem, prices, routes, move, truck, trial[:count])
-                value += PICKUPS_NOISE * prices.weights[0].scale * np.log(1e-9 + uniform(random))
+                value += PICKUPS_NOISE * prices.weights[0].scale * np.log(1e-9 + uniform(move.random))
                 if value < best_value:
                     best_value, best_count, best_reverse = value, count, reverse
                     trial, best = best, trial

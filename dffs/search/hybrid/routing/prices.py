@@ -13,22 +13,11 @@ import numpy as np
 
 from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.hybrid.routing import tuning
 from dffs.search.hybrid.routing.data import RoutingData, jobs_of, range_violation
 from dffs.search.hybrid.routing.routes import Move, Routes
-from dffs.search.hybrid.routing.tuning import (
-    LOAD_PENALTY_DIVISOR,
-    MAX_PRICE,
-    MIN_PRICE,
-    MULTIPLIER_STEP,
-    PENALTY_DECREASE,
-    PENALTY_INCREASE,
-    RATIONING_CHANCE,
-    RATIONING_PENALTY,
-    ROAD_REST_SHARE,
-)
 from dffs.search.jit.datatypes import Records, record
 from dffs.search.jit.decorators import inline, step
-from dffs.search.jit.random_streams import Random, uniform
 
 WEIGHTS = record(real="cost co2 scale machine_h expediting_rate horizon_h storage_surcharge max_load_m3")
 """The weights of the objective, and what routing assumes about production. The swarm learns and sets the last four.
@@ -75,7 +64,7 @@ def new_prices(problem: ProblemArrays, data: RoutingData, scale: float) -> Price
     limits["factory"][:-1], limits["pool"][:-1] = pools
     weights["scale"] = limits["penalty"] = scale
     weights["machine_h"] = problem.factories["machine_h"].mean()
-    rates["penalty"] = np.where(kinds["multi_trip"], RATIONING_PENALTY * scale, scale)
+    rates["penalty"] = np.where(kinds["multi_trip"], tuning.RATIONING_PENALTY * scale, scale)
     rates["max_trips"] = np.where(kinds["multi_trip"], len(problem.shipments), kinds["count"])
     return Prices(weights, rates, limits)
 
@@ -89,19 +78,24 @@ def set_weights(problem: ProblemArrays, prices: Prices, cost_weight: float, co2_
         np.where(np.isfinite(kinds[f"{pause}_after_h"]), kinds[f"{pause}_h"], 0) / kinds[f"{pause}_after_h"]
         for pause in ("break", "rest")
     )
-    hours_per_km = (1 + breaks + ROAD_REST_SHARE * rests) / kinds["speed_kmh"]
+    hours_per_km = (1 + breaks + tuning.ROAD_REST_SHARE * rests) / kinds["speed_kmh"]
     cost_per_km = kinds["cost_per_km"] + kinds["cost_per_h"] * hours_per_km
     prices.rates["per_km"] = cost_weight * cost_per_km + co2_weight * kinds["co2_per_km"]
     prices.rates["per_kg_km"] = cost_weight * kinds["cost_per_kg_km"] + co2_weight * kinds["co2_per_kg_km"]
 
 
 @inline
+def expected_cost(totals: Records) -> float:
+    """Return what the plan is expected to cost. Expediting only steers the search, so it is no part of that."""
+    return totals.cost + totals.time_cost + totals.lateness
+
+
+@inline
 def objective_value(prices: Prices, routes: Routes) -> float:
     """Return the routes' weighted cost and CO2, with the fixed penalty on large loads but without adaptive terms."""
     totals, weights = routes.totals[0], prices.weights[0]
-    cost = totals.cost + totals.time_cost + totals.lateness + totals.expediting
-    load_penalty = totals.load_violation / LOAD_PENALTY_DIVISOR * MAX_PRICE * weights.scale
-    return weights.cost * cost + weights.co2 * totals.co2_kg + load_penalty
+    load_penalty = totals.load_violation / tuning.LOAD_PENALTY_DIVISOR * tuning.MAX_PRICE * weights.scale
+    return weights.cost * (expected_cost(totals) + totals.expediting) + weights.co2 * totals.co2_kg + load_penalty
 
 
 @inline
@@ -137,45 +131,29 @@ def constraint_terms(problem: ProblemArrays, prices: Prices, routes: Routes) -> 
         if not problem.truck_types[kind].multi_trip:
             penalty += prices.rates[kind].penalty * max(routes.trips_by_kind[kind] - prices.rates[kind].max_trips, 0)
     if routes.totals[0].range_violation > 0.5:  # A real violation is above 1. Less is the running sum's rounding.
-        penalty += MAX_PRICE * prices.weights[0].scale * routes.totals[0].range_violation
+        penalty += tuning.MAX_PRICE * prices.weights[0].scale * routes.totals[0].range_violation
     return lagrangian, penalty
 
 
 @inline
-def _adapted(penalty: float, violated: bool, scale: float) -> float:
-    if violated:
-        return min(penalty * PENALTY_INCREASE, MAX_PRICE * scale)
-    return max(penalty * PENALTY_DECREASE, MIN_PRICE * scale)
+def _adapted(penalty: float, violated: bool, least: float, most: float) -> float:
+    return min(penalty * tuning.PENALTY_INCREASE, most) if violated else max(penalty * tuning.PENALTY_DECREASE, least)
 
 
 @step
 def adapt_prices(problem: ProblemArrays, prices: Prices, routes: Routes) -> None:
     """Raise the penalties of violated constraints and the multipliers of binding ones, and lower the others."""
-    scale = prices.weights[0].scale
+    least, most = tuning.MIN_PRICE * prices.weights[0].scale, tuning.MAX_PRICE * prices.weights[0].scale
     for number in range(len(prices.limits)):
         limit, excess_h = prices.limits[number], _excess_h(problem, prices, routes, number)
-        limit.penalty = _adapted(limit.penalty, excess_h > 0, scale)
+        limit.penalty = _adapted(limit.penalty, excess_h > 0, least, most)
         if excess_h > -limit.binding_margin_h:
-            limit.multiplier = min(limit.multiplier * MULTIPLIER_STEP + MIN_PRICE * scale, MAX_PRICE * scale)
+            limit.multiplier = min(limit.multiplier * tuning.MULTIPLIER_STEP + least, most)
         else:
-            limit.multiplier /= MULTIPLIER_STEP
+            limit.multiplier /= tuning.MULTIPLIER_STEP
     for kind, rate in enumerate(prices.rates):
         if not problem.truck_types[kind].multi_trip:
-            rate.penalty = _adapted(rate.penalty, routes.trips_by_kind[kind] > rate.max_trips, scale)
-
-
-@inline
-def ration_shared_vehicles(problem: ProblemArrays, prices: Prices, routes: Routes, random: Random) -> None:
-    """Draw whether the next move's insertions are penalised for adding trips to shared vehicles that are all in use.
-
-    Only the evaluation of the finished move can tell whether those vehicles have time for another trip, so both
-    answers are tried. With a single truck type there is no other to turn to.
-    """
-    for kind in range(len(prices.rates) if len(prices.rates) > 1 else 0):
-        if problem.truck_types[kind].multi_trip:
-            trips = routes.trips_by_kind[kind]
-            rationed = trips >= problem.truck_types[kind].count and uniform(random) < RATIONING_CHANCE
-            prices.rates[kind].max_trips = trips if rationed else len(routes.stops)
+            rate.penalty = _adapted(rate.penalty, routes.trips_by_kind[kind] > rate.max_trips, least, most)
 
 
 @inline
@@ -212,4 +190,4 @@ def trip_value(problem: ProblemArrays, prices: Prices, routes: Routes, truck: in
 
 @inline
 def range_penalty(problem: ProblemArrays, prices: Prices, kind: int, km: float) -> float:
-    return MAX_PRICE * prices.weights[0].scale * range_violation(problem.truck_types[kind], km)
+    return tuning.MAX_PRICE * prices.weights[0].scale * range_violation(problem.truck_types[kind], km)

@@ -13,10 +13,10 @@ from dffs.search.hybrid.routing.data import RoutingData, fits, is_sealed, jobs_o
 from dffs.search.hybrid.routing.evaluation import choose_start, update_pickups, update_trip
 from dffs.search.hybrid.routing.insertion import best_factory, best_new_truck, best_position, fitting_kind
 from dffs.search.hybrid.routing.prices import Prices, price_jobs, trip_value
-from dffs.search.hybrid.routing.routes import Move, Routes, assign_job, insert_stop, set_kind, touch, unused_truck
+from dffs.search.hybrid.routing.routes import Move, Routes, add_once, assign_job, insert_stop, set_kind, unused_truck
 from dffs.search.jit.datatypes import NONE
 from dffs.search.jit.decorators import inline, step
-from dffs.search.jit.random_streams import Random, below, uniform
+from dffs.search.jit.random_streams import below, uniform
 from dffs.search.jit.sorting import sort_by
 
 UNTIMED_ORDERS = tuning.INSERTION_ORDERS.index(tuning.TIGHTEST_WINDOW_FIRST)
@@ -26,9 +26,7 @@ LARGE_KEY = 1e7
 
 
 @inline
-def recreate(
-    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, seed: int, random: Random
-) -> bool:
+def recreate(problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, seed: int) -> bool:
     """Insert every removed shipment, and bring all figures of the routes up to date.
 
     Return False if a shipment does not fit on the truck that it is required to be on. The move must then be undone.
@@ -36,18 +34,18 @@ def recreate(
     counts = move.counts[0]
     for truck in move.touched[: counts.touched]:
         update_trip(problem, data, prices, routes, move, truck)
-    _sort_removed(problem, data, move, random)
+    _sort_removed(problem, data, move)
     _list_candidates(problem, data, routes, move, seed)
-    complete, alone = True, uniform(random) < tuning.NEW_TRUCK_CHANCE
+    complete, alone = True, uniform(move.random) < tuning.NEW_TRUCK_CHANCE
     for shipment in move.removed[: counts.removed]:
         move.is_removed[shipment] = 0
         if complete and routes.stops[shipment].truck == NONE:  # Crossover has placed some already.
-            complete, alone = insert_shipment(problem, data, prices, routes, move, shipment, alone, random), False
+            complete, alone = _insert(problem, data, prices, routes, move, shipment, alone), False
     for truck in move.candidates[: counts.candidates]:
         move.is_candidate[truck] = 0
     counts.removed = counts.candidates = 0
     for truck in move.touched[: counts.touched]:
-        if routes.trips[truck].size > 0 and not is_sealed(data, truck) and _tidy(problem, prices, routes, truck):
+        if routes.trips[truck].size > 0 and not is_sealed(data, truck) and _tidy(problem, prices, routes, move, truck):
             update_trip(problem, data, prices, routes, move, truck)
         if data.has_time_costs:
             choose_start(problem, data, prices, routes, move.calls, truck)
@@ -55,14 +53,14 @@ def recreate(
 
 
 @step
-def _sort_removed(problem: ProblemArrays, data: RoutingData, move: Move, random: Random) -> None:
+def _sort_removed(problem: ProblemArrays, data: RoutingData, move: Move) -> None:
     """Sort the removed shipments by a random rule. Those with a required truck go first, before others can fill it."""
     removed = move.removed[: move.counts[0].removed]
     rule = tuning.INSERTION_ORDERS[
-        below(random, len(tuning.INSERTION_ORDERS) if data.has_time_costs else UNTIMED_ORDERS)
+        below(move.random, len(tuning.INSERTION_ORDERS) if data.has_time_costs else UNTIMED_ORDERS)
     ]
     for shipment in removed:
-        cargo, key = problem.shipments[shipment], uniform(random)
+        cargo, key = problem.shipments[shipment], uniform(move.random)
         if rule == tuning.LARGEST_FIRST:
             truckloads = np.inf
             for kind in problem.truck_types:
@@ -80,11 +78,8 @@ def _sort_removed(problem: ProblemArrays, data: RoutingData, move: Move, random:
 
 
 @inline
-def add_candidate(move: Move, truck: int) -> None:
-    if not move.is_candidate[truck]:
-        move.is_candidate[truck] = 1
-        move.candidates[move.counts[0].candidates] = truck
-        move.counts[0].candidates += 1
+def _add_candidate(move: Move, truck: int) -> None:
+    move.counts[0].candidates = add_once(move.candidates, move.is_candidate, move.counts[0].candidates, truck)
 
 
 @inline
@@ -94,7 +89,7 @@ def _list_candidates(problem: ProblemArrays, data: RoutingData, routes: Routes, 
         return
     for truck in move.touched[: move.counts[0].touched]:
         if not is_sealed(data, truck):
-            add_candidate(move, truck)
+            _add_candidate(move, truck)
     fullest_kg = fullest_m3 = 0.0  # A fuller truck has room for none of the shipments, whatever type it changes to.
     for shipment in move.removed[: move.counts[0].removed]:
         for kind in problem.truck_types:
@@ -105,19 +100,12 @@ def _list_candidates(problem: ProblemArrays, data: RoutingData, routes: Routes, 
         if truck != NONE:
             trip = routes.trips[truck]
             if trip.volume_m3 <= fullest_m3 and trip.weight_kg <= fullest_kg and not is_sealed(data, truck):
-                add_candidate(move, truck)
+                _add_candidate(move, truck)
 
 
 @inline
-def insert_shipment(
-    problem: ProblemArrays,
-    data: RoutingData,
-    prices: Prices,
-    routes: Routes,
-    move: Move,
-    shipment: int,
-    alone: bool,
-    random: Random,
+def _insert(
+    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int, alone: bool
 ) -> bool:
     """Insert a shipment into the best candidate truck or a new one. Return False if it can go nowhere.
 
@@ -129,7 +117,7 @@ def insert_shipment(
     if required == NONE or routes.trips[required].size == 0:
         best, best_kind, new_pickup = best_new_truck(problem, data, prices, routes, move, shipment)
     if required != NONE:
-        add_candidate(move, required)
+        _add_candidate(move, required)
     best_truck = best_after = NONE
     for truck in move.candidates[: move.counts[0].candidates]:
         trip = routes.trips[truck]
@@ -142,8 +130,10 @@ def insert_shipment(
         for job in jobs_of(problem, shipment):
             value += best_factory(problem, routes, move, truck, job, prices.rates[kind])[0]
         if value < best:
-            detour, after = best_position(problem, data, prices, routes, truck, shipment, kind, best - value, random)
-            if detour < best - value and (truck == required or uniform(random) > data.blink_rate):
+            detour, after = best_position(
+                problem, data, prices, routes, truck, shipment, kind, best - value, move.random
+            )
+            if detour < best - value and (truck == required or uniform(move.random) > data.blink_rate):
                 best, best_truck, best_kind, best_after = value + detour, truck, kind, after
 
     if best_kind == NONE:
@@ -152,9 +142,8 @@ def insert_shipment(
         best_truck = unused_truck(data, routes) if required == NONE else required
         routes.trips[best_truck].pickup_count, routes.pickups[best_truck, 0].factory = 1, new_pickup
         update_pickups(problem, routes, best_truck)
-        add_candidate(move, best_truck)
-    touch(move, best_truck)
-    set_kind(routes, best_truck, best_kind)
+        _add_candidate(move, best_truck)
+    set_kind(routes, move, best_truck, best_kind)
     _assign_factories(problem, data, prices, routes, move, shipment, best_truck)
     insert_stop(routes, shipment, best_truck, best_after)
     update_trip(problem, data, prices, routes, move, best_truck)
@@ -198,7 +187,7 @@ def _assign_factories(
 
 
 @inline
-def _tidy(problem: ProblemArrays, prices: Prices, routes: Routes, truck: int) -> bool:
+def _tidy(problem: ProblemArrays, prices: Prices, routes: Routes, move: Move, truck: int) -> bool:
     """Drop the pickups where a truck loads nothing, and give it the best type that fits. Return whether it changed."""
     trip, pickups = routes.trips[truck], routes.pickups[truck]
     old_count, old_kind = trip.pickup_count, trip.kind
@@ -212,7 +201,7 @@ def _tidy(problem: ProblemArrays, prices: Prices, routes: Routes, truck: int) ->
         if kind != trip.kind and fits(problem.truck_types[kind], trip.weight_kg, trip.volume_m3):
             present = trip_value(problem, prices, routes, truck, trip.kind)
             if trip_value(problem, prices, routes, truck, kind) < present:
-                set_kind(routes, truck, kind)
+                set_kind(routes, move, truck, kind)
     return trip.pickup_count != old_count or trip.kind != old_kind
 
 

@@ -14,6 +14,7 @@ from dffs.search.compiled_model.trips import VEHICLE, new_calls
 from dffs.search.hybrid.routing.data import RoutingData, jobs_of
 from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record
 from dffs.search.jit.decorators import inline
+from dffs.search.jit.random_streams import Random
 
 STOP = record("truck site previous next", "km aboard_kg")
 """The delivery of one shipment.
@@ -50,11 +51,11 @@ load_violation: the share of its volume that is above `max_load_m3`; 0 for a sin
 range_violation: 0, or its length in ranges if it is too long for its type
 work_h: the machine hours that its cargo takes
 earliest_h: its earliest start, when its goods at the first pickup could be finished and the dock is open
-latest_h: the last start that adds no lateness
+latest_h: the last start that adds no lateness, if its breaks and rests fall as they do from the earliest
 cheapest_h: the start at which its time cost, lateness and expediting are least
 wanted_h: the start that scheduling is asked for; it is `cheapest_h` unless `multi_trip` moves it to share a vehicle
 end_h, busy_h, late_h: from its earliest start, the hour of its end, its hours without waiting, and its hours late
-time_cost, lateness, expediting: from its cheapest start, the cost of its hours, of being late and of starting early
+time_cost, lateness, expediting: the cost of its hours, of being late and of starting early, as `choose_start` sets them
 """
 PICKUP = record("factory", "carry_km")
 """Two tables in one, since a truck has at most one pickup for each factory.
@@ -99,6 +100,7 @@ class Move(NamedTuple):
     load_price: Floats  # [factory, pool]: the value of one more unit of `Routes.load`, set by `price_loads`
     sequences: Ints  # [2, position]: the pickup sequence being tried, and the best so far
     calls: Records  # CALL, of the trip being timed
+    random: Random  # the particle's random stream
 
 
 def empty_routes(problem: ProblemArrays, data: RoutingData) -> Routes:
@@ -118,7 +120,7 @@ def empty_routes(problem: ProblemArrays, data: RoutingData) -> Routes:
     )
 
 
-def new_move(problem: ProblemArrays, data: RoutingData) -> Move:
+def new_move(problem: ProblemArrays, data: RoutingData, random: Random) -> Move:
     (jobs, factories, pools), size = data.demand.shape, len(problem.shipments) + 1
     lists = "touched is_touched removed is_removed candidates is_candidate dispatch_order vehicle"
     return Move(
@@ -130,6 +132,7 @@ def new_move(problem: ProblemArrays, data: RoutingData) -> Move:
         load_price=np.zeros((factories, pools)),
         sequences=np.zeros((2, factories + 1), np.int64),
         calls=new_calls(problem),
+        random=random,
     )
 
 
@@ -157,21 +160,24 @@ def unused_truck(data: RoutingData, routes: Routes) -> int:
 
 
 @inline
+def add_once(items: Ints, is_listed: Ints, count: int, item: int) -> int:
+    """Append an item to one of a move's lists unless it is there already, and return the list's new length."""
+    if is_listed[item]:
+        return count
+    items[count], is_listed[item] = item, 1
+    return count + 1
+
+
+@inline
 def touch(move: Move, truck: int) -> None:
     """Note that the move changes a truck. A truck that is not noted is neither committed nor rolled back."""
-    if not move.is_touched[truck]:
-        move.is_touched[truck] = 1
-        move.touched[move.counts[0].touched] = truck
-        move.counts[0].touched += 1
+    move.counts[0].touched = add_once(move.touched, move.is_touched, move.counts[0].touched, truck)
 
 
 @inline
 def mark_removed(move: Move, shipment: int) -> None:
     """List a shipment for `recreate` to insert."""
-    if not move.is_removed[shipment]:
-        move.is_removed[shipment] = 1
-        move.removed[move.counts[0].removed] = shipment
-        move.counts[0].removed += 1
+    move.counts[0].removed = add_once(move.removed, move.is_removed, move.counts[0].removed, shipment)
 
 
 @inline
@@ -213,7 +219,7 @@ def insert_stop(routes: Routes, shipment: int, truck: int, after: int) -> None:
 
 
 @inline
-def remove_shipment(problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, shipment: int) -> None:
+def remove_stop(problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, shipment: int) -> None:
     """Take a shipment off its truck and its jobs out of their factories, and list it for `recreate`."""
     stop = routes.stops[shipment]
     trip = routes.trips[stop.truck]
@@ -228,7 +234,8 @@ def remove_shipment(problem: ProblemArrays, data: RoutingData, routes: Routes, m
 
 
 @inline
-def set_kind(routes: Routes, truck: int, kind: int) -> None:
+def set_kind(routes: Routes, move: Move, truck: int, kind: int) -> None:
+    touch(move, truck)
     trip = routes.trips[truck]
     if trip.size > 0:
         routes.trips_by_kind[trip.kind] -= 1

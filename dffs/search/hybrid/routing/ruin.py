@@ -2,17 +2,15 @@
 
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.data import RoutingData, fits, is_sealed
-from dffs.search.hybrid.routing.routes import Move, Routes, remove_shipment, set_kind, touch
+from dffs.search.hybrid.routing.routes import Move, Routes, remove_stop, set_kind
 from dffs.search.hybrid.routing.tuning import MAX_STRING_LENGTH, MEAN_REMOVED, SPLIT_STRING_CHANCE
 from dffs.search.jit.datatypes import NONE
 from dffs.search.jit.decorators import step
-from dffs.search.jit.random_streams import Random, below, uniform
+from dffs.search.jit.random_streams import below, uniform
 
 
 @step
-def remove_strings(
-    problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, seed: int, random: Random
-) -> None:
+def remove_strings(problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, seed: int) -> None:
     """Remove a string of consecutive stops from each of a few trucks that pass near the seed.
 
     This is SISR's adjacent string removal. It frees both capacity and distance in neighbouring routes, so that they
@@ -20,20 +18,24 @@ def remove_strings(
     that about MEAN_REMOVED shipments go, however long the routes are.
     """
     max_length = min(MAX_STRING_LENGTH, len(routes.stops) / max(sum(routes.trips_by_kind), 1) + 1)
-    strings = int(1 + uniform(random) * (4 * MEAN_REMOVED / (1 + max_length) - 1))
+    strings = int(1 + uniform(move.random) * (4 * MEAN_REMOVED / (1 + max_length) - 1))
     for shipment in data.neighbours[seed]:
         truck = routes.stops[shipment].truck
         # A truck loses one string at most. The seed's may have been touched by a change of its type or pickups.
         if truck == NONE or is_sealed(data, truck) or (move.is_touched[truck] and shipment != seed):
             continue
         size = routes.trips[truck].size
-        length = min(int(1 + uniform(random) * min(size, max_length)), size)
-        kept = 1 + below(random, size - length) if 1 < length < size and uniform(random) < SPLIT_STRING_CHANCE else 0
-        kept_from = 1 + below(random, length - 1) if kept else length
+        length = min(int(1 + uniform(move.random) * min(size, max_length)), size)
+        kept = (
+            1 + below(move.random, size - length)
+            if 1 < length < size and uniform(move.random) < SPLIT_STRING_CHANCE
+            else 0
+        )
+        kept_from = 1 + below(move.random, length - 1) if kept else length
 
         # The string grows from this shipment, a random number of stops forwards and the rest backwards.
         first = last = shipment
-        forwards = below(random, length + kept)
+        forwards = below(move.random, length + kept)
         for grown in range(length + kept - 1):
             if routes.stops[first].previous == NONE or (grown < forwards and routes.stops[last].next != NONE):
                 last = routes.stops[last].next
@@ -42,32 +44,27 @@ def remove_strings(
         for position in range(length + kept):
             stop, first = first, routes.stops[first].next
             if not kept_from <= position < kept_from + kept:
-                remove_shipment(problem, data, routes, move, stop)
+                remove_stop(problem, data, routes, move, stop)
         strings -= 1
         if strings <= 0:
             return
 
 
 @step
-def remove_radially(
-    problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, seed: int, random: Random
-) -> None:
+def remove_radially(problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, seed: int) -> None:
     """Remove the seed's nearest neighbours, which is radial ruin. The seed stays, so that its truck may gather them."""
-    for shipment in data.neighbours[seed, 1 : 2 + below(random, 2 * MEAN_REMOVED)]:
+    for shipment in data.neighbours[seed, 1 : 2 + below(move.random, 2 * MEAN_REMOVED)]:
         truck = routes.stops[shipment].truck
         if truck != NONE and not is_sealed(data, truck):
-            remove_shipment(problem, data, routes, move, shipment)
+            remove_stop(problem, data, routes, move, shipment)
 
 
 @step
-def change_truck_type(
-    problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, truck: int, random: Random
-) -> None:
-    """Give a truck another type at random, and remove the shipments that then do not fit. Its last stops stay first."""
+def change_truck_type(problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, truck: int) -> None:
+    """Give a truck another type at random. Working back from its last stop, remove each shipment that does not fit."""
     kinds = len(problem.truck_types)
-    kind = (routes.trips[truck].kind + 1 + below(random, kinds - 1)) % kinds
-    touch(move, truck)
-    set_kind(routes, truck, kind)
+    kind = (routes.trips[truck].kind + 1 + below(move.random, kinds - 1)) % kinds
+    set_kind(routes, move, truck, kind)
     weight_kg = volume_m3 = 0.0
     shipment = routes.trips[truck].last
     while shipment != NONE:
@@ -75,5 +72,5 @@ def change_truck_type(
         if fits(problem.truck_types[kind], weight_kg + cargo.weight_kg, volume_m3 + cargo.volume_m3):
             weight_kg, volume_m3 = weight_kg + cargo.weight_kg, volume_m3 + cargo.volume_m3
         else:
-            remove_shipment(problem, data, routes, move, shipment)
+            remove_stop(problem, data, routes, move, shipment)
         shipment = previous

@@ -12,7 +12,7 @@ import numpy as np
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.data import RoutingData, has_started, jobs_of
 from dffs.search.hybrid.routing.evaluation import choose_start, update_trip
-from dffs.search.hybrid.routing.prices import Prices
+from dffs.search.hybrid.routing.prices import Prices, expected_cost
 from dffs.search.hybrid.routing.routes import Move, Routes, assign_job, insert_stop, pickup_position
 from dffs.search.jit.datatypes import NONE, Floats, Records, record
 from dffs.search.jit.decorators import inline, step
@@ -122,12 +122,7 @@ def pack(
         truck += 1
     totals, figures = routes.totals[0], shortlist.figures[slot]
     figures.filled, figures.value, figures.expediting = 1, value, totals.expediting
-    figures.cost, figures.co2_kg, figures.lateness = _expected_cost(totals), totals.co2_kg, totals.lateness
-
-
-@inline
-def _expected_cost(totals: Records) -> float:
-    return totals.cost + totals.time_cost + totals.lateness
+    figures.cost, figures.co2_kg, figures.lateness = expected_cost(totals), totals.co2_kg, totals.lateness
 
 
 @inline
@@ -140,7 +135,7 @@ def shortlist_slot(routes: Routes, shortlist: Shortlist, value: float, random: R
     rounding = TOLERANCE * abs(value)
     if not shortlist.figures[BEST].filled or value < shortlist.figures[BEST].value - rounding:
         return BEST
-    cost, co2_kg = _expected_cost(routes.totals[0]) * (1 + TOLERANCE), routes.totals[0].co2_kg * (1 + TOLERANCE)
+    cost, co2_kg = expected_cost(routes.totals[0]) * (1 + TOLERANCE), routes.totals[0].co2_kg * (1 + TOLERANCE)
     cheaper, dearer = 0, len(shortlist.front)
     while cheaper < dearer:  # Bisection finds the greenest plan on the front that is cheaper than these routes.
         middle = (cheaper + dearer) // 2

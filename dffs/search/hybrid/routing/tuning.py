@@ -66,7 +66,7 @@ MIN_PRICE, MAX_PRICE = 1e-3, 1e3
 LOAD_PENALTY_DIVISOR = 10
 """A load too large for the warehouses costs MAX_PRICE divided by this, since that limit is only an estimate."""
 MIN_ADAPTATION_MOVES, SHIPMENTS_PER_ADAPTATION_MOVE = 20, 4
-"""Prices adapt after one move for every so many shipments, as larger plans respond slower, but not before the least."""
+"""The moves between adaptations: at least the first, or one for so many shipments, as larger plans respond slower."""
 MULTIPLIER_NOISE = 0.5
 """A move's insertions see the multipliers off by up to this share, so that they try both sides of a capacity."""
 
@@ -77,7 +77,7 @@ ROAD_REST_SHARE = 0.5
 START_LOOK_BACK_H = 12.0
 """Where gates close, starts are tried from so long before the last punctual one, as an earlier one may save a night."""
 RATIONING_CHANCE, RATIONING_PENALTY = 0.7, 30.0
-"""When all shared vehicles are in use, so many moves pay this many scales for another trip, and so try other types."""
+"""The share of moves in which another trip on a fully used shared fleet costs this many scales, to try other types."""
 DELAY_PRICE_PER_H = 1e-3
 """An hour's wait for a vehicle after production has ended is worth this many scales, so that even free delays count."""
 
@@ -95,4 +95,4 @@ DETOUR_FACTOR = 1.5
 CHANGEOVER_SHARE = 0.75
 """The share of jobs that is expected to need a changeover. The learnt capacities absorb the error."""
 MAX_SUBPOOLS = 4
-"""How many subsets of a stage's machines may be pools of their own. Each pool slows every move, so the busiest are."""
+"""How many subsets of a stage's machines may be pools of their own. Each slows every move, so only the busiest are."""

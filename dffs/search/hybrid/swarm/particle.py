@@ -48,13 +48,13 @@ class Particle:
         scale: float,
         random: Random,
     ) -> None:
-        self._context, self._random, self._halt = context, random, run.halt
+        self._context, self._halt = context, run.halt
         self._position: RoutingSolution | None = start.solution if start else None
         self._warm_starts = [start.warm_start] if start else []
         self._personal_best: Candidate | None = None
         self.scheduler = Scheduler(context, scale, bool(run.request.parameters["compact"]), random, run.halt)
         self.prices: Prices = new_prices(context.problem, context.routing, scale)
-        workspace = new_routing_workspace(context.problem, context.routing)
+        workspace = new_routing_workspace(context.problem, context.routing, random)
         self._kernel_arguments = *shared, by_address(self.prices), by_address(workspace)
 
     def current_routes(self) -> RoutingSolution:
@@ -98,7 +98,7 @@ class Particle:
             parents = Parents(position, position, position)
             annealing = annealing._replace(own_best_chance=0.0, leader_chance=0.0)
         shortlist = new_shortlist(self._context.problem, SHORTLIST_SLOTS, task.front, task.margin)
-        moves = anneal_routes(*self._kernel_arguments, parents, shortlist, annealing, self._random, self._halt)
+        moves = anneal_routes(*self._kernel_arguments, parents, shortlist, annealing, self._halt)
         return shortlist, moves
 
 
