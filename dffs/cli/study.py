@@ -1,21 +1,26 @@
 """`dffs study`, which runs each algorithm on each order book with several seeds and compares the results."""
 
-import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from rich.cells import cell_len
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 from typer import Argument, Option
 
+from dffs.cli.inputs import load_orders, load_plant, tell
 from dffs.cli.options import PlantOption
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
+from dffs.model import Problem
 from dffs.roads import MeasuredProblem
+from dffs.search import core_count
+from dffs.search.paper import METHODS
 
 if TYPE_CHECKING:
-    from dffs.model import Problem
     from dffs.study.folder import Study
 
 LOGGED_STEPS = 20
@@ -46,9 +51,6 @@ def study(
     ] = None,
 ) -> None:
     """Compare algorithms over many runs, as the paper does."""
-    from dffs.cli.inputs import tell
-    from dffs.search import core_count
-    from dffs.search.paper import METHODS
     from dffs.study.cluster import cluster
     from dffs.study.design import design_study
     from dffs.study.runner import run_study
@@ -85,12 +87,11 @@ def _conclude(finished: "Study") -> None:
     print(report.overview_key(design), report.verdict(design, tables), sep="\n")
 
 
-def _load_cases(paths: list[Path], plant_path: Path | None) -> dict[str, "Problem"]:
+def _load_cases(paths: list[Path], plant_path: Path | None) -> dict[str, Problem]:
     """Read the order books by case name, and report the faults of all files together.
 
     A case is named after its file, or after its whole path if two files have the same name.
     """
-    from dffs.cli.inputs import load_orders, load_plant
 
     plant, stems = load_plant(plant_path), Counter(path.stem for path in paths)
     cases, faults = {}, []
@@ -110,8 +111,6 @@ def _load_cases(paths: list[Path], plant_path: Path | None) -> dict[str, "Proble
 @contextmanager
 def _progress(total: int) -> Iterator[Callable[[int], None]]:
     """Yield a callback for the count of finished runs. It draws a bar in a terminal, and prints lines into a log."""
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
     console, begun = Console(stderr=True), False
     columns = BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
@@ -126,7 +125,7 @@ def _progress(total: int) -> Iterator[Callable[[int], None]]:
                 bar.reset(task, completed=done)  # Runs from before must not count towards the speed.
             milestone = done % max(total // LOGGED_STEPS, 1) == 0 or done == total
             if not begun or (milestone and not console.is_terminal):
-                print(_("{done:,} of {total:,} runs are finished.", done=done, total=total), file=sys.stderr)
+                tell(_("{done:,} of {total:,} runs are finished.", done=done, total=total))
             begun = True
 
         yield advance
@@ -134,7 +133,6 @@ def _progress(total: int) -> Iterator[Callable[[int], None]]:
 
 def _aligned(columns: dict[str, list[str]]) -> list[str]:
     """Return a table's lines, padded into columns. Rich's tables would truncate the figures in a narrow terminal."""
-    from rich.cells import cell_len
 
     rows = [list(columns), *zip(*columns.values(), strict=True)]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]

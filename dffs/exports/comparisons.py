@@ -6,16 +6,7 @@ from dffs.advice import Comparison, marks, trade_off
 from dffs.exports.cells import factories_and_trucks
 from dffs.exports.table import ReportColumn, ReportTable, numeric
 from dffs.i18n import _
-from dffs.i18n.units import (
-    hours,
-    kg,
-    km,
-    listed,
-    moment,
-    money,
-    number,
-    percent,
-)
+from dffs.i18n.units import hours, kg, km, listed, moment, money, number, percent
 from dffs.model import CostedPlan, Plant, Result
 from dffs.model.vehicles import turns
 
