@@ -94,7 +94,8 @@ def _load_cases(paths: list[Path], plant_path: Path | None) -> dict[str, Problem
     """
 
     plant, stems = load_plant(plant_path), Counter(path.stem for path in paths)
-    cases, faults = {}, []
+    cases: dict[str, Problem] = {}
+    faults = []
     for path in paths:
         name = path.stem if stems[path.stem] == 1 else path.as_posix()
         if name in cases:
