@@ -10,7 +10,7 @@ from dffs.exports.deliveries import co2_table, late_table, orders_table, stops_t
 from dffs.exports.drivers import DriverSheets
 from dffs.exports.summary import late_method
 from dffs.i18n import _
-from dffs.i18n.names import truck_labels
+from dffs.i18n.names import truck_label, truck_labels
 from dffs.i18n.units import kg, km, money, number, percent, with_unit
 from dffs.roads import plan_detours
 from dffs.ui import shell, state
@@ -62,7 +62,7 @@ def timeline() -> None:
     st.caption(_("Point at a bar or a dot for its times. Choose one truck above for its driver’s sheet."))
     chart(timeline_chart(problem, plan, shown or None, chosen.result.origin, dark=state.is_dark()), "timeline")
     if shown:
-        st.subheader(_("Driver’s sheet of truck {number}", number=shown), anchor=False)
+        st.subheader(_("Driver’s sheet of truck {number}", number=truck_label(plan, shown)), anchor=False)
         printed_table(DriverSheets(problem, plan).route(shown).without_empty_columns(), "route", chosen)
 
 

@@ -7,6 +7,7 @@ from dffs.charts import gantt_chart
 from dffs.charts.extent import chart_periods
 from dffs.exports.production import production_facts, work_table
 from dffs.i18n import _
+from dffs.i18n.names import listed_trucks
 from dffs.i18n.units import factory_name, listed, moment, period
 from dffs.ui import shell, state
 from dffs.ui.plans.parts import chart, order_field, table
@@ -40,7 +41,7 @@ if order is not None:
         "Order {order} is made in {factories}, travels on truck {trucks} and arrives at {time}.",
         order=order,
         factories=listed(names[maker] for maker in placement.factories),
-        trucks=listed(sorted(placement.trucks)),
+        trucks=listed_trucks(plan, placement.trucks),
         time=moment(placement.arrival_h, plant.settings.plan_start),
     )
     st.info(plain(whereabouts), icon=":material/search:")

@@ -63,6 +63,8 @@ class Comparison:
     """The differences between an earlier and a later plan.
 
     Attributes:
+        before: The earlier plan.
+        after: The later plan.
         orders: The orders that differ.
         trucks_touched: The numbers in the later plan of the trucks that are new, or whose type, stops or cargo differ.
         trucks_dropped: The numbers in the earlier plan of the trucks that have no counterpart in the later.
@@ -70,6 +72,8 @@ class Comparison:
         co2_change_kg: The same for CO2.
     """
 
+    before: CostedPlan
+    after: CostedPlan
     orders: tuple[OrderChange, ...]
     trucks_touched: tuple[int, ...]
     trucks_dropped: tuple[int, ...]
@@ -126,6 +130,8 @@ def compare_plans(before: CostedPlan, after: CostedPlan) -> Comparison:
     changes = (_change(order, old.get(order), new.get(order), former) for order in new | old)
     old_trips, new_trips = _trips(before), _trips(after)
     return Comparison(
+        before=before,
+        after=after,
         orders=tuple(change for change in changes if change.labels),
         trucks_touched=tuple(n for n, trip in new_trips.items() if n not in former or trip != old_trips[former[n]]),
         trucks_dropped=tuple(sorted(old_trips.keys() - former.values())),

@@ -8,8 +8,8 @@ from dffs.advice.findings import MOST_NAMED, Finding
 from dffs.advice.fleet_checks import check_fleet, with_second_trips_hint
 from dffs.faults import InputError
 from dffs.i18n import _, sentences
-from dffs.i18n.names import machine_label
-from dffs.i18n.units import cubic_metres, factory_name, hours, hours_until, km, listed, number, round_up
+from dffs.i18n.names import listed_trucks, machine_label
+from dffs.i18n.units import cubic_metres, factory_name, hours, hours_until, km, number, round_up
 from dffs.model import SLACK, CostedPlan, Excess, Origin, Plant, Problem, Result, machine_queues
 from dffs.model.queues import MachineKey
 from dffs.roads import road_notices
@@ -162,7 +162,7 @@ def _too_far(_plant: Plant, plan: CostedPlan, excess: Excess) -> Explanation:
         value=km(excess.value),
         excess=km(round_up(excess.value - excess.allowed, 0)),
         limit=km(excess.allowed),
-        trucks=listed(too_long, MOST_NAMED),
+        trucks=listed_trucks(plan, too_long, MOST_NAMED),
     )
     enough = km(round_up(excess.value, 0))
     return excess.place, cause, _("Raise it to {enough}, or add a truck type that goes further.", enough=enough)

@@ -24,7 +24,7 @@ from dffs.charts.style import (
     translucent,
 )
 from dffs.i18n import _
-from dffs.i18n.names import machine_label, pause_label
+from dffs.i18n.names import machine_label, pause_label, truck_name
 from dffs.i18n.units import columns_wide, minutes, moment, number, percent, period, product_label, product_name
 from dffs.model import SLACK, CostedPlan, Factory, Machine, Origin, Plant, Problem, Slot, machine_queues
 from dffs.model.hours import WEEK_H
@@ -116,7 +116,7 @@ class _Gantt:
         }
         self._by_truck = colour_by == "truck"
         if self._by_truck:
-            self._names = [_("Truck {number}", number=n) for n in range(1, len(plan.trucks) + 1)]
+            self._names = [truck_name(plan, n) for n in range(1, len(plan.trucks) + 1)]
             self._group = {job: truck - 1 for job, truck in self._truck.items()}
         else:
             made = {job.product for job in plan.jobs}
@@ -275,7 +275,7 @@ class _Gantt:
             bar.row.name,
             period(operation.start_h, operation.end_h, self._start),
             *(_("Pauses: {times}", times=time) for time in times),
-            _("Truck {number}", number=self._truck[job.job]),
+            truck_name(self._plan, self._truck[job.job]),
             _("Frozen: begun before the re-plan") if self._frozen(bar) else "",
         )
 

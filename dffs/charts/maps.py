@@ -22,6 +22,7 @@ from dffs.charts.tiles import OSM_CREDIT, Tiles, installed_tiles
 from dffs.faults import InputError
 from dffs.files.places.towns import main_towns
 from dffs.i18n import _, current_language
+from dffs.i18n.names import truck_label, truck_name
 from dffs.i18n.units import factory_name, hours, kg, km, listed, moment, percent
 from dffs.model import CostedPlan, Plant, Problem, Site, Stop
 from dffs.roads.land import land_rings
@@ -91,14 +92,14 @@ def route_map(
 
 
 def _trip(plant: Plant, plan: CostedPlan, number: int, ways: dict[Ends, Floats], approximate: set[Site]) -> Shape:
-    truck, trip, name = plan.trucks[number - 1], plan.trips[number - 1], _("Truck {number}", number=number)
+    truck, trip, name = plan.trucks[number - 1], plan.trips[number - 1], truck_name(plan, number)
     colour = factory_colour(plant, truck.pickups[-1])
 
     def stop_shape(stop_number: int, stop: Stop) -> Shape:
         late_h = max((plan.late_h.get(order, 0) for order in stop.orders if stop.kind == "delivery"), default=0)
         label = [
             _title(stop.site, approximate) if stop.kind == "delivery" else factory_name(plant, stop.site.name),
-            _("Truck {truck}, stop {stop}", truck=number, stop=stop_number),
+            _("Truck {truck}, stop {stop}", truck=truck_label(plan, number), stop=stop_number),
             _orders_line(stop.orders),
             _("Arrives: {time}", time=moment(stop.arrival_h, plant.settings.plan_start)),
             _("Late by {hours}", hours=hours(late_h)) if late_h else "",

@@ -13,8 +13,8 @@ from dffs.cli.inputs import load_orders, load_plant, tell
 from dffs.cli.searching import check_out, search_and_save
 from dffs.faults import Fault, InputError
 from dffs.files.results import read_result
-from dffs.i18n import _
-from dffs.i18n.units import moment
+from dffs.i18n import _, sentences
+from dffs.i18n.units import listed, moment
 from dffs.model import Result
 from dffs.model.dates import rebased_h
 
@@ -35,7 +35,10 @@ def replan(
             show_default="0, or the result's own",
         ),
     ] = None,
-    lock_trucks: Annotated[str, Option(metavar="1,4", help="Trucks that keep their type, stops and factories.")] = "",
+    lock_trucks: Annotated[
+        str,
+        Option(metavar="1,4", help="Trucks that keep their type, stops and factories: by position, or by label as T7."),
+    ] = "",
     keep_assignments: Annotated[
         bool, Option("--keep-assignments", help="Keep each job's factory, and orders that shared a truck together.")
     ] = False,
@@ -54,7 +57,10 @@ def replan(
     if algorithm != search.DEFAULT_ALGORITHM:
         raise InputError([Fault(_("Only hybrid can start from a plan."), _("Leave out --algorithm."), value=algorithm)])
     keywords = search_options.keywords(algorithm)
-    earlier, locked = read_result(result), _truck_numbers(lock_trucks)
+    earlier = read_result(result)
+    locked = _truck_numbers(
+        lock_trucks, earlier.plans[plan - 1].roster.labels if 0 < plan <= len(earlier.plans) else ()
+    )
     now_h = None if now is None else _hour(now, earlier)
     choices = reading.order_choices()
     today = None if plant is None else load_plant(plant, reading.plant_choices())
@@ -102,10 +108,20 @@ def _hour(text: str, earlier: Result) -> float:
     return rebased_h(0.0, time.replace(second=0, microsecond=0), start)
 
 
-def _truck_numbers(text: str) -> tuple[int, ...]:
+def _truck_numbers(text: str, labels: tuple[int, ...]) -> tuple[int, ...]:
+    """Return the positions that --lock-trucks names, and tell the user of those whose trucks have another label."""
+    by_label = {f"T{label}": number for number, label in enumerate(labels, start=1)}
     try:
-        return tuple(int(number) for number in text.replace("，", ",").split(",") if number.strip())
+        items = filter(None, map(str.strip, text.upper().replace("，", ",").split(",")))
+        numbers = tuple(by_label.get(item) or int(item) for item in items)
     except ValueError:
         cause = _("{option} cannot read this.", option="--lock-trucks")
-        remedy = _("Write truck numbers with commas between them, such as 1,4.")
+        remedy = sentences(
+            _("Write truck numbers with commas between them, such as 1,4."),
+            _("Or give labels: {labels}.", labels=listed(by_label)) if labels else "",
+        )
         raise InputError([Fault(cause, remedy, value=text)]) from None
+    for number, label in enumerate(labels, start=1):
+        if number in numbers and label != number:
+            tell(_("Truck {label}, at position {number} in the result, is locked.", label=label, number=number))
+    return numbers

@@ -20,7 +20,7 @@ from dffs.faults import Fault, InputError
 from dffs.files.atomic import require_writable, write_atomically
 from dffs.files.results import encode_result
 from dffs.i18n import _, ngettext, sentences
-from dffs.i18n.units import kg, money
+from dffs.i18n.units import kg, listed, money
 from dffs.model import Result
 from dffs.paths import data_folder
 from dffs.replanning import gentleness_sentence, parent_plan
@@ -129,6 +129,8 @@ def _sum_up(result: Result, out: Path) -> None:
         )
         if result.origin:
             print("  " + compare_plans(parent_plan(result), plan).summary(currency))
+        if moved := [f"T{label} = {n}" for n, label in enumerate(plan.roster.labels, start=1) if label != n]:
+            print("  " + _("Trucks whose label is not their position in the result: {trucks}.", trucks=listed(moved)))
     if sentence := gentleness_sentence(result):
         print(sentence)
     if len(result.plans) > 1:

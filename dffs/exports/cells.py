@@ -3,9 +3,9 @@
 from dffs.advice.comparing import OrderAssignment
 from dffs.exports.table import ReportColumn, numeric
 from dffs.i18n import _
-from dffs.i18n.names import place_name
+from dffs.i18n.names import listed_trucks, place_name
 from dffs.i18n.units import factory_name, listed, product_label
-from dffs.model import Job, Plant, Problem, Stop
+from dffs.model import CostedPlan, Job, Plant, Problem, Stop
 
 Row = tuple[object, ...]
 
@@ -28,8 +28,9 @@ def bulk_columns() -> list[ReportColumn]:
     return [numeric(_("Weight"), "kg"), numeric(_("Volume"), "m³", 1)]
 
 
-def factories_and_trucks(plant: Plant, placement: OrderAssignment | None) -> tuple[str, str]:
+def factories_and_trucks(plant: Plant, plan: CostedPlan, placement: OrderAssignment | None) -> tuple[str, str]:
     """Return the factories that make an order and the trucks that carry it, as two texts."""
     if placement is None:
         return "", ""
-    return listed(factory_name(plant, factory) for factory in placement.factories), listed(sorted(placement.trucks))
+    factories = listed(factory_name(plant, factory) for factory in placement.factories)
+    return factories, listed_trucks(plan, placement.trucks)

@@ -69,7 +69,7 @@ def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
             (_("Production CO₂"), lambda plan: plan.production_co2_kg, kg),
         ),
         (_("Trucks"), lambda plan: len(plan.trucks), count),
-        *if_any(turns, (_("Vehicles, with second trips"), lambda plan: len(set(plan.vehicles)), count)),
+        *if_any(turns, (_("Vehicles, with second trips"), _vehicles_used, count)),
         (_("Distance"), lambda plan: sum(trip.km for trip in plan.trips), km),
         (_("Mean fill"), lambda plan: sum(trip.fill for trip in plan.trips) / len(plan.trips), percent),
         *if_any(
@@ -93,12 +93,18 @@ def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
     return ReportTable.of(plant, _("Figures"), [ReportColumn(_("Figure")), *map(numeric, names)], rows)
 
 
+def _vehicles_used(plan: CostedPlan) -> int:
+    return len(plan.trucks) - sum(turn.position > 0 for turn in turns(plan).values())
+
+
 def changes_table(plant: Plant, comparison: Comparison) -> ReportTable:
-    """Return the orders that differ between two plans. Trucks are numbered as in their own plan."""
+    """Return the orders that differ between two plans. Trucks are labelled as in their own plan."""
     rows = []
     for change in comparison.orders:
         factories, trucks = zip(
-            factories_and_trucks(plant, change.before), factories_and_trucks(plant, change.after), strict=True
+            factories_and_trucks(plant, comparison.before, change.before),
+            factories_and_trucks(plant, comparison.after, change.after),
+            strict=True,
         )
         arrival_h = change.after.arrival_h if change.after else None
         rows.append((change.order, listed(change.labels), *factories, *trucks, arrival_h, change.shift_h or None))

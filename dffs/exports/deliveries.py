@@ -10,15 +10,14 @@ from dffs.advice.lateness import PARTS
 from dffs.exports.cells import Row, bulk_columns, factories_and_trucks, stop_cells
 from dffs.exports.table import ReportColumn, ReportTable, numeric
 from dffs.i18n import _
-from dffs.i18n.names import turn_label
+from dffs.i18n.names import listed_trucks, truck_label, vehicle_labels
 from dffs.i18n.units import factory_name, hours, listed
 from dffs.model import CostedPlan, Origin, Problem, Stop
-from dffs.model.vehicles import turns
 
 
 def trucks_table(problem: Problem, plan: CostedPlan) -> ReportTable:
     """Return a row for each trip. Its start and end get columns only if they differ from leaving and last arriving."""
-    plant, shared = problem.plant, turns(plan)
+    plant, vehicles = problem.plant, vehicle_labels(plan)
     columns = [
         numeric(_("Truck")),
         ReportColumn(_("Truck type")),
@@ -44,8 +43,7 @@ def trucks_table(problem: Problem, plan: CostedPlan) -> ReportTable:
         road = trip.stops[0].departure_h, trip.stops[-1].arrival_h
         times = trip.start_h if loads else None, *road, trip.end_h if unloads else None
         totals = trip.weight_kg, trip.volume_m3, trip.fill, trip.km, trip.cost, trip.co2_kg
-        vehicle = turn_label(shared[n]) if n in shared else None
-        rows.append((n, truck.truck_type, vehicle, pickups, drops, *times, *totals))
+        rows.append((truck_label(plan, n), truck.truck_type, vehicles.get(n), pickups, drops, *times, *totals))
     return ReportTable.of(plant, _("Trucks"), columns, rows).without_empty_columns()
 
 
@@ -75,12 +73,12 @@ def stops_table(problem: Problem, plan: CostedPlan, truck: int) -> ReportTable:
 def orders_table(problem: Problem, plan: CostedPlan) -> ReportTable:
     """Return each order's factory, truck, arrival and lateness, in the sequence of the order book."""
     by_order, rows = order_assignments(plan), []
-    truck_column, trucks = _trucks_by_order(by_order)
+    truck_column, trucks = _trucks_by_order(plan, by_order)
     for order in problem.orders:
         late_h = None if order.due_h is None else plan.late_h.get(order.id, 0.0)
         status = None if late_h is None else _("Late") if late_h else _("On time")
         times = plan.arrival_h[order.id], order.due_h, late_h
-        factories, _trucks = factories_and_trucks(problem.plant, by_order[order.id])
+        factories, _trucks = factories_and_trucks(problem.plant, plan, by_order[order.id])
         rows.append((order.id, order.customer, factories, trucks[order.id], *times, status))
     columns = [
         ReportColumn(_("Order")),
@@ -119,9 +117,10 @@ def late_table(
     for late in orders:
         causes = late.main_cause, " / ".join(_(PARTS[part]) for part in late.but_for) or None
         customer, spent = problem.order[late.order].customer, (late.spent_h[part] for part in parts)
+        truck = truck_label(plan, late.truck)
         details = " · ".join(f"{_(PARTS[part])} {hours(spent_h)}" for part, spent_h in late.spent_h.items() if spent_h)
         rows.append(
-            (late.order, customer, late.truck, late.due_h, late.late_h, *causes, *spent, details if narrow else None)
+            (late.order, customer, truck, late.due_h, late.late_h, *causes, *spent, details if narrow else None)
         )
     return ReportTable.of(problem.plant, _("Late orders"), columns, rows).without_empty_columns()
 
@@ -129,7 +128,7 @@ def late_table(
 def co2_table(problem: Problem, plan: CostedPlan) -> ReportTable:
     """Return each order's share of the trucks' CO2 with the tonne-kilometres behind it, and any CO2 of production."""
     plant, shares, made = problem.plant, co2_by_order(problem, plan), production_co2_by_order(problem, plan)
-    truck_column, trucks = _trucks_by_order(order_assignments(plan))
+    truck_column, trucks = _trucks_by_order(plan, order_assignments(plan))
     hauled: dict[str, float] = defaultdict(float)
     for job in plan.jobs:
         hauled[job.order] += tonne_km(problem, job)
@@ -150,8 +149,14 @@ def co2_table(problem: Problem, plan: CostedPlan) -> ReportTable:
     return ReportTable.of(plant, _("CO₂ per order"), columns, rows).without_empty_columns()
 
 
-def _trucks_by_order(by_order: Mapping[str, OrderAssignment]) -> tuple[ReportColumn, Mapping[str, int | str]]:
+def _trucks_by_order(
+    plan: CostedPlan, by_order: Mapping[str, OrderAssignment]
+) -> tuple[ReportColumn, Mapping[str, int | str]]:
     """Return the Truck column and its cell for each order. It is numeric, for sorting, unless an order has several."""
     if all(len(placement.trucks) == 1 for placement in by_order.values()):
-        return numeric(_("Truck")), {order: min(placement.trucks) for order, placement in by_order.items()}
-    return ReportColumn(_("Truck")), {order: listed(sorted(placement.trucks)) for order, placement in by_order.items()}
+        return numeric(_("Truck")), {
+            order: truck_label(plan, min(placement.trucks)) for order, placement in by_order.items()
+        }
+    return ReportColumn(_("Truck")), {
+        order: listed_trucks(plan, placement.trucks) for order, placement in by_order.items()
+    }

@@ -4,7 +4,12 @@ from dffs.exports.cells import goods_cells, goods_columns
 from dffs.exports.table import ReportColumn, ReportTable, numeric
 from dffs.i18n import _, sentences
 from dffs.i18n.hours import hours_in_words
-from dffs.i18n.names import machine_label, pause_label, stage_label
+from dffs.i18n.names import (
+    machine_label,
+    pause_label,
+    stage_label,
+    truck_label,
+)
 from dffs.i18n.units import factory_name, hours, kg, listed, money, number, period
 from dffs.model import CostedPlan, Factory, Machine, Plant, Problem, Slot, machine_queues
 from dffs.model.queues import changeover_spans, pauses
@@ -47,7 +52,7 @@ def work_table(problem: Problem, plan: CostedPlan, factory: str | None = None) -
         names = factory_name(plant, factory_id), machine_label(plant, factory_id, stage, machine_number)
         for position, slot in enumerate(queues[factory_id, stage, machine_number], start=1):
             times = slot.operation.start_h, slot.operation.end_h, round(60 * slot.changeover_h, 6) or None
-            goods = *goods_cells(problem, slot.job), truck_of[slot.job.job]
+            goods = *goods_cells(problem, slot.job), truck_label(plan, truck_of[slot.job.job])
             rows.append((*names, position, *times, *goods, _interruptions(plant, machine, slot)))
     columns = [
         ReportColumn(_("Factory")),

@@ -12,7 +12,7 @@ from dffs.exports.sheets import ALERT, MUTED, PrintedSheet, PrintedWorkbook
 from dffs.exports.summary import PlanSummary, co2_method, late_method, summarise
 from dffs.exports.table import ReportTable
 from dffs.i18n import _
-from dffs.i18n.names import machine_label, turn_label
+from dffs.i18n.names import machine_label, truck_label, truck_name, vehicle_labels
 from dffs.i18n.units import cubic_metres, factory_name, hours, kg, km, moment, percent
 from dffs.model import CostedPlan, Plant, Problem, Result, machine_queues
 from dffs.model.vehicles import Turn, turns
@@ -95,10 +95,10 @@ def _work_sheet(sheet: PrintedSheet, problem: Problem, plan: CostedPlan) -> None
 
 def _truck_sheets(sheet: PrintedSheet, problem: Problem, plan: CostedPlan) -> None:
     """Give every truck a page, for its driver to take along."""
-    sheets, shared = DriverSheets(problem, plan), turns(plan)
+    sheets, shared, vehicles = DriverSheets(problem, plan), turns(plan), vehicle_labels(plan)
     for index, (truck, trip) in enumerate(zip(plan.trucks, plan.trips, strict=True), start=1):
         sheet.begin_block(new_page=True)
-        sheet.title(" · ".join([_("Truck {number}", number=index), truck.truck_type]))
+        sheet.title(" · ".join([truck_name(plan, index), truck.truck_type]))
         totals = _(
             "{weight} · {volume} · fill {fill} · {km} in {hours} · {co2} of CO₂",
             weight=kg(trip.weight_kg),
@@ -109,21 +109,24 @@ def _truck_sheets(sheet: PrintedSheet, problem: Problem, plan: CostedPlan) -> No
             co2=kg(trip.co2_kg),
         )
         sheet.text(totals, MUTED)
-        if index in shared:
-            sheet.text(_other_trips(problem.plant, plan, shared[index]))
+        if index in vehicles:
+            others = _other_trips(problem.plant, plan, shared[index]) if index in shared else []
+            sheet.text(" · ".join([vehicles[index], *others]))
         for table in sheets.route(index), sheets.loading(index):
             sheet.heading(table.title)
             sheet.table(table)
             sheet.gap()
 
 
-def _other_trips(plant: Plant, plan: CostedPlan, turn: Turn) -> str:
-    """Name a trip's vehicle, and the trips that it makes just before and after."""
-    start, parts = plant.settings.plan_start, [turn_label(turn)]
+def _other_trips(plant: Plant, plan: CostedPlan, turn: Turn) -> list[str]:
+    """Name the trips that a trip's vehicle makes just before and after."""
+    start, parts = plant.settings.plan_start, []
     if turn.previous:
         back = moment(plan.trips[turn.previous - 1].end_h, start)
-        parts.append(_("back from its trip as truck {number} at {time}", number=turn.previous, time=back))
+        parts.append(
+            _("back from its trip as truck {number} at {time}", number=truck_label(plan, turn.previous), time=back)
+        )
     for number in turn.trips[turn.position + 1 : turn.position + 2]:
         again = moment(plan.trips[number - 1].start_h, start)
-        parts.append(_("goes out again as truck {number} at {time}", number=number, time=again))
-    return " · ".join(parts)
+        parts.append(_("goes out again as truck {number} at {time}", number=truck_label(plan, number), time=again))
+    return parts

@@ -17,6 +17,8 @@ from dffs.files.stored import StoredFile, format_of
 from dffs.i18n import _
 from dffs.model import CostedPlan, CostParts, Excess, Origin, Plan, Result, Search, check_rules, cost_plan
 from dffs.model.frozen import earlier_problem
+from dffs.model.plan import Roster
+from dffs.model.roster import check_roster, with_roster
 from dffs.roads import MeasuredProblem, measured, with_kept_legs
 
 FORMAT = 3
@@ -30,6 +32,7 @@ class _StoredPlan(Plan, frozen=True):
     feasible: bool
     cost_parts: CostParts
     excesses: tuple[Excess, ...]
+    roster: Roster = Roster()
 
 
 class _StoredResult(StoredFile):
@@ -107,9 +110,8 @@ def _as_utf8(data: bytes) -> bytes:
 
 
 def _stored(plan: CostedPlan) -> _StoredPlan:
-    return _StoredPlan(
-        plan.jobs, plan.trucks, plan.cost, plan.co2_kg, plan.load_std, plan.feasible, plan.cost_parts, plan.excesses
-    )
+    figures = plan.cost, plan.co2_kg, plan.load_std, plan.feasible, plan.cost_parts, plan.excesses
+    return _StoredPlan(plan.jobs, plan.trucks, *figures, plan.roster)
 
 
 def _restored(stored: _StoredResult) -> Result:
@@ -125,5 +127,8 @@ def _restored(stored: _StoredResult) -> Result:
     for plan in stored.plans:
         check_rules(stored.problem, plan)
     plans = tuple(cost_plan(stored.problem, plan) for plan in stored.plans)
+    if stored.origin:  # A first plan's roster follows from its trucks.
+        check_roster(stored.origin.plan, stored.origin.roster)
+        plans = tuple(with_roster(plan, kept.roster) for plan, kept in zip(plans, stored.plans, strict=True))
     check_figures(plans, stored.search)
     return Result(stored.problem, plans, stored.search, stored.origin)

@@ -1,13 +1,13 @@
-"""What the floor and the drivers call stages, machines, vehicles and the things that they do."""
+"""What the floor and the drivers call stages, machines, trips, vehicles and the things that they do."""
 
 import re
-from string import ascii_uppercase
+from collections.abc import Iterable
 
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, listed
 from dffs.model import Activity, CostedPlan, Plant, Stop
 from dffs.model.queues import Pause
-from dffs.model.vehicles import Turn, turns
+from dffs.model.vehicles import turns
 
 
 def stage_label(plant: Plant, stage: int) -> str:
@@ -31,21 +31,36 @@ def pause_label(pause: Pause) -> str:
     return listed(dict.fromkeys(stop.reason or _("Downtime") for stop in pause.downtime)) or _("Outside shifts")
 
 
-def turn_label(turn: Turn) -> str:
-    """Name a vehicle by letters, as a spreadsheet names its columns, so that it is not taken for a truck's number."""
-    letters, rest = "", turn.vehicle + 1
-    while rest:
-        rest, letter = divmod(rest - 1, len(ascii_uppercase))
-        letters = ascii_uppercase[letter] + letters
-    return _("Vehicle {name}, trip {turn} of {trips}", name=letters, turn=turn.position + 1, trips=len(turn.trips))
+def truck_label(plan: CostedPlan, number: int) -> int:
+    """Return the lasting label of the truck at a position, from 1. Users are shown this, and never the position."""
+    return plan.roster.label(number)
+
+
+def truck_name(plan: CostedPlan, number: int) -> str:
+    """Name the truck at a position, from 1, by its label."""
+    return _("Truck {number}", number=truck_label(plan, number))
+
+
+def listed_trucks(plan: CostedPlan, numbers: Iterable[int], most: int | None = None) -> str:
+    """List the labels of the trucks at some positions, in rising order."""
+    return listed(sorted(truck_label(plan, number) for number in numbers), most)
+
+
+def vehicle_labels(plan: CostedPlan) -> dict[int, str]:
+    """Name the vehicle of each truck whose vehicle has a name, by position. One with several trips says which it is."""
+    named = {n: _("Vehicle {name}", name=name) for n, name in enumerate(plan.roster.vehicles, start=1) if name}
+    return named | {
+        n: _("Vehicle {name}, trip {turn} of {trips}", name=turn.vehicle, turn=turn.position + 1, trips=len(turn.trips))
+        for n, turn in turns(plan).items()
+    }
 
 
 def truck_labels(plan: CostedPlan) -> dict[int, str]:
-    """Name each truck by its number, its type and, if that makes other trips too, its vehicle."""
-    shared = {number: f" · {turn_label(turn)}" for number, turn in turns(plan).items()}
+    """Describe each truck by its label, its type and its vehicle. The keys are positions, in order of label."""
+    vehicles = vehicle_labels(plan)
     return {
-        number: f"{_('Truck {number}', number=number)} · {truck.truck_type}{shared.get(number, '')}"
-        for number, truck in enumerate(plan.trucks, start=1)
+        n: " · ".join(filter(None, (truck_name(plan, n), plan.trucks[n - 1].truck_type, vehicles.get(n))))
+        for n in sorted(range(1, len(plan.trucks) + 1), key=plan.roster.label)
     }
 
 

@@ -9,7 +9,8 @@ Every record is immutable, and every time is in hours from the plan's start.
 - Plans: `plan` holds the decisions and the figures that follow from them. `rules` checks that a plan can be carried
   out. `costing` computes its figures from `queues` (each machine's sequence), `trips` (each truck's timeline) and
   `vehicles` (which trips share a vehicle). `stock` says which jobs take the goods on hand.
-- Finishing a plan: `starts` chooses when trips start, and `numbering` numbers the trucks.
+- Finishing a plan: `starts` chooses when trips start, `numbering` orders the trucks, and `roster` hands on their
+  labels and their vehicles' names.
 - Outputs: `result` is what a search returns, `bound` what has been proved about it, and `frozen` what a re-plan must
   keep of an earlier plan.
 """

@@ -9,7 +9,7 @@ from dffs.model.plant import Factory, Plant
 from dffs.model.problem import Problem
 from dffs.model.queues import machine_queues
 from dffs.model.trips import cargo, drive, loading_times, service_times
-from dffs.model.vehicles import assign_vehicles
+from dffs.model.vehicles import assign_vehicles, first_roster
 
 
 def cost_plan(problem: Problem, plan: Plan) -> CostedPlan:
@@ -64,6 +64,7 @@ def cost_plan(problem: Problem, plan: Plan) -> CostedPlan:
         changeovers=changeovers,
         production_co2_kg=production_co2_kg,
         vehicles=vehicles,
+        roster=first_roster(plant, plan.trucks, vehicles),
     )
 
 

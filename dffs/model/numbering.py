@@ -1,4 +1,4 @@
-"""Numbering a plan's trucks: by start time, or like an earlier plan's, so that drivers' sheets keep their numbers."""
+"""Numbering a plan's trucks: by start time, or like an earlier plan's, so that they keep their positions."""
 
 from collections import Counter, defaultdict
 
@@ -15,7 +15,7 @@ def numbered_by_start(plan: Plan) -> Plan:
 def match_trucks(earlier: Plan, later: Plan) -> dict[int, int]:
     """Return the earlier number of each later truck that has a counterpart. Numbers count from 1.
 
-    The matching is greedy: the pairs of trucks that share the most orders are matched first.
+    The matching is greedy: trucks with the same deliveries are matched first, and then those that share most orders.
     """
     carriers = defaultdict(list)
     for number, truck in enumerate(earlier.trucks, start=1):
@@ -28,9 +28,14 @@ def match_trucks(earlier: Plan, later: Plan) -> dict[int, int]:
         for former in carriers[delivery.order]
     )
 
-    def similarity(pair: tuple[int, int]) -> tuple[int, int, bool]:
+    def similarity(pair: tuple[int, int]) -> tuple[bool, int, int, bool]:
         new, old = later.trucks[pair[0] - 1], earlier.trucks[pair[1] - 1]
-        return shared[pair], len(set(new.deliveries) & set(old.deliveries)), pair[0] == pair[1]
+        return (
+            new.deliveries == old.deliveries,
+            shared[pair],
+            len(set(new.deliveries) & set(old.deliveries)),
+            pair[0] == pair[1],
+        )
 
     matched: dict[int, int] = {}
     taken = set()

@@ -181,6 +181,42 @@ class Changeovers(Struct, frozen=True):
     cost: float = 0.0
 
 
+class Vehicle(Struct, frozen=True):
+    """A vehicle with a name, which it keeps for life along with its type.
+
+    `factory` is where it last worked from, and `free_h` when it is free of the trips that earlier plans left behind.
+    """
+
+    name: str
+    truck_type: str
+    factory: str
+    free_h: float = 0.0
+
+
+class Roster(Struct, frozen=True):
+    """What people call a plan's trips and vehicles. It is handed on from each plan to the one that replaces it.
+
+    Attributes:
+        labels: The label of each of the plan's trucks. In a first plan it is the truck's number.
+        vehicles: The name of the vehicle that drives each of them. It is blank for a truck that is hired for one trip.
+        fleet: Every vehicle that has been given a name, including those that have no trip in this plan.
+        last_label: The highest label ever given. New trips count on from it.
+    """
+
+    labels: tuple[int, ...] = ()
+    vehicles: tuple[str, ...] = ()
+    fleet: tuple[Vehicle, ...] = ()
+    last_label: int = 0
+
+    def label(self, number: int) -> int:
+        """Return the label of the truck whose position in the plan, from 1, is `number`."""
+        return self.labels[number - 1] if self.labels else number
+
+    def vehicle(self, number: int) -> str:
+        """Return the name of that truck's vehicle, or a blank."""
+        return self.vehicles[number - 1] if self.vehicles else ""
+
+
 class CostedPlan(Plan, frozen=True):
     """A plan with all its figures, as `cost_plan` computed them. Times are hours from the plan's start.
 
@@ -199,7 +235,9 @@ class CostedPlan(Plan, frozen=True):
         excesses: The limits that the plan exceeds. A feasible plan has none.
         changeovers: The number, hours and cost of the changeovers.
         production_co2_kg: The part of `co2_kg` that making the goods emits.
-        vehicles: The vehicle of each of `trucks`, named by the number, from 1, of the first trip that it drives.
+        vehicles: The vehicle of each of `trucks`, named by the number, from 1, of the first trip that it drives, if as
+            few vehicles as possible are used. The fleet's limits are measured by this.
+        roster: The lasting labels of the trips and names of the vehicles, by which pages and sheets call them.
     """
 
     cost: float
@@ -215,6 +253,7 @@ class CostedPlan(Plan, frozen=True):
     changeovers: Changeovers = Changeovers()
     production_co2_kg: float = 0.0
     vehicles: tuple[int, ...] = ()
+    roster: Roster = Roster()
 
     @property
     def truck_co2_kg(self) -> float:

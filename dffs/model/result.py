@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 from dffs.model.fields import SLACK
-from dffs.model.plan import CostedPlan, Plan
+from dffs.model.plan import CostedPlan, Plan, Roster
 from dffs.model.plant import Plant
 from dffs.model.problem import Order, Problem, SettledJob
 
@@ -81,6 +81,7 @@ class Origin(Struct, frozen=True):
         free_search: What a free search found instead. If a gentle re-plan has none, no repair served, and its plans are
             those of the free search.
         settled_jobs: The settled jobs of the problem that `plan` was made for.
+        roster: The labels and vehicles of the trips in `plan`.
     """
 
     parent: str
@@ -98,6 +99,7 @@ class Origin(Struct, frozen=True):
     gentle: bool = False
     free_search: FreeSearch | None = None
     settled_jobs: tuple[SettledJob, ...] = ()
+    roster: Roster = Roster()
 
 
 class Result(Struct, frozen=True):

@@ -21,6 +21,7 @@ from dffs.model import CostedPlan, Job, Operation, Order, OrderLine, Origin, Pla
 from dffs.model.dates import on_same_dates, rebased_h, with_start
 from dffs.model.frozen import begun_work, last_runs, started_trucks
 from dffs.model.result import LastRun
+from dffs.model.roster import roster_for
 from dffs.model.trips import cargo_bulk
 from dffs.replanning.carrying import (
     as_dispatched,
@@ -140,7 +141,8 @@ class _HandoverBuilder:
             carried=tuple(order.id for order in carried),
         )
         problem, origin = self._on_new_clock(self._open_orders({order.id for order in delivered}), carried, origin)
-        numbers = [index + 1 for index in indices]
+        origin = replace(origin, roster=roster_for(origin.plan, self.earlier.plant, plan, origin.now_h - self.now_h))
+        numbers = origin.roster.labels
         _refuse(plant_contradictions(problem, origin, numbers))
         _refuse(unplannable(problem))
         problem = _with_earlier_loads(problem, origin)

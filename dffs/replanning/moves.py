@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, product_name
-from dffs.model import CostedPlan, Origin, Plan, Problem, Truck, cargo, cost_plan, numbered_like
+from dffs.model import CostedPlan, Origin, Plan, Problem, Truck, cargo, cost_plan
 from dffs.model.rules import holds_cargo
 from dffs.model.trips import cargo_bulk
 from dffs.replanning.contradictions import making_began, sealed_because
@@ -45,12 +45,14 @@ def try_move(
     if truck is not None and not 1 <= truck <= len(plan.trucks) + 1:
         _refuse(_("There is no truck {number} in this plan.", number=truck))
     origin = replace(origin, plan=plan) if origin else Origin("", 1, problem.orders, plan)
+    if isinstance(plan, CostedPlan):
+        origin = replace(origin, roster=plan.roster)
     revision = Revision({job.job: job for job in plan.jobs}, plan.trucks)
     reviser = Reviser(problem, origin, cost_plan(problem, plan), revision.jobs)
     carriers = list(reviser.baseline.served_h[order_id])
     for index in carriers if truck is None else [*carriers, truck - 1]:
         if index in reviser.sealed:
-            _refuse(sealed_because(index + 1, started=index in reviser.started))
+            _refuse(sealed_because(origin.roster.label(index + 1), started=index in reviser.started))
 
     if factory is not None:
         revision = reviser.with_schedule(revision, _move_to_factory(reviser, revision.jobs, order_id, factory))
@@ -58,7 +60,7 @@ def try_move(
         if len(carriers) > 1:
             _refuse(_("Order {order} fills more than one truck, so it cannot move to a single one.", order=order_id))
         revision = _move_to_truck(reviser, revision, order_id, carriers[0], truck - 1)
-    return cost_plan(problem, numbered_like(plan, reviser.evaluate(revision).plan))
+    return reviser.finished(reviser.evaluate(revision).revision)
 
 
 def _refuse(cause: str, remedy: str = "") -> NoReturn:
@@ -95,7 +97,7 @@ def _move_to_truck(reviser: Reviser, revision: Revision, order_id: str, source: 
     if target < len(revision.trucks):
         options = list(reviser.insertions(revision.trucks[target], delivery, jobs))
         if not holds_cargo(plant, options[0], jobs):
-            _refuse_overload(reviser.problem, jobs, options[0], target + 1)
+            _refuse_overload(reviser.problem, jobs, options[0], reviser.origin.roster.label(target + 1))
     else:
         empty = (Truck(kind.id, (), ()) for kind in plant.truck_types)
         alone = (loaded for truck in empty for loaded in reviser.insertions(truck, delivery, jobs))

@@ -22,13 +22,10 @@ from dffs.model import (
     Delivery,
     Job,
     Origin,
-    Plan,
     Plant,
     Problem,
     cargo,
-    cost_plan,
     drive,
-    numbered_like,
     stock_levels,
 )
 from dffs.model.frozen import commitments, shipments_by_truck
@@ -102,8 +99,8 @@ class _Repair:
         best = self._reinsert_new(best, unassigned)
         self.reviser.jobs_costed = 0  # Feasibility gets a budget of its own: an infeasible repair is of no use.
         best = _restore_feasibility(self.reviser, best, self.factories, lambda: self._has_budget)
-        jobs = tuple(best.revision.jobs[lot.job] for lot in self.problem.lots)
-        return cost_plan(self.problem, numbered_like(self.origin.plan, Plan(jobs, best.plan.trucks)))
+        jobs = {lot.job: best.revision.jobs[lot.job] for lot in self.problem.lots}
+        return self.reviser.finished(Revision(jobs, best.revision.trucks))
 
     @property
     def _stopped(self) -> bool:

@@ -12,6 +12,7 @@ from dffs.i18n.units import kg, money, number, percent
 from dffs.model import BrokenRuleError, CostedPlan, Order, Plant, Result, best_plans, check_rules, cost_plan
 from dffs.model.frozen import earlier_problem, started_trucks
 from dffs.model.result import FreeSearch
+from dffs.model.roster import named_after, with_roster
 from dffs.replanning.carrying import orders_on_trucks
 from dffs.replanning.handover import Changes, hand_over
 from dffs.replanning.repair import repair
@@ -52,7 +53,7 @@ def replan(
         plant: Today's plant. None keeps the result's own.
         now_h: The hour of the re-plan, counted from the start of `result`. It defaults to the hour of the re-plan that
             made `result`, or the start of `plant` if that is later, or else 0.
-        lock_trucks: The numbers, from 1, of trucks that must keep their type, stops and factories.
+        lock_trucks: The positions in the plan, from 1, of trucks that must keep their type, stops and factories.
         keep_assignments: Whether jobs keep their factories, and orders that shared a truck still share one.
         carry_on: Whether to roll the horizon forward. Delivered orders are then left behind, so `orders` need hold only
             the open ones. The available hours count from `now_h`, and the new result starts later.
@@ -93,7 +94,10 @@ def replan(
         known_plans.append(cost_plan(problem, origin.plan))
 
     def chosen(found: Result) -> Result:
-        front = replace(found, plans=best_plans([*known_plans, *found.plans]))
+        plans = best_plans([*known_plans, *found.plans])
+        front = replace(
+            found, plans=tuple(p if p is repaired else named_after(problem.plant, origin, p) for p in plans)
+        )
         return _prefer_repair(front, repaired) if repaired else front
 
     def report(progress: Progress) -> None:
@@ -108,7 +112,8 @@ def parent_plan(result: Result) -> CostedPlan:
     """Return the plan that a re-plan started from, with the figures that it had, less any orders left behind."""
     if result.origin is None:
         raise ValueError("the result is not a re-plan")
-    return cost_plan(earlier_problem(result.problem, result.origin), result.origin.plan)
+    origin = result.origin
+    return with_roster(cost_plan(earlier_problem(result.problem, origin), origin.plan), origin.roster)
 
 
 def _prefer_repair(front: Result, repaired: CostedPlan) -> Result:

@@ -17,10 +17,12 @@ from dffs.model import (
     cost_plan,
     drive,
     earliest_start_h,
+    numbered_like,
     share_vehicles,
     with_best_start,
 )
 from dffs.model.frozen import started_trucks
+from dffs.model.roster import named_after
 from dffs.model.rules import visits_each_once
 from dffs.model.trips import service_times
 from dffs.replanning.disruption import Baseline, Disruption
@@ -85,7 +87,7 @@ class Reviser:
     """
 
     def __init__(self, problem: Problem, origin: Origin, earlier: CostedPlan, jobs: Jobs) -> None:
-        self.problem, self.now_h = problem, origin.now_h
+        self.problem, self.origin, self.now_h = problem, origin, origin.now_h
         self.rescheduler = Rescheduler(problem.plant, origin, jobs.values())
         self.baseline = Baseline(problem, earlier)
         self.started = {number - 1 for number in started_trucks(origin.plan, origin.now_h)}
@@ -111,6 +113,14 @@ class Reviser:
                 if (shared := self._share_vehicles(revision, fixed)) != revision:
                     best = least_disruptive([best, self._evaluate(shared)])
         return best
+
+    def finished(self, revision: Revision) -> CostedPlan:
+        """Return a revision as a plan in which each earlier truck keeps its label and, if it can, its number."""
+        earlier = self.origin.plan
+        plan = cost_plan(self.problem, numbered_like(earlier, revision.plan))
+        index = {revision.trucks[index]: index for index in revision.in_use}
+        former = {n: index[truck] + 1 for n, truck in enumerate(plan.trucks, 1) if index[truck] < len(earlier.trucks)}
+        return named_after(self.problem.plant, self.origin, plan, former)
 
     def insertions(self, truck: Truck, delivery: Delivery, jobs: Jobs) -> Iterator[Truck]:
         """Yield a truck with one more delivery, at every position that still visits each customer only once."""

@@ -4,12 +4,46 @@ import random
 
 from msgspec.structs import replace
 
-from dffs import InputError
-from dffs.model import Downtime, Result, check_rules, cost_plan
+from dffs import InputError, Problem
+from dffs.model import (
+    Delivery,
+    Downtime,
+    Factory,
+    Job,
+    Operation,
+    Order,
+    OrderLine,
+    Plan,
+    Plant,
+    Product,
+    Result,
+    Routing,
+    Settings,
+    Truck,
+    TruckType,
+    check_rules,
+    cost_plan,
+)
 from dffs.model.frozen import earlier_problem
 from dffs.replanning import Changes, hand_over
 from dffs.replanning.repair import repair
 from tests.advice.examples import SEARCH
+
+
+def line_of_four(machines=1, gap_h=0):
+    """A, B, C and D take two hours each on the first machine, one after another, and each has its own truck."""
+    plant = Plant(
+        (Factory("F", "River", 23, 113, (machines,), 40, 500, 0, (0,)),),
+        (Product("P", "Roll", 10, 0.1),),
+        (Routing("F", "P", 1, (2,)),),
+        (TruckType("van", None, 700, 20, 100, 1, 0, 0.3, 0.6, 50),),
+        Settings(late_cost_per_h=10),
+    )
+    problem = Problem(tuple(Order(name, name, 23, 113, (OrderLine("P", 60),)) for name in "ABCD"), plant)
+    starts_h = [0, 2, 4, 6 + gap_h]
+    jobs = (Job(f"{o}/P", o, "P", 60, "F", (Operation(1, h, h + 2),)) for o, h in zip("ABCD", starts_h, strict=True))
+    trucks = (Truck("van", ("F",), (Delivery(o, (f"{o}/P",)),)) for o in "ABCD")
+    return Result(problem, (cost_plan(problem, Plan(tuple(jobs), tuple(trucks))),), SEARCH)
 
 
 def mended(result, changes, number=1):

@@ -4,42 +4,15 @@ from msgspec.structs import replace
 from dffs import Problem, replan
 from dffs.advice import compare_plans
 from dffs.model import (
-    Delivery,
-    Factory,
-    Job,
     Operation,
-    Order,
-    OrderLine,
     Plan,
-    Plant,
-    Product,
     Result,
-    Routing,
-    Settings,
-    Truck,
-    TruckType,
     cost_plan,
 )
 from dffs.replanning import Changes, gentleness_sentence
 from tests.advice.examples import SEARCH, baseline_result, changed
 from tests.problems import random_problem, random_week
-from tests.replanning.days import assert_the_past_stays, mended, random_changes, with_downtime
-
-
-def line_of_four(machines=1, gap_h=0):
-    """A, B, C and D take two hours each on the first machine, one after another, and each has its own truck."""
-    plant = Plant(
-        (Factory("F", "River", 23, 113, (machines,), 40, 500, 0, (0,)),),
-        (Product("P", "Roll", 10, 0.1),),
-        (Routing("F", "P", 1, (2,)),),
-        (TruckType("van", None, 700, 20, 100, 1, 0, 0.3, 0.6, 50),),
-        Settings(late_cost_per_h=10),
-    )
-    problem = Problem(tuple(Order(name, name, 23, 113, (OrderLine("P", 60),)) for name in "ABCD"), plant)
-    starts_h = [0, 2, 4, 6 + gap_h]
-    jobs = (Job(f"{o}/P", o, "P", 60, "F", (Operation(1, h, h + 2),)) for o, h in zip("ABCD", starts_h, strict=True))
-    trucks = (Truck("van", ("F",), (Delivery(o, (f"{o}/P",)),)) for o in "ABCD")
-    return Result(problem, (cost_plan(problem, Plan(tuple(jobs), tuple(trucks))),), SEARCH)
+from tests.replanning.days import assert_the_past_stays, line_of_four, mended, random_changes, with_downtime
 
 
 def arrivals(result):

@@ -6,6 +6,7 @@ from dffs.advice import compare_plans, describe_greedy_baseline, greedy_baseline
 from dffs.charts import fronts_chart
 from dffs.exports.comparisons import changes_table, figures_table
 from dffs.i18n import _
+from dffs.i18n.names import listed_trucks
 from dffs.i18n.units import listed, moment, number
 from dffs.model import CostedPlan, Plant
 from dffs.replanning import parent_plan
@@ -43,7 +44,9 @@ def differences(
     comparison = compare_plans(before[1], after[1])
     st.markdown(plain(comparison.summary(plant.settings.currency)))
     if comparison.trucks_touched:
-        st.caption(plain(_("New or changed trucks: {trucks}.", trucks=listed(comparison.trucks_touched, most=40))))
+        st.caption(
+            plain(_("New or changed trucks: {trucks}.", trucks=listed_trucks(after[1], comparison.trucks_touched, 40)))
+        )
     table(figures_table(plant, dict([before, after])), f"{key}.figures", height="content")
     if comparison.orders:
         table(changes_table(plant, comparison), f"{key}.orders", chosen)
@@ -116,7 +119,7 @@ def about_run(chosen: ChosenPlan) -> None:
     facts[_("Fill limit (%)")] = f"{100 * settings.fill_limit:g}"
     if origin:
         facts[_("Frozen until")] = moment(origin.now_h, settings.plan_start)
-        facts[_("Locked trucks")] = listed(origin.locked_trucks) or "–"
+        facts[_("Locked trucks")] = listed(map(origin.roster.label, origin.locked_trucks)) or "–"
         facts[_("Keep assignments")] = _("Yes") if origin.keep_assignments else _("No")
     facts[_("Version of dffs")] = search.version
     st.markdown(bullets(_("{heading}: {text}", heading=label, text=value) for label, value in facts.items()))

@@ -7,8 +7,9 @@ import streamlit as st
 from msgspec import Struct
 from msgspec.structs import replace
 
-from dffs.model import Downtime, Order, Plant, match_trucks
+from dffs.model import Downtime, Order, Plant
 from dffs.model.dates import on_same_dates, rebased_h, with_start
+from dffs.model.roster import former_numbers
 from dffs.replanning import Changes
 from dffs.replanning.contradictions import with_hours_worked
 from dffs.replanning.handover import earliest_now_h
@@ -111,5 +112,5 @@ def still_locked(chosen: ChosenPlan) -> tuple[int, ...]:
     origin = chosen.result.origin
     if origin is None:
         return ()
-    matched = match_trucks(origin.plan, chosen.plan)
+    matched = former_numbers(origin, chosen.plan)
     return tuple(sorted(number for number, former in matched.items() if former in origin.locked_trucks))

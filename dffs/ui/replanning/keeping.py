@@ -8,6 +8,7 @@ import streamlit as st
 from dffs.files.plant.definition import Elapsed
 from dffs.files.plant.tables import PLANT_TABLES
 from dffs.i18n import _
+from dffs.i18n.names import truck_name
 from dffs.i18n.units import clock, listed
 from dffs.model import Plant
 from dffs.model.dates import rebased_h, with_start
@@ -30,7 +31,7 @@ def commitment_fields(chosen: ChosenPlan) -> None:
             lambda new: change(chosen, now_h=new),
             _("Work begun before then stays as it is, and so do trucks on the road. Nothing else starts earlier."),
         )
-    labels = {n: _("Truck {number}", number=n) for n in range(1, len(chosen.plan.trucks) + 1)}
+    labels = {n: truck_name(chosen.plan, n) for n in range(1, len(chosen.plan.trucks) + 1)}
     trucks.multiselect(
         _("Locked trucks"),
         list(labels),

@@ -7,6 +7,7 @@ from dffs.advice import compare_plans, explain_excesses
 from dffs.advice.comparing import order_assignments
 from dffs.faults import InputError
 from dffs.i18n import _
+from dffs.i18n.names import listed_trucks, truck_label
 from dffs.i18n.units import factory_name, kg, listed, money, number, percent, with_unit
 from dffs.model import MOVED_BY_HAND, CostedPlan, Origin, Result
 from dffs.replanning import Changes, hand_over, try_move
@@ -32,13 +33,13 @@ def try_a_move(chosen: ChosenPlan) -> None:
 
     placement = order_assignments(plan)[order]
     fills = {len(plan.trucks) + 1: _("A new truck")} | {
-        n: _("Truck {number}, {fill} full", number=n, fill=percent(trip.fill))
+        n: _("Truck {number}, {fill} full", number=truck_label(plan, n), fill=percent(trip.fill))
         for n, trip in enumerate(plan.trips, start=1)
         if {n} != placement.trucks
     }
     view = f"{chosen.run_id}.{chosen.number}.{order}"
     truck, widget = state.view_setting(f"to truck.{view}", None, among=fills)
-    stays = _("Stays on truck {numbers}", numbers=listed(sorted(placement.trucks)))
+    stays = _("Stays on truck {numbers}", numbers=listed_trucks(plan, placement.trucks))
     trucks.selectbox(_("To truck"), list(fills), None, fills.__getitem__, placeholder=stays, **widget)
 
     names = {f.id: factory_name(plant, f.id) for f in plant.factories if [f.id] != placement.factories}
