@@ -15,7 +15,7 @@ from dffs.files.atomic import write_atomically
 from dffs.files.limits import check_figures, check_inputs, check_origin
 from dffs.files.stored import StoredFile, format_of
 from dffs.i18n import _
-from dffs.model import CostedPlan, CostParts, Excess, Origin, Plan, Result, Search, check_rules, cost_plan
+from dffs.model import CostedPlan, CostParts, Excess, Issue, Origin, Plan, Result, Search, check_rules, cost_plan
 from dffs.model.frozen import earlier_problem
 from dffs.model.plan import Roster
 from dffs.model.roster import check_roster, with_roster
@@ -40,13 +40,15 @@ class _StoredResult(StoredFile):
     problem: MeasuredProblem
     origin: Origin | None
     plans: tuple[_StoredPlan, ...]
+    issue: Issue | None = None
 
 
 def encode_result(result: Result) -> bytes:
     """Return a result file's bytes. They include the measured road legs, so that opening it measures nothing."""
     result = with_kept_legs(result)
     plans = tuple(map(_stored, result.plans))
-    return msgspec.json.encode(_StoredResult(FORMAT, result.search, measured(result.problem), result.origin, plans))
+    stored = _StoredResult(FORMAT, result.search, measured(result.problem), result.origin, plans, result.issue)
+    return msgspec.json.encode(stored)
 
 
 def decode_result(data: bytes, name: str = "") -> Result:
@@ -118,6 +120,8 @@ def _restored(stored: _StoredResult) -> Result:
     """Check a decoded file and cost its plans. The limits come first, because they bound the work of the rest."""
     if not stored.plans:
         raise ValueError("it holds no plan")
+    if stored.issue and stored.issue.plan_number > len(stored.plans):
+        raise ValueError("it lacks its issued plan")
     check_inputs(stored.problem, stored.plans[0])
     if stored.origin:
         check_origin(stored.origin)
@@ -131,4 +135,4 @@ def _restored(stored: _StoredResult) -> Result:
         check_roster(stored.origin.plan, stored.origin.roster)
         plans = tuple(with_roster(plan, kept.roster) for plan, kept in zip(plans, stored.plans, strict=True))
     check_figures(plans, stored.search)
-    return Result(stored.problem, plans, stored.search, stored.origin)
+    return Result(stored.problem, plans, stored.search, stored.origin, stored.issue)

@@ -5,9 +5,20 @@ from collections.abc import Iterable
 
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, listed
-from dffs.model import Activity, CostedPlan, Plant, Stop
+from dffs.model import Activity, CostedPlan, Issue, Plant, Result, Stop
 from dffs.model.queues import Pause
 from dffs.model.vehicles import turns
+
+
+def plan_name(result: Result, number: int) -> str:
+    """Name a plan of a result, counted from 1: by its date and version if it was issued, and otherwise as a draft."""
+    if result.issue and result.issue.plan_number == number:
+        return issue_name(result.issue)
+    return _("Draft (plan {number})", number=number)
+
+
+def issue_name(issue: Issue) -> str:
+    return _("Plan of {date}, version {version}", date=issue.date.isoformat(), version=issue.version)
 
 
 def stage_label(plant: Plant, stage: int) -> str:

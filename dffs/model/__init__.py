@@ -37,7 +37,7 @@ from dffs.model.plan import (
 from dffs.model.plant import Customer, Distance, Factory, Leg, Plant, Product, Routing, Settings, Site, Stock, TruckType
 from dffs.model.problem import Lot, Order, OrderLine, Problem, SettledJob, Shipment
 from dffs.model.queues import Slot, machine_queues
-from dffs.model.result import MOVED_BY_HAND, Checkpoint, Ending, Origin, Point, Result, Search, best_plans
+from dffs.model.result import MOVED_BY_HAND, Checkpoint, Ending, Issue, Origin, Point, Result, Search, best_plans
 from dffs.model.rules import BrokenRuleError, check_rules
 from dffs.model.starts import share_vehicles, with_best_start
 from dffs.model.trips import cargo, drive, earliest_start_h
@@ -60,6 +60,7 @@ __all__ = [
     "Excess",
     "Factory",
     "Holiday",
+    "Issue",
     "Job",
     "KeptLegs",
     "Leg",

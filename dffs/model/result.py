@@ -1,11 +1,12 @@
 """What a run returns: the plans, and all that is needed to understand and repeat them."""
 
+import datetime
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from msgspec import Struct
 
-from dffs.model.fields import SLACK
+from dffs.model.fields import SLACK, Count
 from dffs.model.plan import CostedPlan, Plan, Roster
 from dffs.model.plant import Plant
 from dffs.model.problem import Order, Problem, SettledJob
@@ -102,6 +103,14 @@ class Origin(Struct, frozen=True):
     roster: Roster = Roster()
 
 
+class Issue(Struct, frozen=True):
+    """Marks plan `plan_number` of a result as given to the floor. Versions count the issues of one date, from 1."""
+
+    date: datetime.date
+    version: Count
+    plan_number: Count
+
+
 class Result(Struct, frozen=True):
     """The plans that a search found, with all that is needed to understand and repeat it.
 
@@ -111,12 +120,14 @@ class Result(Struct, frozen=True):
             holds the one least infeasible plan.
         search: The algorithm, parameters, seed, budget and history of the search.
         origin: For a re-plan, the plan that it started from and what it had to keep. Otherwise None.
+        issue: Which plan was issued to the floor, with its date and version. None while all are drafts.
     """
 
     problem: Problem
     plans: tuple[CostedPlan, ...]
     search: Search
     origin: Origin | None = None
+    issue: Issue | None = None
 
     @property
     def feasible(self) -> bool:

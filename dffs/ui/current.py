@@ -14,6 +14,7 @@ from dffs.model.dates import on_same_dates
 from dffs.ui import state
 from dffs.ui.inputs.intake import amend_plant
 from dffs.ui.optimising.options import adopt_options
+from dffs.workspace.issues import as_registered
 from dffs.workspace.jobs import SearchJob, find_job
 from dffs.workspace.store import run_store
 
@@ -73,9 +74,8 @@ def set_carbon_price(price: float) -> None:
         return structs.replace(plant, settings=structs.replace(plant.settings, carbon_price=price))
 
     if opened := chosen():
-        result = structs.replace(
-            opened.result, problem=structs.replace(opened.problem, plant=priced(opened.problem.plant))
-        )
+        problem = structs.replace(opened.problem, plant=priced(opened.problem.plant))
+        result = as_registered(opened.run_id, structs.replace(opened.result, problem=problem))
         run_store().save_result(opened.run_id, result, run_store().card(opened.run_id).status)
         _show(replace(opened, result=result))
     amend_plant(priced)
@@ -123,7 +123,10 @@ def catch_up() -> bool:
     Return True if a search's result has just been opened. Faults become warnings for the shell to show.
     """
     try:
-        return _collect_job() or _reopen()
+        arrived = _collect_job() or _reopen()
+        if opened := chosen():  # Any tab may have issued or withdrawn one of its plans.
+            _show(replace(opened, result=as_registered(opened.run_id, opened.result)))
+        return arrived
     except InputError as error:
         state.warn(*error.faults)
         state.set_url(job="")

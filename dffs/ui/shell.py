@@ -10,6 +10,7 @@ from dffs.i18n import LANGUAGES, _
 from dffs.search import is_prepared
 from dffs.ui import current, navigation, state
 from dffs.ui.guard import drop_fragments_of_other_pages, guarded
+from dffs.ui.morning import issuing
 from dffs.ui.optimising import progress
 from dffs.ui.plans import plan, runs
 from dffs.ui.text import plain, show_notices
@@ -107,3 +108,4 @@ def _sidebar(page: str) -> None:
         progress.brief()
     elif not current.job() and not is_prepared():
         progress.compiling()
+    issuing.sidebar_note()

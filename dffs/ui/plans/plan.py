@@ -11,6 +11,7 @@ from dffs.model import MOVED_BY_HAND, Result
 from dffs.ui import current, navigation, state
 from dffs.ui.current import ChosenPlan
 from dffs.ui.guard import download
+from dffs.ui.morning import issuing
 from dffs.ui.optimising import launch, progress, readiness
 from dffs.ui.plans.parts import file_name, safe_file_name
 from dffs.ui.text import plain, show_faults
@@ -49,6 +50,7 @@ def bar(chosen: ChosenPlan) -> None:
             late = ngettext("{n:,} order late", "{n:,} orders late", len(plan.late_h))
             st.badge(late, icon=":material/schedule:", color="orange")
         st.text(chosen.name, width="stretch", text_alignment="right", wrap=False)
+        issuing.bar_menu(chosen)
         with st.popover(_("Download"), icon=":material/download:"):
             _downloads(chosen)
 

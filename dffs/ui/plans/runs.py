@@ -12,10 +12,12 @@ from dffs.i18n.units import kg, money
 from dffs.ui import current, navigation, state
 from dffs.ui.current import ChosenPlan
 from dffs.ui.guard import download, guarded
+from dffs.ui.morning.issuing import run_badge
 from dffs.ui.optimising.launch import unused_name
 from dffs.ui.optimising.options import algorithm_label
 from dffs.ui.plans.parts import safe_file_name
 from dffs.ui.text import plain, show_faults, show_notices
+from dffs.workspace import issues
 from dffs.workspace.jobs import find_job
 from dffs.workspace.store import RunCard, run_store
 
@@ -109,7 +111,8 @@ def _badges(card: RunCard) -> list[str]:
         (card.summary and not card.summary.feasible, "red", _("Breaks a limit")),
         (store.write_error(card.id), "red", _("Not saved")),
     )
-    return [f":{colour}-badge[{label}]" for applies, colour, label in badges if applies]
+    issued = [run_badge(entry)] if (entry := issues.latest_of_runs().get(card.id)) else []
+    return issued + [f":{colour}-badge[{label}]" for applies, colour, label in badges if applies]
 
 
 def _facts(card: RunCard, names: dict[str, str]) -> list[str]:
@@ -155,11 +158,17 @@ def _download(run_id: str, name: str, key_prefix: str = "listed") -> None:
 def _delete_button(run_id: str) -> None:
     @guarded()
     def delete() -> None:
-        run_store().delete(run_id)
+        issues.delete_run(run_id)
         if (chosen := current.chosen()) and chosen.run_id == run_id:
             current.close_run()
 
-    if st.session_state.get(f"delete-{run_id}"):
+    entry = issues.latest_of_runs().get(run_id)
+    if entry and entry == issues.current_issue():
+        st.button(_("Delete"), icon=":material/delete:", key=f"delete-{run_id}", disabled=True)
+        st.caption(_("The floor works to a plan of this run, so it cannot be deleted."))
+    elif st.session_state.get(f"delete-{run_id}"):
+        if entry and not entry.is_withdrawn:
+            st.warning(_("A plan of this run was issued. The run is your record of what the floor was told."))
         st.warning(_("This deletes the run for everyone, and cannot be undone."))
         with st.container(horizontal=True):
             st.button(_("Delete for good"), type="primary", key=f"confirm-{run_id}", on_click=delete)
