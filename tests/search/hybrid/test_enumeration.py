@@ -27,7 +27,7 @@ from dffs.model import (
 
 
 def small_problem(seed):
-    """One machine a stage, so that a timetable is an order of jobs for each stage and a linear programme."""
+    """One machine a stage, so that a schedule is an order of jobs for each stage and a linear programme."""
     draw = random.Random(seed)
 
     def place():
@@ -162,7 +162,7 @@ def true_ends(problem):
 
     cheapest = np.inf
     for plan in sorted(plans, key=bare):
-        if bare(plan) + plan.cost_parts.lateness < cheapest:  # No timetable is less late than making all at once.
+        if bare(plan) + plan.cost_parts.lateness < cheapest:  # No schedule is less late than making all at once.
             cheapest = min(cheapest, bare(plan) + min(waiting_costs(problem, plan)))
     timed = (
         plan

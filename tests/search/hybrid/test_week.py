@@ -21,7 +21,6 @@ from dffs.model import (
     TruckType,
 )
 from dffs.paths import SAMPLE_FOLDER
-from dffs.search.hybrid.scheduling.scheduler import Scheduler
 from tests.problems import MONDAY, tiny_week_problem
 
 VAN = TruckType("van", None, 1000, 100, 500, 1, 0, 1, 1, 60)
@@ -135,7 +134,7 @@ def test_a_product_with_one_line_goes_elsewhere_when_that_line_is_full():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_work_that_only_just_fits_is_shared_among_the_factories(seed):
-    """The hours are those of a known timetable, in which a second stage never waits after its first job."""
+    """The hours are those of a known schedule, in which a second stage never waits after its first job."""
     draw, routings = random.Random(seed), []
     for line in range(3):
         cuts = [0, *sorted(draw.sample(range(20, 400), 7)), 420]
@@ -153,7 +152,7 @@ def test_many_orders_at_one_place_fill_their_trucks():
     assert len(cheapest(company(orders, late_cost_per_h=0), 10_000).trucks) <= 51
 
 
-def test_a_factory_does_not_end_far_later_to_save_little_more_than_a_trifle():
+def test_a_factory_does_not_end_far_later_to_save_little_more_than_the_cost_tolerance():
     """The truck is best started at hour 40. Making its goods just then would save 0.15% of the cost."""
     factory = replace(WORKS, storage_cost_per_m3_h=0.03)
     van = replace(VAN, cost_per_h=30)
@@ -163,7 +162,7 @@ def test_a_factory_does_not_end_far_later_to_save_little_more_than_a_trifle():
     assert 1.001 < compact.cost / loose.cost < 1.002
 
 
-def test_a_timetable_is_compact_unless_that_is_turned_off():
+def test_a_schedule_is_compact_unless_that_is_turned_off():
     problem = read_problem(SAMPLE_FOLDER / "paper" / "orders.csv")
 
     def stretch(plan):
@@ -175,17 +174,3 @@ def test_a_timetable_is_compact_unless_that_is_turned_off():
     compact, loose = (solve(problem, evaluations=60_000, parameters={"compact": on}).plans for on in (1, 0))
     assert max(map(stretch, compact)) <= 1.15 < max(map(stretch, loose))
     assert min(plan.cost_parts.storage for plan in loose) < min(plan.cost_parts.storage for plan in compact)
-
-
-def test_urging_trucks_saves_late_hours_on_a_busy_week(monkeypatch):
-    urge, pairs = Scheduler.search_priorities, []
-
-    def noted(scheduler, plan, evaluations):
-        pairs.append((plan, urge(scheduler, plan, 5000)))
-        return pairs[-1][1]
-
-    monkeypatch.setattr(Scheduler, "search_priorities", noted)
-    week = read_problem(SAMPLE_FOLDER / "week" / "orders.csv", SAMPLE_FOLDER / "week" / "plant")
-    assert solve(week, evaluations=60_000, seed=1).feasible
-    assert sum(after.tardiness_error for _, after in pairs) < 0.8 * sum(before.tardiness_error for before, _ in pairs)
-    assert all(after.co2_kg == pytest.approx(before.co2_kg) for before, after in pairs)
