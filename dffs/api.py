@@ -5,9 +5,11 @@ import warnings
 from os import PathLike
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from dffs.faults import Fault, InputError
 from dffs.files.atomic import write_atomically
-from dffs.files.reading import Choices, read_orders, read_plant
+from dffs.files.reading import Choices, Reading, read_orders, read_plant, read_stock
 from dffs.i18n import _
 from dffs.model import Result
 from dffs.model.bound import BOUND_TIME_LIMIT_S, Bound
@@ -24,6 +26,7 @@ def read_problem(
     orders: str | PathLike[str],
     plant: str | PathLike[str] | None = None,
     *,
+    stock: str | PathLike[str] | None = None,
     coordinates: str | None = None,
     plant_coordinates: str | None = None,
     swapped: bool | None = None,
@@ -35,6 +38,8 @@ def read_problem(
     Args:
         orders: A CSV file or a workbook, with a row for each order line.
         plant: A folder of CSV files or a workbook, with the plant's tables. None takes the illustrative sample plant.
+        stock: An ERP's stock report, or a table of factory, product and quantity, which replaces the plant's stock.
+            The plant's warehouses table says which factory each of a report's warehouses belongs to.
         coordinates: The coordinate system of the orders, "gcj02" or "bd09", if it is not WGS 84.
         plant_coordinates: The same for the plant.
         swapped: Whether the orders' latitudes and longitudes have changed places. It is needed only when they look as
@@ -49,6 +54,9 @@ def read_problem(
     tables = (
         read_plant(SAMPLE_PLANT) if plant is None else read_plant(Path(plant), Choices(coordinates=plant_coordinates))
     )
+    if stock is not None:
+        count = read_stock(Path(stock), tables.value)
+        tables = Reading(replace(tables.value, stock=count.value), tables.notices + count.notices)
     book = read_orders(Path(orders), tables.value, Choices(coordinates=coordinates, swapped=swapped))
     problem = MeasuredProblem(book.value, tables.value)
     for notice in (*tables.notices, *book.notices, *road_notices(problem)):

@@ -1,9 +1,11 @@
 """What is wrong with a user's input, in words that they can act on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from dffs.i18n import _, current_language, sentences
+from dffs.i18n.units import factory_name, listed
+from dffs.model import Lot, Problem
 from dffs.model.splitting import MAX_LOADS, TooManyLoadsError
 
 
@@ -66,3 +68,22 @@ def too_many_loads(error: TooManyLoadsError) -> tuple[str, str]:
         loads=error.loads,
     )
     return cause, _("Check its digits and its unit, and that there are enough large trucks.")
+
+
+def short_of_stock(problem: Problem, lots: Sequence[Lot]) -> tuple[str, str]:
+    """Return the cause and the remedy for jobs of one product that can come only from stock, which is too little."""
+    plant, product = problem.plant, lots[0].product
+    pins = {line.made_at for lot in lots for line in problem.order[lot.order].lines if line.product == product}
+    held = {f: problem.free_stock[f, product] for f in plant.factory if pins & {None, f}}
+    needed = sum(lot.quantity for lot in lots)
+    cause = _(
+        "{product} cannot be made for {orders}, so {needed:,} units must come from stock. The stock is: {held}.",
+        product=product,
+        orders=listed(dict.fromkeys(lot.order for lot in lots), 8),
+        needed=needed,
+        held=listed(f"{factory_name(plant, factory)} {units:,}" for factory, units in held.items() if units) or "0",
+    )
+    whole = _("Each line must come whole from one factory.") if needed <= sum(held.values()) else ""
+    remedy = _("Correct the stock, reduce or put off those lines, or add a routing for the product.")
+    pinned = _("Or clear their “Made at”.") if pins != {None} else ""
+    return sentences(cause, whole), sentences(remedy, pinned)

@@ -1,18 +1,20 @@
 """The greedy baseline: the plan that a planner would make without an optimiser. Users read "rule of thumb".
 
-It is a sequential construction heuristic. Each order is assigned to the nearest factory, trucks are filled by the
-nearest-neighbour rule, and the jobs are then list-scheduled, truck by truck, in order of earliest due date.
+It is a sequential construction heuristic. Each order is assigned to the nearest factory (`sourcing`), trucks are filled
+by the nearest-neighbour rule, and the jobs are then list-scheduled, truck by truck, in order of earliest due date.
 """
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
 from dffs.advice.choosing import share_of
 from dffs.advice.diagnosis import explain_excesses
+from dffs.advice.sourcing import Sourcing
 from dffs.i18n import _, sentences
 from dffs.i18n.units import kg, money
 from dffs.model import (
@@ -24,6 +26,7 @@ from dffs.model import (
     Plan,
     Plant,
     Problem,
+    SettledJob,
     Shipment,
     Site,
     Truck,
@@ -34,7 +37,9 @@ from dffs.model import (
     with_best_start,
 )
 from dffs.model.queues import LastWork, MachineKey, next_operation
+from dffs.model.stock import allot_stock
 from dffs.roads import roads_of
+from dffs.roads.sphere import Floats
 
 
 def describe_greedy_baseline() -> str:
@@ -50,7 +55,11 @@ def describe_greedy_baseline() -> str:
         " overfills a warehouse, and makes a second trip only when no other is free. Stops are not put in order of"
         " their opening hours."
     )
-    return sentences(rule, week)
+    day = _(
+        "Stock goes to the earliest trucks, and a factory that holds a whole line counts as able to make it. Trucks"
+        " start at their own factory, and call only where they are admitted."
+    )
+    return sentences(rule, week, day)
 
 
 def greedy_baseline(problem: Problem) -> CostedPlan:
@@ -58,20 +67,23 @@ def greedy_baseline(problem: Problem) -> CostedPlan:
 
     Each truck starts as late as it can without delaying anything. If that overfills a warehouse, its trucks are also
     tried at their earliest, and the plan with the smaller violation is returned.
+
+    Raises:
+        BrokenRuleError: The stock does not cover the jobs that cannot be made, or the rule finds no truck for an order
+            whose admitted types all start at factories that cannot serve it.
     """
-    made_at: dict[str, str] = {}
-    groups = defaultdict(list)
-    unlimited = [kind for kind in problem.plant.truck_types if kind.count is None and kind.max_km is None]
-    for shipment in problem.shipments:
-        factories = _nearest_factories(problem, shipment)
-        made_at |= factories
-        fits_unlimited = any(problem.plant.fits(kind, shipment.weight_kg, shipment.volume_m3) for kind in unlimited)
-        groups[fits_unlimited, frozenset(factories.values())].append(shipment)
+    plant, sourcing = problem.plant, Sourcing(problem)
+    made_at, groups = sourcing.factory, defaultdict(list)
+    unlimited = [kind for kind in plant.truck_types if kind.count is None and kind.max_km is None]
+    for shipment in sourcing.unshared:
+        factories = frozenset(made_at[lot.job] for lot in shipment.lots)
+        groups[any(_may_carry(problem, kind, factories, [shipment]) for kind in unlimited), factories].append(shipment)
 
     loader = _TruckLoader(problem, made_at)
+    trucks = [loader.cheapest_truck(load) for load in sourcing.shared_loads]
     # Orders that may need a counted truck type go first, before others use it up.
     scarce_first = sorted(groups.items(), key=lambda group: group[0][0])
-    trucks = [truck for (_fits, pickups), group in scarce_first for truck in loader.load_trucks(pickups, group)]
+    trucks += [truck for (_fits, pickups), group in scarce_first for truck in loader.load_trucks(pickups, group)]
 
     def due_h(truck: Truck) -> float:
         dues = (problem.order[delivery.order].due_h for delivery in truck.deliveries)
@@ -80,7 +92,7 @@ def greedy_baseline(problem: Problem) -> CostedPlan:
     trucks.sort(key=due_h)
     lots = {lot.job: lot for lot in problem.lots}
     queue = [lots[job] for truck in trucks for delivery in truck.deliveries for job in delivery.jobs]
-    jobs = {job.job: job for job in _list_schedule(problem.plant, queue, made_at)}
+    jobs = {job.job: job for job in _list_schedule(problem, queue, made_at)}
 
     def with_starts(at_once: set[str]) -> CostedPlan:
         timed = (truck if truck.pickups[0] in at_once else with_best_start(problem, truck, jobs) for truck in trucks)
@@ -106,14 +118,16 @@ def saving_sentences(plant: Plant, plan: CostedPlan, baseline: CostedPlan) -> li
     return [saving, sentences(_("The rule of thumb’s plan is not feasible."), *broken)]
 
 
-def _nearest_factories(problem: Problem, shipment: Shipment) -> dict[str, str]:
-    """Return each job's factory: the nearest that can make the whole shipment, or else the nearest for the job."""
-    plant, customer = problem.plant, problem.order[shipment.order].site
-    whole = [f for f in shipment.lots[0].factories if all(f in lot.factories for lot in shipment.lots)]
-    return {
-        lot.job: min(whole or lot.factories, key=lambda factory: problem.leg(plant.factory[factory].site, customer).km)
-        for lot in shipment.lots
-    }
+def _may_carry(problem: Problem, kind: TruckType, factories: Collection[str], load: list[Shipment]) -> bool:
+    """Tell whether a truck type holds a load, is admitted by its orders, and may start at one of its factories."""
+    bulk = sum(shipment.weight_kg for shipment in load), sum(shipment.volume_m3 for shipment in load)
+    admitted = all(problem.order[shipment.order].admits(kind.id) for shipment in load)
+    return admitted and problem.plant.fits(kind, *bulk) and (kind.factory is None or kind.factory in factories)
+
+
+def _from_home(kind: TruckType, pickups: tuple[str, ...]) -> tuple[str, ...]:
+    """Return pickups with the truck type's own factory moved to the front."""
+    return tuple(sorted(pickups, key=lambda factory: factory != kind.factory))
 
 
 class _TruckLoader:
@@ -125,7 +139,10 @@ class _TruckLoader:
         self._used: Counter[str] = Counter()
         self._depots: dict[str, set[str]] = defaultdict(set)
         # Types are compared before the jobs are scheduled, as if all were ready at the plan's start.
-        self._jobs = {lot.job: _job(lot, made_at[lot.job], [Operation(1, 0, 0)]) for lot in problem.lots}
+        self._jobs = {
+            lot.job: Job(lot.job, lot.order, lot.product, lot.quantity, made_at[lot.job], (Operation(1, 0, 0),))
+            for lot in problem.lots
+        }
 
     def load_trucks(self, factories: frozenset[str], shipments: list[Shipment]) -> list[Truck]:
         """Return the trucks for shipments that are all collected from the same factories.
@@ -138,20 +155,23 @@ class _TruckLoader:
         pickups = tuple(sorted(km, key=lambda factory: -km[factory]))
         bulk = np.array([(shipment.weight_kg, shipment.volume_m3) for shipment in shipments])
         waiting = np.ones(len(shipments), bool)
-        largest_first = sorted(self._plant.truck_types, key=lambda kind: max(bulk.sum(axis=0) / _size(kind)))
+        usable = [kind for kind in self._plant.truck_types if kind.factory in (None, *factories)]
+        largest_first = sorted(usable, key=lambda kind: max(bulk.sum(axis=0) / _size(kind)))
+        admits = {k: np.array([self._problem.order[s.order].admits(k.id) for s in shipments]) for k in usable}
 
-        docks = [self._plant.factory[factory].site for factory in pickups]
-        collecting_km = sum(self._problem.leg(*leg).km for leg in pairwise(docks))
-        back = self._plant.settings.return_trip
-        home_km = np.array([self._problem.leg(self._site(s), docks[0]).km if back else 0.0 for s in shipments])
+        @cache
+        def way_back_km(depot: str) -> Floats:
+            return np.array([self._problem.leg(self._site(s), self._plant.factory[depot].site).km for s in shipments])
 
         def fill(kind: TruckType, range_km: float) -> list[Shipment]:
+            docks = [self._plant.factory[factory].site for factory in _from_home(kind, pickups)]
+            home_km = way_back_km(docks[0].name) if self._plant.returns(kind) else 0.0
             room = self._plant.settings.fill_limit * np.array(_size(kind)) + SLACK
-            here, left_km = docks[-1], range_km - collecting_km
+            here, left_km = docks[-1], range_km - sum(self._problem.leg(*leg).km for leg in pairwise(docks))
             load: list[Shipment] = []
             while True:
                 away_km = self._roads.direct_km(here)[sites]
-                fitting = waiting & (bulk <= room).all(axis=1) & (away_km + home_km <= left_km)
+                fitting = waiting & admits[kind] & (bulk <= room).all(axis=1) & (away_km + home_km <= left_km)
                 if not fitting.any():
                     return load
                 nearest = int(np.where(fitting, away_km, np.inf).argmin())
@@ -162,27 +182,32 @@ class _TruckLoader:
 
         trucks = []
         while waiting.any():
-            kinds = sorted(largest_first, key=lambda kind: self._scarcity(kind, pickups[0]))
+            kinds = sorted(largest_first, key=lambda kind: self._scarcity(kind, kind.factory or pickups[0]))
             # What is beyond every type's range must go all the same.
             choices = [(kind, kind.max_km or math.inf) for kind in kinds] + [(kind, math.inf) for kind in kinds]
-            trucks.append(self._cheapest_truck(pickups, next(filter(None, (fill(*choice) for choice in choices)))))
-            self._used[trucks[-1].truck_type] += 1
-            self._depots[trucks[-1].truck_type].add(pickups[0])
+            trucks.append(self.cheapest_truck(next(filter(None, (fill(*choice) for choice in choices))), pickups))
         return trucks
 
-    def _cheapest_truck(self, pickups: tuple[str, ...], load: list[Shipment]) -> Truck:
-        """Return a truck for a load. Its type is chosen by whether it fits, then by range, availability and cost."""
+    def cheapest_truck(self, load: list[Shipment], pickups: tuple[str, ...] = ()) -> Truck:
+        """Take a truck for a load. Of the types that may carry it, one is chosen by range, availability and cost."""
+        pickups = pickups or tuple(dict.fromkeys(self._jobs[lot.job].factory for s in load for lot in s.lots))
         stops = [self._site(shipment) for shipment in load]
         in_turn = sorted(load, key=lambda shipment: stops.index(self._site(shipment)))
         deliveries = tuple(shipment.delivery for shipment in in_turn)
-        bulk = sum(shipment.weight_kg for shipment in load), sum(shipment.volume_m3 for shipment in load)
+
+        def truck(kind: TruckType) -> Truck:
+            return Truck(kind.id, _from_home(kind, pickups), deliveries)
 
         def rank(kind: TruckType) -> tuple[bool, bool, int, float]:
-            trip = drive(self._problem, Truck(kind.id, pickups, deliveries), self._jobs)
+            trip = drive(self._problem, truck(kind), self._jobs)
             too_far = trip.km > (kind.max_km or math.inf) + SLACK
-            return not self._plant.fits(kind, *bulk), too_far, self._scarcity(kind, pickups[0]), trip.cost
+            scarcity = self._scarcity(kind, kind.factory or pickups[0])
+            return not _may_carry(self._problem, kind, pickups, load), too_far, scarcity, trip.cost
 
-        return Truck(min(self._plant.truck_types, key=rank).id, pickups, deliveries)
+        taken = truck(min(self._plant.truck_types, key=rank))
+        self._used[taken.truck_type] += 1
+        self._depots[taken.truck_type].add(taken.pickups[0])
+        return taken
 
     def _scarcity(self, kind: TruckType, depot: str) -> int:
         """Return 0 if a truck of a type is free, 1 if one can make a second trip from a factory, and else 2."""
@@ -198,13 +223,20 @@ def _size(kind: TruckType) -> tuple[float, float]:
     return kind.payload_kg, kind.volume_m3
 
 
-def _list_schedule(plant: Plant, queue: list[Lot], made_at: dict[str, str]) -> Iterator[Job]:
-    """Schedule jobs in the order given, each stage on the machine that can finish it first. No idle gap is filled."""
+def _list_schedule(problem: Problem, queue: list[Lot], made_at: dict[str, str]) -> Iterator[Job]:
+    """Schedule jobs in the order given, each stage on the machine that can finish it first. No idle gap is filled.
+
+    The stock goes to the first jobs that can take it.
+    """
+    plant, free = problem.plant, [lot for lot in queue if not lot.settled]
+    taken = allot_stock(problem, ((made_at[lot.job], lot.product, lot.quantity) for lot in free))
+    sources = {lot.job: SettledJob(lot.job, made_at[lot.job], units) for lot, units in zip(free, taken, strict=True)}
     last: dict[MachineKey, LastWork] = defaultdict(lambda: (None, 0.0))
     for lot in queue:
-        factory = made_at[lot.job]
+        factory, source = made_at[lot.job], lot.settled or sources[lot.job]
         operations, ready_h = [], 0.0
-        for index, work_h in enumerate(plant.work_h(factory, lot.product, lot.quantity)):
+        to_make = lot.quantity - source.from_stock
+        for index, work_h in enumerate(plant.work_h(factory, lot.product, to_make, source.passed)):
             stage, operation = plant.floor[factory][index], Operation(1, ready_h, ready_h)
             if work_h:
                 options = (
@@ -215,8 +247,6 @@ def _list_schedule(plant: Plant, queue: list[Lot], made_at: dict[str, str]) -> I
                 last[factory, index, operation.machine] = lot.product, operation.end_h
             operations.append(operation)
             ready_h = operation.end_h
-        yield _job(lot, factory, operations)
-
-
-def _job(lot: Lot, factory: str, operations: list[Operation]) -> Job:
-    return Job(lot.job, lot.order, lot.product, lot.quantity, factory, tuple(operations))
+        yield Job(
+            lot.job, lot.order, lot.product, lot.quantity, factory, tuple(operations), source.from_stock, source.passed
+        )

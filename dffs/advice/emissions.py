@@ -25,8 +25,8 @@ def tonne_km(problem: Problem, job: Job) -> float:
 
 
 def production_co2_by_order(problem: Problem, plan: CostedPlan) -> dict[str, float]:
-    """Return the kg emitted in making each order."""
+    """Return the kg emitted in making each order, whether now or before it went into stock."""
     made = dict.fromkeys(problem.order, 0.0)
     for job in plan.jobs:
-        made[job.order] += job.quantity * problem.plant.routing[job.factory, job.product].unit_co2_kg
+        made[job.order] += job.quantity * problem.plant.unit_figures(job.factory, job.product)[1]
     return made

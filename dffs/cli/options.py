@@ -88,6 +88,37 @@ class ReadingOptions(OptionGroup):
         )
 
 
+@dataclass(frozen=True)
+class StockOptions(OptionGroup):
+    """Today's stock report, and how to read it."""
+
+    stock: Annotated[
+        Path | None, Option(help="A count of all finished goods, such as an ERP's report.", show_default="the plant's")
+    ] = None
+    warehouse: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=FACTORY", help="The factory of one of its warehouses. NAME= alone leaves that one out."),
+    ] = None
+    stock_sheet: Annotated[str | None, Option(help="The sheet that holds the stock.")] = None
+    stock_column: Annotated[
+        list[str] | None, Option(metavar="HEADER=FIELD", help="What a column of the stock holds.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.stock is None and (self.warehouse or self.stock_sheet or self.stock_column):
+            cause = _("--warehouse, --stock-sheet and --stock-column describe a stock file, and none was given.")
+            raise InputError([Fault(cause, _("Add --stock FILE."))])
+
+    def answers(self) -> dict[str, str]:
+        """Return the factory that each --warehouse names."""
+        return _pairs("--warehouse", self.warehouse)
+
+    def choices(self, reading: ReadingOptions) -> Choices:
+        """Return the choices for the stock file, which shares the orders' encoding and decimal mark."""
+        columns = _pairs("--stock-column", self.stock_column)
+        return Choices(columns, sheet=self.stock_sheet, encoding=reading.encoding, decimal=reading.decimal)
+
+
 def with_groups_expanded(command: Callable[..., None]) -> Callable[..., None]:
     """Return a command whose signature has the fields of each `OptionGroup` in place of the group.
 

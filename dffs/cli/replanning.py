@@ -9,7 +9,7 @@ from typer import Option
 
 from dffs import replanning, search
 from dffs.cli import options
-from dffs.cli.inputs import load_orders, load_plant, tell
+from dffs.cli.inputs import load_orders, load_plant, load_stock, tell
 from dffs.cli.searching import check_out, search_and_save
 from dffs.faults import Fault, InputError
 from dffs.files.results import read_result
@@ -27,6 +27,7 @@ def replan(
     plant: Annotated[
         Path | None, Option(help="Today's plant: a folder of CSV files or one workbook.", show_default="the result's")
     ] = None,
+    stock: options.StockOptions,
     now: Annotated[
         str | None,
         Option(
@@ -66,10 +67,12 @@ def replan(
     today = None if plant is None else load_plant(plant, reading.plant_choices())
     if today is None:
         _tell_of_own_plant(earlier)
+    if stock.stock:
+        today = load_stock(today or earlier.problem.plant, stock, reading)
     todays_orders = load_orders(orders, today or earlier.problem.plant, choices)
     changes = replanning.Changes(todays_orders, today, now_h, locked, keep_assignments, carry_on)
     tell(*replanning.hand_over(earlier, plan, changes).notices)
-    check_out(out, orders, result, *filter(None, [plant]))
+    check_out(out, orders, result, *filter(None, [plant, stock.stock]))
     solving = partial(
         replanning.replan,
         earlier,

@@ -35,6 +35,7 @@ def solve(
     orders: options.OrdersArgument,
     *,
     plant: options.PlantOption = None,
+    stock: options.StockOptions,
     algorithm: Annotated[str, Option(help="hybrid, cmopso, cmopso-tg, cmopso-ig or nmpso.")] = DEFAULT_ALGORITHM,
     search_options: options.SearchOptions,
     out: options.ResultOption = Path("result.json"),
@@ -42,8 +43,8 @@ def solve(
 ) -> None:
     """Search for the front of cost against CO2. Ctrl+C stops early and keeps the best so far."""
     keywords = search_options.keywords(algorithm)
-    problem = load_problem(orders, plant, reading)
-    check_out(out, orders)
+    problem = load_problem(orders, plant, reading, stock)
+    check_out(out, orders, *filter(None, [stock.stock]))
     tell_findings(problem)
     solving = partial(solver.solve, problem, algorithm=algorithm, **keywords)
     search_and_save(solving, algorithm, out)

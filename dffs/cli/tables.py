@@ -25,10 +25,11 @@ def check(
     orders: options.OrdersArgument,
     *,
     plant: options.PlantOption = None,
+    stock: options.StockOptions,
     reading: options.ReadingOptions,
 ) -> None:
     """Print the orders as understood, as clean UTF-8 CSV. Notices go to standard error."""
-    problem = load_problem(orders, plant, reading)
+    problem = load_problem(orders, plant, reading, stock)
     tell_findings(problem)
     sys.stdout.buffer.write(orders_csv(problem.orders, state_system=bool(reading.coordinates)).encode())
 
@@ -69,7 +70,7 @@ def distances(
     reading: options.ReadingOptions,
 ) -> None:
     """Write the distances table that a solve would use."""
-    problem = load_problem(orders, plant, reading)
+    problem = load_problem(orders, plant, reading, options.StockOptions())
     check_out(out, orders)
     roads_of(problem).measure()
     table = distances_csv(problem)

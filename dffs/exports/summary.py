@@ -16,7 +16,7 @@ from dffs.exports.table import ReportTable
 from dffs.faults import Fault, InputError
 from dffs.i18n import _, sentences
 from dffs.i18n.units import moment, number
-from dffs.model import MOVED_BY_HAND, CostedPlan, Result, Search
+from dffs.model import MOVED_BY_HAND, BrokenRuleError, CostedPlan, Result, Search
 from dffs.replanning import parent_plan
 from dffs.search import ALGORITHMS
 
@@ -56,6 +56,9 @@ def summarise(result: Result, plan_number: int) -> PlanSummary:
         except InputError:  # Its trips need distances that the result does not hold.
             references = {}
             notes.append(_("The rule of thumb is left out, since it needs the routing server."))
+        except BrokenRuleError:
+            references = {}
+            notes.append(_("The rule of thumb is left out, since it finds no truck for one of the orders."))
     else:  # The rule of thumb would be free to undo the past, so a re-plan is set against the plan that it replaces.
         references = {_("Earlier plan"): (reference := parent_plan(result))}
         comparison = compare_plans(reference, plan)

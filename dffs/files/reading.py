@@ -1,7 +1,10 @@
-"""Reading order books and plants. The dashboard, the command line and the library all come through here.
+"""Reading order books, plants and stock reports. The dashboard, the command line and the library all come here.
 
 `read_orders` and `read_plant` do the whole job. The dashboard lets the user correct a table before it is checked, so it
 calls the two halves separately: `find_order_table` then `check_orders`, and `find_plant_sheets` then `check_plant`.
+
+`read_stock` needs the factory of each warehouse. The dashboard asks the `warehouse_questions` first, and stores the
+answers on the plant by `with_warehouses`.
 """
 
 from collections import defaultdict
@@ -18,20 +21,25 @@ from dffs.files.orders.schema import MAX_ORDER_ROWS, ORDERS, ORDERS_BY_NAME
 from dffs.files.parse.coordinates import SYSTEMS, system_named
 from dffs.files.plant.distances import DISTANCES
 from dffs.files.plant.tables import MAX_PLANT_ROWS, PLANT_TABLES, REQUIRED_TABLES, build_plant
+from dffs.files.stock.count import build_stock
+from dffs.files.stock.schema import MAX_STOCK_ROWS, STOCK_REPORT
+from dffs.files.stock.warehouses import NOT_OURS, WarehouseQuestion, with_warehouses
 from dffs.files.table.layout import choose_sheet, extract_table
 from dffs.files.table.records import Table
 from dffs.files.table.report import Report
 from dffs.files.table.schema import Schema, without_brackets
 from dffs.i18n import _
-from dffs.model import Order, Plant, Settings
+from dffs.model import Order, Plant, Settings, Stock
 
 __all__ = [
+    "NOT_OURS",
     "NO_CHOICES",
     "Choices",
     "Question",
     "Reading",
     "Source",
     "Upload",
+    "WarehouseQuestion",
     "check_orders",
     "check_plant",
     "find_order_table",
@@ -39,6 +47,9 @@ __all__ = [
     "read_orders",
     "read_plant",
     "read_sheets",
+    "read_stock",
+    "warehouse_questions",
+    "with_warehouses",
 ]
 
 NO_CHOICES = Choices()
@@ -143,6 +154,26 @@ def check_plant(tables: Mapping[str, Table], settings: Settings, choices: Choice
     return Reading(build_plant(tables, settings, _checked(choices), report), report.unique_notices)
 
 
+def read_stock(source: Source, plant: Plant, choices: Choices = NO_CHOICES) -> Reading[tuple[Stock, ...]]:
+    """Read a count of all finished goods, to replace `plant.stock`, or raise InputError with every fault.
+
+    The source is an ERP's stock report or a table like the plant's own. Each warehouse that holds some of the plant's
+    products, and whose factory the plant does not know, is a `WarehouseQuestion` among the faults.
+    """
+    choices, report = _checked(choices, STOCK_REPORT), Report()
+    sheet = choose_sheet(read_sheets(source, choices, MAX_STOCK_ROWS), STOCK_REPORT, choices)
+    return Reading(build_stock(sheet, plant, choices, report), report.unique_notices)
+
+
+def warehouse_questions(source: Source, plant: Plant, choices: Choices = NO_CHOICES) -> tuple[WarehouseQuestion, ...]:
+    """Return a question for each warehouse that keeps `read_stock` from reading a report. Other faults are left out."""
+    try:
+        read_stock(source, plant, choices)
+    except InputError as error:
+        return tuple(fault for fault in error.faults if isinstance(fault, WarehouseQuestion))
+    return ()
+
+
 def read_sheets(source: Source, choices: Choices, max_rows: int) -> list[Sheet]:
     """Return the sheets of a file. A text file's separator is the one that reveals most of dffs's column names."""
     return open_sheets(source, choices, max_rows, _is_column_name)
@@ -150,16 +181,17 @@ def read_sheets(source: Source, choices: Choices, max_rows: int) -> list[Sheet]:
 
 def _is_column_name(header: str) -> bool:
     name = without_brackets(header)
-    return bool(ORDERS.named(name)) or any(table.schema.named(name) for table in PLANT_TABLES.values())
+    return any(schema.named(name) for schema in (ORDERS, STOCK_REPORT, *(t.schema for t in PLANT_TABLES.values())))
 
 
-def _checked(choices: Choices) -> Choices:
+def _checked(choices: Choices, schema: Schema = ORDERS) -> Choices:
     """Return choices with their decimal mark and coordinate system in standard form, or raise InputError."""
-    fields = ", ".join(column.field for column in ORDERS.columns)
+    fields = ", ".join(column.field for column in schema.columns)
+    cause = _("Orders have no such field.") if schema is ORDERS else _("This table has no such field.")
     faults = [
-        Fault(_("Orders have no such field."), _("Use one of: {names}.", names=fields), column=header, value=field)
+        Fault(cause, _("Use one of: {names}.", names=fields), column=header, value=field)
         for header, field in choices.columns.items()
-        if field and not ORDERS.named(field)
+        if field and not schema.named(field)
     ]
     if choices.decimal and choices.decimal not in DECIMAL_MARKS:
         faults.append(Fault(_("This is not a decimal mark."), _("Use a point or a comma."), value=choices.decimal))

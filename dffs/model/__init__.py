@@ -34,7 +34,20 @@ from dffs.model.plan import (
     Trip,
     Truck,
 )
-from dffs.model.plant import Customer, Distance, Factory, Leg, Plant, Product, Routing, Settings, Site, Stock, TruckType
+from dffs.model.plant import (
+    Customer,
+    Distance,
+    Factory,
+    Leg,
+    Plant,
+    Product,
+    Routing,
+    Settings,
+    Site,
+    Stock,
+    TruckType,
+    Warehouse,
+)
 from dffs.model.problem import Lot, Order, OrderLine, Problem, SettledJob, Shipment
 from dffs.model.queues import Slot, machine_queues
 from dffs.model.result import MOVED_BY_HAND, Checkpoint, Ending, Issue, Origin, Point, Result, Search, best_plans
@@ -90,6 +103,7 @@ __all__ = [
     "Trip",
     "Truck",
     "TruckType",
+    "Warehouse",
     "best_plans",
     "cargo",
     "check_rules",

@@ -149,6 +149,13 @@ class Stock(Struct, frozen=True):
     quantity: Count
 
 
+class Warehouse(Struct, frozen=True):
+    """A warehouse as the ERP's stock report names it, and the factory that ships its goods. None is not one of ours."""
+
+    name: str
+    factory: str | None = None
+
+
 class Distance(Struct, frozen=True):
     """A known road distance. It serves both ways unless the other way has its own."""
 
@@ -209,6 +216,7 @@ class Plant(Struct, frozen=True, dict=True):
     customers: tuple[Customer, ...] = ()
     stock: tuple[Stock, ...] = ()
     holidays: tuple[Holiday, ...] = ()
+    warehouses: tuple[Warehouse, ...] = ()
 
     @cached_property
     def factory(self) -> dict[str, Factory]:

@@ -6,12 +6,13 @@ kernels walk through time shift by shift and break by break, so they would never
 
 from collections.abc import Iterator
 
-from dffs.faults import Fault, too_many_loads
+from dffs.faults import Fault, short_of_stock, too_many_loads
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, product_label
 from dffs.model import Problem
 from dffs.model.plant import Leg
 from dffs.model.splitting import TooManyLoadsError
+from dffs.model.stock import stock_shortages
 from dffs.model.trips import MOST_PAUSES_ON_A_LEG
 
 LATEST_DOWNTIME_H = 1_000_000
@@ -34,7 +35,8 @@ def unplannable(problem: Problem) -> list[Fault]:
     for order in problem.orders:
         for line in order.lines:
             names = {"order": order.id, "product": line.product}
-            if not problem.able_factories(line):
+            # A settled job needs neither, so with any of those the last check, by job, decides.
+            if not (problem.able_factories(line) or problem.stock_only(line, 1) or problem.settled_jobs):
                 cause = _("No factory may make {product} for order {order}.", **names)
                 faults.append(Fault(cause, _("Add a routing for it, or clear its made_at.")))
             elif not any(plant.fits(kind, *plant.bulk([(line.product, 1)])) for kind in plant.truck_types):
@@ -44,6 +46,7 @@ def unplannable(problem: Problem) -> list[Fault]:
         faults
         or [*_endless_downtime(problem), *_endless_work(problem), *_endless_driving(problem)]
         or _too_many_shipments(problem)
+        or [Fault(*short_of_stock(problem, lots)) for lots in stock_shortages(problem).values()]
     )
 
 

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from dffs import Problem
 from dffs.advice import greedy_baseline
-from dffs.model import Order, OrderLine, Origin, Result, Search, cost_plan
+from dffs.model import Order, OrderLine, Origin, Result, Search, SettledJob, cost_plan
 from tests.problems import random_problem, tiny_plan, tiny_problem, tiny_week_plan, tiny_week_problem
 
 AWKWARD = [
@@ -86,3 +86,13 @@ def awkward_result():
         products=tuple(replace(p, name=AWKWARD[2 * n + 1]) for n, p in enumerate(problem.plant.products)),
     )
     return baseline_result(changed(Problem(tuple(orders), plant), currency="<i>¥</i>"))
+
+
+def with_settled_jobs(problem, plan):
+    """Settle every other job as a plan has it, with some of what it makes already through the earlier stages."""
+
+    def settled(job):
+        passed = tuple(job.to_make // (stage + 1) for stage in range(problem.plant.stages))
+        return SettledJob(job.job, job.factory, job.from_stock, passed if job.to_make % 2 else ())
+
+    return replace(problem, settled_jobs=tuple(map(settled, plan.jobs[::2])))

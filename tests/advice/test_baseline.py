@@ -3,9 +3,9 @@ from msgspec.structs import replace
 
 from dffs import Problem
 from dffs.advice import greedy_baseline, saving_sentences
-from dffs.model import Order, OrderLine, check_rules
-from tests.advice.examples import changed
-from tests.problems import random_problem, random_week, tiny_problem
+from dffs.model import BrokenRuleError, Order, OrderLine, Stock, check_rules
+from tests.advice.examples import changed, with_settled_jobs
+from tests.problems import random_day, random_problem, random_week, tiny_problem
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -66,3 +66,45 @@ def test_it_says_what_is_saved_or_lost_and_which_limit_it_breaks():
     assert "costs 1,200 less" in saving
     assert "emits 50 kg more CO₂" in saving
     assert "over its count of 0" in broken
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_its_plan_obeys_stock_own_trucks_and_holidays_with_and_without_settled_jobs(seed):
+    problem = random_day(seed, orders=1 + seed // 3)
+    plan = greedy_baseline(problem)
+    check_rules(problem, plan)
+    problem = with_settled_jobs(problem, plan)
+    check_rules(problem, greedy_baseline(problem))
+
+
+def own_vans(problem, *factories):
+    (van,) = problem.plant.truck_types
+    kinds = tuple(replace(van, id=f"van {factory}", factory=factory) for factory in factories)
+    return replace(problem, plant=replace(problem.plant, truck_types=kinds))
+
+
+def test_an_order_is_made_where_a_truck_can_start():
+    problem = own_vans(tiny_problem(), "F1")
+    plan = greedy_baseline(problem)
+    check_rules(problem, plan)
+    assert {job.job: job.factory for job in plan.jobs} == {"A/roll": "F1", "A/box": "F2", "B/roll": "F1"}
+
+
+def test_an_order_that_no_truck_s_factory_can_serve_shares_a_truck():
+    boxes, rolls = (Order(name, name, 23, 115, (OrderLine(name, 10),)) for name in ("box", "roll"))
+    problem = own_vans(changed(tiny_problem(), orders=[boxes, rolls]), "F1")
+    plan = greedy_baseline(problem)
+    check_rules(problem, plan)
+    assert [truck.pickups for truck in plan.trucks] == [("F1", "F2")]
+    with pytest.raises(BrokenRuleError, match="no truck for box"):
+        greedy_baseline(replace(problem, orders=(boxes,)))
+
+
+def test_jobs_that_cannot_be_made_are_packed_into_the_stock():
+    orders = [Order(str(n), "East", 23, 115, (OrderLine("box", units),)) for n, units in enumerate([5, 4, 3, 3])]
+    problem = changed(tiny_problem(), orders=orders)
+    stock = Stock("F1", "box", 6), Stock("F2", "box", 9)
+    problem = replace(problem, plant=replace(problem.plant, routings=problem.plant.routings[:2], stock=stock))
+    plan = greedy_baseline(problem)
+    check_rules(problem, plan)
+    assert {job.order: job.factory for job in plan.jobs} == {"0": "F2", "1": "F2", "2": "F1", "3": "F1"}

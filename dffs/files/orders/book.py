@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from dffs.faults import InputError, too_many_loads
+from dffs.faults import InputError, short_of_stock, too_many_loads
 from dffs.files.formats.source import Choices
 from dffs.files.orders.customers import CustomerDirectory
 from dffs.files.orders.destinations import read_destinations
@@ -20,6 +20,7 @@ from dffs.files.table.report import Report, listed
 from dffs.i18n import _
 from dffs.model import Order, OrderLine, Plant
 from dffs.model.splitting import TooManyLoadsError
+from dffs.model.stock import stock_shortages
 from dffs.roads import MeasuredProblem
 
 
@@ -51,7 +52,8 @@ def build_orders(table: Table, plant: Plant, choices: Choices, report: Report) -
 class _OrderBuilder:
     """Builds the orders of one table.
 
-    `measured` has the names in the distances table, and `made` the products that have a routing.
+    `measured` has the names in the distances table, and `made` the products that have a routing. `from_stock` has
+    the row of each (order, product) that cannot be made, and is accepted because some of it is in stock.
     """
 
     def __init__(self, reader: CellReader, plant: Plant) -> None:
@@ -62,6 +64,7 @@ class _OrderBuilder:
         self.terms = DeliveryTerms(reader, plant)
         self.measured = {name for row in plant.distances for name in (row.origin, row.destination)}
         self.made = {routing.product for routing in plant.routings}
+        self.from_stock: dict[tuple[str | None, str], Record] = {}
 
     def orders(self, named: list[Line]) -> tuple[Order, ...]:
         """Return the orders of the open lines. They are usable only if no fault has been reported."""
@@ -86,15 +89,15 @@ class _OrderBuilder:
         by_order: dict[str, list[_ParsedLine]] = defaultdict(list)
         unassigned: list[_ParsedLine] = []
         for name, record in rows:
-            (by_order[name] if name else unassigned).append(self._line(record))
+            (by_order[name] if name else unassigned).append(self._line(name, record))
         return by_order, unassigned
 
-    def _line(self, record: Record) -> _ParsedLine:
+    def _line(self, order: str | None, record: Record) -> _ParsedLine:
         reader = self.reader
         product = self.products.find(reader, record, "product")
         made_at = self.factories.find(reader, record, "made_at") if reader.has(record, "made_at") else None
         if product:
-            self._check_product(record, product, made_at)
+            self._check_product(order, record, product, made_at)
         return _ParsedLine(
             record,
             reader.text(record, "customer", required=False),
@@ -103,10 +106,13 @@ class _OrderBuilder:
             made_at,
         )
 
-    def _check_product(self, record: Record, product: str, made_at: str | None) -> None:
-        """Report a product that no factory can make, that `made_at` cannot make, or that no truck can carry."""
+    def _check_product(self, order: str | None, record: Record, product: str, made_at: str | None) -> None:
+        """Report a product that no truck can carry, or that is neither made nor in stock where the line allows."""
         plant, unit = self.plant, self.plant.product[product]
-        if product not in self.made:
+        sources = [made_at] if made_at else plant.factory
+        if set(sources).isdisjoint(plant.makers[product]) and any(plant.on_hand[f, product] for f in sources):
+            self.from_stock.setdefault((order, product), record)
+        elif product not in self.made:
             self.reader.fault(record, "product", _("No factory makes this product."), _("Add a routing for it."))
         elif not (able := list(plant.makers[product])):
             cause = _("No factory has a machine that makes this product at every stage.")
@@ -165,12 +171,16 @@ class _OrderBuilder:
         return tuple(merged)
 
     def _check_loads(self, orders: list[Order], records: dict[str, Record]) -> None:
-        """Report a fault if the orders make too many truckloads, and a notice for each order that must be split."""
+        """Report too many truckloads and too little stock as faults, and each order that must be split as a notice."""
+        problem = MeasuredProblem(tuple(orders), self.plant)
         try:
-            loads = Counter(shipment.order for shipment in MeasuredProblem(tuple(orders), self.plant).shipments)
+            loads = Counter(shipment.order for shipment in problem.shipments)
         except TooManyLoadsError as error:
             self.reader.fault(records[error.order], "quantity", *too_many_loads(error))
             return
+        for product, lots in stock_shortages(problem).items() if self.from_stock else ():
+            if rows := [row for lot in lots if (row := self.from_stock.get((lot.order, product)))]:
+                self.reader.fault(rows[0], "product", *short_of_stock(problem, lots))
         for order, parts in loads.items():
             if parts > 1:
                 cause = _("Order {order} fits no truck, and is split into {parts:,} loads.", order=order, parts=parts)

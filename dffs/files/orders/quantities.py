@@ -69,7 +69,7 @@ class Quantities:
         if (record.row, "quantity") in reader.table.merged:
             cause = _("This quantity is merged over several rows.")
             reader.fault(record, "quantity", cause, _("Give each row its own."))
-        quantity, size = reader.positive(record, "quantity"), self._size(record, product)
+        quantity, size = reader.positive(record, "quantity"), self.size(record, product)
         if quantity is None or size is None:
             return None
         if self.subtracts and (delivered := reader.optional(record, "delivered")):
@@ -77,7 +77,7 @@ class Quantities:
             quantity -= delivered
         return reader.whole(record, "quantity", quantity * float(size))
 
-    def _size(self, record: Record, product: Product | None) -> Fraction | None:
+    def size(self, record: Record, product: Product | None) -> Fraction | None:
         """Return how many units of the product one of the row's units holds, or None after a fault."""
         reader = self.reader
         figure = parse_number(cell) if isinstance(cell := record.cells.get("quantity"), str) else None

@@ -18,6 +18,7 @@ from dffs.files.plant import (
     settings,
     stock,
     trucks,
+    warehouses,
 )
 from dffs.files.plant.definition import PlantTable, Use
 from dffs.files.plant.references import PartialPlant
@@ -45,6 +46,7 @@ PLANT_TABLES: dict[str, PlantTable] = {
         customers.TABLE,
         holidays.TABLE,
         stock.TABLE,
+        warehouses.TABLE,
     )
 }
 """Every table by its name, in the order of a workbook's sheets.

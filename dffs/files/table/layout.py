@@ -138,6 +138,11 @@ def _records(sheet: Sheet, table: Table, columns: ColumnResolver, report: Report
     return records
 
 
+def says_total(text: str) -> bool:
+    """Tell whether a text is nothing but a word for a total or a subtotal."""
+    return len(text) < LONGEST_HEADER and bool(_TOTAL.fullmatch(fold(text)))
+
+
 def _is_total(schema: Schema, record: Record, row: list[Cell]) -> bool:
     """Tell whether a row is a total. A customer may be called "Total", so the word alone is not enough."""
 

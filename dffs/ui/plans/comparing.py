@@ -8,7 +8,7 @@ from dffs.exports.comparisons import changes_table, figures_table
 from dffs.i18n import _
 from dffs.i18n.names import listed_trucks
 from dffs.i18n.units import listed, moment, number
-from dffs.model import CostedPlan, Plant
+from dffs.model import BrokenRuleError, CostedPlan, Plant
 from dffs.replanning import parent_plan
 from dffs.search import ALGORITHMS
 from dffs.ui import current, state
@@ -70,7 +70,11 @@ def what_changed(chosen: ChosenPlan) -> None:
 
 def against_rule(chosen: ChosenPlan) -> None:
     plant = chosen.problem.plant
-    rule = state.memo("rule of thumb", chosen.run_id, lambda: greedy_baseline(chosen.problem))
+    try:
+        rule = state.memo("rule of thumb", chosen.run_id, lambda: greedy_baseline(chosen.problem))
+    except BrokenRuleError:
+        st.info(_("The rule of thumb is left out, since it finds no truck for one of the orders."))
+        return
     saving, *broken = saving_sentences(plant, chosen.plan, rule)
     st.markdown(f"**{plain(saving)}**")
     show_notices(broken, warn=True)
