@@ -1,5 +1,5 @@
 """Compiling the search with Numba. Only this package knows Numba's internals.
 
-Search code imports `decorators`, `datatypes`, `random_streams`, `sorting` and `references.by_address`. The decorators
-use the rest. docs/architecture.md says what each mechanism gains.
+Search code imports `decorators`, `datatypes`, `random_streams` and `sorting`. The decorators use `references`,
+`linking` and `cache`, and docs/architecture.md says what each of those gains.
 """

@@ -8,12 +8,13 @@ intermediate code, and each kernel is linked and optimised once.
 from graphlib import TopologicalSorter
 from typing import Any
 
+import numba
 from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+from dffs.faults import Fault, InputError
 from dffs.i18n import _
-from dffs.search.jit.compatibility import unsupported_numba
 
 
 class _StepCodegen:
@@ -65,7 +66,7 @@ class _KernelLibrary(JITCodeLibrary):
         own = [f for f in self._final_module.functions if not f.is_declaration and f.linkage == Linkage.linkonce_odr]
         bodies = [function for function in own if _mangled(self.name) in function.name]
         if not bodies:
-            raise unsupported_numba(_("It names compiled functions in an unexpected way."))
+            raise _unsupported_numba()
         for function in own:
             if function in bodies:
                 function.add_function_attribute("noinline")
@@ -78,6 +79,13 @@ class _KernelLibrary(JITCodeLibrary):
 def _mangled(name: str) -> str:
     """Return how a function's name appears within its symbol: after its length, and before its ABI tags."""
     return f"{len(name)}{name}B"
+
+
+def _unsupported_numba() -> InputError:
+    """Return an InputError, since that is what the command line and the dashboard show as a plain message."""
+    cause = _("The optimiser cannot run with the installed Numba {version}.", version=numba.__version__)
+    remedy = _("Install dffs again in a new Python environment, so that it gets a version of Numba that it supports.")
+    return InputError([Fault(cause, remedy)])
 
 
 class StepCompiler(Compiler):

@@ -14,7 +14,6 @@ from dffs.search.compiled_model import evaluation
 from dffs.search.jit.datatypes import record
 from dffs.search.jit.decorators import kernel
 from dffs.search.jit.random_streams import random_stream, uniform
-from dffs.search.jit.references import by_address
 from tests.problems import random_problem, random_week
 from tests.replanning.days import random_changes
 
@@ -46,7 +45,7 @@ def _answer(given, random):
 
 def awkward_answers():
     """Use fields named like NumPy's own attributes, divide by zero, and overflow the random stream's word."""
-    return _answer(by_address(Awkward(np.array([(1, 0.5)], record("size", "base")), 0.0)), random_stream(1))
+    return _answer(Awkward(np.array([(1, 0.5)], record("size", "base")), 0.0), random_stream(1))
 
 
 def print_awkward_answers():

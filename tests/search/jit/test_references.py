@@ -6,7 +6,6 @@ import pytest
 
 from dffs.search.jit.datatypes import record
 from dffs.search.jit.decorators import inline, kernel, step
-from dffs.search.jit.references import by_address
 
 ROW = record("count", "weight")
 
@@ -54,22 +53,19 @@ def example(grid):
 
 
 @pytest.mark.parametrize("grid", [np.arange(6.0).reshape(2, 3), np.arange(24).reshape(4, 6).T[::2]])
-def test_a_kernel_reads_a_pinned_tuple_as_it_reads_the_tuple(grid):
-    handle = by_address(example(grid.copy() if grid.flags.c_contiguous else grid))
-    gc.collect()
-    assert read(handle) == read(example(grid)) == ((False, True, False, True, 4.5), -7, 0.25, grid[1, 2], grid.shape)
+def test_steps_read_every_field_of_nested_tuples(grid):
+    assert read(example(grid)) == ((False, True, False, True, 4.5), -7, 0.25, grid[1, 2], grid.shape)
 
 
-def test_a_pinned_tuple_shares_its_arrays():
+def test_steps_write_to_the_arrays_of_the_tuple_itself():
     fields = example(np.zeros((2, 3)))
-    handle = by_address(fields)
     fields.grid[1, 2] = 9
-    assert read(handle)[3] == 9
+    assert read(fields)[3] == 9
     assert fields.inner.rows["count"][1] == 3
 
 
 def test_a_step_is_not_inlined_just_because_its_caller_is():
-    read(by_address(example(np.zeros((2, 3)))))
+    read(example(np.zeros((2, 3))))
     inlined = [
         {"alwaysinline" in str(compiled.library._final_module) for compiled in function.overloads.values()}
         for function in (flags, counted)

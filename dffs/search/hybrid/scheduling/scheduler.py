@@ -44,7 +44,6 @@ from dffs.search.hybrid.scheduling.state import ScheduleState, WarmStart, empty_
 from dffs.search.jit.datatypes import Ints, Records, copied, record
 from dffs.search.jit.decorators import inline, kernel, step
 from dffs.search.jit.random_streams import Random
-from dffs.search.jit.references import by_address
 
 WORK_PER_EVALUATION = 1000
 """The work units that take about as long as one routing move, so that both can be paid from one budget."""
@@ -153,7 +152,6 @@ class Scheduler:
             result=StartingPoint(unrouted_solution(problem), empty_warm_start(floor)),
             backup=StartingPoint(unrouted_solution(problem), empty_warm_start(floor)),
         )
-        self._memory_address = by_address(self._memory)
 
     @property
     def spent(self) -> int:
@@ -226,7 +224,7 @@ class Scheduler:
         )
 
         first, second, *_ = *warm_starts, state.cold_start, state.cold_start
-        stats = _schedule_routes(self._memory_address, routing.solution, first, second, request)
+        stats = _schedule_routes(self._memory, routing.solution, first, second, request)
 
         changeover_penalty = penalty_per_h * state.sequences.totals[0]["changeover_h"]
         return Candidate(

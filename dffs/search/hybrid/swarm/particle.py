@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.context import SearchContext, StartingPoint, starting_points
 from dffs.search.hybrid.routing.annealing import AnnealingParameters, Parents, anneal_routes, new_routing_workspace
 from dffs.search.hybrid.routing.construction import construct_solution
-from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.routing.prices import Prices, new_prices
 from dffs.search.hybrid.routing.solution import BEST, FIRST_RUNNER_UP, LAST, RoutingSolution, Shortlist, new_shortlist
 from dffs.search.hybrid.scheduling.candidate import Candidate, RoutingEstimate
@@ -16,7 +14,6 @@ from dffs.search.hybrid.scheduling.scheduler import Scheduler
 from dffs.search.hybrid.swarm.tuning import ROUGH_TEMPERATURE, SHORTLIST_SLOTS
 from dffs.search.jit.datatypes import Floats
 from dffs.search.jit.random_streams import Random, random_stream
-from dffs.search.jit.references import by_address
 from dffs.search.run import Run
 
 
@@ -40,13 +37,7 @@ class Particle:
     """
 
     def __init__(
-        self,
-        run: Run,
-        context: SearchContext,
-        shared: tuple[ProblemArrays, RoutingData],
-        start: StartingPoint | None,
-        scale: float,
-        random: Random,
+        self, run: Run, context: SearchContext, start: StartingPoint | None, scale: float, random: Random
     ) -> None:
         self._context, self._halt = context, run.halt
         self._position: RoutingSolution | None = start.solution if start else None
@@ -55,7 +46,7 @@ class Particle:
         self.scheduler = Scheduler(context, scale, bool(run.request.parameters["compact"]), random, run.halt)
         self.prices: Prices = new_prices(context.problem, context.routing, scale)
         workspace = new_routing_workspace(context.problem, context.routing, random)
-        self._kernel_arguments = *shared, by_address(self.prices), by_address(workspace)
+        self._kernel_arguments = context.problem, context.routing, self.prices, workspace
 
     def current_routes(self) -> RoutingSolution:
         """Return the particle's position. If it has none yet, construct one for its present prices."""
@@ -103,11 +94,10 @@ class Particle:
 
 
 def new_particles(run: Run, context: SearchContext, scale: float) -> list[Particle]:
-    """Return a run's particles. They only read the problem and the routing data, so they share one handle to each."""
-    shared = by_address(context.problem), by_address(context.routing)
+    """Return a run's particles. Each has its own random stream."""
     starts = starting_points(run.problem, context, run.request, int(run.request.parameters["swarm_size"]))
     return [
-        Particle(run, context, shared, start, scale, random_stream(run.request.seed, number))
+        Particle(run, context, start, scale, random_stream(run.request.seed, number))
         for number, start in enumerate(starts)
     ]
 

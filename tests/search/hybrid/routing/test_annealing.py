@@ -6,7 +6,6 @@ import pytest
 from dffs.search.hybrid.routing.annealing import AnnealingParameters, Parents, anneal_routes
 from dffs.search.hybrid.routing.solution import BEST, LAST, RoutingSolution, new_shortlist
 from dffs.search.jit.datatypes import JIT_DISABLED, NONE
-from dffs.search.jit.references import by_address
 from tests.search.hybrid.routing.cases import SCALE, SEEDS, SORTS, RoutingCase
 from tests.search.hybrid.routing.reference import assert_valid, full_evaluation, state_of
 
@@ -16,7 +15,7 @@ MOVES = 40 if JIT_DISABLED else 2000
 def anneal(case, parents, crossover_chance=0.0, moves=MOVES, halted=0):
     """Call the kernel with the types that a particle does, so that it is not compiled a second time."""
     shortlist = new_shortlist(case.problem, 6, np.empty((0, 2)), 0.0)
-    memory = map(by_address, (case.problem, case.data, case.prices, case.workspace))
+    memory = case.problem, case.data, case.prices, case.workspace
     parameters = AnnealingParameters(moves, 3 * SCALE, crossover_chance, crossover_chance, 3)
     tried = anneal_routes(*memory, Parents(*parents), shortlist, parameters, np.full(1, halted, np.int32))
     return shortlist, tried
