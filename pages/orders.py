@@ -11,6 +11,7 @@ from dffs.roads import MeasuredProblem
 from dffs.ui import shell, state
 from dffs.ui.guard import download
 from dffs.ui.inputs import intake, overview, plant_files, questions, samples, welcome
+from dffs.ui.morning import stock
 from dffs.ui.optimising import launch, readiness
 from dffs.ui.text import plain, show_faults, show_notices
 
@@ -57,6 +58,7 @@ with top:
     else:
         readiness.draw_warnings()
         overview.draw_totals(problem)
+        stock.plant_panel()
         if editor.is_uploaded and samples.is_sample(problem.plant):
             st.caption(_("These orders were checked against a sample plant. Enter your own on the Plant page."))
         plant_files.draw_starting_values(problem.plant)

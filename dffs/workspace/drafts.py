@@ -24,6 +24,7 @@ from dffs.workspace.typed import TypedBook
 
 FORMAT = 3
 KEPT_DAYS = 14
+_ID = re.compile(r"[0-9a-f]{20}")
 
 Kind = TypeVar("Kind")
 
@@ -63,22 +64,35 @@ def read_stored(path: Path, kind: type[Kind], newest: int = FORMAT) -> Kind:
 def save_draft(draft: Draft) -> str:
     """Store a draft and return its id."""
     data = msgspec.json.encode(draft)
-    draft_id = hashlib.sha256(data).hexdigest()[:20]
+    draft_id = _id_of(data)
     write_atomically(_draft_path(draft_id), data)
     return draft_id
 
 
 def load_draft(draft_id: str) -> Draft | None:
     """Return a stored draft and restart its `KEPT_DAYS`, or return None if there is none with that id."""
-    if not re.fullmatch(r"[0-9a-f]{20}", draft_id) or not _draft_path(draft_id).exists():
+    if not _ID.fullmatch(draft_id) or not _draft_path(draft_id).exists():
         return None
     with suppress(OSError):
         _draft_path(draft_id).touch()
     return read_stored(_draft_path(draft_id), Draft)
 
 
+def save_upload(data: bytes) -> str:
+    """Store an uploaded file beside the drafts, for a draft to refer to, and return its id."""
+    write_atomically(_upload_path(_id_of(data)), data)
+    return _id_of(data)
+
+
+def load_upload(upload_id: str) -> bytes | None:
+    """Return a stored upload, or None if there is none with that id."""
+    with suppress(OSError):
+        return _upload_path(upload_id).read_bytes() if _ID.fullmatch(upload_id) else None
+    return None
+
+
 def prune_drafts() -> None:
-    """Delete the drafts that nobody has opened for `KEPT_DAYS`."""
+    """Delete the drafts and uploads that nobody has opened for `KEPT_DAYS`."""
     for path in (data_folder() / "drafts").glob("*"):
         with suppress(OSError):
             if time.time() - path.stat().st_mtime > KEPT_DAYS * 86_400:
@@ -97,6 +111,14 @@ def keep_plant(plant: Plant) -> None:
 def kept_plant() -> Plant | None:
     """Return the plant saved for later visits, or None. Raise InputError if its file cannot be read."""
     return read_stored(_plant_path(), _KeptPlant).plant if _plant_path().exists() else None
+
+
+def _id_of(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:20]
+
+
+def _upload_path(upload_id: str) -> Path:
+    return data_folder() / "drafts" / f"{upload_id}.upload"
 
 
 def _draft_path(draft_id: str) -> Path:

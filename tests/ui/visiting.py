@@ -45,3 +45,13 @@ def finish(app):
     wait_until(lambda: find_job(run_id).stage == "ended")
     app.run()
     return run_store().result(run_id)
+
+
+def upload(app, label, name, data):
+    return widget(app.file_uploader, label).upload(name, data).run()
+
+
+def open_stock(app):
+    """Unfold the stock's panel, which the test client cannot click."""
+    app.session_state["dffs.session"].views["stock-panel"] = True
+    return app.run()

@@ -192,14 +192,14 @@ def _keep_new_customers(editor: OrderEditor, orders: tuple[Order, ...]) -> None:
 
 
 def _amend_saved(change: Callable[[Plant], Plant]) -> None:
-    if saved := _saved_counterpart():
+    if saved := saved_counterpart():
         try:
             keep_plant(change(saved))
         except OSError as error:
             state.warn(state.disk_fault(_("The plant could not be saved for later visits."), error))
 
 
-def _saved_counterpart() -> Plant | None:
+def saved_counterpart() -> Plant | None:
     """Return the saved plant if it is the same company as the tab's plant, and otherwise None."""
     saved, plant = saved_plant(), state.plant()
     shares_factories = saved and saved.factory.keys() & plant.factory.keys()
@@ -213,7 +213,7 @@ def _take_upload(for_saved_plant: bool) -> None:
         saved = saved_plant()
         if for_saved_plant and saved and samples.is_sample(state.plant()):
             change_plant(saved)  # The planner's orders are for their own plant, not the sample's.
-        elif own := _saved_counterpart():  # The tab's plant may be an old run's, from before a correction.
+        elif own := saved_counterpart():  # The tab's plant may be an old run's, from before a correction.
             change_plant(customers.with_customers(state.plant(), own.customers))
         _set_editor(OrderEditor.of_upload(file.name, file.getvalue()))
         intake.uploads += 1

@@ -1,4 +1,5 @@
 """The daily round: issuing a plan to the floor, and carrying it on from what really happened.
 
 - `issuing` marks a plan as issued or withdraws it, and says on every page which plan the floor works to.
+- `stock` takes a stock count, here and on the Orders page. `uploads` keeps a file while its questions are answered.
 """

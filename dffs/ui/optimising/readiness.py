@@ -1,4 +1,4 @@
-"""Checks before a run: that the orders have no faults, the plan's start is not past, and lateness has a price."""
+"""Checks before a run: the orders have no faults, neither the start nor the stock is old, and lateness has a price."""
 
 from datetime import datetime, timedelta
 
@@ -11,6 +11,7 @@ from dffs.model.dates import with_start
 from dffs.ui import state
 from dffs.ui.guard import guarded
 from dffs.ui.inputs import intake
+from dffs.ui.morning import stock
 from dffs.ui.text import plain
 
 GRACE = timedelta(hours=1)
@@ -50,7 +51,7 @@ def draw_warnings() -> bool:
         _warn_of_past_start(start)
     if ignored := is_free and sum(order.due_h is not None for order in state.orders()):
         _offer_late_price(plant, ignored)
-    return bool(is_faulty or is_past or ignored)
+    return bool(stock.warn_if_old() or is_faulty or is_past or ignored)
 
 
 def next_start(now: datetime) -> datetime:
