@@ -16,7 +16,7 @@ from msgspec.structs import replace
 
 from dffs import Result, read_result, replan
 from dffs.advice import compare_plans
-from dffs.model import CostedPlan, Downtime
+from dffs.model import CostedPlan, Downtime, Origin
 from dffs.replanning import Changes, hand_over
 from dffs.replanning.carrying import orders_under_way
 from dffs.replanning.repair import repair
@@ -29,7 +29,7 @@ RUSH_H = 24
 def events(result: Result, seed: int) -> Iterator[tuple[str, Changes]]:
     draw, plan, orders, plant = random.Random(seed), result.plans[0], result.problem.orders, result.problem.plant
     now_h = plan.finish_h / 4
-    begun = orders_under_way(plan, now_h)
+    begun = orders_under_way(Origin("", 1, (), plan, now_h))
     gone = draw.choice([order for order in orders if order.id not in begun])
     yield "cancelled order", Changes(tuple(order for order in orders if order is not gone), now_h=now_h)
 

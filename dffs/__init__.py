@@ -11,11 +11,12 @@ and `read_result` save and open a result. Bad input raises `InputError`.
 The names in `__all__` are the library. Everything else may change between releases.
 """
 
-from dffs.api import InputNotice, bound, export, read_problem
-from dffs.faults import Fault, InputError
+from dffs.api import bound, export, read_problem
+from dffs.faults import Fault, InputError, InputNotice
 from dffs.files.results import read_result, write_result
-from dffs.model import CostedPlan, Result
+from dffs.model import CostedPlan, Result, Stock
 from dffs.model.bound import Bound
+from dffs.model.progress import ProgressRow
 from dffs.replanning import replan
 from dffs.roads import MeasuredProblem as Problem
 from dffs.search import Progress, solve
@@ -29,7 +30,9 @@ __all__ = [
     "InputNotice",
     "Problem",
     "Progress",
+    "ProgressRow",
     "Result",
+    "Stock",
     "__version__",
     "bound",
     "export",

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from dffs.faults import Fault, InputError
+from dffs.faults import Fault, InputError, InputNotice
 from dffs.files.atomic import write_atomically
 from dffs.files.reading import Choices, Reading, read_orders, read_plant, read_stock
 from dffs.i18n import _
@@ -16,10 +16,6 @@ from dffs.model.bound import BOUND_TIME_LIMIT_S, Bound
 from dffs.paths import SAMPLE_PLANT
 from dffs.roads import MeasuredProblem, road_notices
 from dffs.search import StopRule, core_count
-
-
-class InputNotice(UserWarning):
-    """A warning that something in a file was interpreted, such as merged lines, a skipped total or a split order."""
 
 
 def read_problem(

@@ -59,6 +59,10 @@ class InputError(ValueError):
         return "\n".join(map(str, self.faults))
 
 
+class InputNotice(UserWarning):
+    """A warning that something in a file was interpreted, such as merged lines, a skipped total or a split order."""
+
+
 def too_many_loads(error: TooManyLoadsError) -> tuple[str, str]:
     """Return the cause and the remedy for an order book that would be split into too many truckloads."""
     cause = _(

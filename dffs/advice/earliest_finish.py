@@ -12,7 +12,7 @@ class EarliestFinish:
     def __init__(self, problem: Problem, origin: Origin | None) -> None:
         self._plant, self._split = problem.plant, split_orders(problem)
         self._now_h = origin.now_h if origin else 0.0
-        begun = begun_work(origin.plan, origin.now_h) if origin else {}
+        begun = begun_work(origin) if origin else {}
         self._begun = {(job.order, job.product) for job in origin.plan.jobs if job.job in begun} if origin else set()
 
     def least_units(self, lot: Lot) -> int:

@@ -1,5 +1,6 @@
 """`dffs replan`, which plans today's orders starting from a plan of an earlier result."""
 
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -9,14 +10,17 @@ from typer import Option
 
 from dffs import replanning, search
 from dffs.cli import options
-from dffs.cli.inputs import load_orders, load_plant, load_stock, tell
+from dffs.cli.inputs import load_plant, load_stock, tell
 from dffs.cli.searching import check_out, search_and_save
 from dffs.faults import Fault, InputError
+from dffs.files.reading import Choices, read_orders, read_progress
 from dffs.files.results import read_result
 from dffs.i18n import _, sentences
 from dffs.i18n.units import listed, moment
 from dffs.model import Result
 from dffs.model.dates import rebased_h
+from dffs.replanning.balance import with_stock
+from dffs.replanning.handover import followed_plan
 
 
 def replan(
@@ -26,6 +30,12 @@ def replan(
     orders: Annotated[Path, Option(help="The whole new order book; with --carry-on, the open orders.")],
     plant: Annotated[
         Path | None, Option(help="Today's plant: a folder of CSV files or one workbook.", show_default="the result's")
+    ] = None,
+    progress: Annotated[
+        Path | None,
+        Option(
+            help="What really happened: a table of order, product, step and quantity, or the plan's workbook, ticked."
+        ),
     ] = None,
     stock: options.StockOptions,
     now: Annotated[
@@ -67,12 +77,24 @@ def replan(
     today = None if plant is None else load_plant(plant, reading.plant_choices())
     if today is None:
         _tell_of_own_plant(earlier)
+    changes = replanning.Changes((), today, now_h, locked, keep_assignments, carry_on)
     if stock.stock:
-        today = load_stock(today or earlier.problem.plant, stock, reading)
-    todays_orders = load_orders(orders, today or earlier.problem.plant, choices)
-    changes = replanning.Changes(todays_orders, today, now_h, locked, keep_assignments, carry_on)
+        counted = load_stock(today or earlier.problem.plant, stock, reading)  # It also remembers the warehouses.
+        changes = replace(changes, plant=counted, stock=counted.stock)
+    followed = followed_plan(earlier, plan, changes)
+    if progress:
+        file_choices = Choices(encoding=reading.encoding, decimal=reading.decimal)
+        reported = read_progress(progress, earlier, followed.plan, followed.now_h, file_choices)
+        tell(*reported.notices)
+        changes = replace(changes, progress=reported.value)
+    # The book may still list goods that no factory makes, and that have left the stock since the earlier plan.
+    known = changes.plant or earlier.problem.plant
+    known = with_stock(known, known.on_hand | earlier.problem.plant.on_hand)
+    book = read_orders(orders, known, choices, may_be_empty=changes.has_reports)
+    tell(*book.notices)
+    changes = replace(changes, orders=book.value)
     tell(*replanning.hand_over(earlier, plan, changes).notices)
-    check_out(out, orders, result, *filter(None, [plant, stock.stock]))
+    check_out(out, orders, result, *filter(None, [plant, progress, stock.stock]))
     solving = partial(
         replanning.replan,
         earlier,

@@ -71,7 +71,7 @@ def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
         (_("Trucks"), lambda plan: len(plan.trucks), count),
         *if_any(turns, (_("Vehicles, with second trips"), _vehicles_used, count)),
         (_("Distance"), lambda plan: sum(trip.km for trip in plan.trips), km),
-        (_("Mean fill"), lambda plan: sum(trip.fill for trip in plan.trips) / len(plan.trips), percent),
+        (_("Mean fill"), lambda plan: plan.mean_fill, percent),
         *if_any(
             lambda plan: plan.changeovers.count,
             (_("Changeovers"), lambda plan: plan.changeovers.count, count),

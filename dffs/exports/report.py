@@ -39,7 +39,7 @@ def plan_report(result: Result, plan_number: int) -> str:
             _("Cost"): money(plan.cost, plant.settings.currency),
             "CO₂": kg(plan.co2_kg),
             _("Trucks"): number(len(plan.trucks)),
-            _("Mean fill"): percent(sum(trip.fill for trip in plan.trips) / len(plan.trips)),
+            _("Mean fill"): percent(plan.mean_fill),
             _("Late orders"): number(len(plan.late_h)),
         },
         words={

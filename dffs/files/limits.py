@@ -49,7 +49,7 @@ def check_figures(plans: Iterable[CostedPlan], search: Search) -> None:
     for plan in plans:
         for name in "cost", "co2_kg", "load_std", "loads", "excesses", "last_arrival_h":
             _check_numbers(getattr(plan, name), LARGEST_FIGURE, name)
-        _check("arrival_h", max(trip.end_h for trip in plan.trips), LARGEST_FIGURE)
+        _check("arrival_h", max((trip.end_h for trip in plan.trips), default=0.0), LARGEST_FIGURE)
 
 
 def _check_numbers(value: Any, limit: float, name: str = "") -> None:

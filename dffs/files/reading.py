@@ -1,4 +1,4 @@
-"""Reading order books, plants and stock reports. The dashboard, the command line and the library all come here.
+"""Reading order books, plants, stock reports and progress. The dashboard, command line and library all come here.
 
 `read_orders` and `read_plant` do the whole job. The dashboard lets the user correct a table before it is checked, so it
 calls the two halves separately: `find_order_table` then `check_orders`, and `find_plant_sheets` then `check_plant`.
@@ -7,6 +7,7 @@ calls the two halves separately: `find_order_table` then `check_orders`, and `fi
 answers on the plant by `with_warehouses`.
 """
 
+from codecs import BOM_UTF8
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,12 +16,14 @@ from typing import Generic, TypeVar
 
 from dffs.faults import Fault, InputError
 from dffs.files.formats.sheets import open_sheets
-from dffs.files.formats.source import Choices, Question, Sheet, Source, Upload, unopened
+from dffs.files.formats.source import Choices, Question, Sheet, Source, Upload, load, unopened
 from dffs.files.orders.book import build_orders
 from dffs.files.orders.schema import MAX_ORDER_ROWS, ORDERS, ORDERS_BY_NAME
 from dffs.files.parse.coordinates import SYSTEMS, system_named
 from dffs.files.plant.distances import DISTANCES
 from dffs.files.plant.tables import MAX_PLANT_ROWS, PLANT_TABLES, REQUIRED_TABLES, build_plant
+from dffs.files.progress.table import MAX_PROGRESS_ROWS, PROGRESS, build_progress
+from dffs.files.progress.worksheets import build_ticked_progress, ticked_lists
 from dffs.files.stock.count import build_stock
 from dffs.files.stock.schema import MAX_STOCK_ROWS, STOCK_REPORT
 from dffs.files.stock.warehouses import NOT_OURS, WarehouseQuestion, with_warehouses
@@ -29,7 +32,8 @@ from dffs.files.table.records import Table
 from dffs.files.table.report import Report
 from dffs.files.table.schema import Schema, without_brackets
 from dffs.i18n import _
-from dffs.model import Order, Plant, Settings, Stock
+from dffs.model import CostedPlan, Order, Plant, Result, Settings, Stock
+from dffs.model.progress import ProgressRow
 
 __all__ = [
     "NOT_OURS",
@@ -46,6 +50,7 @@ __all__ = [
     "find_plant_sheets",
     "read_orders",
     "read_plant",
+    "read_progress",
     "read_sheets",
     "read_stock",
     "warehouse_questions",
@@ -68,9 +73,15 @@ class Reading(Generic[Value]):
     notices: tuple[Fault, ...] = ()
 
 
-def read_orders(source: Source, plant: Plant, choices: Choices = NO_CHOICES) -> Reading[tuple[Order, ...]]:
-    """Read an order book and check it against a plant, or raise InputError with every fault."""
-    return check_orders(find_order_table(source, choices, by_name=bool(plant.customers)), plant, choices)
+def read_orders(
+    source: Source, plant: Plant, choices: Choices = NO_CHOICES, *, may_be_empty: bool = False
+) -> Reading[tuple[Order, ...]]:
+    """Read an order book and check it against a plant, or raise InputError with every fault.
+
+    A book with no open line is a fault unless it `may_be_empty`, as on a morning when everything has been shipped.
+    """
+    table = find_order_table(source, choices, by_name=bool(plant.customers))
+    return check_orders(table, plant, choices, may_be_empty=may_be_empty)
 
 
 def find_order_table(source: Source, choices: Choices = NO_CHOICES, *, by_name: bool = False) -> Table:
@@ -88,10 +99,12 @@ def find_order_table(source: Source, choices: Choices = NO_CHOICES, *, by_name: 
     return table
 
 
-def check_orders(table: Table, plant: Plant, choices: Choices = NO_CHOICES) -> Reading[tuple[Order, ...]]:
+def check_orders(
+    table: Table, plant: Plant, choices: Choices = NO_CHOICES, *, may_be_empty: bool = False
+) -> Reading[tuple[Order, ...]]:
     """Turn a table of order lines into orders, or raise InputError with every fault."""
     report = Report()
-    return Reading(build_orders(table, plant, _checked(choices), report), report.unique_notices)
+    return Reading(build_orders(table, plant, _checked(choices), report, may_be_empty), report.unique_notices)
 
 
 def read_plant(source: Source | Sequence[Upload], choices: Choices = NO_CHOICES) -> Reading[Plant]:
@@ -174,6 +187,28 @@ def warehouse_questions(source: Source, plant: Plant, choices: Choices = NO_CHOI
     return ()
 
 
+def read_progress(
+    source: Source, result: Result, plan: CostedPlan, now_h: float, choices: Choices = NO_CHOICES
+) -> Reading[tuple[ProgressRow, ...]]:
+    """Read what has really happened to one of a result's plans by an hour, or raise InputError with every bad cell.
+
+    The source is a progress table, or that plan's exported workbook with its "Done" columns filled in. A file without
+    rows says that all went as planned. Rows that contradict each other are refused by the re-plan, not here.
+    """
+    choices, report, upload = _checked(choices, PROGRESS), Report(), load(source)
+    if not upload.data.removeprefix(BOM_UTF8).strip():
+        return Reading(
+            (), (Fault(_("This file is empty, so everything is taken to have gone as planned."), file=upload.name),)
+        )
+    sheets = read_sheets(upload, choices, MAX_PROGRESS_ROWS)
+    if lists := ticked_lists(sheets):
+        rows = build_ticked_progress(lists, result, plan, now_h, choices, report)
+    else:
+        table = extract_table(choose_sheet(sheets, PROGRESS, choices), PROGRESS, choices)
+        rows = build_progress(table, result, choices, report)
+    return Reading(rows, report.unique_notices)
+
+
 def read_sheets(source: Source, choices: Choices, max_rows: int) -> list[Sheet]:
     """Return the sheets of a file. A text file's separator is the one that reveals most of dffs's column names."""
     return open_sheets(source, choices, max_rows, _is_column_name)
@@ -181,7 +216,9 @@ def read_sheets(source: Source, choices: Choices, max_rows: int) -> list[Sheet]:
 
 def _is_column_name(header: str) -> bool:
     name = without_brackets(header)
-    return any(schema.named(name) for schema in (ORDERS, STOCK_REPORT, *(t.schema for t in PLANT_TABLES.values())))
+    return any(
+        schema.named(name) for schema in (ORDERS, STOCK_REPORT, PROGRESS, *(t.schema for t in PLANT_TABLES.values()))
+    )
 
 
 def _checked(choices: Choices, schema: Schema = ORDERS) -> Choices:

@@ -12,7 +12,7 @@ Every record is immutable, and every time is in hours from the plan's start.
 - Finishing a plan: `starts` chooses when trips start, `numbering` orders the trucks, and `roster` hands on their
   labels and their vehicles' names.
 - Outputs: `result` is what a search returns, `bound` what has been proved about it, and `frozen` what a re-plan must
-  keep of an earlier plan.
+  keep of an earlier plan. `progress` holds the reports of what really happened to it.
 """
 
 from dffs.model.costing import cost_plan, stock_levels

@@ -63,18 +63,19 @@ def commitments(problem: Problem, origin: Origin | None) -> Commitments:
     if origin is None:
         return Commitments(0.0, {}, {}, {}, (), ())
     plan, now_h, plant = origin.plan, origin.now_h, problem.plant
-    starts_h, sealed, together = started_trucks(plan, now_h), [], []
+    starts_h, sealed, together = departed_trucks(origin), [], []
     for number, (truck, aboard) in enumerate(zip(plan.trucks, shipments_by_truck(problem, plan), strict=True), start=1):
         if number in starts_h or number in origin.locked_trucks:
             sealed.append(KeptTruck(number, replace(truck, start_h=starts_h.get(number)), tuple(aboard)))
         elif aboard and origin.keep_assignments:
             together.append(tuple(aboard))
 
-    ordered, past = {lot.job for lot in problem.lots}, begun_work(plan, now_h)
+    ordered, past = {lot.job for lot in problem.lots}, begun_work(origin)
     jobs = [job for job in plan.jobs if job.job in ordered]
     begun = {job.job: _on_todays_calendar(plant, job, past[job.job], now_h) for job in jobs if job.job in past}
-    held = begun.keys() | {job for kept in sealed for delivery in kept.truck.deliveries for job in delivery.jobs}
-    factory = {job.job: job.factory for job in jobs if job.job in held or origin.keep_assignments}
+    fixed = fixed_jobs(origin)
+    factory = {job.job: job.factory for job in jobs if job.job in fixed or origin.keep_assignments}
+    factory |= {job.job: job.factory for job in problem.settled_jobs if job.job in factory}
     under_way = [replace(job, operations=begun[job.job]) for job in jobs if job.job in begun]
     runs = last_runs(under_way, origin.last_runs)
     machines = {key: MachineState(run.product, max(run.end_h, now_h)) for key, run in runs.items()}
@@ -87,7 +88,7 @@ def earlier_problem(problem: Problem, origin: Origin) -> Problem:
         problem,
         orders=origin.orders,
         plant=origin.plant or problem.plant,
-        kept_loads=(),
+        kept_loads=origin.kept_loads,
         settled_jobs=origin.settled_jobs,
     )
 
@@ -98,16 +99,25 @@ def begun_operations(job: Job, now_h: float) -> list[Operation]:
     return started if any(operation.end_h > operation.start_h for operation in started) else []
 
 
-def begun_work(plan: Plan, now_h: float) -> dict[str, list[Operation]]:
-    """Return the started operations of each job that has begun, by job id.
+def begun_work(origin: Origin) -> dict[str, list[Operation]]:
+    """Return, by job id, the operations of an origin's plan that have really started, and so must stay.
 
-    A job whose stages all take zero minutes counts as begun once it is finished and its truck has started.
+    A job whose stages all take zero minutes counts as begun once it is finished and its truck has left.
     """
+    plan, now_h, restarted = origin.plan, origin.now_h, set(origin.restarted_jobs)
     jobs = {job.job: job for job in plan.jobs}
-    begun = {job.job: operations for job in plan.jobs if (operations := begun_operations(job, now_h))}
-    for number in started_trucks(plan, now_h):
+    begun = {
+        job.job: started for job in plan.jobs if job.job not in restarted and (started := begun_operations(job, now_h))
+    }
+    for number in departed_trucks(origin):
         begun |= {job.job: list(job.operations) for job in cargo(plan.trucks[number - 1], jobs) if job.finish_h < now_h}
     return begun
+
+
+def fixed_jobs(origin: Origin) -> set[str]:
+    """Return the jobs that must keep their factories: those that have begun, or whose truck has left or is locked."""
+    sealed = (origin.plan.trucks[number - 1] for number in {*departed_trucks(origin), *origin.locked_trucks})
+    return {*begun_work(origin), *(job for truck in sealed for delivery in truck.deliveries for job in delivery.jobs)}
 
 
 def last_runs(jobs: Iterable[Job], earlier: Iterable[LastRun]) -> dict[MachineKey, LastRun]:
@@ -122,20 +132,27 @@ def last_runs(jobs: Iterable[Job], earlier: Iterable[LastRun]) -> dict[MachineKe
 
 
 def started_trucks(plan: Plan, now_h: float) -> dict[int, float]:
-    """Return, by its number, the start of each truck that stood at its first pickup before an hour."""
+    """Return, by its number, the start of each truck that a plan has at its first pickup before an hour."""
     jobs = {job.job: job for job in plan.jobs}
     starts_h = (earliest_start_h(truck, jobs) if truck.start_h is None else truck.start_h for truck in plan.trucks)
     return {number: start_h for number, start_h in enumerate(starts_h, start=1) if start_h < now_h}
+
+
+def departed_trucks(origin: Origin) -> dict[int, float]:
+    """Return, by its number, the start of each truck of an origin's plan that has really started."""
+    started = started_trucks(origin.plan, origin.now_h)
+    return {number: start_h for number, start_h in started.items() if number not in origin.stayed_trucks}
 
 
 def shipments_by_truck(problem: Problem, earlier: Plan) -> list[list[int]]:
     """For each truck of an earlier plan, return the indices in `problem.shipments` of what it would carry today.
 
     A delivery is matched to a shipment by its first job, or else by its order. Cancelled orders are left out, and no
-    shipment is given to two trucks.
+    shipment is given to two trucks. A match by job comes first, so a cancelled load never takes another's place.
     """
     by_job = {lot.job: number for number, shipment in enumerate(problem.shipments) for lot in shipment.lots}
-    by_order = {shipment.order: number for number, shipment in reversed(list(enumerate(problem.shipments)))}
+    matched = {by_job.get(delivery.jobs[0]) for truck in earlier.trucks for delivery in truck.deliveries}
+    by_order = {s.order: number for number, s in reversed(list(enumerate(problem.shipments))) if number not in matched}
     seen: set[int] = set()
     trucks: list[list[int]] = []
     for truck in earlier.trucks:

@@ -261,6 +261,11 @@ class CostedPlan(Plan, frozen=True):
         return sum(trip.co2_kg for trip in self.trips)
 
     @property
+    def mean_fill(self) -> float:
+        """The trips' mean fill. It is 0 without trips, as in an earlier plan of which everything is delivered."""
+        return sum(trip.fill for trip in self.trips) / len(self.trips) if self.trips else 0.0
+
+    @property
     def feasible(self) -> bool:
         """Whether the plan keeps within every limit. Lateness is a cost, and not a limit."""
         return not self.excesses
@@ -277,5 +282,5 @@ class CostedPlan(Plan, frozen=True):
 
     @property
     def last_arrival_h(self) -> float:
-        """When the last order is served."""
-        return max(self.arrival_h.values())
+        """When the last order is served, or 0 in a plan that has none."""
+        return max(self.arrival_h.values(), default=0.0)

@@ -101,6 +101,25 @@ class Shipment(Struct, frozen=True):
         return Delivery(self.order, tuple(lot.job for lot in self.lots))
 
 
+KeptLoads = tuple[tuple[str, tuple[tuple[OrderLine, ...], ...]], ...]
+"""The truckloads of some orders, each order with its id."""
+
+
+class JobNamer:
+    """Gives jobs their ids as their loads are cut: "A/roll", then "A/roll/2" for that line's next load, and so on."""
+
+    def __init__(self) -> None:
+        self._named = Counter[str]()
+
+    def __call__(self, order: str, product: str) -> str:
+        job, named = f"{order}/{product}", self._named
+        named[job] += 1
+        while named[job] > 1:
+            job = f"{job}/{named[job]}"
+            named[job] += 1
+        return job
+
+
 class Measurer(Protocol):
     """Measures one problem's legs on the road network or by a routing server, as its setting `roads` says."""
 
@@ -116,13 +135,13 @@ class Problem(Struct, frozen=True, dict=True):
         orders: The order book.
         plant: The factories, products, routings, truck types and settings.
         kept_loads: The truckloads of split orders, with their ids, that a re-plan keeps although today's fleet would
-            split those orders differently. Only `replan` sets it.
+            split those orders differently, or not at all, as after a short shipment. Only `replan` sets it.
         settled_jobs: The jobs whose source is no longer a decision. Only `replan` sets it.
     """
 
     orders: tuple[Order, ...]
     plant: Plant
-    kept_loads: tuple[tuple[str, tuple[tuple[OrderLine, ...], ...]], ...] = ()
+    kept_loads: KeptLoads = ()
     settled_jobs: tuple[SettledJob, ...] = ()
 
     @cached_property
@@ -147,14 +166,10 @@ class Problem(Struct, frozen=True, dict=True):
     @cached_property
     def shipments(self) -> tuple[Shipment, ...]:
         """The orders as trucks carry them, with oversized ones split. It raises TooManyLoadsError past `MAX_LOADS`."""
-        named: Counter[str] = Counter()
+        next_id = JobNamer()
 
         def lot(order: Order, product: str, quantity: int) -> Lot:
-            job = f"{order.id}/{product}"
-            named[job] += 1
-            while named[job] > 1:
-                job = f"{job}/{named[job]}"
-                named[job] += 1
+            job = next_id(order.id, product)
             if settled := self.settled.get(job):
                 return Lot(job, order.id, product, quantity, (settled.factory,), settled=settled)
             line = next(line for line in order.lines if line.product == product)
@@ -180,8 +195,10 @@ class Problem(Struct, frozen=True, dict=True):
         raise TypeError("this problem has no road measurer; build it as dffs.Problem")
 
     def may_split(self, order: Order) -> bool:
-        """Tell whether an order fits no truck that it admits, and so may be split into several deliveries."""
-        return not travels_whole(self.plant, _goods(order.lines), self.fleet_for(order))
+        """Tell whether an order may have several deliveries: it fits no truck that it admits, or its loads are kept."""
+        return order.id in dict(self.kept_loads) or not travels_whole(
+            self.plant, _goods(order.lines), self.fleet_for(order)
+        )
 
     def able_factories(self, line: OrderLine) -> tuple[str, ...]:
         """Return the factories that may make an order line."""

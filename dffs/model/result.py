@@ -7,9 +7,10 @@ from typing import Literal
 from msgspec import Struct
 
 from dffs.model.fields import SLACK, Count
-from dffs.model.plan import CostedPlan, Plan, Roster
+from dffs.model.plan import CostedPlan, Job, Plan, Roster
 from dffs.model.plant import Plant
-from dffs.model.problem import Order, Problem, SettledJob
+from dffs.model.problem import KeptLoads, Order, Problem, SettledJob
+from dffs.model.progress import IncomingStock, StockBalance
 
 Point = tuple[float, float]
 """A plan's cost and its CO2 in kg."""
@@ -69,7 +70,8 @@ class Origin(Struct, frozen=True):
         parent: The earlier run's name: a saved run's id, or a result file's name.
         plan_number: Which of the earlier result's plans it was, from 1.
         orders: The orders of `plan`.
-        plan: The earlier plan, without any trips and orders that were left behind as delivered.
+        plan: The earlier plan, without any trips and orders that were left behind as delivered. Its trucks on the road
+            carry what they really left with.
         now_h: The hour of the re-plan. What began before it stays as it is.
         locked_trucks: The numbers in `plan`, from 1, of the trucks that the planner locked.
         keep_assignments: Whether jobs keep their factories, and orders that shared a truck still share one.
@@ -83,6 +85,17 @@ class Origin(Struct, frozen=True):
             those of the free search.
         settled_jobs: The settled jobs of the problem that `plan` was made for.
         roster: The labels and vehicles of the trips in `plan`.
+        kept_loads: The kept loads of the problem that `plan` was made for.
+        restarted_jobs: The jobs of `plan` whose operations do not stand although they start before `now_h`: they did
+            not go as planned, or their orders have changed. The new problem's settled jobs keep what was really done.
+        stayed_trucks: The numbers in `plan` of the trucks that should have started before `now_h`, and did not leave.
+        aboard: The jobs of `plan` that are known to be on their trucks, even if it has them loaded later.
+        shipped: The loads left behind, of the orders that are still open or are in `delivered`. Their jobs have no
+            operations. They tell a book that lists a whole order from one that lists its remainder.
+        confirmed: The orders whose shipments the planner has vouched for, although the book still lists them.
+        incoming: The goods that running operations are finishing for cancelled orders.
+        balance: The finished goods of each factory and product, from the earlier plan's taking effect until `now_h`.
+        stock_carried: Whether the stock comes from such a balance, so that a plant's stock table cannot replace it.
     """
 
     parent: str
@@ -101,6 +114,15 @@ class Origin(Struct, frozen=True):
     free_search: FreeSearch | None = None
     settled_jobs: tuple[SettledJob, ...] = ()
     roster: Roster = Roster()
+    kept_loads: KeptLoads = ()
+    restarted_jobs: tuple[str, ...] = ()
+    stayed_trucks: tuple[int, ...] = ()
+    aboard: tuple[str, ...] = ()
+    shipped: tuple[tuple[Job, ...], ...] = ()
+    confirmed: tuple[str, ...] = ()
+    incoming: tuple[IncomingStock, ...] = ()
+    balance: tuple[StockBalance, ...] = ()
+    stock_carried: bool = False
 
 
 class Issue(Struct, frozen=True):

@@ -5,7 +5,7 @@ A truck's *number* is its position in a plan, from 1. Numbers have no gaps, so t
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import count
 
 from msgspec.structs import replace
@@ -19,12 +19,13 @@ from dffs.model.result import Origin
 from dffs.model.vehicles import free_again_h, has_named_vehicles, vehicle_letters
 
 
-def roster_for(remaining: Plan, plant: Plant, plan: CostedPlan, shift_h: float = 0.0) -> Roster:
+def roster_for(remaining: Plan, numbers: Sequence[int], plant: Plant, plan: CostedPlan, shift_h: float = 0.0) -> Roster:
     """Return the roster of what remains of a plan at a re-plan. Its fleet remembers the trips that are left behind.
 
-    `plant` is the one that `plan` was made for, and `shift_h` is what must be added to its hours for the new clock.
+    `numbers` are those that the remaining trucks have in `plan`, and `plant` is the one that it was made for. `shift_h`
+    is what must be added to its hours for the new clock.
     """
-    roster, former = plan.roster, match_trucks(plan, remaining)
+    roster, former = plan.roster, dict(enumerate(numbers, start=1))
     fleet = {vehicle.name: vehicle for vehicle in roster.fleet}
     for number in sorted(range(1, len(roster.vehicles) + 1), key=lambda number: plan.trips[number - 1].start_h):
         if (name := roster.vehicles[number - 1]) and number not in former.values():

@@ -1,8 +1,12 @@
 """Changing a plan that is already under way, which the literature calls reactive scheduling.
 
-`replan` is the entry point. It first calls `handover`, which turns the earlier plan and today's inputs into a problem
-and an origin. There `carrying` decides which trips are over, and `contradictions` refuses changes to the past. The
-hybrid search then plans freely within what the origin freezes.
+`replan` is the entry point. It first calls `handover`, which turns the earlier plan and today's `changes` into a
+problem and an origin, and has `contradictions` refuse changes to the past. The hybrid search then plans freely within
+what the origin freezes.
+
+What stays of the earlier plan is decided by `carrying` if it is taken to have come true, and by `reconciling` if there
+are reports. For that, `progress` says how far each job has got, `questions` compares the order book with what was
+shipped, and `earmarking` holds the goods that exist for the jobs that want them. `balance` keeps the stock true.
 
 A gentle re-plan also runs `repair`, a heuristic that changes the earlier plan as little as it can. It is built from
 `insertion` (adding one shipment), `revision` (changing and timing trucks) and `rescheduling` (changing the machine
@@ -11,8 +15,18 @@ schedule), and it minimises the measure in `disruption`. `moves` uses the same s
 A truck's number counts from 1, as users see it. Its index counts from 0.
 """
 
-from dffs.replanning.handover import Changes, hand_over
+from dffs.replanning.changes import Changes
+from dffs.replanning.handover import book_questions, expected_progress, hand_over
 from dffs.replanning.moves import try_move
 from dffs.replanning.replan import gentleness_sentence, parent_plan, replan
 
-__all__ = ["Changes", "gentleness_sentence", "hand_over", "parent_plan", "replan", "try_move"]
+__all__ = [
+    "Changes",
+    "book_questions",
+    "expected_progress",
+    "gentleness_sentence",
+    "hand_over",
+    "parent_plan",
+    "replan",
+    "try_move",
+]

@@ -2,10 +2,11 @@
 
 A re-plan cannot undo work that has begun or trips that have started. `order_contradictions` compares the orders with
 them, `plant_contradictions` replays the begun operations in today's plant, and `trip_contradictions` replays the
-started trips. Each yields faults that say what to put back. Their argument `numbers` holds the number by which the user
-knows each truck of `origin.plan`, which differs once finished trips have been left behind.
+started trips. `stock_contradictions` checks that the stock covers them. Each yields faults that say what to put back.
+Their argument `numbers` holds the label by which the user knows each truck of `origin.plan`.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -25,7 +26,6 @@ from dffs.model import (
     Machine,
     Operation,
     Origin,
-    Plan,
     Plant,
     Problem,
     Shipment,
@@ -35,7 +35,7 @@ from dffs.model import (
     drive,
 )
 from dffs.model.dates import rebased_h
-from dffs.model.frozen import begun_work, earlier_problem, shipments_by_truck, started_trucks
+from dffs.model.frozen import begun_work, departed_trucks, earlier_problem, shipments_by_truck
 from dffs.model.hours import Span
 from dffs.model.queues import MachineKey
 from dffs.model.rules import holds_cargo
@@ -44,7 +44,7 @@ from dffs.model.vehicles import assign_vehicles
 
 def order_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:
     """Yield a fault for each change to an order that begun work, a sealed truck or the kept assignments forbid."""
-    earlier, started = earlier_problem(problem, origin), started_trucks(origin.plan, origin.now_h)
+    earlier, started = earlier_problem(problem, origin), departed_trucks(origin)
     yield from _changed_jobs(problem, earlier, origin)
     for index, (truck, carried) in enumerate(
         zip(origin.plan.trucks, shipments_by_truck(problem, origin.plan), strict=True)
@@ -83,19 +83,19 @@ def making_began(plant: Plant, job: Job) -> str:
 
 def _changed_jobs(problem: Problem, earlier: Problem, origin: Origin) -> Iterator[Fault]:
     """Yield a fault for each begun job that has changed, and each kept job that its factory may no longer make."""
-    lots, begun = {lot.job: lot for lot in problem.lots}, begun_work(origin.plan, origin.now_h)
+    lots, begun = {lot.job: lot for lot in problem.lots}, begun_work(origin)
     for job in origin.plan.jobs:
         lot = lots.get(job.job)
         if job.job in begun:
             if fault := _changed_begun_job(problem, earlier, job, lot):
                 yield fault
-        elif origin.keep_assignments and lot is not None and job.factory not in lot.factories:
+        elif origin.keep_assignments and lot is not None and not _may_serve(lot, job):
             yield _not_made_there(problem, earlier, job)
 
 
 def _changed_begun_job(problem: Problem, earlier: Problem, job: Job, lot: Lot | None) -> Fault | None:
     """Return a fault if a begun job is cancelled, resized, split differently or pinned to another factory."""
-    if lot is not None and lot.quantity == job.quantity and job.factory in lot.factories:
+    if lot is not None and lot.quantity == job.quantity and _may_serve(lot, job):
         return None
     names = {"order": job.order, "product": product_name(earlier.plant, job.product)}
     ordered, was = _quantity(problem, job), _quantity(earlier, job)
@@ -113,6 +113,11 @@ def _changed_begun_job(problem: Problem, earlier: Problem, job: Job, lot: Lot | 
     else:
         cause, remedy = _("Order {order} cannot be pinned to another factory.", order=job.order), _("Remove the pin.")
     return Fault(sentences(cause, making_began(earlier.plant, job)), remedy)
+
+
+def _may_serve(lot: Lot, job: Job) -> bool:
+    """Tell whether an earlier job's factory may serve today's lot, by making it or from stock."""
+    return job.factory in lot.factories + lot.stock_only
 
 
 def _not_made_there(problem: Problem, earlier: Problem, job: Job) -> Fault:
@@ -135,7 +140,7 @@ def _conflicting_orders(
     problem: Problem, earlier: Problem, origin: Origin, truck: Truck, shipments: list[Shipment]
 ) -> list[str]:
     """Return the orders whose change would alter a truck's stops or factories, or overfill it."""
-    made_at = {job.job: job.factory for job in origin.plan.jobs}
+    jobs = {job.job: job for job in origin.plan.jobs}
     now = {frozenset(lot.job for lot in shipment.lots): shipment for shipment in shipments}
     conflicting = []
     for delivery in truck.deliveries:
@@ -143,7 +148,8 @@ def _conflicting_orders(
         if (
             shipment is None
             or problem.order[delivery.order].site != earlier.order[delivery.order].site
-            or any(made_at[lot.job] not in lot.factories for lot in shipment.lots)
+            or not problem.order[delivery.order].admits(truck.truck_type)
+            or not all(_may_serve(lot, jobs[lot.job]) for lot in shipment.lots)
         ):
             conflicting.append(delivery.order)
     if not conflicting and not problem.plant.fits(problem.plant.truck_type[truck.truck_type], *_bulk(shipments)):
@@ -178,9 +184,9 @@ def plant_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int
     """
     if (earlier := origin.plant) is None:
         return
-    plant, begun = problem.plant, begun_work(origin.plan, origin.now_h)
+    plant, begun = problem.plant, begun_work(origin)
     lost: dict[tuple[str, str], Job] = {}
-    for job in (job for job in origin.plan.jobs if job.job in begun):
+    for job in (job for job in origin.plan.jobs if job.job in begun and job.to_make):
         able = job.factory in plant.makers.get(job.product, ())
         if not able or _stages_changed(earlier, plant, job, len(begun[job.job])):
             lost.setdefault((job.factory, job.product), job)
@@ -191,16 +197,34 @@ def plant_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int
             _("Keep its factory, routing and machines until it is delivered."),
         )
     if not lost:
-        for key, queue in _begun_queues(origin.plan, origin.now_h).items():
+        for key, queue in _begun_queues(origin).items():
             if fault := _machine_fault(earlier, plant, key, queue, origin.now_h):
                 yield fault
     yield from _truck_faults(plant, origin, numbers)
 
 
+def stock_contradictions(problem: Problem) -> Iterator[Fault]:
+    """Yield a fault for each product of which a factory has less than its settled jobs need from stock."""
+    plant, needed = problem.plant, Counter[tuple[str, str]]()
+    for lot in problem.lots:
+        if settled := lot.settled:
+            makes = settled.factory in plant.makers[lot.product]
+            needed[settled.factory, lot.product] += settled.from_stock if makes else lot.quantity
+    for factory, product in needed - plant.on_hand:
+        cause = _(
+            "{factory} has {units:,} of {product} in stock, but begun jobs and sealed trucks take {needed:,}.",
+            factory=factory_name(plant, factory),
+            product=product_name(plant, product),
+            units=plant.on_hand[factory, product],
+            needed=needed[factory, product],
+        )
+        yield Fault(cause, _("Give today’s stock as a count, in place of the stock table, and unlock those trucks."))
+
+
 def trip_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:
     """Yield a fault for each started trip whose past times would change, and each count cut below the trucks sent."""
     earlier, jobs = earlier_problem(problem, origin), {job.job: job for job in origin.plan.jobs}
-    started = {number: origin.plan.trucks[number - 1] for number in started_trucks(origin.plan, origin.now_h)}
+    started = {number: origin.plan.trucks[number - 1] for number in departed_trucks(origin)}
     trips, start = [drive(problem, truck, jobs) for truck in started.values()], problem.plant.settings.plan_start
     for (number, truck), trip in zip(started.items(), trips, strict=True):
         for (place, was_h), (_place, is_h) in zip(_events(drive(earlier, truck, jobs)), _events(trip), strict=False):
@@ -229,19 +253,19 @@ def trip_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int]
             yield Fault(cause, _("Count those that have gone out too."))
 
 
-def with_hours_worked(today: Plant, earlier: Plant, plan: Plan, now_h: float) -> Plant:
-    """Return today's plant with downtime added so that its longer shifts apply only from `now_h`.
+def with_hours_worked(today: Plant, earlier: Plant, origin: Origin) -> Plant:
+    """Return today's plant with downtime added so that its longer shifts apply only from the re-plan on.
 
-    Without it, an operation that paused overnight under the old shifts would seem to have finished sooner. The plan and
-    `now_h` count from the earlier plant's start.
+    Without it, an operation that paused overnight under the old shifts would seem to have finished sooner. The
+    origin's hours count from the earlier plant's start.
     """
     starts, rows = (earlier.settings.plan_start, today.settings.plan_start), []
-    for key, queue in _begun_queues(plan, now_h).items():
+    for key, queue in _begun_queues(origin).items():
         was, machine = _machine(earlier, key), _machine(today, key)
         if was is None or machine is None:
             continue
         for job in queue:
-            for pause in _pauses(was.calendar, job.operations[key[1]], now_h):
+            for pause in _pauses(was.calendar, job.operations[key[1]], origin.now_h):
                 from_h, to_h = (rebased_h(hour, *starts) for hour in pause)
                 if machine.calendar.open_h(from_h, to_h) > SLACK / 2:
                     rows.append(Downtime(key[0], key[1] + 1, key[2], from_h, to_h, _("Not worked")))
@@ -255,10 +279,10 @@ def _pauses(calendar: Calendar, operation: Operation, now_h: float) -> list[Span
     return [(before[1], after[0]) for before, after in pairwise(spans) if after[0] > before[1]]
 
 
-def _begun_queues(plan: Plan, now_h: float) -> dict[MachineKey, list[Job]]:
+def _begun_queues(origin: Origin) -> dict[MachineKey, list[Job]]:
     """Return the jobs that each machine has begun, in order."""
-    begun, queues = begun_work(plan, now_h), dict[MachineKey, list[Job]]()
-    steps = [(step, stage, job) for job in plan.jobs for stage, step in enumerate(begun.get(job.job, ()))]
+    begun, queues = begun_work(origin), dict[MachineKey, list[Job]]()
+    steps = [(step, stage, job) for job in origin.plan.jobs for stage, step in enumerate(begun.get(job.job, ()))]
     for step, stage, job in sorted(steps, key=lambda found: found[0].start_h):
         if step.end_h > step.start_h:
             queues.setdefault((job.factory, stage, step.machine), []).append(job)
@@ -311,7 +335,8 @@ def _operation_fault(
         remedy = _("Keep the machine as it was, and enter the time from now on as downtime.")
         return Fault(_("Today’s plant lacks that machine, or does not let it make that product."), remedy)
     operation, start = job.operations[stage], plant.settings.plan_start
-    start_h, end_h = machine.run(plant.work_h(job.factory, job.product, job.quantity)[stage], operation.start_h)
+    work_h = plant.work_h(job.factory, job.product, job.to_make, job.passed)[stage]
+    start_h, end_h = machine.run(work_h, operation.start_h)
     past = operation.start_h, min(operation.end_h, now_h)
     gained_h = machine.calendar.open_h(*past) - was.calendar.open_h(*past)
     ends_well = abs(end_h - operation.end_h) <= SLACK / 2 or min(end_h, operation.end_h) > now_h
@@ -348,17 +373,26 @@ def _operation_fault(
 
 def _truck_faults(plant: Plant, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:
     """Yield a fault for each sealed truck whose cargo today's plant cannot make, or whose type no longer holds it."""
-    jobs, started = {job.job: job for job in origin.plan.jobs}, started_trucks(origin.plan, origin.now_h)
+    jobs, started = {job.job: job for job in origin.plan.jobs}, departed_trucks(origin)
     for number in sorted({*started, *origin.locked_trucks}):
         truck = origin.plan.trucks[number - 1]
-        if not all(job.factory in plant.makers.get(job.product, ()) for job in cargo(truck, jobs)):
+        if not all(_can_supply(plant, job) for job in cargo(truck, jobs)):
             cause = _("In today’s plant, its cargo cannot be made where it is loaded.")
         elif not holds_cargo(plant, truck, jobs):
             cause = _("Today’s plant has no truck of type {type} that holds its cargo.", type=truck.truck_type)
+        elif plant.truck_type[truck.truck_type].factory not in (None, truck.pickups[0]):
+            cause = _("In today’s plant, trucks of type {type} start from another factory.", type=truck.truck_type)
         else:
             continue
         remedy = _("Leave that as it was until the truck is back.") if number in started else _("Unlock the truck.")
         yield Fault(sentences(sealed_because(numbers[number - 1], started=number in started), cause), remedy)
+
+
+def _can_supply(plant: Plant, job: Job) -> bool:
+    """Tell whether a plant has a job's factory and product, and can make there what does not come from stock."""
+    if job.to_make:
+        return job.factory in plant.makers.get(job.product, ())
+    return job.factory in plant.factory and job.product in plant.product
 
 
 def _events(trip: Trip) -> Iterator[tuple[str, float]]:

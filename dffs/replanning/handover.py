@@ -7,78 +7,102 @@ new result's. Everything is rebased to the last of these, so that dates stay as 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import partial
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from dffs.faults import Fault, InputError
 from dffs.i18n import _, sentences
-from dffs.i18n.units import listed, moment
-from dffs.model import CostedPlan, Job, Operation, Order, OrderLine, Origin, Plan, Plant, Problem, Result
+from dffs.i18n.units import moment
+from dffs.model import Job, Operation, Order, OrderLine, Origin, Plan, Plant, Problem, Result
 from dffs.model.dates import on_same_dates, rebased_h, with_start
-from dffs.model.frozen import begun_work, last_runs, started_trucks
+from dffs.model.frozen import begun_work, started_trucks
+from dffs.model.progress import StockBalance
 from dffs.model.result import LastRun
 from dffs.model.roster import roster_for
+from dffs.model.stock import stock_taken
 from dffs.model.trips import cargo_bulk
-from dffs.replanning.carrying import (
-    as_dispatched,
-    finished_trips,
-    orders_dispatched,
-    orders_on_trucks,
-    orders_under_way,
-    reused_ids,
-    with_full_quantities,
-)
+from dffs.replanning.balance import as_settled, settled_jobs, with_stock
+from dffs.replanning.carrying import Remains, named, remains_as_planned
+from dffs.replanning.changes import Changes
 from dffs.replanning.contradictions import (
     order_contradictions,
     plant_contradictions,
+    stock_contradictions,
     trip_contradictions,
     with_hours_worked,
 )
+from dffs.replanning.progress import ExpectedProgress, FollowedPlan
+from dffs.replanning.questions import BookQuestion, open_questions
+from dffs.replanning.reconciling import remains_as_reported
 from dffs.roads import MeasuredProblem, carry_legs
 from dffs.search.input_checks import unplannable
 
 PlanStart = datetime | None
 
 LATEST_H = 100_000.0
-MOST_NAMED = 8
-"""The most orders that one notice lists."""
-
-
-@dataclass(frozen=True)
-class Changes:
-    """What is new since a plan was made, and what must stay of it. `replan` describes each field."""
-
-    orders: tuple[Order, ...]
-    plant: Plant | None = None
-    now_h: float | None = None
-    lock_trucks: tuple[int, ...] = ()
-    keep_assignments: bool = False
-    carry_on: bool = False
 
 
 class Handover(NamedTuple):
-    """What a re-plan starts from. `notices` tell the planner what was done with orders and hours that went unstated."""
+    """What a re-plan starts from. `notices` tell the planner what was done with orders and hours that went unstated.
+
+    On a morning when nothing at all is open, the problem has no orders.
+    """
 
     problem: Problem
     origin: Origin
     notices: tuple[str, ...]
+
+    @property
+    def balance(self) -> tuple[StockBalance, ...]:
+        """The finished goods of each factory and product since the earlier plan took effect. The result keeps it."""
+        return self.origin.balance
 
 
 def hand_over(result: Result, plan_number: int, changes: Changes) -> Handover:
     """Return the problem and the origin for re-planning one of a result's plans, counted from 1.
 
     Raises:
-        InputError: A request is out of range, or a change contradicts the past, a lock or the kept assignments.
+        InputError: A request is out of range, a report contradicts another, or a change contradicts the past, a lock
+            or the kept assignments.
     """
+    return _HandoverBuilder(result, plan_number, changes).build()
+
+
+def expected_progress(result: Result, plan_number: int, now_h: float) -> ExpectedProgress:
+    """Return what should have happened in one of a result's plans by an hour, for a planner to untick or correct.
+
+    The steps that were settled when that plan was made are left out.
+
+    Raises:
+        InputError: The result has no such plan.
+    """
+    return followed_plan(result, plan_number, Changes((), now_h=now_h)).expected()
+
+
+def book_questions(result: Result, plan_number: int, changes: Changes) -> tuple[BookQuestion, ...]:
+    """Return a question for each order about which today's book disagrees with the plan and `changes.progress`.
+
+    An order is not asked about once a row says how much of it was shipped. So call this with the planner's exceptions
+    alone, and add the rows of the chosen answers to those for `hand_over` and `replan`.
+
+    Raises:
+        InputError: The result has no such plan, or a report contradicts the plan or another report.
+    """
+    followed = followed_plan(result, plan_number, changes)
+    return tuple(open_questions(followed, {order.id: order for order in changes.orders}, changes.progress or ()))
+
+
+def followed_plan(result: Result, plan_number: int, changes: Changes) -> FollowedPlan:
+    """Return one of a result's plans as it is seen at the hour of a re-plan, or raise InputError if there is none."""
     if not 1 <= plan_number <= len(result.plans):
         cause = _("There is no plan {number} to start from.", number=plan_number)
         remedy = _("Give a whole number from {low:g} to {high:g}.", low=1, high=len(result.plans))
         raise InputError([Fault(cause, remedy)])
-    return _HandoverBuilder(result, plan_number, changes).build()
+    last = result.origin or Origin("", 0, (), Plan((), ()))
+    now_h = earliest_now_h(result, changes.plant) if changes.now_h is None else changes.now_h
+    return FollowedPlan(result.problem, result.plans[plan_number - 1], last, float(now_h))
 
 
 def earliest_now_h(result: Result, plant: Plant | None = None) -> float:
@@ -100,9 +124,8 @@ class _HandoverBuilder:
 
     def __init__(self, result: Result, plan_number: int, changes: Changes) -> None:
         self.earlier, self.plan_number, self.changes = result.problem, plan_number, changes
-        self.plan: CostedPlan = result.plans[plan_number - 1]
-        self.last = result.origin or Origin("", 0, (), Plan((), ()))
-        self.now_h = float(earliest_now_h(result, changes.plant) if changes.now_h is None else changes.now_h)
+        self.followed = followed_plan(result, plan_number, changes)
+        self.plan, self.last, self.now_h = self.followed.plan, self.followed.last, self.followed.now_h
         self.today = carry_legs(self.earlier.plant, changes.plant) if changes.plant else self.earlier.plant
         start = self.earlier.plant.settings.plan_start
         if self.today.settings.plan_start is None and start is not None:
@@ -112,43 +135,49 @@ class _HandoverBuilder:
         self.book = {order.id: order for order in changes.orders}
 
     def build(self) -> Handover:
-        """Leave finished trips behind if carrying on, rebase what stays, and check it against today's inputs."""
+        """Find what stays of the earlier plan, rebase it, and check it against today's inputs."""
         _refuse(self._bad_requests())
-        plan, carry_on = self.plan, self.changes.carry_on
-        finished = finished_trips(plan, self.today, self.now_h) if carry_on else set()
-        left_behind = orders_on_trucks(plan, finished)
-        # An order delivered on an earlier day is remembered while the book lists it, so that it is not made again.
-        delivered = [order for order in self.last.delivered if order.id in self.book or not carry_on]
-        delivered += [replace(o, due_h=None, earliest_h=None) for o in self.earlier.orders if o.id in left_behind]
-        _refuse(reused_ids(self.book, delivered))
-        staying = orders_under_way(plan, self.now_h) - left_behind if carry_on else set(self.last.carried)
-        carried = tuple(order for order in self.earlier.orders if order.id in staying and order.id not in self.book)
-
-        indices = [index for index in range(len(plan.trucks)) if index not in finished]
-        open_jobs = tuple(job for job in plan.jobs if job.order not in left_behind)
-        past_jobs = (job for job in plan.jobs if job.order in left_behind)
-        origin = Origin(
-            parent="",
-            plan_number=self.plan_number,
-            orders=tuple(order for order in self.earlier.orders if order.id not in left_behind),
-            plan=Plan(open_jobs, tuple(plan.trucks[index] for index in indices)),
-            now_h=self.now_h,
-            locked_trucks=tuple(n for n, index in enumerate(indices, start=1) if index + 1 in self.changes.lock_trucks),
-            keep_assignments=self.changes.keep_assignments,
-            last_runs=tuple(last_runs(past_jobs, self.last.last_runs).values()),
-            hours_from_h=self._hours_from_h(),
-            delivered=tuple(delivered),
-            carried=tuple(order.id for order in carried),
+        changes = self.changes
+        remains = (remains_as_reported if changes.has_reports else remains_as_planned)(
+            self.followed, changes, self.today
         )
-        problem, origin = self._on_new_clock(self._open_orders({order.id for order in delivered}), carried, origin)
-        origin = replace(origin, roster=roster_for(origin.plan, self.earlier.plant, plan, origin.now_h - self.now_h))
-        numbers = origin.roster.labels
-        _refuse(plant_contradictions(problem, origin, numbers))
-        _refuse(unplannable(problem))
-        problem = _with_earlier_loads(problem, origin)
-        _refuse(order_contradictions(problem, origin, numbers))
-        _refuse(trip_contradictions(problem, origin, numbers))
-        return Handover(problem, origin, tuple(self._notices(problem, origin, left_behind)))
+        problem, origin = self._on_new_clock(remains, self._origin(remains))
+        shift_h = origin.now_h - self.now_h
+        origin = replace(
+            origin, roster=roster_for(origin.plan, remains.numbers, self.earlier.plant, self.plan, shift_h)
+        )
+        labels = origin.roster.labels
+        _refuse(plant_contradictions(problem, origin, labels))
+        if problem.orders or not changes.has_reports:
+            # Goods that are held for a job need no factory that can make them.
+            _refuse(unplannable(replace(problem, settled_jobs=remains.held)))
+        if remains.kept_loads is None:
+            problem = _with_earlier_loads(problem, origin)
+        _refuse(order_contradictions(problem, origin, labels))
+        problem = replace(problem, settled_jobs=tuple(settled_jobs(problem, origin, remains.held)))
+        _refuse(stock_contradictions(problem))
+        _refuse(trip_contradictions(problem, origin, labels))
+        balance = (replace(row, free=problem.free_stock[row.factory, row.product]) for row in origin.balance)
+        origin = replace(origin, balance=tuple(balance))
+        return Handover(problem, origin, (*remains.notices, *self._notices(problem, origin)))
+
+    def _origin(self, remains: Remains) -> Origin:
+        """Complete the origin with the planner's requests.
+
+        Its plan is only a part of the earlier one, so that it need not have used the stock first. If stock plays any
+        role, all its jobs are therefore settled.
+        """
+        origin, locks = remains.origin, self.changes.lock_trucks
+        has_stock = self.earlier.plant.stock or remains.stock or self.today.stock
+        return replace(
+            origin,
+            plan_number=self.plan_number,
+            locked_trucks=tuple(n for n, number in enumerate(remains.numbers, start=1) if number in locks),
+            keep_assignments=self.changes.keep_assignments,
+            hours_from_h=self._hours_from_h(),
+            settled_jobs=tuple(as_settled(job) for job in origin.plan.jobs if has_stock or job.passed),
+            stock_carried=origin.stock_carried or self.today_h > 0,
+        )
 
     def _bad_requests(self) -> Iterator[Fault]:
         """Yield faults for an impossible hour, a lock on a truck that does not exist, or another number of stages."""
@@ -170,17 +199,6 @@ class _HandoverBuilder:
             cause = _("The plan has {was} stages, and today’s plant has {stages}.", was=was, stages=stages)
             yield Fault(cause, _("Use the plan’s own plant, or start a new run."))
 
-    def _open_orders(self, delivered: set[str]) -> tuple[Order, ...]:
-        """Return today's orders less the delivered ones. Once a plan is carried on, those on the road stay as sent."""
-        orders, earlier = (order for order in self.changes.orders if order.id not in delivered), self.earlier.order
-        if not self.changes.carry_on and self.last.hours_from_h is None:
-            return tuple(orders)
-        sent, past = orders_dispatched(self.plan, self.now_h), (self.plan, self.now_h)
-        return tuple(
-            with_full_quantities(as_dispatched(o, earlier[o.id], *past), earlier[o.id], *past) if o.id in sent else o
-            for o in orders
-        )
-
     def _hours_from_h(self) -> float | None:
         """Return from when the available hours count, if that is not simply the start of today's plant."""
         if self.changes.carry_on:
@@ -190,19 +208,17 @@ class _HandoverBuilder:
         return self.today_h if self.today_h > 0 else None
 
     def _new_start(self, origin: Origin) -> PlanStart:
-        """Return the new clock's start: where the available hours count from, unless work that stays began before."""
+        """Return the new clock's start: where the available hours count from, or where the origin's plan begins."""
         if self.start is None or origin.hours_from_h is None:
             return self.today.settings.plan_start
-        begun = (step for steps in begun_work(origin.plan, self.now_h).values() for step in steps)
+        begun = (step for steps in begun_work(replace(origin, restarted_jobs=())).values() for step in steps)
         began_h = [step.start_h for step in begun if step.end_h > step.start_h]
         first_h = min(origin.hours_from_h, self.now_h, *began_h, *started_trucks(origin.plan, self.now_h).values())
         if first_h == self.today_h:
             return self.today.settings.plan_start
         return self.start + timedelta(hours=math.floor(first_h))
 
-    def _on_new_clock(
-        self, book: tuple[Order, ...], carried: tuple[Order, ...], origin: Origin
-    ) -> tuple[Problem, Origin]:
+    def _on_new_clock(self, remains: Remains, origin: Origin) -> tuple[Problem, Origin]:
         """Put today's orders and plant, and the origin, on the new clock."""
         old, new, earlier, today = self.start, self._new_start(origin), self.earlier.plant, self.today
         last_from_h = self.last.hours_from_h or 0.0
@@ -223,11 +239,18 @@ class _HandoverBuilder:
             return _rebased_plant(plant, new, hours)
 
         if self.changes.carry_on:
-            today = with_hours_worked(today, earlier, origin.plan, self.now_h)
-        orders = *on_same_dates(book, today.settings.plan_start, new), *on_same_dates(carried, old, new)
-        plant = rebased(today, from_h)
+            today = with_hours_worked(today, earlier, origin)
+        if stops := [replace(s, from_h=s.from_h - self.today_h, to_h=s.to_h - self.today_h) for s in remains.downtime]:
+            today = replace(today, downtime=(*today.downtime, *(s for s in stops if s.factory in today.factory)))
+        orders = (
+            *on_same_dates(remains.listed, today.settings.plan_start, new),
+            *on_same_dates(remains.carried, old, new),
+        )
+        plant = with_stock(rebased(today, from_h), remains.stock if origin.stock_carried else today.on_hand)
         earlier = rebased(earlier, from_h if self.changes.carry_on else max(rebased_h(last_from_h, old, new), 0.0))
-        return MeasuredProblem(orders, plant), replace(
+        # The earlier plant is stored only if it differs, so it takes today's stock as far as that covers its plan.
+        earlier = with_stock(replace(earlier, stock=plant.stock), plant.on_hand | stock_taken(origin.plan.jobs))
+        return MeasuredProblem(orders, plant, remains.kept_loads or ()), replace(
             origin,
             orders=on_same_dates(origin.orders, old, new),
             plan=_rebased_plan(origin.plan, old, new),
@@ -235,17 +258,19 @@ class _HandoverBuilder:
             plant=None if earlier == plant else earlier,
             last_runs=_rebased_runs(origin.last_runs, plant, old),
             hours_from_h=None if origin.hours_from_h is None else from_h,
+            incoming=tuple(replace(goods, end_h=rebased_h(goods.end_h, old, new)) for goods in origin.incoming),
         )
 
-    def _notices(self, problem: Problem, origin: Origin, left_behind: set[str]) -> Iterator[str]:
-        start, named = problem.plant.settings.plan_start, partial(listed, most=MOST_NAMED)
-        if left_behind:
-            yield _("Delivered by the plan, and left behind: {orders}.", orders=named(sorted(left_behind)))
-        if listed_still := [order.id for order in origin.delivered if order.id in self.book]:
+    def _notices(self, problem: Problem, origin: Origin) -> Iterator[str]:
+        start, table = problem.plant.settings.plan_start, self.today.on_hand
+        is_new_table = table and table not in (self.earlier.plant.on_hand, problem.plant.on_hand)
+        if is_new_table and origin.stock_carried and self.changes.stock is None:
             yield sentences(
-                _("The book still lists these, which the plan has delivered: {orders}.", orders=named(listed_still)),
-                _("They are not made again. If one did not arrive, enter it under a new id."),
+                _("The stock is carried forward from the plan, so the plant’s stock table is not used."),
+                _("To replace it, give a count."),
             )
+        if not problem.orders:
+            yield _("No order is open, so there is nothing to plan. Carry on from here when new orders come in.")
         if origin.carried:
             yield _("Not in the book, but kept as under way or on the road: {orders}.", orders=named(origin.carried))
         if moved := [o.id for o in problem.orders if o.id in self.book and o.site != self.book[o.id].site]:
@@ -309,7 +334,7 @@ def _with_earlier_loads(problem: Problem, origin: Origin) -> Problem:
     for truck in origin.plan.trucks:
         for delivery in truck.deliveries:
             earlier[delivery.order].append([jobs[job] for job in delivery.jobs])
-    split = (order for order in problem.orders if problem.may_split(order))
+    split = (order for order in problem.orders if problem.may_split(order) or order.id in dict(origin.kept_loads))
     kept = tuple((o.id, loads) for o in split if (loads := _earlier_loads(problem.plant, o, earlier[o.id])))
     keeping = replace(problem, kept_loads=kept)
     return problem if keeping.shipments == problem.shipments else keeping

@@ -1,24 +1,48 @@
 """Re-planning from a chosen plan: a free search, or a gentle repair that is compared with one."""
 
 import dataclasses
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any
 
 from msgspec.structs import replace
 
 from dffs.advice import compare_plans
+from dffs.faults import InputNotice
+from dffs.files.reading import Reading, read_progress, read_stock
 from dffs.i18n import _, sentences
 from dffs.i18n.units import kg, money, number, percent
-from dffs.model import BrokenRuleError, CostedPlan, Order, Plant, Result, best_plans, check_rules, cost_plan
-from dffs.model.frozen import earlier_problem, started_trucks
+from dffs.model import (
+    BrokenRuleError,
+    CostedPlan,
+    Order,
+    Origin,
+    Plan,
+    Plant,
+    Problem,
+    Result,
+    Search,
+    Stock,
+    best_plans,
+    check_rules,
+    cost_plan,
+)
+from dffs.model.frozen import departed_trucks, earlier_problem
+from dffs.model.progress import ProgressRow
 from dffs.model.result import FreeSearch
 from dffs.model.roster import named_after, with_roster
 from dffs.replanning.carrying import orders_on_trucks
-from dffs.replanning.handover import Changes, hand_over
+from dffs.replanning.changes import Changes
+from dffs.replanning.handover import Handover, followed_plan, hand_over
 from dffs.replanning.repair import repair
 from dffs.search import Progress, StopRule
 from dffs.search.hybrid import HYBRID
+from dffs.search.run import Request
 from dffs.search.solver import make_request, search
+from dffs.version import __version__
 
 
 def replan(
@@ -31,6 +55,8 @@ def replan(
     lock_trucks: Iterable[int] = (),
     keep_assignments: bool = False,
     carry_on: bool = False,
+    progress: str | PathLike[str] | Iterable[ProgressRow] | None = None,
+    stock: str | PathLike[str] | Iterable[Stock] | None = None,
     gentle: bool = False,
     parent: str = "",
     seed: int = 1,
@@ -57,6 +83,13 @@ def replan(
         keep_assignments: Whether jobs keep their factories, and orders that shared a truck still share one.
         carry_on: Whether to roll the horizon forward. Delivered orders are then left behind, so `orders` need hold only
             the open ones. The available hours count from `now_h`, and the new result starts later.
+        progress: What has really happened by `now_h`: a progress table, the plan's workbook with its "Done" columns
+            filled in, or `ProgressRow` records. A step with no row went as planned, so `()` says that all did. With
+            this or `stock`, what was not done is planned again, and an order that `orders` lacks is cancelled. With
+            neither, the plan is taken to have come true, and work that has begun cannot change.
+        stock: A count of all the finished goods at each factory, those made for open orders included: a stock report,
+            or `Stock` records. It replaces the stock that is carried forward. If this or `progress` is a file, what had
+            to be interpreted or assumed is reported as an `InputNotice` warning.
         gentle: Whether to change as little as possible. The search then only shows what a free re-plan would save.
         parent: A name for the earlier run, which is saved with the new result.
         seed: The seed of the search's random numbers.
@@ -72,26 +105,29 @@ def replan(
         repaired plan, unless no repair was found that keeps the limits as well as the search does.
 
     Raises:
-        InputError: An argument is out of range, an order cannot be planned, or a change contradicts work that has
-            begun, a locked truck or the kept assignments.
+        InputError: An argument is out of range, a file cannot be used, progress rows contradict each other, an order
+            cannot be planned, or a change contradicts work that has begun, a locked truck or the kept assignments.
     """
     changes = Changes(tuple(orders), plant, now_h, tuple(lock_trucks), keep_assignments, carry_on)
-    problem, origin, _notices = hand_over(result, plan_number, changes)
+    problem, origin, _notices = _hand_over_with_reports(result, plan_number, changes, progress, stock)
     # If every earlier order is on the road or cancelled, no promise is left to keep, and the search is free.
-    started = started_trucks(origin.plan, origin.now_h)
+    started = departed_trucks(origin)
     waiting = orders_on_trucks(
         origin.plan, [index for index in range(len(origin.plan.trucks)) if index + 1 not in started]
     )
     gentle = gentle and not waiting.isdisjoint(problem.order)
     origin = replace(origin, parent=parent, gentle=gentle)
     request = make_request(HYBRID.name, seed, time_limit_s, evaluations, threads, parameters, stop, None, origin)
+    if not problem.orders:
+        return _nothing_to_plan(problem, origin, request)
     repaired = (
         repair(problem, origin, cost_plan(earlier_problem(problem, origin), origin.plan), stop) if gentle else None
     )
     known_plans = [repaired] if repaired else []
     with suppress(BrokenRuleError):  # If the earlier plan still serves, changing nothing is one of the choices.
         check_rules(problem, origin.plan)
-        known_plans.append(cost_plan(problem, origin.plan))
+        if not (origin.restarted_jobs or origin.stayed_trucks):
+            known_plans.append(cost_plan(problem, origin.plan))
 
     def chosen(found: Result) -> Result:
         plans = best_plans([*known_plans, *found.plans])
@@ -106,6 +142,43 @@ def replan(
 
     siblings = result.plans if origin.plant is None else ()
     return chosen(search(problem, dataclasses.replace(request, siblings=siblings, on_progress=report)))
+
+
+def _hand_over_with_reports(
+    result: Result,
+    plan_number: int,
+    changes: Changes,
+    progress: str | PathLike[str] | Iterable[ProgressRow] | None,
+    stock: str | PathLike[str] | Iterable[Stock] | None,
+) -> Handover:
+    """Hand over with the progress and the count. If either is a file, read it, and give every notice as a warning."""
+    readings: list[Reading[Any]] = []
+    if isinstance(progress, str | PathLike):
+        followed = followed_plan(result, plan_number, changes)
+        readings.append(read_progress(Path(progress), result, followed.plan, followed.now_h))
+        rows = readings[-1].value
+    else:
+        rows = None if progress is None else tuple(progress)
+    if isinstance(stock, str | PathLike):
+        readings.append(read_stock(Path(stock), changes.plant or result.problem.plant))
+        count = readings[-1].value
+    else:
+        count = None if stock is None else tuple(stock)
+    handover = hand_over(result, plan_number, dataclasses.replace(changes, progress=rows, stock=count))
+    for notice in (
+        (*(notice for reading in readings for notice in reading.notices), *handover.notices) if readings else ()
+    ):
+        warnings.warn(str(notice), InputNotice, stacklevel=3)
+    return handover
+
+
+def _nothing_to_plan(problem: Problem, origin: Origin, request: Request) -> Result:
+    """Return a result with one empty plan. It keeps the stock balance, and the next morning carries on from it."""
+    plan = named_after(problem.plant, origin, cost_plan(problem, Plan((), ())))
+    record = Search(
+        HYBRID.name, {}, request.seed, request.time_limit_s, request.evaluations, 0, 0.0, "budget", __version__
+    )
+    return Result(problem, (plan,), record, origin)
 
 
 def parent_plan(result: Result) -> CostedPlan:

@@ -34,7 +34,7 @@ class Rescheduler:
     def __init__(self, plant: Plant, origin: Origin, jobs: Iterable[Job]) -> None:
         """`jobs` are the earlier plan's, with the work under way ending as it does on today's calendars."""
         self.plant, self.now_h = plant, origin.now_h
-        self.begun = {job: len(operations) for job, operations in begun_work(origin.plan, origin.now_h).items()}
+        self.begun = {job: len(operations) for job, operations in begun_work(origin).items()}
         past = (replace(job, operations=job.operations[: self.begun[job.job]]) for job in jobs if job.job in self.begun)
         self._last = last_runs(past, origin.last_runs)
         self._next_up = {key: queue[0].job for key, queue in self._queues(origin.plan.jobs).items()}

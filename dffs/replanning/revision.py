@@ -21,7 +21,7 @@ from dffs.model import (
     share_vehicles,
     with_best_start,
 )
-from dffs.model.frozen import started_trucks
+from dffs.model.frozen import departed_trucks
 from dffs.model.roster import named_after
 from dffs.model.rules import visits_each_once
 from dffs.model.trips import service_times
@@ -90,7 +90,7 @@ class Reviser:
         self.problem, self.origin, self.now_h = problem, origin, origin.now_h
         self.rescheduler = Rescheduler(problem.plant, origin, jobs.values())
         self.baseline = Baseline(problem, earlier)
-        self.started = {number - 1 for number in started_trucks(origin.plan, origin.now_h)}
+        self.started = {number - 1 for number in departed_trucks(origin)}
         self.sealed = self.started | {number - 1 for number in origin.locked_trucks}
         self.jobs_costed = 0
 

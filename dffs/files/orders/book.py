@@ -35,14 +35,16 @@ class _ParsedLine:
     made_at: str | None
 
 
-def build_orders(table: Table, plant: Plant, choices: Choices, report: Report) -> tuple[Order, ...]:
+def build_orders(
+    table: Table, plant: Plant, choices: Choices, report: Report, may_be_empty: bool = False
+) -> tuple[Order, ...]:
     """Return the orders in a table, or raise InputError with every fault. Notices are added to the report."""
     reader = CellReader(table, choices, report)
-    lines = open_lines(reader)
+    lines = open_lines(reader, may_be_empty)
     if len({name for name, _record in lines if name}) > MAX_ORDERS:
         cause = _("There are more orders than the limit of {limit:,}.", limit=MAX_ORDERS)
         raise InputError([table.fault(cause, _("Plan them in parts, by week or by region."))])
-    if not table.records and not table.faults:
+    if not (table.records or table.faults or may_be_empty):
         raise InputError([table.fault(_("There are no orders below the header."), _("Add a row for each order line."))])
     orders = _OrderBuilder(reader, plant).orders(lines)
     report.check()

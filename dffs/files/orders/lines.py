@@ -29,10 +29,11 @@ class Omission(Fault):
     """A notice that some order lines are not planned. The dashboard shows it more prominently than other notices."""
 
 
-def open_lines(reader: CellReader) -> list[Line]:
+def open_lines(reader: CellReader, may_be_empty: bool = False) -> list[Line]:
     """Return the lines that are not cancelled, delivered or on hold, and report those that are left out.
 
-    If no line remains, those reports are faults. A line with an unusual status is planned, with a notice.
+    If no line remains, those reports are faults, unless the book `may_be_empty`. A line with an unusual status is
+    planned, with a notice.
     """
     lines: list[Line] = []
     left_out: dict[tuple[str, str], list[Line]] = defaultdict(list)
@@ -67,7 +68,7 @@ def open_lines(reader: CellReader) -> list[Line]:
             continue
         first_left_out.setdefault(name, record)
     for (field, status), marked in left_out.items():
-        _report_left_out(reader, field, status, marked, is_fault=not lines)
+        _report_left_out(reader, field, status, marked, is_fault=not (lines or may_be_empty))
     for status, marked in unusual.items():
         cause = _("Lines marked “{status}” are planned: {lines}.", status=status, lines=_describe_lines(marked))
         reader.notice(marked[0][1], "status", cause, _("Delete them if they are not part of this plan."))
