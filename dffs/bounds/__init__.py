@@ -6,7 +6,7 @@ docs/bounds.md says which plans are covered. Read the modules in this order:
 
 1. `front` chooses the weights of cost and CO2, and shares the time among them.
 2. `relaxation` states the rows and the objective. It draws on `goods` (what is carried), `geography` (legs and pickup
-   sequences) and `factory_limits` (machine hours and load balance).
+   sequences) and `factory_limits` (machine hours and load balance, less what stock saves).
 3. `master` holds the restricted master problem and the Lagrangian bound, and `columns` turns trips into its columns.
 4. `pro_rata` gives a quick first bound and the initial duals.
 5. `column_generation` is the main loop, with its stabilisation. `cuts` separates rounded capacity cuts.

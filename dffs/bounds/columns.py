@@ -53,7 +53,8 @@ def trip_programme(relaxation: Relaxation, objective: WeightedObjective) -> Line
     lot, factory = np.nonzero(np.isfinite(cost) & loose[:, None])
     options = Columns(cost[lot, factory], relaxation.line_matrix[lot * cost.shape[1] + factory])
     limits = relaxation.lower, relaxation.upper, relaxation.balance_rows, relaxation.balance_radius
-    return LinearProgramme(objective.constant, *limits, options, np.unique(lot, return_inverse=True)[1])
+    programme = LinearProgramme(objective.constant, *limits, options, np.unique(lot, return_inverse=True)[1])
+    return programme.with_credits(relaxation.credit_matrix)
 
 
 def trip_columns(relaxation: Relaxation, objective: WeightedObjective, routes: Sequence[TripRoute]) -> Columns:
@@ -69,11 +70,13 @@ def trip_columns(relaxation: Relaxation, objective: WeightedObjective, routes: S
     site = geography.site[goods.stops.consignment[stop]]
     before = np.roll(site, 1)
     before[first] = [pickups.factories[-1] for pickups in sequences]
-    home = np.array([pickups.factories[0] for pickups in sequences]) if geography.returns else site[last]
+    home = np.where(geography.returns[kind], [pickups.factories[0] for pickups in sequences], site[last])
     leg_km = geography.km[before, site]
     km = np.bincount(trip, leg_km) + geography.km[site[last], home] + [pickups.km for pickups in sequences]
     hours = np.bincount(trip, geography.driving_h(before, site, kind[trip]) + goods.stops.unload_h[stop])
     hours += geography.driving_h(site[last], home, kind) + [r.hours[k] for r, k in zip(sequences, kind, strict=True)]
+    calls = np.flatnonzero(before != site)
+    hours += np.bincount(trip[calls], np.maximum.reduceat(goods.stops.stop_h[stop], calls))
 
     line, factory = np.divmod(sources, objective.production.shape[1])
     on_trip = np.repeat(trip, goods.stops.lines[stop])

@@ -1,12 +1,17 @@
-"""The limits on load balance and machine hours, as linear rows over the choice of each lot's factory."""
+"""The limits on load balance and machine hours, as linear rows over the choice of each lot's factory.
 
+A lot counts with all its work, as if there were no stock. The work that stock saves is then taken off by a credit,
+which counts like a lot of negative hours. `relaxation` ties each credit to the lots that its factory serves.
+"""
+
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from dffs.bounds.goods import Goods
-from dffs.model import SLACK, Plant
+from dffs.model import SLACK, Lot, Plant, Problem
 from dffs.model.frozen import Commitments
 from dffs.search.jit.datatypes import Floats
 
@@ -24,13 +29,51 @@ class BalanceRows(NamedTuple):
     radius: float
 
 
+class StockUse(NamedTuple):
+    """The free stock of the ordered products that have any. Arrays are [product, factory].
+
+    Attributes:
+        units: The stock, or all that the factory could be asked for if that is less.
+        most: All that the factory could be asked for by lots that are not settled.
+        credit_h: [product, factory, stage], the hours that using all `units` saves, as negative numbers.
+    """
+
+    products: list[str]
+    units: Floats
+    most: Floats
+    credit_h: Floats
+
+
+def stock_use(problem: Problem, goods: Goods) -> StockUse:
+    """Return how much stock the lots can take, and the work that it saves."""
+    plant, most = problem.plant, Counter[tuple[str, str]]()
+    for lot in goods.lots:
+        most.update({(factory, lot.product): lot.quantity for factory in lot.factories if not lot.settled})
+    units = most & problem.free_stock
+    products = list(dict.fromkeys(product for _factory, product in units))
+    shape = len(products), len(plant.factories)
+    saved_h = [plant.work_h(f, p, units[f, p] * (f in plant.makers[p])) for p in products for f in plant.factory]
+    return StockUse(
+        products,
+        *(
+            np.array([[of[f, p] for f in plant.factory] for p in products], float).reshape(shape)
+            for of in (units, most)
+        ),
+        -np.array(saved_h).reshape(*shape, plant.stages),
+    )
+
+
 def work_hours(plant: Plant, goods: Goods) -> Floats:
-    """Return the processing hours as [lot, factory, stage], with zeros where a factory may not make a lot."""
+    """Return the processing hours as [lot, factory, stage], with zeros where a factory may not make a lot.
+
+    A settled lot has only the work that is left of it.
+    """
     hours = np.zeros((len(goods.lots), len(plant.factories), plant.stages))
     for number, lot in enumerate(goods.lots):
+        to_make, passed = (lot.quantity - job.from_stock, job.passed) if (job := lot.settled) else (lot.quantity, ())
         for place, factory in enumerate(plant.factory):
-            if factory in lot.factories:
-                hours[number, place] = plant.work_h(factory, lot.product, lot.quantity)
+            if factory in lot.factories and (lot.settled or factory in plant.makers[lot.product]):
+                hours[number, place] = plant.work_h(factory, lot.product, to_make, passed)
     return hours
 
 
@@ -47,22 +90,30 @@ def balance(plant: Plant, work_h: Floats) -> BalanceRows:
     return BalanceRows(work_h.sum(axis=2)[:, :, None] * centred, radius)
 
 
-def machine_hours(plant: Plant, goods: Goods, work_h: Floats, kept: Commitments) -> Iterator[tuple[int, Floats, float]]:
-    """Yield the capacity rows that could bind, as (factory, each lot's hours, hours available).
+def machine_hours(
+    problem: Problem, goods: Goods, work_h: Floats, stock: StockUse, kept: Commitments
+) -> Iterator[tuple[int, Floats, float]]:
+    """Yield the capacity rows that could bind, as (factory, each lot's and each credit's hours, hours available).
 
     A row covers a set of machines: a whole stage, or the machines that can make some product. It counts only work that
     has not begun and can go nowhere else. The stage's time window is narrowed by heads and tails: it opens when the
     quickest job could reach it, and closes when the quickest job could no longer finish the later stages.
     """
+    plant = problem.plant
     begun = np.array([len(kept.begun.get(lot.job, ())) for lot in goods.lots])
     divisible = {consignment.order.id for consignment in goods.consignments if consignment.divisible}
-    smallest_part = np.array([1 / lot.quantity if lot.order in divisible else 1 for lot in goods.lots])
     units = sum(lot.quantity if lot.order in divisible else 1 for lot in goods.lots)
     products = {lot.product for lot in goods.lots}
+
+    def smallest_part(lot: Lot, factory: str) -> float:
+        """Return the least share of a lot's work that can go through the machines as one job."""
+        in_stock = 0 if lot.settled else problem.free_stock[factory, lot.product]
+        return (1 if lot.order in divisible else max(lot.quantity - in_stock, 1)) / lot.quantity
+
     for place, factory in enumerate(plant.factories):
         stages = plant.floor[factory.id]
         fastest = np.array([max(machine.speed for machine in stage.machines) for stage in stages])
-        quickest_h = work_h[:, place] * smallest_part[:, None] / fastest
+        quickest_h = work_h[:, place] * np.array([[smallest_part(lot, factory.id)] for lot in goods.lots]) / fastest
         for number, stage in enumerate(stages):
             hours = work_h[:, place, number] * (begun <= number)
             if not hours.any():
@@ -77,4 +128,5 @@ def machine_hours(plant: Plant, goods: Goods, work_h: Floats, kept: Commitments)
                 machines = (stage.machines[machine - 1] for machine in group)
                 open_h = sum(machine.speed * machine.calendar.open_h(from_h, until_h) for machine in machines)
                 if confined.sum() > open_h:
-                    yield place, confined, open_h + tolerance_h
+                    credit_h = stock.credit_h[:, place, number] * [makers[p] <= group for p in stock.products]
+                    yield place, np.r_[confined, credit_h], open_h + tolerance_h

@@ -45,7 +45,9 @@ class Geography:
         site: Each consignment's site.
         km: [from, to], the direct legs.
         out_km: [factory, site], the shortest path from the factory to the site, by way of any other sites.
-        home_km: [factory, site], the shortest path back. It is zero if trucks do not return.
+        home_km: [factory, site], the shortest path back.
+        returns: Whether each truck type drives back to its first pickup.
+        may_start: [truck type, factory], whether the factory may be the type's first pickup.
         sequences: The possible pickup sequences.
     """
 
@@ -55,9 +57,10 @@ class Geography:
         numbers = {site: number for number, site in enumerate(dict.fromkeys(customers), len(plant.factories))}
         self.site: Ints = np.array([numbers[site] for site in customers], np.int64)
         self.km, self._hours = roads_of(problem).matrices([*(factory.site for factory in plant.factories), *numbers])
-        self.returns = plant.settings.return_trip
+        self.returns = np.array([plant.returns(kind) for kind in plant.truck_types])
+        self.may_start = np.array([[kind.factory in (None, f) for f in plant.factory] for kind in plant.truck_types])
         self.out_km = np.array([_shortest_km(self.km, factory) for factory in range(len(plant.factories))])
-        self.home_km = self.returns * np.array([_shortest_km(self.km.T, f) for f in range(len(plant.factories))])
+        self.home_km = np.array([_shortest_km(self.km.T, f) for f in range(len(plant.factories))])
         self._speed_kmh = np.array([kind.speed_kmh for kind in plant.truck_types], float)
         self._load_h = np.array([factory.load_minutes / 60 for factory in plant.factories])
         self.sequences = self._list_sequences(len(plant.factories))

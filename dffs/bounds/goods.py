@@ -19,6 +19,7 @@ from msgspec.structs import replace
 
 from dffs.model import SLACK, Lot, Order, Plant, Problem
 from dffs.model.frozen import Commitments
+from dffs.model.stock import sources
 from dffs.search.jit.datatypes import Floats, Ints
 
 PART_SIZES = 16
@@ -48,6 +49,7 @@ class DeliveryStops(NamedTuple):
         first_line: The first of the stop's lines, which are consecutive. `lines` is how many there are.
         bulk: [stop, kg or m³], the capacity that the stop uses.
         carries: The most that a part delivers, in its consignment's dimension. It is 0 for a whole order.
+        stop_h: How long the truck stands after unloading. A call pays the longest of its stops.
     """
 
     consignment: Ints
@@ -56,13 +58,17 @@ class DeliveryStops(NamedTuple):
     bulk: Floats
     carries: Floats
     unload_h: Floats
+    stop_h: Floats
 
 
 class Goods(NamedTuple):
     """All lots, consignments and stops.
 
     Lines are numbered with the lots first, those on sealed trucks being the last lots, and then the parts of divisible
-    orders. `bulk` is [line, kg or m³].
+    orders. `bulk` is [line, kg or m³]. A lot's `factories` are all that may serve it, from stock too.
+
+    Consignments come in order of falling stop time. Pricing serves a customer's orders in this order, so the first of a
+    call has the stop time that is paid.
     """
 
     lots: list[Lot]
@@ -91,8 +97,10 @@ def list_goods(problem: Problem, kept: Commitments) -> Goods:
     on_sealed: list[Lot] = []
     for number, shipment in enumerate(problem.shipments):
         for lot in shipment.lots:
-            pinned = replace(lot, factories=(kept.factory[lot.job],)) if lot.job in kept.factory else lot
-            (on_sealed if number in sealed else unsealed[shipment.order]).append(pinned)
+            able = sources(problem, lot, divisible=truckloads[lot.order] > 1)
+            sourced = replace(lot, factories=(kept.factory[lot.job],) if lot.job in kept.factory else able)
+            (on_sealed if number in sealed else unsealed[shipment.order]).append(sourced)
+    unsealed = dict(sorted(unsealed.items(), key=lambda own: -problem.stop_h(problem.order[own[0]])))
     lots = [lot for own in (*unsealed.values(), on_sealed) for lot in own]
     bulk = [plant.bulk([(lot.product, lot.quantity)]) for lot in lots]
 
@@ -102,24 +110,25 @@ def list_goods(problem: Problem, kept: Commitments) -> Goods:
         first_lot, first_stop = consignments[-1].lots.stop if consignments else 0, len(stops)
         order, lot_numbers = problem.order[name], range(first_lot, first_lot + len(own))
         total = np.sum(bulk[lot_numbers.start : lot_numbers.stop], axis=0)
-        dimension, unload_h = int(np.argmax(total / capacity.max(axis=0))), problem.unload_h(order)
+        dimension = int(np.argmax(total / capacity.max(axis=0)))
+        handling_h = problem.unload_h(order), problem.stop_h(order)
         if truckloads[name] == 1:
-            stops.append((number, first_lot, len(own), *total, 0.0, unload_h))
+            stops.append((number, first_lot, len(own), *total, 0.0, *handling_h))
         else:
             for least, most in _part_sizes(capacity[:, dimension], total[dimension]):
                 bulk.append((0.0, least) if dimension else (least, 0.0))
-                stops.append((number, len(bulk) - 1, 1, *bulk[-1], most, unload_h))
+                stops.append((number, len(bulk) - 1, 1, *bulk[-1], most, *handling_h))
         stop_numbers = range(first_stop, len(stops))
         consignments.append(Consignment(order, lot_numbers, stop_numbers, truckloads[name] > 1, dimension))
-    table = np.array(stops, float).reshape(-1, 7)
+    table = np.array(stops, float).reshape(-1, 8)
     consignment, first_line, lines = table[:, :3].T.astype(np.int64, order="C")
-    listed = DeliveryStops(consignment, first_line, lines, table[:, 3:5].copy(), table[:, 5].copy(), table[:, 6].copy())
+    listed = DeliveryStops(consignment, first_line, lines, table[:, 3:5].copy(), *table[:, 5:].T.copy())
     return Goods(lots, consignments, listed, np.array(bulk, float))
 
 
-def min_trips(plant: Plant, bulk: Floats) -> int:
-    """Return the fewest trips that could carry a total (kg, m³), if all used the largest truck type."""
-    return math.ceil((bulk / truck_capacity(plant).max(axis=0)).max())
+def min_trips(capacity: Floats, bulk: Floats) -> int:
+    """Return the fewest trips that could carry a total (kg, m³), if all had the largest of some capacities."""
+    return math.ceil((bulk / capacity.max(axis=0)).max())
 
 
 def _part_sizes(capacities: Floats, total: float) -> list[tuple[float, float]]:

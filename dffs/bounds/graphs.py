@@ -38,6 +38,7 @@ class PricingGraphs:
         self._lines = np.arange(stops.lines.sum()) + (stops.first_line - self._starts).repeat(stops.lines)
         self._line_kg = paid_kg(relaxation)
         leg_km = geography.km[np.ix_(self._site, self._site)]
+        call_h = np.where(self._site[:, None] == self._site, 0.0, stops.stop_h)
         # Orders at the same site cost the same in any sequence, so only the rising sequence is allowed.
         barred = (self._site[:, None] == self._site) & (stops.consignment[:, None] >= stops.consignment)
         nearby = np.argsort(np.where(barred, np.inf, leg_km).T, axis=1, kind="stable")[:, :NEARBY_STOPS].copy()
@@ -46,9 +47,11 @@ class PricingGraphs:
         self.by_type: dict[int, PricingGraph] = {}
         self.max_steps_by_order: dict[int, Floats] = {}
         for kind in relaxation.usable_types:
-            steps, max_steps, self.max_steps_by_order[kind] = _capacity_steps(relaxation, kind)
+            steps, max_steps, by_order = _capacity_steps(relaxation, kind)
+            self.max_steps_by_order[kind] = by_order * relaxation.admits[kind]
+            leg_cost = self._driving_cost(kind, self._site[:, None], self._site) + objective.per_h[kind] * call_h
             self.by_type[kind] = PricingGraph(
-                leg_cost=np.where(barred, np.inf, self._driving_cost(kind, self._site[:, None], self._site)),
+                leg_cost=np.where(barred, np.inf, leg_cost),
                 leg_km=leg_km,
                 order=stops.consignment,
                 paid_kg=kg,
@@ -82,9 +85,11 @@ class PricingGraphs:
         price = self._by_stop(loaded.min(axis=1)) + graph.per_kg_km * graph.paid_kg * direct_km
         price += objective.per_h[kind] * relaxation.goods.stops.unload_h
         too_large = (graph.weight_kg > graph.max_kg) | (graph.volume_m3 > graph.max_m3)
-        price[too_large | (direct_km + geography.home_km[first, site] > spare_km)] = np.inf
+        too_far = direct_km + geography.returns[kind] * geography.home_km[first, site] > spare_km
+        price[too_large | too_far | ~relaxation.admits[kind, graph.order]] = np.inf
         per_trip = per_trip + pickups.km * objective.per_km[kind] + pickups.hours[kind] * objective.per_h[kind]
-        home = first if geography.returns else site
+        per_trip += relaxation.goods.stops.stop_h * objective.per_h[kind]
+        home = first if geography.returns[kind] else site
         first_leg = per_trip + self._driving_cost(kind, last, site), geography.km[last, site]
         last_leg = self._driving_cost(kind, site, home), geography.km[site, home]
         return NodeCosts(price, *first_leg, *last_leg, direct_km, spare_km), called[loaded.argmin(axis=1)]

@@ -3,6 +3,7 @@
 HiGHS only proposes duals. The bound is computed from them here, so it does not rest on the solver's tolerances.
 """
 
+import warnings
 from typing import NamedTuple
 
 import highspy
@@ -49,6 +50,13 @@ class LinearProgramme(NamedTuple):
     balance_radius: float
     options: Columns
     lot: Ints
+
+    def with_credits(self, credits: sparse.csr_array) -> "LinearProgramme":
+        """Return the programme with free columns, each between 0 and 1: a loose lot whose other option is nothing."""
+        count, (cost, matrix) = credits.shape[0], self.options
+        matrix = sparse.vstack([matrix, credits, sparse.csr_array(credits.shape)], format="csr")
+        lots = self.lot.max(initial=-1) + 1 + np.arange(count)
+        return self._replace(options=Columns(np.r_[cost, np.zeros(2 * count)], matrix), lot=np.r_[self.lot, lots, lots])
 
     def lot_duals(self, duals: Floats) -> Floats:
         """Return the dual of each loose lot's convexity row, which is the least reduced cost of its options."""
@@ -108,7 +116,7 @@ class RestrictedMaster:
         programme, highs = self._programme, self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0.0))
         for _ in range(_MAX_TANGENTS):
-            highs.run()
+            self._run()
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return None
             solution, value = highs.getSolution(), highs.getObjectiveValue()
@@ -119,6 +127,19 @@ class RestrictedMaster:
         duals = np.array(solution.row_dual[: len(programme.lower)])
         least, most = np.where(programme.upper == np.inf, 0, -np.inf), np.where(programme.lower == -np.inf, 0, np.inf)
         return programme.constant + value, duals.clip(least, most)
+
+    def _run(self) -> None:
+        """Run HiGHS, and warn if it fails.
+
+        Its pool of threads is made once, by whoever runs it first, and it refuses to run if asked for another number.
+        The program that calls dffs may have been first, so a refusal is followed by a run with whatever pool there is.
+        """
+        highs = self._highs
+        if highs.run() == highspy.HighsStatus.kError:
+            highs.setOptionValue("threads", 0)
+            if highs.run() == highspy.HighsStatus.kError:
+                status = highs.modelStatusToString(highs.getModelStatus())
+                warnings.warn(f"HiGHS failed ({status}), so a bound is weaker than it could be", RuntimeWarning, 2)
 
     def trip_values(self) -> Floats:
         """Return the value of each trip's variable in the last solution."""

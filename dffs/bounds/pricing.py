@@ -68,7 +68,11 @@ class Pricer:
     def __init__(self, relaxation: Relaxation, objective: WeightedObjective) -> None:
         self._relaxation, self._objective, self._effort, self._turn = relaxation, objective, INITIAL_EFFORT, 0
         self._graphs = PricingGraphs(relaxation, objective)
-        self._subproblems = list(product(relaxation.usable_types, range(len(relaxation.geography.sequences))))
+        self._subproblems = [
+            (kind, number)
+            for kind, (number, pickups) in product(relaxation.usable_types, enumerate(relaxation.geography.sequences))
+            if relaxation.geography.may_start[kind, pickups.factories[0]]
+        ]
         self._productive = self._subproblems  # those that gave a trip in the last pricing
         self._surcharge = dict.fromkeys(relaxation.usable_types, 0.0)
         stops = len(relaxation.goods.stops.lines)

@@ -28,15 +28,21 @@ def pro_rata_programme(relaxation: Relaxation, objective: WeightedObjective) -> 
     carried = consignment >= 0
     site = np.r_[geography.site, 0][consignment]
     out_km = geography.out_km[factory, site] * carried
-    # The truck may have started from another factory, and goes back to that one.
-    round_km = (geography.out_km[:, : len(able.T), None] + geography.home_km[:, None, :]).min(axis=0)
-    trip_km = (out_km + round_km[factory, site]) * carried
+    # The truck may have started from another factory, or must have, and if it returns it goes back to that one.
+    empty_km = np.array(
+        [
+            (geography.out_km[starts, : len(able.T), None] + returns * geography.home_km[starts, None, :]).min(axis=0)
+            for starts, returns in zip(geography.may_start, geography.returns, strict=True)
+        ]
+    )
+    trip_km = (out_km + empty_km[kind, factory, site]) * carried
 
     dimension = binding_dimension(relaxation)[kind]
     share = goods.bulk[lot, dimension] / relaxation.capacity[kind, dimension] * carried
     speed_kmh = np.array([np.inf if geography.timed else truck.speed_kmh for truck in plant.truck_types])
     load_h = np.array([place.load_minutes / 60 for place in plant.factories])
-    trip_h = trip_km / speed_kmh[kind] + load_h[factory]
+    stop_h = np.array([*(goods.stops.stop_h[c.stops[0]] for c in goods.consignments), 0.0])
+    trip_h = trip_km / speed_kmh[kind] + load_h[factory] + stop_h[consignment]
     unload_h = np.array([*(goods.stops.unload_h[c.stops[0]] / len(c.lots) for c in goods.consignments), 0.0])
     cost = objective.production[lot, factory] + goods.bulk[lot, 0] * out_km * objective.per_kg_km[kind]
     cost += share * (objective.per_trip[kind] + trip_km * objective.per_km[kind] + trip_h * objective.per_h[kind])
@@ -45,11 +51,13 @@ def pro_rata_programme(relaxation: Relaxation, objective: WeightedObjective) -> 
     rows = relaxation.shared_rows
     trucks = sparse.csr_array(share[:, None] * relaxation.trip_matrix[kind, :rows])
     matrix = relaxation.line_matrix[lot * len(plant.factories) + factory][:, :rows] + trucks
-    # A lot beyond every truck's range keeps all its options. No plan is feasible then, so any bound holds.
-    in_range = trip_km <= relaxation.range_km[kind]
-    kept = in_range | ~np.isin(lot, lot[in_range])
+    # A lot that no truck may deliver keeps all its options. No plan is feasible then, so any bound holds.
+    admitted = np.c_[relaxation.admits, np.ones(len(usable), bool)][kind, consignment]
+    possible = admitted & (trip_km <= relaxation.range_km[kind])
+    kept = possible | ~np.isin(lot, lot[possible])
     limits = relaxation.lower[:rows], relaxation.upper[:rows], relaxation.balance_rows, relaxation.balance_radius
-    return LinearProgramme(objective.constant, *limits, Columns(cost[kept], matrix[kept]), lot[kept])
+    programme = LinearProgramme(objective.constant, *limits, Columns(cost[kept], matrix[kept]), lot[kept])
+    return programme.with_credits(relaxation.credit_matrix[:, :rows])
 
 
 def initial_duals(relaxation: Relaxation, pro_rata: LinearProgramme, duals: Floats) -> Floats:

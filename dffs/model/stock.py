@@ -39,6 +39,18 @@ def stock_left(plant: Plant, jobs: Iterable[Job]) -> Counter[FactoryProduct]:
     return plant.on_hand - stock_taken(jobs)
 
 
+def sources(problem: Problem, lot: Lot, *, divisible: bool) -> tuple[str, ...]:
+    """Return the factories that may serve a job: its makers, and then those whose free stock holds it.
+
+    A `divisible` job, of an order that fits no truck, may be cut in any way. A single unit in stock is then enough.
+    """
+    if lot.settled or not problem.plant.stock:
+        return lot.factories
+    line = next(line for line in problem.order[lot.order].lines if line.product == lot.product)
+    units = 1 if divisible else lot.quantity
+    return *lot.factories, *(f for f in problem.stock_only(line, units) if problem.free_stock[f, lot.product] >= units)
+
+
 def unmakeable_lots(problem: Problem) -> dict[str, list[Lot]]:
     """Return, by product, the jobs that no factory may make, and that so must come wholly from stock."""
     lots = defaultdict(list)

@@ -1,13 +1,15 @@
 """Problems, plans and results for the tests of advice, charts and exports, made without a search."""
 
+import random
+from collections import Counter
 from datetime import datetime
 
 from msgspec.structs import replace
 
 from dffs import Problem
 from dffs.advice import greedy_baseline
-from dffs.model import Order, OrderLine, Origin, Result, Search, SettledJob, cost_plan
-from tests.problems import random_problem, tiny_plan, tiny_problem, tiny_week_plan, tiny_week_problem
+from dffs.model import Order, OrderLine, Origin, Result, Search, SettledJob, Stock, check_rules, cost_plan
+from tests.problems import random_day, random_problem, tiny_plan, tiny_problem, tiny_week_plan, tiny_week_problem
 
 AWKWARD = [
     "=1+1",
@@ -96,3 +98,50 @@ def with_settled_jobs(problem, plan):
         return SettledJob(job.job, job.factory, job.from_stock, passed if job.to_make % 2 else ())
 
     return replace(problem, settled_jobs=tuple(map(settled, plan.jobs[::2])))
+
+
+def sources_of(problem, line, quantity):
+    return problem.able_factories(line) + problem.stock_only(line, quantity)
+
+
+def stocked(problem, *stock, **plant):
+    """Return a problem with stock of (factory, product, quantity), and with other tables of its plant."""
+    return replace(problem, plant=replace(problem.plant, stock=tuple(Stock(*row) for row in stock), **plant))
+
+
+def tightened(problem, plan):
+    """Return a problem whose every limit and due time a plan only just meets."""
+    used = Counter(plan.trucks[number - 1].truck_type for number in set(plan.vehicles))
+    trips = sorted(zip(plan.trucks, plan.trips, strict=True), key=lambda pair: pair[1].km)
+    longest_km = {truck.truck_type: trip.km or None for truck, trip in trips}
+    plant = replace(
+        problem.plant,
+        factories=tuple(
+            replace(f, available_h=plan.loads[f.id].finish_h or 0.01, warehouse_m3=1e6) for f in problem.plant.factories
+        ),
+        truck_types=tuple(
+            replace(kind, count=used[kind.id], max_km=longest_km.get(kind.id)) for kind in problem.plant.truck_types
+        ),
+    )
+    tight = Problem(tuple(replace(order, due_h=plan.arrival_h[order.id]) for order in problem.orders), plant)
+    return changed(tight, max_load_std=cost_plan(tight, plan).load_std)
+
+
+def tight_day(seed, orders):
+    """Return a random day with a plan that only just meets it. In every third, half the jobs are settled."""
+    problem, draw = random_day(seed, orders), random.Random(seed)
+    left = Counter(problem.plant.on_hand)
+
+    def pinned(line):
+        able = [f for f in sources_of(problem, line, line.quantity) if left[f, line.product] >= line.quantity]
+        factory = draw.choice([*able, *problem.able_factories(line)])
+        left[factory, line.product] -= line.quantity
+        return replace(line, made_at=factory)
+
+    guided = replace(problem, orders=tuple(replace(o, lines=tuple(map(pinned, o.lines))) for o in problem.orders))
+    if seed % 3 == 0 and len(guided.shipments) == len(guided.orders):
+        guided = with_settled_jobs(guided, greedy_baseline(guided))
+    plan = greedy_baseline(guided)
+    tight = replace(tightened(problem, plan), settled_jobs=guided.settled_jobs)
+    check_rules(tight, plan)
+    return tight, cost_plan(tight, plan)

@@ -19,8 +19,9 @@ from dffs.model import (
     check_rules,
     cost_plan,
 )
-from tests.advice.examples import SEARCH
-from tests.problems import random_problem, random_week
+from dffs.model.stock import allot_stock
+from tests.advice.examples import SEARCH, sources_of
+from tests.problems import random_problem, random_week, with_own_fleet, with_stock
 
 
 def awkward_problem(seed, orders, oversized=False):
@@ -69,13 +70,25 @@ def awkward_problem(seed, orders, oversized=False):
     return Problem(tuple(book), plant)
 
 
+def awkward_day(seed, orders, oversized=False):
+    """An awkward problem with stock, own trucks, admitted types, and stop times that are paid for."""
+    problem = with_own_fleet(with_stock(awkward_problem(seed, orders, oversized), seed), seed)
+    kinds = tuple(replace(kind, cost_per_h=kind.cost_per_h or 90) for kind in problem.plant.truck_types)
+    return replace(problem, plant=replace(problem.plant, truck_types=kinds))
+
+
 def carry_out(problem, trips):
     """Cost trips of (truck type, pickups, [(order, [(product, quantity, factory)])]), or return None if infeasible."""
     plant, last, jobs, trucks, names = problem.plant, {}, [], [], count()
 
+    needs = [(f, name, quantity) for *_, drops in trips for _, parts in drops for name, quantity, f in parts]
+    taken = allot_stock(problem, needs)
+    if any(units < n and f not in plant.makers[name] for (f, name, n), units in zip(needs, taken, strict=True)):
+        return None
+
     def make(order, name, quantity, factory):
-        operations, ready_h = [], 0.0
-        for stage, hours in zip(plant.floor[factory], plant.work_h(factory, name, quantity), strict=True):
+        operations, ready_h, from_stock = [], 0.0, taken[len(jobs)]
+        for stage, hours in zip(plant.floor[factory], plant.work_h(factory, name, quantity - from_stock), strict=True):
             if not hours:
                 operations.append(Operation(1, ready_h, ready_h))
                 continue
@@ -86,7 +99,7 @@ def carry_out(problem, trips):
             number = min(runs, key=lambda number: runs[number][1])
             operations.append(Operation(number, *runs[number]))
             last[id(stage), number] = name, (ready_h := runs[number][1])
-        jobs.append(Job(f"J{next(names)}", order, name, quantity, factory, tuple(operations)))
+        jobs.append(Job(f"J{next(names)}", order, name, quantity, factory, tuple(operations), from_stock))
         return jobs[-1].job
 
     for kind, pickups, drops in trips:
@@ -108,10 +121,11 @@ def every_plan(problem):
     def trips_for(orders):
         for sequence in permutations(orders):
             lines = [(order.id, line) for order in sequence for line in order.lines]
-            for factories in product(*(problem.able_factories(line) for _, line in lines)):
+            for factories in product(*(sources_of(problem, line, line.quantity) for _, line in lines)):
                 parts = [(o, (line.product, line.quantity, f)) for (o, line), f in zip(lines, factories, strict=True)]
                 drops = [(order.id, [part for o, part in parts if o == order.id]) for order in sequence]
-                yield from product(problem.plant.truck_type, permutations(sorted(set(factories))), [drops])
+                for pickups in permutations(sorted(set(factories))):
+                    yield from ((kind.id, pickups, drops) for kind in _allowed_types(problem, pickups, drops))
 
     choices = (trips for groups in _partitions(problem.orders) for trips in product(*map(trips_for, groups)))
     return list(filter(None, (carry_out(problem, trips) for trips in choices)))
@@ -130,15 +144,16 @@ def random_plans(problem, draw, tries):
                 while left:
                     quantity = draw.randint(1, left) if order.id in oversized else left
                     load = draw.choice(loads) if order.id in oversized else whole
-                    factory = draw.choice(problem.able_factories(line))
+                    factory = draw.choice(sources_of(problem, line, quantity))
                     load.setdefault(order.id, []).append((line.product, quantity, factory))
                     left -= quantity
         trips = []
         for load in filter(None, loads):
             parts = [part for own in load.values() for part in own]
-            kinds = [k.id for k in plant.truck_types if plant.fits(k, *plant.bulk(part[:2] for part in parts))]
             factories = sorted({part[2] for part in parts})
             pickups = tuple(draw.sample(factories, len(factories)))
+            bulk = plant.bulk(part[:2] for part in parts)
+            kinds = [kind.id for kind in _allowed_types(problem, pickups, load.items()) if plant.fits(kind, *bulk)]
             trips += [(draw.choice(kinds), pickups, draw.sample(list(load.items()), len(load)))] if kinds else []
         plans += [carry_out(problem, trips)] if len(trips) == sum(map(bool, loads)) else []
     return list(filter(None, plans))
@@ -150,6 +165,11 @@ def result_of(problem, plan):
 
 def least(plans, weights):
     return min(weights[0] * plan.cost + weights[1] * plan.co2_kg for plan in plans)
+
+
+def _allowed_types(problem, pickups, drops):
+    kinds = (kind for kind in problem.plant.truck_types if kind.factory in (None, pickups[0]))
+    return [kind for kind in kinds if all(problem.order[order].admits(kind.id) for order, _parts in drops)]
 
 
 def _partitions(items):

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import highspy
 import pytest
 from msgspec.structs import replace
 
@@ -110,3 +111,24 @@ def test_options_out_of_range_are_refused(options):
 def test_planning_does_not_load_the_proof():
     program = "import sys, dffs.cli; sys.exit('dffs.bounds' in sys.modules or 'highspy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
+def test_a_caller_s_own_use_of_highs_with_other_threads_does_not_weaken_the_bounds():
+    expected = dffs.bound(tiny_result(), threads=1)
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        own = highspy.Highs()
+        own.setOptionValue("output_flag", False)
+        own.setOptionValue("threads", 2)
+        own.addVar(0, 1)
+        assert own.run() == highspy.HighsStatus.kOk
+        assert dffs.bound(tiny_result(), threads=1) == expected
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def test_a_failure_of_highs_is_a_warning_and_leaves_the_bounds_unconverged(monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "run", lambda _highs: highspy.HighsStatus.kError)
+    with pytest.warns(RuntimeWarning, match="HiGHS failed"):
+        bounds = dffs.bound(tiny_result(), threads=1)
+    assert all(0 < bound.bound <= bound.best and not bound.converged for bound in bounds)

@@ -9,16 +9,16 @@ from dffs.bounds import graphs, pricing
 from dffs.bounds.columns import trip_columns
 from dffs.bounds.cuts import CapacityCuts
 from dffs.bounds.labelling import EXACT
-from tests.bounds.plans import awkward_problem
+from tests.bounds.plans import awkward_day, awkward_problem
 from tests.bounds.test_soundness import relaxed
 
 ORDERS = 6
 SEQUENCES = [stops for length in range(1, ORDERS + 1) for stops in permutations(range(ORDERS), length)]
 
 
-def found_and_true_rate(seed):
+def found_and_true_rate(seed, make=awkward_problem):
     """Return the least reduced cost a step of space, by the labelling and by trying everything, for one search."""
-    draw, relaxation = np.random.default_rng(seed), relaxed(awkward_problem(seed, ORDERS))
+    draw, relaxation = np.random.default_rng(seed), relaxed(make(seed, ORDERS))
     relaxation.capacity *= draw.uniform(0.15, 0.6, 2)
     relaxation.range_km[:] = draw.choice([np.inf, draw.uniform(300, 900)])
     objective, geography = relaxation.objective((draw.choice([0, 1.0]), 9.0)), relaxation.geography
@@ -36,8 +36,9 @@ def found_and_true_rate(seed):
 
     def allowed(stops):
         calls, sites = geography.sequences[pickups].factories, geography.site[list(stops)].tolist()
-        way = [*calls, *sites, *calls[: geography.returns]]
+        way = [*calls, *sites, *calls[: int(geography.returns[kind])]]
         in_range = geography.km[way[:-1], way[1:]].sum() <= relaxation.range_km[kind]
+        in_range = in_range and relaxation.admits[kind, list(stops)].all()
         return in_range and all(relaxation.goods.stops.bulk[list(stops)].sum(axis=0) <= relaxation.capacity[kind])
 
     if not (sequences := list(filter(allowed, SEQUENCES))):
@@ -48,8 +49,9 @@ def found_and_true_rate(seed):
     return found, min(0.0, *(columns.reduced_cost(duals) / steps))
 
 
-def test_with_a_full_memory_the_labelling_finds_the_best_trip():
-    found, true = zip(*map(found_and_true_rate, range(40)), strict=True)
+@pytest.mark.parametrize("make", [awkward_problem, awkward_day])
+def test_with_a_full_memory_the_labelling_finds_the_best_trip(make):
+    found, true = zip(*(found_and_true_rate(seed, make) for seed in range(40)), strict=True)
     assert found == pytest.approx(true)
     assert sum(min_rate < 0 for min_rate in true) > 18
 

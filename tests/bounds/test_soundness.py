@@ -17,10 +17,11 @@ from dffs.bounds.columns import routes_of, trip_columns, trip_programme
 from dffs.bounds.cuts import no_cuts
 from dffs.bounds.labelling import EXACT
 from dffs.bounds.relaxation import Relaxation
+from dffs.model import Order, OrderLine
 from dffs.model.frozen import commitments
-from tests.advice.examples import baseline_result
-from tests.bounds.plans import awkward_problem, every_plan, least, random_plans, result_of
-from tests.problems import random_problem, random_week
+from tests.advice.examples import baseline_result, changed, stocked, tight_day
+from tests.bounds.plans import awkward_day, awkward_problem, every_plan, least, random_plans, result_of
+from tests.problems import random_problem, random_week, tiny_problem
 from tests.replanning.days import mended, random_changes
 
 WEIGHTS = (1.0, 0.0), (0.0, 1.0), (1.0, 7.0)
@@ -64,10 +65,48 @@ def test_no_plan_of_a_small_problem_is_under_a_bound_and_the_best_often_meets_it
     assert sum(met) >= len(met) / 4 > 10
 
 
-def test_no_way_of_cutting_an_oversized_order_is_under_a_bound():
+@pytest.mark.slow
+def test_no_plan_with_stock_and_own_trucks_is_under_a_bound_and_the_best_often_meets_it():
+    met = []
+    for seed in range(20):
+        if plans := every_plan(problem := awkward_day(seed, 2)):
+            for weights in WEIGHTS[:2]:
+                bound, best = converged_bound(relaxed(problem), weights), least(plans, weights)
+                assert bound <= best
+                met.append(bound >= best * (1 - 1e-3))
+    assert sum(met) >= len(met) / 3 > 8
+
+
+@pytest.mark.slow
+def test_no_plan_that_only_just_keeps_the_limits_with_stock_and_settled_jobs_is_under_a_bound():
+    for seed in range(30):
+        problem, plan = tight_day(seed, 1 + seed % 5)
+        assert plan.feasible
+        assert converged_bound(relaxed(problem), WEIGHTS[seed % 2]) <= least([plan], WEIGHTS[seed % 2])
+
+
+def test_stock_counts_for_what_it_holds_and_no_more():
+    """River can make 60 rolls at 50 in an hour, and the rest cost 60 at Hill. Trucks are free."""
+    orders = [Order(str(n), "East", 23, 115, (OrderLine("roll", 10),)) for n in range(12)]
+    free = {"fixed_cost": 0, "cost_per_km": 0, "cost_per_tonne_km": 0}
+    problem = changed(tiny_problem(), orders=orders, trucks=free, max_load_std=9)
+    river, hill = problem.plant.factories
+    factories = replace(river, available_h=1 + 1 / 60), hill
+
+    def rolls_from_river(*stock, **plant):
+        bound = converged_bound(relaxed(stocked(problem, *stock, factories=factories, **plant)), WEIGHTS[0])
+        return (120 * 60 - bound) / 10
+
+    assert rolls_from_river(("F1", "roll", 30)) == pytest.approx(60 + 30, abs=0.1)
+    assert rolls_from_river(("F1", "roll", 500)) == pytest.approx(120, abs=0.1)
+    assert rolls_from_river(("F2", "roll", 500)) == pytest.approx(51, abs=0.1)  # A whole job of ten must end in time.
+
+
+@pytest.mark.parametrize("make", [awkward_problem, awkward_day])
+def test_no_way_of_cutting_an_oversized_order_is_under_a_bound(make):
     tried = 0
     for seed in range(14):
-        problem = awkward_problem(seed, 1 + seed % 2, oversized=True)
+        problem = make(seed, 1 + seed % 2, oversized=True)
         if plans := random_plans(problem, random.Random(seed), 150):
             tried += 1
             for weights in WEIGHTS[:2]:
@@ -75,8 +114,9 @@ def test_no_way_of_cutting_an_oversized_order_is_under_a_bound():
     assert tried >= 10
 
 
+@pytest.mark.parametrize("make", [awkward_problem, awkward_day])
 @pytest.mark.parametrize("cut_short", [False, True])
-def test_any_prices_give_a_bound_that_holds(monkeypatch, cut_short):
+def test_any_prices_give_a_bound_that_holds(monkeypatch, cut_short, make):
     """A wrong answer from the solver could only weaken a bound. So could short memories and merged pickups."""
     if cut_short:
         monkeypatch.setattr(pricing, "INITIAL_EFFORT", 30)
@@ -84,7 +124,7 @@ def test_any_prices_give_a_bound_that_holds(monkeypatch, cut_short):
         monkeypatch.setattr(geography, "MAX_PICKUP_SEQUENCES", 1)
     trips = surcharged = 0
     for seed in range(12):
-        problem, draw = awkward_problem(seed, 5, oversized=seed % 4 == 0), np.random.default_rng(seed)
+        problem, draw = make(seed, 5, oversized=seed % 4 == 0), np.random.default_rng(seed)
         plans, relaxation = random_plans(problem, random.Random(seed), 40), relaxed(problem)
         for weights in WEIGHTS if plans else ():
             objective = relaxation.objective(weights)
@@ -105,10 +145,15 @@ def test_any_prices_give_a_bound_that_holds(monkeypatch, cut_short):
     assert bool(surcharged) == cut_short
 
 
-def test_a_plan_of_whole_orders_keeps_every_row_and_costs_what_it_did_but_for_waiting():
+def own_fleet_day(seed, orders):
+    return stocked(awkward_day(seed, orders))
+
+
+@pytest.mark.parametrize("make", [awkward_problem, own_fleet_day])
+def test_a_plan_of_whole_orders_keeps_every_row_and_costs_what_it_did_but_for_waiting(make):
     exact = 0
     for seed in range(40):
-        problem = awkward_problem(seed, 6)
+        problem = make(seed, 6)
         relaxation = relaxed(problem)
         objective, balance = relaxation.objective((1.0, 0.0)), relaxation.balance_rows
         for plan in random_plans(problem, random.Random(seed), 10):
