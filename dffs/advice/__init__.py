@@ -5,7 +5,7 @@
   lists what differs between two plans, `lateness` explains late orders, and `emissions` shares CO2 among orders.
 - About problems: `diagnosis` explains why no feasible plan exists or was found. It runs `factory_checks`,
   `fleet_checks` and `due_checks`, which test necessary conditions with the lower bounds in `workload` and
-  `earliest_finish`, and report `findings`.
+  `earliest_finish`, and report `findings`. `holidays` names the holidays behind a finding or a late order.
 
 Nothing here searches, and every sentence is returned in the user's language.
 """

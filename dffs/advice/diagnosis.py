@@ -5,7 +5,8 @@ from contextlib import suppress
 from dffs.advice.due_checks import check_due_times
 from dffs.advice.factory_checks import check_long_jobs, check_machine_hours, with_shifts_hint
 from dffs.advice.findings import MOST_NAMED, Finding
-from dffs.advice.fleet_checks import check_fleet, with_second_trips_hint
+from dffs.advice.fleet_checks import check_fleet, check_own_trucks, with_second_trips_hint
+from dffs.advice.holidays import holidays_sentence
 from dffs.faults import InputError
 from dffs.i18n import _, sentences
 from dffs.i18n.names import listed_trucks, machine_label
@@ -23,6 +24,7 @@ def precheck(problem: Problem, origin: Origin | None = None) -> tuple[Finding, .
     findings = [
         *check_machine_hours(problem),
         *check_long_jobs(problem, origin),
+        *check_own_trucks(problem),
         *(Finding("roads", "distances", n.file, n.cause, n.remedy) for n in road_notices(problem)),
     ]
     with suppress(InputError):  # A routing server's failure is reported by `road_notices`, or later by the search.
@@ -94,6 +96,7 @@ def _overtime(plant: Plant, plan: CostedPlan, excess: Excess) -> Explanation:
         excess=hours(excess.value - excess.allowed),
         limit=hours_until(excess.allowed, start),
     )
+    cause = sentences(cause, holidays_sentence(plant, plant.factory[factory].shifts, 0, excess.value))
     enough = hours_until(round_up(excess.value, 1), start)
     if not queues:  # Goods that need no machine, planned after the factory's last hour.
         return place, cause, _("Raise it to {enough}.", enough=enough)
@@ -145,7 +148,7 @@ def _shortage(plant: Plant, _plan: CostedPlan, excess: Excess) -> Explanation:
     )
     remedy = _("Raise it to {enough}, or leave it blank for no limit.", enough=number(excess.value))
     if plant.truck_type[excess.place].turnaround_h is None:
-        return excess.place, cause, with_second_trips_hint(plant, remedy)
+        return excess.place, cause, with_second_trips_hint(plant, [plant.truck_type[excess.place]], remedy)
     at_once = _("That is with second trips, which start from the factory that a truck comes back to.")
     return excess.place, sentences(cause, at_once), remedy
 

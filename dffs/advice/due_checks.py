@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dffs.advice.earliest_finish import EarliestFinish
 from dffs.advice.findings import MOST_NAMED, Finding
+from dffs.advice.holidays import holidays_sentence
 from dffs.advice.workload import TOLERANCE
 from dffs.i18n import _, ngettext, sentences
 from dffs.i18n.hours import hours_in_words
@@ -23,7 +24,8 @@ class _BestCase(NamedTuple):
     """The soonest that one job can be served from one factory, with where the time goes.
 
     It is finished at `finish_h`, and then spends `dock_h` waiting for the dock and loading, `driving_h` on the road and
-    `pauses_h` in the driver's breaks and rests. `served_h` also allows for the customer's hours.
+    `pauses_h` in the driver's breaks and rests. `served_h` also allows for the customer's hours. A job that is
+    `in_stock` needs no making.
     """
 
     served_h: float
@@ -32,6 +34,7 @@ class _BestCase(NamedTuple):
     dock_h: float
     driving_h: float
     pauses_h: float
+    in_stock: bool
 
     @property
     def arrival_h(self) -> float:
@@ -65,10 +68,10 @@ def _late_best_cases(problem: Problem, earliest: EarliestFinish, driving: Drivin
     """Return, for each order that cannot be on time, the best case of its slowest job."""
     late: dict[str, _BestCase] = {}
     for lot in problem.lots:
-        if (due_h := problem.order[lot.order].due_h) is None or not lot.factories:
+        if (due_h := problem.order[lot.order].due_h) is None or not (factories := earliest.sources(lot)):
             continue
         cases = []
-        for factory in lot.factories:
+        for factory in factories:
             cases.append(_best_case(problem, lot, factory, earliest, driving))
             if cases[-1].served_h <= due_h + TOLERANCE:
                 break
@@ -79,10 +82,10 @@ def _late_best_cases(problem: Problem, earliest: EarliestFinish, driving: Drivin
 
 
 def _best_case(problem: Problem, lot: Lot, factory: str, earliest: EarliestFinish, driving: DrivingHours) -> _BestCase:
-    """Return a lower bound on when a job is served if it is made in one factory."""
+    """Return a lower bound on when a job is served if it comes from one factory."""
     plant, order, units = problem.plant, problem.order[lot.order], earliest.least_units(lot)
     home, bulk = plant.factory[factory], plant.bulk([(lot.product, units)])
-    usable = [kind for kind in plant.truck_types if kind.count != 0 and plant.fits(kind, *bulk)]
+    usable = [kind for kind in problem.fleet_for(order) if plant.fits(kind, *bulk)]
     kinds = usable or plant.truck_types
     finish_h = earliest.finish_h(lot, factory, units)
     leaves_h = plant.dock(factory).next_open(finish_h) + home.load_minutes / 60
@@ -90,9 +93,8 @@ def _best_case(problem: Problem, lot: Lot, factory: str, earliest: EarliestFinis
     pauses_h = min(least_pauses_h(kind, driving_h - TOLERANCE) for kind in kinds)
     # A truck that is there at the very moment of closing is served, so rounding must not make it miss the gate.
     wanted_h = max(leaves_h + driving_h + pauses_h - TOLERANCE / 2, order.earliest_h or 0.0)
-    return _BestCase(
-        problem.gate(order).next_open(wanted_h), factory, finish_h, leaves_h - finish_h, driving_h, pauses_h
-    )
+    served_h, in_stock = problem.gate(order).next_open(wanted_h), not earliest.to_make(lot, factory, units)
+    return _BestCase(served_h, factory, finish_h, leaves_h - finish_h, driving_h, pauses_h, in_stock)
 
 
 def _finding(problem: Problem, order: Order, case: _BestCase) -> Finding:
@@ -104,6 +106,12 @@ def _finding(problem: Problem, order: Order, case: _BestCase) -> Finding:
         finish=moment(case.finish_h, start),
         driving=hours(case.driving_h),
     )
+    if case.in_stock:
+        trip = _(
+            "At best it comes from stock in {factory}, and needs {driving} of driving.",
+            factory=factory_name(plant, case.factory),
+            driving=hours(case.driving_h),
+        )
     receiving = hours_in_words(problem.receiving_hours(order))
     reasons = {
         trip: True,
@@ -114,6 +122,12 @@ def _finding(problem: Problem, order: Order, case: _BestCase) -> Finding:
         reasons = {_("Its earliest time is {time}.", time=moment(earliest_h, start)): True}
     closed = case.served_h > max(case.arrival_h, earliest_h) + TOLERANCE
     reasons[_("The customer’s gate is closed then: it receives {hours}.", hours=receiving)] = closed
+    home = plant.factory[case.factory]
+    holidays = (
+        holidays_sentence(plant, [problem.receiving_hours(order)], max(case.arrival_h, earliest_h), case.served_h)
+        or holidays_sentence(plant, [home.dock_hours], case.finish_h, case.finish_h + case.dock_h)
+        or holidays_sentence(plant, () if case.in_stock else home.shifts, 0, case.finish_h)
+    )
     cause = _(
         "Order {order} is due at {due} (due_h), and will be {late} late or more.",
         order=order.id,
@@ -122,4 +136,4 @@ def _finding(problem: Problem, order: Order, case: _BestCase) -> Finding:
     )
     enough = moment(round_up(case.served_h, 1), start)
     remedy = _("Agree a due time after {time}, or accept the delay.", time=enough)
-    return Finding("late", "due_h", order.id, sentences(cause, *filter(reasons.get, reasons)), remedy)
+    return Finding("late", "due_h", order.id, sentences(cause, *filter(reasons.get, reasons), holidays), remedy)

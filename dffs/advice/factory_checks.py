@@ -1,10 +1,12 @@
-"""Checks that the factories can do the work at all: their machine hours, their load balance, and very long jobs."""
+"""Checks that the factories can do the work at all: their stock, machine hours, load balance and long jobs."""
 
 from collections.abc import Iterator
 
 from dffs.advice.earliest_finish import EarliestFinish
 from dffs.advice.findings import MOST_NAMED, TIGHT, Finding
+from dffs.advice.holidays import holidays_sentence
 from dffs.advice.workload import TOLERANCE, Pool, Workload
+from dffs.faults import short_of_stock
 from dffs.i18n import _, sentences
 from dffs.i18n.names import machine_label, stage_label
 from dffs.i18n.units import factory_name, hours, hours_until, listed, moment, number, percent, product_name, round_up
@@ -19,7 +21,9 @@ def check_machine_hours(problem: Problem) -> Iterator[Finding]:
     under 100% gives a warning. No linear programme is solved if an even spread of the work is well within both limits.
     """
     plant, workload = problem.plant, Workload(problem)
-    if not workload.complete:  # Some job has no open machine at all, which `check_long_jobs` reports.
+    shortages = list(workload.short_of_stock())
+    yield from _short_of_stock(problem, shortages)
+    if shortages or not workload.complete:  # `check_long_jobs` reports a job with neither open machines nor stock.
         return
     peak, binding = workload.least_peak if workload.is_small or workload.even_use.max() > TIGHT else (0.0, [])
     overloaded = peak > 1 + TOLERANCE
@@ -41,7 +45,8 @@ def check_machine_hours(problem: Problem) -> Iterator[Finding]:
                 " “Made at” in the orders.",
                 **figures,
             )
-            yield Finding("impossible", "max_load_std", "", cause, remedy)
+            stock = _("Goods from stock are no load on a factory.") if problem.free_stock else ""
+            yield Finding("impossible", "max_load_std", "", sentences(cause, stock), remedy)
 
 
 def check_long_jobs(problem: Problem, origin: Origin | None = None) -> Iterator[Finding]:
@@ -53,7 +58,11 @@ def check_long_jobs(problem: Problem, origin: Origin | None = None) -> Iterator[
 
     def overrun(lot: Lot, units: int) -> tuple[float, str] | None:
         ends = []
-        for factory in lot.factories:
+        for factory in earliest.sources(lot):
+            if not earliest.to_make(lot, factory, units):
+                return None
+            if factory not in lot.factories:
+                continue
             ends.append((earliest.finish_h(lot, factory, units) - plant.factory[factory].available_h, factory))
             if ends[-1][0] <= TOLERANCE:
                 return None
@@ -78,6 +87,7 @@ def check_long_jobs(problem: Problem, origin: Origin | None = None) -> Iterator[
         factory=place,
         limit=hours_until(available_h, start),
     )
+    cause = sentences(cause, holidays_sentence(plant, plant.factory[factory].shifts, 0, available_h + over_h))
     others = [order for order in dict.fromkeys(overrun[-1].order for overrun in overruns) if order != lot.order]
     if others:
         cause = sentences(cause, _("The same holds for {orders}.", orders=listed(others, MOST_NAMED)))
@@ -88,6 +98,29 @@ def check_long_jobs(problem: Problem, origin: Origin | None = None) -> Iterator[
     )
     remedy = with_shifts_hint(plant, [factory], remedy)
     yield Finding("impossible" if proven else "warning", "available_h", place, cause, remedy)
+
+
+def _short_of_stock(problem: Problem, shortages: list[list[Lot]]) -> Iterator[Finding]:
+    """Describe the products whose stock is too little for the jobs that no open machine may make."""
+    plant = problem.plant
+    for lots in shortages:
+        product, (cause, remedy) = lots[0].product, short_of_stock(problem, lots)
+        closed = [factory for factory in plant.factory if any(factory in lot.factories for lot in lots)]
+        if not closed:
+            yield Finding("impossible", "stock", product_name(plant, product), cause, remedy)
+        elif all(any(problem.free_stock[f, product] >= lot.quantity for f in plant.factory) for lot in lots):
+            place = listed(factory_name(plant, factory) for factory in closed)
+            why = _(
+                "Its machines in {factories} are closed for all the available hours (available_h).", factories=place
+            )
+            remedy = with_shifts_hint(plant, closed, _("Raise the available hours, or put off some of those orders."))
+            yield Finding("impossible", "available_h", place, sentences(cause, why, _holidays(plant, closed)), remedy)
+
+
+def _holidays(plant: Plant, factories: list[str]) -> str:
+    """Say which holidays take some of these factories' available hours."""
+    shifts = [hours for factory in factories for hours in plant.factory[factory].shifts]
+    return holidays_sentence(plant, shifts, 0, max(plant.factory[factory].available_h for factory in factories))
 
 
 def _overload(plant: Plant, peak: float, binding: list[Pool]) -> Finding:
@@ -109,7 +142,8 @@ def _overload(plant: Plant, peak: float, binding: list[Pool]) -> Finding:
         held=hours(held_h),
     )
     lines = [_sole_makers(plant, pool) for pool in pools if not pool.whole][:MOST_NAMED]
-    cause, others = sentences(cause, *lines), _("Or let other machines make these products.") if lines else ""
+    cause = sentences(cause, *lines, _holidays(plant, factories))
+    others = _("Or let other machines make these products.") if lines else ""
     if peak <= 1 + TOLERANCE:
         remedy = _(
             "That leaves little for queues and changeovers. If no feasible plan is found, raise the available hours or"
@@ -143,7 +177,9 @@ def _sole_makers(plant: Plant, pool: Pool) -> str:
 
 
 def with_shifts_hint(plant: Plant, factories: list[str], remedy: str) -> str:
-    """Add to a remedy that longer shifts would help, if any machine of these factories ever closes."""
+    """Add to a remedy that longer shifts would help, if these factories' machines close, and so would holiday work."""
     machines = (machine for factory in factories for stage in plant.floor[factory] for machine in stage.machines)
     closes = any(not machine.calendar.always_open for machine in machines)
-    return sentences(remedy, _("Longer shifts or less downtime would also help.") if closes else "")
+    shifts = _("Longer shifts or less downtime would also help.") if closes else ""
+    holidays = _("A holiday that is worked can be deleted from the holidays.") if _holidays(plant, factories) else ""
+    return sentences(remedy, shifts, holidays)

@@ -1,19 +1,19 @@
-"""Checks that the fleet can carry the orders at all: the trucks' ranges, their capacity and their number."""
+"""Checks that the fleet can carry the orders at all: the trucks' factories, ranges, capacity and number."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-
-import numpy as np
 
 from dffs.advice.earliest_finish import split_orders
 from dffs.advice.findings import MOST_NAMED, TIGHT, Finding
 from dffs.advice.workload import TOLERANCE
 from dffs.i18n import _, sentences
-from dffs.i18n.units import cubic_metres, kg, km, listed, number, percent, round_up
-from dffs.model import SLACK, Order, OrderLine, Plant, Problem, TruckType
+from dffs.i18n.units import cubic_metres, factory_name, kg, km, listed, number, percent, round_up
+from dffs.model import SLACK, Order, Plant, Problem, TruckType
 from dffs.model.splitting import runs_out
+from dffs.model.stock import sources
 from dffs.roads import roads_of
 from dffs.roads.legs import shortest_paths
 from dffs.roads.sphere import Floats
@@ -28,21 +28,20 @@ class _Demand:
     Attributes:
         order: The order's id.
         bulk: The weight in kg and the volume in m³.
-        holders: The types that are large enough.
-        trip_km: A lower bound on the length of any trip that carries the goods, or 0 if no holder has a range.
+        trip_km: The types that are admitted and large enough, each with a lower bound on the length of its trips that
+            carry the goods. That is 0 for a type of unlimited range.
         whole: Whether the goods must travel together. A split order has one demand for each line, which need not.
     """
 
     order: str
     bulk: tuple[float, float]
-    holders: tuple[TruckType, ...]
-    trip_km: float
+    trip_km: Mapping[TruckType, float]
     whole: bool
 
     @cached_property
     def kinds(self) -> frozenset[TruckType]:
-        """The types that are large enough and also have the range."""
-        return frozenset(kind for kind in self.holders if self.trip_km <= (kind.max_km or math.inf) + TOLERANCE)
+        """The types in `trip_km` that also have the range."""
+        return frozenset(kind for kind, km in self.trip_km.items() if km <= (kind.max_km or math.inf) + TOLERANCE)
 
 
 def check_fleet(problem: Problem) -> Iterator[Finding]:
@@ -52,7 +51,7 @@ def check_fleet(problem: Problem) -> Iterator[Finding]:
     the trucks of those types. It is tried for each order's own set of types, and for all limited types together.
     """
     plant, demands = problem.plant, list(_constrained_demands(problem))
-    if far := [item for item in demands if item.holders and not item.kinds]:
+    if far := [item for item in demands if item.trip_km and not item.kinds]:
         yield _out_of_range(problem, far)
     counted = frozenset(filter(runs_out, plant.truck_types))
     demands = [item for item in demands if item.kinds and item.kinds <= counted]
@@ -64,76 +63,146 @@ def check_fleet(problem: Problem) -> Iterator[Finding]:
                 findings += _check_capacity(fleet, plant.settings.fill_limit, dependent, dimension)
     if findings:
         gravest = max(findings, key=lambda found: (found[1].proven, found[0]))[1]
-        ranged = any(len(item.kinds) < len(item.holders) for item in demands)
+        ranged = any(len(item.kinds) < len(item.trip_km) for item in demands)
         beyond = _("Some of these goods go too far for the other types (max_km).") if ranged else ""
-        remedy = with_second_trips_hint(plant, gravest.remedy)
-        yield replace(gravest, cause=sentences(gravest.cause, beyond), remedy=remedy)
+        restricted = any(problem.order[item.order].truck_types for item in demands)
+        admit = _("Some of these orders admit no other types (truck_types).") if restricted else ""
+        remedy = with_second_trips_hint(plant, {kind for item in demands for kind in item.kinds}, gravest.remedy)
+        yield replace(gravest, cause=sentences(gravest.cause, beyond, admit), remedy=remedy)
 
 
-def with_second_trips_hint(plant: Plant, remedy: str) -> str:
-    """Add to a remedy that a turnaround would allow second trips, if some limited type could make them."""
-    once = plant.settings.return_trip and any(kind.count and kind.turnaround_h is None for kind in plant.truck_types)
-    return sentences(remedy, _("With a turnaround time (turnaround_h), a truck can go out again.") if once else "")
+def with_second_trips_hint(plant: Plant, kinds: Iterable[TruckType], remedy: str) -> str:
+    """Add to a remedy how to allow second trips, if some of these types have trucks that make only one."""
+    if not (once := [kind for kind in kinds if kind.count and kind.turnaround_h is None]):
+        return remedy
+    if all(map(plant.returns, once)):
+        return sentences(remedy, _("With a turnaround time (turnaround_h), a truck can go out again."))
+    hint = _(
+        "Each of these trucks makes only one trip. If they come back for second trips, set their return trip"
+        " (return_trip) to yes and give a turnaround time (turnaround_h)."
+    )
+    return sentences(remedy, hint)
+
+
+def check_own_trucks(problem: Problem) -> Iterator[Finding]:
+    """Find the orders whose truck types all belong to factories that cannot serve them.
+
+    A truck must load at its own factory first, so such an order can only share one with an order that is served there.
+    It is impossible if there is no such partner with room beside it. Otherwise it gives a warning.
+    """
+    plant = problem.plant
+    if not any(kind.factory for kind in plant.truck_types):
+        return
+    split, served_from = split_orders(problem), _sources_by_line(problem)
+
+    def starts(kind: TruckType, order: Order) -> bool:
+        return kind.factory is None or any(kind.factory in served_from[order.id, line.product] for line in order.lines)
+
+    def holds(kind: TruckType, *orders: Order) -> bool:
+        goods = ((line.product, line.quantity) for order in orders if order.id not in split for line in order.lines)
+        return all(order.admits(kind.id) for order in orders) and plant.fits(kind, *plant.bulk(goods))
+
+    stranded: dict[bool, dict[str, list[TruckType]]] = {True: {}, False: {}}
+    for order in problem.orders:
+        kinds = [kind for kind in problem.fleet_for(order) if holds(kind, order)]
+        if kinds and not any(starts(kind, order) for kind in kinds):
+            alone = not any(starts(kind, o) and holds(kind, order, o) for kind in kinds for o in problem.orders)
+            stranded[alone][order.id] = kinds
+    for alone, orders in stranded.items():
+        if orders:
+            yield _stranded(plant, orders, alone=alone)
+
+
+def _stranded(plant: Plant, orders: Mapping[str, list[TruckType]], *, alone: bool) -> Finding:
+    """Describe orders that their truck types' factories cannot serve, naming the types of the first."""
+    (order, kinds), others = next(iter(orders.items())), list(orders)[1:]
+    cause = _(
+        "Order {order} can go only on {kinds}, whose trips start in {factories}, where none of it can be loaded.",
+        order=order,
+        kinds=listed(kind.id for kind in kinds),
+        factories=listed(dict.fromkeys(factory_name(plant, kind.factory or "") for kind in kinds)),
+    )
+    share = "" if alone else _("It would have to share a truck with an order that is loaded there.")
+    more = _("The same holds for {orders}.", orders=listed(others, MOST_NAMED)) if others else ""
+    remedy = _(
+        "Let it admit another truck type (truck_types), add a type that can start where it is made, or clear the"
+        " type's factory."
+    )
+    cause = sentences(cause, share, more)
+    return Finding("impossible" if alone else "warning", "truck_types", listed(orders, MOST_NAMED), cause, remedy)
+
+
+def _sources_by_line(problem: Problem) -> dict[tuple[str, str], set[str]]:
+    """Return the factories that may serve any part of each (order, product)."""
+    split, factories = split_orders(problem), defaultdict[tuple[str, str], set[str]](set)
+    for lot in problem.lots:
+        factories[lot.order, lot.product].update(sources(problem, lot, divisible=lot.order in split))
+    return factories
 
 
 def _constrained_demands(problem: Problem) -> Iterator[_Demand]:
-    """Yield the goods that no type of unlimited count and range can hold."""
+    """Yield the goods that no admitted type of unlimited count and range can hold."""
     plant, split, trips = problem.plant, split_orders(problem), _ShortestTrips(problem)
     for order in problem.orders:
         whole = order.id not in split
         for lines in [order.lines] if whole else [(line,) for line in order.lines]:
             least = plant.bulk((line.product, line.quantity if whole else 1) for line in lines)
-            holders = tuple(kind for kind in plant.truck_types if plant.fits(kind, *least))
+            holders = [kind for kind in plant.truck_types if order.admits(kind.id) and plant.fits(kind, *least)]
             if all(runs_out(kind) or kind.max_km for kind in holders):
-                ranged = any(kind.max_km for kind in holders)
-                trip_km = max(trips.km(order, line) for line in lines) if ranged else 0.0
-                bulk = plant.bulk((line.product, line.quantity) for line in lines)
-                yield _Demand(order.id, bulk, holders, trip_km, whole)
+                trip_km = {k: max(trips.km(k, order, n.product) for n in lines) if k.max_km else 0.0 for k in holders}
+                yield _Demand(order.id, plant.bulk((line.product, line.quantity) for line in lines), trip_km, whole)
 
 
 class _ShortestTrips:
     """Lower bounds on the lengths of trips. They allow stops on the way, as a detour may beat the direct leg."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._roads = problem, roads_of(problem)
+        self._problem, self._roads, self._sources = problem, roads_of(problem), _sources_by_line(problem)
 
-    def km(self, order: Order, line: OrderLine) -> float:
-        """Return a lower bound on the length of any trip that carries an order line."""
-        site = self._roads.index[order.site]
-        return min(
-            (float(self._from_factory[factory][site]) for factory in self._problem.able_factories(line)), default=0.0
-        )
+    def km(self, kind: TruckType, order: Order, product: str) -> float:
+        """Return a lower bound on the length of any trip of a type that carries an order line."""
+        plant, index, (out_km, back_km) = self._problem.plant, self._roads.index, self._paths
+
+        def by_way_of(factory: str) -> float:
+            home = kind.factory or factory
+            there_km = out_km[home][index[plant.factory[factory].site]] + out_km[factory][index[order.site]]
+            return float(there_km + (back_km[home][index[order.site]] if plant.returns(kind) else 0.0))
+
+        return min(map(by_way_of, self._sources[order.id, product]), default=0.0)
 
     @cached_property
-    def _from_factory(self) -> dict[str, Floats]:
-        """The shortest path from each factory to each site, plus the path back if trucks return."""
-        plant, legs_km = self._problem.plant, self._roads.matrices(self._roads.sites)[0]
-        ways = (legs_km, legs_km.T) if plant.settings.return_trip else (legs_km,)
-        return {
-            f.id: np.sum([shortest_paths(way.__getitem__, self._roads.index[f.site]) for way in ways], axis=0)
-            for f in plant.factories
-        }
+    def _paths(self) -> list[dict[str, Floats]]:
+        """The shortest paths from each factory to each site, and then those back."""
+        factories, legs_km = self._problem.plant.factories, self._roads.matrices(self._roads.sites)[0]
+        return [
+            {f.id: shortest_paths(way.__getitem__, self._roads.index[f.site]) for f in factories}
+            for way in (legs_km, legs_km.T)
+        ]
 
 
 def _out_of_range(problem: Problem, far: list[_Demand]) -> Finding:
     """Describe the demands that no large enough truck can reach, naming the farthest."""
-    worst = max(far, key=lambda item: item.trip_km)
-    kind = max(worst.holders, key=lambda kind: kind.max_km or 0.0)
+    plant, worst = problem.plant, max(far, key=lambda item: min(item.trip_km.values()))
+    kind, trip_km = max(worst.trip_km.items(), key=lambda option: option[0].max_km or 0.0)
     cause = _(
         "Order {order} needs a trip of at least {km}. Of the truck types that hold it, {kind} goes furthest, and its"
         " longest trip (max_km) is {limit}.",
         order=worst.order,
-        km=km(worst.trip_km),
+        km=km(trip_km),
         kind=kind.id,
         limit=km(kind.max_km or 0.0),
     )
-    back = _("The way back counts too.") if problem.plant.settings.return_trip else ""
+    home = _("Its trips start in {factory}.", factory=factory_name(plant, kind.factory)) if kind.factory else ""
+    back = _("The way back counts too.") if plant.returns(kind) else ""
     others = [order for order in dict.fromkeys(item.order for item in far) if order != worst.order]
     more = _("The same holds for {orders}.", orders=listed(others, MOST_NAMED)) if others else ""
-    remedy = _("Raise it to {enough}, or add a truck type that goes further.", enough=km(round_up(worst.trip_km, 0)))
-    if any(other.count != 0 and worst.trip_km <= (other.max_km or math.inf) for other in problem.plant.truck_types):
-        remedy = sentences(remedy, _("Entered as several smaller orders, it could go on smaller trucks."))
-    return Finding("impossible", "max_km", kind.id, sentences(cause, back, more), remedy)
+    remedy = _("Raise it to {enough}, or add a truck type that goes further.", enough=km(round_up(trip_km, 0)))
+    reaching = [k for k in plant.truck_types if k not in worst.trip_km and k.count != 0]
+    admitted = {problem.order[worst.order].admits(k.id) for k in reaching if trip_km <= (k.max_km or math.inf)}
+    smaller = _("Entered as several smaller orders, it could go on smaller trucks.") if True in admitted else ""
+    admit = _("Or let it admit another truck type (truck_types).") if False in admitted else ""
+    cause, remedy = sentences(cause, home, back, more), sentences(remedy, smaller, admit)
+    return Finding("impossible", "max_km", kind.id, cause, remedy)
 
 
 def _check_capacity(

@@ -11,10 +11,24 @@ from typing import Literal
 
 from msgspec.structs import replace
 
+from dffs.advice.holidays import holiday_delay_h, holidays_in
 from dffs.i18n import N_, _
 from dffs.i18n.names import place_name
 from dffs.i18n.units import with_unit
-from dffs.model import SLACK, Activity, CostedPlan, Job, Origin, Problem, Trip, Truck, cargo, drive, earliest_start_h
+from dffs.model import (
+    SLACK,
+    Activity,
+    CostedPlan,
+    Job,
+    Operation,
+    Origin,
+    Problem,
+    Trip,
+    Truck,
+    cargo,
+    drive,
+    earliest_start_h,
+)
 from dffs.model.trips import service_times
 from dffs.model.vehicles import free_again_h, turns
 from dffs.roads import MeasuredProblem
@@ -34,6 +48,7 @@ Part = Literal[
     "rest",
     "gate",
     "early",
+    "holiday",
 ]
 """What an order's hours can be spent on. `PARTS` holds the words for each."""
 PARTS: dict[Part, str] = {
@@ -51,6 +66,7 @@ PARTS: dict[Part, str] = {
     "rest": N_("Breaks and rests"),
     "gate": N_("A closed gate"),
     "early": N_("An earliest time"),
+    "holiday": N_("A holiday"),
 }
 
 
@@ -66,6 +82,7 @@ class LateOrder:
         spent_h: The hours spent on each part. They add up to `arrival_h`.
         but_for: The parts of which removing any single one would bring that truck there on time.
         waited_at: The place of the longest wait for a dock, a gate or an earliest time. It may be another customer's.
+            For a holiday, it holds the holiday's name.
     """
 
     order: str
@@ -114,6 +131,8 @@ class _LatenessTracer:
         for part, hours in *self._on_floor(job), *self._in_warehouse(number, job), *self._on_trip(truck, trip, job):
             spent_h[part] += hours if hours > SLACK else 0.0
         but_for, waited_at = tuple(self._but_for(number, order, due_h)), self._waited_at(truck, order)
+        if spent_h["holiday"] or "holiday" in but_for:
+            waited_at["holiday"] = self._holiday_names(truck, self._plan.arrival_h[order])
         return LateOrder(order, number, due_h, self._plan.arrival_h[order], spent_h, but_for, waited_at)
 
     def _waited_at(self, truck: Truck, order: str) -> dict[Part, str]:
@@ -123,22 +142,51 @@ class _LatenessTracer:
         """
         trips = [drive(self._problem, replace(truck, start_h=start_h), self._jobs) for start_h in (truck.start_h, None)]
         waits = [
-            (step.end_h - step.start_h, _wait_part(step), place_name(self._plant, trip.stops[step.stop]))
+            (step.end_h - step.start_h, self._wait_part(step, truck), place_name(self._plant, trip.stops[step.stop]))
             for trip in trips
             for step in _waits_before(trip, order)
             if step.waits_for != "goods"
         ]
         return {part: place for _hours, part, place in sorted(waits)}
 
+    def _holiday_names(self, truck: Truck, served_h: float) -> str:
+        """Name the holidays that close a truck's factories, docks or customers before it serves an order."""
+        factories = [self._plant.factory[factory] for factory in truck.pickups]
+        gates = [self._problem.receiving_hours(self._problem.order[delivery.order]) for delivery in truck.deliveries]
+        return holidays_in(
+            self._plant, [*gates, *(h for f in factories for h in (*f.shifts, f.dock_hours))], 0, served_h
+        )
+
+    def _wait_part(self, wait: Activity, truck: Truck) -> Part:
+        """Return what a truck waits for. A wait at a closed dock or gate that a holiday lengthens is the holiday's."""
+        if wait.waits_for == "goods":
+            return "truck"
+        if wait.order:
+            order = self._problem.order[wait.order]
+            hours, from_h = self._problem.gate(order), max(wait.start_h, order.earliest_h or 0.0)
+        else:
+            hours, from_h = self._plant.dock(truck.pickups[wait.stop]), self._batch_ready_h(wait, truck)
+        if holiday_delay_h(hours, from_h, wait.end_h):
+            return "holiday"
+        return "dock" if not wait.order else "early" if wait.waits_for == "early" else "gate"
+
+    def _batch_ready_h(self, wait: Activity, truck: Truck) -> float:
+        """Return when a truck that waits at a pickup has all its goods there finished."""
+        batch = (job for job in cargo(truck, self._jobs) if job.factory == truck.pickups[wait.stop])
+        return max(wait.start_h, *(job.finish_h for job in batch))
+
     def _on_floor(self, job: Job) -> Iterator[tuple[Part, float]]:
         """Yield the hours from the plan's start until a job is finished."""
         ready_h = self._not_before_h(job.operations[0].start_h)
         yield "past", ready_h
         for stage, operation in zip(self._plant.floor[job.factory], job.operations, strict=True):
-            open_h = stage.machines[operation.machine - 1].calendar.open_h
+            hours = stage.machines[operation.machine - 1].calendar
+            closed = hours.closed(ready_h, operation.end_h) if hours.holiday_weeks else []
+            open_h, holiday_h = hours.open_h, sum(holiday_delay_h(hours, *span) for span in closed)
             yield "queue", open_h(ready_h, operation.start_h)
             yield "making", open_h(operation.start_h, operation.end_h)
-            yield "shifts", operation.end_h - ready_h - open_h(ready_h, operation.end_h)
+            yield "shifts", operation.end_h - ready_h - open_h(ready_h, operation.end_h) - holiday_h
+            yield "holiday", holiday_h
             ready_h = operation.end_h
 
     def _in_warehouse(self, number: int, job: Job) -> Iterator[tuple[Part, float]]:
@@ -154,7 +202,8 @@ class _LatenessTracer:
             waits = _waits_before(sooner, job.order)
             if waits and service_times(sooner)[job.order] >= service_times(trip)[job.order] - SLACK:
                 # From here on the goods stood only to spare the driver a wait, so that is what they waited for.
-                yield _wait_part(max(waits, key=lambda wait: wait.end_h - wait.start_h)), trip.start_h - since_h
+                longest = max(waits, key=lambda wait: wait.end_h - wait.start_h)
+                yield self._wait_part(longest, truck), trip.start_h - since_h
                 return
         yield "held", trip.start_h - since_h
 
@@ -166,11 +215,10 @@ class _LatenessTracer:
             if end_h <= start_h:
                 continue
             if step.doing == "waiting" and not step.order:
-                batch = (other for other in cargo(truck, self._jobs) if other.factory == truck.pickups[step.stop])
-                finished_h = max(start_h, *(other.finish_h for other in batch))
-                yield from (("truck", finished_h - start_h), ("dock", end_h - finished_h))
+                finished_h = max(start_h, self._batch_ready_h(step, truck))
+                yield from (("truck", finished_h - start_h), (self._wait_part(step, truck), end_h - finished_h))
             elif step.doing == "waiting":
-                yield _wait_part(step), end_h - start_h
+                yield self._wait_part(step, truck), end_h - start_h
             elif step.doing == "driving" and step.stop > pickup:
                 driven_h += end_h - start_h
             elif step.doing == "driving":
@@ -187,11 +235,12 @@ class _LatenessTracer:
         The trip is driven again with each rule relaxed in turn, starting as soon as its goods and vehicle are there.
         """
         truck = self._plan.trucks[number - 1]
-        ready_h = max(earliest_start_h(truck, self._jobs), self._not_before_h(self._plan.trips[number - 1].start_h))
+        not_before_h = self._not_before_h(self._plan.trips[number - 1].start_h)
+        ready_h = max(earliest_start_h(truck, self._jobs), not_before_h)
         start_h = max(ready_h, self._back_h(number))
 
-        def on_time(problem: Problem, start_h: float) -> bool:
-            return service_times(drive(problem, replace(truck, start_h=start_h), self._jobs))[order] <= due_h + SLACK
+        def on_time(problem: Problem, start_h: float, jobs: Mapping[str, Job] = self._jobs) -> bool:
+            return service_times(drive(problem, replace(truck, start_h=start_h), jobs))[order] <= due_h + SLACK
 
         if on_time(self._problem, start_h):
             yield "held"
@@ -199,6 +248,20 @@ class _LatenessTracer:
         yield from (part for part, relaxed in self._relaxations.items() if on_time(relaxed, start_h))
         if start_h > ready_h and on_time(self._problem, ready_h):
             yield "away"
+        if self._plant.holidays:
+            sooner = {job.job: self._without_holidays(job) for job in cargo(truck, self._jobs)}
+            start_h = max(earliest_start_h(truck, sooner), not_before_h, self._back_h(number))
+            if on_time(self._ordinary_weeks, start_h, sooner):
+                yield "holiday"
+
+    def _without_holidays(self, job: Job) -> Job:
+        """Return a job that is finished sooner by the hours for which holidays closed its machines."""
+        finish_h = job.finish_h - sum(hours for part, hours in self._on_floor(job) if part == "holiday")
+        return replace(job, operations=(Operation(1, finish_h, finish_h),))
+
+    @cached_property
+    def _ordinary_weeks(self) -> Problem:
+        return MeasuredProblem(self._problem.orders, replace(self._plant, holidays=()))
 
     def _not_before_h(self, start_h: float) -> float:
         """Return how soon something could have started. What a re-plan starts could not start before its hour."""
@@ -229,9 +292,3 @@ class _LatenessTracer:
 def _waits_before(trip: Trip, order: str) -> list[Activity]:
     served_h = service_times(trip)[order]
     return [step for step in trip.activities if step.doing == "waiting" and step.start_h < served_h]
-
-
-def _wait_part(wait: Activity) -> Part:
-    if wait.order:
-        return "early" if wait.waits_for == "early" else "gate"
-    return "truck" if wait.waits_for == "goods" else "dock"

@@ -3,10 +3,13 @@
 Each bound comes from a relaxation that ignores queues and changeovers. A small order book has all its assignments
 enumerated. For a larger one, jobs may be divided among factories, which gives a linear programme. So a bound beyond a
 limit proves that no feasible plan exists, and a bound within it promises nothing.
+
+A factory makes only what its stock does not cover, and one without an open machine for a product serves no more than
+its stock.
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -14,8 +17,11 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from dffs.advice.earliest_finish import split_orders
 from dffs.model import Lot, Machine, Problem
+from dffs.model.stock import sources
 from dffs.roads.sphere import Floats
 
 MOST_ASSIGNMENTS = 5000
@@ -43,6 +49,42 @@ class Pool(NamedTuple):
     whole: bool
 
 
+class _Supply(NamedTuple):
+    """Where one product can come from. Every array is indexed by factory first.
+
+    Attributes:
+        unit_use: [factory, pool], the use of making one unit.
+        stock: The free units in stock.
+        makes: Whether the factory has open machines for it.
+    """
+
+    unit_use: Floats
+    stock: Floats
+    makes: NDArray[np.bool_]
+
+    def use(self, served: Floats) -> Floats:
+        """Return the use of each pool, given the units that each factory serves."""
+        return np.maximum(served - self.stock, 0) @ self.unit_use
+
+    def allows(self, served: Floats) -> NDArray[np.bool_]:
+        """Tell whether each factory can make, or has in stock, the units that it serves."""
+        return np.all(self.makes | (served <= self.stock + TOLERANCE), axis=-1)
+
+
+class _Options(NamedTuple):
+    """The columns of the linear programme. An option serves the whole of one group of jobs in one way.
+
+    Attributes:
+        use: [option, pool], the use of what it makes.
+        group: Each option's group.
+        taken: The entries (share of the stock, stock, option) of the rows that keep each stock from being overdrawn.
+    """
+
+    use: Floats
+    group: list[int]
+    taken: list[tuple[float, int, int]]
+
+
 class Workload:
     """The machine time that an order book needs. A pool's `use` is its utilisation: 1 when all its hours are taken."""
 
@@ -55,12 +97,31 @@ class Workload:
         members = [[pool.whole and pool.factory == factory for factory in balanced] for pool in self.pools]
         self._rates: Floats = self._weight[:, None] * np.array(members if balanced else [[0]] * len(members))
         self._closed = {(p.factory, product) for p in self.pools if not p.capacity_h for product in p.products}
-        units: Counter[tuple[str, tuple[str, ...]]] = Counter()
+        self._split, free = split_orders(problem), [lot for lot in problem.lots if not lot.settled]
+        self._supply = {product: self._supply_of(product) for product in dict.fromkeys(lot.product for lot in free)}
+        self._able = {lot: self._open_sources(lot) for lot in free}
+        self._groups: Counter[tuple[str, tuple[int, ...]]] = Counter()
+        for lot, able in self._able.items():
+            if able:
+                self._groups[lot.product, able] += lot.quantity
+        self._settled_use = np.zeros(len(self.pools))
         for lot in problem.lots:
-            units[lot.product, self._open_factories(lot)] += lot.quantity
-        self._groups = [self._options(product, able, quantity) for (product, able), quantity in units.items() if able]
-        self.complete = all(able for _product, able in units)
-        """Whether every job has a factory with open machines for it. The bounds leave out the jobs that do not."""
+            if job := lot.settled:
+                self._settled_use += self._use(job.factory, lot.product, lot.quantity - job.from_stock, job.passed)
+        never_done = any(use and not pool.capacity_h for pool, use in zip(self.pools, self._settled_use, strict=True))
+        self.complete = all(self._able.values()) and not never_done
+        """Whether every job has a factory with stock or open machines for it. The bounds leave out the others."""
+
+    def short_of_stock(self) -> Iterator[list[Lot]]:
+        """Yield the jobs of each product that no open machine may make, if together they need more than its stock."""
+        unmade = defaultdict(list)
+        for lot, able in self._able.items():
+            if not self._supply[lot.product].makes[list(able)].any():
+                unmade[lot.product].append(lot)
+        for product, lots in unmade.items():
+            holders = list({factory for lot in lots for factory in self._able[lot]})
+            if sum(lot.quantity for lot in lots) > self._supply[product].stock[holders].sum():
+                yield lots
 
     @cached_property
     def even_use(self) -> Floats:
@@ -69,11 +130,15 @@ class Workload:
         Each product's quantity is assigned an eighth at a time, to the factory that keeps the sum of squared uses
         least.
         """
-        use, slices = np.zeros(len(self.pools)), 8
-        for options in sorted(self._groups, key=len):
+        use, slices, each = self._settled_use, 8, np.eye(len(self._problem.plant.factories))
+        served = {product: np.zeros(len(each)) for product in self._supply}
+        for (product, able), quantity in sorted(self._groups.items(), key=lambda group: len(group[0][1])):
+            supply = self._supply[product]
             for _slice in range(slices):
-                trials = use + options / slices
-                use = trials[(trials**2 @ self._weight).argmin()]
+                trials = served[product] + each[list(able)] * quantity / slices
+                uses = use + (supply.use(trials) - supply.use(served[product]))
+                best = np.where(supply.allows(trials), uses**2 @ self._weight, np.inf).argmin()
+                use, served[product] = uses[best], trials[best]
         return use
 
     def even_stage_h(self, stage: int) -> float:
@@ -97,7 +162,7 @@ class Workload:
             best = self._every_assignment[self._every_assignment.max(axis=1).argmin()]
             peak, binding = best.max(), best >= best.max() - TOLERANCE
         else:
-            peak, _use, prices = self._minimise_largest(self._shares.T, within_hours=False)
+            peak, _use, prices = self._minimise_largest(self._options.use.T, within_hours=False)
             binding = prices > TOLERANCE
         return float(peak), [self.pools[index] for index in np.flatnonzero(binding)]
 
@@ -111,7 +176,7 @@ class Workload:
         if self._every_assignment is not None:
             fitting = self._every_assignment.max(axis=1) <= (1 + TOLERANCE if within_hours else math.inf)
             return float(self.load_std(self._every_assignment[fitting]).min())
-        rates = self._shares @ self._rates
+        rates = self._options.use @ self._rates
         cuts, bound = [np.zeros(len(rates))], 0.0
         for _cut in range(MOST_CUTS):
             bound, use, _prices = self._minimise_largest(np.array(cuts), within_hours=within_hours)
@@ -121,31 +186,67 @@ class Workload:
             cuts.append(rates @ (found - found.mean()) / (found.std() * len(found)))
         return bound
 
-    def _open_factories(self, lot: Lot) -> tuple[str, ...]:
-        return tuple(factory for factory in lot.factories if (factory, lot.product) not in self._closed)
-
-    def _options(self, product: str, able: tuple[str, ...], quantity: int) -> Floats:
-        """Return the use by (choice, pool) of making a quantity in each factory that is able to."""
-        work_h = {factory: self._problem.plant.work_h(factory, product, quantity) for factory in able}
-        hours = [[work_h[f][p.stage] * (p.factory == f and product in p.products) for p in self.pools] for f in able]
+    def _use(self, factory: str, product: str, quantity: int, passed: tuple[int, ...] = ()) -> Floats:
+        """Return the use of each pool in making a quantity in a factory."""
+        work_h = self._problem.plant.work_h(factory, product, quantity, passed)
+        hours = [work_h[p.stage] if p.factory == factory and product in p.products else 0.0 for p in self.pools]
         return np.array(hours) / self._capacity_h
 
+    def _supply_of(self, product: str) -> _Supply:
+        plant = self._problem.plant
+        makes = {f: f in plant.makers.get(product, ()) and (f, product) not in self._closed for f in plant.factory}
+        return _Supply(
+            np.array([self._use(factory, product, int(able)) for factory, able in makes.items()]),
+            np.array([self._problem.free_stock[factory, product] for factory in makes], float),
+            np.array(list(makes.values())),
+        )
+
+    def _open_sources(self, lot: Lot) -> tuple[int, ...]:
+        """Return the numbers of the factories that may serve a job, and have open machines or enough stock for it."""
+        supply, divisible = self._supply[lot.product], lot.order in self._split
+        allowed = sources(self._problem, lot, divisible=divisible)
+        able = supply.makes | (supply.stock >= (1 if divisible else lot.quantity))
+        return tuple(n for n, factory in enumerate(self._problem.plant.factory) if able[n] and factory in allowed)
+
     @cached_property
-    def _shares(self) -> Floats:
-        """The use by (option, pool), where an option is making the whole of one group of jobs in one factory."""
-        return np.concatenate(self._groups)
+    def _options(self) -> _Options:
+        """The linear programme's columns. The first is the settled jobs' work, which is a group of its own.
+
+        A factory serves a group wholly from stock, or makes it. Stock comes first, so even then the stock gives the
+        share that it would give if the factory served all it may. Mixing the two gives that rule's convex hull.
+        """
+        most: Counter[tuple[str, int]] = Counter()
+        for (product, able), quantity in self._groups.items():
+            most.update({(product, factory): quantity for factory in able})
+        uses, groups, taken, rows = [self._settled_use], [0], [], dict[tuple[str, int], int]()
+        for group, ((product, able), quantity) in enumerate(self._groups.items(), start=1):
+            supply = self._supply[product]
+            for factory in able:
+                stock = supply.stock[factory]
+                least = min(stock / most[product, factory], 1.0) if supply.makes[factory] else 1.0
+                for share in {least, 1.0} if stock else {0.0}:
+                    if share:
+                        row = rows.setdefault((product, factory), len(rows))
+                        taken.append((share * quantity / stock, row, len(uses)))
+                    uses.append((1 - share) * quantity * supply.unit_use[factory])
+                    groups.append(group)
+        return _Options(np.array(uses), groups, taken)
 
     @cached_property
     def _every_assignment(self) -> Floats | None:
         """The use by (assignment, pool), or None if assignments are too many or an order could be split otherwise."""
-        problem = self._problem
-        lots = [(able, lot) for lot in problem.lots if (able := self._open_factories(lot))]
-        if len(problem.shipments) > len(problem.orders) or math.prod(len(able) for able, _ in lots) > MOST_ASSIGNMENTS:
+        problem, lots = self._problem, {lot: able for lot, able in self._able.items() if able}
+        if len(problem.shipments) > len(problem.orders) or math.prod(map(len, lots.values())) > MOST_ASSIGNMENTS:
             return None
-        uses = np.zeros((1, len(self.pools)))
-        for able, lot in sorted(lots, key=lambda choice: len(choice[0])):
-            uses = (uses[:, None] + self._options(lot.product, able, lot.quantity)).reshape(-1, len(self.pools))
-        return uses
+        each = np.eye(len(problem.plant.factories))
+        served = {product: np.zeros((1, len(each))) for product in self._supply}
+        for lot, able in sorted(lots.items(), key=lambda choice: len(choice[1])):
+            served[lot.product] = _every_sum(served[lot.product], each[list(able)] * lot.quantity)
+        uses = self._settled_use[None]
+        for product, ways in sorted(served.items(), key=lambda choice: len(choice[1])):
+            supply = self._supply[product]
+            uses = _every_sum(uses, supply.use(ways[supply.allows(ways)]))
+        return uses if len(uses) else None
 
     def _minimise_largest(self, rows: Floats, *, within_hours: bool) -> tuple[float, Floats, Floats]:
         """Solve the min-max linear programme: divide each group among its options so that the largest row is least.
@@ -154,30 +255,41 @@ class Workload:
         rows' dual prices, which are positive for the rows that bind.
         """
         from scipy.optimize import linprog  # Slow to import, and only needed when the limits are nearly binding.
-        from scipy.sparse import csr_array
+        from scipy.sparse import csr_array, vstack
 
-        count = len(self._shares)
+        use, group, taken = self._options
+        count = len(use)
         upper, limits = np.column_stack([rows, -np.ones(len(rows))]), np.zeros(len(rows))
         if within_hours:
-            uses = self._shares.T
-            upper = np.vstack([upper, np.column_stack([uses, np.zeros(len(uses))])])
-            limits = np.append(limits, np.full(len(uses), 1 + TOLERANCE))
-        group = np.repeat(np.arange(len(self._groups)), [len(options) for options in self._groups])
-        whole = csr_array((np.ones(count), (group, np.arange(count))), shape=(len(self._groups), count + 1))
-        best = linprog(np.append(np.zeros(count), 1), upper, limits, whole, np.ones(len(self._groups)))
+            upper = np.vstack([upper, np.column_stack([use.T, np.zeros(len(self.pools))])])
+            limits = np.append(limits, np.full(len(self.pools), 1 + TOLERANCE))
+        if taken:
+            shares, stocks, options = zip(*taken, strict=True)
+            upper = vstack(
+                [csr_array(upper), csr_array((shares, (stocks, options)), shape=(max(stocks) + 1, count + 1))]
+            )
+            limits = np.append(limits, np.ones(max(stocks) + 1))
+        whole = csr_array((np.ones(count), (group, np.arange(count))), shape=(group[-1] + 1, count + 1))
+        best = linprog(np.append(np.zeros(count), 1), upper, limits, whole, np.ones(group[-1] + 1))
         if not best.success:  # Then nothing is proven.
             return 0.0, np.zeros(len(self.pools)), np.zeros(len(rows))
-        return best.fun, best.x[:count] @ self._shares, -best.ineqlin.marginals[: len(rows)]
+        return best.fun, best.x[:count] @ use, -best.ineqlin.marginals[: len(rows)]
+
+
+def _every_sum(ones: Floats, others: Floats) -> Floats:
+    """Return the sum of each row of one array with each row of another."""
+    return (ones[:, None] + others).reshape(-1, ones.shape[1])
 
 
 def _pools(problem: Problem, factory: str) -> Iterator[Pool]:
     """Yield each stage, each set of its machines that alone makes some ordered product, and those sets' unions."""
     plant = problem.plant
     ordered = dict.fromkeys(lot.product for lot in problem.lots if factory in lot.factories)
+    made = [product for product in ordered if factory in plant.makers[product]]
     for index, stage in enumerate(plant.floor[factory]):
         makers = {
             product: frozenset(machine.number for machine in stage.makers(product))
-            for product in ordered
+            for product in made
             if plant.routing[factory, product].minutes[index] > 0
         }
         sets = dict.fromkeys([frozenset(machine.number for machine in stage.machines), *makers.values()])

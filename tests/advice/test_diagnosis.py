@@ -2,7 +2,6 @@ import random
 import re
 import subprocess
 import sys
-from collections import Counter
 
 import pytest
 from msgspec.structs import replace
@@ -11,8 +10,8 @@ from dffs import Problem
 from dffs.advice import diagnose, greedy_baseline, precheck, workload
 from dffs.i18n import speaking
 from dffs.model import Distance, Order, OrderLine, Plan, check_rules, cost_plan
-from tests.advice.examples import START, as_replan, baseline_result, changed, random_result, tiny_result
-from tests.problems import random_problem, random_week, tiny_problem
+from tests.advice.examples import START, as_replan, baseline_result, changed, random_result, tightened, tiny_result
+from tests.problems import random_day, random_problem, random_week, tiny_problem
 
 
 def book(count, product, quantity, **changes):
@@ -34,20 +33,7 @@ def squeezed(seed, make):
         return replace(order, lines=tuple(lines))
 
     plan = greedy_baseline(changed(problem, orders=map(pinned, problem.orders)))
-    used = Counter(plan.trucks[number - 1].truck_type for number in set(plan.vehicles))
-    trips = sorted(zip(plan.trucks, plan.trips, strict=True), key=lambda pair: pair[1].km)
-    longest_km = {truck.truck_type: trip.km or None for truck, trip in trips}
-    plant = replace(
-        problem.plant,
-        factories=tuple(
-            replace(f, available_h=plan.loads[f.id].finish_h or 0.01, warehouse_m3=1e6) for f in problem.plant.factories
-        ),
-        truck_types=tuple(
-            replace(kind, count=used[kind.id], max_km=longest_km.get(kind.id)) for kind in problem.plant.truck_types
-        ),
-    )
-    tight = Problem(tuple(replace(order, due_h=plan.arrival_h[order.id]) for order in problem.orders), plant)
-    return changed(tight, max_load_std=cost_plan(tight, plan).load_std), Plan(plan.jobs, plan.trucks)
+    return tightened(problem, plan), Plan(plan.jobs, plan.trucks)
 
 
 @pytest.mark.parametrize("seed", range(100))
@@ -61,9 +47,9 @@ def test_nothing_is_proven_against_a_problem_that_has_a_plan(seed, make):
     assert [str(finding) for finding in precheck(problem) if finding.proven] == []
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(45))
 def test_the_linear_bounds_never_pass_the_best_assignment(seed, monkeypatch):
-    problem = (random_problem, random_week)[seed % 2](seed, orders=4)
+    problem = (random_problem, random_week, random_day)[seed % 3](seed, orders=4)
     exact = workload.Workload(problem)
     peak, std = exact.least_peak[0], exact.least_load_std(within_hours=False)
     monkeypatch.setattr(workload, "MOST_ASSIGNMENTS", 0)
@@ -75,7 +61,7 @@ def test_the_linear_bounds_never_pass_the_best_assignment(seed, monkeypatch):
 def test_an_ordinary_problem_has_no_findings_and_needs_no_solver():
     script = (
         "import sys; from dffs.advice import precheck; from dffs.paths import SAMPLE_FOLDER, SAMPLE_PLANT;"
-        "from dffs.files.reading import read_orders, read_plant; from dffs.model import ;"
+        "from dffs.files.reading import read_orders, read_plant; from dffs import Problem;"
         "plant = read_plant(SAMPLE_PLANT).value; orders = read_orders(SAMPLE_FOLDER / 'paper/orders.csv', plant).value;"
         "print(precheck(Problem(orders, plant)), 'scipy.optimize' in sys.modules)"
     )

@@ -12,7 +12,7 @@ from tests.advice.examples import (
     tiny_result,
     week_result,
 )
-from tests.problems import random_week, tiny_week_plan, tiny_week_problem
+from tests.problems import random_day, random_week, tiny_week_plan, tiny_week_problem
 
 
 def only_late(result):
@@ -34,9 +34,9 @@ def a_alone(start_h=None, **fields):
     return late
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_hours_add_up(seed):
-    result = baseline_result(random_week(seed)) if seed % 4 else random_result(seed)
+    result = baseline_result((random_week if seed < 40 else random_day)(seed)) if seed % 4 else random_result(seed)
     plan = result.plans[0]
     late = late_orders(result.problem, plan)
     assert {order.order: order.late_h for order in late} == pytest.approx(plan.late_h)
