@@ -13,16 +13,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dffs.search.jit.datatypes import NONE, Floats, Ints, Records
+from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record_of
 from dffs.search.jit.decorators import inline, kernel
 
 NEIGHBOUR_HEURISTIC, FULL_HEURISTIC, EXACT = range(3)
 """The pricing levels. Both heuristics keep one label in each bucket, and the first tries only the nearest stops."""
 
-LABEL = np.dtype(
-    [(name, np.float64) for name in ("cost", "paid_kg", "weight_kg", "volume_m3", "steps", "km")]
-    + [(name, np.int32) for name in ("stop", "memory", "rest", "sibling")],
-    align=True,
+LABEL = record_of(
+    [
+        *((name, np.float64) for name in ("cost", "paid_kg", "weight_kg", "volume_m3", "steps", "km")),
+        *((name, np.int32) for name in ("stop", "memory", "rest", "sibling")),
+    ]
 )
 """A label's reduced cost and resources. `memory` is a bit set over the ng-set of its stop's order, `rest` is the label
 that it was extended from, and `sibling` is the next label in its bucket.

@@ -26,7 +26,11 @@ def record(whole: str = "", real: str = "") -> np.dtype[np.void]:
 
     Kernels write `truck.start_h`, and all other code writes `truck["start_h"]`.
     """
-    fields = [(name, np.int64) for name in whole.split()] + [(name, np.float64) for name in real.split()]
+    return record_of([*((name, np.int64) for name in whole.split()), *((name, np.float64) for name in real.split())])
+
+
+def record_of(fields: list[tuple[str, type]]) -> np.dtype[np.void]:
+    """Return a structured type with fields of any types. Unlike a bare `np.dtype`, it also works in plain Python."""
     dtype = np.dtype(fields, align=True)
     if JIT_DISABLED:
         # NumPy's own `np.record` would not do: it is slower, and its attributes hide fields called `size` or `base`.

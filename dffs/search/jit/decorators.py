@@ -55,7 +55,8 @@ def inline(function: Function) -> Function:
 def _compile(function: Function, **options: Any) -> Function:
     if JIT_DISABLED:
         return function
-    dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function)
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    dispatcher = numba.njit(**options)(function)
     template_for = dispatcher.get_call_template
     # Numba would compile a function anew for each constant that it is called with.
     dispatcher.get_call_template = lambda args, keywords: template_for(tuple(map(unliteral, args)), keywords)
