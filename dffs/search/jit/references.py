@@ -1,8 +1,8 @@
 """Passing named tuples of arrays to compiled code by reference.
 
-Numba passes a tuple by value, word by word, and ours hold dozens of arrays of seven words or more each. That makes
-calls slow and compilation slower still. So every kernel applies `by_reference` to its arguments, which stores each
-named tuple in memory once. The kernel's steps get a pointer, and read only the fields that they use.
+Numba passes a tuple by value, word by word, and ours hold dozens of arrays of seven words or more each. Compiling such
+calls takes much time and memory. So every kernel applies `by_reference` to its arguments, which stores each named tuple
+in memory once. The kernel's steps get a pointer, and read only the fields that they use.
 """
 
 from collections.abc import Callable
