@@ -8,6 +8,8 @@ SLACK = 1e-6
 """The tolerance for floating-point error when hours, weights or volumes are compared."""
 SHORTEST_SPELL_H = 0.1
 """The least driving that a rule may allow between two breaks or rests."""
+LONGEST_H = 100_000
+"""Over ten years. A single piece of work or wait that is longer can only come from a slip in a table."""
 
 Positive = Annotated[float, Meta(gt=0)]
 NonNegative = Annotated[float, Meta(ge=0)]

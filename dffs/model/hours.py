@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property, lru_cache
-from itertools import count
 
 from msgspec import Struct
 
@@ -156,7 +155,7 @@ class Calendar:
         """Return the start and end of `hours` of work that may begin at `from_h`. It pauses during closed hours."""
         if self.always_open or hours <= 0:
             return from_h, from_h + hours
-        start_h, spans = math.inf, self._spans_from(from_h + NEGLIGIBLE_WORK_H)
+        start_h, spans, week_open_h = math.inf, self._spans_from(from_h + NEGLIGIBLE_WORK_H), _length_h(self.week)
         while True:
             opens_h, closes_h = next(spans)
             resumes_h = max(opens_h, from_h)
@@ -164,17 +163,25 @@ class Calendar:
             if resumes_h + hours <= closes_h + NEGLIGIBLE_WORK_H:
                 return start_h, min(resumes_h + hours, closes_h)
             hours -= closes_h - resumes_h
+            if hours > 2 * week_open_h > 0:  # Whole weeks are skipped, but for the last.
+                weeks = min(hours // week_open_h - 1, self._ordinary_weeks(closes_h))
+                if weeks > 0:
+                    from_h, hours = closes_h + weeks * WEEK_H, hours - weeks * week_open_h
+                    spans = self._spans_from(from_h + NEGLIGIBLE_WORK_H)
+
+    def rounding_h(self, from_h: float, to_h: float) -> float:
+        """Return the most that rounding may add up to over the spans between two times. It counts after centuries."""
+        return math.ulp(to_h) * (1 + len(self.week) * max(to_h - from_h, 0.0) / WEEK_H)
+
+    def _ordinary_weeks(self, hour: float) -> float:
+        """Return how many whole weeks follow an hour before any downtime or holiday. It may be infinite."""
+        holidays = ((WEEK_H * week, WEEK_H * (week + 1)) for week, _spans in self.holiday_weeks)
+        ahead = [from_h for from_h, to_h in (*self.downtime, *holidays) if to_h > hour]
+        return (min(ahead) - hour) // WEEK_H if ahead else math.inf
 
     def _spans_from(self, hour: float) -> Iterator[Span]:
         """Yield, without end, the open spans that close at or after an hour. They may be cut at the end of a week."""
-        if hour + WEEK_H == hour:
-            raise ValueError(f"hour {hour:g} is too far off to tell one week from the next")
-        weekly = (
-            (WEEK_H * week + opens_h, WEEK_H * week + closes_h)
-            for week in count(math.floor(hour / WEEK_H))
-            for opens_h, closes_h in self._holiday_spans.get(week, self.week)
-        )
-        for opens_h, closes_h in weekly if self.week else [(-math.inf, math.inf)]:
+        for opens_h, closes_h in self._weekly_spans_from(hour) if self.week else [(-math.inf, math.inf)]:
             for down_h, up_h in self.downtime:
                 if down_h < closes_h and up_h > opens_h:
                     if down_h > opens_h and down_h >= hour:
@@ -182,6 +189,18 @@ class Calendar:
                     opens_h = up_h
             if closes_h > opens_h and closes_h >= hour:
                 yield opens_h, closes_h
+
+    def _weekly_spans_from(self, hour: float) -> Iterator[Span]:
+        """Yield, without end, the spans of each week from an hour's on, but for weeks that are wholly downtime."""
+        week_h = hour // WEEK_H * WEEK_H
+        while week_h + WEEK_H > week_h:
+            for opens_h, closes_h in self._holiday_spans.get(round(week_h / WEEK_H), self.week):
+                yield week_h + opens_h, week_h + closes_h
+            week_h += WEEK_H
+            week_h = next(
+                (up_h // WEEK_H * WEEK_H for down_h, up_h in self.downtime if down_h <= week_h < up_h), week_h
+            )
+        raise ValueError(f"hour {hour:g} is too far off to tell one week from the next")
 
 
 ALWAYS = Calendar()

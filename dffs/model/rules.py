@@ -109,17 +109,21 @@ def _check_operation(job: Job, operation: Operation, machine: Machine, work_h: f
     _require(machine.makes(job.product), job.job, "is on a machine that does not make its product")
     open_h, hours = machine.calendar.open_h, work_h / machine.speed
     start_h, end_h, edge_h = operation.start_h, operation.end_h, min(hours, EDGE_H)
-    _require(abs(open_h(start_h, end_h) - hours) <= SLACK, job.job, "has a wrong duration")
+    slack_h = SLACK + machine.calendar.rounding_h(start_h, end_h)
+    _require(abs(open_h(start_h, end_h) - hours) <= slack_h, job.job, "has a wrong duration")
     tight = machine.calendar.always_open or min(open_h(start_h, start_h + edge_h), open_h(end_h - edge_h, end_h)) > 0
     _require(tight, job.job, "starts or ends while its machine is closed")
 
 
 def _check_machines(problem: Problem, plan: Plan) -> None:
     for (factory, stage, number), queue in machine_queues(problem.plant, plan.jobs).items():
-        open_h = problem.plant.floor[factory][stage].machines[number - 1].calendar.open_h
+        calendar = problem.plant.floor[factory][stage].machines[number - 1].calendar
         for slot in queue:
             start_h = slot.operation.start_h
-            free = start_h >= slot.free_h - SLACK and open_h(slot.free_h, start_h) >= slot.changeover_h - SLACK
+            slack_h = SLACK + calendar.rounding_h(slot.free_h, start_h)
+            free = (
+                start_h >= slot.free_h - SLACK and calendar.open_h(slot.free_h, start_h) >= slot.changeover_h - slack_h
+            )
             _require(free, slot.job.job, "starts before its machine is free")
 
 

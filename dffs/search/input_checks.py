@@ -1,15 +1,18 @@
 """Checking, before a search, that a problem can be planned at all.
 
-Besides orders that cannot be made or carried, this refuses absurdly long times, which come from slips in a table. The
-kernels walk through time shift by shift and break by break, so they would never finish.
+Besides orders that cannot be made or carried, this refuses absurdly long times, which come from slips in a table. A
+plan that ran for thousands of years could not be timed to the second, nor drawn.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 
 from dffs.faults import Fault, short_of_stock, too_many_loads
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, product_label
 from dffs.model import Problem
+from dffs.model.fields import LONGEST_H
+from dffs.model.hours import WEEK_H, Calendar
 from dffs.model.plant import Leg
 from dffs.model.splitting import TooManyLoadsError
 from dffs.model.stock import stock_shortages
@@ -17,8 +20,8 @@ from dffs.model.trips import MOST_PAUSES_ON_A_LEG
 
 LATEST_DOWNTIME_H = 1_000_000
 """Over a century."""
-LONGEST_WORK_H = 100_000
-"""Over ten years."""
+LAST_EXACT_H = 500_000_000
+"""Beyond this hour, a float cannot tell `NEGLIGIBLE_WORK_H` from nothing."""
 LONG_LEG = Leg(1000.0)
 """Stands for the legs that have not been measured yet."""
 
@@ -45,6 +48,7 @@ def unplannable(problem: Problem) -> list[Fault]:
     return (
         faults
         or [*_endless_downtime(problem), *_endless_work(problem), *_endless_driving(problem)]
+        or [*_endless_changeovers(problem), *_endless_waiting(problem), *_endless_shifts(problem)]
         or _too_many_shipments(problem)
         or [Fault(*short_of_stock(problem, lots)) for lots in stock_shortages(problem).values()]
     )
@@ -72,10 +76,54 @@ def _endless_work(problem: Problem) -> Iterator[Fault]:
         slowest = [min(machine.speed for machine in stage.machines) for stage in plant.floor[factory]]
         for product in (product for product in most if factory in plant.makers[product]):
             stages = zip(plant.work_h(factory, product, most[product]), slowest, strict=True)
-            if any(work_h / speed > LONGEST_WORK_H for work_h, speed in stages):
+            if any(work_h / speed > LONGEST_H for work_h, speed in stages):
                 names = {"product": product_label(plant, product), "factory": factory_name(plant, factory)}
                 cause = _("An order for {product} would take over ten years in {factory}.", **names)
                 yield Fault(cause, _("Check its quantity, its minutes per unit and the machines' speeds."))
+
+
+def _endless_shifts(problem: Problem) -> Iterator[Fault]:
+    """Find the factories whose shifts are so short that, on their slowest machines, the orders would never be done."""
+    plant, ordered = problem.plant, Counter[str]()
+    for line in (line for order in problem.orders for line in order.lines):
+        ordered[line.product] += line.quantity
+    for factory in (factory.id for factory in plant.factories if any(factory.shifts)):
+        weekly_h = [
+            min(machine.speed * Calendar(machine.calendar.week).open_h(0, WEEK_H) for machine in stage.machines)
+            for stage in plant.floor[factory]
+        ]
+        works = (plant.work_h(factory, p, units) for p, units in ordered.items() if factory in plant.makers[p])
+        if (
+            WEEK_H * sum(h / done_h for work_h in works for h, done_h in zip(work_h, weekly_h, strict=True))
+            > LAST_EXACT_H
+        ):
+            cause = _("The orders could take thousands of years in {factory}.", factory=factory_name(plant, factory))
+            yield Fault(cause, _("Check its shifts, its minutes per unit and the machines' speeds."))
+
+
+def _endless_changeovers(problem: Problem) -> Iterator[Fault]:
+    plant = problem.plant
+    for factory in (factory for factory in plant.factories if any(factory.shifts)):
+        rows = (row.minutes for row in plant.changeovers if row.factory in (None, factory.id))
+        if max((*factory.changeover_minutes, *rows), default=0) > 60 * LONGEST_H:
+            cause = _("A changeover in {factory} would take over ten years.", factory=factory_name(plant, factory.id))
+            yield Fault(cause, _("To say that it must never happen, write 9999 minutes."))
+
+
+def _endless_waiting(problem: Problem) -> Iterator[Fault]:
+    plant = problem.plant
+    waits_h = {
+        "load_minutes": [factory.load_minutes / 60 for factory in plant.factories],
+        "unload_minutes": list(map(problem.unload_h, problem.orders)),
+        "stop_minutes": list(map(problem.stop_h, problem.orders)),
+        "break_minutes": [(kind.break_minutes or 0) / 60 for kind in plant.truck_types],
+        "rest_h": [kind.rest_h or 0 for kind in plant.truck_types],
+    }
+    for column in (column for column, hours in waits_h.items() if max(hours, default=0) > LONGEST_H):
+        yield Fault(_("A truck would stand for over ten years."), _("Check its digits and its unit."), column=column)
+    for order in (order for order in problem.orders if (order.earliest_h or 0) > LATEST_DOWNTIME_H):
+        cause = _("Order {order} may not arrive for over a century.", order=order.id)
+        yield Fault(cause, _("Check its digits and its unit."), column="earliest_h")
 
 
 def _endless_driving(problem: Problem) -> Iterator[Fault]:

@@ -83,8 +83,11 @@ class _OrderBuilder:
             orders.append(Order(name, customers[name], *place.position, goods, **terms, approximate=place.approximate))
         for line in unassigned:
             self.terms.of("", [line.record])
-        self._check_loads(orders, {name: lines[0].record for name, lines in by_order.items()})
-        return tuple(map(directory.completed, orders))
+        first_rows = {name: lines[0].record for name, lines in by_order.items()}
+        self._check_loads(orders, first_rows)
+        completed = tuple(map(directory.completed, orders))
+        self.terms.check_calls(completed, first_rows)
+        return completed
 
     def _lines_by_order(self, rows: list[Line]) -> tuple[dict[str, list[_ParsedLine]], list[_ParsedLine]]:
         """Return the lines of each order, and those without an order id, which are read only for their faults."""

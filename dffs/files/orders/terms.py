@@ -1,7 +1,8 @@
 """An order's delivery terms: its time window, receiving hours, unloading time and the notes for the driver."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dffs.files.parse.text import as_text
@@ -10,9 +11,12 @@ from dffs.files.table.cell_reader import CellReader, is_unreadable
 from dffs.files.table.moments import MomentColumn
 from dffs.files.table.records import Record
 from dffs.i18n import _
-from dffs.model import Plant
+from dffs.model import Order, Plant
 
 FOR_THE_DRIVER = ("address", "contact", "phone", "note")
+NOTICEABLE_MINUTES = 60
+"""Unloading a customer's further orders gets a notice if it adds this much to a call, or twice as much at the
+plant's usual time, which was not given with that customer in mind."""
 ROUNDED = re.compile(r"\d(\.\d+)?E\+\d\d", re.IGNORECASE)
 """A long number that Excel has saved in scientific notation, losing its last digits."""
 
@@ -22,14 +26,21 @@ class DeliveryTerms:
 
     def __init__(self, reader: CellReader, plant: Plant) -> None:
         start, self.truck_types = plant.settings.plan_start, truck_type_lookup(plant)
-        self.reader, self.start = reader, start
+        self.reader, self.start, self.settings = reader, start, plant.settings
         self.due, self.earliest = MomentColumn(reader, "due_h", start), MomentColumn(reader, "earliest_h", start)
 
     def of(self, order: str, records: Sequence[Record]) -> dict[str, Any]:
         """Return an order's terms as keyword arguments for `Order`. Of several times, the tightest counts."""
         reader = self.reader
-        dues = {hour: record for record in reversed(records) if (hour := self.due.read(record)) is not None}
-        opens = {hour: record for record in reversed(records) if (hour := self.earliest.read(record)) is not None}
+        dues: dict[float, Record] = {}
+        opens: dict[float, Record] = {}
+        for record in reversed(records):
+            (due, slot_opens), (earliest, slot_closes) = self.due.read(record), self.earliest.read(record)
+            dues |= {hour: record for hour in (due, slot_closes) if hour is not None}
+            opens |= {hour: record for hour in (earliest, slot_opens) if hour is not None}
+            if slot_opens is not None or slot_closes is not None:
+                cause = _("A slot or a range of days gives both the earliest time and the due time.")
+                reader.notice_once(record, "earliest_h" if slot_opens is None else "due_h", cause)
         due_h, earliest_h = min(dues, default=None), max(opens, default=None)
         if due_h is not None and len(dues) > 1:
             cause = _("Order {order} has several due times. It travels whole, so the earliest counts.", order=order)
@@ -54,6 +65,27 @@ class DeliveryTerms:
             "truck_types": self._truck_types(order, records),
             **{field: self._text(order, records, field) for field in FOR_THE_DRIVER},
         }
+
+    def check_calls(self, orders: Sequence[Order], records: Mapping[str, Record]) -> None:
+        """Point to `stop_minutes` if a customer's orders each take an unloading time that seems meant for the call."""
+        settings, calls = self.settings, defaultdict(list)
+        for order in orders:
+            minutes = settings.unload_minutes if order.unload_minutes is None else order.unload_minutes
+            if minutes and order.stop_minutes is None and not settings.stop_minutes:
+                calls[order.customer, order.latitude, order.longitude, minutes].append(order)
+        for (customer, *_position, minutes), (first, *others) in calls.items():
+            if minutes * len(others) >= NOTICEABLE_MINUTES * (2 if first.unload_minutes is None else 1):
+                cause = _(
+                    "{customer} has {count} orders, and each takes its own {minutes:g} minutes to unload.",
+                    customer=customer or first.id,
+                    count=1 + len(others),
+                    minutes=minutes,
+                )
+                remedy = _(
+                    "If that is the time for the whole call, give it as stop_minutes in place of unload_minutes."
+                )
+                self.reader.notice(records[first.id], "", cause, remedy)
+                return
 
     def _receiving_hours(self, order: str, records: Sequence[Record]) -> str:
         given = [(r, hours) for r in records if (hours := self.reader.weekly_hours(r, "receiving_hours", self.start))]

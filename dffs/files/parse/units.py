@@ -37,6 +37,8 @@ _SPELLINGS: dict[tuple[str, str], str] = {
     ),
 }
 """The spellings of each unit, by its dimension and its size. Money and counted things have no dimension."""
+TIME_UNITS = {Fraction(size): names for (kind, size), names in _SPELLINGS.items() if kind == "time"}
+"""The spellings of each unit of time, by its size in hours."""
 _UNITS = {name: (kind, Fraction(size)) for (kind, size), names in _SPELLINGS.items() for name in names.split()}
 _SHORTHAND = {"kmh": "km/h", "kph": "km/h", "mph": "mi/h", "tkm": "t km"}
 _NAMES = "|".join(re.escape(name) + "(?![a-z])" * name.isascii() for name in sorted(_UNITS, key=len, reverse=True))

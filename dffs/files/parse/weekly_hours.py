@@ -1,116 +1,92 @@
 """Parsing weekly opening hours, typed in English or Chinese, into the clean notation that the model reads.
 
-`clean_hours` turns `周一至周五 8:30~12:00 14:00~17:30` into `Mo-Fr 08:30-12:00,14:00-17:30` in three steps:
+`parse_hours` turns `周一至周五 8:30~12:00 14:00~17:30` into `Mo-Fr 08:30-12:00,14:00-17:30` in three steps:
 
-- `_tokens` splits the text into days, time spans and keywords such as "closed" and "except".
+- `_elements` joins the tokens of `time_words` into days, time spans and keywords such as "closed" and "except".
 - `_rules` pairs days with spans, and removes closed days and lunch breaks.
 - `_notation` writes the resulting week, with days that have equal hours grouped together.
 
-A text that could mean two things, such as `9-5`, is refused with an `HoursError`.
+A text that could mean two things, such as `9-5`, is refused with a `TimeError`.
 """
 
+import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import combinations, groupby
+from itertools import combinations, groupby, pairwise, permutations
 from typing import NamedTuple
 
-from dffs.files.parse.text import normalise
-from dffs.i18n import _
+from dffs.files.parse import clocks
+from dffs.files.parse.clocks import AND_NEXT_DAY, CLOCK, DAY, HOUR, NOON, Clock, parse_clock, which_half
+from dffs.files.parse.time_words import MAX_LENGTH, Kind, Phrase, TimeError, Token, Words, as_typed, tokenise, unclear
+from dffs.i18n import N_, _
 from dffs.model.hours import DAYS
 
-DAY_MINUTES = 1440
-NOON = 720
-
 Span = tuple[int, int]
-"""A start and an end in minutes from midnight. The end is later, so it passes `DAY_MINUTES` in an overnight span."""
-
-
-class HoursError(ValueError):
-    """Weekly hours that cannot be used. `cause` and `remedy` are translated sentences."""
-
-    def __init__(self, cause: str, remedy: str = "") -> None:
-        super().__init__(cause)
-        self.cause, self.remedy = cause, remedy or _("Write them like “Mo-Fr 08:30-12:00,14:00-17:30; Sa 08:30-12:00”.")
-
-
-class _Token(NamedTuple):
-    """One element of a text of weekly hours.
-
-    `kind` is one character, so that a sequence of tokens can be matched by a regular expression. It is d for days, s
-    for a span, c for "closed", e for "except", l for "lunch", or a comma or a semicolon.
-    """
-
-    kind: str
-    days: frozenset[int] = frozenset()
-    span: Span = (0, 0)
-    ambiguous_text: str = ""
-    """The span as it was typed, if it could equally mean 12 hours later. Otherwise it is empty."""
-
-
-_NUMERALS = {numeral: n for n, numeral in enumerate("零一二三四五六七八九")} | {"两": 2}
-_CHINESE_NUMBER = re.compile(
-    r"((?<![周期拜])二)?十[一二三四五六七八九]?(?=[点时])|(?<=[点时])[二三四五]?十五?(?![一二三四五六七八九点])"
-    r"|[零一二两三四五六七八九](?=[点时])|(?<=[早朝晚])[四五六七八九十]"
-)
-_WEEK = "(?:周|星期|礼拜)"
-_CHINESE_DAY = r"(?:[一二三四五六日天]|[1-7](?![\d:.点时]))"
-_CHINESE_DAYS = re.compile(
-    rf"每?{_WEEK}[一二三四五六日天1-7](?:(?:\s*[-、,/和及与]\s*)?{_WEEK}?[一二三四五六日天]|[-、]{_CHINESE_DAY})*"
-)
-_SIMPLIFIED = str.maketrans("週禮點時兩與後—―‐‑~〜至到", "周礼点时两与后--------")
-
-_DAY = r"(?:mon?|tu(?:es?)?|we(?:d(?:nes|s)?)?|th(?:u(?:rs?)?)?|fri?|sa(?:t(?:ur)?)?|sun?)(?:days?)?(?![a-z])\.?"
-_TO = r"\s*(?:-+|to|till?|until|through|thru)\s*"
-_MORNING = "上午|早上|早晨|清晨|早|朝"
-_EVENING = "晚上|晚间|夜里|夜间|晚"
-_CLOCK = (
-    rf"(?P<next_day>次日|翌日|第二天)?\s*(?P<half>凌晨|{_MORNING}|中午|下午|傍晚|{_EVENING})?:?\s*"
-    r"(?P<hour>\d\d?(?=\d\d(?!\d))|\d\d?(?!\d))"
-    r"(?:[:.h点时]?(?P<minute>\d\d(?![\d点时])|\d(?=分)|半)(?:分|:00)?|[点时][整钟]?)?"
-    r"\s*(?:(?P<meridiem>[ap])(?:\.?m\.?|(?![a-z]))|h(?:rs)?(?![a-z]))?"
-)
-_ANY_CLOCK = re.sub(r"\?P<\w+>", "?:", _CLOCK)
-_NAMED_DAYS = {
-    r"weekdays?|work(?:ing)? ?days?|business days?|m-f|工作日|平日": range(5),
-    r"weekends?|周末|双休日": range(5, 7),
-    r"daily|every ?day|all week|7 days(?: a week)?|每天|每日|天天|全周|全年无休|无休": range(7),
-}
-_ALL_DAY = (
-    r"24\s*[/x×*]\s*7|7\s*[x×*]\s*24(?:\s*(?:小时|h(?![a-z])))?|24\s*(?:小时|h(?:ou)?rs?|h(?![a-z\d]))|all day|always"
-    r"|any ?time|a?round the clock|全天候?|全日|不限(?:时间)?|随时"
-)
-_KEYWORDS = {
-    "c": r"closed|close|off|never|休息|休|关闭|关门|停工|停产|停机|放假|不(?:收货|发货|上班|营业|开放|生产|收)|除外",
-    "e": r"except(?:ing)?|excluding|excl\.?|but not|not|除了?|不含",
-    "l": r"lunch(?: ?break)?|break|(?:中午|午间)休息|午休(?:时间)?|午餐",
-    ",": r"[,、/&+]|and|和|及|与",
-    ";": r"[;|()\[\]【】\n]",
-    "": r"[:.]|open|from|on|only|hours|for|[白早中晚夜]班|[一二两三]班[倒制]|[以之]?外|可|均|仅限?"
-    r"|(?:收货|发货|工作|营业|上班|开放)(?:时间)?",
-}
-"""The pattern of each kind of keyword. Those of the empty kind are filler words, which are skipped."""
-
+"""A start and an end in minutes from midnight. The end is later, so it passes `DAY` in an overnight span."""
 
 ALWAYS = "00:00-24:00"
-MAX_LENGTH = 500
 EVERY_DAY = frozenset(range(7))
+HOLIDAY = 7
+"""Stands for the holidays in a set of weekdays."""
 MOST_DAYS_OFF = 3
 """The most closed days beside hours that name no open days. A longer list has probably been misread."""
+LUNCHTIME = (10 * HOUR, 15 * HOUR)
+
+LAST_MINUTE = N_("An end such as 23:59 was read as the full hour, so that no minute is lost.")
+ON_HOLIDAYS = N_("Weekly hours are closed on the dates in the plant's holidays table, and on no other holiday.")
+ADDED_UP = N_("A day that is named twice is open at both its times.")
 
 _CLEAN_DAY = "(?:{})".format("|".join(DAYS))
 _CLEAN_RULE = r"(?:{days}(?:,{days})* )?{span}(?:,{span})*".format(
-    days=f"{_CLEAN_DAY}(?:-{_CLEAN_DAY})?", span=r"(?:[01]\d|2[0-3]):\d\d-\d\d:\d\d"
+    days=f"{_CLEAN_DAY}(?:-{_CLEAN_DAY})?", span=r"(?:[01]\d|2[0-3]):\d\d-(?:(?:[01]\d|2[0-3]):\d\d|24:00)"
 )
 _CLEAN = re.compile(f"{_CLEAN_RULE}(?:; ?{_CLEAN_RULE})*", re.ASCII)
 """Hours that are already in the clean notation."""
+
+_OPENS, _CLOSES = f"(?P<opens>{CLOCK}) (?P<unit>UNIT)?", f"(?P<closes>{CLOCK} {AND_NEXT_DAY}?) (?P<last_unit>UNIT)?"
+_SPANS = (
+    f"FROM? {_OPENS} AFTER? (TO+ | (?= PART_OF_DAY)) {_CLOSES} (BEFORE (?! {CLOCK}))?",
+    f"BETWEEN {_OPENS} (AND | TO) {_CLOSES}",
+)
+_DAY_LIST = "((WEEKDAY DOT? (TO WEEKDAY DOT?)? | DAYS | HOLIDAYS) (COMMA | AND | SLASH)?)+"
+_ALL_DAY = re.compile(r"24(?:[/x×*]([567])(?:[/x×*]365)?)?|([567])[/x×*]24")
+_KEYWORDS = {
+    "c": "CLOSED",
+    "e": "EXCEPT",
+    ",": "COMMA | AND | OR | SLASH",
+    ";": "SEMICOLON | BRACKET",
+    "": "FILLER | WORKING | DELIVERY | COLON | DOT",
+}
+"""The tokens that are an element by themselves, by its kind. Those of the empty kind say nothing about the hours."""
 _PHRASE = re.compile(
     r"(?P<closed>[ec]d(,?d)*|d(,?d)*c(?!d(,?d)*;*$))|(?P<pause>[ecl]s|s[cl](?![sd]))|(?P<days>d(,?d)*)|(?P<span>s)"
     r"|(?P<stray>[ecl])"
 )
-"""Groups a sequence of token kinds into closed days, a pause, open days, a span, or a stray keyword."""
+"""Groups a sequence of elements' kinds into closed days, a pause, open days, a span, or a stray keyword."""
+
+
+class WeeklyHours(NamedTuple):
+    """Hours in the clean notation, with an untranslated sentence for each convention by which they were read."""
+
+    notation: str
+    notes: tuple[str, ...] = ()
+
+
+class _Element(NamedTuple):
+    """One element of a text of weekly hours.
+
+    `kind` is one character, so that a sequence of elements can be matched by a regular expression. It is d for days, s
+    for a span, c for "closed", e for "except", l for a break, or a comma or a semicolon. Two kinds hold for the whole
+    text: o for so many days off a week, and a for days that are open as usual.
+    """
+
+    kind: str
+    words: tuple[Token, ...] = ()
+    days: frozenset[int] = frozenset()
+    ends: tuple[Clock, ...] = ()
 
 
 @dataclass
@@ -121,109 +97,339 @@ class _Rule:
     spans: list[Span] = field(default_factory=list)
 
 
-@lru_cache(maxsize=4096)
 def clean_hours(text: str) -> str:
-    """Return weekly hours in the clean notation, or raise HoursError. A text that is already clean is unchanged."""
+    """Return weekly hours in the clean notation, or raise TimeError."""
+    return parse_hours(text).notation
+
+
+@lru_cache(maxsize=4096)
+def parse_hours(text: str) -> WeeklyHours:
+    """Return the hours that a text means, or raise TimeError. A text that is already clean is unchanged."""
     if len(text) > MAX_LENGTH:
-        raise HoursError(_("This is too long for weekly hours."))
-    is_clean = _CLEAN.fullmatch(text)
-    rules = [rule for part in (text.split(";") if is_clean else [text]) for rule in _rules(list(_tokens(part)))]
-    _reject_ineffective_rules(rules)
-    week = [_merged(span for rule in rules if day in rule.days for span in rule.spans) for day in range(7)]
-    if not any(week):
-        raise HoursError(_("These hours are never open."), _("Give the open hours, or leave the cell empty."))
-    return text if is_clean else _notation(week)
+        raise TimeError(_("This is too long for weekly hours."))
+    is_clean = bool(_CLEAN.fullmatch(text))
+    rules = _clean_rules(text) if is_clean else _rules(text)
+    notes = [ON_HOLIDAYS] * any(token.kind is Kind.HOLIDAYS for token in tokenise(text))
+    notes += [ADDED_UP] * _apply_exceptions(rules, is_clean=is_clean)
+    notes += [LAST_MINUTE] * _round_up_last_minutes(rules)
+    if not any(rule.days and rule.spans for rule in rules):
+        raise TimeError(_("These hours are never open."), _("Give the open hours, or leave the cell empty."))
+    return WeeklyHours(text if is_clean and LAST_MINUTE not in notes else _notation(rules), tuple(notes))
 
 
-def _rules(tokens: list[_Token]) -> list[_Rule]:
+def all_of(notations: Iterable[str]) -> str:
+    """Return the hours in which any of several clean notations is open."""
+    rules = [rule for notation in notations for rule in _clean_rules(notation)]
+    _round_up_last_minutes(rules)
+    return _notation(rules)
+
+
+def looks_like_hours(text: str) -> bool:
+    """Tell whether a text has a span of clock times and no date, even if it cannot be read as weekly hours."""
+    words = Words(tokenise(text))
+    return bool(words.take(f"(?= .* TIME) (?! .* (DATE | MONTH | MONTH_NAME | NUMBER SLASH)) .*? {CLOCK} TO {CLOCK}"))
+
+
+def _clean_rules(notation: str) -> list[_Rule]:
+    """Return the rules of the clean notation, in which one without days is for every day wherever it stands."""
+    return [rule for part in notation.split(";") for rule in _rules(part, may_overlap=True)]
+
+
+def _elements(words: Words) -> Iterator[_Element]:
+    """Yield the elements of a text, or raise TimeError at the first word that is no part of one."""
+    is_excepting = is_late_shift = False
+    last_span = None
+    while words:
+        if found := words.take(f"FROM? (?P<a>WEEKDAY) DOT? {_OPENS} TO (?P<b>WEEKDAY) DOT? {_CLOSES} (?! TO)"):
+            yield from _unbroken_period(found)
+        elif span := _take_span(words):
+            if is_late_shift and not any(end.is_definite for end in span.ends):
+                raise which_half(as_typed(span.words))
+            is_late_shift, last_span = False, span
+            yield from (_Element("d", days=span.days), span) if span.days else [span]
+        elif found := words.take(f"INCLUDING DOT? {_DAY_LIST} | {_DAY_LIST} AS_USUAL"):
+            yield _Element("a", found["all"], _days(found["all"]))
+        elif found := words.take("FROM? WEEKDAY DOT? TO+ WEEKDAY | WEEKDAY | DAYS | HOLIDAYS"):
+            yield _Element("d", found["all"], _days(found["all"]))
+        elif found := words.take("DAYS_OFF"):
+            yield from (_Element("o", found["all"], _days(found["all"])), _Element(";"))
+        elif found := words.take("BREAK"):
+            yield _Element("l", found["all"])
+        elif found := words.take("OUTSIDE"):  # It closes the phrase that 除 opened, or else means "except" itself.
+            yield _Element(";" if is_excepting else "c", found["all"])
+            is_excepting = False
+        elif found := words.take("SHIFT (?! CLOSED) (?= .* TO) | (?<! WEEKDAY | DAYS | FILLER) SHIFT (?! CLOSED)"):
+            is_late_shift = bool(found["all"][0].value)
+        elif found := words.take("NONSTOP"):
+            if not any(token.kind in clocks.FIGURES for token in words.tokens):
+                yield _all_day(found["all"])
+        elif found := words.take("(?<! NUMBER) UNIT"):
+            if found["all"][0].text != "hours":
+                raise unclear(found["all"])
+        else:
+            kind, found = next(((k, f) for k, pattern in _KEYWORDS.items() if (f := words.take(pattern))), ("", None))
+            if not found:
+                raise words.unclear()
+            is_excepting |= kind == "e"
+            yield from [_Element(kind, found["all"])] if kind else []
+    if is_late_shift and last_span and not any(end.is_definite for end in last_span.ends):
+        raise which_half(as_typed(last_span.words))
+
+
+def _take_span(words: Words) -> _Element | None:
+    """Take a span: between two times, before or after one, or all day. "24/5" comes with its days."""
+    if found := next(filter(None, map(words.take, _SPANS)), None):
+        return _Element("s", found["all"], ends=_ends(found))
+    if found := words.take("ALL_DAY"):
+        if found["all"][0].value:
+            raise unclear(found["all"])
+        return _all_day(found["all"])
+    if found := words.take(
+        f"(?P<bound>BEFORE | AFTER | FROM | TO) (?P<clock>{CLOCK}) (BEFORE (?! {CLOCK}))?"
+    ) or words.take(f"(?P<clock>{CLOCK}) (?P<bound>BEFORE | AFTER)"):
+        (bound,), clock = found["bound"], parse_clock(found["clock"])
+        if bound.kind is Kind.TO and not bound.value:
+            raise unclear(found["all"])
+        if not clock.is_definite and clock.minutes < 8 * HOUR:
+            raise which_half(as_typed(found["all"]))
+        is_start = bound.kind in (Kind.AFTER, Kind.FROM)
+        return _Element("s", found["all"], ends=(clock, Clock("", DAY)) if is_start else (Clock("", 0), clock))
+    if found := words.take("(?P<figures>NUMBER ((SLASH | TIMES) NUMBER)+) (?P<unit>UNIT)?") or words.take(
+        "(?P<figures>NUMBER) (?P<unit>UNIT)"
+    ):
+        figures = "".join(f"{token.value:g}" if token.kind is Kind.NUMBER else token.text for token in found["figures"])
+        unit_h = found["unit"][0].value / 3600 if found["unit"] else 1
+        if (figures, unit_h) == ("7", 24):
+            return _Element("", found["all"], EVERY_DAY)
+        if unit_h != 1 or not (week := _ALL_DAY.fullmatch(figures)):
+            raise unclear(found["all"])
+        return _all_day(found["all"])._replace(days=frozenset(range(int(week[1] or week[2] or 7) % 7)))
+    return None
+
+
+def _all_day(words: tuple[Token, ...]) -> _Element:
+    return _Element("s", words, ends=(Clock("", 0), Clock("", DAY)))
+
+
+def _ends(phrase: Phrase) -> tuple[Clock, Clock]:
+    """Return the two times of a span. The only unit that may follow one is the h of "8h" or "0800 hrs"."""
+    if units := [unit for unit in phrase["unit"] + phrase["last_unit"] if not unit.text.startswith("h")]:
+        raise unclear(units)
+    opens, closes = parse_clock(phrase["opens"]), parse_clock(phrase["closes"], clocks.LATEST_END)
+    if opens.minutes % 1 or 0 < closes.minutes % 1 < 0.98:  # Seconds cannot be kept, but those of 23:59:59 need not.
+        raise unclear(phrase["all"])
+    return opens, closes._replace(minutes=math.ceil(closes.minutes))
+
+
+def _days(tokens: Sequence[Token]) -> frozenset[int]:
+    """Return the days of some weekdays, ranges of weekdays, and words such as "weekends"."""
+    days: set[int] = set()
+    previous, is_range = 0, False
+    for token in tokens:
+        days.update([HOLIDAY] if token.kind is Kind.HOLIDAYS else token.values)
+        if token.kind is Kind.WEEKDAY:
+            first = previous if is_range else int(token.value)
+            days.update((first + n) % 7 for n in range((int(token.value) - first) % 7 + 1))
+            previous, is_range = int(token.value), False
+        is_range |= token.kind is Kind.TO
+    return frozenset(days)
+
+
+def _unbroken_period(phrase: Phrase) -> Iterator[_Element]:
+    """Yield a day and a span for each day of a period such as "Mon 6:00 - Sat 6:00"."""
+    week, (opens, closes) = 7 * DAY, _ends(phrase)
+    start = int(phrase["a"][0].value * DAY + opens.minutes)
+    end = start + int((phrase["b"][0].value * DAY + closes.minutes - start) % week or week)
+    for midnight in range(start - start % DAY, end, DAY):
+        yield _Element("d", days=frozenset([midnight // DAY % 7]))
+        yield _Element("s", ends=(Clock("", max(start - midnight, 0)), Clock("", min(end - midnight, DAY))))
+
+
+def _rules(text: str, *, may_overlap: bool = False) -> list[_Rule]:
     """Pair each list of days with the spans after it, or with those before it if the text begins with a span.
 
     Closed days and pauses are then removed. Spans that have no days apply to every day.
     """
-    phrases = [
-        (str(found.lastgroup), tokens[found.start() : found.end()])
-        for found in _PHRASE.finditer("".join(token.kind for token in tokens))
-    ]
-    shape = "".join(kind[0] for kind, _phrase in phrases if kind != "stray")
-    if not shape and phrases:
-        return []
-    if "s" not in shape:
-        raise HoursError(_("These hours give no time of day."), _("Add the times, such as 08:00-17:00, or 24h."))
-    is_paired = re.fullmatch("c*((dc*s+[cp]*)+|(s+p*d[cp]*)+|s+[cp]*)", shape)
-    if not is_paired or any(kind == "stray" for kind, _phrase in phrases):
-        raise HoursError(_("It is unclear which days go with which times."))
-    leader, previous = shape.lstrip("c")[0], ""
+    words = Words(tokenise(text))
+    elements = [element for element in _elements(words) if element.kind]
+    phrases = _phrases([element for element in elements if element.kind not in "oa"])
+    may_overlap |= any(token.kind is Kind.SHIFT for token in words.tokens)
+    leader, previous = next((kind for kind, _phrase in phrases if kind != "closed"), ""), ""
     rules: list[_Rule] = []
     closed: frozenset[int] = frozenset()
-    for kind, phrase in phrases:
-        days = frozenset(day for token in phrase for day in token.days)
+    for kind, run in groupby(phrases, key=lambda phrase: phrase[0]):
+        members = [element for _kind, phrase in run for element in phrase]
+        days = frozenset(day for element in members for day in element.days)
         if kind == "closed":
             closed |= days
             continue
-        if kind[0] == leader and previous != kind:
+        if kind == leader and previous != kind:
             rules.append(_Rule())
         if kind == "days":
             rules[-1].days = days
         elif kind == "span":
-            _add_span(rules[-1], phrase[0])
+            rules[-1].spans += _spans(members, may_overlap=may_overlap)
         else:
-            _remove_pause(rules, next(token.span for token in phrase if token.kind == "s"))
+            for pause in (element for element in members if element.kind == "s"):
+                _remove_pause(rules, pause, is_lunch=any(e.kind == "l" and e.words[0].value for e in members))
         previous = kind
-    if "d" not in shape and MOST_DAYS_OFF < len(closed) < len(DAYS):
-        raise HoursError(_("It is unclear which days go with which times."))
-    return [_Rule((rule.days or EVERY_DAY) - closed, rule.spans) for rule in rules]
-
-
-def _add_span(rule: _Rule, token: _Token) -> None:
-    """Add a span to a rule. In "8-12, 2-5" the second span is unlikely to be at night, so it is refused."""
-    if token.ambiguous_text and rule.spans and token.span[0] < rule.spans[-1][0] < NOON:
-        raise _morning_or_afternoon_error(token.ambiguous_text)
-    rule.spans.append(token.span)
-
-
-def _remove_pause(rules: list[_Rule], pause: Span) -> None:
-    """Cut a pause out of the rules that precede it. In a night shift, it may fall after midnight."""
+    closed -= {HOLIDAY}
+    if not any(rule.days for rule in rules) and MOST_DAYS_OFF < len(closed) < len(DAYS):
+        raise _which_days()
     for rule in rules:
-        for start, end in (pause, (pause[0] + DAY_MINUTES, pause[1] + DAY_MINUTES)):
+        if rule.days == {HOLIDAY}:
+            remedy = _("In the holidays table, works_as gives a holiday the hours of a weekday.")
+            raise TimeError(_("Holidays cannot have hours of their own."), remedy)
+        rule.days = (rule.days or EVERY_DAY) - closed - {HOLIDAY}
+    if any(rule.days for rule in rules) and not all(rule.days for rule in rules):
+        raise _which_days()
+    for element in elements:
+        _apply_remark(rules, element, closed)
+    return rules
+
+
+def _phrases(elements: list[_Element]) -> list[tuple[str, list[_Element]]]:
+    """Group elements by `_PHRASE`, or raise TimeError unless every span and every pause has its days beyond doubt."""
+    kinds = "".join(element.kind for element in elements)
+    phrases = [(str(found.lastgroup), elements[slice(*found.span())]) for found in _PHRASE.finditer(kinds)]
+    shape = "".join(kind[0] for kind, _phrase in phrases if kind != "stray")
+    if not shape and phrases:
+        return []
+    if "s" not in shape:
+        raise TimeError(_("These hours give no time of day."), _("Add the times, such as 08:00-17:00, or 24h."))
+    is_paired = re.fullmatch("c*((dc*s+[cp]*)+|(s+p*d[cp]*)+|s+[cp]*)", shape)
+    has_pause_on_a_day = shape.lstrip("c")[0] == "s" and re.search("ds[cl]|[ec]sd|[,;]d[ecl]s", kinds)
+    if not is_paired or has_pause_on_a_day or any(kind == "stray" for kind, _phrase in phrases):
+        raise _which_days()
+    return phrases
+
+
+def _which_days() -> TimeError:
+    return TimeError(_("It is unclear which days go with which times."))
+
+
+def _span(opens: Clock, closes: Clock) -> Span:
+    start, end = clocks.span_between(opens, closes)
+    return int(start), int(end)
+
+
+def _spans(elements: list[_Element], *, may_overlap: bool) -> list[Span]:
+    """Return the spans of one rule. One inside another is refused: it is a slip, or a break without a name."""
+    spans = [_span(*element.ends) for element in elements]
+    if len(spans) == 2 and all(sum(not end.text for end in element.ends) == 1 for element in elements):
+        (midnight, before), (after, _end) = sorted(spans)
+        if midnight == 0 < after < before:  # "After 8, before 17" is one span.
+            return [(after, before)]
+    for n, (element, (start, end)) in enumerate(zip(elements, spans, strict=True)):
+        is_bare = not any(clock.is_definite for clock in element.ends)
+        follows_morning = is_bare and n and start < spans[n - 1][0] < NOON  # As in "8-12, 2-5".
+        is_settled = any(b % DAY == start or (a < end + NOON and start + NOON < b) for a, b in spans)
+        if follows_morning or (clocks.may_be_afternoon(*element.ends) and not is_settled):
+            raise which_half(as_typed(element.words))
+    for element, (start, end) in zip(elements, spans, strict=True):
+        if not may_overlap and any(a <= start and end <= b and b - a > end - start for a, b in spans):
+            cause = _("“{part}” lies within another span of the same day.", part=as_typed(element.words))
+            raise TimeError(
+                cause, _("Give only the open spans, on the 24-hour clock, such as 08:00-12:00,13:00-17:00.")
+            )
+    return spans
+
+
+def _remove_pause(rules: list[_Rule], pause: _Element, *, is_lunch: bool) -> None:
+    """Cut a pause out of the rules that precede it. Its bare times are in the half of the day that those are open."""
+
+    def within_hours(start: int, end: int) -> bool:
+        days = ((min(rule.spans)[0], max(b for _a, b in rule.spans)) for rule in rules if rule.spans)
+        return any(start + night < b and a < end + night for a, b in days for night in (0, DAY))
+
+    opens, closes = pause.ends
+    if not closes.is_definite and (closes.minutes - opens.minutes) % DAY > NOON:
+        closes = closes._replace(minutes=closes.minutes + NOON, is_definite=True)
+    start, end = _span(opens, closes)
+    is_bare = not any(clock.is_definite for clock in pause.ends) and start < NOON
+    readings = [span for span in [(start, end), *[(start + NOON, end + NOON)] * is_bare] if within_hours(*span)]
+    if len(readings) > 1 and (is_lunch or start >= clocks.EARLIEST_USUAL_START):
+        readings = [span for span in readings if LUNCHTIME[0] <= span[0] < LUNCHTIME[1]] or readings[:1]
+    if len(readings) > 1:
+        raise which_half(as_typed(pause.words))
+    if not readings and (within_hours(start - 1, end + 1) or (is_lunch and LUNCHTIME[0] <= start < LUNCHTIME[1])):
+        return  # It only repeats when the hours are closed.
+    if not readings:
+        raise TimeError(_("The break “{part}” lies outside the open hours.", part=as_typed(pause.words)))
+    for rule in rules:
+        for start, end in (readings[0], (readings[0][0] + DAY, readings[0][1] + DAY)):
             parts = (part for a, b in rule.spans for part in ((a, min(b, start)), (max(a, end), b)))
             rule.spans = [(a, b) for a, b in parts if a < b]
 
 
-def _reject_ineffective_rules(rules: list[_Rule]) -> None:
-    """Refuse a text such as "Mo-Sa 8-18; Sa 8-12".
+def _apply_remark(rules: list[_Rule], remark: _Element, closed: frozenset[int]) -> None:
+    """Apply a remark on the whole week. 单休 closes Sunday, unless the text itself says which day is off."""
+    open_days = frozenset(day for rule in rules for day in rule.days)
+    if remark.kind == "a" and (added := remark.days - open_days - {HOLIDAY}):
+        if len(rules) != 1 or added & closed:
+            raise unclear(remark.words)
+        rules[0].days |= added
+    elif remark.kind == "o" and len(open_days) + len(remark.days) != len(DAYS):
+        if open_days != EVERY_DAY or not all(rule.days - remark.days for rule in rules):
+            raise unclear(remark.words)
+        for rule in rules:
+            rule.days -= remark.days
 
-    Rules add up, so the second rule would have no effect, although the writer meant it as an exception.
+
+def _apply_exceptions(rules: list[_Rule], *, is_clean: bool) -> bool:
+    """Let a day's own hours replace the week's that they overlap, as in "Mon-Sat 8-18, Sat 8-12".
+
+    The clean notation defines that rules add up, so there such a text has two meanings and is refused. Tell whether any
+    day keeps the hours of two rules.
     """
     for pair in combinations(rules, 2):
         few, many = sorted(pair, key=lambda rule: len(rule.days))
-        spans = _merged(many.spans)
-        if few.days and few.days < many.days and _merged(few.spans) != spans == _merged(spans + few.spans):
-            cause = _("These hours name a day twice, once with shorter hours.")
-            raise HoursError(cause, _("Name each day once, as in “Mo-Fr 08:00-18:00; Sa 08:00-12:00”."))
+        overlaps = any(a < d and c < b for a, b in few.spans for c, d in many.spans)
+        is_exception = overlaps and few.days & many.days and few.days != many.days
+        if is_exception and _merged(few.spans) != _merged(few.spans + many.spans):
+            if is_clean or not few.days < many.days:
+                cause = _("These hours name a day twice, with different hours.")
+                raise TimeError(cause, _("Name each day once, as in “Mo-Fr 08:00-18:00; Sa 08:00-12:00”."))
+            many.days -= few.days
+    return any(
+        few.days and few.days < many.days and _merged(few.spans) != _merged(few.spans + many.spans)
+        for few, many in permutations(rules, 2)
+    )
+
+
+def _round_up_last_minutes(rules: list[_Rule]) -> bool:
+    """Add a minute to an end at :59 if midnight or another span follows it. Tell whether there was one."""
+    starts = {0, *(start % DAY for rule in rules for start, _end in rule.spans if start % HOUR == 0)}
+    before = [rule.spans for rule in rules]
+    for rule in rules:
+        rule.spans = [(start, end + ((end + 1) % DAY in starts)) for start, end in rule.spans]
+    return before != [rule.spans for rule in rules]
 
 
 def _merged(spans: Iterable[Span]) -> list[Span]:
     """Join spans that touch or overlap, up to a length of one day, which is the most that the notation can write."""
     merged: list[Span] = []
     for start, end in sorted(spans):
-        if merged and start <= merged[-1][1] and end - merged[-1][0] <= DAY_MINUTES:
+        if merged and start <= merged[-1][1] and end - merged[-1][0] <= DAY:
             merged[-1] = merged[-1][0], max(merged[-1][1], end)
         else:
             merged.append((start, end))
     return merged
 
 
-def _notation(week: list[list[Span]]) -> str:
+def _notation(rules: list[_Rule]) -> str:
     """Write the spans of each weekday in the clean notation."""
 
     def clock(minutes: int) -> str:
         return f"{minutes // 60:02}:{minutes % 60:02}"
 
-    times: list[list[str]] = [[] for _day in week]
-    for day, spans in enumerate(week):
-        for start, end in spans:
-            ending = (end - 1) % DAY_MINUTES + 1
-            times[(day + start // DAY_MINUTES) % 7].append(f"{clock(start % DAY_MINUTES)}-{clock(ending)}")
+    times: list[list[str]] = [[] for _day in DAYS]
+    for day in range(7):
+        for start, end in _merged(span for rule in rules if day in rule.days for span in rule.spans):
+            opens, closes = start % DAY, (end - 1) % DAY + 1
+            is_doubtful = 10 * HOUR <= closes <= opens < NOON + HOUR  # 11:00-10:00 would be refused, as 9-5 is.
+            for a, b in pairwise([opens, *[18 * HOUR] * is_doubtful, closes]):
+                times[(day + start // DAY) % 7].append(f"{clock(a)}-{clock(b)}")
     days_of = defaultdict(list)
     for day, texts in enumerate(times):
         if texts:
@@ -238,137 +444,3 @@ def _day_ranges(days: list[int]) -> Iterator[str]:
     for _offset, run in groupby(enumerate(days), key=lambda pair: pair[1] - pair[0]):
         first, *others = (DAYS[day] for _index, day in run)
         yield f"{first}-{others[-1]}" if others else first
-
-
-def _tokens(text: str) -> Iterator[_Token]:
-    """Yield the tokens of a text, or raise HoursError at the first part that is not recognised."""
-    rest = _normalised(text)
-    while rest := rest.lstrip(" \t\r"):
-        if found := re.match(rf"({_DAY})\s*({_ANY_CLOCK}){_TO}({_DAY})\s*({_ANY_CLOCK})(?![\d:-])", rest):
-            yield from _multi_day_span(*found.groups())
-            rest = rest[found.end() :]
-            continue
-        token, length = _first_token(rest)
-        rest = rest[length:]
-        if token.kind:
-            yield token
-
-
-def _multi_day_span(first_day: str, opening: str, last_day: str, closing: str) -> Iterator[_Token]:
-    """Yield a day and a span for each day of an unbroken period, such as "Mon 6:00 - Sat 6:00"."""
-    week = 7 * DAY_MINUTES
-    start = _weekday(first_day) * DAY_MINUTES + _clock(opening).minutes
-    end = start + ((_weekday(last_day) * DAY_MINUTES + _clock(closing).minutes - start) % week or week)
-    for midnight in range(start - start % DAY_MINUTES, end, DAY_MINUTES):
-        yield _Token("d", frozenset([midnight // DAY_MINUTES % 7]))
-        yield _Token("s", span=(max(start - midnight, 0), min(end - midnight, DAY_MINUTES)))
-
-
-def _weekday(name: str) -> int:
-    return DAYS.index(name[:2].title())
-
-
-def _normalised(text: str) -> str:
-    """Return a text with digits for Chinese numerals, English names for days, and a hyphen for Chinese range marks."""
-    text = _CHINESE_NUMBER.sub(_digits, normalise(text).translate(_SIMPLIFIED))
-    text = re.sub(r"(?<![^\s;,(])(?=[一二三四五六日](?:-[一二三四五六日])?[\s:\d])", "周", text)
-    text = re.sub(r"(?:(?<=-)|(?<=to))\s*([\d:]+)\s*\(?(?:次日|\+1|(?:the )?next day)\)?(?![\d:-])", r"次日\1", text)
-    text = _CHINESE_DAYS.sub(_english_days, text.replace("双休日", "周末").replace("周末双休", "双休"))
-    text = re.sub(r"(12 ?)?(?<![a-z])(noon|midnight)", lambda word: "12pm" if word[2] == "noon" else "12am", text)
-    return text.replace("双休", ";周末休息;")
-
-
-def _digits(number: re.Match[str]) -> str:
-    tens, ten, units = number[0].rpartition("十")
-    return str(10 * _NUMERALS.get(tens, len(ten)) + _NUMERALS.get(units, 0))
-
-
-def _english_days(days: re.Match[str]) -> str:
-    def english(character: str) -> str:
-        return f" {DAYS[int(_NUMERALS.get(character) or (character if character.isdecimal() else 7)) - 1].lower()} "
-
-    return "".join(
-        character if character == "-" else english(character)
-        for character in re.findall("[-一二三四五六日天1-7]", days[0])
-    )
-
-
-def _first_token(text: str) -> tuple[_Token, int]:
-    """Return the token that a text begins with and its length in characters, or raise HoursError."""
-
-    def whole(pattern: str) -> re.Match[str] | None:
-        return re.match(f"(?:{pattern})(?:(?<![a-z])|(?![a-z]))", text)
-
-    if found := whole(rf"({_ANY_CLOCK})(?:{_TO}|(?=晚))({_ANY_CLOCK})"):
-        is_ambiguous = not any(_clock(end).is_definite for end in found.groups())
-        return _Token("s", span=_span(found[1], found[2]), ambiguous_text=found[0].strip() * is_ambiguous), found.end()
-    if found := whole(_ALL_DAY):
-        return _Token("s", span=(0, DAY_MINUTES)), found.end()
-    if found := whole(rf"(?:before|until|by)\s*({_ANY_CLOCK})|({_ANY_CLOCK})[以之]?前"):
-        return _Token("s", span=_span("00:00", found[1] or found[2])), found.end()
-    if found := whole(rf"after\s*({_ANY_CLOCK})|({_ANY_CLOCK})[以之]?后"):
-        return _Token("s", span=_span(found[1] or found[2], "24:00")), found.end()
-    for pattern, days in _NAMED_DAYS.items():
-        if found := whole(pattern):
-            return _Token("d", frozenset(days)), found.end()
-    if found := whole(rf"({_DAY})(?:{_TO}({_DAY}))?"):
-        first, last = _weekday(found[1]), _weekday(found[2] or found[1])
-        return _Token("d", frozenset((first + n) % 7 for n in range((last - first) % 7 + 1))), found.end()
-    for kind, pattern in _KEYWORDS.items():
-        if found := whole(pattern):
-            return _Token(kind), found.end()
-    raise HoursError(_("These hours are unclear at “{part}”.", part=re.split("[ ,;()\n]", text)[0][:20]))
-
-
-class _Clock(NamedTuple):
-    """A time of day, in minutes from midnight.
-
-    `half` is the word that tells morning from afternoon, such as "p" or 下午, if there is one. A time that is not
-    definite, such as a bare 5, could also mean 12 hours later.
-    """
-
-    minutes: int
-    half: str
-    is_definite: bool
-    next_day: bool
-
-
-def _clock(text: str) -> _Clock:
-    found = re.fullmatch(_CLOCK, text)
-    assert found, "The text was matched as a clock."
-    hour, minute = int(found["hour"]), 30 if found["minute"] == "半" else int(found["minute"] or 0)
-    half = found["meridiem"] or found["half"] or ""
-    is_early = half in ("a", "凌晨", *_MORNING.split("|"))
-    if minute > 59 or 60 * hour + minute > DAY_MINUTES or (is_early and hour > 12):
-        raise HoursError(_("“{part}” is not a time of day.", part=text.strip()))
-    if hour == 12 and half in ("a", "凌晨", *_EVENING.split("|")):
-        hour = 24 if half in _EVENING.split("|") and not minute else 0
-    elif half and not is_early and 0 < hour < (3 if half == "中午" else 12):
-        hour += 12
-    is_definite = bool(half) or found["hour"].startswith("0") or hour > 12
-    return _Clock(60 * hour + minute, half, is_definite, bool(found["next_day"]))
-
-
-def _span(opening: str, closing: str) -> Span:
-    """Return the span between two times. A "pm" or 下午 at one end applies to the other too, as in "1-5pm"."""
-    opens, closes = _clock(opening), _clock(closing)
-
-    def length(start: int, end: int) -> int:
-        return (end - start) % DAY_MINUTES or DAY_MINUTES
-
-    start, end = opens.minutes, closes.minutes
-    if closes.next_day:
-        if end > start:
-            raise HoursError(_("“{part}” is longer than a day.", part=f"{opening}-{closing}"))
-    elif opens.half and not closes.half and 60 <= end < NOON + 60:
-        end = min(end, end + NOON, key=lambda moment: length(start, moment))
-    elif closes.half in ("a", "p") and not opens.is_definite:
-        start = min(start, (start + NOON) % DAY_MINUTES, key=lambda moment: length(moment, end))
-    elif not closes.is_definite and end <= start < min(end + NOON, NOON + 60):
-        raise _morning_or_afternoon_error(f"{opening.strip()}-{closing.strip()}")
-    return start, start + length(start, end)
-
-
-def _morning_or_afternoon_error(part: str) -> HoursError:
-    cause = _("“{part}” does not say whether the morning or the afternoon is meant.", part=part)
-    return HoursError(cause, _("Use the 24-hour clock, such as 09:00-17:00, or 22:00-06:00 for a night."))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from dffs.files.plant.definition import PlantTable
+from dffs.files.plant.factories import USUAL_CHANGEOVER_MINUTES, check_changeover
 from dffs.files.plant.references import FACTORY_COLUMN, STAGE_COLUMN, PartialPlant, names_one
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.rows import Rows, cells_of
@@ -38,6 +39,7 @@ CHANGEOVERS = Schema(
             "changeover, changeover time, setup time, setup, time, duration, 换产时间, 换产时长, 换型时间, "
             "分钟, 时间, 时长, 用时",
             unit="min",
+            usual=USUAL_CHANGEOVER_MINUTES,
             help=N_("How long the machine stands between the two."),
         ),
     ),
@@ -54,6 +56,8 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Changeover, ...]:
         before, after = (known.products_or_families.find(reader, record, field) for field in ("from", "to"))
         if not (stage and before and after) or minutes is None or (is_local and not factory):
             continue
+        if any(any(other.shifts) for other in known.plant.factories if factory in (None, other.id)):
+            check_changeover(reader, record, "minutes", minutes)
         first_minutes, first_row = found.setdefault((factory, stage, before, after), (minutes, record.row))
         if first_minutes != minutes:
             cause = _("Row {row} gives {minutes:,g} minutes for the same change.", row=first_row, minutes=first_minutes)

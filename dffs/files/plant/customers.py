@@ -16,6 +16,7 @@ from dffs.files.table.rows import Rows
 from dffs.files.table.schema import Column, Schema
 from dffs.i18n import N_, _
 from dffs.model import Customer, Plant
+from dffs.model.fields import LONGEST_H
 
 SEPARATOR = "|"
 """Separates the texts in a `written_as` cell."""
@@ -75,6 +76,8 @@ CUSTOMERS = Schema(
             N_("Unloading (min)"),
             UNLOADING_ALIASES,
             unit="min",
+            usual=(1, 360),
+            most=60 * LONGEST_H,
             required=False,
             help=N_("How long one order takes to unload. Empty takes the plant's usual time."),
         ),
@@ -83,6 +86,8 @@ CUSTOMERS = Schema(
             N_("Time a stop (min)"),
             STOP_ALIASES,
             unit="min",
+            usual=(1, 360),
+            most=60 * LONGEST_H,
             required=False,
             help=N_("Parking and papers, once a call however many orders. Empty takes the plant's usual time."),
         ),

@@ -33,6 +33,7 @@ DISTANCES = Schema(
             "driving, driving time, drive time, travel, travel time, duration, time, 行驶时间, 行驶时长, "
             "行车时间, 车程, 用时, 耗时, 时长, 小时",
             unit="h",
+            usual=(0, 150),
             required=False,
             help=N_("Empty takes the distance at the truck's speed."),
         ),

@@ -1,8 +1,12 @@
 """The downtime table: when a machine, a stage or a whole factory does not work."""
 
+import re
 from dataclasses import replace
+from datetime import timedelta
 
+from dffs.files.parse.dates import is_time_of_day, parse_date
 from dffs.files.parse.text import as_text, fold
+from dffs.files.parse.weekly_hours import looks_like_hours
 from dffs.files.plant.definition import SHOWN_HELP, Elapsed, PlantTable
 from dffs.files.plant.references import (
     FACTORY_COLUMN,
@@ -15,7 +19,7 @@ from dffs.files.plant.references import (
     says_all,
 )
 from dffs.files.table.cell_reader import CellReader
-from dffs.files.table.moments import MomentColumn
+from dffs.files.table.moments import HOUR, MomentColumn
 from dffs.files.table.records import Record
 from dffs.files.table.report import listed
 from dffs.files.table.rows import Rows, cells_of
@@ -41,6 +45,7 @@ DOWNTIME = Schema(
             required=False,
             help=N_("Empty stops every machine."),
         ),
+        Column("date", N_("Date"), "day, 日期, 停机日期, 检修日期, 维修日期, 保养日期", required=False, offered=False),
         Column(
             "from_h",
             N_("Down from"),
@@ -76,6 +81,8 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Downtime, ...]:
     start = known.plant.settings.plan_start
     stops: list[Downtime] = []
     beginnings, ends = MomentColumn(reader, "from_h", start), MomentColumn(reader, "to_h", start)
+    # Downtime may well run from one midnight to another. Only a row that ends as it begins shows that days are meant.
+    ends.has_only_days &= any(r.cells.get("from_h") == r.cells.get("to_h", "") for r in reader.table.records)
     for record in reader.table.records:
         is_everywhere = says_all(record, "factory") and as_text(record.cells["factory"]) not in known.plant.factory
         factory = None if is_everywhere else known.factories.find(reader, record, "factory")
@@ -83,7 +90,7 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Downtime, ...]:
         number = None
         if names_one(reader, record, "machine"):
             stage, number = _stopped_machine(reader, known, record, factory, stage)
-        from_h, to_h = beginnings.read(record, required=True), ends.read(record, required=True)
+        from_h, to_h = _period(reader, record, beginnings, ends)
         reason = reader.text(record, "reason", required=False) or ""
         if from_h is None or to_h is None:
             continue
@@ -94,6 +101,49 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Downtime, ...]:
         stopped = known.plant.factory if is_everywhere else filter(None, [factory])
         stops += (Downtime(key, stage, number, from_h, to_h, reason) for key in stopped)
     return tuple(stops)
+
+
+def _period(
+    reader: CellReader, record: Record, beginnings: MomentColumn, ends: MomentColumn
+) -> tuple[float | None, float | None]:
+    """Return when a row's downtime begins and ends: two moments, a range in one cell, or a date with two times."""
+    opens, closes = (_time_text(reader, record, field) for field in ("from_h", "to_h"))
+    is_hour = all(re.fullmatch(r"[01]?\d|2[0-4]", text) for text in (opens, closes) if text.isdecimal())
+    is_time = not opens or opens.isdecimal() or is_time_of_day(opens) or looks_like_hours(opens)
+    if reader.has(record, "date") and is_hour and is_time:
+        if not (days := reader.days(record, "date", beginnings.start)):
+            return None, None
+        if not (opens or closes):
+            whole = f"{days[0]} to {days[1]}"
+        elif days[0] == days[1] and opens and (closes or not (opens.isdecimal() or is_time_of_day(opens))):
+            whole = f"{days[0]} " + (f"{opens} to {closes}" if closes else opens.replace("-", " to "))
+        else:
+            remedy = _("Give one date with a start and an end time, or whole days with neither.")
+            reader.fault(record, "date", _("It is unclear which days go with which times."), remedy)
+            return None, None
+        return beginnings.read(Record(record.row, {"from_h": whole}))
+    if reader.has(record, "date"):
+        reader.notice_once(record, "date", _("This date was not used, because the row gives its own beginning."))
+    if (
+        is_time_of_day(closes)
+        and (when := parse_date(record.cells.get("from_h", ""), beginnings.start))
+        and when.has_time
+    ):
+        return beginnings.read(Record(record.row, {"from_h": f"{opens} to {closes}"}))
+    from_h, until_h = beginnings.read(record, required=True)
+    if until_h is not None and not closes:
+        return from_h, until_h
+    to_h, since_h = ends.read(record, required=True)
+    if until_h is not None or since_h is not None:
+        field = "to_h" if until_h is None else "from_h"
+        reader.fault(record, field, _("This is a period, not one moment."), _("Write it like 2027-01-31 08:00."))
+    return from_h, to_h
+
+
+def _time_text(reader: CellReader, record: Record, field: str) -> str:
+    """Return a cell's text, or "" for a dash. Excel holds 24:00 as a length of time."""
+    cell = record.cells[field] if reader.has(record, field) else ""
+    return "24:00" if isinstance(cell, timedelta) and cell == 24 * HOUR else as_text(cell)
 
 
 def _stopped_machine(

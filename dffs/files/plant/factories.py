@@ -1,24 +1,26 @@
 """The factories table: each factory's position, machines per stage, hours and warehouse."""
 
 from collections.abc import Iterator
-from datetime import datetime
 
 from msgspec import structs
 
 from dffs.files.parse.coordinates import Position, is_on_earth
-from dffs.files.parse.text import fold, in_digits
 from dffs.files.places.columns import PLACE_COLUMNS
 from dffs.files.places.locating import PlaceReader
 from dffs.files.plant.definition import ID_HELP, SHOWN_HELP, WEEKLY_HOURS_HELP, Elapsed, PlantTable, Use
 from dffs.files.plant.references import FACTORY_IDS, PartialPlant, check_stage_columns, stage_fields
+from dffs.files.plant.shifts import read_shifts
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.records import Record
 from dffs.files.table.rows import Rows
 from dffs.files.table.schema import Column, Schema
 from dffs.i18n import N_, _
 from dffs.model import Distance, Factory, Plant
+from dffs.model.fields import LONGEST_H
 
 MAX_MACHINES = 1_000
+USUAL_CHANGEOVER_MINUTES = (1, 10_080)
+"""Up to a week, which includes the 9,999 minutes that planners write for "never"."""
 STARTING_LIMITS = {"available_h": 168.0, "warehouse_m3": 5_000.0, "storage_cost_per_m3_h": 0.03}
 """Illustrative figures that a new company's factories start with. Money is in CNY."""
 
@@ -44,6 +46,7 @@ FACTORIES = Schema(
             N_("Available (h)"),
             "available, available hours, available time, 可用时间, 可用工时, 可用",
             unit="h",
+            usual=(4, 9_000),
             help=N_("Production must end within this many hours of the plan's start."),
         ),
         Column(
@@ -65,6 +68,7 @@ FACTORIES = Schema(
             N_("Changeover (min), stage {stage}"),
             "changeover, changeover time, setup time, 换产时间, 换产, 换产分钟",
             unit="min",
+            usual=USUAL_CHANGEOVER_MINUTES,
             required=False,
             staged=True,
             help=N_("How long a machine stands between two different products."),
@@ -72,11 +76,22 @@ FACTORIES = Schema(
         Column(
             "shifts",
             N_("Shifts, stage {stage}"),
-            "shift, shift hours, shift times, 班次, 班次时间, 排班, 班制, 开机时段, 生产时段, 上班时间",
+            "shift, shift hours, shift times, 班次, 班次时间, 排班, 班制, 班, 开机时段, 生产时段, 上班时间",
             required=False,
             staged=True,
             weekly=True,
             help=WEEKLY_HOURS_HELP,
+        ),
+        Column(
+            "named_shifts",
+            N_("Day and night shifts"),
+            "day shift, night shift, early shift, late shift, morning shift, afternoon shift, evening shift, "
+            "first shift, second shift, third shift, 1st shift, 2nd shift, 3rd shift, shift a, shift b, shift c, "
+            "白班, 早班, 中班, 晚班, 夜班, 甲班, 乙班, 丙班, 白班时间, 早班时间, 中班时间, 晚班时间, 夜班时间",
+            required=False,
+            weekly=True,
+            pooled=True,
+            offered=False,
         ),
         Column(
             "dock_hours",
@@ -91,6 +106,8 @@ FACTORIES = Schema(
             N_("Loading (min)"),
             "load, loading, load time, loading time, 装货时长, 装车时长, 装货用时, 装车用时, 装货时间, 装车时间, 装车",
             unit="min",
+            usual=(1, 360),
+            most=60 * LONGEST_H,
             required=False,
             help=N_("How long a truck takes to load."),
         ),
@@ -105,7 +122,7 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Factory, ...]:
     stages = range(1, reader.table.stages("machines") + 1)
     has_all_stages = check_stage_columns(reader, "machines", len(stages))
     check_stage_columns(reader, "changeover_minutes", len(stages), required=False)
-    check_stage_columns(reader, "shifts", len(stages), required=False)
+    shifts = read_shifts(reader, len(stages), start)
     rows = list(reader.identified("factory"))
     factories = [
         Factory(
@@ -117,26 +134,23 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Factory, ...]:
             reader.number(record, "warehouse_m3") or 0.0,
             reader.number(record, "storage_cost_per_m3_h") or 0.0,
             tuple(reader.optional(record, f"changeover_minutes_{n}") or 0.0 for n in stages),
-            _shifts(reader, record, stages, start),
-            reader.weekly_hours(record, "dock_hours", start),
+            shifts[record.row],
+            reader.weekly_hours(record, "dock_hours", start, is_factory=True),
             reader.optional(record, "load_minutes") or 0.0,
         )
         for (key, record), position in zip(rows, _positions(PlaceReader(reader), rows, distances), strict=True)
     ]
+    for factory, (_key, record) in zip(factories, rows, strict=True):
+        for stage, minutes in enumerate(factory.changeover_minutes if factory.shifts else (), start=1):
+            check_changeover(reader, record, f"changeover_minutes_{stage}", minutes)
     return tuple(factory for factory in factories if factory.id)
 
 
-def _shifts(reader: CellReader, record: Record, stages: range, start: datetime | None) -> tuple[str, ...]:
-    """Return each stage's weekly hours, or an empty tuple if every stage is always open."""
-    shifts = tuple(reader.weekly_hours(record, f"shifts_{n}", start) for n in stages)
-    if not any(shifts):
-        return ()
-    if reader.table.stages("shifts") == 1 < len(stages) and "1" not in in_digits(
-        fold(reader.table.headers["shifts_1"])
-    ):
-        reader.notice_once(None, "shifts_1", _("This column names no stage, so it holds for every stage."))
-        return shifts[:1] * len(stages)
-    return shifts
+def check_changeover(reader: CellReader, record: Record, field: str, minutes: float) -> None:
+    """Refuse an endless changeover in a factory with shifts, where it would have to be laid out shift by shift."""
+    if minutes > 60 * LONGEST_H:
+        cause = _("This changeover would take over ten years.")
+        reader.fault(record, field, cause, _("To say that it must never happen, write 9999 minutes."))
 
 
 def _positions(

@@ -1,8 +1,12 @@
 """The holidays table: days on which weekly hours do not hold, and days that are worked as another weekday."""
 
-import datetime
+import re
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
 
 from dffs.files.parse.dates import parse_date
+from dffs.files.parse.text import NO, YES, as_text, fold, name_key, normalise
+from dffs.files.parse.time_words import Kind, Words, tokenise
 from dffs.files.plant.definition import SHOWN_HELP, Elapsed, PlantTable
 from dffs.files.plant.references import PartialPlant
 from dffs.files.table.cell_reader import CellReader
@@ -13,59 +17,190 @@ from dffs.i18n import N_, _
 from dffs.model import Holiday, Plant
 from dffs.model.hours import DAYS
 
+LONGEST_DAYS = 366
+"""The most days in one row."""
+LOOK_AHEAD = timedelta(days=120)
+"""A holiday without a year takes the one that is closest to this long after the plan's start."""
+SATURDAY = 5
+OFF = "off"
+
+_SAYS_WORKED = re.compile(
+    r"(?<![不停])[补上调加]班|(?<!non-)(?<!non )\b(work(ing)? ?day|make-?up|made-up)", re.IGNORECASE
+)
+"""Marks the name of a made-up working day, such as 春节补班."""
+_SEPARATORS = re.compile(r"[、;；，\n和及]|(?<=[日号)）]),|,(?= ?\d{4}[-/.])")
+
 HOLIDAYS = Schema(
     "holidays",
     N_("Holidays"),
-    aliases="holiday, public holidays, 节假日, 假日, 假期, 放假安排",
+    aliases="holiday, public holidays, 节假日, 假日, 假期, 放假安排, 节假日安排",
     anchors=("date",),
     columns=(
-        Column("date", N_("Date"), "day, 日期", help=N_("One day, such as 2027-02-05.")),
-        Column("name", N_("Name"), "holiday, 名称, 节日, 节日名称", required=False, help=SHOWN_HELP),
+        Column(
+            "date",
+            N_("Date"),
+            "dates, holiday date, from, from date, start, start date, first day, 日期, 放假日期, 放假时间, 开始日期, "
+            "起始日期, 开始, 从, day",
+            help=N_("A day such as 2027-02-05, or a range such as 2027-02-05 to 2027-02-13."),
+        ),
+        Column(
+            "last_date",
+            N_("Last day"),
+            "to, to date, until, end, end date, last day, 结束日期, 截止日期, 结束, 到, 至",
+            required=False,
+            offered=False,
+        ),
+        Column("days", N_("Days"), "number of days, duration, 天数, 放假天数", unit="d", required=False, offered=False),
+        Column(
+            "name",
+            N_("Name"),
+            "holiday, holiday name, description, 名称, 节日, 节日名称, 节假日, 假日名称, 说明, note, 备注",
+            required=False,
+            help=SHOWN_HELP,
+        ),
         Column(
             "works_as",
             N_("Worked as"),
-            "worked as, 按周几上班, 调休, 补班",
+            "worked as, 按周几上班, 补周几, 补周几的班, 调休, 补班",
             required=False,
             help=N_("For a made-up working day, the weekday whose hours it has: Mo to Su. Empty is a day off."),
+        ),
+        Column(
+            "kind",
+            N_("Off or worked"),
+            "off or worked, type, day type, status, working, is working day, is workday, workday, is off day, day off, "
+            "is holiday, 休/班, 班/休, 类型, 日期类型, 状态, 安排, "
+            "是否上班, 是否工作日, 是否放假, 是否休息, 是否节假日",
+            required=False,
+            offered=False,
         ),
     ),
 )
 
 
 def _read(reader: CellReader, known: PartialPlant) -> tuple[Holiday, ...]:
-    found: dict[datetime.date, tuple[Holiday, int]] = {}
+    """Return a holiday for each day of each row. A day may be repeated only with the same meaning."""
+    start = known.plant.settings.plan_start
+    near = start and start + LOOK_AHEAD
+    found: dict[date, tuple[Holiday, int]] = {}
     for record in reader.table.records:
-        date, works_as = _date(reader, record, known.plant.settings.plan_start), _weekday(reader, record)
-        if date is None:
+        days, name = list(_days(reader, record, near)), reader.text(record, "name", required=False) or ""
+        if (works_as := _works_as(reader, record, days, near)) is None:
             continue
-        holiday = Holiday(date, reader.text(record, "name", required=False) or "", works_as)
-        first, row = found.setdefault(date, (holiday, record.row))
-        if first.works_as != works_as:
-            reader.fault(record, "date", _("Row {row} already has this.", row=row), _("Keep one of the two rows."))
+        for day in days:
+            first, row = found.setdefault(day, (Holiday(day, name, works_as), record.row))
+            if first.works_as != works_as:
+                reader.fault(record, "date", _("Row {row} already has this.", row=row), _("Keep one of the two rows."))
+            elif works_as == DAYS[day.weekday()]:
+                cause = _("A day that is worked as its own weekday changes nothing.")
+                reader.notice_once(record, "works_as", cause, _("Give the weekday whose hours it has."))
     return tuple(holiday for holiday, _row in found.values())
 
 
-def _date(reader: CellReader, record: Record, start: datetime.datetime | None) -> datetime.date | None:
-    if reader.text(record, "date") is None:
+def _days(reader: CellReader, record: Record, near: datetime | None) -> Iterator[date]:
+    """Yield a row's days. Its date may be a range, a list, or the first day with the last or a count beside it."""
+    parts = list(filter(None, map(str.strip, _SEPARATORS.split(as_text(record.cells.get("date", ""))))))
+    cells = [Record(record.row, {"date": part}) for part in parts] if parts[1:] else [record]
+    ranges = [days for cell in cells if (days := reader.days(cell, "date", near))]
+    if len(ranges) < len(cells):
+        return
+    first, is_one_day = ranges[0][0], len(ranges) == 1 and ranges[0][0] == ranges[0][1]
+    count = reader.count(record, "days", most=LONGEST_DAYS) if reader.has(record, "days") else None
+    if reader.has(record, "last_date"):
+        if not (until := reader.days(record, "last_date", datetime.combine(first, datetime.min.time()))):
+            return
+        if until[1] < first or not (is_one_day or until[1] == ranges[-1][1]):
+            reader.fault(record, "last_date", _("This does not fit the row's date."), _("Correct either end."))
+            return
+        ranges[-1] = ranges[-1][0], until[1]
+    elif count and is_one_day:
+        ranges[0] = first, first + timedelta(days=count - 1)
+    total = sum((last - first).days + 1 for first, last in ranges)
+    if total > LONGEST_DAYS:
+        reader.fault(record, "date", _("This holiday lasts over a year."), _("Correct either end."))
+    elif count and count != total:
+        reader.fault(record, "days", _("This does not fit the row's date."), _("Correct either end."))
+    else:
+        yield from (first + timedelta(days=n) for first, last in ranges for n in range((last - first).days + 1))
+
+
+def _works_as(reader: CellReader, record: Record, days: list[date], near: datetime | None) -> str | None:
+    """Return the weekday that a row's days are worked as, "" if they are off, or None if the row is not to be used."""
+    weekday = _weekday(as_text(record.cells.get("works_as", "")), near)
+    fields = ["kind"] if weekday else ["kind", "works_as"]
+    said = {field: _is_worked(reader, record, field) for field in fields if reader.has(record, field)}
+    if None in said.values():
         return None
-    if when := parse_date(record.cells["date"], start):
-        moment = reader.moment(record, "date", when, start)
-        return moment.date() if moment else None
-    reader.fault(record, "date", _("This is not a date."), _("Write it like 2027-02-05."))
+    if len({*said.values(), *[True] * bool(weekday)}) > 1:
+        reader.fault(
+            record,
+            "works_as",
+            _("This row says both that the day is off and that it is worked."),
+            _("Correct either cell."),
+        )
+        return None
+    name = as_text(record.cells.get("name", ""))
+    if weekday or not (any(said.values()) if said else _seems_worked(name, days)):
+        return weekday
+    if said.get("kind") and all(day.weekday() < SATURDAY for day in days):
+        reader.notice_once(record, "kind", _("A weekday that is worked keeps its usual hours."))
+        return None
+    remedy = _("In the column works_as, write that weekday, such as Monday, or “off” for a day off.")
+    reader.fault(
+        record, next(iter(said), "name"), _("This day is worked, but the row does not say as which weekday."), remedy
+    )
     return None
 
 
-def _weekday(reader: CellReader, record: Record) -> str:
-    text = reader.text(record, "works_as", required=False) or ""
-    if text and text not in DAYS:
+def _seems_worked(name: str, days: list[date]) -> bool:
+    """Tell whether a name alone suggests a made-up working day. 调休 may be a day off too, but hardly at a weekend."""
+    return bool(_SAYS_WORKED.search(name)) or ("调休" in name and all(day.weekday() >= SATURDAY for day in days))
+
+
+def _weekday(text: str, near: datetime | None) -> str:
+    """Return the weekday that a text such as "Monday", 补周五的班 or 补2月12日的班 names, or ""."""
+    words = Words(token for token in tokenise(f"{text} ") if token.kind not in (Kind.FILLER, Kind.BRACKET, Kind.DOT))
+    if found := words.take("(WORKING | WORKED_AS | COMMA | COLON)* (?P<day>WEEKDAY) (WORKING | UNIT)* $"):
+        is_plain = all(token.kind is not Kind.UNIT or token.text == "hours" for token in found["all"])
+        return DAYS[int(found["day"][0].value)] if is_plain else ""
+    made_up = re.fullmatch(r"[补按](.+?)(的班|上班|班)?", normalise(text))
+    when = parse_date(made_up[1], near) if made_up else None
+    return DAYS[min(when.moments.values()).weekday()] if when and not when.is_ambiguous else ""
+
+
+def _is_worked(reader: CellReader, record: Record, field: str) -> bool | None:
+    """Tell whether a cell such as 休 or 班 marks a working day. What "yes" means depends on the column's header."""
+    text = as_text(record.cells[field])
+    header = name_key(reader.table.headers.get(field, ""))
+    asks_worked, asks_off = bool(re.search("work|班|工作", header)), bool(re.search("off|holiday|休|假", header))
+    if fold(text) in YES + NO and fold(text) != OFF and asks_worked != asks_off:
+        if field == "kind" or header != "调休":
+            return (fold(text) in YES) == asks_worked
+    elif name_key(text) in ("假", "public", "national", "nonworking", "nonworkingday", "rest") or Words(
+        tokenise(text)
+    ).take("(CLOSED | HOLIDAYS)+ $"):
+        return False
+    elif name_key(text) in ("工作日", "workday", "workingday", "worked") or Words(tokenise(text)).take("WORKING+ $"):
+        return True
+    if field == "kind":
+        reader.fault(
+            record,
+            field,
+            _("This says neither that the day is off nor that it is worked."),
+            _("Write “off” or “work”."),
+        )
+    else:
         remedy = _("Use one of: {names}.", names=", ".join(DAYS))
-        reader.fault(record, "works_as", _("This is not a day of the week."), remedy)
-        return ""
-    return text
+        reader.fault(record, field, _("This is not a day of the week."), remedy)
+    return None
 
 
 def _write(plant: Plant) -> Rows:
-    rows: Rows = [[holiday.date.isoformat(), holiday.name, holiday.works_as] for holiday in plant.holidays]
+    """Return the table. A day off whose name suggests otherwise is marked, so that it reads back."""
+    rows: Rows = [
+        [day.date.isoformat(), day.name, day.works_as or (OFF if _seems_worked(day.name, [day.date]) else "")]
+        for day in plant.holidays
+    ]
     return [["date", "name", "works_as"], *rows]
 
 

@@ -36,6 +36,8 @@ ROUTINGS = Schema(
             N_("Minutes per unit, stage {stage}"),
             "minutes per unit, time, processing time, 加工时间, 单件工时, 工时, 分钟, 时间",
             unit="min",
+            usual=(0, 10_080),
+            per_unit=True,
             staged=True,
             help=N_("One machine's minutes for one unit. 0 passes over the stage."),
         ),

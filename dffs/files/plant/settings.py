@@ -12,7 +12,6 @@ from typing import Any
 from msgspec import structs
 
 from dffs.files.formats.source import Choices
-from dffs.files.parse.dates import parse_date
 from dffs.files.parse.text import fold
 from dffs.files.plant.customers import RECEIVING_HOURS_ALIASES, STOP_ALIASES, UNLOADING_ALIASES
 from dffs.files.plant.definition import WEEKLY_HOURS_HELP, PlantTable, Use
@@ -24,6 +23,7 @@ from dffs.files.table.rows import Rows
 from dffs.files.table.schema import Column, ColumnMatch, Schema, recognise
 from dffs.i18n import N_, _
 from dffs.model import Plant, Settings
+from dffs.model.fields import LONGEST_H
 
 STARTING_SETTINGS = Settings(late_cost_per_h=200.0, currency="CNY", roads="network")
 """Illustrative settings that a new company starts with."""
@@ -85,6 +85,7 @@ SETTING_NAMES = Schema(
             N_("Road factor"),
             "道路系数, 绕行系数",
             unit="",
+            usual=(1, 3),
             help=N_("Road distance divided by straight-line distance, where the distances table has no row."),
         ),
         Column(
@@ -131,6 +132,8 @@ SETTING_NAMES = Schema(
             N_("Usual unloading (min)"),
             f"{UNLOADING_ALIASES}, 默认卸货时长, 默认卸货时间",
             unit="min",
+            usual=(1, 360),
+            most=60 * LONGEST_H,
             help=N_("For the orders and customers that give no time of their own."),
         ),
         Column(
@@ -138,6 +141,8 @@ SETTING_NAMES = Schema(
             N_("Usual time a stop (min)"),
             f"{STOP_ALIASES}, 默认每站停留",
             unit="min",
+            usual=(1, 360),
+            most=60 * LONGEST_H,
             help=N_("Parking and papers, once at each customer, where the order and the customer give no time."),
         ),
         Column(
@@ -218,14 +223,12 @@ def _value(reader: CellReader, record: Record, match: ColumnMatch) -> object:
             reader.fault(record, "value", _("This is no way of measuring roads."), remedy)
         return source
     if match.field == "plan_start":
-        if when := parse_date(record.cells["value"], None):
-            return reader.moment(record, "value", when, None) or ANY_START
-        reader.fault(record, "value", _("This is not a date."), _("Write it like 2027-01-31 08:00."))
-        return ANY_START
+        when = reader.single_date(record, "value", None)
+        return (when and reader.moment(record, "value", when, None)) or ANY_START
     if match.unit:  # The unit stands beside the setting's name, not in the header.
         table = replace(reader.table, units={"value": match.unit}, faults=(), notices=())
         reader = CellReader(table, reader.choices, reader.report)
-    number = reader.number(record, "value", SETTING_NAMES.column(match.field).unit)
+    number = reader.number(record, "value", SETTING_NAMES.column(match.field))
     if match.field == "fill_limit" and number is not None and not 0 < number <= 1:
         reader.fault(record, "value", _("The fill limit must be over 0 and at most 1."), _("Write it like 0.9 or 90%."))
     elif match.field == "road_factor" and number == 0:

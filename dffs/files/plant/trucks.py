@@ -13,7 +13,7 @@ from dffs.files.table.rows import Rows, without_blank_columns
 from dffs.files.table.schema import Column, Schema
 from dffs.i18n import N_, _
 from dffs.model import TruckType
-from dffs.model.fields import SHORTEST_SPELL_H
+from dffs.model.fields import LONGEST_H, SHORTEST_SPELL_H
 
 STARTING_TRUCK_TYPES = (
     TruckType("4.2m", None, 2_000, 18, 150, 2.0, 0.0, 0.27, 0.35, 55),
@@ -47,6 +47,7 @@ TRUCKS = Schema(
             N_("Payload (kg)"),
             "payload, max load, 载重, 载重量, 额定载重",
             unit="kg",
+            usual=(100, 100_000),
             help=N_("The most that it may carry."),
         ),
         Column(
@@ -54,6 +55,7 @@ TRUCKS = Schema(
             N_("Load space (m³)"),
             "volume, load space, 容积, 车厢容积, 体积",
             unit="m3",
+            usual=(0.5, 300),
             help=N_("The room for goods."),
         ),
         Column(
@@ -82,6 +84,7 @@ TRUCKS = Schema(
             N_("CO₂ empty (kg/km)"),
             "co2 empty, 空载co2, 空载排放, 空载碳排放",
             unit="kg/km",
+            usual=(0, 5),
             help=N_("A litre of diesel gives about 2.66 kg."),
         ),
         Column(
@@ -89,6 +92,7 @@ TRUCKS = Schema(
             N_("CO₂ full (kg/km)"),
             "co2 full, 满载co2, 满载排放, 满载碳排放",
             unit="kg/km",
+            usual=(0, 5),
             help=N_("At full payload. Loads in between are in proportion."),
         ),
         Column(
@@ -96,6 +100,7 @@ TRUCKS = Schema(
             N_("Speed (km/h)"),
             "speed, average speed, 速度, 车速, 平均车速",
             unit="km/h",
+            usual=(10, 130),
             help=N_("The average while driving."),
         ),
         Column(
@@ -119,6 +124,7 @@ TRUCKS = Schema(
             N_("Break after (h)"),
             "break after, 连续驾驶上限, 连续驾驶时间, 连续驾驶, 休息间隔",
             unit="h",
+            usual=(1, 12),
             required=False,
             help=N_("Hours of driving before the driver must take a break."),
         ),
@@ -127,6 +133,8 @@ TRUCKS = Schema(
             N_("Break (min)"),
             "break, break time, 途中休息, 中途休息, 休息时长, 短休",
             unit="min",
+            usual=(5, 180),
+            most=60 * LONGEST_H,
             required=False,
             help=N_("How long that break lasts."),
         ),
@@ -135,6 +143,7 @@ TRUCKS = Schema(
             N_("Rest after (h)"),
             "rest after, daily driving, 每日驾驶上限, 日驾驶上限, 长休间隔",
             unit="h",
+            usual=(4, 24),
             required=False,
             help=N_("Hours of driving before the driver must sleep."),
         ),
@@ -143,6 +152,8 @@ TRUCKS = Schema(
             N_("Rest (h)"),
             "rest, rest time, daily rest, 长休, 长休时长, 过夜休息, 夜间休息, 每日休息",
             unit="h",
+            usual=(2, 48),
+            most=LONGEST_H,
             required=False,
             help=N_("How long that rest lasts."),
         ),
@@ -151,6 +162,7 @@ TRUCKS = Schema(
             N_("Turnaround (h)"),
             "turnaround, turnaround time, 周转时间, 周转, 再次出车间隔",
             unit="h",
+            usual=(0, 24),
             required=False,
             help=N_("How soon a truck that is back may leave again. Empty is one trip each."),
         ),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
@@ -9,19 +10,26 @@ from functools import cached_property
 
 from dffs.files.formats.source import Choices, Question
 from dffs.files.formats.xlsx_scan import UNCALCULATED
-from dffs.files.parse.dates import ParsedDate, parse_date
+from dffs.files.parse.dates import ParsedDate, Period, parse_period, parse_short_date
+from dffs.files.parse.durations import is_per_item, parse_duration
 from dffs.files.parse.numbers import ParsedNumber, parse_degrees, parse_number
-from dffs.files.parse.text import DASHES, NO, YES, Cell, as_text, fold
+from dffs.files.parse.text import DASHES, NO, YES, Cell, as_text, fold, normalise
+from dffs.files.parse.time_words import TimeError
 from dffs.files.parse.units import conversion, parse_unit
-from dffs.files.parse.weekly_hours import ALWAYS, HoursError, clean_hours
+from dffs.files.parse.weekly_hours import ALWAYS, parse_hours
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report
-from dffs.i18n import _
+from dffs.files.table.schema import Column
+from dffs.i18n import _, sentences
 from dffs.i18n.hours import hours_in_words
 
 LARGEST = 1e15
 """The limit on any number that is read. Whole numbers below it are exact as floats."""
 LARGEST_COUNT = 1_000_000_000
+LATEST_CHANGE_OF_DAY = "08:00"
+"""A customer's hours from such a time to the same time are a whole day. Later ones are more likely an appointment."""
+TIMES = ("h", "min")
+"""The units of the columns that hold a length of time."""
 
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{3,})")
 _HOURS_AS_DATE = re.compile(
@@ -102,16 +110,30 @@ class CellReader:
         """Return the number in a cell that may be left blank, or None if it is."""
         return self.number(record, field) if self.has(record, field) else None
 
-    def number(self, record: Record, field: str, unit: str | None = None, *, signed: bool = False) -> float | None:
-        """Return a required number in its column's unit, or in `unit`. It may be negative only if `signed`."""
-        value = self._number(record, field, self.table.schema.column(field).unit or "" if unit is None else unit)
-        if value is not None and not abs(value) < LARGEST:
+    def number(self, record: Record, field: str, column: Column | None = None, *, signed: bool = False) -> float | None:
+        """Return a required number in its column's unit. It may be negative only if `signed`.
+
+        A figure outside the column's usual range gets a notice. `column` stands in for the field's own description.
+        """
+        column = column or self.table.schema.column(field)
+        if (value := self._number(record, field, column)) is None:
+            return None
+        if not abs(value) < LARGEST or value > column.most:
             self.fault(record, field, _("This number is too large."), _("Check its digits and its unit."))
-        elif value is not None and value < 0 and not signed:
+            return None
+        if value < 0 and not signed:
             self.fault(record, field, _("This number is negative."), _("Correct it, or delete the row."))
-        else:
-            return value
-        return None
+            return None
+        least, most = column.usual
+        if value > 0 and not least <= value <= most:
+            cause = _(
+                "This was read as {figure}, though {least:,g} to {most:,g} is usual.",
+                figure=f"{value:,g} {column.unit}".strip(),
+                least=least,
+                most=most,
+            )
+            self.notice(record, field, cause, _("Check its digits and its unit."))
+        return value
 
     def positive(self, record: Record, field: str) -> float | None:
         """Return a required number that is greater than zero."""
@@ -144,6 +166,39 @@ class CellReader:
             self.fault(record, field, _("This is not a coordinate."), _("Write it in degrees, such as 23.1291."))
         return value
 
+    def period(self, record: Record, field: str, near: datetime | None) -> Period | None:
+        """Return the date or the period in a required cell. A missing year is the one closest to `near`."""
+        if (text := self.text(record, field)) is None:
+            return None
+        if near and (when := parse_short_date(text, near)):
+            return Period(when, when)
+        try:
+            return parse_period(record.cells[field], near)
+        except TimeError as error:
+            cause = sentences(_("This is not a date."), error.cause)
+            self.fault(record, field, cause, error.remedy or _("Write it like 2027-01-31 08:00."))
+            return None
+
+    def single_date(self, record: Record, field: str, near: datetime | None) -> ParsedDate | None:
+        """Return the single date in a required cell, with or without its time."""
+        period = self.period(record, field, near)
+        if period and period.first != period.last:
+            self.fault(record, field, _("This is a period, not one moment."), _("Write it like 2027-01-31 08:00."))
+            return None
+        return period.first if period else None
+
+    def days(self, record: Record, field: str, near: datetime | None) -> tuple[date, date] | None:
+        """Return the first and the last day of a required cell that holds a date or a range of whole days."""
+        if (period := self.period(record, field, near)) is None:
+            return None
+        ends = [when for when in (period.first, period.last) if when and (when.is_zero_time or not when.has_time)]
+        if len(ends) < 2:
+            remedy = _("Write a date like 2027-02-05, or a range like 2027-02-05 to 2027-02-13.")
+            self.fault(record, field, _("This column takes whole days only."), remedy)
+            return None
+        first, last = (self.moment(record, field, when, near) for when in ends)
+        return (first.date(), last.date()) if first and last else None
+
     def moment(self, record: Record, field: str, when: ParsedDate, near: datetime | None) -> datetime | None:
         """Return the one meaning of a parsed date.
 
@@ -155,8 +210,7 @@ class CellReader:
         if not when.is_ambiguous:
             return next(iter(when.moments.values()))
         if field not in self._date_orders:
-            dates = (parse_date(other.cells.get(field, ""), near) for other in self.table.records)
-            self._date_orders[field] = {next(iter(date.moments)) for date in dates if date and len(date.moments) == 1}
+            self._date_orders[field] = set(self._orders_shown(field, near))
         if self.choices.day_first is not None:
             return when.moments[self.choices.day_first]
         if len(self._date_orders[field]) == 1:
@@ -172,10 +226,11 @@ class CellReader:
         self.ask(record, field, cause, remedy, "day_first", answers)
         return None
 
-    def weekly_hours(self, record: Record, field: str, start: datetime | None) -> str:
+    def weekly_hours(self, record: Record, field: str, start: datetime | None, *, is_factory: bool = False) -> str:
         """Return a cell's weekly hours in the clean notation, or "" if it is empty or faulty.
 
         Hours need the plan's `start`, to tell which weekday and time hour 0 is. Without one, the user is asked for it.
+        The hours are a customer's, unless `is_factory` is set.
         """
         if not self.has(record, field) or (typed := self.text(record, field)) is None:
             return ""
@@ -186,14 +241,22 @@ class CellReader:
             )
             return ""
         try:
-            hours = clean_hours(typed)
-        except HoursError as error:
-            self.fault(record, field, error.cause, error.remedy)
+            hours, notes = parse_hours(typed)
+        except TimeError as error:
+            remedy = error.remedy or _("Write them like “Mo-Fr 08:30-12:00,14:00-17:30; Sa 08:30-12:00”.")
+            self.fault(record, field, error.cause, remedy)
             return ""
+        spans = re.findall(r"([\d:]+)-([\d:]+)", hours)
+        if not is_factory and any(end == begin > LATEST_CHANGE_OF_DAY for begin, end in spans):
+            cause = _("Hours that end when they begin could be an appointment, or the whole day.")
+            self.fault(record, field, cause, _("Write a window such as 14:00-14:30, or 24h."))
+            return ""
+        for note in notes:
+            self.notice_once(record, field, _(note))
         if start is None and hours != ALWAYS:
             cause = _("Weekly hours need the day and time of the plan's start, and the plant has none.")
             self.ask(record, field, cause, _("Set plan_start in the plant's settings."), "plan_start")
-        elif hours != typed or any(end <= begin for begin, end in re.findall(r"([\d:]+)-([\d:]+)", hours)):
+        elif hours != typed or any(end <= begin for begin, end in spans):
             self.notice_once(record, field, _("Read as: {hours}.", hours=hours_in_words(hours)))
         return hours if start else ""
 
@@ -212,19 +275,30 @@ class CellReader:
             where = asdict(self.table.fault(cause, remedy, record, field))
             self.report.faults.append(Question(**where, topic=topic, answers=tuple(answers)))
 
-    def _number(self, record: Record, field: str, unit: str) -> float | None:
-        """Parse a cell and convert it to `unit`. A unit in the cell overrules the header's, but 万 multiplies it."""
-        cell = record.cells.get(field, "")
+    def _orders_shown(self, field: str, near: datetime | None) -> Iterator[bool]:
+        """Yield, for each date in a column that can be read in only one order, whether its day comes first."""
+        for record in self.table.records:
+            with suppress(TimeError):
+                period = parse_period(record.cells.get(field, ""), near)
+                if (when := period.first or period.last) and len(when.moments) == 1:
+                    yield next(iter(when.moments))
+
+    def _number(self, record: Record, field: str, column: Column) -> float | None:
+        """Parse a cell and convert it to its column's unit. A unit in the cell overrules the header's, but 万 adds."""
+        cell, unit = record.cells.get(field, ""), column.unit or ""
         if isinstance(cell, time | timedelta) and (per_hour := conversion("h", unit)):
             return self._notice_time_cell(record, field, _hours(cell) * float(per_hour), unit)
         if type(cell) in (int, float) or (isinstance(cell, str) and _PLAIN.fullmatch(cell)):
-            return _scaled(float(str(cell)), self._column_scale(field, unit))
+            return _scaled(float(str(cell)), self._column_scale(field, column))
         if (text := self.text(record, field)) is None:
             return None
-        if (figure := parse_number(text)) is None:
+        figure = parse_number(text)
+        if unit in TIMES and not (figure and _is_plain_time(figure.unit, column)):
+            return self._duration(record, field, text, column)
+        if figure is None:
             self.fault(record, field, _("This is not a number."), _("Write digits only, such as 80 or 12.5."))
             return None
-        value, scale = self._disambiguate(record, field, figure), self._column_scale(field, unit)
+        value, scale = self._disambiguate(record, field, figure), self._column_scale(field, column)
         if figure.unit:
             own, spelt = conversion(figure.unit, unit), parse_unit(figure.unit)
             if own is None or spelt is None:
@@ -233,8 +307,29 @@ class CellReader:
             scale = own * scale if not spelt.dimensions and figure.unit in ("万", "千", "百") else own
         return None if value is None else _scaled(value, scale)
 
+    def _duration(self, record: Record, field: str, text: str, column: Column) -> float | None:
+        """Return a length of time that is more than a number and a unit, such as 1h30 or 半小时."""
+        figure, unit = parse_number(text), column.unit or ""
+        try:
+            value = float(min(parse_duration(text) * (conversion("h", unit) or 1), Fraction(LARGEST)))
+        except TimeError as error:
+            if figure and conversion(figure.unit, unit) is None:
+                self.fault(record, field, *_wrong_unit(figure.unit, unit))
+            else:
+                cause = error.cause if error.remedy else sentences(_("This is not a number."), error.cause)
+                self.fault(
+                    record, field, cause, error.remedy or _("Write one length of time, such as 45 min or 1.5 h.")
+                )
+            return None
+        if ":" in normalise(text):
+            return self._notice_time_cell(record, field, value, unit)
+        if (field, "duration") not in self._reported:
+            self._reported.add((field, "duration"))
+            self.notice(record, field, _("This was read as {value:g} {unit}.", value=value, unit=unit))
+        return value
+
     def _notice_time_cell(self, record: Record, field: str, value: float, unit: str) -> float:
-        """Return the value of an Excel time cell, with a notice for the column's first one.
+        """Return the value of a time cell such as 1:30, with a notice for the column's first one.
 
         Someone who types 1:30 may mean a minute and a half, but Excel stores an hour and a half.
         """
@@ -277,13 +372,17 @@ class CellReader:
             marks[field] = {figure.shown_mark for figure in figures if figure and figure.shown_mark}
         return marks
 
-    def _column_scale(self, field: str, unit: str) -> Fraction:
-        """Return the factor from the unit in a column's header to `unit`, and report on it the first time."""
+    def _column_scale(self, field: str, column: Column) -> Fraction:
+        """Return the factor from the unit in a column's header to the column's own, and report on it once."""
+        unit = column.unit or ""
         if (field, unit) not in self._scales:
             given = self.table.units.get(field, "")
             scale = conversion(given, unit) if given else Fraction(1)
             if scale is None and parse_unit(given):
                 self.fault(None, field, *_wrong_unit(given, unit))
+            elif unit in TIMES and not column.per_unit and is_per_item(given):
+                cause = _("“{part}” is a time for each of something, but this column holds the whole time.", part=given)
+                self.fault(None, field, cause, _("Multiply it by the quantity, and write the total."))
             elif scale is None:
                 self.notice(
                     None, field, _("“{unit}” is not a known unit, so the figures were taken as they are.", unit=given)
@@ -299,6 +398,13 @@ class CellReader:
 def is_unreadable(text: str) -> bool:
     """Tell whether a cell's text is an Excel error, or stands for a formula without a saved result."""
     return text == UNCALCULATED or bool(_ERROR.fullmatch(text))
+
+
+def _is_plain_time(given: str, column: Column) -> bool:
+    """Tell whether the unit after a number, if there is one, needs no more than converting to a column's."""
+    return not given or (
+        conversion(given, column.unit or "") is not None and (column.per_unit or not is_per_item(given))
+    )
 
 
 def _wrong_unit(given: str, unit: str) -> tuple[str, str]:

@@ -8,14 +8,16 @@ scales the numbers beside it, and several statuses or phone numbers are joined.
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime, time
+from datetime import time
 
 from dffs.files.formats.source import Sheet
-from dffs.files.parse.dates import parse_date
+from dffs.files.parse.dates import at_time, is_time_of_day, looks_like_date
+from dffs.files.parse.durations import looks_like_duration
 from dffs.files.parse.numbers import parse_number, with_unit
 from dffs.files.parse.order_status import is_excluded, is_open, status_under
 from dffs.files.parse.text import DASHES, NO, YES, Cell, as_text, name_key
 from dffs.files.parse.units import conversion
+from dffs.files.parse.weekly_hours import looks_like_hours
 from dffs.files.table.headers import Header
 from dffs.files.table.schema import CHOSEN, SHIP_TO, ColumnMatch, Schema
 
@@ -27,9 +29,6 @@ OF_THE_TOWN = ("address", "county", "province", "country")
 """If a file has a billing city and a ship-to city, these columns describe the billing one unless they say "ship-to"."""
 
 _UNIT_TITLE = re.compile(r"(?:unitof(?!measure)(.+))|(.*?)(?:units?|uom|unitofmeasure|计量单位|单位|單位)")
-_TIME_OF_DAY = re.compile(r"(上午|下午)?\d\d?[:：]\d\d(:\d\d)? ?([ap]m)?", re.IGNORECASE)
-_SPAN_OF_DAY = re.compile(r"\D*\d\d?[:：点]\d*\s*[-–~～至到]\s*\d\d?[:：点].*")
-_DURATION = re.compile(r"(\d+ days?, )?\d+:\d\d:[\d.]+")
 _VAGUE = ("unload_minutes", "load_minutes", "delivered")
 """Numeric fields whose aliases, such as "Service" and "Load", often head columns of text."""
 _MISTAKEN: list[tuple[str, str | None, Callable[[str], object]]] = [
@@ -39,9 +38,10 @@ _MISTAKEN: list[tuple[str, str | None, Callable[[str], object]]] = [
         lambda text: len(text) > 2 and (is_excluded(text) or is_open(text) or text.casefold() == "draft"),
     ),
     ("delivered", "status", lambda text: text.casefold() in YES + NO and not text[0].isdecimal()),
-    ("receiving_hours", "due_h", lambda text: re.search(r"20\d\d[-/.年]\d+[-/.月]", text) and parse_date(text, None)),
-    ("due_h", "receiving_hours", _SPAN_OF_DAY.fullmatch),
-    *((field, None, lambda text: not parse_number(text) and not _DURATION.fullmatch(text)) for field in _VAGUE),
+    ("receiving_hours", "due_h", looks_like_date),
+    ("due_h", "receiving_hours", looks_like_hours),
+    *((field, None, lambda text: not parse_number(text) and not looks_like_duration(text)) for field in _VAGUE),
+    ("named_shifts", None, lambda text: parse_number(text) or not re.search(r"\d|点", text)),
     ("shifts_1", None, re.compile("[1-4一二两三四]班?[倒制]?").fullmatch),
 ]
 """Corrections of misleading headers, as (matched field, intended field, test of a cell).
@@ -110,7 +110,7 @@ class ColumnResolver:
             cells |= self._destination(row, cells)
         for field, column in self.times.items():
             if (day := cells.get(field)) and (clock := as_text(_at(row, column))) not in ("", *DASHES):
-                cells[field] = f"{as_text(day.date() if isinstance(day, datetime) else day)} {clock}"
+                cells[field] = at_time(day, clock)
         for field, column in self.units.items():
             cells[field] = _in_unit(cells.get(field, ""), as_text(_at(row, column)))
         return {field: cell for field, cell in cells.items() if cell != ""}
@@ -158,7 +158,7 @@ class ColumnResolver:
         """If one of a date field's candidates holds only times of day, remove it and return its column."""
         candidates = self.candidates[field]
         for candidate in candidates if self.schema.column(field).moment and len(candidates) > 1 else ():
-            if (texts := self.sample(candidate[0])) and all(map(_TIME_OF_DAY.fullmatch, texts)):
+            if (texts := self.sample(candidate[0])) and all(map(is_time_of_day, texts)):
                 candidates.remove(candidate)
                 return candidate[0]
         return None

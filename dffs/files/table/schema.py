@@ -4,6 +4,7 @@ Several headers of one file may match the same field. Each match has a *rank*, a
 has rank 0 and its aliases count up from 1. The user's choice, preferred aliases and ship-to names are negative.
 """
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -46,6 +47,9 @@ class Column:
         pooled: Whether the texts of all matching columns are joined, in place of choosing one column.
         help: An untranslated line of help, for templates and the dashboard.
         offered: Whether the dashboard offers to add it to a table that lacks it.
+        usual: The least and the most that its figures usually are, in its unit. Any other but 0 gets a notice.
+        most: The limit above which a figure is absurd, and is refused.
+        per_unit: Whether its times are for one unit of product, so that "2 min/case" is 2 minutes.
     """
 
     field: str
@@ -61,6 +65,9 @@ class Column:
     pooled: bool = False
     help: str = ""
     offered: bool = True
+    usual: tuple[float, float] = (0, math.inf)
+    most: float = math.inf
+    per_unit: bool = False
 
 
 @dataclass(frozen=True)

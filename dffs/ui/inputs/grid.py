@@ -11,7 +11,8 @@ import pandas as pd
 import streamlit as st
 
 from dffs.files.parse.text import DASHES, Cell, as_text
-from dffs.files.parse.weekly_hours import HoursError, clean_hours
+from dffs.files.parse.time_words import TimeError
+from dffs.files.parse.weekly_hours import clean_hours
 from dffs.files.places.columns import PLACE_COLUMNS
 from dffs.files.table.records import Record, Table
 from dffs.files.table.schema import Column, Schema
@@ -203,7 +204,7 @@ def show_hours(grid: Grid) -> None:
 
 def in_words(typed: str) -> str:
     """Return Markdown that shows weekly hours as typed and spelt out, or nothing if they cannot be read."""
-    with suppress(HoursError):
+    with suppress(TimeError):
         meaning = _("“{typed}” means {hours}.", typed=typed, hours=hours_in_words(clean_hours(typed)))
         return f":material/schedule: {plain(meaning)}"
     return ""

@@ -103,7 +103,7 @@ def test_a_merged_quantity_is_not_counted_twice():
     ("cell", "shown_as", "due_h"),
     [
         (datetime(2027, 1, 6, 17, 30), "dd/mm/yyyy hh:mm", 57.5),
-        (datetime(2027, 1, 6), "yyyy-mm-dd hh:mm", 40),
+        (datetime(2027, 1, 6), "yyyy-mm-dd hh:mm", 64),
         (date(2027, 1, 6), "mm/dd/yy", 64),
         (date(2027, 1, 6), "General", 64),
         (1.5, "[h]:mm", 36),

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from dffs.files.parse.weekly_hours import HoursError, clean_hours
+from dffs.files.parse.time_words import TimeError
+from dffs.files.parse.weekly_hours import clean_hours
 from dffs.i18n import speaking
 from dffs.i18n.hours import hours_in_words
 from dffs.model.hours import DAYS, weekly_spans
@@ -49,6 +50,7 @@ TYPED = {
     "Mo-Fr 00:00-24:00": ["Mon-Fri 24h", "周一至周五全天"],
     "22:00-06:00": ["22-6", "22:00-次日6:00", "10pm-6am", "晚10点至早6点", "晚上10点-6点"],
     "08:00-08:00": ["两班倒 白班8:00-20:00 夜班20:00-8:00", "08:00-08:00", "8:00-次日8:00"],
+    "11:00-18:00,18:00-10:00": ["11am-10am", "11:00-18:00,18:00-10:00"],
     "18:00-24:00": ["6pm-midnight", "18-0", "晚6点-晚12点", "18:00以后"],
     "00:00-17:00": ["下午5点前", "before 5pm"],
     "Mo,We,Fr 13:00-17:00": ["周一、三、五 1-5pm", "每周一三五 中午1点-5点", "Mon/Wed/Fri 13-17"],
@@ -78,11 +80,11 @@ def test_hours_as_planners_type_them(typed, clean):
         ("8-12, 2-5", "“2-5” does not say"),
         ("mornings", "unclear at “mornings”"),
         ("周六上午", "unclear at “上午”"),
-        ("8:00-17:00 节假日除外", "unclear at “节假日除外”"),
+        ("8:00-17:00 雨天除外", "unclear at “雨天除外”"),
         ("08:00", "unclear"),
         ("8.5-17.5", "unclear"),
         ("8-12-17", "unclear"),
-        ("08:00-25:00", "“25:00” is not a time"),
+        ("08:00-35:00", "“35:00” is not a time"),
         ("08:75-17:00", "not a time"),
         ("6:00-次日8:00", "longer than a day"),
         ("Mo-Fr", "no time of day"),
@@ -99,7 +101,7 @@ def test_hours_as_planners_type_them(typed, clean):
     ],
 )
 def test_what_is_unclear_is_refused(typed, cause):
-    with pytest.raises(HoursError, match=cause):
+    with pytest.raises(TimeError, match=cause):
         clean_hours(typed)
 
 
@@ -109,7 +111,7 @@ def test_the_manuals_examples_hold():
     examples = dict(re.findall(r"\| `(.+)` \| `(.+)` \|", read))
     assert examples and {typed: clean_hours(typed) for typed in examples} == examples
     for typed in re.findall(r"\n\| `(.+?)` \|", refused):
-        with pytest.raises(HoursError):
+        with pytest.raises(TimeError):
             clean_hours(typed)
 
 
@@ -130,7 +132,7 @@ def test_any_text_gives_clean_hours_or_a_refusal():
     for _trial in range(3000):
         try:
             clean = clean_hours(draw.choice(["", " "]).join(draw.choices(parts, k=draw.randint(1, 5))))
-        except HoursError:
+        except TimeError:
             continue
         accepted += 1
         assert clean_hours(clean) == clean and hours_in_words(clean) and weekly_spans(clean)

@@ -84,7 +84,7 @@ def test_other_due_times(cell, hours):
     assert due_h(cell) == hours
 
 
-@pytest.mark.parametrize("cell", ["soon", "2027-02-30", "17:30", "2027-01-14 25:00", "27/01/14", "0000-00-00"])
+@pytest.mark.parametrize("cell", ["soon", "2027-02-30", "17:30", "2027-01-14 25:00", "27/01/14", "2027-00-00"])
 def test_what_is_not_a_due_time(cell):
     assert fault(one_line(due_h=cell), DATED_PLANT).value == cell
 
