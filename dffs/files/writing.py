@@ -22,19 +22,20 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def order_rows(orders: Sequence[Order], *, all_columns: bool = False) -> Rows:
     """Return a row for each order line. An optional column appears only if it is used, unless `all_columns` is set.
 
-    The `approximate` column is written by dffs and not by planners, so it never appears unused.
+    The columns that come from dffs or from an ERP, and not from a planner, never appear unused.
     """
     terms = ["earliest_h", "receiving_hours", "unload_minutes", "stop_minutes", "address", "contact", "phone", "note"]
-    optional = ["due_h", "made_at", *terms, "truck_types", "approximate"]
+    untyped = ["approximate", "unit", "specification"]
+    optional = ["due_h", "made_at", *terms, "truck_types", *untyped]
     table: Rows = [["order", "customer", "latitude", "longitude", "product", "quantity", *optional]]
     table += (
         [o.id, o.customer, o.latitude, o.longitude, line.product, line.quantity, o.due_h, line.made_at]
         + [getattr(o, field) for field in terms]
-        + [";".join(o.truck_types), "yes" if o.approximate else None]
+        + [";".join(o.truck_types), "yes" if o.approximate else None, line.unit, line.specification]
         for o in orders
         for line in o.lines
     )
-    return without_blank_columns(ORDERS, table, ["approximate"] if all_columns else optional)
+    return without_blank_columns(ORDERS, table, untyped if all_columns else optional)
 
 
 def orders_csv(orders: Sequence[Order], *, state_system: bool = False) -> str:

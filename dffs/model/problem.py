@@ -13,12 +13,27 @@ from dffs.model.plant import Leg, Plant, Site, TruckType
 from dffs.model.splitting import Goods, split_into_loads, travels_whole
 
 
-class OrderLine(Struct, frozen=True):
-    """A quantity of one product; `made_at` pins it to a factory."""
+class OrderLine(Struct, frozen=True, eq=False):
+    """A quantity of one product; `made_at` pins it to a factory.
+
+    `unit`, such as "case", and `specification` are only printed. Lines that differ in nothing else are equal, so a
+    re-plan does not take a new wording for a change to the order.
+    """
 
     product: str
     quantity: Count
     made_at: str | None = None
+    unit: str = ""
+    specification: str = ""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, OrderLine) and self._demand() == other._demand()
+
+    def __hash__(self) -> int:
+        return hash(self._demand())
+
+    def _demand(self) -> tuple[str, int, str | None]:
+        return self.product, self.quantity, self.made_at
 
 
 class Order(Struct, frozen=True):
@@ -45,6 +60,10 @@ class Order(Struct, frozen=True):
     """Whether the position is only that of the customer's prefecture."""
     truck_types: tuple[str, ...] = ()
     stop_minutes: NonNegative | None = None
+
+    def line(self, product: str) -> OrderLine:
+        """Return the line of one of the order's products."""
+        return next(line for line in self.lines if line.product == product)
 
     def admits(self, truck_type: str) -> bool:
         """Tell whether a truck type may deliver the order."""
@@ -172,7 +191,7 @@ class Problem(Struct, frozen=True, dict=True):
             job = next_id(order.id, product)
             if settled := self.settled.get(job):
                 return Lot(job, order.id, product, quantity, (settled.factory,), settled=settled)
-            line = next(line for line in order.lines if line.product == product)
+            line = order.line(product)
             return Lot(job, order.id, product, quantity, self.able_factories(line), self.stock_only(line, quantity))
 
         book = {order.id: _goods(order.lines) for order in self.orders}

@@ -90,7 +90,7 @@ def _check_stock(problem: Problem, plan: Plan) -> None:
 
 def _check_job(problem: Problem, job: Job) -> None:
     plant = problem.plant
-    line = next(line for line in problem.order[job.order].lines if line.product == job.product)
+    line = problem.order[job.order].line(job.product)
     allowed = problem.able_factories(line) + (() if job.to_make else problem.stock_only(line, job.quantity))
     _require(job.factory in allowed, job.job, "is made where it may not be")
     _require(len(job.operations) == plant.stages, job.job, "needs one operation a stage")

@@ -11,10 +11,11 @@ from dffs.files.orders.lines import Line, open_lines
 from dffs.files.orders.quantities import Quantities
 from dffs.files.orders.schema import MAX_ORDERS
 from dffs.files.orders.terms import DeliveryTerms
-from dffs.files.parse.text import fold
+from dffs.files.parse.text import as_text, fold
 from dffs.files.plant.products import oversized_unit
 from dffs.files.plant.references import factory_lookup, product_lookup
 from dffs.files.table.cell_reader import CellReader
+from dffs.files.table.column_resolver import POOLED
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report, listed
 from dffs.i18n import _
@@ -33,6 +34,8 @@ class _ParsedLine:
     product: str | None
     quantity: int | None
     made_at: str | None
+    unit: str
+    specification: str
 
 
 def build_orders(
@@ -109,6 +112,8 @@ class _OrderBuilder:
             product,
             self.quantities.read(record, self.plant.product.get(product or "")),
             made_at,
+            self.quantities.unit(record),
+            as_text(record.cells["specification"]) if reader.has(record, "specification") else "",
         )
 
     def _check_product(self, order: str | None, record: Record, product: str, made_at: str | None) -> None:
@@ -172,7 +177,9 @@ class _OrderBuilder:
                     quantity=quantity,
                 )
                 self.reader.notice(same[0].record, "", cause)
-            merged.append(OrderLine(product, quantity, assigned[0].made_at if assigned else None))
+            unit = next((line.unit for line in same if line.unit), "")
+            specification = POOLED.join(dict.fromkeys(line.specification for line in same if line.specification))
+            merged.append(OrderLine(product, quantity, assigned[0].made_at if assigned else None, unit, specification))
         return tuple(merged)
 
     def _check_loads(self, orders: list[Order], records: dict[str, Record]) -> None:

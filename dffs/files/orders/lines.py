@@ -17,7 +17,7 @@ from dffs.i18n import _, ngettext, sentences
 
 OF_THE_PLACE = ("customer", "latitude", "longitude", "town", "county", "address")
 """The fields that say where an order goes."""
-OF_THE_LINE = ("product", "quantity", "unit", "delivered", "status", "made_at", "note")
+OF_THE_LINE = ("product", "quantity", "unit", "specification", "delivered", "status", "made_at", "note")
 """The fields that belong to one line. All the others describe the whole order."""
 
 Line = tuple[str | None, Record]

@@ -51,6 +51,10 @@ def _is_open_quantity(reader: CellReader) -> bool:
     return match is not None and match.rank < SHIP_TO
 
 
+def _word(unit: str) -> str:
+    return re.sub(r"\(s\)$|\.$", "", fold(unit))
+
+
 class Quantities:
     """Reads the quantities of one table.
 
@@ -77,16 +81,23 @@ class Quantities:
             quantity -= delivered
         return reader.whole(record, "quantity", quantity * float(size))
 
+    def unit(self, record: Record) -> str:
+        """Return what a row calls one unit of its product, or nothing. A dozen is no such word, as it is converted."""
+        if not self.reader.has(record, "unit"):
+            own = self._unit_of_figure(record)
+            return own if fold(own) in (*_PACKS, *_ANY_PACK) else ""
+        text = as_text(record.cells["unit"])
+        unit = parse_unit(_MEASURES.get(_word(text), _word(text)))
+        return "" if unit and not unit.dimensions and unit.size != 1 else text
+
     def size(self, record: Record, product: Product | None) -> Fraction | None:
         """Return how many units of the product one of the row's units holds, or None after a fault."""
-        reader = self.reader
-        figure = parse_number(cell) if isinstance(cell := record.cells.get("quantity"), str) else None
-        own = (figure and figure.unit) or reader.table.units.get("quantity", "")
+        reader, own = self.reader, self._unit_of_figure(record)
         if not reader.has(record, "unit"):
             return Fraction(1) if not own or self._is_consistent(record, "quantity", own, product) else None
         if (text := reader.text(record, "unit")) is None or product is None:
             return None
-        word = re.sub(r"\(s\)$|\.$", "", fold(text))
+        word = _word(text)
         unit = parse_unit(_MEASURES.get(word, word))
         if unit and unit.dimensions:
             return self._measured(record, unit.size, dict(unit.dimensions), product)
@@ -102,6 +113,11 @@ class Quantities:
         if word not in _ANY_PACK:
             reader.notice_once(record, "unit", _("One “{unit}” was taken as one unit of the product.", unit=text))
         return Fraction(1) if self._is_consistent(record, "unit", word, product) else None
+
+    def _unit_of_figure(self, record: Record) -> str:
+        """Return the unit that is typed after a row's quantity, or else in that column's header."""
+        figure = parse_number(cell) if isinstance(cell := record.cells.get("quantity"), str) else None
+        return (figure and figure.unit) or self.reader.table.units.get("quantity", "")
 
     def _measured(self, record: Record, size: Fraction, kind: dict[str, int], product: Product) -> Fraction | None:
         """Accept a weight or a volume only if one unit of the product is exactly that much, such as a tonne."""

@@ -101,6 +101,14 @@ ORDERS = Schema(
             offered=False,
         ),
         Column(
+            "specification",
+            N_("Specification"),
+            "spec, specs, specifications, product specification, pack size, 规格型号, 规格, 型号规格, 产品规格, "
+            "物料规格, 包装规格, 型号, 規格型號, 規格",
+            required=False,
+            help=N_("Only printed, on the loading list."),
+        ),
+        Column(
             "delivered",
             N_("Already delivered"),
             "delivered qty, delivered quantity, qty delivered, quantity delivered, shipped, shipped qty, "
