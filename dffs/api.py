@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from datetime import date
 from os import PathLike
 from pathlib import Path
 
@@ -60,24 +61,42 @@ def read_problem(
     return problem
 
 
-def export(result: Result, plan_number: int, path: str | PathLike[str]) -> None:
+def export(
+    result: Result,
+    plan_number: int,
+    path: str | PathLike[str],
+    *,
+    day: date | int | None = None,
+    factory: str | None = None,
+    truck: int | None = None,
+) -> None:
     """Write one plan as a workbook or as a self-contained HTML report.
+
+    Any of `day`, `factory` and `truck` narrows a workbook to those work lists and truck sheets, and leaves out what
+    was done before a re-plan.
 
     Args:
         result: The result that holds the plan.
         plan_number: Which of `result.plans` to write, counted from 1.
         path: The file to write or replace. Its ending, .xlsx or .html, chooses the format.
+        day: A date, or the number of one of the plan's days, from 1.
+        factory: A factory's id or name.
+        truck: A truck's number as the pages and the sheets show it.
 
     Raises:
-        InputError: The path has another ending, or the result has no such plan.
+        InputError: The path has another ending, the result has no such plan, factory or truck, nothing is left to
+            print, or a part of a report is asked for.
         OSError: The file cannot be written.
     """
     from dffs.exports import plan_report, plan_workbook  # Plotly and Folium are slow to import.
 
     path = Path(path)
     if path.suffix.lower() == ".xlsx":
-        write_atomically(path, plan_workbook(result, plan_number))
+        write_atomically(path, plan_workbook(result, plan_number, day=day, factory=factory, truck=truck))
     elif path.suffix.lower() in (".html", ".htm"):
+        if (day, factory, truck) != (None, None, None):
+            cause = _("A report always holds the whole plan.")
+            raise InputError([Fault(cause, _("For one day, factory or truck, end the name in .xlsx."), str(path))])
         write_atomically(path, plan_report(result, plan_number).encode())
     else:
         cause = _("A plan cannot be written as this kind of file.")

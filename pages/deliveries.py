@@ -63,7 +63,10 @@ def timeline() -> None:
     chart(timeline_chart(problem, plan, shown or None, chosen.result.origin, dark=state.is_dark()), "timeline")
     if shown:
         st.subheader(_("Driver’s sheet of truck {number}", number=truck_label(plan, shown)), anchor=False)
-        printed_table(DriverSheets(problem, plan).route(shown).without_empty_columns(), "route", chosen)
+        sheets = DriverSheets(problem, plan)
+        printed_table(sheets.route(shown).for_screen().without_empty_columns(), "route", chosen)
+        st.markdown(f"**{(loading := sheets.loading(shown)).title}**")
+        printed_table(loading.for_screen().without_empty_columns(), "loading", chosen)
 
 
 def late() -> None:

@@ -1,9 +1,9 @@
-"""How hard each factory works, and how full its warehouse gets."""
+"""How hard each factory works, what becomes of its stock, and how full its warehouse gets."""
 
 import streamlit as st
 
 from dffs.charts import load_chart, stage_chart, stock_chart
-from dffs.exports.production import loads_table
+from dffs.exports.production import loads_table, stock_facts, stock_table
 from dffs.i18n import _
 from dffs.i18n.units import number
 from dffs.ui import shell, state
@@ -32,6 +32,11 @@ with rates:
 with stages:
     st.subheader(_("Use of each stage"), anchor=False)
     chart(stage_chart(plant, plan, dark=dark), "stages")
-st.subheader(_("Warehouse stock"), anchor=False)
+if plant.stock:
+    st.subheader(_("Stock on hand"), anchor=False)
+    st.markdown(stock_facts(plant, plan))
+    table(stock_table(plant, plan), "on-hand", chosen)
+waiting = _("What this plan makes, from its finish until it is loaded. Stock on hand is not counted.")
+st.subheader(_("Goods waiting for their trucks"), help=waiting, anchor=False)
 chart(stock_chart(plant, plan, dark=dark), "stock")
 table(loads_table(plant, plan), "loads", chosen)

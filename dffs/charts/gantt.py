@@ -1,13 +1,14 @@
-"""The Gantt chart of production: each machine's operations, changeovers, pauses and downtime."""
+"""The Gantt chart of production: each machine's runs, changeovers, pauses and downtime."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import groupby, pairwise
 from typing import Literal
 
 import plotly.graph_objects as go
 
 from dffs.charts.extent import chart_periods, hidden_machines_note, shown_machines
-from dffs.charts.panels import LETTER_PX, PLOT_PX, Panels
+from dffs.charts.panels import LETTER_PX, PLOT_PX, Panels, room_px
 from dffs.charts.style import (
     BAD,
     SHADES,
@@ -23,40 +24,48 @@ from dffs.charts.style import (
     tint,
     translucent,
 )
-from dffs.i18n import _
-from dffs.i18n.names import machine_label, pause_label, truck_name
+from dffs.i18n import _, ngettext
+from dffs.i18n.names import machine_label, pause_label, truck_label, truck_name
 from dffs.i18n.units import columns_wide, minutes, moment, number, percent, period, product_label, product_name
-from dffs.model import SLACK, CostedPlan, Factory, Machine, Origin, Plant, Problem, Slot, machine_queues
-from dffs.model.hours import WEEK_H
+from dffs.model import SLACK, CostedPlan, Factory, Job, Machine, Origin, Plant, Problem, Slot, machine_queues
+from dffs.model.hours import WEEK_H, Span
+from dffs.model.production_runs import production_runs
 from dffs.model.queues import changeover_spans, pauses
 
 LONGEST_SHADED_H = 26 * WEEK_H
 """Hours outside shifts are shaded only on an axis up to this long. Beyond it, a night is too narrow to see."""
-MOST_PAUSES = 3
+MOST_PAUSES, MOST_ORDERS = 3, 12
+"""How many are listed when a bar is pointed at."""
+THINNEST_ROW_PX, THICKEST_ROW_PX = 15, 22
 SMALL_PRINT = 1.3
 """A bar holds this many times more letters of ordinary text than of an id, with its capitals and digits."""
 
 
 @dataclass(frozen=True)
 class _Row:
-    """One machine's row in a panel. `queue` holds its operations within the period that is drawn."""
+    """One machine's row in a panel. `runs` are those within the period that is drawn."""
 
     index: int
     stage: int
     name: str
     machine: Machine
-    queue: list[Slot]
+    runs: list[list[Slot]]
 
 
 @dataclass(frozen=True)
 class _Bar:
-    """An operation, or one of the pieces that pauses break it into. `piece` counts from 0."""
+    """A run, or one of the pieces that pauses break it into. `piece` counts from 0."""
 
     row: _Row
-    slot: Slot
+    run: list[Slot]
     piece: int
     start_h: float
     end_h: float
+
+    @property
+    def job(self) -> Job:
+        """The run's first job. All its jobs look alike."""
+        return self.run[0].job
 
 
 def gantt_chart(
@@ -70,11 +79,11 @@ def gantt_chart(
     stretch: int = 0,
     dark: bool = False,
 ) -> go.Figure:
-    """Draw a Gantt chart with a panel for each factory and a row for each machine.
+    """Draw a Gantt chart with a panel for each factory, a row for each machine and a bar for each run.
 
     The jobs of `order` are highlighted and the rest faded. With the `origin` of a re-plan, its hour is marked and the
     work begun before it is hatched. If the plan is too large for one chart, `stretch` is the index of the one of its
-    `chart_periods` to draw. A bar's Plotly id is its job's id, with a number added for each piece after a pause.
+    `chart_periods` to draw. A bar's Plotly id is its first job's, numbered for each piece after a pause.
     """
     plant = problem.plant
     shown = [f for f in plant.factories if not factories or f.id in factories]
@@ -83,7 +92,7 @@ def gantt_chart(
     queues, parts = machine_queues(plant, plan.jobs), chart_periods(plan, factories)
     start_h, end_h = parts[stretch] if len(parts) > 1 else (0.0, max(plan.finish_h, now_h, *near_limits))
     rows = {factory.id: _rows(plant, factory.id, queues, start_h, end_h) for factory in shown}
-    row_px = 22 if sum(map(len, rows.values())) <= 60 else 16
+    row_px = min(max(room_px(len(rows)) // sum(map(len, rows.values())), THINNEST_ROW_PX), THICKEST_ROW_PX)
     panels = Panels(plant, theme_of(dark), [row_px * len(its) for its in rows.values()], end_h, start_h)
     gantt = _Gantt(problem, plan, panels, colour_by, order, now_h)
     part = _("only {period} is shown", period=period(start_h, end_h, plant.settings.plan_start))
@@ -98,8 +107,9 @@ def _rows(
     rows: list[_Row] = []
     for stage, machine in shown_machines(plant, factory, queues):
         key = factory, stage, machine.number
-        queue = [s for s in queues.get(key, ()) if s.operation.end_h > start_h and s.operation.start_h < end_h]
-        rows.append(_Row(len(rows), stage, machine_label(plant, *key), machine, queue))
+        runs = production_runs(machine, queues.get(key, ()))
+        runs = [run for run in runs if run[-1].operation.end_h > start_h and run[0].operation.start_h < end_h]
+        rows.append(_Row(len(rows), stage, machine_label(plant, *key), machine, runs))
     return rows
 
 
@@ -119,10 +129,10 @@ class _Gantt:
             self._names = [truck_name(plan, n) for n in range(1, len(plan.trucks) + 1)]
             self._group = {job: truck - 1 for job, truck in self._truck.items()}
         else:
-            made = {job.product for job in plan.jobs}
+            made = {job.product for job in plan.jobs if job.to_make}
             rank = {product: n for n, product in enumerate(p for p in self._plant.product if p in made)}
             self._names = [product_label(self._plant, product) for product in rank]
-            self._group = {job.job: rank[job.product] for job in plan.jobs}
+            self._group = {job.job: rank[job.product] for job in plan.jobs if job.to_make}
         self._colours = [shade(index) for index in range(len(self._names))]
         self._start = self._plant.settings.plan_start
         self._other_keys: dict[str, Spec] = {}
@@ -133,31 +143,39 @@ class _Gantt:
         return {name: {"color": colour} for name, colour in groups} | self._other_keys
 
     def draw(self, factory: Factory, rows: list[_Row], part: str) -> None:
+        runs = [(row, run) for row in rows for run in self._runs(row)]
         bars = [
-            _Bar(row, slot, piece, *span)
-            for row in rows
-            for slot in row.queue
-            for piece, span in enumerate(row.machine.calendar.spans(slot.operation.start_h, slot.operation.end_h))
+            _Bar(row, run, piece, *span) for row, run in runs for piece, span in enumerate(_pieces(row.machine, run))
         ]
         load = self._plan.loads[factory.id]
         subtitle = _(
             "Load rate {rate} · finishes at {time}", rate=percent(load.rate), time=moment(load.finish_h, self._start)
         )
         hidden = hidden_machines_note(self._plant, factory.id, len(rows))
-        subtitle = " · ".join(filter(None, [subtitle if any(load.stage_hours) else _("No work"), hidden, part]))
+        taken = sum(job.from_stock for job in self._plan.jobs if job.factory == factory.id)
+        stock = ngettext("{n:,} unit from stock", "{n:,} units from stock", taken) if taken else ""
+        subtitle = " · ".join(filter(None, [subtitle if any(load.stage_hours) else _("No work"), stock, hidden, part]))
         if self._now_h:
             subtitle += " · " + _("hatched: begun before the re-plan at {time}", time=moment(self._now_h, self._start))
         self._panels.begin(factory.id, row_axis(self._panels.theme, [row.name for row in rows]), subtitle)
         self._draw_closed(rows)
-        self._draw_pauses(rows)
+        self._draw_pauses(runs)
         self._draw_downtime(rows)
         for stage_index in range(self._plant.stages):
             self._draw_jobs([bar for bar in bars if bar.row.stage == stage_index])
         self._draw_changeovers(rows)
         self._draw_guides(factory, rows)
 
+    def _runs(self, row: _Row) -> list[list[Slot]]:
+        """Return a machine's runs, each cut wherever its colour, its highlight or its hatching changes."""
+
+        def look(slot: Slot) -> tuple[int, bool, bool]:
+            return self._group[slot.job.job], slot.job.order == self._order, self._frozen(slot)
+
+        return [list(alike) for run in row.runs for _look, alike in groupby(run, look)]
+
     def _draw_closed(self, rows: list[_Row]) -> None:
-        """Shade the hours outside each stage's shifts."""
+        """Shade the hours outside each stage's shifts, and name the holidays among them."""
         panels, colour = self._panels, translucent(self._panels.theme.muted, 0.2)
         for stage in range(self._plant.stages if panels.end_h - panels.start_h <= LONGEST_SHADED_H else 0):
             first, *others = (row for row in rows if row.stage == stage)
@@ -166,17 +184,18 @@ class _Gantt:
                 look = {"type": "rect", "fillcolor": colour, "line": {"width": 0}, "layer": "below"}
                 panels.shapes.append(look | panels.between(*span) | down)
                 self._other_keys[_("Outside shifts")] = {"color": colour}
+        if any(row.machine.calendar.week for row in rows):
+            panels.name_holidays()
 
-    def _draw_pauses(self, rows: list[_Row]) -> None:
-        """Join the pieces of each interrupted operation with a thin line."""
+    def _draw_pauses(self, runs: list[tuple[_Row, list[Slot]]]) -> None:
+        """Join the pieces of each interrupted run with a thin line."""
         paused = [
-            (row, slot, span)
-            for row in rows
-            for slot in row.queue
-            for span in row.machine.calendar.closed(slot.operation.start_h, slot.operation.end_h)
+            (row, run[0], (before[1], after[0]))
+            for row, run in runs
+            for before, after in pairwise(_pieces(row.machine, run))
         ]
         if paused:
-            colours = [self._colours[self._group[slot.job.job]] for _row, slot, _span in paused]
+            colours = [self._colours[self._group[slot.job.job]] for _row, slot, _closed in paused]
             marker = {"color": colours, "line": {"width": 0}, "opacity": 1 if self._order is None else 0.2}
             links = self._panels.bars([(row.index, *span) for row, _slot, span in paused])
             self._panels.add(links | {"name": "pauses", "width": 0.1, "marker": marker, "hoverinfo": "skip"})
@@ -198,7 +217,7 @@ class _Gantt:
             panels.add(panels.bars(spans) | look | _inside_labels(labels, panels.theme.ink))
 
     def _draw_jobs(self, bars: list[_Bar]) -> None:
-        theme, jobs = self._panels.theme, [bar.slot.job for bar in bars]
+        theme, jobs = self._panels.theme, [bar.job for bar in bars]
         colours = [self._colours[self._group[job.job]] for job in jobs]
         marker: Spec = {"color": colours, "line": {"color": theme.page, "width": 0.5}}
         if self._order is not None:
@@ -206,11 +225,11 @@ class _Gantt:
             marker["opacity"] = [1 if is_picked else 0.2 for is_picked in picked]
             marker["line"] = {"color": theme.ink, "width": [2 * is_picked for is_picked in picked]}
         if self._now_h:
-            shapes = ["/" if self._frozen(bar) else "" for bar in bars]
+            shapes = ["/" if self._frozen(bar.run[0]) else "" for bar in bars]
             marker["pattern"] = {"shape": shapes, "fillmode": "overlay", "size": 6, "fgcolor": theme.page}
         look = {
             # Plotly draws only one of the bars that share an id.
-            "ids": [f"{bar.slot.job.job} #{bar.piece + 1}" if bar.piece else bar.slot.job.job for bar in bars],
+            "ids": [f"{bar.job.job} #{bar.piece + 1}" if bar.piece else bar.job.job for bar in bars],
             "hovertext": [self._describe(bar) for bar in bars],
             "marker": marker,
         }
@@ -220,7 +239,7 @@ class _Gantt:
     def _draw_changeovers(self, rows: list[_Row]) -> None:
         spans, labels = [], []
         for row in rows:
-            for slot in row.queue:
+            for slot, *_others in row.runs:
                 for span in changeover_spans(row.machine, slot):
                     spans.append((row.index, *span))
                     products = (product_name(self._plant, job.product) for job in (slot.previous, slot.job) if job)
@@ -247,8 +266,8 @@ class _Gantt:
         if self._now_h:
             panels.shade_past(self._now_h)
 
-    def _frozen(self, bar: _Bar) -> bool:
-        return bar.slot.operation.start_h < self._now_h - SLACK
+    def _frozen(self, slot: Slot) -> bool:
+        return slot.operation.start_h < self._now_h - SLACK
 
     def _letters(self, duration_h: float) -> float:
         """Return how many letters a bar has room for."""
@@ -259,25 +278,48 @@ class _Gantt:
         return next((cut for cut in cuts if columns_wide(cut) <= self._letters(duration_h) * SMALL_PRINT), "")
 
     def _label(self, bar: _Bar) -> str:
-        job = bar.slot.job
-        text = str(self._truck[job.job]) if self._by_truck else job.product
+        job = bar.job
+        text = str(truck_label(self._plan, self._truck[job.job])) if self._by_truck else job.product
         fits = columns_wide(text) < self._letters(bar.end_h - bar.start_h)
         return literal(text) if fits and self._order in (None, job.order) else ""
 
     def _describe(self, bar: _Bar) -> str:
-        job, operation = bar.slot.job, bar.slot.operation
-        stops = pauses(bar.row.machine, operation.start_h, operation.end_h)[:MOST_PAUSES]
-        times = (f"{period(stop.start_h, stop.end_h, self._start)} {pause_label(stop)}" for stop in stops)
+        """Describe a bar's whole run, with a line for each of its orders."""
+        plant, row, more = self._plant, bar.row, len(bar.run) - MOST_ORDERS
+        stops = pauses(row.machine, *_span(bar.run))[:MOST_PAUSES]
+        times = (f"{period(s.start_h, s.end_h, self._start)} {pause_label(plant, row.machine, s)}" for s in stops)
+        units = sum(slot.job.units_at(row.stage) for slot in bar.run)
         return hover(
-            _("Order {order}", order=job.order),
-            self._problem.order[job.order].customer,
-            f"{product_name(self._plant, job.product)} × {number(job.quantity)}",
-            bar.row.name,
-            period(operation.start_h, operation.end_h, self._start),
+            f"{product_name(plant, bar.job.product)} × {number(units)}",
+            row.name,
+            period(*_span(bar.run), self._start),
             *(_("Pauses: {times}", times=time) for time in times),
-            truck_name(self._plan, self._truck[job.job]),
-            _("Frozen: begun before the re-plan") if self._frozen(bar) else "",
+            _("Frozen: begun before the re-plan") if self._frozen(bar.run[0]) else "",
+            *(self._describe_job(slot.job, row.stage) for slot in bar.run[:MOST_ORDERS]),
+            ngettext("and {n:,} more order", "and {n:,} more orders", more) if more > 0 else "",
         )
+
+    def _describe_job(self, job: Job, stage: int) -> str:
+        order = self._problem.order[job.order]
+        units = f"{number(job.units_at(stage))} {order.line(job.product).unit}".strip()
+        if job.from_stock:
+            units = _("{units}, and {taken} from stock", units=units, taken=number(job.from_stock))
+        truck = truck_name(self._plan, self._truck[job.job])
+        return " · ".join(filter(None, [_("Order {order}", order=order.id), order.customer, units, truck]))
+
+
+def _pieces(machine: Machine, run: list[Slot]) -> list[Span]:
+    """Return the spans in which a machine works on a run without a pause."""
+    pieces: list[Span] = []
+    for slot in run:
+        for start_h, end_h in machine.calendar.spans(slot.operation.start_h, slot.operation.end_h):
+            goes_on = bool(pieces) and start_h <= pieces[-1][1] + SLACK
+            pieces.append((pieces.pop()[0] if goes_on else start_h, end_h))
+    return pieces
+
+
+def _span(run: list[Slot]) -> Span:
+    return run[0].operation.start_h, run[-1].operation.end_h
 
 
 def _inside_labels(texts: list[str], colour: str | list[str]) -> Spec:

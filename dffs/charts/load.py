@@ -93,7 +93,7 @@ def stage_chart(plant: Plant, plan: CostedPlan, *, dark: bool = False) -> go.Fig
 
 
 def stock_chart(plant: Plant, plan: CostedPlan, *, dark: bool = False) -> go.Figure:
-    """Draw each warehouse's stock over time against its capacity."""
+    """Draw the newly made goods that wait in each warehouse against its capacity. Stock on hand does not count."""
     theme, start = theme_of(dark), plant.settings.plan_start
     panels = Panels(plant, theme, [110] * len(plant.factories), max(plan.loaded_h.values()))
     for factory in plant.factories:

@@ -77,7 +77,7 @@ def route_map(
     legend = [("factory", _("Factory")), ("delivery", _("Delivery leg"))]
     if any(len(plan.trucks[n - 1].pickups) > 1 for n in numbers):
         legend.append(("pickup", _("Pickup leg")))
-    if problem.plant.settings.return_trip:
+    if any(stop.kind == "return" for stop in stops):
         legend.append(("return", _("Empty return")))
     if approximate := _approximate(problem) & {stop.site for stop in stops}:
         legend.append(("approximate", _("Approximate position")))

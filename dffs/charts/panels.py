@@ -7,16 +7,24 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dffs.charts.style import Spec, Theme, axis, factory_colour, figure, literal, rule, translucent
+from dffs.charts.style import Spec, Theme, axis, factory_colour, figure, literal, note, rule, translucent
 from dffs.i18n import _, current_language
 from dffs.i18n.units import columns_wide, factory_name
 from dffs.model import Plant
+from dffs.model.dates import days_off
 
-TITLE_PX, TICKS_PX = 30, 42
+TITLE_PX, TICKS_PX = 28, 42
+SCREEN_PX = 570
+"""The height that a page leaves for a chart on a small laptop. Panels that fit in it share the last one's ticks."""
 PLOT_PX, LETTER_PX = 820, 6.5
 """The usual width of the plot and of a letter. They tell how much text there is room for."""
 LONGEST_CLOCK_H = 1e6
 """A longer time axis is labelled in hours, because its dates could overflow."""
+
+
+def room_px(panels: int) -> int:
+    """Return the height that so many panels have between them, if all are to be seen at once."""
+    return SCREEN_PX - panels * TITLE_PX - TICKS_PX
 
 
 class Panels:
@@ -34,7 +42,8 @@ class Panels:
         self.notes: list[Spec] = []
         self._start = plant.settings.plan_start if end_h < LONGEST_CLOCK_H else None
         self._heights_px = heights_px
-        self._total_px = sum(heights_px) + len(heights_px) * (TITLE_PX + TICKS_PX) - TICKS_PX
+        self._ticks_px = 0 if sum(heights_px) <= room_px(len(heights_px)) else TICKS_PX
+        self._total_px = sum(heights_px) + len(heights_px) * (TITLE_PX + self._ticks_px) - self._ticks_px
         self._axes: Spec = {}
         self.x = self.y = ""
         """The names of the current panel's axes."""
@@ -44,9 +53,10 @@ class Panels:
         done = len(self._axes) // 2
         suffix = str(done + 1) if done else ""
         self.x, self.y = f"x{suffix}", f"y{suffix}"
-        top_px = sum(self._heights_px[:done]) + done * (TITLE_PX + TICKS_PX) + TITLE_PX
+        top_px = sum(self._heights_px[:done]) + done * (TITLE_PX + self._ticks_px) + TITLE_PX
         domain = [max(1 - px / self._total_px, 0) for px in (top_px + self._heights_px[done], top_px)]
-        self._axes[f"xaxis{suffix}"] = self._time_axis() | {"anchor": self.y, "matches": "x" if done else None}
+        ticks = {"showticklabels": bool(self._ticks_px) or done + 1 == len(self._heights_px)}
+        self._axes[f"xaxis{suffix}"] = self._time_axis() | ticks | {"anchor": self.y, "matches": "x" if done else None}
         self._axes[f"yaxis{suffix}"] = y_axis | {"anchor": self.x, "domain": domain}
         title = (
             f'<span style="color:{factory_colour(self.plant, factory)}">■</span>'
@@ -101,6 +111,21 @@ class Panels:
         if self.start_h <= now_h <= self.last_h:
             self.shapes.append(rule(self.theme.ink, "solid", **self.between(now_h, now_h)))
 
+    def name_holidays(self) -> None:
+        """Write each holiday's name over its days in the current panel."""
+        for days in days_off(self.plant, self.start_h, self.last_h):
+            middle_h = (max(days.start_h, self.start_h) + min(days.end_h, self.last_h)) / 2
+            anchor = {"xref": self.x, "x": self.at(middle_h), "yref": f"{self.y} domain", "y": 1, "yanchor": "top"}
+            look = {"bgcolor": translucent(self.theme.page, 0.8)}
+            self.notes.append(note(days.name or _("Holiday"), self.theme.ink, **anchor, **look))
+
+    def shade_holidays(self) -> None:
+        """Shade and name the holidays in the current panel."""
+        look = {"type": "rect", "fillcolor": translucent(self.theme.muted, 0.2), "line": {"width": 0}, "layer": "below"}
+        for days in days_off(self.plant, self.start_h, self.last_h):
+            self.shapes.append(look | self.between(max(days.start_h, self.start_h), min(days.end_h, self.last_h)))
+        self.name_holidays()
+
     def draw_legend(self, keys: Mapping[str, Spec]) -> int:
         """Add a legend entry for each name and marker. Return the legend's height in pixels at the usual page width."""
         for name, marker in keys.items():
@@ -109,10 +134,12 @@ class Panels:
         entry_px = 45 + LETTER_PX * max(map(columns_wide, keys), default=0)
         return 12 + 19 * math.ceil(len(keys) / max(PLOT_PX // entry_px, 1)) if keys else 0
 
-    def figure(self, legend_px: int = 0, **layout: Any) -> go.Figure:
-        """Return the figure, with `legend_px` for a legend. That goes below the panels, to keep them in view."""
-        margin = {"l": 8, "r": 24, "t": 4, "b": TICKS_PX + legend_px}
-        legend = {"orientation": "h", "x": 0, "y": -TICKS_PX / self._total_px, "yanchor": "top", "font": {"size": 12}}
+    def figure(self, legend_px: int = 0, *, legend_on_top: bool = False, **layout: Any) -> go.Figure:
+        """Return the figure, with `legend_px` for a legend above or below the panels."""
+        margin = {"l": 8, "r": 24, "t": 4, "b": TICKS_PX}
+        margin["t" if legend_on_top else "b"] += legend_px
+        place = {"y": 1, "yanchor": "bottom"} if legend_on_top else {"y": -TICKS_PX / self._total_px, "yanchor": "top"}
+        legend: Spec = {"orientation": "h", "x": 0, "font": {"size": 12}, **place}
         return figure(
             self.theme,
             self.traces,

@@ -9,8 +9,8 @@ from dffs.charts.panels import Panels
 from dffs.charts.style import BAD, GOOD, PALETTE, Spec, hover, row_axis, theme_of, translucent
 from dffs.i18n import _, ngettext
 from dffs.i18n.hours import hours_in_words
-from dffs.i18n.names import activity_label, doing_labels, place_name, truck_labels
-from dffs.i18n.units import deadline, hours, minutes, moment, period
+from dffs.i18n.names import activity_label, doing_labels, holiday_names, place_name, truck_labels
+from dffs.i18n.units import deadline, hours, listed, minutes, moment, period
 from dffs.model import SLACK, Activity, CostedPlan, Origin, Problem
 from dffs.model.vehicles import turns
 
@@ -51,7 +51,7 @@ def timeline_chart(
         timeline.draw(factory, trucks_by_factory[factory], part if len(vehicles) < len(fleet) else "")
         if origin and origin.now_h:
             panels.shade_past(origin.now_h)
-    return panels.figure(panels.draw_legend(timeline.keys()), barmode="overlay")
+    return panels.figure(panels.draw_legend(timeline.keys()), legend_on_top=True, barmode="overlay")
 
 
 class _Timeline:
@@ -71,6 +71,7 @@ class _Timeline:
         panels = self._panels
         subtitle = part or ngettext("{n} trip starts here", "{n} trips start here", len(trucks))
         panels.begin(factory, row_axis(panels.theme, [self._labels[number] for number in trucks]), subtitle)
+        panels.shade_holidays()
         steps = [(row, n, step) for row, n in enumerate(trucks) for step in self._plan.trips[n - 1].activities]
         for doing, colour in COLOURS.items():
             if doings := [(row, number, step) for row, number, step in steps if step.doing == doing]:
@@ -122,10 +123,12 @@ class _Timeline:
 
     def _describe(self, number: int, step: Activity) -> str:
         place = place_name(self._problem.plant, self._plan.trips[number - 1].stops[step.stop])
+        holidays = holiday_names(self._problem.plant, step.start_h, step.end_h) if step.waits_for == "closed" else []
         return hover(
             f"{activity_label(step)} · {minutes(step.end_h - step.start_h)}",
             _("On the way to {place}", place=place) if step.doing in ("driving", "break", "rest") else place,
             period(step.start_h, step.end_h, self._start),
+            _("Closed for: {holidays}", holidays=listed(holidays)) if holidays else "",
             self._labels[number],
         )
 

@@ -1,6 +1,8 @@
 """The commands that turn one file into another without searching: check, generate, export and distances."""
 
+import re
 import sys
+from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +13,7 @@ from dffs.advice import marks
 from dffs.cli import options
 from dffs.cli.inputs import load_plant, load_problem, tell, tell_findings
 from dffs.cli.searching import check_out
+from dffs.faults import Fault, InputError
 from dffs.files.atomic import write_atomically
 from dffs.files.distance_export import distances_csv
 from dffs.files.generating import generate_orders
@@ -54,12 +57,27 @@ def export(
     plan: Annotated[
         int | None, Option(help="Which plan, from 1 for the cheapest.", show_default="recommended, or else balanced")
     ] = None,
+    day: Annotated[str | None, Option(help="Only this day: a date like 2027-01-11, today, or a number from 1.")] = None,
+    factory: Annotated[str | None, Option(help="Only this factory, by id or name.")] = None,
+    truck: Annotated[int | None, Option(help="Only this truck, by the number on its sheet.")] = None,
 ) -> None:
     """Write one plan's papers for the floor and the drivers."""
     saved = read_result(result)
     number = marks(saved).suggested if plan is None else plan
-    api.export(saved, number, out)
+    api.export(saved, number, out, day=None if day is None else _day(day), factory=factory, truck=truck)
     print(_("Plan {number} of {count} is saved to {file}.", number=number, count=len(saved.plans), file=out))
+
+
+def _day(text: str) -> date | int:
+    if text.casefold() in ("today", "今天"):
+        return date.today()
+    if re.fullmatch("[0-9]{1,4}", text):
+        return int(text)
+    try:
+        return datetime.strptime(re.sub("[/.年月]", "-", text.removesuffix("日")), "%Y-%m-%d").date()
+    except ValueError:
+        remedy = _("Give a date like 2027-01-11, today, or the day’s number, from 1.")
+        raise InputError([Fault(_("There is no day {day}.", day=text), remedy)]) from None
 
 
 def distances(

@@ -3,6 +3,7 @@
 - `table` defines `ReportTable`, which the dashboard, the workbook and the report all display.
 - `production`, `deliveries`, `drivers` and `comparisons` build those tables, sharing the column groups in `cells`.
 - `summary` has the headline text and figures of a plan.
+- `selection` picks out one day, one factory or one truck.
 - `workbook` assembles the Excel file with the page layout in `sheets`, and `report` fills in report.html.
 """
 

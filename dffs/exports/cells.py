@@ -4,8 +4,8 @@ from dffs.advice.comparing import OrderAssignment
 from dffs.exports.table import ReportColumn, numeric
 from dffs.i18n import _
 from dffs.i18n.names import listed_trucks, place_name
-from dffs.i18n.units import factory_name, listed, product_label
-from dffs.model import CostedPlan, Job, Plant, Problem, Stop
+from dffs.i18n.units import factory_name, listed
+from dffs.model import CostedPlan, Job, Plant, Stop
 
 Row = tuple[object, ...]
 
@@ -16,12 +16,14 @@ def stop_cells(plant: Plant, stop: Stop) -> Row:
     return purposes[stop.kind], place_name(plant, stop)
 
 
-def goods_columns() -> list[ReportColumn]:
-    return [ReportColumn(_("Order")), ReportColumn(_("Customer")), ReportColumn(_("Product")), numeric(_("Quantity"))]
+def progress_columns() -> list[ReportColumn]:
+    """Return the column in which the floor writes the units done, and the keys by which those are read back."""
+    return [ReportColumn(_("Done"), "entry"), *(ReportColumn(key, "key") for key in ("product", "step", "job"))]
 
 
-def goods_cells(problem: Problem, job: Job) -> Row:
-    return job.order, problem.order[job.order].customer, product_label(problem.plant, job.product), job.quantity
+def progress_cells(job: Job, step: int | str, done: int | None) -> Row:
+    """Return the cells of `progress_columns`. A step is a stage's number, from 1, or "shipped"."""
+    return done, job.product, step, job.job
 
 
 def bulk_columns() -> list[ReportColumn]:

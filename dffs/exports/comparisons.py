@@ -68,6 +68,7 @@ def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
             (_("Truck CO₂"), lambda plan: plan.truck_co2_kg, kg),
             (_("Production CO₂"), lambda plan: plan.production_co2_kg, kg),
         ),
+        *if_any(_units_from_stock, (_("Units from stock"), _units_from_stock, count)),
         (_("Trucks"), lambda plan: len(plan.trucks), count),
         *if_any(turns, (_("Vehicles, with second trips"), _vehicles_used, count)),
         (_("Distance"), lambda plan: sum(trip.km for trip in plan.trips), km),
@@ -91,6 +92,10 @@ def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
         rows.append([label, *(write(value, signed=False) for value in values), *difference])
     names = [*plans, _("Difference")] if len(plans) == 2 else plans
     return ReportTable.of(plant, _("Figures"), [ReportColumn(_("Figure")), *map(numeric, names)], rows)
+
+
+def _units_from_stock(plan: CostedPlan) -> int:
+    return sum(job.from_stock for job in plan.jobs)
 
 
 def _vehicles_used(plan: CostedPlan) -> int:

@@ -1,7 +1,7 @@
 """The tables of the deliveries: trucks, their stops, and each order's arrival, lateness and CO2."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 
 from dffs.advice import co2_by_order, late_orders
 from dffs.advice.comparing import OrderAssignment, order_assignments
@@ -15,8 +15,11 @@ from dffs.i18n.units import factory_name, hours, listed
 from dffs.model import CostedPlan, Origin, Problem, Stop
 
 
-def trucks_table(problem: Problem, plan: CostedPlan) -> ReportTable:
-    """Return a row for each trip. Its start and end get columns only if they differ from leaving and last arriving."""
+def trucks_table(problem: Problem, plan: CostedPlan, numbers: Iterable[int] | None = None) -> ReportTable:
+    """Return a row for each trip, or for those at some positions, from 1.
+
+    Reaching the dock and the end of unloading get columns only if loading and unloading take time.
+    """
     plant, vehicles = problem.plant, vehicle_labels(plan)
     columns = [
         numeric(_("Truck")),
@@ -27,7 +30,8 @@ def trucks_table(problem: Problem, plan: CostedPlan) -> ReportTable:
         ReportColumn(_("At the dock"), "time"),
         ReportColumn(_("Leaves"), "time"),
         ReportColumn(_("Last stop"), "time"),
-        ReportColumn(_("Ends"), "time"),
+        ReportColumn(_("Unloaded"), "time"),
+        ReportColumn(_("Back at the factory"), "time"),
         *bulk_columns(),
         ReportColumn(_("Fill"), "share"),
         numeric(_("Distance"), "km"),
@@ -35,15 +39,16 @@ def trucks_table(problem: Problem, plan: CostedPlan) -> ReportTable:
         numeric("CO₂", "kg"),
     ]
     loads = any(trip.stops[0].departure_h > trip.start_h for trip in plan.trips)
-    unloads = any(trip.end_h > trip.stops[-1].arrival_h for trip in plan.trips)
+    unloads = any(s.departure_h > s.arrival_h for trip in plan.trips for s in trip.stops if s.kind == "delivery")
     rows = []
-    for n, (truck, trip) in enumerate(zip(plan.trucks, plan.trips, strict=True), start=1):
+    for n in range(1, len(plan.trucks) + 1) if numbers is None else numbers:
+        truck, trip = plan.trucks[n - 1], plan.trips[n - 1]
         pickups = " → ".join(factory_name(plant, factory) for factory in truck.pickups)
-        drops = sum(stop.kind == "delivery" for stop in trip.stops)
-        road = trip.stops[0].departure_h, trip.stops[-1].arrival_h
-        times = trip.start_h if loads else None, *road, trip.end_h if unloads else None
+        drops = [stop for stop in trip.stops if stop.kind == "delivery"]
+        road = trip.stops[0].departure_h, drops[-1].arrival_h, drops[-1].departure_h if unloads else None
+        times = trip.start_h if loads else None, *road, trip.end_h if trip.stops[-1].kind == "return" else None
         totals = trip.weight_kg, trip.volume_m3, trip.fill, trip.km, trip.cost, trip.co2_kg
-        rows.append((truck_label(plan, n), truck.truck_type, vehicles.get(n), pickups, drops, *times, *totals))
+        rows.append((truck_label(plan, n), truck.truck_type, vehicles.get(n), pickups, len(drops), *times, *totals))
     return ReportTable.of(plant, _("Trucks"), columns, rows).without_empty_columns()
 
 
@@ -71,19 +76,23 @@ def stops_table(problem: Problem, plan: CostedPlan, truck: int) -> ReportTable:
 
 
 def orders_table(problem: Problem, plan: CostedPlan) -> ReportTable:
-    """Return each order's factory, truck, arrival and lateness, in the sequence of the order book."""
+    """Return each order's factory, units from stock, truck, arrival and lateness, in the sequence of the order book."""
     by_order, rows = order_assignments(plan), []
     truck_column, trucks = _trucks_by_order(plan, by_order)
+    taken = Counter[str]()
+    for job in plan.jobs:
+        taken[job.order] += job.from_stock
     for order in problem.orders:
         late_h = None if order.due_h is None else plan.late_h.get(order.id, 0.0)
         status = None if late_h is None else _("Late") if late_h else _("On time")
         times = plan.arrival_h[order.id], order.due_h, late_h
         factories, _trucks = factories_and_trucks(problem.plant, plan, by_order[order.id])
-        rows.append((order.id, order.customer, factories, trucks[order.id], *times, status))
+        rows.append((order.id, order.customer, factories, taken[order.id] or None, trucks[order.id], *times, status))
     columns = [
         ReportColumn(_("Order")),
         ReportColumn(_("Customer")),
         ReportColumn(_("Factory")),
+        numeric(_("From stock")),
         truck_column,
         ReportColumn(_("Arrives"), "moment"),
         ReportColumn(_("Due"), "deadline"),

@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 from dffs.exports import comparisons, deliveries, production
-from dffs.exports.summary import co2_method, late_method, summarise
+from dffs.exports.summary import co2_method, late_method, plan_stamp, summarise
 from dffs.i18n import _, current_language
 from dffs.i18n.units import kg, money, number, percent
 from dffs.model import Result
@@ -35,6 +35,7 @@ def plan_report(result: Result, plan_number: int) -> str:
         language={"zh": "zh-Hans"}.get(current_language(), current_language()),
         font=FONT,
         summary=summary,
+        stamp=plan_stamp(result, plan_number),
         headline={
             _("Cost"): money(plan.cost, plant.settings.currency),
             "CO₂": kg(plan.co2_kg),
@@ -48,7 +49,7 @@ def plan_report(result: Result, plan_number: int) -> str:
             "deliveries": _("Deliveries"),
             "load": _("Load"),
             "orders": _("Orders"),
-            "stock": _("Warehouse stock"),
+            "stock": _("Goods waiting for their trucks"),
             "co2_method": co2_method(),
             "late_method": late_method(),
         },
@@ -56,6 +57,7 @@ def plan_report(result: Result, plan_number: int) -> str:
             "front": comparisons.front_table(result),
             "trucks": deliveries.trucks_table(problem, plan),
             "loads": production.loads_table(plant, plan),
+            "stock": production.stock_table(plant, plan),
             "orders": deliveries.orders_table(problem, plan),
             "late": deliveries.late_table(problem, plan, result.origin, narrow=True),
             "co2": deliveries.co2_table(problem, plan),

@@ -12,10 +12,13 @@ from dffs.advice import (
     trade_off_sentence,
 )
 from dffs.exports.comparisons import changes_table, figures_table
+from dffs.exports.production import stock_facts
+from dffs.exports.selection import numbered_plan
 from dffs.exports.table import ReportTable
-from dffs.faults import Fault, InputError
+from dffs.faults import InputError
 from dffs.i18n import _, sentences
-from dffs.i18n.units import moment, number
+from dffs.i18n.names import plan_name
+from dffs.i18n.units import clock, moment, number
 from dffs.model import MOVED_BY_HAND, BrokenRuleError, CostedPlan, Result, Search
 from dffs.replanning import parent_plan
 from dffs.search import ALGORITHMS
@@ -41,10 +44,7 @@ class PlanSummary:
 
 def summarise(result: Result, plan_number: int) -> PlanSummary:
     """Summarise one of a result's plans, counted from 1. Raise InputError if there is no such plan."""
-    if not 1 <= plan_number <= len(result.plans):
-        cause = _("This run has no plan {number}.", number=plan_number)
-        raise InputError([Fault(cause, _("Choose a plan from 1 to {last}.", last=len(result.plans)))])
-    problem, plan, search = result.problem, result.plans[plan_number - 1], result.search
+    problem, plan, search = result.problem, numbered_plan(result, plan_number), result.search
     plant, name = problem.plant, _("Plan {number}", number=plan_number)
     verdicts, changes, notes = [trade_off_sentence(result, plan_number)], None, []
 
@@ -66,6 +66,7 @@ def summarise(result: Result, plan_number: int) -> PlanSummary:
         verdicts.append(sentences(when, comparison.summary(plant.settings.currency)))
         changes = changes_table(plant, comparison)
 
+    verdicts += filter(None, [stock_facts(plant, plan)])
     start = plant.settings.plan_start
     notes += [
         _("The plan starts at {time}.", time=start.strftime("%Y-%m-%d %H:%M"))
@@ -87,6 +88,14 @@ def summarise(result: Result, plan_number: int) -> PlanSummary:
         changes=changes,
         notes=notes,
     )
+
+
+def plan_stamp(result: Result, plan_number: int) -> str:
+    """Name a plan as every printed page does: by its date and version, or as a draft with the time of its start."""
+    parts, start = [plan_name(result, plan_number)], result.problem.plant.settings.plan_start
+    if start and not (result.issue and result.issue.plan_number == plan_number):
+        parts.append(f"{clock(result.origin.now_h if result.origin else 0, start):%Y-%m-%d %H:%M}")
+    return " · ".join(parts if result.plans[plan_number - 1].feasible else [*parts, _("Not feasible")])
 
 
 def co2_method() -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from html import escape
+from itertools import compress
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 from dffs.i18n import _
@@ -27,11 +28,13 @@ class ReportColumn:
     - `moment`: hours from the plan's start, shown as a date and time.
     - `time`: the same, without the year.
     - `deadline`: the same, but midnight is shown as 24:00 of the day that ends then.
+    - `entry`: a box to be filled in by hand.
+    - `key`: a value for the program that reads those entries back. A workbook hides it.
     - `remark`: a long text in the last column, which is printed under its row.
     """
 
     label: str
-    kind: Literal["text", "number", "share", "moment", "time", "deadline", "remark"] = "text"
+    kind: Literal["text", "number", "share", "moment", "time", "deadline", "entry", "key", "remark"] = "text"
     unit: str = ""
     digits: int = 0
 
@@ -84,10 +87,17 @@ class ReportTable:
         return [list(map(ReportColumn.show, self.columns, row)) for row in self.rows]
 
     def without_empty_columns(self) -> "ReportTable":
-        kept = [n for n in range(len(self.columns)) if not self.rows or any(row[n] is not None for row in self.rows)]
-        return ReportTable(
-            self.title, tuple(self.columns[n] for n in kept), [[row[n] for n in kept] for row in self.rows]
-        )
+        filled = [not self.rows or any(row[n] is not None for row in self.rows) for n in range(len(self.columns))]
+        return self.only([used or column.kind == "entry" for used, column in zip(filled, self.columns, strict=True)])
+
+    def for_screen(self) -> "ReportTable":
+        """Return the table without its entries and their keys, which serve only in a workbook."""
+        return self.only([column.kind not in ("entry", "key") for column in self.columns])
+
+    def only(self, kept: Sequence[bool]) -> "ReportTable":
+        """Return the table with only those columns for which `kept` is true."""
+        rows = [list(compress(row, kept)) for row in self.rows]
+        return ReportTable(self.title, tuple(compress(self.columns, kept)), rows)
 
     def html(self, highlighted: int | None = None) -> str:
         """Return the table as HTML, with a `tbody` for each row and its remark. `highlighted` counts rows from 1."""

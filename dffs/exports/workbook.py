@@ -7,46 +7,82 @@ from xlsxwriter import Workbook
 
 from dffs.charts.extent import hidden_machines_note, shown_machines
 from dffs.exports import comparisons, deliveries, production
-from dffs.exports.drivers import DriverSheets
+from dffs.exports.drivers import STOP_CELLS, DriverSheets
+from dffs.exports.selection import Day, Selection, day_name, plan_days
 from dffs.exports.sheets import ALERT, MUTED, PrintedSheet, PrintedWorkbook
-from dffs.exports.summary import PlanSummary, co2_method, late_method, summarise
+from dffs.exports.summary import PlanSummary, co2_method, late_method, plan_stamp, summarise
 from dffs.exports.table import ReportTable
+from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.i18n.names import machine_label, truck_label, truck_name, vehicle_labels
 from dffs.i18n.units import cubic_metres, factory_name, hours, kg, km, moment, percent
-from dffs.model import CostedPlan, Plant, Problem, Result, machine_queues
+from dffs.model import CostedPlan, Plant, Problem, Result
 from dffs.model.vehicles import Turn, turns
 
 
-def plan_workbook(result: Result, plan_number: int) -> bytes:
-    """Return one of a result's plans, counted from 1, as an xlsx file in the current language."""
-    summary = summarise(result, plan_number)
-    problem, plan = result.problem, summary.plan
-    data = io.BytesIO()
+def plan_workbook(
+    result: Result, plan_number: int, *, day: Day | None = None, factory: str | None = None, truck: int | None = None
+) -> bytes:
+    """Return one of a result's plans, counted from 1, as an xlsx file in the current language.
+
+    With a day, a factory or a truck's label, it holds only the papers for the floor and the drivers that `Selection`
+    picks out. It raises InputError if there are none.
+    """
+    selection = Selection(result, plan_number, day=day, factory=factory, truck=truck)
+    if selection.is_empty and not selection.is_whole:
+        days = plan_days(result, plan_number)
+        remedy = _("The plan has work from {first} to {last}.", first=day_name(days[0]), last=day_name(days[-1]))
+        raise InputError([Fault(nothing_to_print(selection), remedy)])
+    stamp, data = plan_stamp(result, plan_number), io.BytesIO()
     with Workbook(data, {"in_memory": True}) as xlsx:
-        xlsx.set_properties({"title": summary.title})
-        workbook = PrintedWorkbook(xlsx, footer=summary.title)
-        _summary_sheet(workbook.sheet(_("Summary")), summary)
-        _list_sheet(workbook, production.loads_table(problem.plant, plan))
-        if summary.changes:
-            _list_sheet(workbook, summary.changes)
-        _work_sheet(workbook.sheet(_("Work lists")), problem, plan)
-        _list_sheet(workbook, deliveries.trucks_table(problem, plan))
-        _truck_sheets(workbook.sheet(_("Truck sheets"), portrait=True), problem, plan)
-        late = {index for index, order in enumerate(problem.orders) if order.id in plan.late_h}
-        _list_sheet(workbook, deliveries.orders_table(problem, plan), late)
-        if late:
-            _list_sheet(workbook, deliveries.late_table(problem, plan, result.origin), note=late_method())
-        shares = deliveries.co2_table(problem, plan)
-        _list_sheet(workbook, shares, note=co2_method()).total(shares, _("Total"), summed=range(3, len(shares.columns)))
-        _list_sheet(workbook, comparisons.front_table(result), {plan_number - 1})
+        xlsx.set_properties({"title": stamp})
+        workbook = PrintedWorkbook(xlsx, footer=stamp)
+        if selection.is_whole:
+            _whole_plan(workbook, result, plan_number, selection)
+        else:
+            _papers(workbook, result.problem, selection, " · ".join([stamp, selection.name]))
         workbook.finish()
     return data.getvalue()
 
 
-def _summary_sheet(sheet: PrintedSheet, summary: PlanSummary) -> None:
+def nothing_to_print(selection: Selection) -> str:
+    return _("There is nothing to make or to load for: {selection}.", selection=selection.name)
+
+
+def _whole_plan(workbook: PrintedWorkbook, result: Result, plan_number: int, selection: Selection) -> None:
+    summary, stamp = summarise(result, plan_number), workbook.footer
+    problem, plan = result.problem, summary.plan
+    _summary_sheet(workbook.sheet(_("Summary")), summary, stamp)
+    _list_sheet(workbook, production.loads_table(problem.plant, plan))
+    if problem.plant.stock:
+        _list_sheet(workbook, production.stock_table(problem.plant, plan))
+    if summary.changes:
+        _list_sheet(workbook, summary.changes)
+    _papers(workbook, problem, selection, stamp)
+    late = {index for index, order in enumerate(problem.orders) if order.id in plan.late_h}
+    _list_sheet(workbook, deliveries.orders_table(problem, plan), late)
+    if late:
+        _list_sheet(workbook, deliveries.late_table(problem, plan, result.origin), note=late_method())
+    shares = deliveries.co2_table(problem, plan)
+    _list_sheet(workbook, shares, note=co2_method()).total(shares, _("Total"), summed=range(3, len(shares.columns)))
+    _list_sheet(workbook, comparisons.front_table(result), {plan_number - 1})
+
+
+def _papers(workbook: PrintedWorkbook, problem: Problem, selection: Selection, caption: str) -> None:
+    """Add the sheets for the foremen, the dispatcher, the loaders and the drivers."""
+    note = " · ".join(filter(None, [caption, selection.period]))
+    if selection.work or selection.is_whole:
+        _work_sheet(workbook.sheet(_("Work lists"), portrait=True), problem, selection, note)
+    if selection.trucks and selection.truck is None:
+        trucks = deliveries.trucks_table(problem, selection.plan, selection.trucks)
+        _list_sheet(workbook, trucks, note="" if selection.is_whole else note)
+    if selection.trucks:
+        _truck_sheets(workbook.sheet(_("Truck sheets"), portrait=True), problem, selection)
+
+
+def _summary_sheet(sheet: PrintedSheet, summary: PlanSummary, stamp: str) -> None:
     sheet.title(summary.title)
-    sheet.text(summary.subtitle, MUTED)
+    sheet.text(" · ".join([stamp, summary.subtitle]), MUTED)
     for warning in summary.warnings:
         sheet.text(warning, ALERT)
     for verdict in summary.verdicts:
@@ -70,35 +106,40 @@ def _list_sheet(
     return sheet
 
 
-def _work_sheet(sheet: PrintedSheet, problem: Problem, plan: CostedPlan) -> None:
-    """Give every machine its list, and every factory its own pages."""
-    plant, work, rows = problem.plant, production.work_table(problem, plan), defaultdict(list)
+def _work_sheet(sheet: PrintedSheet, problem: Problem, selection: Selection, note: str) -> None:
+    """Give every machine its list, and every factory its own pages. Only the whole plan names the idle machines."""
+    plant, plan, rows = problem.plant, selection.plan, defaultdict(list)
+    work = production.work_lists(problem, plan, selection.work, selection.now_h)
     for row in work.rows:
         rows[row[0], row[1]].append(row[2:])
-    busy = machine_queues(plant, plan.jobs)
     for factory in plant.factories:
-        home, machines = factory_name(plant, factory.id), shown_machines(plant, factory.id, busy)
-        for index, (stage, machine) in enumerate(machines):
+        home, machines = factory_name(plant, factory.id), shown_machines(plant, factory.id, selection.work)
+        printed = [(s, m) for s, m in machines if selection.is_whole or (factory.id, s, m.number) in selection.work]
+        for index, (stage, machine) in enumerate(printed):
             name = machine_label(plant, factory.id, stage, machine.number)
             sheet.begin_block(new_page=not index)
             sheet.heading(f"{home} · {name}")
-            if facts := production.machine_facts(plant, factory, stage, machine):
+            if facts := production.machine_facts(plant, factory, stage, machine, plan.finish_h):
                 sheet.text(facts, MUTED)
             if rows[home, name]:
-                sheet.table(ReportTable(name, work.columns[2:], rows[home, name]))
+                if not selection.is_whole:
+                    sheet.text(note, MUTED)
+                sheet.table(ReportTable(name, work.columns[2:], rows[home, name]), grouped_by=production.RUN_CELLS)
             else:
                 sheet.text(_("No work"), MUTED)
             sheet.gap()
-        if hidden := hidden_machines_note(plant, factory.id, len(machines)):
+        if selection.is_whole and (hidden := hidden_machines_note(plant, factory.id, len(machines))):
             sheet.text(hidden, MUTED)
 
 
-def _truck_sheets(sheet: PrintedSheet, problem: Problem, plan: CostedPlan) -> None:
-    """Give every truck a page, for its driver to take along."""
+def _truck_sheets(sheet: PrintedSheet, problem: Problem, selection: Selection) -> None:
+    """Give every truck a page, for its loaders to fill in and its driver to take along."""
+    plant, plan = problem.plant, selection.plan
     sheets, shared, vehicles = DriverSheets(problem, plan), turns(plan), vehicle_labels(plan)
-    for index, (truck, trip) in enumerate(zip(plan.trucks, plan.trips, strict=True), start=1):
+    for number in selection.trucks:
+        kind, trip = plant.truck_type[plan.trucks[number - 1].truck_type], plan.trips[number - 1]
         sheet.begin_block(new_page=True)
-        sheet.title(" · ".join([truck_name(plan, index), truck.truck_type]))
+        sheet.title(" · ".join([truck_name(plan, number), kind.id]))
         totals = _(
             "{weight} · {volume} · fill {fill} · {km} in {hours} · {co2} of CO₂",
             weight=kg(trip.weight_kg),
@@ -109,12 +150,13 @@ def _truck_sheets(sheet: PrintedSheet, problem: Problem, plan: CostedPlan) -> No
             co2=kg(trip.co2_kg),
         )
         sheet.text(totals, MUTED)
-        if index in vehicles:
-            others = _other_trips(problem.plant, plan, shared[index]) if index in shared else []
-            sheet.text(" · ".join([vehicles[index], *others]))
-        for table in sheets.route(index), sheets.loading(index):
+        if number in vehicles:
+            home = [_("based at {factory}", factory=factory_name(plant, kind.factory))] if kind.factory else []
+            others = _other_trips(plant, plan, shared[number]) if number in shared else []
+            sheet.text(" · ".join([vehicles[number], *home, *others]))
+        for table, grouped_by in (sheets.route(number), 0), (sheets.loading(number, selection.now_h), STOP_CELLS):
             sheet.heading(table.title)
-            sheet.table(table)
+            sheet.table(table, grouped_by=grouped_by)
             sheet.gap()
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, listed
-from dffs.model import Activity, CostedPlan, Issue, Plant, Result, Stop
+from dffs.model import Activity, CostedPlan, Issue, Machine, Plant, Result, Stop
+from dffs.model.dates import days_off
 from dffs.model.queues import Pause
 from dffs.model.vehicles import turns
 
@@ -38,8 +39,16 @@ def machine_label(plant: Plant, factory: str, stage: int, machine: int) -> str:
     return f"{home} · {name}" if names.count(name) == 1 else f"{home} · {name} ({machine})"
 
 
-def pause_label(pause: Pause) -> str:
-    return listed(dict.fromkeys(stop.reason or _("Downtime") for stop in pause.downtime)) or _("Outside shifts")
+def holiday_names(plant: Plant, from_h: float, to_h: float) -> list[str]:
+    """Name the holidays that fall in a stretch of time."""
+    return list(dict.fromkeys(days.name or _("Holiday") for days in days_off(plant, from_h, to_h)))
+
+
+def pause_label(plant: Plant, machine: Machine, pause: Pause) -> str:
+    """Say why a machine is closed. One without shifts works on holidays too."""
+    holidays = holiday_names(plant, pause.start_h, pause.end_h) if machine.calendar.week else []
+    reasons = [*(stop.reason or _("Downtime") for stop in pause.downtime), *holidays]
+    return listed(dict.fromkeys(reasons)) or _("Outside shifts")
 
 
 def truck_label(plan: CostedPlan, number: int) -> int:
@@ -92,6 +101,8 @@ def doing_labels() -> dict[str, str]:
 
 def activity_label(activity: Activity) -> str:
     """Say what a driver does, what a wait is for, and whether it is the break or the rest as well."""
+    if activity.doing == "unloading" and not activity.order:
+        return _("Time at the stop")
     if activity.doing != "waiting":
         return doing_labels()[activity.doing]
     closed = _("Wait for the gate") if activity.order else _("Wait for the dock")

@@ -1,15 +1,18 @@
 """Problems, plans and results for the tests of advice, charts and exports, made without a search."""
 
+import json
 import random
 from collections import Counter
 from datetime import datetime
 
+import msgspec
 from msgspec.structs import replace
 
 from dffs import Problem
 from dffs.advice import greedy_baseline
-from dffs.model import Order, OrderLine, Origin, Result, Search, SettledJob, Stock, check_rules, cost_plan
-from tests.problems import random_day, random_problem, tiny_plan, tiny_problem, tiny_week_plan, tiny_week_problem
+from dffs.files.reading import read_orders, read_plant
+from dffs.model import Order, OrderLine, Origin, Plan, Result, Search, SettledJob, Stock, check_rules, cost_plan
+from tests.problems import TINY, random_day, random_problem, tiny_plan, tiny_problem, tiny_week_plan, tiny_week_problem
 
 AWKWARD = [
     "=1+1",
@@ -88,6 +91,32 @@ def awkward_result():
         products=tuple(replace(p, name=AWKWARD[2 * n + 1]) for n, p in enumerate(problem.plant.products)),
     )
     return baseline_result(changed(Problem(tuple(orders), plant), currency="<i>¥</i>"))
+
+
+def unbroken_work(plan):
+    """Return [first job, stage, machine, start, end] for each stretch in which a machine works on one product."""
+    steps = [(job, stage, step) for job in plan.jobs for stage, step in enumerate(job.operations, start=1)]
+    stretches, last = [], {}
+    for job, stage, step in sorted(steps, key=lambda found: found[2].start_h):
+        before = last.get(machine := (job.factory, stage, step.machine))
+        if step.end_h == step.start_h:
+            continue
+        if before and before[0].product == job.product and step.start_h - before[-1] < 1e-6:
+            before[-1] = step.end_h
+        else:
+            last[machine] = [job, stage, step.machine, step.start_h, step.end_h]
+            stretches.append(last[machine])
+    return stretches
+
+
+def day_result():
+    """The day that is costed by hand: River has 40 rolls and 50 boxes in stock, an own truck, and Tuesday off."""
+    folder = TINY.with_name("tiny_day")
+    plant = read_plant(folder / "plant").value
+    plant = replace(plant, holidays=tuple(replace(holiday, name="Founders’ Day") for holiday in plant.holidays))
+    problem = Problem(read_orders(folder / "orders.csv", plant).value, plant)
+    plan = msgspec.convert(json.loads((folder / "result.json").read_text())["plans"][0], Plan)
+    return Result(problem, (cost_plan(problem, plan),), SEARCH)
 
 
 def with_settled_jobs(problem, plan):

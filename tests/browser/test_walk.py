@@ -13,6 +13,7 @@ from dffs.advice import marks
 from dffs.charts.style import DARK, LIGHT
 from dffs.files.results import decode_result
 from dffs.search import solve
+from tests.advice.examples import unbroken_work
 from tests.browser.driving import SEARCHES, go_to, wait_until_drawn
 from tests.browser.planning import (
     address,
@@ -71,11 +72,11 @@ def test_upload_run_click_a_point_and_see_that_plan_everywhere(page, server):
     clicked, plan = number, result.plans[number - 1]
 
     go_to(page, "Production")
-    bars = sorted(drawn(page, "gantt", BARS))
-    operations = sorted([job.job, step.start_h, step.end_h] for job in plan.jobs for step in job.operations)
-    assert bars == [
-        [job, pytest.approx(start_h, abs=0.01), pytest.approx(end_h, abs=0.01)] for job, start_h, end_h in operations
-    ]
+    products = {job.job: job.product for job in plan.jobs}
+    bars = [[products[job.partition(" #")[0]], *span] for job, *span in drawn(page, "gantt", BARS)]
+    runs = [[job.product, *span] for job, _stage, _machine, *span in unbroken_work(plan)]
+    assert len(bars) == len(runs)
+    assert all(pytest.approx(run, abs=0.01) in bars for run in runs)
     expect(shown_part(page, "gantt", "text", has_text=", machine ")).to_have_count(3 + 8 + 2 + 6 + 2 + 5)
 
     go_to(page, "Deliveries")
@@ -209,9 +210,11 @@ def test_a_rush_order_is_planned_in_without_moving_what_has_begun(new_page, serv
     assert (new.origin.parent, new.origin.plan_number, new.origin.now_h) == (parent, 2, 3)
     go_to(page, "Production")
     begun = {job.job: step.start_h for job in result.plans[1].jobs for step in job.operations[:1] if step.start_h < 3}
-    starts = {job: start_h for job, start_h, _end_h in sorted(drawn(page, "gantt", BARS), reverse=True)}
-    assert {job: start_h for job, start_h in starts.items() if start_h < 2.999} == pytest.approx(begun, abs=0.01)
-    assert f"RUSH/{rush.lines[0].product}" in starts
+    kept = {job.job: job.operations[0].start_h for job in new.plans[0].jobs if job.operations[0].start_h < 2.999}
+    assert kept == pytest.approx(begun)
+    bars = drawn(page, "gantt", BARS)
+    assert all(any(start_h - 0.01 <= hour < end_h for _job, start_h, end_h in bars) for hour in begun.values())
+    assert "Order RUSH" in drawn(page, "gantt", "chart => JSON.stringify(chart.data.map(trace => trace.hovertext))")
     expect(shown_part(page, "gantt", "pattern").first).to_be_attached()
 
     go_to(page, "Trade-off")

@@ -34,7 +34,8 @@ def test_a_plan_of_too_many_bars_is_drawn_in_stretches_that_leave_none_out(monke
     result = random_result(3, orders=30)
     problem, plan = result.problem, result.plans[0]
     whole = bars(gantt_chart(problem, plan))
-    monkeypatch.setattr(extent, "MOST_BARS", len(whole) // 3 + 1)
+    operations = sum(step.end_h > step.start_h for job in plan.jobs for step in job.operations)
+    monkeypatch.setattr(extent, "MOST_BARS", operations // 3 + 1)
     parts = [gantt_chart(problem, plan, stretch=n) for n in range(len(extent.chart_periods(plan)))]
     assert len(parts) == 3
     assert set().union(*map(bars, parts)) == whole

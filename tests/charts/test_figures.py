@@ -14,6 +14,7 @@ from tests.advice.examples import (
     front_of,
     random_result,
     tiny_result,
+    unbroken_work,
 )
 
 
@@ -74,18 +75,16 @@ def test_a_front_of_one_point_or_none():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_bars_are_the_plans_operations_on_their_machines(seed):
+def test_the_bars_are_the_plans_runs_on_their_machines(seed):
     result = random_result(seed)
-    figure, drawn = charts.gantt_chart(result.problem, result.plans[0]), set()
+    figure, drawn = charts.gantt_chart(result.problem, result.plans[0]), []
     for trace in job_traces(figure):
         rows = figure.layout[trace.yaxis.replace("y", "yaxis")].ticktext
-        drawn |= {(job, rows[y], at, h) for job, y, at, h in zip(trace.ids, trace.y, trace.base, trace.x, strict=True)}
-    assert drawn == {
-        (job.job, f"Stage {stage}, machine {op.machine}", round(op.start_h, 6), round(op.end_h - op.start_h, 6))
-        for job in result.plans[0].jobs
-        for stage, op in enumerate(job.operations, start=1)
-        if op.end_h > op.start_h
-    }
+        bars = zip(trace.ids, trace.y, trace.base, trace.x, strict=True)
+        drawn += [(job.partition(" #")[0].split("/")[1], rows[y], at, at + h) for job, y, at, h in bars]
+    expected = [(job.product, f"Stage {s}, machine {m}", *span) for job, s, m, *span in unbroken_work(result.plans[0])]
+    assert len(drawn) == len(expected)
+    assert all(pytest.approx(bar, abs=1e-4) in drawn for bar in expected)
 
 
 def test_idle_machines_have_rows_and_the_time_axis_is_shared():

@@ -89,7 +89,8 @@ def test_nothing_of_a_week_is_left_out(seed):
         assert sum(row["Leg (km)"] or 0 for row in route) == pytest.approx(trip.km)
         assert [row["Begins"] for row in route] == sorted(row["Begins"] for row in route)
         pauses = [step.doing.title() for step in trip.activities if step.doing in ("break", "rest")]
-        assert [row["Purpose"] for row in route if row["Purpose"] in ("Break", "Rest")] == pauses
+        purposes = [row["Purpose"].replace("Stay the night", "Rest") for row in route]
+        assert [purpose for purpose in purposes if purpose in ("Break", "Rest")] == pauses
     assert handed_over == sum(job.quantity for job in plan.jobs)
     work = production.work_table(problem, plan)
     columns = dict(zip(work.header, zip(*work.rows, strict=True), strict=True))

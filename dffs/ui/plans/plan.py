@@ -1,12 +1,18 @@
 """The chosen plan's bar and downloads, and what a page shows when there is no plan or it is infeasible."""
 
+from collections.abc import Mapping
+from typing import TypeVar
+
 import streamlit as st
 
 from dffs.advice import diagnose, explain_excesses, marks
 from dffs.exports import plan_report, plan_workbook
+from dffs.exports.selection import Selection, day_name, plan_days
+from dffs.exports.workbook import nothing_to_print
 from dffs.files.results import encode_result
 from dffs.i18n import _, ngettext
-from dffs.i18n.units import kg, listed, money
+from dffs.i18n.names import truck_label, truck_labels
+from dffs.i18n.units import factory_name, kg, listed, money
 from dffs.model import MOVED_BY_HAND, Result
 from dffs.ui import current, navigation, state
 from dffs.ui.current import ChosenPlan
@@ -16,6 +22,8 @@ from dffs.ui.optimising import launch, progress, readiness
 from dffs.ui.plans.parts import file_name, safe_file_name
 from dffs.ui.text import plain, show_faults
 from dffs.workspace.store import run_store
+
+Part = TypeVar("Part")
 
 
 def plan_labels(result: Result) -> dict[int, str]:
@@ -71,18 +79,45 @@ def require_plan(*, explain: bool = False) -> ChosenPlan:
 
 def _downloads(chosen: ChosenPlan) -> None:
     result, number = chosen.result, chosen.number
-    download(
-        _("Workbook for Excel"),
-        lambda: plan_workbook(result, number),
-        file_name(chosen, "xlsx"),
-        key="workbook",
-        primary=True,
-    )
-    st.caption(_("Work lists for the machines and sheets for the drivers, ready to print."))
+    _workbook_download(chosen)
     download(_("Report for a browser"), lambda: plan_report(result, number), file_name(chosen, "html"), key="report")
     st.caption(_("One file with the charts and the map, for someone without dffs."))
     download(_("Whole run"), lambda: encode_result(result), safe_file_name(chosen.name, "json"), key="result")
     st.caption(_("Every plan with its inputs, to import into another dffs."))
+
+
+def _workbook_download(chosen: ChosenPlan) -> None:
+    """Offer the workbook, whole or for one day, factory or truck."""
+    result, number, plan, plant = chosen.result, chosen.number, chosen.plan, chosen.problem.plant
+    with st.container(horizontal=True, gap="xsmall", width=520):
+        days = {day: day_name(day) for day in plan_days(result, number)}
+        factories = {factory: factory_name(plant, factory) for factory in plant.factory}
+        trucks = {truck_label(plan, n): name for n, name in truck_labels(plan).items()}
+        day = _narrowing(chosen, "day", _("Day to print"), _("All days"), days)
+        factory = _narrowing(chosen, "factory", _("Factory to print"), _("All factories"), factories)
+        truck = _narrowing(chosen, "truck", _("Truck to print"), _("All trucks"), trucks)
+    selection = None
+    if (day, factory, truck) != (None, None, None):
+        selection = Selection(result, number, day=day, factory=factory, truck=truck)
+    if selection and selection.is_empty:
+        st.info(plain(nothing_to_print(selection)))
+        return
+    download(
+        _("Workbook for Excel"),
+        lambda: plan_workbook(result, number, day=day, factory=factory, truck=truck),
+        file_name(chosen, "xlsx", selection.name if selection else ""),
+        key="workbook",
+        primary=True,
+    )
+    st.caption(_("Work lists for the machines and sheets for the drivers, ready to print."))
+
+
+def _narrowing(chosen: ChosenPlan, key: str, label: str, everything: str, names: Mapping[Part, str]) -> Part | None:
+    """Draw a box that picks one of some named things, and return it. None stands for all of them."""
+    picked, widget = state.view_setting(f"print.{key}.{chosen.run_id}.{chosen.number}", 0, among=range(len(names) + 1))
+    labels = [everything, *names.values()]
+    st.selectbox(label, range(len(labels)), format_func=labels.__getitem__, **widget)
+    return list(names)[picked - 1] if picked else None
 
 
 def _what_to_do_first() -> None:
