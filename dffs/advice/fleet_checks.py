@@ -102,11 +102,12 @@ def check_own_trucks(problem: Problem) -> Iterator[Finding]:
         goods = ((line.product, line.quantity) for order in orders if order.id not in split for line in order.lines)
         return all(order.admits(kind.id) for order in orders) and plant.fits(kind, *plant.bulk(goods))
 
+    loaded_at_home = {kind: [order for order in problem.orders if starts(kind, order)] for kind in plant.truck_types}
     stranded: dict[bool, dict[str, list[TruckType]]] = {True: {}, False: {}}
     for order in problem.orders:
         kinds = [kind for kind in problem.fleet_for(order) if holds(kind, order)]
         if kinds and not any(starts(kind, order) for kind in kinds):
-            alone = not any(starts(kind, o) and holds(kind, order, o) for kind in kinds for o in problem.orders)
+            alone = not any(holds(kind, order, other) for kind in kinds for other in loaded_at_home[kind])
             stranded[alone][order.id] = kinds
     for alone, orders in stranded.items():
         if orders:

@@ -54,26 +54,26 @@ def small_problems(count):
     return [problem for problem in problems if math.prod(len(lot.factories) for lot in problem.lots) <= 4][:count]
 
 
-def test_no_plan_of_a_small_problem_is_under_a_bound_and_the_best_often_meets_it():
+def bounds_met(problems, all_weights):
+    """Assert that no plan of some small problems is under a bound, and tell for each if the best plan meets it."""
     met = []
-    for problem in small_problems(16):
+    for problem in problems:
         if plans := every_plan(problem):
-            for weights in WEIGHTS:
+            for weights in all_weights:
                 bound, best = converged_bound(relaxed(problem), weights), least(plans, weights)
                 assert bound <= best
                 met.append(bound >= best * (1 - 1e-3))
+    return met
+
+
+def test_no_plan_of_a_small_problem_is_under_a_bound_and_the_best_often_meets_it():
+    met = bounds_met(small_problems(16), WEIGHTS)
     assert sum(met) >= len(met) / 4 > 10
 
 
 @pytest.mark.slow
 def test_no_plan_with_stock_and_own_trucks_is_under_a_bound_and_the_best_often_meets_it():
-    met = []
-    for seed in range(20):
-        if plans := every_plan(problem := awkward_day(seed, 2)):
-            for weights in WEIGHTS[:2]:
-                bound, best = converged_bound(relaxed(problem), weights), least(plans, weights)
-                assert bound <= best
-                met.append(bound >= best * (1 - 1e-3))
+    met = bounds_met((awkward_day(seed, 2) for seed in range(20)), WEIGHTS[:2])
     assert sum(met) >= len(met) / 3 > 8
 
 
