@@ -24,8 +24,8 @@ from dffs.model import SLACK, Plant, Stock
 
 _SUM_MARK = re.compile(r"\*+")
 """SAP marks a sum with an asterisk for each level."""
-_GROUP_HEADING = re.compile(r".+ \(\d+\)")
-"""Odoo heads a group with its name and the number of its rows, and gives its sums there."""
+_GROUP_LABEL = re.compile(r".+ \(\d+\)|.*[(\[（【]([小合总]计|(sub)?total)[)\]）】]", re.IGNORECASE)
+"""Odoo labels a group's sums with its name and the number of its rows, and Kingdee with its name and "(小计)"."""
 _TRAILING_MINUS = re.compile(r"([\d.,]+) ?-")
 _SHIPPABLE = re.compile("可用|正常|合格品?|良品|非限制.*|available|unrestricted.*|released|normal|good|ok")
 _UNSHIPPABLE = re.compile(
@@ -77,7 +77,7 @@ def _is_subtotal(table: Table, record: Record, texts: list[str]) -> bool:
     has_product, has_place = "product" in record.cells, not record.cells.keys().isdisjoint(PLACE_FIELDS)
     if has_product and (has_place or table.headers.keys().isdisjoint(PLACE_FIELDS)):
         return False
-    return any(map(_GROUP_HEADING.fullmatch, texts[:1])) or not (has_product or has_place or "batch" in record.cells)
+    return any(map(_GROUP_LABEL.fullmatch, texts[:2])) or not (has_product or has_place or "batch" in record.cells)
 
 
 class _StockCounter:

@@ -10,7 +10,7 @@ from dffs.files.plant.warehouses import WAREHOUSE_COLUMN
 from dffs.files.stock.products import product_key
 from dffs.files.table.headers import find_header
 from dffs.files.table.layout import extract_table
-from dffs.files.table.records import Table
+from dffs.files.table.records import Record, Table
 from dffs.files.table.schema import Column, Schema
 from dffs.i18n import N_, _
 from dffs.model import Plant
@@ -34,7 +34,7 @@ STOCK_REPORT = Schema(
         replace(
             PRODUCT_COLUMN,
             aliases=f"internal reference, product/internal reference, 内部参考, 物料长代码, {PRODUCT_COLUMN.aliases}, "
-            "存货, display name",
+            "存货, display name, name",
         ),
         Column(
             "quantity",
@@ -95,6 +95,7 @@ def extract_stock_table(sheet: Sheet, plant: Plant, choices: Choices) -> Table:
     # The other available quantities are not read, so they need not agree.
     columns = {header.titles[n]: "" for n in available[1:]} | {header.titles[n]: "quantity" for n in chosen}
     table = extract_table(sheet, STOCK_REPORT, replace(choices, columns=columns | dict(choices.columns)))
+    table = replace(table, records=[_named(record, sheet, named) for record in table.records])
     if not available or table.faults:
         return table
     if on_hand:
@@ -106,3 +107,10 @@ def extract_stock_table(sheet: Sheet, plant: Plant, choices: Choices) -> Table:
     cause = _("This column leaves out goods that are reserved for orders, so the plan may make them again.")
     notice = table.fault(cause, _("Export the quantity on hand as well."), field="quantity")
     return replace(table, notices=(*table.notices, notice))
+
+
+def _named(record: Record, sheet: Sheet, product_columns: list[int]) -> Record:
+    """Return a record whose product, if it has no code, is its name. A row's number under "Item" is no name."""
+    texts = (as_text(cell) for column in product_columns for cell in sheet.rows[record.row][column : column + 1])
+    name = next((text for text in texts if text and not text.isdecimal()), None)
+    return Record(record.row, {"product": name, **record.cells}) if name else record

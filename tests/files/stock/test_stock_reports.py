@@ -101,6 +101,17 @@ def test_what_was_left_out_is_told_and_other_products_get_one_notice():
     assert "not “可用量(主单位)”" in notices
 
 
+def test_a_product_without_a_code_goes_by_its_name_and_a_warehouse_s_subtotal_is_skipped():
+    rows = [
+        "Location,Internal Reference,Name,Quantity",
+        "HILL,,Box,4",
+        "HILL,roll,Roll,2",
+        "HILL,,Glue,9",
+        "HILL(小计),,,15",
+    ]
+    assert read("\n".join(rows)).value == (Stock("F2", "box", 4), Stock("F2", "roll", 2))
+
+
 def test_the_available_quantity_is_a_last_resort():
     reading = read("仓库,存货编码,可用量,冻结数量\n江边成品仓,roll,5,2\n")
     assert reading.value == (Stock("F1", "roll", 5),)
