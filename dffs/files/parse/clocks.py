@@ -82,7 +82,7 @@ def span_between(opens: Clock, closes: Clock) -> tuple[float, float]:
             raise TimeError(_("“{part}” is longer than a day.", part=part))
     elif opens.half and not closes.half and HOUR <= end < NOON + HOUR:
         end = min(end, end + NOON, key=lambda moment: length(start, moment))
-    elif closes.half and closes.half.kind is Kind.MERIDIEM and not opens.is_definite:
+    elif closes.half and not opens.is_definite and (closes.half.kind is Kind.MERIDIEM or start < EARLIEST_USUAL_START):
         start = min(start, (start + NOON) % DAY, key=lambda moment: length(moment, end))
     elif (not closes.is_definite and end <= start < min(end + NOON, NOON + HOUR)) or (
         closes.text.endswith("pm") and end == NOON < start

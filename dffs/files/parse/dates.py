@@ -202,7 +202,7 @@ def _from_excel(cell: Cell) -> ParsedDate | None:
 
 
 def _says_nothing(token: Token) -> bool:
-    """Tell whether a word may stand anywhere in a date. 发货 may not: a day of dispatch is not a day of arrival."""
+    """Tell whether a word may stand anywhere in a date."""
     is_filler = token.kind is Kind.FILLER and token.text in ("t", "at", "@", "on", "of", "the", "之间")
     return is_filler or token.kind in (Kind.DELIVERY, Kind.BETWEEN)
 

@@ -54,7 +54,7 @@ def parse_duration(text: str) -> Fraction:
 
 def is_per_item(text: str) -> bool:
     """Tell whether a time or its unit is for each case, pallet or the like. One for each trip or order is not."""
-    return bool(Words(tokenise(text)).take("(?= .* UNIT) .* (PER | (?<! NUMBER) SLASH (?! UNIT $))"))
+    return bool(Words(tokenise(text)).take("(?= .* UNIT) .* (PER | (?<! NUMBER) SLASH)"))
 
 
 def looks_like_duration(text: str) -> bool:

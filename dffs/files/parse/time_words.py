@@ -76,6 +76,7 @@ class Kind(Enum):
     WORKED_AS = auto()
     WORKING = auto()
     DELIVERY = auto()
+    DISPATCH = auto()
     FILLER = auto()
     AND = auto()
     OR = auto()
@@ -172,7 +173,7 @@ VOCABULARY: dict[Kind, dict[float | tuple[int, ...], str]] = {
         0: "per_trip per_truck per_order per_stop per_call per_delivery per_load /trip /truck /order /stop "
         "/次 /车 /趟 /单 /站 /台 /辆 每次 每车 每趟 每单 每站"
     },
-    Kind.PER: {0: "per 每"},
+    Kind.PER: {0: "per each 每"},
     Kind.ABOUT: {0: "about approx approximately around roughly circa ca ≈ 约 大约 大概 左右 within 内 以内 之内"},
     Kind.FROM: {0: "from 从 自"},
     Kind.BETWEEN: {0: "between"},
@@ -212,9 +213,10 @@ VOCABULARY: dict[Kind, dict[float | tuple[int, ...], str]] = {
     Kind.DELIVERY: {
         0: "due deliver delivery deliveries receiving 收货 送货 交货 到货 送到 送达 到达 到厂 卸货 收 须 必须"
     },
+    Kind.DISPATCH: {0: "dispatch shipping loading 发货 装货 装车"},
     Kind.FILLER: {
         0: "open on at @ the of only for every shifts 时间 时段 可 均 仅 仅限 逢 每逢 其中 之间 "
-        "发货 营业 开放 生产 运行 一班制 二班制 两班制 三班制 一班倒 二班倒 两班倒 三班倒"
+        "营业 开放 生产 运行 一班制 二班制 两班制 三班制 一班倒 二班倒 两班倒 三班倒"
     },
     Kind.AND: {0: "and & 和 及 与"},
     Kind.OR: {0: "or 或"},

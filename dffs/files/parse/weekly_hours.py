@@ -58,7 +58,7 @@ _KEYWORDS = {
     "e": "EXCEPT",
     ",": "COMMA | AND | OR | SLASH",
     ";": "SEMICOLON | BRACKET",
-    "": "FILLER | WORKING | DELIVERY | COLON | DOT",
+    "": "FILLER | WORKING | DELIVERY | DISPATCH | COLON | DOT",
 }
 """The tokens that are an element by themselves, by its kind. Those of the empty kind say nothing about the hours."""
 _PHRASE = re.compile(
@@ -252,6 +252,10 @@ def _rules(text: str, *, may_overlap: bool = False) -> list[_Rule]:
     """
     words = Words(tokenise(text))
     elements = [element for element in _elements(words) if element.kind]
+    if {Kind.DELIVERY, Kind.DISPATCH} <= {token.kind for token in words.tokens} and sum(
+        e.kind == "s" for e in elements
+    ) > 1:
+        raise unclear(token for token in words.tokens if token.kind is Kind.DISPATCH)  # The spans are for two things.
     phrases = _phrases([element for element in elements if element.kind not in "oa"])
     may_overlap |= any(token.kind is Kind.SHIFT for token in words.tokens)
     leader, previous = next((kind for kind, _phrase in phrases if kind != "closed"), ""), ""
@@ -266,7 +270,7 @@ def _rules(text: str, *, may_overlap: bool = False) -> list[_Rule]:
         if kind == leader and previous != kind:
             rules.append(_Rule())
         if kind == "days":
-            rules[-1].days = days
+            rules[-1].days = _open_days([element for element in members if element.days])
         elif kind == "span":
             rules[-1].spans += _spans(members, may_overlap=may_overlap)
         else:
@@ -302,6 +306,15 @@ def _phrases(elements: list[_Element]) -> list[tuple[str, list[_Element]]]:
     if not is_paired or has_pause_on_a_day or any(kind == "stray" for kind, _phrase in phrases):
         raise _which_days()
     return phrases
+
+
+def _open_days(elements: list[_Element]) -> frozenset[int]:
+    """Return the days of a list. "Daily" adds nothing to other days, and a day within a range is unclear."""
+    named = [element for element in elements if element.days != EVERY_DAY] or elements
+    for element in named:
+        if any(element.days < other.days for other in named):
+            raise unclear(element.words)
+    return frozenset(day for element in named for day in element.days)
 
 
 def _which_days() -> TimeError:

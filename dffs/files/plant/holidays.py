@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 from dffs.files.parse.dates import parse_date
 from dffs.files.parse.text import NO, YES, as_text, fold, name_key, normalise
@@ -61,7 +61,7 @@ HOLIDAYS = Schema(
         Column(
             "works_as",
             N_("Worked as"),
-            "worked as, 按周几上班, 补周几, 补周几的班, 调休, 补班",
+            "worked as, 按周几上班, 补周几, 补周几的班, 调休, 补班, 调休上班, 调休上班日期, 补班日期",
             required=False,
             help=N_("For a made-up working day, the weekday whose hours it has: Mo to Su. Empty is a day off."),
         ),
@@ -100,14 +100,17 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Holiday, ...]:
 def _days(reader: CellReader, record: Record, near: datetime | None) -> Iterator[date]:
     """Yield a row's days. Its date may be a range, a list, or the first day with the last or a count beside it."""
     parts = list(filter(None, map(str.strip, _SEPARATORS.split(as_text(record.cells.get("date", ""))))))
-    cells = [Record(record.row, {"date": part}) for part in parts] if parts[1:] else [record]
-    ranges = [days for cell in cells if (days := reader.days(cell, "date", near))]
-    if len(ranges) < len(cells):
-        return
+    ranges: list[tuple[date, date]] = []
+    for cell in [Record(record.row, {"date": part}) for part in parts] if parts[1:] else [record]:
+        if not (days := reader.days(_in_month(cell, "date", ranges), "date", near)):
+            return
+        ranges.append(days)
     first, is_one_day = ranges[0][0], len(ranges) == 1 and ranges[0][0] == ranges[0][1]
     count = reader.count(record, "days", most=LONGEST_DAYS) if reader.has(record, "days") else None
     if reader.has(record, "last_date"):
-        if not (until := reader.days(record, "last_date", datetime.combine(first, datetime.min.time()))):
+        if not (
+            until := reader.days(_in_month(record, "last_date", ranges), "last_date", datetime.combine(first, time()))
+        ):
             return
         if until[1] < first or not (is_one_day or until[1] == ranges[-1][1]):
             reader.fault(record, "last_date", _("This does not fit the row's date."), _("Correct either end."))
@@ -122,6 +125,14 @@ def _days(reader: CellReader, record: Record, near: datetime | None) -> Iterator
         reader.fault(record, "days", _("This does not fit the row's date."), _("Correct either end."))
     else:
         yield from (first + timedelta(days=n) for first, last in ranges for n in range((last - first).days + 1))
+
+
+def _in_month(record: Record, field: str, earlier: list[tuple[date, date]]) -> Record:
+    """Return a record in which a day without a month, as in 2月5日、6日, has that of the date before it."""
+    text = as_text(record.cells.get(field, ""))
+    if earlier and re.match(r"\d\d?[日号]", text):
+        return Record(record.row, {field: f"{earlier[-1][1].year}年{earlier[-1][1].month}月{text}"})
+    return record
 
 
 def _works_as(reader: CellReader, record: Record, days: list[date], near: datetime | None) -> str | None:
@@ -190,7 +201,7 @@ def _is_worked(reader: CellReader, record: Record, field: str) -> bool | None:
             _("Write “off” or “work”."),
         )
     else:
-        remedy = _("Use one of: {names}.", names=", ".join(DAYS))
+        remedy = _("Write a weekday, such as Monday. A made-up working day needs a row of its own.")
         reader.fault(record, field, _("This is not a day of the week."), remedy)
     return None
 

@@ -181,7 +181,8 @@ def _is_footer(schema: Schema, records: list[Record], totals: list[int]) -> bool
     """
     last = records[-1]
     if all(column.field in last.cells for column in schema.columns if column.required):
-        return False
+        # Where one column is enough, as for holidays, only a note's first word tells it from a record.
+        return len(last.cells) == 1 and bool(_NOTE.match(as_text(next(iter(last.cells.values())))))
     if any(looks_numeric(cell) for field, cell in last.cells.items() if schema.column(field).unit is not None):
         return False
     previous_row = records[-2].row if len(records) > 1 else last.row
