@@ -20,7 +20,7 @@ from dffs.model.trips import MOST_PAUSES_ON_A_LEG
 
 LATEST_DOWNTIME_H = 1_000_000
 """Over a century."""
-LAST_EXACT_H = 500_000_000
+LAST_EXACT_H = 1_000_000_000
 """Beyond this hour, a float cannot tell `NEGLIGIBLE_WORK_H` from nothing."""
 LONG_LEG = Leg(1000.0)
 """Stands for the legs that have not been measured yet."""
