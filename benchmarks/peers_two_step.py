@@ -98,7 +98,7 @@ def assign(arrays: ProblemArrays, floor: FloorArrays, seconds: float, price: flo
     hours = np.add.reduceat(floor.hours, shipments["first_job"])
     km = DETOUR * arrays.km[:factories, shipments["site"]].T
     per_kg = truck["cost_per_kg_km"] + price * truck["co2_per_kg_km"]
-    per_km = (truck["cost_per_km"] + price * truck["co2_per_km"]) * (1 + arrays.return_trip)
+    per_km = (truck["cost_per_km"] + price * truck["co2_per_km"]) * (1 + truck["returns"])
     costs = np.add.reduceat(arrays.making["cost"], shipments["first_job"])
     costs += km * (per_km * _truck_shares(arrays).max(axis=1) + per_kg * shipments["weight_kg"])[:, None]
     able = np.isfinite(costs)
@@ -144,7 +144,7 @@ def route_factory(
     per_km = truck["cost_per_km"] + price * truck["co2_per_km"]
     per_km += (truck["cost_per_kg_km"] + price * truck["co2_per_kg_km"]) * truck["max_kg"] / 2
     legs = (100 * arrays.km[np.ix_(sites, sites)]).round().astype(np.int64)
-    legs[:, 0] *= arrays.return_trip
+    legs[:, 0] *= arrays.truck_types[0]["returns"]
     loads = np.ceil(WHOLE_TRUCK * _truck_shares(arrays)[shipments]).astype(np.int64)
     routes = route(legs, loads, WHOLE_TRUCK, round(100 * truck["fixed_cost"] / per_km), seconds, seed)
     return [(factory, shipments[stops].tolist()) for stops in routes]

@@ -2,7 +2,7 @@
 
 An order is cut greedily: trucks of one type are filled in turn, as in next-fit bin packing. Large loads make few jobs,
 but only large trucks can carry them. So the type chosen is the one that needs the fewest loads, among those that have
-the range to reach the customer and of which the other orders leave enough trucks.
+the range to reach the customer, may start where the goods are made, and of which the other orders leave enough trucks.
 """
 
 import math
@@ -61,7 +61,8 @@ def split_into_loads(
         for order, cut in loads.items():
             spare.take(cut, fleet(order))
         for order in oversized:
-            reaching = [k for k in fleet(order) if k.max_km is None or trip_km(order, k) <= k.max_km] or fleet(order)
+            starting = [kind for kind in fleet(order) if _loads_at_home(plant, kind, book[order])] or fleet(order)
+            reaching = [k for k in starting if k.max_km is None or trip_km(order, k) <= k.max_km] or starting
             kinds = _types_by_loads(plant, book[order], reaching)
             cuts = (list(islice(_fill_trucks(plant, kind, book[order]), max(room, 0) + 1)) for kind in kinds)
             loads[order] = _choose_cut(cuts, spare, reaching, room)
@@ -73,6 +74,11 @@ def split_into_loads(
 def runs_out(kind: TruckType) -> bool:
     """Tell whether a type can carry only a limited total. One truck with a turnaround can make any number of trips."""
     return kind.count == 0 or (kind.count is not None and kind.turnaround_h is None)
+
+
+def _loads_at_home(plant: Plant, kind: TruckType, goods: Goods) -> bool:
+    """Tell whether a type may start anywhere, or belongs to a factory that makes all of some goods."""
+    return kind.factory is None or all(kind.factory in plant.makers[product] for product, _quantity in goods)
 
 
 def _trucks_filled(plant: Plant, kind: TruckType, goods: Goods) -> float:

@@ -7,16 +7,16 @@ plan that ran for thousands of years could not be timed to the second, nor drawn
 from collections import Counter
 from collections.abc import Iterator
 
-from dffs.faults import Fault, short_of_stock, too_many_loads
+from dffs.faults import Fault, InputError, too_many_loads
 from dffs.i18n import _
 from dffs.i18n.units import factory_name, product_label
-from dffs.model import Problem
+from dffs.model import Order, Problem
 from dffs.model.fields import LONGEST_H
 from dffs.model.hours import WEEK_H, Calendar
 from dffs.model.plant import Leg
 from dffs.model.splitting import TooManyLoadsError
-from dffs.model.stock import stock_shortages
 from dffs.model.trips import MOST_PAUSES_ON_A_LEG
+from dffs.search.fallback import fallback_trips
 
 LATEST_DOWNTIME_H = 1_000_000
 """Over a century."""
@@ -34,38 +34,65 @@ def unplannable(problem: Problem) -> list[Fault]:
     """
     if not problem.orders:
         return [Fault(_("There are no orders."), _("Add at least one order."))]
-    plant, faults = problem.plant, []
-    for order in problem.orders:
-        for line in order.lines:
-            names = {"order": order.id, "product": line.product}
-            # A settled job needs neither, so with any of those the last check, by job, decides.
-            if not (problem.able_factories(line) or problem.stock_only(line, 1) or problem.settled_jobs):
-                cause = _("No factory may make {product} for order {order}.", **names)
-                faults.append(Fault(cause, _("Add a routing for it, or clear its made_at.")))
-            elif not any(plant.fits(kind, *plant.bulk([(line.product, 1)])) for kind in plant.truck_types):
-                cause = _("One unit of {product} for order {order} is larger than every truck.", **names)
-                faults.append(Fault(cause, _("Check its weight and volume, or add a larger truck type.")))
     return (
-        faults
-        or [*_endless_downtime(problem), *_endless_work(problem), *_endless_driving(problem)]
+        [fault for order in problem.orders for fault in _impossible_lines(problem, order)]
+        or [*_endless_downtime(problem), *_endless_holidays(problem)]
+        or [*_endless_work(problem), *_endless_driving(problem)]
         or [*_endless_changeovers(problem), *_endless_waiting(problem), *_endless_shifts(problem)]
-        or _too_many_shipments(problem)
-        or [Fault(*short_of_stock(problem, lots)) for lots in stock_shortages(problem).values()]
+        or _unservable_shipments(problem)
     )
 
 
-def _too_many_shipments(problem: Problem) -> list[Fault]:
+def _impossible_lines(problem: Problem, order: Order) -> Iterator[Fault]:
+    plant = problem.plant
+    admitted = [kind for kind in plant.truck_types if order.admits(kind.id)]
+    if order.truck_types and not admitted:
+        cause = _("Order {order} admits none of the plant's truck types.", order=order.id)
+        yield Fault(cause, _("Correct its truck types, or add one of them to the trucks."), column="truck_types")
+        return
+    for line in order.lines:
+        names, unit = {"order": order.id, "product": line.product}, [(line.product, 1)]
+        # A settled job needs neither, so with any of those the last check, by job, decides.
+        if not (problem.able_factories(line) or problem.stock_only(line, 1) or problem.settled_jobs):
+            yield _no_maker(**names)
+        elif not any(plant.fits(kind, *plant.bulk(unit)) for kind in plant.truck_types):
+            cause = _("One unit of {product} for order {order} is larger than every truck.", **names)
+            yield Fault(cause, _("Check its weight and volume, or add a larger truck type."))
+        elif not any(plant.fits(kind, *plant.bulk(unit)) for kind in admitted):
+            cause = _("One unit of {product} is larger than every truck that order {order} admits.", **names)
+            yield Fault(cause, _("Check its weight and volume, or admit a larger truck type."), column="truck_types")
+
+
+def _no_maker(order: str, product: str) -> Fault:
+    cause = _("No factory may make {product} for order {order}.", order=order, product=product)
+    return Fault(cause, _("Add a routing for it, or clear its made_at."))
+
+
+def _unservable_shipments(problem: Problem) -> list[Fault]:
+    """Cut the orders into shipments, and look for a way to serve them all that obeys the rules on stock and trucks."""
     try:
-        problem.shipments  # noqa: B018  Cutting the orders is the check.
+        fallback_trips(problem)
     except TooManyLoadsError as error:
         return [Fault(*too_many_loads(error))]
-    return []
+    except InputError as error:
+        return list(error.faults)
+    unfinished = (lot for lot in problem.lots if lot.settled and lot.settled.from_stock < lot.quantity)
+    makers = problem.plant.makers
+    return [_no_maker(lot.order, lot.product) for lot in unfinished if lot.factories[0] not in makers[lot.product]]
 
 
 def _endless_downtime(problem: Problem) -> Iterator[Fault]:
     for factory in dict.fromkeys(stop.factory for stop in problem.plant.downtime if stop.to_h > LATEST_DOWNTIME_H):
         cause = _("A downtime in {factory} ends over a century from now.", factory=factory_name(problem.plant, factory))
         yield Fault(cause, _("Give it a nearer end, such as a year after the plan's start."), column="to_h")
+
+
+def _endless_holidays(problem: Problem) -> Iterator[Fault]:
+    start = problem.plant.settings.plan_start
+    for holiday in problem.plant.holidays:
+        if start and 24 * (holiday.date - start.date()).days > LATEST_DOWNTIME_H:
+            cause = _("The holiday on {date} is over a century from now.", date=holiday.date.isoformat())
+            yield Fault(cause, _("Check its year."), column="date")
 
 
 def _endless_work(problem: Problem) -> Iterator[Fault]:

@@ -5,6 +5,7 @@ Every search times and costs its plans with these functions, and tests hold them
 - `arrays`: a problem and a plan as arrays, and the conversions from and to the model's records.
 - `calendars`: when machines, docks and customers' gates are open.
 - `machines`: the shop floor, changeovers, and when an operation starts and ends.
+- `stock`: what a job's share of the stock spares it.
 - `trips`: the timing and cost of one truck's trip.
 - `evaluation`: a whole plan's cost, CO2 and violation.
 - `departures`: choosing when each trip starts, and which vehicle drives it.

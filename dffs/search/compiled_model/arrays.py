@@ -5,18 +5,28 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from dffs.model import SLACK, Delivery, Job, Operation, Plan, Plant, Problem, Truck, earliest_start_h
+from dffs.model import SLACK, Delivery, Job, Lot, Operation, Plan, Plant, Problem, Truck, earliest_start_h
 from dffs.roads import roads_of
 from dffs.search.compiled_model.calendars import ALWAYS, Calendars, calendar_arrays
-from dffs.search.jit.datatypes import Floats, Ints, Records, record
+from dffs.search.fallback import fallback_trips
+from dffs.search.jit.datatypes import NONE, Flags, Floats, Ints, Records, record
 
-JOB = record("shipment product", "weight_kg volume_m3")
-"""A quantity of one product, made in one factory: the shipment that it travels in, its product and its bulk."""
+JOB = record("shipment product units", "weight_kg made_m3")
+"""A quantity of one product, served by one factory.
+
+- shipment, product: the shipment that it travels in, and its product.
+- units: how many units the free stock may supply. That is its quantity, or 0 if the job is settled.
+- weight_kg: the weight that its truck carries.
+- made_m3: the volume of what is made, if it takes none of the free stock.
+"""
+
+STOCK = record("units can_make")
+"""One product in one factory: the free units in stock, and 1 if the factory can also make it."""
 
 MAKING = record(real="cost co2_kg")
-"""What making one job in one factory costs and emits. The cost is infinite if the factory may not make it."""
+"""What one job costs and emits in one factory, made or from stock. The cost is infinite where it may not go."""
 
-SHIPMENT = record("order site first_job end_job gate", "weight_kg volume_m3 due_h earliest_h unload_h")
+SHIPMENT = record("order site first_job end_job gate", "weight_kg volume_m3 due_h earliest_h unload_h stop_h")
 """Jobs that travel together: a whole order, or one part of an order that fits no truck.
 
 - order, site: its order, and its customer's site.
@@ -25,6 +35,14 @@ SHIPMENT = record("order site first_job end_job gate", "weight_kg volume_m3 due_
 - weight_kg, volume_m3: the totals of its jobs.
 - due_h, earliest_h: its time window. Without one, they are infinity and 0.
 - unload_h: how long unloading takes.
+- stop_h: how long the truck then stands. A call at a customer pays only the longest among its shipments.
+"""
+
+PARTY = record("size next")
+"""A shipment's place on its fallback trip, which holds several if some of them cannot travel alone.
+
+- size: how many shipments the trip holds if this is its first, and otherwise 0.
+- next: the shipment after it on that trip, or NONE.
 """
 
 FACTORY = record("dock", "available_h machine_h warehouse_m3 storage_cost_per_m3_h load_h")
@@ -38,7 +56,7 @@ FACTORY = record("dock", "available_h machine_h warehouse_m3 storage_cost_per_m3
 """
 
 TRUCK_TYPE = record(
-    "count multi_trip",
+    "count multi_trip home returns",
     "max_kg max_m3 fixed_cost cost_per_km cost_per_kg_km co2_per_km co2_per_kg_km speed_kmh cost_per_h max_km "
     "break_after_h break_h rest_after_h rest_h turnaround_h",
 )
@@ -46,6 +64,8 @@ TRUCK_TYPE = record(
 
 - count: how many vehicles there are. An unlimited fleet has one for each shipment.
 - multi_trip: 1 if the vehicles may run short and can make further trips, so that trips must be assigned to them.
+- home: the factory that is the first pickup of each of its trips, or NONE if it may start anywhere.
+- returns: 1 if it drives back to its first pickup.
 - max_kg, max_m3: what it may carry, after the fill limit.
 - fixed_cost, cost_per_km, cost_per_kg_km, cost_per_h: the cost of a trip, of a km, of carrying a kg for a km, and of
   an hour from the trip's start to its end.
@@ -76,12 +96,19 @@ class ProblemArrays(NamedTuple):
     factories: Records  # FACTORY [factory]
     truck_types: Records  # TRUCK_TYPE [truck type]
     making: Records  # MAKING [job, factory]
+    stock: Records  # STOCK [factory, product]
+    by_product: Ints  # the jobs that the free stock may supply, product by product
+    first_of_product: Ints  # [product]: where its jobs begin in that list; a last entry is the list's length
+    admits: Flags  # [order, truck type]: whether the type may deliver the order
+    fallback_factory: Ints  # [job]: its factory on its fallback trip, or one that makes it; see `dffs.search.fallback`
+    parties: Records  # PARTY [shipment]
     km: Floats  # [from site, to site]
     given_h: Floats  # [from site, to site]: driving time; NaN where speed decides, and empty if it always does
     calendars: Calendars  # of the docks and the customers' gates
     max_load_std: float  # the limit on the standard deviation of the factories' load rates
     late_cost_per_h: float  # for each order
-    return_trip: bool  # whether trucks drive back to their first pickup
+    has_stock: bool  # whether there is free stock that some job may take
+    has_fleet_rules: bool  # whether some type belongs to a factory, or is not admitted by some order
     chooses_starts: bool  # whether any truck could do better than to start as soon as its first goods are finished
     now_h: float  # the hour of a re-plan, before which nothing new may start; otherwise 0
 
@@ -89,7 +116,8 @@ class ProblemArrays(NamedTuple):
 class PlanArrays(NamedTuple):
     """All the decisions of a plan. The trucks in use come first, and the first with no pickups ends the list."""
 
-    factory: Ints  # [job]: where it is made
+    factory: Ints  # [job]: where it is made, or taken from stock
+    from_stock: Ints  # [job]: the units that it takes from the free stock
     machine: Ints  # [job, stage]: counted from 0 within that factory's stage
     start_h: Floats  # [job, stage]: when the operation starts
     end_h: Floats  # [job, stage]: when it ends
@@ -113,11 +141,9 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
     rows = []
     for number, shipment in enumerate(problem.shipments):
         order, first_job = problem.order[shipment.order], len(jobs)
-        jobs += [
-            (number, product_number[lot.product], *plant.bulk([(lot.product, lot.quantity)])) for lot in shipment.lots
-        ]
+        jobs += [(number, product_number[lot.product], *_job_sizes(plant, lot)) for lot in shipment.lots]
         numbers = order_number[order.id], site_number[order.site], first_job, len(jobs)
-        times = _or_infinity(order.due_h), order.earliest_h or 0.0, problem.unload_h(order)
+        times = _or_infinity(order.due_h), order.earliest_h or 0.0, problem.unload_h(order), problem.stop_h(order)
         gate = calendar_number[gates[order_number[order.id]]]
         rows.append((*numbers, gate, shipment.weight_kg, shipment.volume_m3, *times))
     shipments = np.array(rows, SHIPMENT)
@@ -126,9 +152,14 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
     making["cost"] = np.inf
     for job, lot in enumerate(problem.lots):
         for number, factory in enumerate(plant.factories):
-            if factory.id in lot.factories:
-                routing = plant.routing[factory.id, lot.product]
-                making[job, number] = lot.quantity * routing.unit_cost, lot.quantity * routing.unit_co2_kg
+            in_stock = factory.id in lot.stock_only and problem.free_stock[factory.id, lot.product] >= lot.quantity
+            if in_stock or factory.id in lot.factories:
+                unit_cost, unit_co2_kg = plant.unit_figures(factory.id, lot.product)
+                making[job, number] = lot.quantity * unit_cost, lot.quantity * unit_co2_kg
+    job_table, stock = np.array(jobs, JOB), _stock_table(problem)
+    open_jobs = np.flatnonzero(job_table["units"])
+    by_product = open_jobs[np.argsort(job_table["product"][open_jobs], kind="stable")].astype(np.int64)
+    first_of_product = np.searchsorted(job_table["product"][by_product], np.arange(len(plant.products) + 1))
 
     factories = [
         (
@@ -138,26 +169,33 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
         for f, dock in zip(plant.factories, docks, strict=True)
     ]
     kinds = _truck_types(plant, unlimited=len(shipments))
-    in_fleet = kinds[kinds["count"] > 0]
-    holds = (shipments["weight_kg"][:, None] <= in_fleet["max_kg"]) & (
-        shipments["volume_m3"][:, None] <= in_fleet["max_m3"]
-    )
+    admits = np.array([[order.admits(kind.id) for kind in plant.truck_types] for order in problem.orders])
+    holds = (shipments["weight_kg"][:, None] <= kinds["max_kg"]) & (shipments["volume_m3"][:, None] <= kinds["max_m3"])
+    holds &= admits[shipments["order"]] & (kinds["count"] > 0)
     if holds.any(axis=1).all():  # The fleet can carry every shipment, so rule out the types with no vehicles.
         kinds["max_kg"][kinds["count"] == 0] = kinds["max_m3"][kinds["count"] == 0] = SLACK
     waits = set(calendar_number.values()) != {ALWAYS} or shipments["earliest_h"].any()
     km, given_h = roads_of(problem).matrices([*(factory.site for factory in plant.factories), *customers])
+    fallback_factory, parties = _fallback_arrays(problem)
     return ProblemArrays(
-        jobs=np.array(jobs, JOB),
+        jobs=job_table,
         shipments=shipments,
         factories=np.array(factories, FACTORY),
         truck_types=kinds,
         making=making,
+        stock=stock,
+        by_product=by_product,
+        first_of_product=first_of_product.astype(np.int64),
+        admits=admits,
+        fallback_factory=fallback_factory,
+        parties=parties,
         km=km,
         given_h=given_h,
         calendars=calendars,
         max_load_std=float(settings.max_load_std),
         late_cost_per_h=float(settings.late_cost_per_h),
-        return_trip=settings.return_trip,
+        has_stock=bool(stock["units"][:, job_table["product"][by_product]].any()),
+        has_fleet_rules=bool((kinds["home"] != NONE).any() or not admits.all()),
         chooses_starts=bool(waits or kinds["multi_trip"].any() or kinds["cost_per_h"].any()),
         now_h=0.0,
     )
@@ -167,13 +205,44 @@ def _or_infinity(value: float | None) -> float:
     return np.inf if value is None else value
 
 
+def _job_sizes(plant: Plant, lot: Lot) -> tuple[int, float, float]:
+    """Return the `units`, `weight_kg` and `made_m3` of a JOB."""
+    product = plant.product[lot.product]
+    units, made = (0, lot.quantity - lot.settled.from_stock) if lot.settled else (lot.quantity, lot.quantity)
+    return units, lot.quantity * product.weight_kg, made * product.volume_m3
+
+
+def _stock_table(problem: Problem) -> Records:
+    """Return the STOCK records. More units than are ordered in all would be of no use, so they are left out."""
+    plant, free, most = problem.plant, problem.free_stock, sum(lot.quantity for lot in problem.lots)
+    rows = [
+        [(min(free[factory, product], most), factory in makers) for product, makers in plant.makers.items()]
+        for factory in plant.factory
+    ]
+    return np.array(rows, STOCK)
+
+
+def _fallback_arrays(problem: Problem) -> tuple[Ints, Records]:
+    """Return `ProblemArrays.fallback_factory` and `.parties`."""
+    factories = list(problem.plant.factory)
+    chosen = {lot.job: lot.factories[0] for lot in problem.lots if lot.factories}
+    parties = np.array([(1, NONE)] * len(problem.shipments), PARTY)
+    for trip in fallback_trips(problem):
+        chosen |= trip.factory
+        parties[trip.shipments] = [(0, following) for following in (*trip.shipments[1:], NONE)]
+        parties["size"][trip.shipments[0]] = len(trip.shipments)
+    return np.array([factories.index(chosen[lot.job]) for lot in problem.lots], np.int64), parties
+
+
 def _truck_types(plant: Plant, unlimited: int) -> Records:
     """Return the TRUCK_TYPE records. Capacities get a little less than the model's tolerance, to allow for rounding."""
-    fill = plant.settings.fill_limit
+    fill, factories = plant.settings.fill_limit, list(plant.factory)
     rows = [
         (
             unlimited if kind.count is None else min(kind.count, unlimited),
             kind.turnaround_h is not None and 0 < (kind.count or 0) < unlimited,
+            NONE if kind.factory is None else factories.index(kind.factory),
+            plant.returns(kind),
             fill * kind.payload_kg + SLACK * 0.99,
             fill * kind.volume_m3 + SLACK * 0.99,
             kind.fixed_cost,
@@ -201,6 +270,7 @@ def empty_plan(problem: ProblemArrays, stages: int) -> PlanArrays:
     shipments = len(problem.shipments)
     return PlanArrays(
         factory=np.zeros(jobs, np.int64),
+        from_stock=np.zeros(jobs, np.int64),
         machine=np.zeros((jobs, stages), np.int64),
         start_h=np.zeros((jobs, stages)),
         end_h=np.zeros((jobs, stages)),
@@ -216,6 +286,7 @@ def explicit_plan(problem: Problem, plan: PlanArrays) -> Plan:
     rows = zip(
         problem.lots,
         plan.factory.tolist(),
+        plan.from_stock.tolist(),
         (plan.machine + 1).tolist(),
         plan.start_h.tolist(),
         plan.end_h.tolist(),
@@ -229,8 +300,10 @@ def explicit_plan(problem: Problem, plan: PlanArrays) -> Plan:
             lot.quantity,
             plant.factories[factory].id,
             tuple(map(Operation, *operations)),
+            lot.settled.from_stock if lot.settled else from_stock,
+            lot.settled.passed if lot.settled else (),
         )
-        for lot, factory, *operations in rows
+        for lot, factory, from_stock, *operations in rows
     )
     deliveries = [Delivery(shipment.order, tuple(lot.job for lot in shipment.lots)) for shipment in problem.shipments]
     trucks, made = [], {job.job: job for job in jobs}

@@ -1,7 +1,8 @@
 """When machines, docks and customers' gates are open: the compiled form of `dffs.model.hours`.
 
-A calendar is stored as its open spans, up to the end of the first whole week after its last downtime. Later hours reuse
-that week's spans. So a period is named by a span and an `offset_h`, the whole weeks to add to the span's hours.
+A calendar is stored as its open spans, up to the end of the first whole week after its last downtime and its last
+holiday. Later hours reuse that week's spans. So a period is named by a span and an `offset_h`, the whole weeks to add
+to the span's hours. Work that lasts for weeks skips them by arithmetic, so no figure can keep a loop here going.
 """
 
 import math
@@ -18,13 +19,16 @@ from dffs.search.jit.decorators import inline, step
 ALWAYS = -1
 """The number of a calendar that never closes. It has no entry in the arrays."""
 
+END_OF_TIME_H = 1e12
+"""From this hour on every calendar counts as open, since rounding would blur its spans. Only a slip gets so far."""
+
 SPAN = record(real="opens_h closes_h")
 """One unbroken period in which a calendar is open."""
 
 LAST_WEEK, FIRST, REPEATED, END, DAYS = range(5)
 """Where a calendar's entries are in `Calendars.lookup`, counted from the calendar's number.
 
-- LAST_WEEK: the first week, counted from 0, that begins after all its downtime. That week repeats for ever.
+- LAST_WEEK: the first week, counted from 0, that begins after all its downtime and holidays. It repeats for ever.
 - FIRST, END: its spans are `spans[FIRST:END]`.
 - REPEATED: the first span of the week that repeats.
 - DAYS, and on: for each day to the end of that week, the span at which to begin looking for an hour of that day.
@@ -48,6 +52,7 @@ def calendar_arrays(calendars: Iterable[Calendar]) -> tuple[Calendars, dict[Cale
         if calendar.always_open:
             continue
         last_week = math.ceil(max([0.0, *(up_h for _, up_h in calendar.downtime)]) / WEEK_H)
+        last_week = max([last_week, *(week + 1 for week, _ in calendar.holiday_weeks)])
         from_h = last_week * WEEK_H
         once, weekly = calendar.spans(-WEEK_H, from_h), calendar.spans(from_h, from_h + WEEK_H)
         closings_h = [closes_h for _, closes_h in once + weekly]
@@ -85,10 +90,19 @@ def _find_span(calendars: Calendars, calendar: int, hour: float) -> tuple[int, f
     return span, offset_h
 
 
+@step
+def _skippable_weeks(calendars: Calendars, calendar: int, hours: float) -> tuple[float, float]:
+    """Return how many repeated weeks so much work fills with at least another to spare, and a week's open hours."""
+    week_h = 0.0
+    for span in calendars.spans[calendars.lookup[calendar + REPEATED] : calendars.lookup[calendar + END]]:
+        week_h += span.closes_h - span.opens_h
+    return max(np.floor(hours / week_h) - 1, 0.0), week_h
+
+
 @inline
 def next_open(calendars: Calendars, calendar: int, hour: float) -> tuple[float, float]:
     """Return the first open moment at or after an hour, and the next closing. The moment of closing counts as open."""
-    if calendar == ALWAYS:
+    if calendar == ALWAYS or not hour < END_OF_TIME_H:
         return hour, np.inf
     span, offset_h = _find_span(calendars, calendar, hour - SLACK)
     return max(hour, calendars.spans[span].opens_h + offset_h), calendars.spans[span].closes_h + offset_h
@@ -97,7 +111,7 @@ def next_open(calendars: Calendars, calendar: int, hour: float) -> tuple[float, 
 @inline
 def last_open(calendars: Calendars, calendar: int, hour: float) -> float:
     """Return the last open moment at or before an hour. Any hour up to the plan's start counts as open."""
-    if calendar == ALWAYS or not 0 < hour < np.inf:
+    if calendar == ALWAYS or not 0 < hour < END_OF_TIME_H:
         return hour
     span, offset_h = _find_span(calendars, calendar, hour)
     if calendars.spans[span].opens_h + offset_h <= hour:
@@ -109,7 +123,7 @@ def last_open(calendars: Calendars, calendar: int, hour: float) -> float:
 @step
 def work_forwards(calendars: Calendars, calendar: int, from_h: float, hours: float) -> tuple[float, float]:
     """Return the earliest start and end of so many hours of work from `from_h` on. It pauses while closed."""
-    if calendar == ALWAYS or hours <= 0:
+    if calendar == ALWAYS or hours <= 0 or not from_h + hours < END_OF_TIME_H:
         return from_h, from_h + hours
     span, offset_h = _find_span(calendars, calendar, from_h + NEGLIGIBLE_WORK_H)
     start_h = resumes_h = max(from_h, calendars.spans[span].opens_h + offset_h)
@@ -119,6 +133,11 @@ def work_forwards(calendars: Calendars, calendar: int, from_h: float, hours: flo
             return start_h, min(resumes_h + hours, closes_h)
         hours -= closes_h - resumes_h
         span, offset_h = _next_span(calendars, calendar, span, offset_h)
+        if span == calendars.lookup[calendar + REPEATED]:
+            weeks, week_h = _skippable_weeks(calendars, calendar, hours)
+            hours, offset_h = hours - weeks * week_h, offset_h + weeks * WEEK_H
+            if offset_h >= END_OF_TIME_H:
+                return start_h, offset_h + hours
         resumes_h = calendars.spans[span].opens_h + offset_h
 
 
@@ -128,7 +147,7 @@ def work_backwards(calendars: Calendars, calendar: int, until_h: float, hours: f
 
     All time before the plan's start counts as open, so work that does not fit gets a negative start.
     """
-    if calendar == ALWAYS or hours <= 0 or not 0 < until_h < np.inf:
+    if calendar == ALWAYS or hours <= 0 or not 0 < until_h < END_OF_TIME_H:
         return until_h - hours, until_h
     span, offset_h = _find_span(calendars, calendar, until_h + NEGLIGIBLE_WORK_H)
     if calendars.spans[span].opens_h + offset_h > until_h - NEGLIGIBLE_WORK_H:
@@ -141,5 +160,9 @@ def work_backwards(calendars: Calendars, calendar: int, until_h: float, hours: f
         if pauses_h - hours >= opens_h - NEGLIGIBLE_WORK_H:
             return max(pauses_h - hours, opens_h), end_h
         hours -= pauses_h - opens_h
+        if offset_h > 0 and span == calendars.lookup[calendar + REPEATED]:
+            weeks, week_h = _skippable_weeks(calendars, calendar, hours)
+            weeks = min(weeks, offset_h / WEEK_H)
+            hours, offset_h = hours - weeks * week_h, offset_h - weeks * WEEK_H
         span, offset_h = _previous_span(calendars, calendar, span, offset_h)
     return -hours, max(end_h, 0.0)

@@ -11,6 +11,7 @@ from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays
 from dffs.search.compiled_model.calendars import next_open
 from dffs.search.compiled_model.machines import FloorArrays, changeover_h
+from dffs.search.compiled_model.stock import made_share, stored_m3
 from dffs.search.compiled_model.trips import (
     VEHICLE,
     call_at_base,
@@ -165,8 +166,10 @@ def list_calls(problem: ProblemArrays, plan: PlanArrays, calls: Records, positio
         for job in range(cargo.first_job, cargo.end_job):
             call = calls[position[plan.factory[job]]]
             call.ready_h = max(call.ready_h, plan.end_h[job, -1])
-            call.hold_per_h += problem.jobs[job].volume_m3 * problem.factories[plan.factory[job]].storage_cost_per_m3_h
-        call_at_customer(problem, kind, calls[count], here, shipment)
+            call.hold_per_h += (
+                stored_m3(problem, plan, job) * problem.factories[plan.factory[job]].storage_cost_per_m3_h
+            )
+        call_at_customer(problem, kind, calls, count, here, shipment)
         here, count = cargo.site, count + 1
     call_at_base(problem, kind, calls[count], here, plan.pickups[number, 0])
     return count + 1
@@ -202,7 +205,7 @@ def _evaluate_trip(problem: ProblemArrays, plan: PlanArrays, tally: Tally, numbe
         site = problem.shipments[shipment].site
         km, kg_km, here = km + problem.km[here, site], kg_km + problem.km[here, site] * aboard_kg, site
         aboard_kg -= problem.shipments[shipment].weight_kg
-    if problem.return_trip:
+    if kind.returns:
         km += problem.km[here, pickups[0]]
     fleet = tally.kinds[truck.kind]
     fleet.vehicles, fleet.longest_km = fleet.vehicles + 1, max(fleet.longest_km, km)
@@ -224,15 +227,16 @@ def _evaluate_production(
         used.busy_h = used.finish_h = used.peak_m3 = 0.0
     cost = co2_kg = 0.0
     for job in range(len(problem.jobs)):
-        factory, finish_h, volume_m3 = plan.factory[job], plan.end_h[job, -1], problem.jobs[job].volume_m3
+        factory, finish_h, volume_m3 = plan.factory[job], plan.end_h[job, -1], stored_m3(problem, plan, job)
         used, wait_h = tally.factories[factory], tally.loaded_h[job] - finish_h
         cost, co2_kg = cost + problem.making[job, factory].cost, co2_kg + problem.making[job, factory].co2_kg
         cost += volume_m3 * wait_h * problem.factories[factory].storage_cost_per_m3_h
         used.finish_h = max(used.finish_h, finish_h)
         if wait_h > SLACK:
             used.peak_m3 += volume_m3
+        share = made_share(problem, job, plan.from_stock[job])
         for stage in range(floor.hours.shape[2]):
-            used.busy_h += floor.hours[job, factory, stage]
+            used.busy_h += share * floor.hours[job, factory, stage]
     return cost, co2_kg
 
 
@@ -247,7 +251,7 @@ def _changeover_hours(problem: ProblemArrays, floor: FloorArrays, plan: PlanArra
         bucket_sort(tally.unsorted[:jobs], tally.event_h, tally.events, tally.buckets)
         for job in tally.events[:jobs]:
             factory, product = plan.factory[job], problem.jobs[job].product
-            if floor.hours[job, factory, stage] > 0:
+            if floor.hours[job, factory, stage] * made_share(problem, job, plan.from_stock[job]) > 0:
                 machine = floor.stages[factory, stage].first_machine + plan.machine[job, stage]
                 hours += changeover_h(floor, factory, stage, tally.last_product[machine], product)
                 tally.last_product[machine] = product
@@ -288,6 +292,6 @@ def _peak_stock(problem: ProblemArrays, plan: PlanArrays, tally: Tally, factory:
     bucket_sort(tally.unsorted[:count], tally.event_h, tally.events, tally.buckets)
     stock_m3 = peak_m3 = 0.0
     for event in tally.events[:count]:
-        stock_m3 += problem.jobs[event // 2].volume_m3 * (1 - 2 * (event % 2))
+        stock_m3 += stored_m3(problem, plan, event // 2) * (1 - 2 * (event % 2))
         peak_m3 = max(peak_m3, stock_m3)
     return peak_m3

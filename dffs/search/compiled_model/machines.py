@@ -34,7 +34,7 @@ MACHINE = record("factory stage calendar first_identical", "pace")
 class FloorArrays(NamedTuple):
     """The shop floors of all the factories, and the work that each job needs there."""
 
-    hours: Floats  # [job, factory, stage]: the processing time at speed 1; an operation of 0 hours needs no machine
+    hours: Floats  # [job, factory, stage]: the processing time at speed 1, without free stock; 0 needs no machine
     stages: Records  # STAGE [factory, stage]
     machines: Records  # MACHINE [machine]
     makes: Flags  # [machine, product]: whether the machine can make the product
@@ -50,9 +50,10 @@ def floor_arrays(problem: Problem) -> FloorArrays:
     plant = problem.plant
     hours = np.zeros((len(problem.lots), len(plant.factories), plant.stages))
     for job, lot in enumerate(problem.lots):
+        from_stock, passed = (lot.settled.from_stock, lot.settled.passed) if lot.settled else (0, ())
         for number, name in enumerate(plant.factory):
             if name in lot.factories:
-                hours[job, number] = plant.work_h(name, lot.product, lot.quantity)
+                hours[job, number] = plant.work_h(name, lot.product, lot.quantity - from_stock, passed)
     floors = list(plant.floor.values())
     placed = [
         (factory, number, machine)

@@ -13,13 +13,16 @@ from dffs.search.compiled_model.calendars import ALWAYS, Calendars, next_open
 from dffs.search.jit.datatypes import Records, record
 from dffs.search.jit.decorators import inline, step
 
-CALL = record("calendar", "drive_h ready_h service_h due_h hold_per_h arrival_h served_h since_break_h since_rest_h")
+CALL = record(
+    "calendar", "drive_h ready_h service_h stop_h due_h hold_per_h arrival_h served_h since_break_h since_rest_h"
+)
 """One call of a trip. The truck drives there, waits until it can be served, and stays for the service.
 
 - calendar: when the dock or the gate is open.
 - drive_h: the driving time from the previous call, without breaks.
 - ready_h: when the goods are finished, or the customer's time window opens.
-- service_h: how long loading or unloading takes.
+- service_h: how long loading or unloading takes. The last delivery at a customer includes the stop time.
+- stop_h: for a delivery, the longest stop time among the customer's deliveries so far.
 - due_h: service that starts after this is late.
 - hold_per_h: the holding cost of the goods collected here, for each hour until they are loaded.
 
@@ -69,17 +72,23 @@ def call_at_factory(problem: ProblemArrays, kind: Records, call: Records, here: 
 
 
 @inline
-def call_at_customer(problem: ProblemArrays, kind: Records, call: Records, here: int, shipment: int) -> None:
-    """Describe the delivery of a shipment."""
-    cargo = problem.shipments[shipment]
+def call_at_customer(
+    problem: ProblemArrays, kind: Records, calls: Records, number: int, here: int, shipment: int
+) -> None:
+    """Describe a shipment's delivery in `calls[number]`. It takes the stop time over from one at the same customer."""
+    cargo, call = problem.shipments[shipment], calls[number]
     call.calendar, call.drive_h, call.ready_h = cargo.gate, driving_h(problem, kind, here, cargo.site), cargo.earliest_h
-    call.service_h, call.due_h, call.hold_per_h = cargo.unload_h, cargo.due_h, 0.0
+    call.stop_h = cargo.stop_h
+    if here == cargo.site:
+        calls[number - 1].service_h -= calls[number - 1].stop_h
+        call.stop_h = max(cargo.stop_h, calls[number - 1].stop_h)
+    call.service_h, call.due_h, call.hold_per_h = cargo.unload_h + call.stop_h, cargo.due_h, 0.0
 
 
 @inline
 def call_at_base(problem: ProblemArrays, kind: Records, call: Records, here: int, factory: int) -> None:
-    """Describe the return to a factory. Without return trips it takes no time."""
-    call.calendar, call.drive_h = ALWAYS, driving_h(problem, kind, here, factory) if problem.return_trip else 0.0
+    """Describe the return to a factory. For a type that does not return, it takes no time."""
+    call.calendar, call.drive_h = ALWAYS, driving_h(problem, kind, here, factory) if kind.returns else 0.0
     call.ready_h, call.service_h, call.due_h, call.hold_per_h = 0.0, 0.0, np.inf, 0.0
 
 

@@ -13,6 +13,7 @@ from dffs.model import Machine, Plan, Problem, cargo, earliest_start_h
 from dffs.model.frozen import Commitments, commitments, shipments_by_truck
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.machines import FloorArrays
+from dffs.search.fallback import fallback_trips
 from dffs.search.hybrid.pools import Pools, machine_pools
 from dffs.search.hybrid.routing.data import RoutingData, routing_data
 from dffs.search.hybrid.routing.solution import PACKED_JOB, RoutingSolution, packed_stops
@@ -32,6 +33,7 @@ class SearchContext(NamedTuple):
     past: FrozenOperations  # the production that has begun
     pools: Pools  # production's capacities, as routing sees them
     routing: RoutingData  # the neighbour lists, and the trucks that must be kept
+    fallback: RoutingSolution  # routes that can always be completed within the rules, should a particle's own fail
 
 
 class StartingPoint(NamedTuple):
@@ -56,7 +58,20 @@ def search_context(run: Run) -> SearchContext:
         required_truck[list(aboard)] = truck
     started_h = np.array([sealed.truck.start_h for sealed in kept.sealed], float)
     routing = routing_data(arrays, pools.demand, past.earliest_finish_h, required_truck, started_h)
-    return SearchContext(arrays, run.floor, past, pools, routing)
+    return SearchContext(arrays, run.floor, past, pools, routing, _fallback_routes(problem, arrays, kept))
+
+
+def _fallback_routes(problem: Problem, arrays: ProblemArrays, kept: Commitments) -> RoutingSolution:
+    """Return the fallback trips as routes. Raise InputError if what a re-plan keeps leaves no way to obey the rules."""
+    factories, kinds = list(problem.plant.factory), problem.plant.truck_types
+    routed, jobs = [], np.zeros(len(arrays.jobs), PACKED_JOB)
+    for number, trip in enumerate(fallback_trips(problem, kept)):
+        for shipment in trip.shipments:
+            routed.append((shipment, number, kinds.index(trip.kind)))
+            first_job = arrays.shipments[shipment]["first_job"]
+            for job, lot in enumerate(problem.shipments[shipment].lots, start=first_job):
+                jobs[job] = factories.index(trip.factory[lot.job]), trip.pickups.index(trip.factory[lot.job]), 0
+    return RoutingSolution(packed_stops(arrays, routed), jobs)
 
 
 def _frozen_work(problem: Problem, arrays: ProblemArrays, floor: FloorArrays, kept: Commitments) -> FrozenOperations:
@@ -144,7 +159,9 @@ def _earlier_routes(problem: Problem, context: SearchContext, earlier: Plan, unc
         pickups = [factories[name] for name in truck.pickups if factories.get(name) in loading]
         for shipment in aboard:
             routed.append((shipment, number, kinds.index(truck.truck_type)))
-            jobs[jobs_of[shipment]] = [(factory, pickups.index(factory)) for factory in sources[jobs_of[shipment]]]
+            jobs[jobs_of[shipment]] = [(factory, pickups.index(factory), 0) for factory in sources[jobs_of[shipment]]]
+    had = {job.job: job.from_stock for job in earlier.jobs}
+    jobs["from_stock"] = [had.get(lot.job, 0) for lot in problem.lots]
     return RoutingSolution(packed_stops(arrays, routed), jobs)
 
 
@@ -154,7 +171,7 @@ def _earlier_schedule(problem: Problem, floor: FloorArrays, earlier: Plan) -> Wa
     numbers, jobs = {lot.job: number for number, lot in enumerate(problem.lots)}, {job.job: job for job in earlier.jobs}
     for truck in earlier.trucks:
         carried, start_h = cargo(truck, jobs), earliest_start_h(truck, jobs)
-        for job in carried:
+        for job in (job for job in carried if job.to_make):
             if job.job in numbers and job.factory in factories and len(job.operations) == problem.plant.stages:
                 number, factory = numbers[job.job], factories.index(job.factory)
                 batch_finish_h = max(other.finish_h for other in carried if other.factory == job.factory)

@@ -4,12 +4,13 @@ A position is three vectors of real numbers, joined in this order:
 
 - FL has a gene for each job, in (0, factories]. Rounded up, it is the job's factory.
 - OL has a key for each job, in (0, jobs]. Each factory takes its jobs by rising key, and list scheduling gives each
-  operation the machine that can start it soonest.
+  operation the machine that can start it soonest. The first jobs of each product get the factory's stock.
 - OV has a key for each shipment, in (0, shipments]. Shipments are loaded by rising key, a new truck starting whenever
   the next does not fit (next fit), and are delivered in the same order.
 
 A shipment is an order, or one truckload of an order that fits no truck. Every position gives a plan that obeys the
-model's rules, though it may break the limits.
+model's rules, though it may break the limits. Where the genes would break a rule on stock or on the fleet, a shipment
+takes the factories of its fallback trip instead.
 """
 
 from typing import NamedTuple
@@ -20,8 +21,9 @@ from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays
 from dffs.search.compiled_model.departures import schedule_departures
 from dffs.search.compiled_model.evaluation import Tally
 from dffs.search.compiled_model.machines import FloorArrays, changeover_h, time_operation
+from dffs.search.compiled_model.stock import is_stock_only, made_share
 from dffs.search.compiled_model.trips import haulage
-from dffs.search.jit.datatypes import NONE, Floats, Ints, Records
+from dffs.search.jit.datatypes import NONE, Floats, Ints
 from dffs.search.jit.decorators import inline, kernel, step
 from dffs.search.jit.sorting import sort_by
 
@@ -32,11 +34,12 @@ BUCKETS_PER_KEY = 4
 class Decoder(NamedTuple):
     """The decoder's look-up tables and working memory. Each thread needs its own."""
 
-    able: Ints  # [job, choice]; the factories that may make the job come first
+    able: Ints  # [job, choice]; the factories that may serve the job come first
     able_count: Ints  # [job]
     sequence: Ints  # jobs by rising OL key
     buckets: Ints  # the bucket sort's counters
     queue: Ints  # one factory's part of the sequence
+    stock_left: Ints  # [factory, product]
     free_h: Floats  # [machine]
     last_product: Ints  # [machine]
     trucks_left: Ints  # [truck type]
@@ -58,6 +61,7 @@ def new_decoder(problem: ProblemArrays, floor: FloorArrays) -> Decoder:
         sequence=np.zeros(jobs, np.int64),
         buckets=np.zeros(BUCKETS_PER_KEY * jobs + 2, np.int64),
         queue=np.zeros(jobs, np.int64),
+        stock_left=np.zeros(problem.stock.shape, np.int64),
         free_h=np.zeros(len(floor.machines)),
         last_product=np.zeros(len(floor.machines), np.int64),
         trucks_left=np.zeros(len(problem.truck_types), np.int64),
@@ -81,21 +85,95 @@ def score_positions(
     for row in range(len(positions)):
         position = positions[row]
         _assign_factories(position[:jobs], decoder, plan)
+        if problem.has_stock or problem.has_fleet_rules:
+            _mend_factories(problem, decoder, plan)
         _sort_keys(position[jobs : 2 * jobs], decoder.sequence, decoder.buckets)
+        if problem.has_stock:
+            _allot_stock(problem, decoder, plan)
         _schedule(problem, floor, decoder, plan)
         _sort_keys(position[2 * jobs :], plan.stops, decoder.buckets)
+        if problem.has_fleet_rules:
+            _gather_parties(problem, decoder, plan)
         _load_trucks(problem, decoder, plan)
         scores[row, 0], scores[row, 1], scores[row, 2] = schedule_departures(problem, floor, plan, tally)
 
 
 @step
 def _assign_factories(genes: Floats, decoder: Decoder, plan: PlanArrays) -> None:
-    """Round each FL gene up to its factory. The factories that may make a job share the gene's range equally."""
+    """Round each FL gene up to its factory. The factories that may serve a job share the gene's range equally."""
     factories = decoder.able.shape[1]
     for job in range(len(genes)):
         count = decoder.able_count[job]
         choice = int(np.ceil(genes[job] * (count / factories)))
         plan.factory[job] = decoder.able[job, min(max(choice, 1), count) - 1]
+
+
+@step
+def _refill_stock(problem: ProblemArrays, decoder: Decoder) -> None:
+    for job in problem.jobs:
+        for factory in range(len(problem.factories)):
+            decoder.stock_left[factory, job.product] = problem.stock[factory, job.product].units
+
+
+@step
+def _reserve_stock(problem: ProblemArrays, decoder: Decoder, job: int, factory: int, sign: int) -> bool:
+    """Set a job's units aside if a factory has them only in stock, or with a sign of −1 release them.
+
+    Tell whether the stock is then overdrawn.
+    """
+    product = problem.jobs[job].product
+    decoder.stock_left[factory, product] -= sign * problem.jobs[job].units * is_stock_only(problem, job, factory)
+    return decoder.stock_left[factory, product] < 0
+
+
+@step
+def _mend_factories(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays) -> None:
+    """Give a shipment its fallback factories if its genes ask for stock that is gone, or leave it without a truck.
+
+    The stock of each fallback is set aside until its shipment's turn, so that it is always there to fall back on.
+    """
+    _refill_stock(problem, decoder)
+    for job in range(len(problem.jobs)):
+        _reserve_stock(problem, decoder, job, problem.fallback_factory[job], 1)
+    for number in range(len(problem.shipments)):
+        cargo, usable = problem.shipments[number], problem.parties[number].size == 1
+        for job in range(cargo.first_job, cargo.end_job):
+            _reserve_stock(problem, decoder, job, problem.fallback_factory[job], -1)
+            if _reserve_stock(problem, decoder, job, plan.factory[job], 1):
+                _fall_back(problem, decoder, plan, job)
+        plan.stops[0] = number
+        if not (usable and _any_carries(problem, decoder, plan, (0, 1), (cargo.weight_kg, cargo.volume_m3), False)):
+            for job in range(cargo.first_job, cargo.end_job):
+                _fall_back(problem, decoder, plan, job)
+
+
+@step
+def _fall_back(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays, job: int) -> None:
+    _reserve_stock(problem, decoder, job, plan.factory[job], -1)
+    plan.factory[job] = problem.fallback_factory[job]
+    _reserve_stock(problem, decoder, job, plan.factory[job], 1)
+
+
+@step
+def _allot_stock(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays) -> None:
+    """Give each factory's stock to its jobs in the order of their OL keys."""
+    _refill_stock(problem, decoder)
+    for job in decoder.sequence:
+        factory, product = plan.factory[job], problem.jobs[job].product
+        plan.from_stock[job] = min(problem.jobs[job].units, decoder.stock_left[factory, product])
+        decoder.stock_left[factory, product] -= plan.from_stock[job]
+
+
+@step
+def _gather_parties(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays) -> None:
+    """Put the shipments that share a fallback trip behind the first of them, so that they board one truck."""
+    count = 0
+    for first in plan.stops:
+        shipment = first if problem.parties[first].size else NONE
+        while shipment != NONE:
+            decoder.queue[count], count, shipment = shipment, count + 1, problem.parties[shipment].next
+    for stop in range(count):
+        plan.stops[stop] = decoder.queue[stop]
 
 
 @step
@@ -136,15 +214,16 @@ def _schedule(problem: ProblemArrays, floor: FloorArrays, decoder: Decoder, plan
             count += plan.factory[job] == factory
         for stage in range(stages):
             for job in decoder.queue[:count]:
-                _assign_machine(floor, decoder, plan, job, problem.jobs[job].product, factory, stage)
+                _assign_machine(problem, floor, decoder, plan, job, factory, stage)
 
 
 @inline
 def _assign_machine(
-    floor: FloorArrays, decoder: Decoder, plan: PlanArrays, job: int, product: int, factory: int, stage: int
+    problem: ProblemArrays, floor: FloorArrays, decoder: Decoder, plan: PlanArrays, job: int, factory: int, stage: int
 ) -> None:
     """Schedule one operation on the machine that can start it soonest. Of several, the lowest-numbered is taken."""
-    shop, work_h = floor.stages[factory, stage], floor.hours[job, factory, stage]
+    shop, product = floor.stages[factory, stage], problem.jobs[job].product
+    work_h = floor.hours[job, factory, stage] * made_share(problem, job, plan.from_stock[job])
     chosen, ready_h = shop.first_machine, plan.end_h[job, stage - 1] if stage else 0.0
     start_h = end_h = ready_h
     if work_h > 0:
@@ -181,40 +260,78 @@ def _load_trucks(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays) -> 
     decoder.last_truck[:] = -1
     number = stop = 0
     while stop < len(plan.stops):
-        truck, first = plan.trucks[number], problem.shipments[plan.stops[stop]]
-        within_fleet = _any_holds(problem, decoder, first.weight_kg, first.volume_m3, True)
-        truck.first_stop, weight_kg, volume_m3 = stop, 0.0, 0.0
+        truck, bulk, within_fleet = plan.trucks[number], (0.0, 0.0), True
+        truck.first_stop = stop
         while stop < len(plan.stops):
-            shipment = problem.shipments[plan.stops[stop]]
-            more_kg, more_m3 = weight_kg + shipment.weight_kg, volume_m3 + shipment.volume_m3
-            if stop > truck.first_stop and not _any_holds(problem, decoder, more_kg, more_m3, within_fleet):
-                break
-            weight_kg, volume_m3 = more_kg, more_m3
-            if decoder.last_truck[shipment.site] == number:
-                _join_earlier_stop(problem, plan, stop)
-            decoder.last_truck[shipment.site] = number
-            stop += 1
+            end, (weight_kg, volume_m3) = stop + problem.parties[plan.stops[stop]].size, bulk
+            for shipment in plan.stops[stop:end]:
+                weight_kg += problem.shipments[shipment].weight_kg
+                volume_m3 += problem.shipments[shipment].volume_m3
+            if not _any_carries(problem, decoder, plan, (truck.first_stop, end), (weight_kg, volume_m3), within_fleet):
+                if stop > truck.first_stop:
+                    break
+                within_fleet = False
+            for boarding in range(stop, end):
+                site = problem.shipments[plan.stops[boarding]].site
+                if decoder.last_truck[site] == number:
+                    _join_earlier_stop(problem, plan, boarding)
+                decoder.last_truck[site] = number
+            stop, bulk = end, (weight_kg, volume_m3)
         truck.end_stop = stop
         _order_pickups(problem, decoder, plan, number)
-        truck.kind = _cheapest_type(problem, decoder, plan, number, weight_kg, volume_m3, within_fleet)
+        truck.kind = _cheapest_type(problem, decoder, plan, number, bulk, within_fleet)
+        _start_at_home(plan.pickups[number], problem.truck_types[truck.kind].home)
         decoder.trucks_left[truck.kind] -= not problem.truck_types[truck.kind].multi_trip
         number += 1
     if number < len(plan.trucks):
         plan.trucks[number].pickup_count = 0
 
 
-@step
-def _holds(kind: Records, left: int, weight_kg: float, volume_m3: float, within_fleet: bool) -> bool:
-    """Tell whether a truck type holds a load and, if the fleet must be kept to, still has a truck left."""
-    return weight_kg <= kind.max_kg and volume_m3 <= kind.max_m3 and (left > 0 or not within_fleet)
+@inline
+def _carries(
+    problem: ProblemArrays,
+    decoder: Decoder,
+    plan: PlanArrays,
+    kind: int,
+    stops: tuple[int, int],
+    bulk: tuple[float, float],
+    within_fleet: bool,
+) -> bool:
+    """Tell whether a truck type may take a range of stops, and holds their weight and volume.
+
+    If the fleet must be kept to, it must also have a truck left.
+    """
+    holds = bulk[0] <= problem.truck_types[kind].max_kg and bulk[1] <= problem.truck_types[kind].max_m3
+    if not holds or (within_fleet and decoder.trucks_left[kind] <= 0):
+        return False
+    return not problem.has_fleet_rules or _may_deliver(problem, plan, kind, plan.stops[stops[0] : stops[1]])
 
 
 @step
-def _any_holds(
-    problem: ProblemArrays, decoder: Decoder, weight_kg: float, volume_m3: float, within_fleet: bool
+def _may_deliver(problem: ProblemArrays, plan: PlanArrays, kind: int, shipments: Ints) -> bool:
+    """Tell whether all the shipments admit a type, and whether it would load at its own factory if it has one."""
+    home = problem.truck_types[kind].home
+    may_start = home == NONE
+    for shipment in shipments:
+        cargo = problem.shipments[shipment]
+        if not problem.admits[cargo.order, kind]:
+            return False
+        for job in range(cargo.first_job, cargo.end_job):
+            may_start |= plan.factory[job] == home
+    return may_start
+
+
+@step
+def _any_carries(
+    problem: ProblemArrays,
+    decoder: Decoder,
+    plan: PlanArrays,
+    stops: tuple[int, int],
+    bulk: tuple[float, float],
+    within_fleet: bool,
 ) -> bool:
     for kind in range(len(problem.truck_types)):
-        if _holds(problem.truck_types[kind], decoder.trucks_left[kind], weight_kg, volume_m3, within_fleet):
+        if _carries(problem, decoder, plan, kind, stops, bulk, within_fleet):
             return True
     return False
 
@@ -246,17 +363,25 @@ def _order_pickups(problem: ProblemArrays, decoder: Decoder, plan: PlanArrays, n
     sort_by(plan.pickups[number][:count], batch_end_h)
 
 
+@inline
+def _start_at_home(pickups: Ints, home: int) -> None:
+    """Move a truck's own factory, if it has one, to the front of its pickups."""
+    position, moved = 0, home
+    while home != NONE and (position == 0 or moved != home):
+        pickups[position], moved = moved, pickups[position]
+        position += 1
+
+
 @step
 def _cheapest_type(
     problem: ProblemArrays,
     decoder: Decoder,
     plan: PlanArrays,
     number: int,
-    weight_kg: float,
-    volume_m3: float,
+    bulk: tuple[float, float],
     within_fleet: bool,
 ) -> int:
-    """Return the cheapest truck type that holds a trip's cargo, preferring those whose range covers the trip.
+    """Return the cheapest truck type that may carry a trip's cargo, preferring those whose range covers the trip.
 
     The cost is estimated with half of the cargo aboard on average.
     """
@@ -268,13 +393,13 @@ def _cheapest_type(
     for stop in range(truck.first_stop, truck.end_stop):
         site = problem.shipments[plan.stops[stop]].site
         km, here = km + problem.km[here, site], site
-    kg_km = km * weight_kg / 2
-    if problem.return_trip:
-        km += problem.km[here, plan.pickups[number, 0]]
+    kg_km, back_km = km * bulk[0] / 2, problem.km[here, plan.pickups[number, 0]]
+    stops = truck.first_stop, truck.end_stop
     best, least = 0, (np.inf, np.inf)
     for choice in range(len(problem.truck_types)):
         kind = problem.truck_types[choice]
-        cost = max(km - kind.max_km, 0.0), haulage(kind, km, kg_km)[0]
-        if cost < least and _holds(kind, decoder.trucks_left[choice], weight_kg, volume_m3, within_fleet):
+        trip_km = km + back_km * kind.returns
+        cost = max(trip_km - kind.max_km, 0.0), haulage(kind, trip_km, kg_km)[0]
+        if cost < least and _carries(problem, decoder, plan, choice, stops, bulk, within_fleet):
             best, least = choice, cost
     return best

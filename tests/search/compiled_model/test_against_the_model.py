@@ -35,7 +35,7 @@ def ask_trip(problem, calls, kind, pickups, ready_h, shipments, start_h):
         call_at_factory(problem, truck, calls[number], here, factory)
         calls[number].ready_h, here = ready_h[number], factory
     for number, shipment in enumerate(shipments):
-        call_at_customer(problem, truck, calls[len(pickups) + number], here, shipment)
+        call_at_customer(problem, truck, calls, len(pickups) + number, here, shipment)
         here = problem.shipments[shipment].site
     count = len(pickups) + len(shipments)
     call_at_base(problem, truck, calls[count], here, pickups[0])

@@ -16,11 +16,22 @@ from dffs.search.hybrid.routing.multi_trip import ration_shared_vehicles, share_
 from dffs.search.hybrid.routing.pickups import change_pickups
 from dffs.search.hybrid.routing.prices import Prices, adapt_prices, constraint_terms, objective_value, price_loads
 from dffs.search.hybrid.routing.recreate import recreate
-from dffs.search.hybrid.routing.routes import Move, Routes, copy_touched, empty_routes, mark_removed, new_move, touch
+from dffs.search.hybrid.routing.routes import (
+    Move,
+    Routes,
+    copy_touched,
+    empty_routes,
+    mark_removed,
+    new_move,
+    remove_stop,
+    touch,
+)
 from dffs.search.hybrid.routing.ruin import change_truck_type, remove_radially, remove_strings
+from dffs.search.hybrid.routing.rules import breaks_a_rule
 from dffs.search.hybrid.routing.solution import LAST, RoutingSolution, Shortlist, pack, shortlist_slot, unpack
+from dffs.search.hybrid.routing.stock import exchange_stock, is_idle
 from dffs.search.jit.datatypes import NONE, Ints
-from dffs.search.jit.decorators import inline, kernel
+from dffs.search.jit.decorators import inline, kernel, step
 from dffs.search.jit.random_streams import Random, below, uniform
 
 
@@ -70,8 +81,9 @@ def anneal_routes(
 ) -> int:
     """Anneal from `parents.position`, fill the shortlist, adapt the prices, and return how many moves were tried.
 
-    If some shipments are unrouted, the first move inserts them and ruins nothing. That move is always made, and the
-    others only while `halt[0]` is 0. Any feasible trial may enter the shortlist, even one that is not accepted.
+    If the position is incomplete or breaks a rule, the first move repairs it and ruins nothing. If that fails, the
+    answer is 0 and the shortlist stays empty. The first move is always made, and the others only while `halt[0]` is 0.
+    Any feasible trial may enter the shortlist, even one that is not accepted.
     """
     trial, current, move = workspace.trial, workspace.current, workspace.move
     unpack(problem, data, prices, parents.position, trial, move)
@@ -79,13 +91,7 @@ def anneal_routes(
     if parameters.own_best_chance + parameters.leader_chance > 0:
         unpack(problem, data, prices, parents.own_best, workspace.own_best, move)
         unpack(problem, data, prices, parents.leader, workspace.leader, move)
-    for shipment in range(len(trial.stops)):
-        if trial.stops[shipment].truck == NONE:
-            mark_removed(move, shipment)
-    repairing = move.counts[0].removed > 0
-    for truck in range(len(trial.trips) if repairing else 0):
-        if trial.trips[truck].size > 0:
-            touch(move, truck)  # The unrouted shipments may be anywhere, so every truck is a candidate.
+    repairing = _begin_repair(problem, data, trial, move)
 
     adaptation_moves = max(tuning.MIN_ADAPTATION_MOVES, len(trial.stops) // tuning.SHIPMENTS_PER_ADAPTATION_MOVE)
     current_value, tried, seed = np.inf, 0, 0
@@ -105,8 +111,8 @@ def anneal_routes(
             _ruin(problem, data, prices, workspace, parameters, seed)
         # The acceptance threshold is drawn before the evaluation, so that a hopeless trial can skip its slowest part.
         threshold = current_value - parameters.temperature * np.log(1 - uniform(move.random))
-        repairing, trial_value = False, np.inf
-        if recreate(problem, data, prices, trial, move, seed):
+        complete, trial_value = recreate(problem, data, prices, trial, move, seed), np.inf
+        if complete:
             objective, (lagrangian, penalty) = objective_value(prices, trial), constraint_terms(problem, prices, trial)
             if data.has_shared_vehicles:
                 delays, fleet_penalty = 0.0, np.inf
@@ -122,11 +128,34 @@ def anneal_routes(
             copy_touched(problem, data, trial, current, move)
         else:
             copy_touched(problem, data, current, trial, move)
-        tried += 1
+        if repairing and not complete:
+            return 0
+        repairing, tried = False, tried + 1
     if data.has_shared_vehicles:
         share_vehicles(problem, data, prices, current, move)
     pack(problem, data, current, shortlist, int(LAST), current_value)
     return tried
+
+
+@step
+def _begin_repair(problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move) -> bool:
+    """List the unrouted shipments and those of trips that break a rule, and tell whether a repair is needed."""
+    needed = False
+    for shipment in range(len(routes.stops)):
+        truck = routes.stops[shipment].truck
+        if truck == NONE:
+            mark_removed(move, shipment)
+        elif shipment == routes.trips[truck].first and breaks_a_rule(problem, routes, truck):
+            needed = True
+            while routes.trips[truck].size > 0 and not is_sealed(data, truck):
+                remove_stop(problem, data, routes, move, routes.trips[truck].first)
+    for job in problem.by_product:
+        needed |= problem.has_stock and is_idle(routes, routes.factory[job], problem.jobs[job].product)
+    needed |= move.counts[0].removed > 0
+    for truck in range(len(routes.trips) if needed else 0):
+        if routes.trips[truck].size > 0:
+            touch(move, truck)  # The unrouted shipments may be anywhere, so every truck is a candidate.
+    return needed
 
 
 @inline
@@ -138,8 +167,12 @@ def _ruin(
     parameters: AnnealingParameters,
     seed: int,
 ) -> None:
-    """Begin a move with a crossover, or with a removal that may follow a change of the seed's truck type or pickups."""
+    """Begin a move with a crossover, or with a removal that may follow a change of stock, truck type or pickups."""
     routes, move = workspace.trial, workspace.move
+    if problem.has_stock and uniform(move.random) < tuning.STOCK_CHANCE:
+        if not exchange_stock(problem, data, routes, move, seed):
+            remove_strings(problem, data, routes, move, seed)
+        return
     truck, draw = routes.stops[seed].truck, uniform(move.random)
     if not is_sealed(data, truck):
         if draw < parameters.own_best_chance + parameters.leader_chance:

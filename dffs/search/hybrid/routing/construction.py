@@ -20,6 +20,7 @@ def construct_solution(problem: ProblemArrays, data: RoutingData, prices: Prices
     """Return first routes that suit a particle's weights, and set its Lagrange multipliers.
 
     A shipment that no one factory can make whole, or for which no truck is left, stays unrouted until the first move.
+    That move also hands out the stock.
     """
     kinds = _kinds_by_value(problem, prices)
     longest_range = min(kinds, key=lambda kind: -problem.truck_types[kind]["max_km"])
@@ -32,8 +33,10 @@ def construct_solution(problem: ProblemArrays, data: RoutingData, prices: Prices
         near = data.neighbours[seed]
         offered = near[waiting[near] & (factory_of[near] == factory_of[seed])][:FILL_CANDIDATES]
         for kind in kinds:
-            reach_km = problem.truck_types[kind]["max_km"] / (DETOUR_FACTOR + problem.return_trip)
-            if trips_left[kind] and direct_km[seed] <= reach_km and seed in (aboard := _fill(problem, kind, offered)):
+            truck_type = problem.truck_types[kind]
+            in_reach = direct_km[seed] <= truck_type["max_km"] / (DETOUR_FACTOR + truck_type["returns"])
+            may_start = truck_type["home"] in (NONE, factory_of[seed])
+            if trips_left[kind] and in_reach and may_start and seed in (aboard := _fill(problem, kind, offered)):
                 aboard.sort(key=lambda shipment: (direct_km[shipment], sites[shipment]))
                 routed += [(shipment, truck, kind) for shipment in aboard]
                 waiting[aboard], truck = False, truck + 1
@@ -45,8 +48,9 @@ def construct_solution(problem: ProblemArrays, data: RoutingData, prices: Prices
 
 
 def _fill(problem: ProblemArrays, kind: int, offered: Ints) -> list[int]:
-    """Return the shipments that a truck takes if each in turn boards when there is room."""
+    """Return the shipments that a truck takes if each in turn boards when there is room, and if it admits the type."""
     spare_kg, spare_m3, aboard = problem.truck_types[kind]["max_kg"], problem.truck_types[kind]["max_m3"], []
+    offered = offered[problem.admits[problem.shipments["order"][offered], kind]]
     sizes = problem.shipments[offered][["weight_kg", "volume_m3"]].tolist()
     for shipment, (kg, m3) in zip(offered.tolist(), sizes, strict=True):
         if kg <= spare_kg and m3 <= spare_m3:
@@ -64,18 +68,32 @@ def _truckloads(problem: ProblemArrays, kind: int) -> Floats:
 def _kinds_by_value(problem: ProblemArrays, prices: Prices) -> list[int]:
     """Return the truck types, starting with the one that would carry the whole order book for least."""
     mean_km = problem.km[: len(problem.factories), problem.shipments["site"]].min(axis=0).mean()
-    per_trip = prices.rates["fixed"] + prices.rates["per_km"] * mean_km * (1 + problem.return_trip)
+    per_trip = prices.rates["fixed"] + prices.rates["per_km"] * mean_km * (1 + problem.truck_types["returns"])
     return sorted(range(len(per_trip)), key=lambda kind: per_trip[kind] * max(_truckloads(problem, kind).sum(), 1))
 
 
 def _assignment_values(problem: ProblemArrays, prices: Prices, kind: int) -> Floats:
-    """Return the value of serving each shipment from each factory, if trucks of this type ran full and straight."""
+    """Return the value of serving each shipment from each factory, if trucks of this type ran full and straight.
+
+    It is infinite at a factory that cannot make all of it, or where no truck that it admits may start.
+    """
     cargo, rate, weights = problem.shipments, prices.rates[kind], prices.weights[0]
-    per_km = rate["per_km"] * (1 + problem.return_trip) * _truckloads(problem, kind).clip(max=1)
+    per_km = rate["per_km"] * (1 + problem.truck_types[kind]["returns"]) * _truckloads(problem, kind).clip(max=1)
     per_km += rate["per_kg_km"] * cargo["weight_kg"]
     making = weights["cost"] * problem.making["cost"] + weights["co2"] * problem.making["co2_kg"]
     carrying = per_km * problem.km[: len(problem.factories), cargo["site"]]
-    return np.add.reduceat(making, cargo["first_job"]) + carrying.T
+    makes = problem.stock["can_make"].T[problem.jobs["product"]] | (problem.jobs["units"] == 0)[:, None]
+    values = np.add.reduceat(np.where(makes, making, np.inf), cargo["first_job"]) + carrying.T
+    homes = problem.truck_types["home"][:, None]
+    may_start = problem.admits[cargo["order"]] @ ((homes == NONE) | (homes == np.arange(len(problem.factories))))
+    return np.where(may_start, values, np.inf)
+
+
+def _made_shares(problem: ProblemArrays) -> Floats:
+    """Return the share of each job that is made, if all the stock of a product is spread evenly over its jobs."""
+    products, units = problem.jobs["product"], problem.jobs["units"]
+    in_stock = (problem.stock["units"] * problem.stock["can_make"]).sum(axis=0)[products]
+    return np.where(units > 0, 1 - (in_stock / np.bincount(products, units)[products].clip(min=1)).clip(max=1), 1.0)
 
 
 def _assign_to_factories(problem: ProblemArrays, data: RoutingData, prices: Prices, values: Floats) -> Ints:
@@ -86,7 +104,8 @@ def _assign_to_factories(problem: ProblemArrays, data: RoutingData, prices: Pric
     """
     able = np.isfinite(values)
     assignable, factories = able.sum(axis=1) > 0, values.shape[1]
-    demand = np.add.reduceat(data.demand, problem.shipments["first_job"]) * assignable[:, None, None]
+    demand = data.demand * _made_shares(problem)[:, None, None]
+    demand = np.add.reduceat(demand, problem.shipments["first_job"]) * assignable[:, None, None]
     capacity_h = prices.limits["capacity_h"][:-1].reshape(factories, -1)
     # The first step is about the price of an hour at which shipments would give up their best factory for their worst.
     regret = np.where(able, values, 0).max(axis=1) - np.where(assignable, values.min(axis=1), 0)

@@ -72,5 +72,5 @@ def _copy_trip(problem: ProblemArrays, data: RoutingData, routes: Routes, move: 
     while shipment != NONE:
         insert_stop(routes, shipment, truck, trip.last)
         for job in jobs_of(problem, shipment):
-            assign_job(data, routes, job, donor.factory[job])
+            assign_job(problem, data, routes, job, donor.factory[job], donor.from_stock[job])
         shipment = donor.stops[shipment].next

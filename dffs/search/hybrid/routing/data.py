@@ -22,7 +22,7 @@ class RoutingData(NamedTuple):
     """
 
     neighbours: Ints  # [shipment, rank]: the shipment itself, then the others by rising distance
-    demand: Floats  # [job, factory, pool]: machine hours still needed; a last entry is its part of the load rate
+    demand: Floats  # [job, factory, pool]: machine hours needed without free stock; last, its part of the load rate
     earliest_finish_h: Floats  # [job, factory]: the hour at which it would be finished if it never waited for a machine
     required_truck: Ints  # [shipment]: the reserved truck that it must be on, or NONE
     started_h: Floats  # [sealed truck]: the hour at which it started, or NaN if it has not

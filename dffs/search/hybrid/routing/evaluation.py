@@ -12,6 +12,7 @@ import numpy as np
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.calendars import next_open
 from dffs.search.compiled_model.departures import best_start, latest_arrival_h, leg_h
+from dffs.search.compiled_model.stock import finish_with_stock_h, made_share
 from dffs.search.compiled_model.trips import call_at_base, call_at_customer, call_at_factory, haulage, time_trip
 from dffs.search.hybrid.routing.data import RoutingData, has_started, jobs_of, range_violation
 from dffs.search.hybrid.routing.prices import Prices
@@ -35,13 +36,13 @@ def update_trip(
 def _update_distances_and_cost(problem: ProblemArrays, routes: Routes, truck: int, max_load_m3: float) -> None:
     trip, totals = routes.trips[truck], routes.totals[0]
     _add_to_totals(totals, trip, -1.0)
-    trip.weight_kg = trip.volume_m3 = trip.km = trip.kg_km = trip.cost = trip.co2_kg = 0.0
+    trip.weight_kg = trip.volume_m3 = trip.stored_m3 = trip.km = trip.kg_km = trip.cost = trip.co2_kg = 0.0
     trip.load_violation = trip.range_violation = 0.0
     if trip.size > 0:
         update_pickups(problem, routes, truck)
         _update_deliveries(problem, routes, truck)
-        if trip.size > 1 and trip.volume_m3 > max_load_m3:
-            trip.load_violation = 1 - max_load_m3 / trip.volume_m3
+        if trip.size > 1 and trip.stored_m3 > max_load_m3:
+            trip.load_violation = 1 - max_load_m3 / trip.stored_m3
         trip.range_violation = range_violation(problem.truck_types[trip.kind], trip.km)
     _add_to_totals(totals, trip, 1.0)
 
@@ -90,10 +91,31 @@ def _update_deliveries(problem: ProblemArrays, routes: Routes, truck: int) -> No
         routes.stops[shipment].aboard_kg = aboard_kg
         aboard_kg -= problem.shipments[shipment].weight_kg
         shipment = routes.stops[shipment].next
-    km += trip.pickup_km + (problem.km[here, pickups[0].factory] if problem.return_trip else 0.0)
+    trip.returns = problem.truck_types[trip.kind].returns
+    trip.stored_m3 = _stored_m3(problem, routes, truck) if problem.has_stock else volume_m3
+    km += trip.pickup_km + (problem.km[here, pickups[0].factory] if trip.returns else 0.0)
     trip.km, trip.kg_km, trip.weight_kg, trip.volume_m3 = km, kg_km, weight_kg, volume_m3
     haulage_cost, haulage_co2_kg = haulage(problem.truck_types[trip.kind], km, kg_km)
     trip.cost, trip.co2_kg = cost + haulage_cost, co2_kg + haulage_co2_kg
+
+
+@step
+def _stored_m3(problem: ProblemArrays, routes: Routes, truck: int) -> float:
+    volume_m3, shipment = 0.0, routes.trips[truck].first
+    while shipment != NONE:
+        for job in jobs_of(problem, shipment):
+            volume_m3 += problem.jobs[job].made_m3 * made_share(problem, job, routes.from_stock[job])
+        shipment = routes.stops[shipment].next
+    return volume_m3
+
+
+@inline
+def job_ready_and_load(
+    problem: ProblemArrays, data: RoutingData, job: int, factory: int, from_stock: int
+) -> tuple[float, float]:
+    """Return a job's earliest finish in a factory and its part of the load rate, with so many units from stock."""
+    ready_h = finish_with_stock_h(problem, job, from_stock, data.earliest_finish_h[job, factory])
+    return ready_h, data.demand[job, factory, -1] * made_share(problem, job, from_stock)
 
 
 @step
@@ -108,9 +130,10 @@ def list_calls(problem: ProblemArrays, data: RoutingData, routes: Routes, calls:
     while shipment != NONE:
         for job in jobs_of(problem, shipment):
             factory, pickup = routes.factory[job], calls[pickup_position(routes, truck, job)]
-            pickup.ready_h = max(pickup.ready_h, data.earliest_finish_h[job, factory])
-            trip.work_h += data.demand[job, factory, -1] * problem.factories[factory].machine_h
-        call_at_customer(problem, kind, calls[count], here, shipment)
+            ready_h, load_rate = job_ready_and_load(problem, data, job, factory, routes.from_stock[job])
+            pickup.ready_h = max(pickup.ready_h, ready_h)
+            trip.work_h += load_rate * problem.factories[factory].machine_h
+        call_at_customer(problem, kind, calls, count, here, shipment)
         here, count, shipment = routes.stops[shipment].site, count + 1, routes.stops[shipment].next
     call_at_base(problem, kind, calls[count], here, pickups[0].factory)
     return count + 1

@@ -78,7 +78,7 @@ def _dispatch(
         delay_h = start_h - max(trip.cheapest_h, weights.horizon_h)
         if delay_h > 0:
             per_m3_h = problem.factories[base].storage_cost_per_m3_h + weights.storage_surcharge
-            cost, total_delay_h = cost + delay_h * trip.volume_m3 * per_m3_h, total_delay_h + delay_h
+            cost, total_delay_h = cost + delay_h * trip.stored_m3 * per_m3_h, total_delay_h + delay_h
         trip.wanted_h, move.vehicle[truck], vehicles[vehicle].free_h = start_h, vehicle, end_h + kind.turnaround_h
 
     # Backwards, each trip moves as near to its cheapest start as its vehicle's next trip allows, and pays to expedite

@@ -9,7 +9,8 @@ import numpy as np
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.hybrid.routing.data import RoutingData, jobs_of
 from dffs.search.hybrid.routing.prices import Prices, price_jobs
-from dffs.search.hybrid.routing.routes import Move, Routes, assign_job, touch, unassign_job
+from dffs.search.hybrid.routing.routes import Move, Routes, reassign_job, set_kind
+from dffs.search.hybrid.routing.rules import cheapest_kind
 from dffs.search.hybrid.routing.tuning import PICKUPS_NOISE
 from dffs.search.jit.datatypes import NONE, Ints
 from dffs.search.jit.decorators import inline, step
@@ -24,12 +25,13 @@ def change_pickups(
 
     Sequences are compared by their estimated values with random noise. The best is taken even if it is worse than the
     present one, since annealing judges the move. Nothing changes if no other sequence can make all the truck's jobs.
+    A truck that is to start away from its home gets the best type that may start there.
     """
     trip, pickups = routes.trips[truck], routes.pickups[truck]
     trial, best = move.sequences[0], move.sequences[1]
     shipment = trip.first
     while shipment != NONE:
-        price_jobs(problem, data, prices, move, shipment)
+        price_jobs(problem, data, prices, routes, move, shipment)
         shipment = routes.stops[shipment].next
 
     best_value, best_count, best_reverse = np.inf, 0, False
@@ -49,16 +51,28 @@ def change_pickups(
                         trial[position] = added
                     else:
                         trial[position], old = pickups[old].factory, old + 1
+                if problem.has_fleet_rules and _kind_from(problem, prices, routes, truck, trial[0]) == NONE:
+                    continue
                 value, reverse = sequence_value(problem, prices, routes, move, truck, trial[:count])
                 value += PICKUPS_NOISE * prices.weights[0].scale * np.log(1e-9 + uniform(move.random))
                 if value < best_value:
                     best_value, best_count, best_reverse = value, count, reverse
                     trial, best = best, trial
     if best_count > 0:
-        touch(move, truck)
+        set_kind(routes, move, truck, _kind_from(problem, prices, routes, truck, best[0]))
         set_pickups(problem, data, routes, move, truck, best[:best_count], prices.rates[trip.kind].per_kg_km)
         if best_reverse:
             _reverse_stops(routes, truck)
+
+
+@step
+def _kind_from(problem: ProblemArrays, prices: Prices, routes: Routes, truck: int, base: int) -> int:
+    """Return the type with which a truck would start at a factory: its own if that may, or else the best, or NONE."""
+    trip = routes.trips[truck]
+    if problem.truck_types[trip.kind].home in (NONE, base):
+        return trip.kind
+    order = problem.shipments[trip.first].order
+    return cheapest_kind(problem, prices, routes, truck, base, order, (trip.weight_kg, trip.volume_m3))[0]
 
 
 @inline
@@ -95,7 +109,7 @@ def sequence_value(
     first, last = routes.stops[trip.first].site, routes.stops[trip.last].site
     when_full = rate.per_km + rate.per_kg_km * trip.weight_kg
     forwards, backwards = when_full * problem.km[sequence[-1], first], when_full * problem.km[sequence[-1], last]
-    if problem.return_trip:
+    if problem.truck_types[trip.kind].returns:
         forwards += rate.per_km * problem.km[last, sequence[0]]
         backwards += rate.per_km * problem.km[first, sequence[0]]
     return value + min(forwards, backwards), backwards < forwards
@@ -111,8 +125,7 @@ def set_pickups(
         routes.pickups[truck, position].factory = sequence[position]
     while shipment != NONE:
         for job in jobs_of(problem, shipment):
-            unassign_job(data, routes, job)
-            assign_job(data, routes, job, _best_pickup(problem, move, job, sequence, per_kg_km)[1])
+            reassign_job(problem, data, routes, job, _best_pickup(problem, move, job, sequence, per_kg_km)[1])
         shipment = routes.stops[shipment].next
 
 

@@ -13,10 +13,11 @@ import numpy as np
 
 from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.compiled_model.stock import is_stock_only, made_share
 from dffs.search.hybrid.routing import tuning
 from dffs.search.hybrid.routing.data import RoutingData, jobs_of, range_violation
 from dffs.search.hybrid.routing.routes import Move, Routes
-from dffs.search.jit.datatypes import Records, record
+from dffs.search.jit.datatypes import NONE, Records, record
 from dffs.search.jit.decorators import inline, step
 
 WEIGHTS = record(real="cost co2 scale machine_h expediting_rate horizon_h storage_surcharge max_load_m3")
@@ -168,24 +169,54 @@ def price_loads(problem: ProblemArrays, prices: Prices, routes: Routes, move: Mo
 
 
 @inline
-def price_jobs(problem: ProblemArrays, data: RoutingData, prices: Prices, move: Move, shipment: int) -> None:
-    """Set `move.job_price` for a shipment's jobs: their weighted cost and CO2, and the price of the load they add."""
+def added_share(problem: ProblemArrays, routes: Routes, job: int, factory: int) -> float:
+    """Return the share of a job's work by which a factory's load is greater with the job than without it.
+
+    Only a surplus of stock makes that less than 1, since any other stock would go to the factory's other jobs.
+    """
+    if not problem.has_stock:
+        return 1.0
+    item = problem.jobs[job]
+    is_there = routes.factory[job] == factory and routes.stops[item.shipment].truck != NONE
+    surplus = routes.stock[factory, item.product].surplus + item.units * is_there
+    return made_share(problem, job, min(max(surplus, 0), item.units))
+
+
+@inline
+def price_jobs(
+    problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int
+) -> None:
+    """Set `move.job_price` for a shipment's jobs: their weighted cost and CO2, and the price of the load they add.
+
+    It is infinite at a factory that cannot make a job, and has too little stock to spare for it.
+    """
     for job in jobs_of(problem, shipment):
         for factory in range(len(problem.factories)):
-            making = problem.making[job, factory]
+            making, share = problem.making[job, factory], added_share(problem, routes, job, factory)
             price = prices.weights[0].cost * making.cost + prices.weights[0].co2 * making.co2_kg
             for pool in range(move.load_price.shape[1]):
-                price += move.load_price[factory, pool] * data.demand[job, factory, pool]
-            move.job_price[job, factory] = price
+                price += move.load_price[factory, pool] * data.demand[job, factory, pool] * share
+            is_short = problem.has_stock and share > 0 and is_stock_only(problem, job, factory)
+            move.job_price[job, factory] = np.inf if is_short else price
+
+
+@inline
+def trip_km(problem: ProblemArrays, routes: Routes, truck: int, kind: int) -> float:
+    """Return the length of a truck's present route with this type, which may or may not drive back."""
+    trip, returns = routes.trips[truck], problem.truck_types[kind].returns
+    if returns == trip.returns:
+        return trip.km
+    back_km = problem.km[routes.stops[trip.last].site, routes.pickups[truck, 0].factory]
+    return trip.km + (back_km if returns else -back_km)
 
 
 @inline
 def trip_value(problem: ProblemArrays, prices: Prices, routes: Routes, truck: int, kind: int) -> float:
     """Return the value of driving a truck's present route with this type, with its penalties for fleet and range."""
-    trip, rate = routes.trips[truck], prices.rates[kind]
+    trip, rate, km = routes.trips[truck], prices.rates[kind], trip_km(problem, routes, truck, kind)
     others = routes.trips_by_kind[kind] - (trip.size > 0 and trip.kind == kind)
-    penalty = (rate.penalty if others >= rate.max_trips else 0.0) + range_penalty(problem, prices, kind, trip.km)
-    return rate.fixed + rate.per_km * trip.km + rate.per_kg_km * trip.kg_km + penalty
+    penalty = (rate.penalty if others >= rate.max_trips else 0.0) + range_penalty(problem, prices, kind, km)
+    return rate.fixed + rate.per_km * km + rate.per_kg_km * trip.kg_km + penalty
 
 
 @inline

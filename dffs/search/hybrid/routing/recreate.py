@@ -2,18 +2,37 @@
 
 The removed shipments are sorted by a rule drawn at random. Each in turn goes where it adds least, with its truck, the
 truck's type, its position and its jobs' factories chosen together. Now and then a better choice is overlooked, which
-is a *blink*. Lastly each changed trip is tidied and evaluated exactly.
+is a *blink*. Lastly the stock that is left over is handed out, and each changed trip is tidied, evaluated exactly and
+checked against the rules.
 """
 
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.compiled_model.stock import made_share
 from dffs.search.hybrid.routing import tuning
 from dffs.search.hybrid.routing.data import RoutingData, fits, is_sealed, jobs_of
 from dffs.search.hybrid.routing.evaluation import choose_start, update_pickups, update_trip
-from dffs.search.hybrid.routing.insertion import best_factory, best_new_truck, best_position, fitting_kind
-from dffs.search.hybrid.routing.prices import Prices, price_jobs, trip_value
-from dffs.search.hybrid.routing.routes import Move, Routes, add_once, assign_job, insert_stop, set_kind, unused_truck
+from dffs.search.hybrid.routing.insertion import (
+    best_factory,
+    best_job_at_home,
+    best_new_truck,
+    best_position,
+    fitting_kind,
+)
+from dffs.search.hybrid.routing.prices import Prices, added_share, price_jobs, trip_value
+from dffs.search.hybrid.routing.routes import (
+    Move,
+    Routes,
+    add_once,
+    assign_job,
+    insert_stop,
+    set_kind,
+    stock_on_offer,
+    unused_truck,
+)
+from dffs.search.hybrid.routing.rules import breaks_a_rule, may_drive
+from dffs.search.hybrid.routing.stock import use_stock_first
 from dffs.search.jit.datatypes import NONE
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.random_streams import below, uniform
@@ -29,7 +48,7 @@ LARGE_KEY = 1e7
 def recreate(problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, seed: int) -> bool:
     """Insert every removed shipment, and bring all figures of the routes up to date.
 
-    Return False if a shipment does not fit on the truck that it is required to be on. The move must then be undone.
+    Return False if a shipment can go nowhere, or a trip breaks a rule. The move must then be undone.
     """
     counts = move.counts[0]
     for truck in move.touched[: counts.touched]:
@@ -44,11 +63,15 @@ def recreate(problem: ProblemArrays, data: RoutingData, prices: Prices, routes: 
     for truck in move.candidates[: counts.candidates]:
         move.is_candidate[truck] = 0
     counts.removed = counts.candidates = 0
+    if complete and problem.has_stock:
+        use_stock_first(problem, data, prices, routes, move)
     for truck in move.touched[: counts.touched]:
         if routes.trips[truck].size > 0 and not is_sealed(data, truck) and _tidy(problem, prices, routes, move, truck):
             update_trip(problem, data, prices, routes, move, truck)
         if data.has_time_costs:
             choose_start(problem, data, prices, routes, move.calls, truck)
+        if problem.has_stock or problem.has_fleet_rules:
+            complete = complete and not breaks_a_rule(problem, routes, truck)
     return complete
 
 
@@ -119,16 +142,18 @@ def _insert(
     if required != NONE:
         _add_candidate(move, required)
     best_truck = best_after = NONE
+    stored_m3 = _least_stored_m3(problem, routes, shipment) if problem.has_stock else cargo.volume_m3
     for truck in move.candidates[: move.counts[0].candidates]:
         trip = routes.trips[truck]
         if trip.size == 0 or (truck != required and (required != NONE or alone)):
             continue
         kind, value = fitting_kind(problem, prices, routes, truck, cargo)
-        too_large = required == NONE and trip.volume_m3 + cargo.volume_m3 > prices.weights[0].max_load_m3
+        too_large = required == NONE and trip.stored_m3 + stored_m3 > prices.weights[0].max_load_m3
         if lower_bound + value >= best or too_large:
             continue
+        has_home = problem.truck_types[kind].home != NONE
         for job in jobs_of(problem, shipment):
-            value += best_factory(problem, routes, move, truck, job, prices.rates[kind])[0]
+            value += best_factory(problem, routes, move, truck, job, prices.rates[kind], has_home)[0]
         if value < best:
             detour, after = best_position(
                 problem, data, prices, routes, truck, shipment, kind, best - value, move.random
@@ -143,6 +168,8 @@ def _insert(
         routes.trips[best_truck].pickup_count, routes.pickups[best_truck, 0].factory = 1, new_pickup
         update_pickups(problem, routes, best_truck)
         _add_candidate(move, best_truck)
+        if problem.truck_types[best_kind].home != NONE:
+            _confine_to_home(problem, move, shipment, new_pickup, prices.rates[best_kind].per_km)
     set_kind(routes, move, best_truck, best_kind)
     _assign_factories(problem, data, prices, routes, move, shipment, best_truck)
     insert_stop(routes, shipment, best_truck, best_after)
@@ -150,16 +177,37 @@ def _insert(
     return True
 
 
+@step
+def _least_stored_m3(problem: ProblemArrays, routes: Routes, shipment: int) -> float:
+    """Return the volume of a shipment that must be made, if each job goes where it is offered the most stock."""
+    volume_m3 = 0.0
+    for job in jobs_of(problem, shipment):
+        most = 0
+        for factory in range(len(problem.factories)):
+            most = max(most, stock_on_offer(problem, routes, job, factory))
+        volume_m3 += problem.jobs[job].made_m3 * made_share(problem, job, most)
+    return volume_m3
+
+
+@step
+def _confine_to_home(problem: ProblemArrays, move: Move, shipment: int, home: int, per_km: float) -> None:
+    """Price one of a shipment's jobs out of every other factory, so that its new truck loads something at home."""
+    job = best_job_at_home(problem, move, shipment, home, per_km)[1]
+    for factory in range(len(problem.factories)):
+        if factory != home:
+            move.job_price[job, factory] = np.inf
+
+
 @inline
 def _price_jobs_with_penalties(
     problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int
 ) -> float:
     """Price a shipment's jobs, each with the penalty on its hours beyond a capacity. Return their least total."""
-    price_jobs(problem, data, prices, move, shipment)
+    price_jobs(problem, data, prices, routes, move, shipment)
     total = 0.0
     for job in jobs_of(problem, shipment):
         for limit in prices.limits[:-1]:
-            hours = data.demand[job, limit.factory, limit.pool]
+            hours = data.demand[job, limit.factory, limit.pool] * added_share(problem, routes, job, limit.factory)
             excess_h = routes.load[limit.factory, limit.pool] + hours - limit.capacity_h
             move.job_price[job, limit.factory] += limit.penalty * min(max(excess_h, 0.0), hours)
         least = np.inf
@@ -173,22 +221,22 @@ def _price_jobs_with_penalties(
 def _assign_factories(
     problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int, truck: int
 ) -> None:
-    """Give each of a shipment's jobs its best factory. One that is new to the truck becomes its first pickup."""
+    """Give each of a shipment's jobs its best factory. A new one becomes the first pickup, or follows the home."""
     trip, pickups = routes.trips[truck], routes.pickups[truck]
+    has_home = problem.truck_types[trip.kind].home != NONE
     for job in jobs_of(problem, shipment):
-        factory = best_factory(problem, routes, move, truck, job, prices.rates[trip.kind])[1]
-        assign_job(data, routes, job, factory)
+        factory = best_factory(problem, routes, move, truck, job, prices.rates[trip.kind], has_home)[1]
+        assign_job(problem, data, routes, job, factory, stock_on_offer(problem, routes, job, factory))
         if pickups[factory].carry_km == NONE:
-            trip.pickup_km += problem.km[factory, pickups[0].factory]
-            for position in range(trip.pickup_count, 0, -1):
+            for position in range(trip.pickup_count, int(has_home), -1):
                 pickups[position].factory = pickups[position - 1].factory
-            pickups[0].factory, pickups[factory].carry_km = factory, trip.pickup_km
-            trip.pickup_count += 1
+            pickups[int(has_home)].factory, trip.pickup_count = factory, trip.pickup_count + 1
+            update_pickups(problem, routes, truck)
 
 
 @inline
 def _tidy(problem: ProblemArrays, prices: Prices, routes: Routes, move: Move, truck: int) -> bool:
-    """Drop the pickups where a truck loads nothing, and give it the best type that fits. Return whether it changed."""
+    """Drop the pickups where a truck loads nothing, and give it the best type it may have. Tell if it changed."""
     trip, pickups = routes.trips[truck], routes.pickups[truck]
     old_count, old_kind = trip.pickup_count, trip.kind
     if old_count > 1:
@@ -197,10 +245,13 @@ def _tidy(problem: ProblemArrays, prices: Prices, routes: Routes, move: Move, tr
             if _loads_at(problem, routes, truck, pickups[position].factory):
                 pickups[trip.pickup_count].factory = pickups[position].factory
                 trip.pickup_count += 1
+    base = pickups[0].factory
     for kind in range(len(problem.truck_types)):
-        if kind != trip.kind and fits(problem.truck_types[kind], trip.weight_kg, trip.volume_m3):
+        holds = kind != trip.kind and fits(problem.truck_types[kind], trip.weight_kg, trip.volume_m3)
+        if holds and may_drive(problem, routes, truck, kind, base):
             present = trip_value(problem, prices, routes, truck, trip.kind)
-            if trip_value(problem, prices, routes, truck, kind) < present:
+            better = trip_value(problem, prices, routes, truck, kind) < present
+            if better or not may_drive(problem, routes, truck, trip.kind, base):
                 set_kind(routes, move, truck, kind)
     return trip.pickup_count != old_count or trip.kind != old_kind
 

@@ -2,7 +2,7 @@
 
 The search holds two copies of the routes. A move edits the trial copy and lists the trucks that it touches. It ends
 when `copy_touched` copies just those trucks, in one direction to accept the move or in the other to undo it. The edits
-here keep the links, the factories' loads and the count of trucks right. `evaluation` then updates the other figures.
+here keep the links, the factories' loads and stock, and the count of trucks right. `evaluation` updates the rest.
 """
 
 from typing import NamedTuple
@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.compiled_model.stock import is_stock_only, made_share
 from dffs.search.compiled_model.trips import VEHICLE, new_calls
 from dffs.search.hybrid.routing.data import RoutingData, jobs_of
 from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record
-from dffs.search.jit.decorators import inline
+from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.random_streams import Random
 
 STOP = record("truck site previous next", "km aboard_kg")
@@ -34,8 +35,8 @@ since_break_h, since_rest_h: the hours driven by then since the driver's last br
 latest_arrival_h: the last hour of arrival that adds no lateness here or further on, which gives the time-window slack
 """
 TRIP = record(
-    "kind first last size pickup_count",
-    "weight_kg volume_m3 pickup_km km kg_km cost co2_kg load_violation range_violation "
+    "kind first last size pickup_count returns",
+    "weight_kg volume_m3 stored_m3 pickup_km km kg_km cost co2_kg load_violation range_violation "
     "work_h earliest_h latest_h cheapest_h wanted_h end_h busy_h late_h time_cost lateness expediting",
 )
 """One truck's route. The fields from `work_h` on are kept only if time has a cost.
@@ -43,11 +44,13 @@ TRIP = record(
 kind: its truck type
 first, last: its first and last shipment, or NONE
 size, pickup_count: how many shipments it delivers (0 for an unused truck), and at how many factories it loads
+returns: 1 if `km` includes the way back, as it does if the type that it was last evaluated with returns
 weight_kg, volume_m3: its whole cargo
+stored_m3: the part of that volume that is made, and so waits in a warehouse
 pickup_km: the distance from its first pickup to its last
 km, kg_km: the length of the whole trip, and the sum over its legs of length times load
 cost, co2_kg: those of making its cargo and of driving the trip, without what depends on time
-load_violation: the share of its volume that is above `max_load_m3`; 0 for a single shipment, which cannot be split
+load_violation: the share of `stored_m3` that is above `max_load_m3`; 0 for a single shipment, which cannot be split
 range_violation: 0, or its length in ranges if it is too long for its type
 work_h: the machine hours that its cargo takes
 earliest_h: its earliest start, when its goods at the first pickup could be finished and the dock is open
@@ -63,6 +66,12 @@ PICKUP = record("factory", "carry_km")
 factory: indexed by position in the trip, the factory called at there
 carry_km: indexed by factory, the distance from it to the last pickup, or NONE if the truck does not call there
 """
+STOCK_USE = record("unallotted surplus")
+"""The free stock of one product in one factory.
+
+unallotted: the units that no job has taken
+surplus: the stock less the quantities of all the jobs there; if it is negative, so many units are made
+"""
 TOTALS = record(real="cost co2_kg load_violation range_violation time_cost lateness expediting")
 """The sums over all trips of their fields of the same names."""
 COUNTS = record("touched removed candidates")
@@ -76,8 +85,10 @@ class Routes(NamedTuple):
     times: Records  # STOP_TIMES, read through `times_at`
     trips: Records  # TRIP [truck]; there is one more truck than shipments, so one is always unused
     pickups: Records  # PICKUP [truck, position or factory]
-    factory: Ints  # [job]: where it is made
-    load: Floats  # [factory, pool]: the sums of `RoutingData.demand`, so machine hours and last the load rate
+    factory: Ints  # [job]: where it is served from; while it is unrouted, where it last was
+    from_stock: Ints  # [job]: the units that it takes from the free stock there, or last took
+    stock: Records  # STOCK_USE [factory, product]
+    load: Floats  # [factory, pool]: the sums of `RoutingData.demand` for the units made
     trips_by_kind: Ints  # [truck type]: how many trucks are in use
     totals: Records  # TOTALS [1]
 
@@ -114,6 +125,8 @@ def empty_routes(problem: ProblemArrays, data: RoutingData) -> Routes:
         trips=np.zeros(shipments + 1, TRIP),
         pickups=np.zeros((shipments + 1, factories), PICKUP),
         factory=np.zeros(jobs, np.int64),
+        from_stock=np.zeros(jobs, np.int64),
+        stock=np.zeros(problem.stock.shape, STOCK_USE),
         load=np.zeros((factories, pools)),
         trips_by_kind=np.zeros(len(problem.truck_types), np.int64),
         totals=np.zeros(1, TOTALS),
@@ -181,17 +194,55 @@ def mark_removed(move: Move, shipment: int) -> None:
 
 
 @inline
-def assign_job(data: RoutingData, routes: Routes, job: int, factory: int) -> None:
-    """Give an unassigned job to a factory, and add it to the loads there."""
+def assign_job(problem: ProblemArrays, data: RoutingData, routes: Routes, job: int, factory: int, claim: int) -> None:
+    """Give an unassigned job to a factory, with up to `claim` units of its stock, and add the rest to its loads."""
     routes.factory[job] = factory
+    share = _take_stock(problem, routes, job, claim) if problem.has_stock else 1.0
     for pool in range(routes.load.shape[1]):
-        routes.load[factory, pool] += data.demand[job, factory, pool]
+        routes.load[factory, pool] += share * data.demand[job, factory, pool]
 
 
 @inline
-def unassign_job(data: RoutingData, routes: Routes, job: int) -> None:
+def unassign_job(problem: ProblemArrays, data: RoutingData, routes: Routes, job: int) -> None:
+    share = _return_stock(problem, routes, job) if problem.has_stock else 1.0
     for pool in range(routes.load.shape[1]):
-        routes.load[routes.factory[job], pool] -= data.demand[job, routes.factory[job], pool]
+        routes.load[routes.factory[job], pool] -= share * data.demand[job, routes.factory[job], pool]
+
+
+@step
+def _take_stock(problem: ProblemArrays, routes: Routes, job: int, claim: int) -> float:
+    """Let a job take stock, and return its `made_share`. Where it cannot be made, it claims all its units."""
+    factory, units = routes.factory[job], problem.jobs[job].units
+    stock = routes.stock[factory, problem.jobs[job].product]
+    taken = min(units if is_stock_only(problem, job, factory) else claim, units, stock.unallotted)
+    routes.from_stock[job], stock.unallotted, stock.surplus = taken, stock.unallotted - taken, stock.surplus - units
+    return made_share(problem, job, taken)
+
+
+@step
+def _return_stock(problem: ProblemArrays, routes: Routes, job: int) -> float:
+    """Put back the stock that a job has taken, and return the `made_share` that it had."""
+    stock = routes.stock[routes.factory[job], problem.jobs[job].product]
+    stock.unallotted += routes.from_stock[job]
+    stock.surplus += problem.jobs[job].units
+    return made_share(problem, job, routes.from_stock[job])
+
+
+@inline
+def stock_on_offer(problem: ProblemArrays, routes: Routes, job: int, factory: int) -> int:
+    """Return the units that an unassigned job should claim at a factory: the surplus, or what it had there before."""
+    if not problem.has_stock:
+        return 0
+    stock = routes.stock[factory, problem.jobs[job].product]
+    had = routes.from_stock[job] if routes.factory[job] == factory else 0
+    return min(max(had, min(stock.surplus, problem.jobs[job].units)), stock.unallotted)
+
+
+@step
+def reassign_job(problem: ProblemArrays, data: RoutingData, routes: Routes, job: int, factory: int) -> None:
+    """Move an assigned job to a factory, with the stock that is on offer there."""
+    unassign_job(problem, data, routes, job)
+    assign_job(problem, data, routes, job, factory, stock_on_offer(problem, routes, job, factory))
 
 
 @inline
@@ -229,7 +280,7 @@ def remove_stop(problem: ProblemArrays, data: RoutingData, routes: Routes, move:
     trip.size -= 1
     routes.trips_by_kind[trip.kind] -= trip.size == 0
     for job in jobs_of(problem, shipment):
-        unassign_job(data, routes, job)
+        unassign_job(problem, data, routes, job)
     mark_removed(move, shipment)
 
 
@@ -241,6 +292,13 @@ def set_kind(routes: Routes, move: Move, truck: int, kind: int) -> None:
         routes.trips_by_kind[trip.kind] -= 1
         routes.trips_by_kind[kind] += 1
     trip.kind = kind
+
+
+@step
+def _copy_stock(problem: ProblemArrays, source: Routes, target: Routes, job: int) -> None:
+    target.from_stock[job], product = source.from_stock[job], problem.jobs[job].product
+    for factory in range(len(source.stock)):
+        target.stock[factory, product] = source.stock[factory, product]
 
 
 @inline
@@ -263,6 +321,8 @@ def copy_touched(problem: ProblemArrays, data: RoutingData, source: Routes, targ
                 target.times[shipment] = source.times[shipment]
             for job in jobs_of(problem, shipment):
                 target.factory[job] = source.factory[job]
+                if problem.has_stock:
+                    _copy_stock(problem, source, target, job)
             shipment = source.stops[shipment].next
     move.counts[0].touched = 0
     for factory in range(source.load.shape[0]):

@@ -1,8 +1,11 @@
 """The ruin operators. Each removes shipments near a *seed* shipment, for `recreate` to insert again."""
 
+import numpy as np
+
 from dffs.search.compiled_model.arrays import ProblemArrays
-from dffs.search.hybrid.routing.data import RoutingData, fits, is_sealed
-from dffs.search.hybrid.routing.routes import Move, Routes, remove_stop, set_kind
+from dffs.search.hybrid.routing.data import RoutingData, fits, is_sealed, jobs_of
+from dffs.search.hybrid.routing.evaluation import update_pickups
+from dffs.search.hybrid.routing.routes import Move, Routes, reassign_job, remove_stop, set_kind
 from dffs.search.hybrid.routing.tuning import MAX_STRING_LENGTH, MEAN_REMOVED, SPLIT_STRING_CHANCE
 from dffs.search.jit.datatypes import NONE
 from dffs.search.jit.decorators import step
@@ -61,15 +64,29 @@ def remove_radially(problem: ProblemArrays, data: RoutingData, routes: Routes, m
 
 @step
 def change_truck_type(problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, truck: int) -> None:
-    """Give a truck another type at random. Working back from its last stop, remove each shipment that does not fit."""
-    kinds = len(problem.truck_types)
-    kind = (routes.trips[truck].kind + 1 + below(move.random, kinds - 1)) % kinds
+    """Give a truck another type at random. Working back from its last stop, remove each shipment that it cannot take.
+
+    If the type belongs to another factory than the first pickup, that factory becomes the only pickup.
+    """
+    kinds, trip = len(problem.truck_types), routes.trips[truck]
+    kind = (trip.kind + 1 + below(move.random, kinds - 1)) % kinds
     set_kind(routes, move, truck, kind)
+    home = problem.truck_types[kind].home
+    moves_home = home not in (NONE, routes.pickups[truck, 0].factory)
+    if moves_home:
+        trip.pickup_count, routes.pickups[truck, 0].factory = 1, home
+        update_pickups(problem, routes, truck)
     weight_kg = volume_m3 = 0.0
-    shipment = routes.trips[truck].last
+    shipment = trip.last
     while shipment != NONE:
         cargo, previous = problem.shipments[shipment], routes.stops[shipment].previous
-        if fits(problem.truck_types[kind], weight_kg + cargo.weight_kg, volume_m3 + cargo.volume_m3):
+        stays = fits(problem.truck_types[kind], weight_kg + cargo.weight_kg, volume_m3 + cargo.volume_m3)
+        stays &= problem.admits[cargo.order, kind]
+        for job in jobs_of(problem, shipment):
+            if stays and moves_home:
+                stays = problem.making[job, home].cost < np.inf
+                reassign_job(problem, data, routes, job, home if stays else routes.factory[job])
+        if stays:
             weight_kg, volume_m3 = weight_kg + cargo.weight_kg, volume_m3 + cargo.volume_m3
         else:
             remove_stop(problem, data, routes, move, shipment)

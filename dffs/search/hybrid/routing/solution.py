@@ -26,8 +26,8 @@ kind: the truck's type
 started: 1 if the trip started before the hour of a re-plan
 wanted_h: the hour at which it started, or at which routing would like it to
 """
-PACKED_JOB = record("factory pickup")
-"""The factory that makes a job, and the position of that factory among its truck's pickups."""
+PACKED_JOB = record("factory pickup from_stock")
+"""The factory that serves a job, its position among the truck's pickups, and the units from its stock."""
 FIGURES = record("filled", "cost co2_kg lateness expediting value")
 """What routing expects of a shortlisted solution.
 
@@ -44,7 +44,7 @@ TOLERANCE = 1e-10
 
 
 class RoutingSolution(NamedTuple):
-    """Every truck's type, pickups and stops, and every job's factory. Some shipments may still be unrouted."""
+    """Every truck's type, pickups and stops, and every job's factory and stock. Some shipments may be unrouted."""
 
     stops: Records  # PACKED_STOP, truck by truck in the order of delivery
     jobs: Records  # PACKED_JOB [job]
@@ -85,6 +85,11 @@ def unpack(
         trip.size = trip.pickup_count = 0
     routes.load[:] = 0.0
     routes.trips_by_kind[:] = 0
+    for job in range(len(problem.jobs) if problem.has_stock else 0):
+        routes.from_stock[job], product = 0, problem.jobs[job].product
+        for factory in range(len(problem.factories)):
+            stock = routes.stock[factory, product]
+            stock.unallotted = stock.surplus = problem.stock[factory, product].units
     for stop in solution.stops:
         routes.stops[stop.shipment].truck = NONE
         if stop.truck != NONE:
@@ -95,7 +100,7 @@ def unpack(
                 factory, position = solution.jobs[job].factory, solution.jobs[job].pickup
                 routes.pickups[stop.truck, position].factory = factory
                 trip.pickup_count = max(trip.pickup_count, position + 1)
-                assign_job(data, routes, job, factory)
+                assign_job(problem, data, routes, job, factory, solution.jobs[job].from_stock)
     for truck in range(len(routes.trips)):
         update_trip(problem, data, prices, routes, move, truck)
         if data.has_time_costs:
@@ -118,6 +123,7 @@ def pack(
             for job in jobs_of(problem, shipment):
                 packed = shortlist.jobs[slot, job]
                 packed.factory, packed.pickup = routes.factory[job], pickup_position(routes, truck, job)
+                packed.from_stock = routes.from_stock[job]
             shipment = routes.stops[shipment].next
         truck += 1
     totals, figures = routes.totals[0], shortlist.figures[slot]

@@ -18,6 +18,8 @@ PICKUPS_CHANCE = 0.2
 """How often a move first changes the pickups of the seed's truck. Insertion alone never reorders them."""
 PICKUPS_ONLY_CHANCE = 0.4
 """How often a change of pickups is the whole move, so that it is judged by itself."""
+STOCK_CHANCE = 0.1
+"""Where there is stock, how often a move first lets the seed compete for another job's. Insertion never takes it."""
 RADIAL_RUIN_CHANCE = 0.3
 """How often radial ruin, rather than string removal, follows those changes, so that the truck can refill nearby."""
 

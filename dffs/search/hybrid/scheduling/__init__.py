@@ -2,7 +2,8 @@
 
 Each factory is a hybrid flow shop with sequence-dependent changeovers, machine calendars and eligibility. Routing has
 already put every job on a truck and chosen its factory. This package sequences the machines so that storage, drivers'
-waiting, lateness and changeovers cost least within the factories' hours. It may still move a job to another factory.
+waiting, lateness and changeovers cost least within the factories' hours. It may still move a job to another factory,
+and hand stock from one job to another.
 
 Read the modules in this order:
 

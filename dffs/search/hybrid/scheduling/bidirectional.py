@@ -159,7 +159,7 @@ def dispatch_half(state: ScheduleState, schedule: BidirectionalSchedule, half: i
                 waiting[hole] = waiting[hole - 1]
                 hole -= 1
             waiting[hole] = job
-        work_h, in_order = frozen.work_h[factory, stage], group.machines == 1
+        work_h, in_order = state.sequences.work_h[factory, stage], group.machines == 1
         if group.plain and group.machines == 1 and not recording:  # A fast path for the classical flow shop.
             free_h = frontier[first].free_h
             for job in waiting:

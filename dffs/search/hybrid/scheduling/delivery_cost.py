@@ -5,17 +5,19 @@ from which the truck would never wait for goods. The search asks for that cost v
 ready times and interpolated. The estimate looks at one truck at a time. It does not see the warehouses' capacity,
 vehicles that make several trips, or what right shift would save: `idle_time.evaluate_exactly` does.
 
-The cache is not emptied when a job moves between two factories at which its truck goes on loading. If their storage
-costs differ, that truck's estimate is slightly off until the schedule is next dispatched.
+The cache is not emptied when a job moves between two factories at which its truck goes on loading, nor when its
+share of the stock changes. If that changes the cost of storing it, the truck's estimate is slightly off until the
+schedule is next dispatched.
 """
 
 import numpy as np
 
 from dffs.search.compiled_model.departures import best_start
 from dffs.search.compiled_model.evaluation import list_calls
+from dffs.search.compiled_model.stock import stored_m3
 from dffs.search.compiled_model.trips import driving_h
 from dffs.search.hybrid.scheduling.sequences import finish_h
-from dffs.search.hybrid.scheduling.state import GRID_STEPS, ScheduleState
+from dffs.search.hybrid.scheduling.state import GRID_STEPS, ScheduleState, earliest_finish_h
 from dffs.search.jit.decorators import inline, step
 
 CALL_WORK, JOB_WORK = 12, 2
@@ -88,7 +90,7 @@ def _delivery_cost(state: ScheduleState, truck: int) -> float:
         ready_h = max(arrival_h, state.batches[truck, factory].finish_h) - travel_h
         for job in state.cargo[load.first : load.end]:
             if state.plan.factory[job] == factory:
-                job_per_h = problem.jobs[job].volume_m3 * state.factories[factory].storage_per_m3_h
+                job_per_h = stored_m3(problem, state.plan, job) * state.factories[factory].storage_per_m3_h
                 cost += job_per_h * max(arrival_h - finish_h(state.sequences, job), 0.0)
                 storage_per_h += job_per_h
         if position == 0:
@@ -107,7 +109,7 @@ def min_delivery_cost(state: ScheduleState, truck: int) -> float:
     load, ready_h, first_pickup = state.loads[truck], state.problem.now_h, state.plan.pickups[truck, 0]
     for job in state.cargo[load.first : load.end]:
         if state.plan.factory[job] == first_pickup:
-            ready_h = max(ready_h, state.frozen.earliest_finish_h[job, first_pickup])
+            ready_h = max(ready_h, earliest_finish_h(state, job))
     return _trip_cost(state, truck, ready_h, 0.0) if load.time_dependent else 0.0
 
 

@@ -16,9 +16,9 @@ from dffs.search.compiled_model.machines import FloorArrays, changeover_h, time_
 from dffs.search.hybrid.routing.solution import RoutingSolution
 from dffs.search.hybrid.scheduling.delivery_cost import min_delivery_cost, pickup_arrival_h
 from dffs.search.hybrid.scheduling.objective import evaluate_schedule, schedule_score, update_makespans
-from dffs.search.hybrid.scheduling.reassignment import count_job, haulage_value
+from dffs.search.hybrid.scheduling.reassignment import count_job, haulage_value, set_stock
 from dffs.search.hybrid.scheduling.sequences import commit, insert_after, link_job
-from dffs.search.hybrid.scheduling.state import GRID_STEPS, ScheduleState, WarmStart
+from dffs.search.hybrid.scheduling.state import GRID_STEPS, ScheduleState, WarmStart, earliest_finish_h
 from dffs.search.jit.datatypes import NONE, Ints, Records
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.random_streams import uniform
@@ -54,6 +54,8 @@ def build_schedule(
     """
     floor, sequences = state.floor, state.sequences
     _unpack_routes(state, routes)
+    if state.problem.has_stock:
+        _unpack_stock(state, routes)
     for factory in state.factories:
         factory.busy_h = 0.0
     is_warm = False
@@ -97,6 +99,18 @@ def _unpack_routes(state: ScheduleState, routes: RoutingSolution) -> None:
             plan.factory[job] = plan.pickups[trucks - 1, routes.jobs[job].pickup] = routes.jobs[job].factory
             truck.pickup_count = max(truck.pickup_count, routes.jobs[job].pickup + 1)
     state.summary[0].trucks = trucks
+
+
+@step
+def _unpack_stock(state: ScheduleState, routes: RoutingSolution) -> None:
+    """Give each job the stock that the routes do, and count what is left."""
+    problem = state.problem
+    for item in problem.jobs:
+        for factory in range(len(state.factories)):
+            state.stock_left[factory, item.product] = problem.stock[factory, item.product].units
+    for job in range(len(problem.jobs)):
+        set_stock(state, job, routes.jobs[job].from_stock)
+        state.stock_left[routes.jobs[job].factory, problem.jobs[job].product] -= routes.jobs[job].from_stock
 
 
 @inline
@@ -154,7 +168,7 @@ def _set_targets(state: ScheduleState, warm_start: WarmStart, truck: int, positi
         if plan.factory[job] == factory:
             follows = earlier[job].factory == factory and abs(earlier[job].batch_h - target_h) <= window_h
             # Within a batch the longest job goes first, so that all end at about the same time.
-            precedence_h = 1e-9 * state.frozen.earliest_finish_h[job, factory] * (not is_warm)
+            precedence_h = 1e-9 * earliest_finish_h(state, job) * (not is_warm)
             state.target_h[job] = np.nan if follows else target_h + jitter_h - precedence_h
 
 
@@ -169,7 +183,7 @@ def _clear_sequences(state: ScheduleState) -> None:
             operation.machine, operation.setup_h = NONE, 0.0
         source, factory = sequences.nodes[sequences.first_source + job], state.plan.factory[job]
         source.machine, source.end_h = NONE, frozen.ready_h[job]
-        link_job(sequences, job, frozen.work_h[factory, :, job], problem.factories[factory].available_h)
+        link_job(sequences, job, factory, problem.factories[factory].available_h)
     for machine in range(len(sequences.machines)):
         node, state.frontier[machine] = sequences.machines[machine].head, frozen.machines[machine]
         head = sequences.nodes[node]
@@ -193,7 +207,7 @@ def _dispatch_stage(state: ScheduleState, warm_start: WarmStart, stage: int, is_
             key_h = warm_start.start_h[job, stage]
         elif is_warm:
             for later in range(stage, stages):
-                key_h -= FLOW_ALLOWANCE * floor.hours[job, state.plan.factory[job], later]
+                key_h -= FLOW_ALLOWANCE * sequences.work_h[state.plan.factory[job], later, job]
         ready_h = nodes[job_pred].end_h
         state.sort_keys[job] = key_h if is_first else max(key_h, ready_h) if is_warm else ready_h
         waiting[count], count = job, count + 1
@@ -207,7 +221,7 @@ def _dispatch_stage(state: ScheduleState, warm_start: WarmStart, stage: int, is_
         given = warm_start.machine[job, stage] if np.isnan(state.target_h[job]) else given
         if first <= given < end and floor.makes[given, operation.product]:
             first, end = given, given + 1
-        task = operation.product, nodes[operation.job_pred].end_h, floor.hours[job, factory, stage]
+        task = operation.product, nodes[operation.job_pred].end_h, sequences.work_h[factory, stage, job]
         machine, end_h = assign_machine(floor, state.frontier, (first, end), task, (SETUP_WEIGHT, TIE_WEIGHT), False)
         insert_after(floor, sequences, node, nodes[sequences.machines[machine].head].machine_pred)
         commit(sequences)

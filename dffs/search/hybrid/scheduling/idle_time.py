@@ -17,6 +17,7 @@ import numpy as np
 from dffs.model import SLACK
 from dffs.search.compiled_model.departures import schedule_departures
 from dffs.search.compiled_model.machines import time_operation_backwards
+from dffs.search.compiled_model.stock import stored_m3
 from dffs.search.hybrid.scheduling.delivery_cost import pickup_arrival_h, update_batch_finishes
 from dffs.search.hybrid.scheduling.objective import is_over_capacity, update_makespans
 from dffs.search.hybrid.scheduling.sequences import is_head, time_node
@@ -105,7 +106,7 @@ def _update_best_idle_limits(state: ScheduleState, policy: int) -> tuple[float, 
         m3_h = 0.0
         for job in range(len(problem.jobs)):
             if plan.factory[job] == number:
-                m3_h += problem.jobs[job].volume_m3 * (state.tally.loaded_h[job] - plan.end_h[job, -1])
+                m3_h += stored_m3(problem, plan, job) * (state.tally.loaded_h[job] - plan.end_h[job, -1])
         excess = max(used.finish_h - limits.available_h, used.peak_m3 - limits.warehouse_m3)
         excess, storage = excess if excess > SLACK else 0.0, m3_h * limits.storage_cost_per_m3_h
         better = (excess, storage) < (factory.best_excess, factory.best_storage)
@@ -135,7 +136,7 @@ def evaluate_exactly(state: ScheduleState) -> None:
     for job in range(len(state.jobs)):
         factory = plan.factory[job]
         per_m3_h = state.factories[factory].storage_per_m3_h - problem.factories[factory].storage_cost_per_m3_h
-        surcharge += per_m3_h * problem.jobs[job].volume_m3 * (state.tally.loaded_h[job] - plan.end_h[job, -1])
+        surcharge += per_m3_h * stored_m3(problem, plan, job) * (state.tally.loaded_h[job] - plan.end_h[job, -1])
     summary.value = settings.cost_weight * (summary.cost + surcharge) + settings.co2_weight * summary.co2_kg
 
 
@@ -217,6 +218,7 @@ def _shift_right(state: ScheduleState) -> None:
             if start_h > plan.start_h[job, -1] + SLACK:
                 plan.start_h[job, -1], plan.end_h[job, -1] = start_h, end_h
     for job in range(jobs):  # A last stage of zero minutes needs no machine, so it can take place at the loading.
-        if nodes[job * stages + stages - 1].machine == NONE and state.frozen.begun[job, -1].machine == NONE:
+        is_free = nodes[job * stages + stages - 1].machine == NONE and state.frozen.begun[job, -1].machine == NONE
+        if is_free and stored_m3(state.problem, plan, job) > 0:
             due_h = min(loaded_by_h[job], factories[plan.factory[job]].available_h)
             plan.start_h[job, -1] = plan.end_h[job, -1] = max(due_h, plan.end_h[job, -1])

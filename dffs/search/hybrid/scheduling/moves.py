@@ -7,6 +7,7 @@
 - A passing move lets a job overtake its neighbour at some stages only, which gives a non-permutation schedule.
 - A batch move gathers the jobs that one truck loads at one factory at another time.
 - A campaign move shifts all the jobs between two changeovers.
+- A stock move hands stock from one job to another in the same factory. One then has more to make, and the other less.
 
 A move only changes links. The caller prices it with `price_move` and finishes it with `end_move`. A move that turns out
 to be impossible changes nothing. An *anchor* is the node after which an operation is to be inserted.
@@ -17,8 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dffs.search.compiled_model.machines import FloorArrays, changeover_h
+from dffs.search.compiled_model.stock import draw_stock_holder
 from dffs.search.hybrid.scheduling.delivery_cost import mark_truck
-from dffs.search.hybrid.scheduling.reassignment import imbalance_h, reassign_factory
+from dffs.search.hybrid.scheduling.reassignment import add_stock, imbalance_h, may_transfer, reassign_factory
 from dffs.search.hybrid.scheduling.sequences import (
     finish_h,
     insert_after,
@@ -39,6 +41,8 @@ On single machines, moving one operation alone would mostly make other jobs wait
 TRANSFER_CHANCE, BATCH_CHANCE = 0.03, 0.03
 """The shares of transfers and of batch moves. They are small because routing has chosen the factories already, and
 because a batch move takes long to time."""
+STOCK_CHANCE = 0.1
+"""Where there is stock, how often a stock move is tried before any other is drawn."""
 CAMPAIGN_SHARE = 0.25
 """Where there are changeovers, the share of whole-job moves that take a campaign. One job alone would add setups."""
 PASSING_SHARE = 0.4
@@ -93,6 +97,8 @@ def move_mix(floor: FloorArrays) -> MoveMix:
 @inline
 def random_move(state: ScheduleState, mix: MoveMix, rank: int) -> None:
     """Make one random move, starting from the job at a rank of `state.ranking`."""
+    if state.problem.has_stock and uniform(state.random) < STOCK_CHANCE and _move_stock(state, rank):
+        return
     draw, stages = uniform(state.random), len(state.ranking)
     if mix.transfer <= draw < mix.transfer + mix.job * mix.passing_share and stages > 1:
         _pass_job(state, rank)
@@ -241,26 +247,61 @@ def _reinsert_job(state: ScheduleState, job: int, row: int, shift_h: float) -> N
             insert_after(floor, state.sequences, node, anchor)
 
 
-@inline
-def _transfer_job(state: ScheduleState, job: int, factory: int) -> None:
-    """Take a job off its machines and give it to another factory, where it is still to be inserted."""
-    sequences, stages, totals = state.sequences, len(state.ranking), state.sequences.totals[0]
+@step
+def _relink_job(state: ScheduleState, job: int, factory: int) -> None:
+    """Take a job off its machines, and chain the operations that it needs in a factory for `_reinsert_job`."""
+    sequences, stages = state.sequences, len(state.ranking)
     for node in range(job * stages, (job + 1) * stages):
         if sequences.nodes[node].machine != NONE:
             remove_operation(state.floor, sequences, node)
         else:
             log_node(sequences, node)
     log_node(sequences, sequences.first_source + job)
-    link_job(sequences, job, state.frozen.work_h[factory, :, job], state.problem.factories[factory].available_h)
+    link_job(sequences, job, factory, state.problem.factories[factory].available_h)
+    mark_truck(state, state.jobs[job].truck)
+
+
+@inline
+def _transfer_job(state: ScheduleState, job: int, factory: int) -> None:
+    """Take a job off its machines and give it to another factory, where it is still to be inserted."""
+    totals = state.sequences.totals[0]
+    _relink_job(state, job, factory)
     totals.reassignment_value += reassign_factory(state, job, factory)
     totals.imbalance_h = imbalance_h(state)
-    mark_truck(state, state.jobs[job].truck)
+
+
+@step
+def _move_stock(state: ScheduleState, rank: int) -> bool:
+    """Give the job at a rank as much as it can use of another job's stock. Tell whether there was any to give.
+
+    Both keep their places on the machines. A giver that had nothing to make goes behind the taker, which needs no
+    changeover, or else where it is finished when its truck wants it.
+    """
+    plan, nodes, stages, taker = state.plan, state.sequences.nodes, len(state.ranking), state.ranking[-1, rank]
+    giver, factory = draw_stock_holder(state.problem, plan.from_stock, taker, state.random), plan.factory[taker]
+    wanted = state.problem.jobs[taker].units - plan.from_stock[taker]
+    if giver == NONE or wanted == 0 or plan.factory[giver] != factory:
+        return False
+    units, behind = min(wanted, plan.from_stock[giver]), uniform(state.random) < SWAP_CHANCE
+    truck = state.jobs[giver].truck
+    hour = max(state.batches[truck, factory].finish_h, plan.trucks[truck].wanted_h)
+    for job in giver, taker:
+        for stage in range(stages):
+            anchor = _anchor_beside(state, job, stage, False)
+            state.anchors[0, stage] = _anchor_beside(state, taker, stage, True) if anchor == NONE and behind else anchor
+        add_stock(state, job, units if job == taker else -units)
+        _relink_job(state, job, factory)
+        for stage in range(stages - 1, -1, -1):
+            hour -= state.sequences.work_h[factory, stage, job]
+            nodes[job * stages + stage].end_h, nodes[job * stages + stage].duration_h = hour, 0.0
+        _reinsert_job(state, job, 0, 0.0)
+    return True
 
 
 @inline
 def _move_job(state: ScheduleState, rank: int, transfer: bool) -> None:
     """Insert a job beside a partner at every stage, or swap the two. A `transfer` takes it to another factory."""
-    sequences, random, making, stages = state.sequences, state.random, state.problem.making, len(state.ranking)
+    sequences, random, stages = state.sequences, state.random, len(state.ranking)
     job, partner = state.ranking[-1, rank], _draw_partner(state, stages - 1, rank, _draw_reach(state))
     here, there, swap = state.plan.factory[job], state.plan.factory[partner], uniform(random) < SWAP_CHANCE
     if transfer:
@@ -268,9 +309,9 @@ def _move_job(state: ScheduleState, rank: int, transfer: bool) -> None:
         first, end = state.factories[there].first, state.factories[there].end
         partner = state.ranking[-1, first + below(random, end - first)] if end > first else job
     alone = state.plan.factory[partner] != there  # That factory is empty, or the partner has left it.
-    if (partner == job and not alone) or making[job, there].cost == np.inf:
+    if (partner == job and not alone) or not may_transfer(state, job, there):
         return
-    swap &= not alone and making[partner, here].cost < np.inf
+    swap &= not alone and may_transfer(state, partner, here)
     shift_h = 0.0 if alone else finish_h(sequences, partner) - finish_h(sequences, job)
     after = not swap and (shift_h > 0 if here == there else uniform(random) < 0.5)
     for stage in range(stages):

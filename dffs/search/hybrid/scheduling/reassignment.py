@@ -1,15 +1,19 @@
 """Moving a job to another factory, and what that does to its truck's pickups and to the factories' load balance.
 
 The job stays on its truck, and the truck's customers keep their order. The caller moves the job's operations.
+
+A job's share of the stock may change too, but only by an exchange within its factory. A job changes factory only if
+that takes and frees no stock, so the rule that stock is used first, which routing has met, goes on holding.
 """
 
 import numpy as np
 
 from dffs.model import SLACK
 from dffs.search.compiled_model.evaluation import load_std
+from dffs.search.compiled_model.stock import is_stock_only, made_share
 from dffs.search.compiled_model.trips import haulage
 from dffs.search.hybrid.scheduling.state import ScheduleState, pickup_position
-from dffs.search.jit.datatypes import Ints
+from dffs.search.jit.datatypes import NONE, Ints, Records
 from dffs.search.jit.decorators import inline, step
 
 
@@ -19,8 +23,29 @@ def count_job(state: ScheduleState, job: int, sign: int) -> None:
     factory = state.plan.factory[job]
     batch = state.batches[state.jobs[job].truck, factory]
     batch.jobs, batch.weight_kg = batch.jobs + sign, batch.weight_kg + sign * state.problem.jobs[job].weight_kg
+    share = sign * made_share(state.problem, job, state.plan.from_stock[job])
     for stage in range(state.floor.hours.shape[2]):
-        state.factories[factory].busy_h += sign * state.floor.hours[job, factory, stage]
+        state.factories[factory].busy_h += share * state.floor.hours[job, factory, stage]
+
+
+@step
+def set_stock(state: ScheduleState, job: int, from_stock: int) -> None:
+    """Set the units that a job takes from the free stock, and the work that is then left. It must not be counted."""
+    state.plan.from_stock[job], share = from_stock, made_share(state.problem, job, from_stock)
+    for factory in range(len(state.factories)):
+        for stage in range(state.floor.hours.shape[2]):
+            state.sequences.work_h[factory, stage, job] = share * state.frozen.work_h[factory, stage, job]
+
+
+@inline
+def may_transfer(state: ScheduleState, job: int, factory: int) -> bool:
+    """Tell whether a job may go to a factory. If that is another one, it must neither free stock nor find any."""
+    problem, item = state.problem, state.problem.jobs[job]
+    if problem.has_stock and item.units > 0 and factory != state.plan.factory[job]:
+        finds_stock = state.stock_left[factory, item.product] > 0 or is_stock_only(problem, job, factory)
+        if finds_stock or state.plan.from_stock[job] > 0:
+            return False
+    return problem.making[job, factory].cost < np.inf
 
 
 @inline
@@ -35,7 +60,10 @@ def imbalance_h(state: ScheduleState) -> float:
 
 @step
 def haulage_value(state: ScheduleState, truck: int) -> float:
-    """Return the value of a trip's fixed cost, distance cost and CO2, or infinity if it passes the truck's range."""
+    """Return the value of a trip's fixed cost, distance cost and CO2.
+
+    It is infinite if the trip passes the truck's range, or does not start at the factory that its type belongs to.
+    """
     problem, plan, settings = state.problem, state.plan, state.settings[0]
     load, trip, pickups = state.loads[truck], plan.trucks[truck], plan.pickups[truck]
     km, kg_km, aboard_kg = load.km, load.kg_km, 0.0
@@ -45,11 +73,12 @@ def haulage_value(state: ScheduleState, truck: int) -> float:
         leg_km = problem.km[pickups[position], next_site]
         aboard_kg += state.batches[truck, pickups[position]].weight_kg
         km, kg_km = km + leg_km, kg_km + leg_km * aboard_kg
-    if problem.return_trip:
-        km += problem.km[problem.shipments[plan.stops[trip.end_stop - 1]].site, pickups[0]]
     kind = problem.truck_types[trip.kind]
+    if kind.returns:
+        km += problem.km[problem.shipments[plan.stops[trip.end_stop - 1]].site, pickups[0]]
     cost, co2_kg = haulage(kind, km, kg_km)
-    return settings.cost_weight * cost + settings.co2_weight * co2_kg if km <= kind.max_km + SLACK / 2 else np.inf
+    allowed = km <= kind.max_km + SLACK / 2 and kind.home in (NONE, pickups[0])
+    return settings.cost_weight * cost + settings.co2_weight * co2_kg if allowed else np.inf
 
 
 @inline
@@ -80,11 +109,33 @@ def _update_pickups(state: ScheduleState, truck: int, old_factory: int, new_fact
         _move_pickup(pickups, 0, best)
 
 
-@inline
-def _set_factory(state: ScheduleState, job: int, factory: int) -> None:
+@step
+def _set_source(state: ScheduleState, job: int, factory: int, from_stock: int) -> None:
     count_job(state, job, -1)
     state.plan.factory[job] = factory
+    if from_stock != state.plan.from_stock[job]:
+        set_stock(state, job, from_stock)
     count_job(state, job, 1)
+
+
+@inline
+def _log_reassignment(state: ScheduleState, job: int) -> Records:
+    """Save what `end_reassignments` needs to undo a change of a job's factory or stock, and return that record."""
+    truck, entry = state.jobs[job].truck, state.summary[0].reassignments
+    load, saved, state.summary[0].reassignments = state.loads[truck], state.reassignments[entry], entry + 1
+    saved.job, saved.factory, saved.from_stock = job, state.plan.factory[job], state.plan.from_stock[job]
+    saved.pickup_count, saved.cache_valid = state.plan.trucks[truck].pickup_count, load.cache_valid
+    saved.haulage = load.haulage
+    for position in range(state.old_pickups.shape[1]):
+        state.old_pickups[entry, position] = state.plan.pickups[truck, position]
+    return saved
+
+
+@inline
+def add_stock(state: ScheduleState, job: int, units: int) -> None:
+    """Give a job more units of stock, or fewer. This counts as one of a move's two reassignments."""
+    _log_reassignment(state, job)
+    _set_source(state, job, state.plan.factory[job], state.plan.from_stock[job] + units)
 
 
 @step
@@ -97,20 +148,14 @@ def reassign_factory(state: ScheduleState, job: int, factory: int) -> float:
     problem, settings = state.problem, state.settings[0]
     truck, old_factory = state.jobs[job].truck, state.plan.factory[job]
     load, trip, pickups = state.loads[truck], state.plan.trucks[truck], state.plan.pickups[truck]
-    entry, old_base = state.summary[0].reassignments, pickups[0]
-    saved, state.summary[0].reassignments = state.reassignments[entry], entry + 1
-    saved.job, saved.factory = job, old_factory
-    saved.pickup_count, saved.cache_valid, saved.haulage = trip.pickup_count, load.cache_valid, load.haulage
-    for position in range(len(pickups)):
-        state.old_pickups[entry, position] = pickups[position]
-
-    _set_factory(state, job, factory)
+    allowed, old_base, saved = may_transfer(state, job, factory), pickups[0], _log_reassignment(state, job)
+    _set_source(state, job, factory, saved.from_stock)
     _update_pickups(state, truck, old_factory, factory)
     load.haulage = haulage_value(state, truck)
     old, new = problem.making[job, old_factory], problem.making[job, factory]
     # A vehicle that makes several trips belongs to the factory where they start.
     changes_base = problem.truck_types[trip.kind].multi_trip and pickups[0] != old_base
-    if changes_base or max(new.cost, load.haulage, saved.haulage) == np.inf:
+    if changes_base or not allowed or max(load.haulage, saved.haulage) == np.inf:
         return np.inf
     production = settings.cost_weight * (new.cost - old.cost) + settings.co2_weight * (new.co2_kg - old.co2_kg)
     return production + load.haulage - saved.haulage
@@ -122,7 +167,7 @@ def end_reassignments(state: ScheduleState, accepted: bool) -> None:
     for entry in range(-1 if accepted else state.summary[0].reassignments - 1, -1, -1):
         saved = state.reassignments[entry]
         truck = state.jobs[saved.job].truck
-        _set_factory(state, saved.job, saved.factory)
+        _set_source(state, saved.job, saved.factory, saved.from_stock)
         state.plan.trucks[truck].pickup_count = saved.pickup_count
         state.loads[truck].cache_valid, state.loads[truck].haulage = saved.cache_valid, saved.haulage
         for position in range(state.old_pickups.shape[1]):

@@ -40,8 +40,15 @@ from dffs.search.hybrid.scheduling.moves import MoveMix, move_mix
 from dffs.search.hybrid.scheduling.objective import capacity_excess_h, is_over_capacity, update_makespans
 from dffs.search.hybrid.scheduling.priority_search import search_priorities
 from dffs.search.hybrid.scheduling.sequences import finish_h
-from dffs.search.hybrid.scheduling.state import ScheduleState, WarmStart, empty_warm_start, new_state, pickup_position
-from dffs.search.jit.datatypes import Ints, Records, copied, record
+from dffs.search.hybrid.scheduling.state import (
+    ScheduleState,
+    WarmStart,
+    earliest_finish_h,
+    empty_warm_start,
+    new_state,
+    pickup_position,
+)
+from dffs.search.jit.datatypes import NONE, Ints, Records, copied, record
 from dffs.search.jit.decorators import inline, kernel, step
 from dffs.search.jit.random_streams import Random
 
@@ -134,7 +141,7 @@ class Scheduler:
 
     def __init__(self, context: SearchContext, scale: float, compact: bool, random: Random, halt: Ints) -> None:
         problem, floor = context.problem, context.floor
-        job_m3 = problem.jobs["volume_m3"].mean()
+        job_m3 = problem.jobs["made_m3"].mean()
         storage_per_h = max(job_m3 * problem.factories["storage_cost_per_m3_h"].mean(), MIN_STORAGE_SHARE * scale)
         self._changeover_per_h = floor.changeover_cost_per_h + CHANGEOVER_STORAGE_H * storage_per_h
         self._max_changeover_h = len(problem.jobs) * floor.changeover_h.max(axis=(2, 3)).sum(axis=1).mean()
@@ -394,7 +401,9 @@ def save_schedule(state: ScheduleState, routes: RoutingSolution, saved: Starting
         truck, factory = state.jobs[job].truck, plan.factory[job]
         packed, entry = saved.solution.jobs[job], saved.warm_start.jobs[job]
         packed.factory, packed.pickup = factory, pickup_position(state, truck, factory)
-        entry.factory, entry.wanted_h = factory, plan.trucks[truck].wanted_h
+        packed.from_stock = plan.from_stock[job]
+        has_no_place = 0 < packed.from_stock == state.problem.jobs[job].units  # It is wholly from stock.
+        entry.factory, entry.wanted_h = NONE if has_no_place else factory, plan.trucks[truck].wanted_h
         entry.batch_h = state.batches[truck, factory].finish_h
         for stage in range(stages):
             operation = state.sequences.nodes[job * stages + stage]
@@ -407,8 +416,7 @@ def _schedule_stats(state: ScheduleState, repaired: bool) -> ScheduleStats:
     jobs, queue_h, overstocked = len(state.jobs), 0.0, False
     update_makespans(state)
     for job in range(jobs):
-        earliest_h = state.frozen.earliest_finish_h[job, state.plan.factory[job]]
-        queue_h += (finish_h(state.sequences, job) - earliest_h) / jobs
+        queue_h += (finish_h(state.sequences, job) - earliest_finish_h(state, job)) / jobs
     for factory in range(len(state.factories)):
         overstocked |= _overflows(state, factory)
     return ScheduleStats(makespan_penalty(state), queue_h, is_over_capacity(state), overstocked, repaired)

@@ -71,6 +71,7 @@ class MachineSequences(NamedTuple):
 
     nodes: Records  # NODE
     first_source: int  # the source of job 0
+    work_h: Floats  # [factory, stage, job]: the processing still to do at speed 1, with the job's present stock
     machines: Records  # SEQUENCE [machine]
     counts: Records  # COUNTS [1]
     totals: Records  # TOTALS [2]: as they are, and as they were before the present move
@@ -82,7 +83,7 @@ class MachineSequences(NamedTuple):
     changed_jobs: Ints  # the jobs whose finish the move may have changed
 
 
-def new_sequences(floor: FloorArrays) -> MachineSequences:
+def new_sequences(floor: FloorArrays, work_h: Floats) -> MachineSequences:
     """Return sequences with room for every operation, and for the log of the largest move."""
     jobs, _, stages = floor.hours.shape
     count, log_size = len(floor.machines), 6 * jobs * stages + 12  # Moving an operation logs up to six nodes.
@@ -92,6 +93,7 @@ def new_sequences(floor: FloorArrays) -> MachineSequences:
     return MachineSequences(
         nodes=nodes,
         first_source=jobs * stages,
+        work_h=work_h.copy(),
         machines=machines,
         counts=np.zeros(1, COUNTS),
         totals=np.zeros(2, TOTALS),
@@ -123,9 +125,9 @@ def time_node(floor: FloorArrays, calendar: int, node: Records, free_h: float, r
 
 
 @inline
-def link_job(sequences: MachineSequences, job: int, work_h: Floats, deadline_h: float) -> None:
-    """Chain a job's operations that have hours in `work_h[stage]`. The others get a `job_pred` of NONE."""
-    nodes = sequences.nodes
+def link_job(sequences: MachineSequences, job: int, factory: int, deadline_h: float) -> None:
+    """Chain a job's operations that take time in a factory. The others get a `job_pred` of NONE."""
+    nodes, work_h = sequences.nodes, sequences.work_h[factory, :, job]
     last = source = sequences.first_source + job
     for stage in range(len(work_h)):
         node = job * len(work_h) + stage
@@ -186,7 +188,7 @@ def insert_after(floor: FloorArrays, sequences: MachineSequences, node: int, anc
     log_node(sequences, following)
     # Until it is timed it ends with its anchor, so that the ends never fall along a sequence.
     operation.machine, operation.end_h = earlier.machine, earlier.end_h
-    operation.duration_h = floor.hours[operation.job, machine.factory, machine.stage] * machine.pace
+    operation.duration_h = sequences.work_h[machine.factory, machine.stage, operation.job] * machine.pace
     _count_overrun(sequences, operation, 1.0)
     _link(floor, sequences, anchor, node)
     _link(floor, sequences, node, following)

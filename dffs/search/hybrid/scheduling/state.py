@@ -11,6 +11,7 @@ import numpy as np
 from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays, empty_plan
 from dffs.search.compiled_model.evaluation import Tally, new_tally
 from dffs.search.compiled_model.machines import FloorArrays
+from dffs.search.compiled_model.stock import finish_with_stock_h
 from dffs.search.hybrid.scheduling.sequences import MachineSequences, new_sequences
 from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record
 from dffs.search.jit.decorators import inline
@@ -117,10 +118,10 @@ untimed: how many of them idle-time insertion has still to time.
 finish_h: when the last of them is finished, as of the last `update_batch_finishes`.
 """
 
-REASSIGNMENT = record("job factory pickup_count cache_valid", "haulage")
-"""What is needed to undo moving a job to another factory.
+REASSIGNMENT = record("job factory from_stock pickup_count cache_valid", "haulage")
+"""What is needed to undo moving a job to another factory, or changing its share of the stock.
 
-job, factory: the job, and the factory that it left.
+job, factory, from_stock: the job, and its factory and its units from stock beforehand.
 pickup_count, cache_valid, haulage: those of its truck beforehand.
 """
 
@@ -131,7 +132,7 @@ class FrozenOperations(NamedTuple):
     begun: Records  # BEGUN [job, stage]
     ready_h: Floats  # [job]: when its next operation may start, or when it is finished if it has none
     machines: Records  # MACHINE_STATE [machine]
-    work_h: Floats  # [factory, stage, job]: the processing still to do, at speed 1; 0 where it may not be made
+    work_h: Floats  # [factory, stage, job]: the processing still to do at speed 1, without free stock; 0 where barred
     earliest_finish_h: Floats  # [job, factory]: when it would be finished if it never waited for a machine
 
 
@@ -162,12 +163,13 @@ class ScheduleState(NamedTuple):
     jobs: Records  # JOB_STATE [job]
     loads: Records  # TRUCKLOAD [truck]
     batches: Records  # BATCH [truck, factory]
+    stock_left: Ints  # [factory, product]: the free stock that no job takes, which no move changes
     cargo: Ints  # the jobs, truck by truck
     trip_costs: Floats  # [truck, step]: the trip's cost if it is ready at step × grid_step_h; NaN until it is needed
     ranking: Ints  # [stage, rank]: the jobs by factory, and then by when they end that stage
 
     dirty_trucks: Ints  # the trucks whose delivery cost the present move may have changed
-    reassignments: Records  # REASSIGNMENT [2]: the jobs that the present move has sent to another factory
+    reassignments: Records  # REASSIGNMENT [2]: the jobs that the present move has given another factory or other stock
     old_pickups: Ints  # [2, position]: their trucks' pickups beforehand
 
     anchors: Ints  # [2, stage]: the nodes after which the one or two jobs of a move are to be inserted, or NONE
@@ -199,7 +201,7 @@ def new_state(
         cold_start=empty_warm_start(floor),
         random=random,
         halt=halt,
-        sequences=new_sequences(floor),
+        sequences=new_sequences(floor, frozen.work_h),
         plan=empty_plan(problem, stages),
         tally=new_tally(problem, floor),
         settings=settings,
@@ -208,6 +210,7 @@ def new_state(
         jobs=np.zeros(jobs, JOB_STATE),
         loads=np.zeros(trucks, TRUCKLOAD),
         batches=np.zeros((trucks, factories), BATCH),
+        stock_left=np.zeros(problem.stock.shape, np.int64),
         cargo=np.zeros(jobs, np.int64),
         trip_costs=np.empty((trucks, GRID_STEPS + 1)),
         ranking=np.tile(np.arange(jobs), (stages, 1)),
@@ -220,6 +223,13 @@ def new_state(
         job_list=np.zeros(jobs, np.int64),
         sort_keys=np.zeros(jobs),
     )
+
+
+@inline
+def earliest_finish_h(state: ScheduleState, job: int) -> float:
+    """Return when a job would be finished, with its present factory and stock, if it never waited for a machine."""
+    finish_h = state.frozen.earliest_finish_h[job, state.plan.factory[job]]
+    return finish_with_stock_h(state.problem, job, state.plan.from_stock[job], finish_h)
 
 
 @inline

@@ -24,7 +24,7 @@ class CapacityEstimates:
     def __init__(self, context: SearchContext, scale: float) -> None:
         problem, pools = context.problem, context.pools
         self._demand = pools.demand[:, :, :-1].transpose(1, 0, 2).copy()  # [factory, job, pool], in hours
-        self._speed = pools.speed
+        self._speed, self._units = pools.speed, problem.jobs["units"].clip(min=1)
         self._late_cost_per_h, self._available_h = problem.late_cost_per_h, problem.factories["available_h"]
         able = np.isfinite(problem.making["cost"])[:, :, None]
         stage_h = (context.floor.hours * able).sum(axis=0) / np.maximum(able.sum(axis=0), 1)
@@ -75,7 +75,7 @@ class CapacityEstimates:
         change, votes = np.zeros((2, *self._capacity_h.shape))
         for candidate in candidates:
             made_here = candidate.plan.factory == np.arange(len(self._capacity_h))[:, None, None]
-            load_h = (made_here @ self._demand)[:, 0]
+            load_h = ((made_here * (1 - candidate.plan.from_stock / self._units)) @ self._demand)[:, 0]
             spare_h = (self._capacity_h - load_h) / self._speed
             for factory, overrun_h in enumerate(candidate.finish_h - self._available_h):
                 if overrun_h <= 1e-6:

@@ -90,6 +90,11 @@ class Particle:
             annealing = annealing._replace(own_best_chance=0.0, leader_chance=0.0)
         shortlist = new_shortlist(self._context.problem, SHORTLIST_SLOTS, task.front, task.margin)
         moves = anneal_routes(*self._kernel_arguments, parents, shortlist, annealing, self._halt)
+        if not moves:  # A first position could not be completed within the rules.
+            if position is self._context.fallback:
+                raise RuntimeError("the fallback routes could not be completed")
+            self._position = self._context.fallback
+            return self._anneal(task)
         return shortlist, moves
 
 

@@ -33,7 +33,7 @@ def removals(sort, seed):
         stops["truck"][stops["shipment"] == shipment] = NONE
         case.trial, case.current = (case.unpacked(case.solution._replace(stops=stops)) for _ in range(2))
         price_loads(problem, prices, case.trial, case.move, 1.0)
-        price_jobs(problem, case.data, prices, case.move, shipment)
+        price_jobs(problem, case.data, prices, case.trial, case.move, shipment)
         yield case, shipment
 
 
@@ -46,7 +46,7 @@ def insert(case, shipment, truck, kind, after, factories):
     set_kind(routes, case.move, truck, kind)
     insert_stop(routes, shipment, truck, after)
     for job, factory in zip(jobs_in(case, [shipment]), factories, strict=True):
-        assign_job(case.data, routes, job, factory)
+        assign_job(case.problem, case.data, routes, job, factory, 0)
     case.evaluate(truck)
 
 
@@ -77,9 +77,11 @@ def test_without_times_or_a_new_pickup_the_value_is_exact_and_the_position_is_th
             kind, value = fitting_kind(problem, prices, routes, truck, problem.shipments[shipment])
             if kind == NONE:
                 continue
-            choices = [best_factory(problem, routes, case.move, truck, job, prices.rates[kind]) for job in jobs]
+            choices = [best_factory(problem, routes, case.move, truck, job, prices.rates[kind], False) for job in jobs]
             factories = [factory for _, factory in choices]
-            if sum(factory not in pickups_of(routes, truck) for factory in factories) > (not problem.return_trip):
+            if sum(factory not in pickups_of(routes, truck) for factory in factories) > (
+                not problem.truck_types[kind].returns
+            ):
                 continue
             detour, after = best_position(
                 problem, case.data, prices, routes, truck, shipment, kind, np.inf, case.random

@@ -37,7 +37,7 @@ def test_the_estimate_ranks_sequences_exactly_where_time_is_free_and_stops_are_n
     factories = range(len(problem.factories))
     move.load_price[:] = 0
     for shipment in range(len(routes.stops)):
-        price_jobs(problem, data, prices, move, shipment)
+        price_jobs(problem, data, prices, routes, move, shipment)
     for truck in trucks_of(routes):
         differences = []
         for sequence in map(np.array, [*permutations(factories, 1), *permutations(factories, 2), factories]):
