@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from dffs.i18n import _
 from dffs.i18n.units import kg, money, percent
-from dffs.model import SLACK, CostedPlan, Result
+from dffs.model import MOVED_BY_HAND, SLACK, CostedPlan, Result
 
 
 @dataclass(frozen=True)
@@ -14,13 +14,15 @@ class Marks:
     """The numbers of the plans that are labelled for the planner. On a short front, one plan may have several labels.
 
     `suggested` is the plan to open first. It is called a recommendation only if it is `priced`, that is, chosen by the
-    company's carbon price. Otherwise it is called balanced.
+    company's carbon price. Otherwise it is called balanced. A gentle re-plan or a move by hand has one plan, which was
+    not chosen for its cost or its CO2. It has only the label `made_by`.
     """
 
     cheapest: int
     greenest: int
     suggested: int
     priced: bool = False
+    made_by: str = ""
 
     @property
     def suggestion(self) -> str:
@@ -28,6 +30,8 @@ class Marks:
 
     def of(self, number: int) -> list[str]:
         """Return a plan's labels. The cheapest and the greenest plans are never called balanced."""
+        if self.made_by:
+            return [self.made_by]
         ends = (self.cheapest, _("Cheapest")), (self.greenest, _("Greenest"))
         held = [label for holder, label in ends if holder == number]
         return [self.suggestion, *held] if number == self.suggested and (self.priced or not held) else held
@@ -54,7 +58,14 @@ def marks(result: Result) -> Marks:
         greenest=_least(plans, lambda plan: plan.co2_kg),
         suggested=_balanced(plans) if price is None else by_carbon_price(plans, price),
         priced=price is not None,
+        made_by=_made_by(result),
     )
+
+
+def _made_by(result: Result) -> str:
+    if result.search.algorithm == MOVED_BY_HAND:
+        return _("Moved by hand")
+    return _("Least change") if result.origin and result.origin.free_search else ""
 
 
 def suggestion_sentence(result: Result) -> str:
@@ -105,6 +116,8 @@ def trade_off_sentence(result: Result, number: int) -> str:
     totals = {"number": number, "cost": money(plan.cost, currency), "co2": kg(plan.co2_kg)}
     if not plan.feasible:
         return _("Plan {number} costs {cost} and emits {co2} of CO₂, but it breaks a limit.", **totals)
+    if _made_by(result):
+        return _("Plan {number} costs {cost} and emits {co2} of CO₂.", **totals)
     if len(result.plans) == 1:
         return _("Plan {number} is both the cheapest and the greenest found: {cost} and {co2} of CO₂.", **totals)
     trade = trade_off(result.plans, number)

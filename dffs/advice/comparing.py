@@ -11,6 +11,11 @@ SHIFT_H = 1 / 60
 """An arrival that moves by less than a minute has not moved."""
 
 
+def shift_h(before_h: float, after_h: float) -> float:
+    """Return how much later something happens, or 0 if it has not moved."""
+    return after_h - before_h if abs(after_h - before_h) >= SHIFT_H else 0.0
+
+
 @dataclass
 class OrderAssignment:
     """What a plan does with one order: when it arrives, its units by (product, factory), and its trucks' numbers."""
@@ -172,7 +177,6 @@ def _change(
         return OrderChange(order, before, after)
     kept = before.units.keys() & after.units.keys()
     makers = [{key for key in side.made if key[0] in kept} if kept else side.factories for side in (before, after)]
-    shift_h = after.arrival_h - before.arrival_h
     return OrderChange(
         order,
         before,
@@ -180,5 +184,5 @@ def _change(
         changed_lines=before.units != after.units,
         changed_factory=makers[0] != makers[1],
         changed_truck={former.get(truck) for truck in after.trucks} != before.trucks,
-        shift_h=shift_h if abs(shift_h) >= SHIFT_H else 0.0,
+        shift_h=shift_h(before.arrival_h, after.arrival_h),
     )

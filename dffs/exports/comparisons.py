@@ -1,14 +1,18 @@
 """The tables that set plans side by side. The dashboard, the workbook and the report all show these."""
 
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
-from dffs.advice import Comparison, marks, trade_off
+from dffs.advice import Comparison, compare_plans, marks, trade_off
+from dffs.advice.changes import PlanView, trip_changes, work_changes
 from dffs.exports.cells import factories_and_trucks
 from dffs.exports.table import ReportColumn, ReportTable, numeric
 from dffs.i18n import _
 from dffs.i18n.units import hours, kg, km, listed, moment, money, number, percent
 from dffs.model import CostedPlan, Plant, Result
+from dffs.model.roster import former_numbers
 from dffs.model.vehicles import turns
+from dffs.replanning import parent_plan
 
 Line = tuple[str, Callable[[CostedPlan], float], Callable[..., str]]
 """A figure's label, how to read it from a plan, and how to write it."""
@@ -41,7 +45,11 @@ def front_table(result: Result) -> ReportTable:
 
 
 def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
-    """Return the main figures as text, with a column for each named plan. Two plans also get their difference."""
+    """Return the main figures as text, with a column for each named plan. Two plans also get their difference.
+
+    A plan without trucks, as when all of an earlier plan has been delivered, has no figures and gets no column.
+    """
+    plans = {name: plan for name, plan in plans.items() if plan.trucks}
     currency, start = plant.settings.currency, plant.settings.plan_start
 
     def cash(amount: float, signed: bool) -> str:
@@ -119,4 +127,33 @@ def changes_table(plant: Plant, comparison: Comparison) -> ReportTable:
         ReportColumn(_("Arrives"), "moment"),
         numeric(_("Later by"), _("h"), 2),
     ]
-    return ReportTable.of(plant, _("Changes"), columns, rows)
+    return ReportTable.of(plant, _("Changes by order"), columns, rows)
+
+
+class ChangeList(NamedTuple):
+    """What a re-plan changes, for each audience. A table has no rows if nothing changes for its readers."""
+
+    dispatcher: ReportTable
+    foreman: ReportTable
+    sales: ReportTable
+
+
+def change_list(result: Result, plan_number: int) -> ChangeList:
+    """Return every move from a re-plan's earlier plan to one of its own, counted from 1, in the current language.
+
+    Raises:
+        ValueError: The result is not a re-plan.
+    """
+    if (origin := result.origin) is None:
+        raise ValueError("the result is not a re-plan")
+    plant, plan, earlier = result.problem.plant, result.plans[plan_number - 1], parent_plan(result)
+    before, after = PlanView(origin.plant or plant, earlier), PlanView(plant, plan)
+    what = [*map(ReportColumn, (_("What changed"), _("Before"), _("After"))), numeric(_("Later by"), _("h"), 2)]
+    trips = numeric(_("Truck")), ReportColumn(_("Order")), *what
+    work = *map(ReportColumn, (_("Factory"), _("Machine"), _("Order"), _("Product"))), *what
+    former = former_numbers(origin, plan)
+    return ChangeList(
+        ReportTable.of(plant, _("Changes for the dispatcher"), trips, trip_changes(before, after, former)),
+        ReportTable.of(plant, _("Changes for the foremen"), work, work_changes(before, after, origin.now_h)),
+        changes_table(plant, compare_plans(earlier, plan)),
+    )

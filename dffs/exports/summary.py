@@ -11,7 +11,7 @@ from dffs.advice import (
     saving_sentences,
     trade_off_sentence,
 )
-from dffs.exports.comparisons import changes_table, figures_table
+from dffs.exports.comparisons import ChangeList, change_list, figures_table
 from dffs.exports.production import stock_facts
 from dffs.exports.selection import numbered_plan
 from dffs.exports.table import ReportTable
@@ -29,7 +29,7 @@ class PlanSummary:
     """The texts and figures that open a workbook or a report.
 
     `warnings` say why the plan is not feasible. `verdicts` compare it with the other plans and with a reference plan,
-    and `figures` sets it beside that reference. `changes` lists the changed orders of a re-plan.
+    and `figures` sets it beside that reference. `changes` lists what a re-plan changes.
     """
 
     plan: CostedPlan
@@ -38,7 +38,7 @@ class PlanSummary:
     warnings: list[str]
     verdicts: list[str]
     figures: ReportTable
-    changes: ReportTable | None
+    changes: ChangeList | None
     notes: list[str]
 
 
@@ -64,7 +64,7 @@ def summarise(result: Result, plan_number: int) -> PlanSummary:
         comparison = compare_plans(reference, plan)
         when = _("Re-planned at {time}.", time=moment(origin.now_h, plant.settings.plan_start))
         verdicts.append(sentences(when, comparison.summary(plant.settings.currency)))
-        changes = changes_table(plant, comparison)
+        changes = change_list(result, plan_number)
 
     verdicts += filter(None, [stock_facts(plant, plan)])
     start = plant.settings.plan_start

@@ -57,7 +57,7 @@ def _whole_plan(workbook: PrintedWorkbook, result: Result, plan_number: int, sel
     if problem.plant.stock:
         _list_sheet(workbook, production.stock_table(problem.plant, plan))
     if summary.changes:
-        _list_sheet(workbook, summary.changes)
+        _changes_sheet(workbook.sheet(_("Changes")), summary.changes)
     _papers(workbook, problem, selection, stamp)
     late = {index for index, order in enumerate(problem.orders) if order.id in plan.late_h}
     _list_sheet(workbook, deliveries.orders_table(problem, plan), late)
@@ -104,6 +104,18 @@ def _list_sheet(
         sheet.text(note, MUTED)
     sheet.only_table(table, highlighted or ())
     return sheet
+
+
+def _changes_sheet(sheet: PrintedSheet, changes: comparisons.ChangeList) -> None:
+    """Give each audience its changes. A list that has any starts a page, so that it can be handed out."""
+    for index, table in enumerate(changes):
+        sheet.begin_block(new_page=bool(table.rows) or not index)
+        sheet.heading(table.title)
+        if table.rows:
+            sheet.table(table)
+        else:
+            sheet.text(_("No changes"), MUTED)
+        sheet.gap()
 
 
 def _work_sheet(sheet: PrintedSheet, problem: Problem, selection: Selection, note: str) -> None:

@@ -9,10 +9,11 @@ are reports. For that, `progress` says how far each job has got, `questions` com
 shipped, and `earmarking` holds the goods that exist for the jobs that want them. `balance` keeps the stock true.
 
 A gentle re-plan also runs `repair`, a heuristic that changes the earlier plan as little as it can. It is built from
-`insertion` (adding one shipment), `revision` (changing and timing trucks) and `rescheduling` (changing the machine
-schedule), and it minimises the measure in `disruption`. `moves` uses the same steps to move one order by hand.
+`insertion` (adding one shipment), `grouping` (adding many), `revision` (changing and timing trucks), `rescheduling`
+(changing the machine schedule) and `allotment` (sharing out the stock). It minimises the measure in `disruption`, and
+shares a `deadline` with the search. `moves` uses the same steps to move one order by hand.
 
-A truck's number counts from 1, as users see it. Its index counts from 0.
+A truck's number is its position in a plan, from 1, and its index counts from 0. Users know it by its label.
 """
 
 from dffs.replanning.changes import Changes

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from dffs.advice.comparing import SHIFT_H
-from dffs.model import CostedPlan, Job, Problem, Trip, Truck, cargo
+from dffs.model import CostedPlan, Job, Operation, Problem, Trip, Truck, cargo
 from dffs.model.costing import storage_cost
 from dffs.model.trips import loading_times, service_times
 
@@ -94,8 +94,13 @@ class Baseline:
         for name, loaded_h in loading_times(plant, trip, cargo(truck, jobs)).items():
             job = jobs[name]
             former = self.jobs.get(name, job)
-            cost += job.quantity * plant.routing[job.factory, job.product].unit_cost
+            cost += job.quantity * plant.unit_figures(job.factory, job.product)[0]
             cost += storage_cost(plant, job, loaded_h)
-            points += REASSIGNED * (job.factory != former.factory) + JOB_RETIMED * (job.operations != former.operations)
+            points += REASSIGNED * (job.factory != former.factory) + JOB_RETIMED * (_work(job) != _work(former))
             violation += max(job.finish_h / plant.factory[job.factory].available_h - 1, 0.0)
         return Disruption(round(violation, 6), points, round(cost, 6))
+
+
+def _work(job: Job) -> list[Operation]:
+    """Return the operations that hold a machine. When the others take place is of no concern to anyone."""
+    return [operation for operation in job.operations if operation.end_h > operation.start_h]

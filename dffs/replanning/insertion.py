@@ -5,16 +5,15 @@ at every position in a few nearby trucks, and in a new truck. Each option is est
 most promising are costed as whole plans.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from dffs.model import Job, Lot, Shipment, Truck, cargo
+from dffs.model import Job, Lot, SettledJob, Shipment, cargo
 from dffs.model.trips import cargo_bulk
 from dffs.replanning.disruption import Disruption
-from dffs.replanning.revision import Evaluated, Reviser, Revision, least_disruptive
+from dffs.replanning.revision import Evaluated, NoPlaceError, Reviser, Revision, least_disruptive
 
 NEAREST_TRUCKS = 6
 """How many trucks with room are tried, besides the shipment's own and a new one: those that stop nearest to it."""
@@ -29,7 +28,7 @@ class InsertionRequest(NamedTuple):
 
     Attributes:
         shipment: The shipment.
-        factories: The factories that may make each job, by job id.
+        factories: The factories that may supply each job, by job id.
         required_truck: The index of the truck that it must take when assignments are kept, or None for any truck.
     """
 
@@ -52,6 +51,9 @@ def insert_shipment(reviser: Reviser, before: Evaluated, request: InsertionReque
     Its jobs go into idle gaps, so that no other job moves. If that adds to the violation, they are also tried just in
     time. If the order is then later than it was or the violation is still greater, and `push` is set, they are also
     tried ahead of other jobs, which shift right.
+
+    Raises:
+        NoPlaceError: No factory can supply the shipment, or no truck may take it from those that can.
     """
     rescheduler, order = reviser.rescheduler, request.shipment.order
     names = [lot.job for lot in request.shipment.lots]
@@ -61,41 +63,47 @@ def insert_shipment(reviser: Reviser, before: Evaluated, request: InsertionReque
     revision = reviser.with_schedule(before.revision, jobs)
 
     in_gaps = [_into_gaps(reviser, revision, batch) for batch in _sourcings(reviser, revision, request)]
-    best = _best_insertion(reviser, before, request, in_gaps)
+    if (best := _best_insertion(reviser, before, request, in_gaps)) is None:
+        raise NoPlaceError
     if best.disruption.violation > before.disruption.violation:
-        best = least_disruptive([best, _just_in_time(reviser, best, names)])
+        best = least_disruptive([best, just_in_time(reviser, best, names)])
     too_late = reviser.baseline.added_late_h(order, best.plan.arrival_h[order])
     if push and (too_late or best.disruption.violation > before.disruption.violation):
         for scheduled in in_gaps:
             for shifted in _ahead_of_others(reviser, revision, [scheduled.jobs[name] for name in names]):
-                best = least_disruptive([best, _best_insertion(reviser, before, request, [shifted])])
+                best = least_disruptive([best, _best_insertion(reviser, before, request, [shifted]) or best])
     return best
 
 
 def _sourcings(reviser: Reviser, revision: Revision, request: InsertionRequest) -> Iterator[list[Job]]:
     """Yield the shipment's jobs, not yet scheduled, for each choice of factories that is worth trying.
 
-    The first choice makes each job where it was made before, or else where it is cheapest. Each further choice moves as
-    many of the jobs as it can to one factory.
+    The first choice supplies each job from where it came before, or else from where it is cheapest. The next prefers
+    the factories with the most in stock. Each further choice moves as many of the jobs as it can to one factory.
     """
-    plant, lots = reviser.problem.plant, request.shipment.lots
+    plant, jobs = reviser.problem.plant, revision.jobs
 
-    def usual(lot: Lot, able: Sequence[str]) -> str:
-        former = reviser.baseline.jobs.get(lot.job)
-        if former and former.factory in able:
-            return former.factory
-        return min(able, key=lambda factory: plant.routing[factory, lot.product].unit_cost)
+    def choices(lot: Lot) -> dict[str, Job]:
+        job = jobs.get(lot.job) or job_of(lot)
+        sourced = (reviser.allotter.sourced(jobs, job, factory) for factory in request.factories[lot.job])
+        return {job.factory: job for job in sourced if job}
 
-    choices = [(lot, request.factories[lot.job]) for lot in lots]
-    sourcings = (
-        tuple(factory if factory in able else usual(lot, able) for lot, able in choices)
-        for factory in ("", *plant.factory)
-    )
-    for sourcing in dict.fromkeys(sourcings):
-        yield [
-            revision.jobs.get(lot.job) or Job(lot.job, lot.order, lot.product, lot.quantity, factory, ())
-            for lot, factory in zip(lots, sourcing, strict=True)
-        ]
+    def usual(job: Job) -> tuple[bool, float]:
+        former = reviser.baseline.jobs.get(job.job)
+        return former is None or former.factory != job.factory, plant.unit_figures(job.factory, job.product)[0]
+
+    if not all(lots := [choices(lot) for lot in request.shipment.lots]):
+        return
+    first = tuple(min(able.values(), key=usual) for able in lots)
+    stocked = tuple(min(able.values(), key=lambda job: (job.to_make, usual(job))) for able in lots)
+    gathered = (tuple(able.get(f, job) for able, job in zip(lots, first, strict=True)) for f in plant.factory)
+    yield from map(list, dict.fromkeys([first, stocked, *gathered]))
+
+
+def job_of(lot: Lot) -> Job:
+    """Return a lot as a job without operations. It has a factory only if it is settled."""
+    settled = lot.settled or SettledJob(lot.job, "")
+    return Job(lot.job, lot.order, lot.product, lot.quantity, settled.factory, (), settled.from_stock, settled.passed)
 
 
 def _into_gaps(reviser: Reviser, revision: Revision, batch: Sequence[Job]) -> Revision:
@@ -117,7 +125,7 @@ def _ahead_of_others(reviser: Reviser, revision: Revision, batch: Sequence[Job])
         yield reviser.with_schedule(revision, rescheduler.right_shift(revision.jobs | targets))
 
 
-def _just_in_time(reviser: Reviser, evaluated: Evaluated, names: Sequence[str]) -> Evaluated:
+def just_in_time(reviser: Reviser, evaluated: Evaluated, names: Sequence[str]) -> Evaluated:
     """Reschedule jobs to finish as shortly before their loading as the gaps allow, so that they need less storage."""
     jobs = dict(evaluated.revision.jobs)
     for name in names:
@@ -127,11 +135,11 @@ def _just_in_time(reviser: Reviser, evaluated: Evaluated, names: Sequence[str]) 
 
 def _best_insertion(
     reviser: Reviser, before: Evaluated, request: InsertionRequest, schedules: Sequence[Revision]
-) -> Evaluated:
+) -> Evaluated | None:
     """Return the least disruptive way to put the shipment on a truck, over several schedules that hold its jobs.
 
     Options are costed in full in the order of their estimates. That stops at the first which adds no violation and
-    makes no trip wait for a vehicle.
+    makes no trip wait for a vehicle. The result is None if no truck may take the shipment.
     """
     options = [option for scheduled in schedules for option in _truck_options(reviser, scheduled, request)]
     evaluated = []
@@ -139,27 +147,28 @@ def _best_insertion(
         evaluated.append(found := reviser.evaluate(option.revision))
         if found.disruption.violation <= before.disruption.violation and found.revision == option.revision:
             break
-    return least_disruptive(evaluated)
+    return least_disruptive(evaluated) if evaluated else None
 
 
 def _truck_options(reviser: Reviser, revision: Revision, request: InsertionRequest) -> list[_TruckOption]:
     """Return the few best trucks for a shipment whose jobs are scheduled, each with its best route and start."""
     plant, jobs = reviser.problem.plant, revision.jobs
-    used = Counter(truck.truck_type for truck in revision.trucks if truck.deliveries)
-    options = []
+    used_up, options = revision.used_up(plant.truck_types), []
     for index, kinds in _candidates(reviser, revision, request):
         truck = revision.truck(index)
         without = reviser.disruption(index, truck, jobs)
         for kind in (plant.truck_type[name] for name in kinds):
-            insertions = reviser.insertions(replace(truck, truck_type=kind.id), request.shipment.delivery, jobs)
+            insertions = list(reviser.insertions(replace(truck, truck_type=kind.id), request.shipment.delivery, jobs))
+            if not insertions:
+                continue
             screened = (reviser.starting_at(route, jobs, reviser.planned_start_h(index)) for route in insertions)
             best_route = min(screened, key=lambda route: reviser.disruption(index, route, jobs))
             loaded = reviser.choose_start(index, best_route, jobs)
             estimate = reviser.disruption(index, loaded, jobs).minus(without)
             one_more = kind.id != truck.truck_type or not truck.deliveries
-            if one_more and kind.count is not None and used[kind.id] >= kind.count:
+            if one_more and kind.id in used_up:
                 # The type is used up. With a turnaround a vehicle may be free again, which only a full costing shows.
-                reused = kind.turnaround_h is not None and kind.count > 0
+                reused = kind.turnaround_h is not None and kind.count != 0
                 estimate = estimate._replace(violation=estimate.violation + (not reused))
             options.append(_TruckOption(estimate, index, revision.with_truck(index, loaded)))
     options.sort(key=lambda option: option.estimate)
@@ -170,33 +179,36 @@ def _truck_options(reviser: Reviser, revision: Revision, request: InsertionReque
 def _candidates(reviser: Reviser, revision: Revision, request: InsertionRequest) -> Iterator[tuple[int, list[str]]]:
     """Yield the index of each truck worth trying, with the types that would hold its cargo and the shipment.
 
-    These are the shipment's earlier truck, the nearest trucks with room, and a new one. A truck keeps its type if that
-    is large enough.
+    These are the shipment's earlier truck, the nearest trucks with room, and a new one. An earlier truck keeps its
+    type if that will do.
     """
     problem, plant, shipment = reviser.problem, reviser.problem.plant, request.shipment
-    site = problem.order[shipment.order].site
+    order = problem.order[shipment.order]
+    site = order.site
 
-    def kinds(truck: Truck) -> list[str]:
+    def kinds(index: int) -> list[str]:
+        truck = revision.truck(index)
         weight_kg, volume_m3 = cargo_bulk(plant, cargo(truck, revision.jobs))
         bulk = weight_kg + shipment.weight_kg, volume_m3 + shipment.volume_m3
-        roomy = [kind.id for kind in plant.truck_types if plant.fits(kind, *bulk)]
-        return [truck.truck_type] if truck.deliveries and truck.truck_type in roomy else roomy
+        roomy = [kind.id for kind in plant.truck_types if plant.fits(kind, *bulk) and order.admits(kind.id)]
+        keeps_type = truck.deliveries and not reviser.is_new(index) and truck.truck_type in roomy
+        return [truck.truck_type] if keeps_type else roomy
 
     def nearness_km(index: int) -> float:
         return min(site.great_circle_km(problem.order[d.order].site) for d in revision.trucks[index].deliveries)
 
     if request.required_truck is not None:
-        yield request.required_truck, kinds(revision.trucks[request.required_truck])
+        yield request.required_truck, kinds(request.required_truck)
         return
     roomy = {
         index: types
         for index, truck in enumerate(revision.trucks)
         if index not in reviser.sealed
         and all(delivery.order != shipment.order for delivery in truck.deliveries)
-        and (types := kinds(truck))
+        and (types := kinds(index))
     }
     nearest = sorted((index for index in roomy if revision.trucks[index].deliveries), key=nearness_km)[:NEAREST_TRUCKS]
     own = [index for index in reviser.baseline.served_h.get(shipment.order, ()) if index in roomy]
     for index in dict.fromkeys([*own, *nearest]):
         yield index, roomy[index]
-    yield len(revision.trucks), kinds(revision.truck(len(revision.trucks)))
+    yield len(revision.trucks), kinds(len(revision.trucks))

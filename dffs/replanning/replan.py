@@ -36,13 +36,18 @@ from dffs.model.result import FreeSearch
 from dffs.model.roster import named_after, with_roster
 from dffs.replanning.carrying import orders_on_trucks
 from dffs.replanning.changes import Changes
+from dffs.replanning.deadline import Deadline
 from dffs.replanning.handover import Handover, followed_plan, hand_over
 from dffs.replanning.repair import repair
+from dffs.roads import roads_of
 from dffs.search import Progress, StopRule
 from dffs.search.hybrid import HYBRID
 from dffs.search.run import Request
-from dffs.search.solver import make_request, search
+from dffs.search.solver import make_request, prepare, search
 from dffs.version import __version__
+
+LEAST_SEARCH_SHARE = 0.02
+"""The share of the time limit that the search still gets if a repair has overrun."""
 
 
 def replan(
@@ -93,7 +98,7 @@ def replan(
         gentle: Whether to change as little as possible. The search then only shows what a free re-plan would save.
         parent: A name for the earlier run, which is saved with the new result.
         seed: The seed of the search's random numbers.
-        time_limit_s: The search's budget in seconds. Give this or `evaluations`, or neither for the default.
+        time_limit_s: The seconds for a repair and the search together. Give this or `evaluations`, or neither.
         evaluations: The search's budget in evaluations, which makes it repeatable.
         threads: How many threads to use. None uses every core.
         parameters: Values for the hybrid algorithm's parameters, by name.
@@ -120,9 +125,7 @@ def replan(
     request = make_request(HYBRID.name, seed, time_limit_s, evaluations, threads, parameters, stop, None, origin)
     if not problem.orders:
         return _nothing_to_plan(problem, origin, request)
-    repaired = (
-        repair(problem, origin, cost_plan(earlier_problem(problem, origin), origin.plan), stop) if gentle else None
-    )
+    repaired, repair_s = _timed_repair(problem, origin, request) if gentle else (None, 0.0)
     known_plans = [repaired] if repaired else []
     with suppress(BrokenRuleError):  # If the earlier plan still serves, changing nothing is one of the choices.
         check_rules(problem, origin.plan)
@@ -130,6 +133,8 @@ def replan(
             known_plans.append(cost_plan(problem, origin.plan))
 
     def chosen(found: Result) -> Result:
+        record = replace(found.search, time_limit_s=request.time_limit_s, seconds=found.search.seconds + repair_s)
+        found = replace(found, search=record)
         plans = best_plans([*known_plans, *found.plans])
         front = replace(
             found, plans=tuple(p if p is repaired else named_after(problem.plant, origin, p) for p in plans)
@@ -141,7 +146,17 @@ def replan(
             on_progress(dataclasses.replace(progress, snapshot=lambda: chosen(progress.snapshot())))
 
     siblings = result.plans if origin.plant is None else ()
-    return chosen(search(problem, dataclasses.replace(request, siblings=siblings, on_progress=report)))
+    left_s = request.time_limit_s and max(request.time_limit_s - repair_s, LEAST_SEARCH_SHARE * request.time_limit_s)
+    rest = dataclasses.replace(request, time_limit_s=left_s, siblings=siblings, on_progress=report)
+    return chosen(search(problem, rest))
+
+
+def _timed_repair(problem: Problem, origin: Origin, request: Request) -> tuple[CostedPlan | None, float]:
+    """Return the repair and the seconds that it took. As in a search, compiling and measuring roads do not count."""
+    prepare(request.algorithm)
+    roads_of(problem).measure()
+    deadline = Deadline(request.time_limit_s, request.stop)
+    return repair(problem, origin, cost_plan(earlier_problem(problem, origin), origin.plan), deadline), deadline.spent_s
 
 
 def _hand_over_with_reports(
@@ -212,7 +227,9 @@ def gentleness_sentence(result: Result) -> str:
     if (origin := result.origin) is None or not origin.gentle:
         return ""
     if (free := origin.free_search) is None:
-        return _("No small change was found that keeps within the limits, so these plans come from a free search.")
+        return _(
+            "No small change that keeps within the limits was found in time, so these plans come from a free search."
+        )
     plan, currency = result.plans[0], result.problem.plant.settings.currency
     if (saving := plan.cost - free.cost) < max(1.0, NEGLIGIBLE_SAVING * plan.cost):
         return _("This plan changes as little as it can, and a free search would save next to nothing.")

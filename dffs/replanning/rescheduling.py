@@ -48,7 +48,7 @@ class Rescheduler:
         queues = self._queues(other for other in jobs.values() if other.factory == job.factory and other.job != job.job)
         operations = list(job.operations[: max(first_stage, self.begun.get(job.job, 0))])
         ready_h = max(self.now_h, from_h, *(operation.end_h for operation in operations))
-        work_h = self.plant.work_h(job.factory, job.product, job.quantity)
+        work_h = self.plant.work_h(job.factory, job.product, job.to_make, job.passed)
         for index, stage in list(enumerate(self.plant.floor[job.factory]))[len(operations) :]:
             keyed = [(machine, (job.factory, index, machine.number)) for machine in stage.makers(job.product)]
             gaps = (self._first_gap(key, machine, queues[key], job, work_h[index], ready_h) for machine, key in keyed)
@@ -147,7 +147,7 @@ class Rescheduler:
             ready_h, _planned, name = heapq.heappop(waiting)
             job, index = jobs[name], len(done[name])
             target, stage = job.operations[index], self.plant.floor[job.factory][index]
-            if work_h := self.plant.work_h(job.factory, job.product, job.quantity)[index]:
+            if work_h := self.plant.work_h(job.factory, job.product, job.to_make, job.passed)[index]:
                 operation = self._next_operation(job, index, work_h, ready_h, states, reassign)
                 if drop_displaced and operation is not target:
                     continue

@@ -1,6 +1,7 @@
 """The truck moves from which repairs and hand moves are built: removing and inserting deliveries, and timing trips."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import permutations
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from dffs.model import (
     Plan,
     Problem,
     Truck,
+    TruckType,
     cargo,
     cost_plan,
     drive,
@@ -23,14 +25,23 @@ from dffs.model import (
 )
 from dffs.model.frozen import departed_trucks
 from dffs.model.roster import named_after
-from dffs.model.rules import visits_each_once
+from dffs.model.rules import holds_cargo, visits_each_once
 from dffs.model.trips import service_times
+from dffs.replanning.allotment import Allotter
 from dffs.replanning.disruption import Baseline, Disruption
 from dffs.replanning.rescheduling import Jobs, Rescheduler
 
 MOST_PICKUPS_PERMUTED = 4
 """Up to this many pickups, a new one is tried at every position. With more, it is tried only first and last."""
 NO_TRUCK = Truck("", (), ())
+
+
+class NoPlaceError(Exception):
+    """No factory can supply a shipment, or no truck type may carry a cargo."""
+
+
+class OutOfTimeError(Exception):
+    """The time for a step of a repair is up, or the user has asked to stop."""
 
 
 class Revision(NamedTuple):
@@ -50,6 +61,11 @@ class Revision(NamedTuple):
         carried = {job for truck in self.trucks for delivery in truck.deliveries for job in delivery.jobs}
         jobs = tuple(job for job in self.jobs.values() if job.job in carried)
         return Plan(jobs, tuple(self.trucks[index] for index in self.in_use))
+
+    def used_up(self, kinds: Iterable[TruckType]) -> set[str]:
+        """Return the types that have as many trips as vehicles. One with a turnaround may still have a vehicle free."""
+        used = Counter(truck.truck_type for truck in self.trucks if truck.deliveries)
+        return {kind.id for kind in kinds if kind.count is not None and used[kind.id] >= kind.count}
 
     def truck(self, index: int) -> Truck:
         """Return the truck at an index. One past the last is a new, empty truck."""
@@ -80,24 +96,29 @@ class Reviser:
 
     Attributes:
         rescheduler: Changes the machine schedule.
+        allotter: Shares out the stock.
         baseline: The earlier plan, against which disruption is measured.
         started: The indices of the trucks that have started.
         sealed: The indices of the trucks that have started or are locked. Callers must not change their stops.
         jobs_costed: The work done so far, which a repair counts against its budget.
+        out_of_time: Once this returns true, the methods that drive trips raise OutOfTimeError.
     """
 
     def __init__(self, problem: Problem, origin: Origin, earlier: CostedPlan, jobs: Jobs) -> None:
         self.problem, self.origin, self.now_h = problem, origin, origin.now_h
         self.rescheduler = Rescheduler(problem.plant, origin, jobs.values())
         self.baseline = Baseline(problem, earlier)
+        self.allotter = Allotter(problem, self.rescheduler.begun, self.baseline.jobs)
         self.started = {number - 1 for number in departed_trucks(origin)}
         self.sealed = self.started | {number - 1 for number in origin.locked_trucks}
         self.jobs_costed = 0
+        self.out_of_time: Callable[[], bool] = lambda: False
 
     def disruption(self, index: int, truck: Truck, jobs: Jobs) -> Disruption:
         """Return the disruption of one truck's trip, as a quick estimate that ignores the rest of the plan."""
         if not truck.deliveries:
             return Disruption()
+        self.check_time()
         return self.baseline.trip_disruption(index, truck, drive(self.problem, truck, jobs), jobs)
 
     def evaluate(self, revision: Revision) -> Evaluated:
@@ -127,17 +148,36 @@ class Reviser:
         for position in range(len(truck.deliveries) + 1):
             deliveries = (*truck.deliveries[:position], delivery, *truck.deliveries[position:])
             if visits_each_once(self.problem, deliveries):
-                yield from pickup_sequences(replace(truck, deliveries=deliveries), jobs)
+                yield from self.routes(replace(truck, deliveries=deliveries), jobs)
+
+    def routes(self, truck: Truck, jobs: Jobs) -> list[Truck]:
+        """Return a truck with each sequence of pickups that is worth trying, or none if its type may not take the trip.
+
+        The type must hold the cargo, every order must admit it, and a type of one factory must load there first.
+        """
+        problem = self.problem
+        admitted = all(problem.order[delivery.order].admits(truck.truck_type) for delivery in truck.deliveries)
+        if not admitted or not holds_cargo(problem.plant, truck, jobs):
+            return []
+        return list(_pickup_sequences(truck, jobs, problem.plant.truck_type[truck.truck_type].factory))
+
+    def routes_by_type(self, truck: Truck, jobs: Jobs) -> list[Truck]:
+        """Return the `routes` of a truck's cargo on every type."""
+        kinds = self.problem.plant.truck_type
+        return [route for kind in kinds for route in self.routes(replace(truck, truck_type=kind), jobs)]
 
     def starting_at(self, truck: Truck, jobs: Jobs, start_h: float) -> Truck:
         """Return a truck that starts at an hour, or as soon after as it may."""
         start_h = max(start_h, self.now_h)
         return replace(truck, start_h=start_h if start_h > earliest_start_h(truck, jobs) else None)
 
+    def is_new(self, index: int) -> bool:
+        """Tell whether the truck at an index is one that the baseline does not have."""
+        return index >= len(self.baseline.plan.trucks)
+
     def planned_start_h(self, index: int) -> float:
         """Return when a truck starts in the baseline, or 0 for a new truck."""
-        trips = self.baseline.plan.trips
-        return trips[index].start_h if index < len(trips) else 0.0
+        return 0.0 if self.is_new(index) else self.baseline.plan.trips[index].start_h
 
     def choose_start(self, index: int, truck: Truck, jobs: Jobs) -> Truck:
         """Return a truck with the start that disrupts least.
@@ -147,6 +187,7 @@ class Reviser:
         """
         if index in self.started:
             return truck
+        self.check_time()
         baseline, planned = self.baseline, self.starting_at(truck, jobs, self.planned_start_h(index))
         trip = drive(self.problem, planned, jobs)
         served_h = service_times(trip)
@@ -165,17 +206,33 @@ class Reviser:
         """Return a revision with another machine schedule.
 
         The trucks whose jobs have changed, and those at `indices`, get their pickups and their starts chosen again.
+        The new trucks at `indices` get their types chosen again too.
         """
         trucks = list(revision.trucks)
         for index in revision.in_use:
             if index in indices or cargo(trucks[index], jobs) != cargo(trucks[index], revision.jobs):
-                trucks[index] = self.best_truck(index, pickup_sequences(trucks[index], jobs), jobs)
+                trucks[index] = self.best_truck(
+                    Revision(jobs, tuple(trucks)), index, any_type=index in indices and self.is_new(index)
+                )
         return Revision(jobs, tuple(trucks))
 
-    def best_truck(self, index: int, trucks: Iterable[Truck], jobs: Jobs) -> Truck:
-        """Choose a start for each variant of the truck at an index, and return the variant that disrupts least."""
-        timed = [self.choose_start(index, truck, jobs) for truck in trucks]
-        return timed[0] if len(timed) == 1 else min(timed, key=lambda truck: self.disruption(index, truck, jobs))
+    def best_truck(self, revision: Revision, index: int, *, any_type: bool = False) -> Truck:
+        """Return the truck at an index with the pickups and the start that disrupt least.
+
+        It gets another type only if its own may not take the trip, or with `any_type`. A sealed truck is only timed.
+
+        Raises:
+            NoPlaceError: No type may take the trip.
+        """
+        truck, jobs = revision.trucks[index], revision.jobs
+        routes = [truck] if index in self.sealed else self.routes(truck, jobs)
+        if any_type or not routes:
+            used_up = revision.used_up(self.problem.plant.truck_types) - {truck.truck_type}
+            routes = self.routes_by_type(truck, jobs)
+            routes = [route for route in routes if route.truck_type not in used_up] or routes
+        if not (timed := [self.choose_start(index, route, jobs) for route in routes]):
+            raise NoPlaceError
+        return timed[0] if len(timed) == 1 else min(timed, key=lambda route: self.disruption(index, route, jobs))
 
     def remove_deliveries(self, revision: Revision, deliveries: Collection[Delivery]) -> Revision:
         """Take deliveries off their trucks, and time those trucks again. The jobs stay in the schedule."""
@@ -186,7 +243,18 @@ class Reviser:
         lighter = [index for index, truck in enumerate(trucks) if truck != revision.trucks[index]]
         return self.with_schedule(Revision(revision.jobs, trucks), revision.jobs, lighter)
 
+    def with_stock_first(self, revision: Revision) -> Revision:
+        """Return a revision in which the unclaimed stock is allotted. The jobs that get it start as planned."""
+        jobs = self.allotter.stock_first(revision.jobs)
+        return revision if jobs == revision.jobs else self.with_schedule(revision, self.rescheduler.right_shift(jobs))
+
+    def check_time(self) -> None:
+        """Raise OutOfTimeError if the work in hand must end."""
+        if self.out_of_time():
+            raise OutOfTimeError
+
     def _evaluate(self, revision: Revision) -> Evaluated:
+        self.check_time()
         plan = cost_plan(self.problem, revision.plan)
         self.jobs_costed += len(plan.jobs)
         trips = zip(revision.in_use, plan.trucks, plan.trips, strict=True)
@@ -195,20 +263,27 @@ class Reviser:
 
     def _share_vehicles(self, revision: Revision, fixed: Collection[int]) -> Revision:
         """Return a revision in which trips wait for a free vehicle, apart from those at the `fixed` indices."""
+        self.check_time()
         indices = revision.in_use
         numbers = {number for number, index in enumerate(indices, start=1) if index in fixed}
         shared = dict(zip(indices, share_vehicles(self.problem, revision.plan, numbers).trucks, strict=True))
         return Revision(revision.jobs, tuple(shared.get(index, truck) for index, truck in enumerate(revision.trucks)))
 
 
-def pickup_sequences(truck: Truck, jobs: Jobs) -> Iterator[Truck]:
-    """Yield a truck with each sequence of the pickups that its cargo needs. Those that it had keep their order."""
+def _pickup_sequences(truck: Truck, jobs: Jobs, home: str | None) -> Iterator[Truck]:
+    """Yield a truck with each sequence of the pickups that its cargo needs. Those that it had keep their order.
+
+    A `home` factory comes first. If none of the cargo is there, there is no sequence.
+    """
     needed = dict.fromkeys(job.factory for job in cargo(truck, jobs))
-    kept = [factory for factory in truck.pickups if factory in needed]
-    added = [factory for factory in needed if factory not in kept]
+    if home is not None and home not in needed:
+        return
+    first = () if home is None else (home,)
+    kept = [factory for factory in truck.pickups if factory in needed and factory != home]
+    added = [factory for factory in needed if factory not in kept and factory != home]
     sequences = (
         permutations(kept + added) if len(needed) <= MOST_PICKUPS_PERMUTED else [(*added, *kept), (*kept, *added)]
     )
     for pickups in dict.fromkeys(sequences):
         if [factory for factory in pickups if factory in kept] == kept:
-            yield replace(truck, pickups=pickups)
+            yield replace(truck, pickups=(*first, *pickups))

@@ -19,6 +19,7 @@ from dffs.model import (
     Result,
     Routing,
     Settings,
+    Stock,
     Truck,
     TruckType,
     check_rules,
@@ -30,19 +31,25 @@ from dffs.replanning.repair import repair
 from tests.advice.examples import SEARCH
 
 
-def line_of_four(machines=1, gap_h=0):
-    """A, B, C and D take two hours each on the first machine, one after another, and each has its own truck."""
+def line_of_four(machines=1, gap_h=0, from_stock=""):
+    """A, B, C and D take two hours each on the first machine, one after another, and each has its own truck.
+
+    The orders in `from_stock` leave the machine idle instead, and their trucks start when they would have.
+    """
     plant = Plant(
         (Factory("F", "River", 23, 113, (machines,), 40, 500, 0, (0,)),),
         (Product("P", "Roll", 10, 0.1),),
         (Routing("F", "P", 1, (2,)),),
         (TruckType("van", None, 700, 20, 100, 1, 0, 0.3, 0.6, 50),),
         Settings(late_cost_per_h=10),
+        stock=tuple(Stock("F", "P", 60) for _order in from_stock),
     )
     problem = Problem(tuple(Order(name, name, 23, 113, (OrderLine("P", 60),)) for name in "ABCD"), plant)
     starts_h = [0, 2, 4, 6 + gap_h]
     jobs = (Job(f"{o}/P", o, "P", 60, "F", (Operation(1, h, h + 2),)) for o, h in zip("ABCD", starts_h, strict=True))
-    trucks = (Truck("van", ("F",), (Delivery(o, (f"{o}/P",)),)) for o in "ABCD")
+    jobs = (replace(j, from_stock=60, operations=(Operation(1, 0, 0),)) if j.order in from_stock else j for j in jobs)
+    leaving_h = {o: h + 2 for o, h in zip("ABCD", starts_h, strict=True) if o in from_stock}
+    trucks = (Truck("van", ("F",), (Delivery(o, (f"{o}/P",)),), leaving_h.get(o)) for o in "ABCD")
     return Result(problem, (cost_plan(problem, Plan(tuple(jobs), tuple(trucks))),), SEARCH)
 
 

@@ -1,17 +1,28 @@
+import dataclasses
+import sys
+from itertools import count
+from types import SimpleNamespace
+
 import pytest
 from msgspec.structs import replace
 
-from dffs import Problem, replan
-from dffs.advice import compare_plans
+from dffs import Problem, ProgressRow, replan
+from dffs.advice import compare_plans, marks, trade_off_sentence
 from dffs.model import (
     Operation,
+    Order,
     Plan,
     Result,
+    Stock,
+    check_rules,
     cost_plan,
 )
-from dffs.replanning import Changes, gentleness_sentence
+from dffs.replanning import Changes, gentleness_sentence, hand_over
+from dffs.replanning.deadline import Deadline
+from dffs.replanning.repair import repair
+from dffs.search import solver
 from tests.advice.examples import SEARCH, baseline_result, changed
-from tests.problems import random_problem, random_week
+from tests.problems import random_day, random_problem, random_week
 from tests.replanning.days import assert_the_past_stays, line_of_four, mended, random_changes, with_downtime
 
 
@@ -85,6 +96,8 @@ def test_a_gentle_replan_says_what_a_free_search_would_save():
     assert plan.feasible
     assert result.origin.free_search.cost < plan.cost
     assert "A free search would save" in gentleness_sentence(result)
+    assert marks(result).of(1) == ["Least change"]
+    assert "cheapest" not in trade_off_sentence(result, 1)
 
 
 def test_a_repair_that_cannot_keep_the_limits_gives_way_to_the_search():
@@ -94,3 +107,92 @@ def test_a_repair_that_cannot_keep_the_limits_gives_way_to_the_search():
     result = replan(earlier, 1, earlier.problem.orders, plant=larger, gentle=True, evaluations=2000)
     assert (result.feasible, result.origin.free_search) == (True, None)
     assert "come from a free search" in gentleness_sentence(result)
+
+
+@pytest.mark.parametrize("seed", range(2, 12))
+def test_repairs_with_stock_own_trucks_and_holidays_obey_the_rules(seed):
+    result = baseline_result(random_day(seed, orders=6))
+    for day in range(2):
+        result = mended(result, random_changes(result, 7 * seed + day))
+        assert_the_past_stays(result)
+
+
+def shares(result):
+    return {job.order: job.from_stock for job in result.plans[0].jobs if job.from_stock}
+
+
+def test_stock_that_a_cancellation_frees_goes_to_a_new_order_or_else_to_one_job():
+    first = line_of_four(from_stock="B")
+    a, _b, c, d = first.problem.orders
+    with_new = mended(first, Changes((a, c, d, replace(a, id="E")), now_h=1))
+    assert (shares(with_new), with_new.plans[0].jobs[1:3]) == ({"E": 60}, first.plans[0].jobs[2:])
+    without = mended(first, Changes((a, c, d), now_h=1))
+    assert (shares(without), arrivals(without)) == ({"C": 60}, {"A": 2, "C": 6, "D": 8})
+
+
+def test_after_a_lower_count_the_job_that_is_loaded_last_is_made():
+    first = line_of_four(from_stock="BD")
+    result = mended(first, Changes(first.problem.orders, now_h=1, stock=(Stock("F", "P", 70),)))
+    assert_the_past_stays(result)
+    assert (shares(result), arrivals(result)) == ({"B": 60, "D": 10}, arrivals(first))
+
+
+def test_a_trip_that_stayed_and_a_job_that_was_not_made_start_again_from_now():
+    first = line_of_four(machines=2)
+    progress = ProgressRow("A", "P", "shipped", 0), ProgressRow("B", "P", 1, 0)
+    result = mended(first, Changes(first.problem.orders, now_h=4.5, carry_on=True, progress=progress))
+    check_rules(result.problem, result.plans[0])
+    assert arrivals(result) == {"A": 4.5, "B": 6.5, "C": 6, "D": 8}
+    assert result.plans[0].roster.labels == (1, 2, 3, 4)
+
+
+def with_six_new_orders():
+    """Three orders fill a lorry, and there are three for each of two far customers. The earlier trucks are full."""
+    first = line_of_four()
+    plant, order = first.problem.plant, first.problem.orders[0]
+    lorry = replace(plant.truck_types[0], id="lorry", payload_kg=2100, fixed_cost=150, cost_per_km=1.5)
+    places = ("North", 25, 113), ("East", 23, 116)
+    new = [Order(f"{name} {n}", name, *at, order.lines) for n in range(3) for name, *at in places]
+    return first, (*first.problem.orders, *new), replace(plant, truck_types=(*plant.truck_types, lorry))
+
+
+def test_new_orders_are_grouped_among_themselves_while_the_old_ones_stay():
+    first, orders, plant = with_six_new_orders()
+    old, (new,) = first.plans[0], mended(first, Changes(orders, plant, now_h=1)).plans
+    assert (new.jobs[:4], new.trips[:4]) == (old.jobs, old.trips)
+    assert [(truck.truck_type, len(trip.stops)) for truck, trip in zip(new.trucks, new.trips, strict=True)][4:] == [
+        ("lorry", 2)
+    ] * 2
+
+
+def test_the_repair_ends_within_the_time_limit_and_the_search_gets_the_rest(monkeypatch):
+    first, orders, plant = with_six_new_orders()
+    ticks, limits = count(), []
+
+    def search(problem, request):
+        limits.append(request.time_limit_s)
+        return solver.search(problem, dataclasses.replace(request, time_limit_s=None, evaluation_limit=200))
+
+    monkeypatch.setattr("dffs.replanning.deadline.perf_counter", lambda: next(ticks))
+    monkeypatch.setattr("dffs.replanning.grouping.search", search)
+    monkeypatch.setattr(sys.modules["dffs.replanning.replan"], "search", search)
+    for limit_s, is_repaired in (5, False), (1000, True):
+        started = next(ticks)
+        result = replan(first, 1, orders, plant=plant, now_h=1, gentle=True, time_limit_s=limit_s, threads=1)
+        spent = next(ticks) - started - 2  # The clock ticks each time that it is read.
+        assert (result.origin.free_search is not None, result.search.time_limit_s) == (is_repaired, limit_s)
+        assert spent <= limit_s + 1
+        assert limits[-1] == pytest.approx(limit_s - spent, abs=1.5)
+
+
+@pytest.mark.parametrize("asked", [0, 5, 15, 30])
+def test_stop_ends_a_repair_at_any_step_with_a_whole_plan_or_none(asked):
+    first, orders, plant = with_six_new_orders()
+    problem, origin, _notices = hand_over(first, 1, Changes(orders, plant, now_h=1))
+    calls = count()
+    plan = repair(problem, origin, first.plans[0], Deadline(None, SimpleNamespace(is_set=lambda: next(calls) >= asked)))
+    assert next(calls) <= asked + 20
+    if asked and plan:
+        check_rules(problem, plan)
+    else:
+        assert plan is None

@@ -4,7 +4,7 @@ import streamlit as st
 
 from dffs.advice import compare_plans, describe_greedy_baseline, greedy_baseline, marks, saving_sentences
 from dffs.charts import fronts_chart
-from dffs.exports.comparisons import changes_table, figures_table
+from dffs.exports.comparisons import change_list, changes_table, figures_table
 from dffs.i18n import _
 from dffs.i18n.names import listed_trucks
 from dffs.i18n.units import listed, moment, number
@@ -66,6 +66,13 @@ def what_changed(chosen: ChosenPlan) -> None:
                 st.rerun()
         before = state.memo("parent", chosen.run_id, lambda: parent_plan(chosen.result))
         differences(chosen.problem.plant, (_("Before"), before), (_("After"), chosen.plan), "changed", chosen)
+        changes = state.memo(
+            "changes", (chosen.run_id, chosen.number), lambda: change_list(chosen.result, chosen.number)
+        )
+        for key, content in ("dispatcher", changes.dispatcher), ("foreman", changes.foreman):
+            if content.rows:
+                st.markdown(f"**{content.title}**")
+                table(content, f"changed.{key}", chosen)
 
 
 def against_rule(chosen: ChosenPlan) -> None:

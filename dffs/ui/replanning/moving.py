@@ -9,7 +9,7 @@ from dffs.faults import InputError
 from dffs.i18n import _
 from dffs.i18n.names import listed_trucks, truck_label
 from dffs.i18n.units import factory_name, kg, listed, money, number, percent, with_unit
-from dffs.model import MOVED_BY_HAND, CostedPlan, Origin, Result
+from dffs.model import MOVED_BY_HAND, CostedPlan, Origin, Plant, Problem, Result, cost_plan
 from dffs.replanning import Changes, hand_over, try_move
 from dffs.ui import current, navigation, state
 from dffs.ui.current import ChosenPlan
@@ -50,19 +50,18 @@ def try_a_move(chosen: ChosenPlan) -> None:
         return
     try:
         kept = Changes(chosen.problem.orders, now_h=now_h(chosen), lock_trucks=form_of(chosen).locked_trucks)
-        origin = replace(hand_over(chosen.result, chosen.number, kept).origin, parent=chosen.run_id)
-        moved = try_move(chosen.problem, plan, order, truck=truck, factory=factory, origin=origin)
+        problem, origin, _notices = hand_over(chosen.result, chosen.number, kept)
+        moved = try_move(problem, origin.plan, order, truck=truck, factory=factory, origin=origin)
     except InputError as error:
         show_faults(error.faults, _("This move is not possible."))
         return
-    _effect(chosen, moved)
+    _effect(problem.plant, cost_plan(problem, origin.plan), moved)
     if st.button(_("Keep as a new run"), type="primary", icon=":material/save:"):
-        _keep(chosen, moved, origin)
+        _keep(chosen, problem, moved, replace(origin, parent=chosen.run_id))
 
 
-def _effect(chosen: ChosenPlan, moved: CostedPlan) -> None:
+def _effect(plant: Plant, plan: CostedPlan, moved: CostedPlan) -> None:
     """Show how the move changes the plan's figures, and any limit that it breaks."""
-    plant, plan = chosen.problem.plant, chosen.plan
     currency = plant.settings.currency
     figures = (
         (with_unit(_("Cost"), plain(currency)), money(moved.cost), money(moved.cost - plan.cost, signed=True)),
@@ -80,7 +79,7 @@ def _effect(chosen: ChosenPlan, moved: CostedPlan) -> None:
     st.caption(plain(compare_plans(plan, moved).summary(currency)))
 
 
-def _keep(chosen: ChosenPlan, moved: CostedPlan, origin: Origin) -> None:
+def _keep(chosen: ChosenPlan, problem: Problem, moved: CostedPlan, origin: Origin) -> None:
     """Save the moved plan as a new run, and open it."""
     search = replace(
         chosen.result.search,
@@ -91,7 +90,7 @@ def _keep(chosen: ChosenPlan, moved: CostedPlan, origin: Origin) -> None:
         ending="budget",
         history=(),
     )
-    result = Result(chosen.problem, (moved,), search, origin)
+    result = Result(problem, (moved,), search, origin)
     run_id = run_store().add_result(launch.unused_name(derived_name(chosen, _("moved by hand"))), result)
     current.open_run(run_id, result=result)
     navigation.go_to("trade_off")
