@@ -53,9 +53,8 @@ with details:
     else:
         trucks = trucks_table(problem, plan)
         order = leading_columns(trucks, _("Truck"), _("Pickups"), _("Leaves"), _("Fill"), _("Distance"), "CO₂")
-        picking_table(
-            trucks, "trucks", None, partial(state.set_view_setting, view), chosen=chosen, column_order=order, height=365
-        )
+        pick, height = partial(state.set_view_setting, view), 365 if len(trucks.rows) > 9 else "auto"
+        picking_table(trucks, "trucks", None, pick, chosen=chosen, column_order=order, height=height)
 
 
 def timeline() -> None:

@@ -36,7 +36,7 @@ LONGEST_SHADED_H = 26 * WEEK_H
 """Hours outside shifts are shaded only on an axis up to this long. Beyond it, a night is too narrow to see."""
 MOST_PAUSES, MOST_ORDERS = 3, 12
 """How many are listed when a bar is pointed at."""
-THINNEST_ROW_PX, THICKEST_ROW_PX = 15, 22
+THINNEST_ROW_PX, THICKEST_ROW_PX = 15, 34
 SMALL_PRINT = 1.3
 """A bar holds this many times more letters of ordinary text than of an id, with its capitals and digits."""
 
@@ -278,10 +278,12 @@ class _Gantt:
         return next((cut for cut in cuts if columns_wide(cut) <= self._letters(duration_h) * SMALL_PRINT), "")
 
     def _label(self, bar: _Bar) -> str:
-        job = bar.job
-        text = str(truck_label(self._plan, self._truck[job.job])) if self._by_truck else job.product
-        fits = columns_wide(text) < self._letters(bar.end_h - bar.start_h)
-        return literal(text) if fits and self._order in (None, job.order) else ""
+        """Return the text on a bar: its truck, or its product by name or else by id, as far as there is room."""
+        job, room = bar.job, self._letters(bar.end_h - bar.start_h)
+        names = [product_name(self._plant, job.product), job.product]
+        texts = [str(truck_label(self._plan, self._truck[job.job]))] if self._by_truck else names
+        text = next((text for text in texts if columns_wide(text) < room), "")
+        return literal(text) if self._order in (None, job.order) else ""
 
     def _describe(self, bar: _Bar) -> str:
         """Describe a bar's whole run, with a line for each of its orders."""
@@ -324,4 +326,5 @@ def _span(run: list[Slot]) -> Span:
 
 def _inside_labels(texts: list[str], colour: str | list[str]) -> Spec:
     font = {"size": 10, "color": colour}
-    return {"text": texts, "textposition": "inside", "insidetextanchor": "middle", "textangle": 0, "textfont": font}
+    place = {"textposition": "inside", "insidetextanchor": "middle", "textangle": 0, "constraintext": "none"}
+    return {"text": texts, "textfont": font, **place}

@@ -13,7 +13,7 @@ from dffs.i18n.units import columns_wide, factory_name
 from dffs.model import Plant
 from dffs.model.dates import days_off
 
-TITLE_PX, TICKS_PX = 28, 42
+TITLE_PX, TICKS_PX, HOVER_LINE_PX = 28, 42, 17
 SCREEN_PX = 570
 """The height that a page leaves for a chart on a small laptop. Panels that fit in it share the last one's ticks."""
 PLOT_PX, LETTER_PX = 820, 6.5
@@ -138,6 +138,9 @@ class Panels:
         """Return the figure, with `legend_px` for a legend above or below the panels."""
         margin = {"l": 8, "r": 24, "t": 4, "b": TICKS_PX}
         margin["t" if legend_on_top else "b"] += legend_px
+        # Plotly cuts off a hover label that is taller than its chart.
+        lines = max((text.count("<br>") + 1 for trace in self.traces for text in trace.get("hovertext", ())), default=0)
+        margin["b"] = max(margin["b"], HOVER_LINE_PX * (lines + 1) - self._total_px - margin["t"])
         place = {"y": 1, "yanchor": "bottom"} if legend_on_top else {"y": -TICKS_PX / self._total_px, "yanchor": "top"}
         legend: Spec = {"orientation": "h", "x": 0, "font": {"size": 12}, **place}
         return figure(

@@ -4,7 +4,7 @@ They are printed one above the other on a worksheet, so their columns are ordere
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from dffs.exports.cells import Row, progress_cells, progress_columns, stop_cells
 from dffs.exports.table import ReportColumn, ReportTable, numeric
@@ -40,10 +40,10 @@ class DriverSheets:
         }
         self._unused = {label for label, is_used in in_use.items() if not is_used}
 
-    def loading(self, truck: int, now_h: float = 0.0) -> ReportTable:
+    def loading(self, truck: int, loaded: Collection[str] = ()) -> ReportTable:
         """List what to load at each pickup, the last delivery first, so that the first one is by the door.
 
-        The first `STOP_CELLS` cells say where goods are loaded and go. What was loaded by `now_h` is entered as done.
+        The first `STOP_CELLS` cells say where goods are loaded and go. The `loaded` jobs are entered as done.
         """
         plant, stops, carried = self._plant, self._plan.trips[truck - 1].stops, self._cargo(truck)
         stop_number = {
@@ -56,7 +56,7 @@ class DriverSheets:
                 goods = product_label(plant, job.product), line.specification, job.finish_h if job.to_make else None
                 units = job.order, job.quantity, line.unit, job.from_stock or None
                 weight_kg, _volume_m3 = plant.bulk([(job.product, job.quantity)])
-                done = job.quantity if self._plan.loaded_h[job.job] < now_h - SLACK else None
+                done = job.quantity if job.job in loaded else None
                 rows.append(
                     (stop_number[job.order], place, *goods, *units, weight_kg, *progress_cells(job, "shipped", done))
                 )
@@ -97,7 +97,7 @@ class DriverSheets:
                 rows += self._visit(trip, index, carried)
         visit_columns = numeric(_("Stop no.")), ReportColumn(_("Purpose")), ReportColumn(_("Place"))
         handover = ReportColumn(_("Orders")), numeric(_("Quantity"))
-        ending = numeric(_("Leg"), "km"), ReportColumn(_("Received by"), "entry")
+        ending = numeric(_("Leg"), "km"), ReportColumn(_("Received by"))
         if self._row_a_stop:
             position = numeric(_("Latitude"), digits=4), numeric(_("Longitude"), digits=4)
             columns = *visit_columns, ReportColumn(_("Arrives"), "time"), *handover, *position, *ending

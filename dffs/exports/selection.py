@@ -52,6 +52,7 @@ class Selection:
     Attributes:
         plan: The plan that is selected from.
         now_h: The hour of the re-plan, or 0.
+        loaded: The ids of the jobs that were on their trucks by then.
         factory: The id of the one factory, or None.
         truck: The position, from 1, of the one truck, or None. The constructor takes its label.
         trucks: The positions of the selected trucks, in order of label.
@@ -72,6 +73,9 @@ class Selection:
     ) -> None:
         self._plant, self.plan = result.problem.plant, numbered_plan(result, plan_number)
         self.now_h = result.origin.now_h if result.origin else 0.0
+        self.loaded = {job for job, hour in self.plan.loaded_h.items() if hour < self.now_h - SLACK}
+        self.loaded.update(result.origin.aboard if result.origin else ())
+        self._factory_of = {job.job: job.factory for job in self.plan.jobs}
         self.is_whole = day is None and factory is None and truck is None
         self.factory = None if factory is None else _factory_id(self._plant, factory)
         self.truck = None if truck is None else _truck_position(self.plan, truck)
@@ -115,14 +119,15 @@ class Selection:
         return self.factory in (None, factory) and calendar.open_h(from_h, to_h) > SLACK
 
     def _has_trip(self, number: int) -> bool:
-        trip = self.plan.trips[number - 1]
-        pickups = [stop for stop in trip.stops if stop.kind == "pickup"]
-        there = [stop for stop in pickups if self.factory in (None, stop.site.name)]
+        truck, trip = self.plan.trucks[number - 1], self.plan.trips[number - 1]
+        jobs = [job for drop in truck.deliveries for job in drop.jobs if self.factory in (None, self._factory_of[job])]
         if self.truck is not None:
-            return number == self.truck and bool(there) and trip.start_h < self._to_h and trip.end_h >= self._from_h
-        # A driver takes the sheet along from the first pickup, and a loader needs it when the goods are loaded.
-        since_h = max(self._from_h, self.now_h) - SLACK
-        return any(since_h <= hour < self._to_h for stop in there for hour in (stop.arrival_h, *stop.served_h))
+            return number == self.truck and bool(jobs) and trip.start_h < self._to_h and trip.end_h >= self._from_h
+        # A loader needs the sheet when the goods are loaded, and a driver when the trip starts.
+        hours = [self.plan.loaded_h[job] for job in jobs if job not in self.loaded]
+        if hours and trip.start_h >= self.now_h and self.factory in (None, truck.pickups[0]):
+            hours.append(trip.start_h)
+        return any(self._from_h - SLACK <= hour < self._to_h for hour in hours)
 
 
 def _day_span(plant: Plant, day: Day | None) -> Span:

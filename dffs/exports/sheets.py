@@ -20,10 +20,13 @@ Look = dict[str, Any]
 
 A4 = 9
 """Excel's code for the paper size."""
-NARROWEST, WIDEST, WIDEST_PORTRAIT, ROOM_TO_WRITE = 6, 30, 24, 10
-"""Column widths, in letters. Longer text wraps."""
+NARROWEST, WIDEST, WIDEST_PORTRAIT, ROOM_TO_WRITE = 5, 30, 26, 9
+"""Column widths, in letters as wide as a digit. Longer text wraps."""
 PADDING = 2
-LETTER_PT, COLUMN_EDGE_PT, LINE_PT = 5.25, 3.75, 14.5
+NARROW_LETTERS = frozenset(" .,:;'’·/()-fijlrtI")
+MOST_WRAPPED = 0.1
+"""On a sheet that is too wide for its page, this share of a column's texts may wrap to make it narrower."""
+LETTER_PT, COLUMN_EDGE_PT, LINE_PT = 5.25, 3.75, 15
 """Excel makes a column 7 pixels wide for each letter, and 5 more."""
 PORTRAIT_PT, LANDSCAPE_PT = (537, 745), (784, 500)
 """The width and the height between the margins. The height leaves a little to spare, since printers differ."""
@@ -37,6 +40,7 @@ BOXED: Look = {"border": 1, "border_color": MUTED}
 HEADER: Look = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "text_wrap": True, "valign": "top"}
 UNSEEN: Look = {"num_format": ";;;", "text_wrap": False}
 """Hides a cell's value from the eye, and leaves it there for filters and programs."""
+BOLD = 1.08
 WRAPPING = 1.15
 """Wrapped text needs this many times its length, because it breaks between words."""
 
@@ -91,10 +95,10 @@ class PrintedWorkbook:
         self._formats: dict[tuple[object, ...], Format] = {}
         self._sheets: list[PrintedSheet] = []
 
-    def sheet(self, name: str, *, portrait: bool = False) -> "PrintedSheet":
+    def sheet(self, name: str, *, portrait: bool = False, footnote: str = "") -> "PrintedSheet":
         """Add a sheet. One that is too wide is printed in landscape, unless `portrait` is set."""
         typable = name.replace("₂", "2")  # Users type sheet names in formulas.
-        self._sheets.append(PrintedSheet(self, typable, portrait))
+        self._sheets.append(PrintedSheet(self, typable, portrait, footnote))
         return self._sheets[-1]
 
     def format(self, look: Look) -> Format:
@@ -116,10 +120,11 @@ class PrintedSheet:
     list that runs on to another page has its heading and its header written again.
     """
 
-    def __init__(self, workbook: PrintedWorkbook, name: str, portrait: bool) -> None:
+    def __init__(self, workbook: PrintedWorkbook, name: str, portrait: bool, footnote: str) -> None:
         self._workbook, self._sheet = workbook, workbook.xlsx.add_worksheet(name)
         self._portrait, self._widest = portrait, WIDEST_PORTRAIT if portrait else WIDEST
         self._widths: dict[int, float] = defaultdict(lambda: NARROWEST)
+        self._text_widths: dict[int, list[float]] = defaultdict(list)
         self._blocks = [_Block()]
         self._sheet.set_paper(A4)
         self._sheet.fit_to_pages(1, 0)
@@ -127,7 +132,7 @@ class PrintedSheet:
         self._sheet.hide_gridlines(2)
         self._sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         page = _("Page {page} of {pages}", page="&P", pages="&N")
-        self._sheet.set_footer(f"&L&9 {workbook.footer}&R&9 &A · {page}", {"scale_with_doc": False})
+        self._sheet.set_footer(f"&L&9 {workbook.footer}&C&8 {footnote}&R&9 &A · {page}", {"scale_with_doc": False})
 
     def title(self, text: str) -> None:
         self._heading(text, bold=True, font_size=15)
@@ -171,7 +176,10 @@ class PrintedSheet:
             for index, n in enumerate(shown):
                 look = _look(table.columns[n], values[n], number in highlighted, ruled=not remark and index >= below)
                 cells.append(_ShownCell(values[n], texts[n], look))
-                self._widen(index, columns_wide(texts[n]) + PADDING)
+                if look["text_wrap"]:
+                    self._text_widths[index].append(min(_letters(texts[n]) + PADDING, self._widest))
+                # A figure, a date or an id must not be broken.
+                self._widen(index, _longest_word(texts[n]) if look["text_wrap"] else _letters(texts[n]))
             hidden = [values[n] for n in keys]
             self._add(_Row(cells, keys=hidden, repeats=above, leads_on=bool(remark), restated=restated))
             if remark:
@@ -185,12 +193,14 @@ class PrintedSheet:
             total = sum(cell for row in table.rows if isinstance(cell := row[index], int | float))
             value = total if index in summed else None if index else label
             cells.append(_ShownCell(value, column.show(value), _look(column, value, strong=True)))
-            self._widen(index, columns_wide(cells[-1].text) + PADDING + 1)
+            self._widen(index, _letters(cells[-1].text) + 1)
         self._add(_Row(cells))
 
     def finish(self) -> None:
         """Set the column widths and the orientation, and write the rows page by page."""
-        widths = [self._widths[index] for index in range(max(len(self._widths), 2))]
+        widths = self._column_widths(0)
+        if _width_pt(widths) > PORTRAIT_PT[0]:
+            widths = self._column_widths(MOST_WRAPPED)
         stretch = max(0.95 * PORTRAIT_PT[0] / _width_pt(widths), 1)
         self._widths = {index: stretch * width for index, width in enumerate(widths)}
         for index, width in self._widths.items():
@@ -223,15 +233,23 @@ class PrintedSheet:
         """Add a table's header, and make each column wide enough for its title on two lines."""
         titles, cells = table.header, []
         for index, n in enumerate(shown):
-            column, words = table.columns[n], re.split("[ （]", titles[n])
+            column = table.columns[n]
             cells.append(_ShownCell(titles[n], titles[n], HEADER | _alignment(column)))
-            needed = max(columns_wide(titles[n]) / 2 + 1, *map(columns_wide, words)) + PADDING
-            self._widen(index, max(needed, ROOM_TO_WRITE * (column.kind == "entry")))
+            room = ROOM_TO_WRITE - PADDING if column.kind == "entry" else 0
+            self._widen(index, max(BOLD * max(_letters(titles[n]) / 2, _longest_word(titles[n])), room))
         self._add(header := _Row(cells, keys=[titles[n] for n in keys], leads_on=True))
         return header
 
     def _widen(self, column: int, letters: float) -> None:
-        self._widths[column] = max(self._widths[column], min(letters, self._widest))
+        self._widths[column] = max(self._widths[column], min(letters + PADDING, self._widest))
+
+    def _column_widths(self, wrapped: float) -> list[float]:
+        """Return the columns' widths if a share of each one's texts may wrap, on to a second line at most."""
+        widths = []
+        for index in range(max(len(self._widths), 2)):
+            texts = sorted(self._text_widths[index], reverse=True) or [0.0]
+            widths.append(max(self._widths[index], texts[int(wrapped * len(texts))], WRAPPING * texts[0] / 2 + 1))
+        return widths
 
     def _pages(self, page_pt: float) -> list[list[_Row]]:
         """Break the rows into pages. A block that is too long for any page starts wherever a quarter of one is left."""
@@ -261,10 +279,10 @@ class PrintedSheet:
                 size = look.get("font_size", 11) / 11
                 letters = sum(self._widths.values()) / size if row.is_paragraph else self._widths[index]
                 room = letters - 1.5 * look.get("indent", 0)
-                widths = map(columns_wide, text.split("\n"))
+                widths = map(_letters, text.split("\n"))
                 lines = sum(math.ceil(WRAPPING * wide / room) if wide > room else 1 for wide in widths)
                 height_pt = max(height_pt, lines * LINE_PT * size)
-        return min(height_pt + 2 + row.extra_pt, 409)
+        return min(height_pt + 1.5 + row.extra_pt, 409)
 
     def _write_row(self, index: int, row: _Row) -> None:
         self._sheet.set_row(index, self._height_pt(row))
@@ -306,6 +324,17 @@ def _inseparable(rows: Sequence[_Row]) -> Iterator[Sequence[_Row]]:
 def _in_group(table: ReportTable, number: int, step: int, cells: int) -> bool:
     """Tell whether a row has the same first cells as the row that is `step` further down."""
     return 0 <= number + step < len(table.rows) and table.rows[number][:cells] == table.rows[number + step][:cells]
+
+
+def _letters(text: str) -> float:
+    """Return a text's width in digits, in the workbook's font."""
+    narrow, capitals = sum(letter in NARROW_LETTERS for letter in text), sum(map(str.isupper, text))
+    return len(text) + 1.1 * (columns_wide(text) - len(text)) - 0.4 * narrow + 0.2 * capitals
+
+
+def _longest_word(text: str) -> float:
+    """Return the width of the longest part of a text that cannot wrap. Chinese wraps anywhere outside brackets."""
+    return max(map(_letters, re.findall(r"（.{1,3}）|[!-~\xa1-\u2fff]+", text)), default=0.0)
 
 
 def _width_pt(widths: Collection[float]) -> float:

@@ -2,6 +2,7 @@
 
 import io
 from collections import defaultdict
+from functools import partial
 
 from xlsxwriter import Workbook
 
@@ -71,13 +72,14 @@ def _whole_plan(workbook: PrintedWorkbook, result: Result, plan_number: int, sel
 def _papers(workbook: PrintedWorkbook, problem: Problem, selection: Selection, caption: str) -> None:
     """Add the sheets for the foremen, the dispatcher, the loaders and the drivers."""
     note = " · ".join(filter(None, [caption, selection.period]))
+    add_sheet = partial(workbook.sheet, portrait=True, footnote=_("Done: write √, × or the quantity"))
     if selection.work or selection.is_whole:
-        _work_sheet(workbook.sheet(_("Work lists"), portrait=True), problem, selection, note)
+        _work_sheet(add_sheet(_("Work lists")), problem, selection, note)
     if selection.trucks and selection.truck is None:
         trucks = deliveries.trucks_table(problem, selection.plan, selection.trucks)
         _list_sheet(workbook, trucks, note="" if selection.is_whole else note)
     if selection.trucks:
-        _truck_sheets(workbook.sheet(_("Truck sheets"), portrait=True), problem, selection)
+        _truck_sheets(add_sheet(_("Truck sheets")), problem, selection)
 
 
 def _summary_sheet(sheet: PrintedSheet, summary: PlanSummary, stamp: str) -> None:
@@ -166,7 +168,7 @@ def _truck_sheets(sheet: PrintedSheet, problem: Problem, selection: Selection) -
             home = [_("based at {factory}", factory=factory_name(plant, kind.factory))] if kind.factory else []
             others = _other_trips(plant, plan, shared[number]) if number in shared else []
             sheet.text(" · ".join([vehicles[number], *home, *others]))
-        for table, grouped_by in (sheets.route(number), 0), (sheets.loading(number, selection.now_h), STOP_CELLS):
+        for table, grouped_by in (sheets.route(number), 0), (sheets.loading(number, selection.loaded), STOP_CELLS):
             sheet.heading(table.title)
             sheet.table(table, grouped_by=grouped_by)
             sheet.gap()

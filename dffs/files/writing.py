@@ -10,7 +10,7 @@ from dffs.files.atomic import write_atomically
 from dffs.files.orders.schema import ORDERS
 from dffs.files.plant.settings import SETTING_NAMES, SETTINGS
 from dffs.files.plant.tables import PLANT_TABLES, plant_tables
-from dffs.files.table.rows import Rows, dated, in_wgs84, without_blank_columns
+from dffs.files.table.rows import Rows, dated, in_wgs84, without_blank_columns, worded
 from dffs.files.table.schema import Schema
 from dffs.i18n import _
 from dffs.model import Order, Plant
@@ -117,9 +117,10 @@ def workbook(sheets: Mapping[Schema, Rows], *, explained: bool = False) -> bytes
             notes = {(0, column): schema.help_of(field) for column, field in enumerate(fields) if explained}
             if explained and schema is SETTINGS:
                 notes |= {(n, 0): SETTING_NAMES.help_of(str(row[0])) for n, row in enumerate(rows, start=1)}
-                rows = [[SETTING_NAMES.title_of(str(setting)), value] for setting, value in rows]
+                rows = [[SETTING_NAMES.title_of(str(setting)), worded(str(setting), value)] for setting, value in rows]
             for column, field in enumerate(fields):
                 title, cells = schema.title_of(field) if explained else field, [row[column] for row in rows]
+                cells = [worded(field, cell) for cell in cells] if explained else cells
                 width = min(40, 4 + max(len(str(cell).encode("gb18030")) for cell in (title, *cells)))
                 is_text = schema.column(field).unit is None  # As text, the hours 8-18 do not become a date.
                 sheet.set_column(column, column, width, text_format if is_text else None)

@@ -9,6 +9,7 @@ from dffs.i18n import _, current_language
 from dffs.model import Plant
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_CURRENCIES_IN_CHINESE = {"CNY": "元", "RMB": "元", "USD": "美元", "EUR": "欧元", "HKD": "港元"}
 
 
 def number(value: float, digits: int = 0, *, signed: bool = False) -> str:
@@ -27,7 +28,12 @@ def round_up(value: float, digits: int) -> float:
 def money(amount: float, currency: str = "", *, signed: bool = False) -> str:
     """Write whole units of money; an amount under 100 keeps its cents, if it has any."""
     digits = 2 if abs(amount) < 100 and round(amount, 2) % 1 else 0
-    return f"{number(amount, digits, signed=signed)} {currency}".strip()
+    return f"{number(amount, digits, signed=signed)} {unit_name(currency)}".strip()
+
+
+def unit_name(unit: str) -> str:
+    """Write a unit as the language does. Chinese has its own words for the common currencies."""
+    return _CURRENCIES_IN_CHINESE.get(unit.upper(), unit) if current_language() == "zh" else unit
 
 
 def kg(weight_kg: float, *, signed: bool = False) -> str:
@@ -105,7 +111,7 @@ def deadline(due_h: float, plan_start: datetime | None) -> str:
 
 def with_unit(label: str, unit: str) -> str:
     """Write the title of a column or an axis."""
-    return _("{label} ({unit})", label=label, unit=unit) if unit else label
+    return _("{label} ({unit})", label=label, unit=unit_name(unit)) if unit else label
 
 
 def listed(texts: Iterable[object], most: int | None = None) -> str:

@@ -1,6 +1,10 @@
+from pathlib import Path
+
 import pytest
 
-from dffs import charts
+from dffs import Problem, charts
+from dffs.charts.panels import SCREEN_PX, TICKS_PX
+from dffs.files.reading import read_orders, read_plant
 from dffs.i18n import speaking
 from tests.advice.examples import as_replan, baseline_result, changed, shuttle_result, week_result
 from tests.charts.test_figures import every_figure, job_traces
@@ -77,3 +81,19 @@ def test_load_is_counted_against_open_hours():
 def test_a_factory_that_never_opens_is_drawn_as_closed():
     result = baseline_result(changed(tiny_week_problem(), factories={"shifts": ("Sa 08:00-12:00",) * 2}))
     assert every_figure(result)[-3].data[0].text == ("Closed, and not counted",) * 2
+
+
+def test_the_three_factories_of_the_sample_week_fit_a_small_screen_and_share_their_ticks():
+    sample = Path(__file__).parents[2] / "sample_data" / "week"
+    plant = read_plant(sample / "plant").value
+    orders = read_orders(sample / "orders.csv", plant).value[:8]
+    result = baseline_result(changed(Problem(orders, plant), roads="straight"))
+    layout = charts.gantt_chart(result.problem, result.plans[0]).layout
+    assert layout.height - layout.margin.b + TICKS_PX <= SCREEN_PX + layout.margin.t
+    assert [layout[axis].showticklabels for axis in ("xaxis", "xaxis2", "xaxis3")] == [False, False, True]
+
+
+def test_the_timelines_legend_is_on_top():
+    result = week_result()
+    legend = charts.timeline_chart(result.problem, result.plans[0]).layout.legend
+    assert (legend.y, legend.yanchor) == (1, "bottom")

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from dffs import charts
 from dffs.exports import deliveries, production
 from dffs.exports.drivers import DriverSheets
+from dffs.i18n import speaking
 from dffs.model import Distance, Order, OrderLine, Stock, cost_plan
 from tests.advice.examples import START, baseline_result, changed, day_result, tiny_result
 from tests.charts.test_figures import every_figure, job_traces
@@ -140,3 +141,10 @@ def test_a_map_has_a_key_for_returns_only_if_a_truck_returns():
 def scene_of(chart):
     (scene,) = [child for child in chart._children.values() if hasattr(child, "encoded")]
     return json.loads(base64.b64decode(scene.encoded))
+
+
+def test_chinese_papers_have_no_english_currency():
+    with speaking("zh"):
+        texts = [str(cell) for sheet in opened(tiny_result(currency="CNY")) for row in sheet.values for cell in row]
+    assert "成本（元）" in texts
+    assert not any("CNY" in text for text in texts)

@@ -58,6 +58,8 @@ def test_todays_list_leaves_out_what_is_done_and_the_whole_plan_enters_it():
     result = as_replan(day_result(), now_h=3)
     assert [row["step"] for row in entries(part(result, day=1)["Work lists"])] == [2]
     assert [row["Done"] for row in entries(part(result)["Work lists"])] == [120, None]
+    early = replace(result, origin=replace(result.origin, aboard=tuple(job.job for job in result.plans[0].jobs)))
+    assert (Selection(result, 1, day=3).trucks, Selection(early, 1, day=3).trucks) == ([1], [])
     gone = as_replan(day_result(), now_h=56)
     assert Selection(gone, 1, day=3).is_empty
     assert part(gone, day=3, truck=1).sheetnames == ["Truck sheets"]

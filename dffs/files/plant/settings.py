@@ -19,7 +19,7 @@ from dffs.files.plant.references import PartialPlant
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report
-from dffs.files.table.rows import Rows
+from dffs.files.table.rows import Rows, currency_of
 from dffs.files.table.schema import Column, ColumnMatch, Schema, recognise
 from dffs.i18n import N_, _
 from dffs.model import Plant, Settings
@@ -213,7 +213,7 @@ def _setting(reader: CellReader, record: Record) -> ColumnMatch | None:
 def _value(reader: CellReader, record: Record, match: ColumnMatch) -> object:
     """Return a row's value, parsed and checked as its setting requires. None keeps the default."""
     if (text := reader.text(record, "value")) is None or match.field in TEXTS:
-        return text
+        return currency_of(text) if text and match.field == "currency" else text
     if match.field == "return_trip":
         return reader.yes_or_no(record, "value")
     if match.field == "roads":

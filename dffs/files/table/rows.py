@@ -8,9 +8,18 @@ from msgspec import Struct, structs
 from dffs.files.parse.coordinates import WGS84
 from dffs.files.table.moments import as_date
 from dffs.files.table.schema import Schema
+from dffs.i18n import current_language
 
 Rows = list[list[object]]
 """A table to be written or shown. The first row holds the field names, and None is an empty cell."""
+
+_YES_OR_NO = {"yes": "是", "no": "否"}
+_IN_CHINESE = {
+    "approximate": _YES_OR_NO,
+    "return_trip": _YES_OR_NO,
+    "currency": {"CNY": "人民币（元）"},
+    "roads": {"straight": "直线", "network": "内置路网", "server": "路径服务器"},
+}
 
 
 def dated(schema: Schema, table: Rows, start: datetime | None) -> Rows:
@@ -27,6 +36,20 @@ def dated(schema: Schema, table: Rows, start: datetime | None) -> Rows:
         return value
 
     return [header, *([cell(n, value) for n, value in enumerate(row)] for row in rows)]
+
+
+def worded(field: str, cell: object) -> object:
+    """Return a cell as a planner is shown it. In Chinese, a word that dffs writes for itself is translated.
+
+    The readers take either form.
+    """
+    words = _IN_CHINESE.get(field, {}) if current_language() == "zh" else {}
+    return words.get(cell, cell) if isinstance(cell, str) else cell
+
+
+def currency_of(text: str) -> str:
+    """Return the currency that a text states, undoing what `worded` does."""
+    return next((code for code, name in _IN_CHINESE["currency"].items() if name == text), text)
 
 
 def in_wgs84(table: Rows) -> Rows:

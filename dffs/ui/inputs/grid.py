@@ -15,6 +15,7 @@ from dffs.files.parse.time_words import TimeError
 from dffs.files.parse.weekly_hours import clean_hours
 from dffs.files.places.columns import PLACE_COLUMNS
 from dffs.files.table.records import Record, Table
+from dffs.files.table.rows import worded
 from dffs.files.table.schema import Column, Schema
 from dffs.i18n import _, current_language
 from dffs.i18n.hours import hours_in_words
@@ -127,7 +128,7 @@ def with_edits(base: Table, edited: pd.DataFrame) -> Table:
         row = next(new_rows) if pd.isna(number) else int(number)
         old = before.get(row, {})
         cells: dict[str, Cell] = {
-            str(field): old[field] if field in old and as_text(old[field]) == as_text(cell) else cell
+            str(field): old[field] if field in old and _shown(field, old[field]) == as_text(cell) else cell
             for field, cell in shown.items()
             if not pd.isna(cell) and as_text(cell)
         }
@@ -163,8 +164,14 @@ def _frame(table: Table) -> pd.DataFrame:
         if is_figure and all(cell is None or type(cell) in (int, float) for cell in cells):
             columns[field] = pd.Series(cells, dtype="float64")
         else:
-            columns[field] = pd.Series([None if cell is None else as_text(cell) for cell in cells], dtype="string")
+            columns[field] = pd.Series(
+                [None if cell is None else _shown(field, cell) for cell in cells], dtype="string"
+            )
     return pd.DataFrame(columns)
+
+
+def _shown(field: str, cell: Cell) -> str:
+    return str(worded(field, as_text(cell)))
 
 
 def more_columns(grid: Grid, stages: int = 1) -> None:

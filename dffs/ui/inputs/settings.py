@@ -6,6 +6,7 @@ import streamlit as st
 from msgspec.structs import replace
 
 from dffs.files.plant.settings import SETTING_NAMES
+from dffs.files.table.rows import currency_of, worded
 from dffs.i18n import _
 from dffs.model import Settings
 from dffs.roads import SOURCE_HELP, SOURCES
@@ -35,7 +36,8 @@ def edit_settings(current: Settings, key: str) -> Settings:
         number("unload_minutes", 5.0)
         number("stop_minutes", 5.0)
     with money:
-        edited["currency"] = st.text_input(value=current.currency, **widget("currency")).strip()
+        typed = st.text_input(value=str(worded("currency", current.currency)), **widget("currency"))
+        edited["currency"] = currency_of(typed.strip())
         number("late_cost_per_h", 10.0)
         number("changeover_cost_per_h", 10.0)
         edited["carbon_price"] = _carbon_price(current.carbon_price, widget("carbon_price"))

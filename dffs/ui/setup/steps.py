@@ -18,6 +18,7 @@ from dffs.files.reading import check_plant
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report
+from dffs.files.table.rows import currency_of, worded
 from dffs.i18n import _, ngettext, units
 from dffs.model import Plant
 from dffs.ui import navigation, state
@@ -188,7 +189,9 @@ def _field(number: int, name: str) -> dict[str, Any]:
 
 
 def _setting(name: str) -> dict[str, Any]:
-    widget = state.bind(f"setup-{name}", getattr(setup_answers(), name), lambda value: change(**{name: value}))
+    widget = state.bind(
+        f"setup-{name}", worded(name, getattr(setup_answers(), name)), lambda value: change(**{name: value})
+    )
     return widget | {"label": SETTING_NAMES.label_of(name), "help": SETTING_NAMES.help_of(name)}
 
 
@@ -208,7 +211,7 @@ def _new_plant(new_products: Table) -> Plant:
     settings = structs.replace(
         STARTING_SETTINGS,
         plan_start=answers.plan_start,
-        currency=answers.currency.strip(),
+        currency=currency_of(answers.currency.strip()),
         late_cost_per_h=answers.late_cost_per_h,
     )
     return check_plant(_titled([factories, products, routings, trucks_grid().edited]), settings).value
