@@ -18,7 +18,8 @@ def stop_cells(plant: Plant, stop: Stop) -> Row:
 
 def progress_columns() -> list[ReportColumn]:
     """Return the column in which the floor writes the units done, and the keys by which those are read back."""
-    return [ReportColumn(_("Done"), "entry"), *(ReportColumn(key, "key") for key in ("product", "step", "job"))]
+    keys = (ReportColumn(key, "key") for key in ("product", "step", "job"))
+    return [ReportColumn(_("Done"), "entry", room=7), *keys]
 
 
 def progress_cells(job: Job, step: int | str, done: int | None) -> Row:

@@ -97,7 +97,7 @@ class DriverSheets:
                 rows += self._visit(trip, index, carried)
         visit_columns = numeric(_("Stop no.")), ReportColumn(_("Purpose")), ReportColumn(_("Place"))
         handover = ReportColumn(_("Orders")), numeric(_("Quantity"))
-        ending = numeric(_("Leg"), "km"), ReportColumn(_("Received by"))
+        ending = numeric(_("Leg"), "km"), ReportColumn(_("Received by"), room=9)
         if self._row_a_stop:
             position = numeric(_("Latitude"), digits=4), numeric(_("Longitude"), digits=4)
             columns = *visit_columns, ReportColumn(_("Arrives"), "time"), *handover, *position, *ending

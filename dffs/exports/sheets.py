@@ -20,12 +20,12 @@ Look = dict[str, Any]
 
 A4 = 9
 """Excel's code for the paper size."""
-NARROWEST, WIDEST, WIDEST_PORTRAIT, ROOM_TO_WRITE = 5, 30, 26, 9
+NARROWEST, WIDEST, WIDEST_PORTRAIT = 5, 30, 26
 """Column widths, in letters as wide as a digit. Longer text wraps."""
 PADDING = 2
 NARROW_LETTERS = frozenset(" .,:;'’·/()-fijlrtI")
-MOST_WRAPPED = 0.1
-"""On a sheet that is too wide for its page, this share of a column's texts may wrap to make it narrower."""
+COMFORTABLE_SCALE, MOST_WRAPPED = 0.8, 0.1
+"""On a sheet that would print smaller than that, this share of a column's texts may wrap to make it narrower."""
 LETTER_PT, COLUMN_EDGE_PT, LINE_PT = 5.25, 3.75, 15
 """Excel makes a column 7 pixels wide for each letter, and 5 more."""
 PORTRAIT_PT, LANDSCAPE_PT = (537, 745), (784, 500)
@@ -41,6 +41,7 @@ HEADER: Look = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "text_wrap": T
 UNSEEN: Look = {"num_format": ";;;", "text_wrap": False}
 """Hides a cell's value from the eye, and leaves it there for filters and programs."""
 BOLD = 1.08
+"""How much wider a header is for being bold."""
 WRAPPING = 1.15
 """Wrapped text needs this many times its length, because it breaks between words."""
 
@@ -150,6 +151,10 @@ class PrintedSheet:
         """Keep what follows, up to the next block, on one printed page if it fits on one."""
         self._blocks.append(_Block(new_page))
 
+    def begin_part(self) -> None:
+        """Keep the rest of a block on one page if it fits on one. That page repeats the block's heading."""
+        self._blocks.append(_Block(heading=self._blocks[-1].heading))
+
     def only_table(self, table: ReportTable, highlighted: Collection[int] = ()) -> None:
         """Write the sheet's one table, with filters, and a header that stays in view and repeats on each page."""
         rows = self._blocks[-1].rows
@@ -199,7 +204,7 @@ class PrintedSheet:
     def finish(self) -> None:
         """Set the column widths and the orientation, and write the rows page by page."""
         widths = self._column_widths(0)
-        if _width_pt(widths) > PORTRAIT_PT[0]:
+        if COMFORTABLE_SCALE * _width_pt(widths) > PORTRAIT_PT[0]:
             widths = self._column_widths(MOST_WRAPPED)
         stretch = max(0.95 * PORTRAIT_PT[0] / _width_pt(widths), 1)
         self._widths = {index: stretch * width for index, width in enumerate(widths)}
@@ -226,8 +231,9 @@ class PrintedSheet:
 
     def _heading(self, text: str, **look: Any) -> None:
         block = self._blocks[-1]
+        restated = (block.continued,) if block.heading else ()
         block.heading = block.heading or text
-        self._add(replace(_paragraph(text, **look), leads_on=True, restated=(block.continued,) if block.rows else ()))
+        self._add(replace(_paragraph(text, **look), leads_on=True, restated=restated))
 
     def _header(self, table: ReportTable, shown: list[int], keys: list[int]) -> _Row:
         """Add a table's header, and make each column wide enough for its title on two lines."""
@@ -235,8 +241,7 @@ class PrintedSheet:
         for index, n in enumerate(shown):
             column = table.columns[n]
             cells.append(_ShownCell(titles[n], titles[n], HEADER | _alignment(column)))
-            room = ROOM_TO_WRITE - PADDING if column.kind == "entry" else 0
-            self._widen(index, max(BOLD * max(_letters(titles[n]) / 2, _longest_word(titles[n])), room))
+            self._widen(index, max(BOLD * max(_letters(titles[n]) / 2, _longest_word(titles[n])), column.room))
         self._add(header := _Row(cells, keys=[titles[n] for n in keys], leads_on=True))
         return header
 
@@ -259,8 +264,8 @@ class PrintedSheet:
             block_pt = sum(self._height_pt(row) for row in block.rows if row.cells)
             wanted_pt = block_pt if block_pt <= page_pt else page_pt / 4
             if pages[-1] and (block.new_page or used_pt + wanted_pt > page_pt):
-                pages.append([])
-                used_pt = 0.0
+                pages.append([row for first in block.rows[:1] for row in first.restated])
+                used_pt = sum(map(self._height_pt, pages[-1]))
             for first, *others in _inseparable(block.rows):
                 rows = [first, *others]
                 if first.restated and used_pt + sum(map(self._height_pt, rows)) > page_pt:

@@ -37,6 +37,8 @@ class ReportColumn:
     kind: Literal["text", "number", "share", "moment", "time", "deadline", "entry", "key", "remark"] = "text"
     unit: str = ""
     digits: int = 0
+    room: int = 0
+    """The least width on paper, in letters, of a column that is filled in by hand."""
 
     def show(self, cell: Cell) -> str:
         if cell is None or isinstance(cell, str):

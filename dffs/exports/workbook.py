@@ -168,10 +168,14 @@ def _truck_sheets(sheet: PrintedSheet, problem: Problem, selection: Selection) -
             home = [_("based at {factory}", factory=factory_name(plant, kind.factory))] if kind.factory else []
             others = _other_trips(plant, plan, shared[number]) if number in shared else []
             sheet.text(" · ".join([vehicles[number], *home, *others]))
-        for table, grouped_by in (sheets.route(number), 0), (sheets.loading(number, selection.loaded), STOP_CELLS):
-            sheet.heading(table.title)
-            sheet.table(table, grouped_by=grouped_by)
-            sheet.gap()
+        route, loading = sheets.route(number), sheets.loading(number, selection.loaded)
+        sheet.heading(route.title)
+        sheet.table(route)
+        sheet.gap()
+        sheet.begin_part()
+        sheet.heading(loading.title)
+        sheet.table(loading, grouped_by=STOP_CELLS)
+        sheet.gap()
 
 
 def _other_trips(plant: Plant, plan: CostedPlan, turn: Turn) -> list[str]:

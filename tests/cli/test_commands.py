@@ -2,12 +2,24 @@ import csv
 import io
 import shutil
 
+import openpyxl
 import pytest
 
 import dffs
+from tests.advice.examples import day_result
 from tests.problems import TINY, tiny_problem
 
 SOLVE_TINY = "solve", TINY / "orders.csv", "--plant", TINY / "plant", "--evaluations", 2000
+
+
+@pytest.mark.parametrize("day", ["2027-01-13", "2027/1/13", "3"])
+def test_export_prints_one_day_of_one_factory_or_truck(run, day):
+    dffs.write_result(day_result(), "result.json")
+    export = "export", "result.json", "--out", "plan.xlsx", "--day"
+    assert run(*export, day, "--factory", "River", "--truck", 1)[0] == 0
+    assert openpyxl.load_workbook("plan.xlsx").sheetnames == ["Truck sheets"]
+    code, _out, err = run(*export, f"{day} or so")
+    assert (code, "Give a date like 2027-01-11" in err) == (2, True)
 
 
 def test_solve_then_export_then_replan(run, tmp_path):
