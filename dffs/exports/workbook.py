@@ -2,6 +2,8 @@
 
 import io
 from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 from xlsxwriter import Workbook
@@ -41,7 +43,7 @@ def plan_workbook(
         if selection.is_whole:
             _whole_plan(workbook, result, plan_number, selection)
         else:
-            _papers(workbook, result.problem, selection, " · ".join([stamp, selection.name]))
+            _part_of_plan(workbook, result, plan_number, selection)
         workbook.finish()
     return data.getvalue()
 
@@ -67,6 +69,18 @@ def _whole_plan(workbook: PrintedWorkbook, result: Result, plan_number: int, sel
     shares = deliveries.co2_table(problem, plan)
     _list_sheet(workbook, shares, note=co2_method()).total(shares, _("Total"), summed=range(3, len(shares.columns)))
     _list_sheet(workbook, comparisons.front_table(result), {plan_number - 1})
+
+
+def _part_of_plan(workbook: PrintedWorkbook, result: Result, plan_number: int, selection: Selection) -> None:
+    """Add the selected papers, after what a re-plan changes for the dispatcher and the selected factories' foremen."""
+    if result.origin and selection.truck is None:
+        dispatcher, foreman, _sales = comparisons.change_list(result, plan_number)
+        if selection.factory is not None:
+            name = factory_name(result.problem.plant, selection.factory)
+            foreman = replace(foreman, rows=[row for row in foreman.rows if row[0] == name])
+        if changes := [table for table in (dispatcher, foreman) if table.rows]:
+            _changes_sheet(workbook.sheet(_("Changes")), changes)
+    _papers(workbook, result.problem, selection, " · ".join([workbook.footer, selection.name]))
 
 
 def _papers(workbook: PrintedWorkbook, problem: Problem, selection: Selection, caption: str) -> None:
@@ -108,7 +122,7 @@ def _list_sheet(
     return sheet
 
 
-def _changes_sheet(sheet: PrintedSheet, changes: comparisons.ChangeList) -> None:
+def _changes_sheet(sheet: PrintedSheet, changes: Iterable[ReportTable]) -> None:
     """Give each audience its changes. A list that has any starts a page, so that it can be handed out."""
     for index, table in enumerate(changes):
         sheet.begin_block(new_page=bool(table.rows) or not index)

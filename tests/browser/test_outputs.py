@@ -82,13 +82,13 @@ def test_the_report_needs_nothing_else_and_keeps_text_as_text(show):
     assert page.locator("td *, dd *").count() == 0
 
     labels = []
-    for bar in range(0, 2 * len(AWKWARD), 2):
-        page.locator("#gantt .barlayer .trace:has(.point)").first.locator(".point path").nth(bar).hover(force=True)
+    for bar in page.locator("#gantt .barlayer .trace:has(.point)").first.locator(".point path").all():
+        bar.hover(force=True)
         label = page.locator("#gantt .hovertext")
         expect(label).to_be_visible()
         expect(label).not_to_have_text(labels[-1] if labels else "")
         labels.append(label.text_content())
-    assert [name for name in AWKWARD if not any(f"订单 {name}{name}" in label for label in labels)] == []
+    assert [name for name in AWKWARD if not any(f"订单 {name} · {name}" in label for label in labels)] == []
 
     routes = page.frame_locator("iframe")
     expect(routes.locator(".dffs-factory")).to_have_text(AWKWARD[1:3])

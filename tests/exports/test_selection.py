@@ -18,6 +18,7 @@ from tests.advice.examples import START, as_replan, baseline_result, changed, da
 from tests.exports.test_day import entries
 from tests.exports.test_workbook import rows
 from tests.problems import random_week, tiny_problem
+from tests.replanning.test_identities import second_day
 
 
 @cache
@@ -63,6 +64,10 @@ def test_todays_list_leaves_out_what_is_done_and_the_whole_plan_enters_it():
     gone = as_replan(day_result(), now_h=56)
     assert Selection(gone, 1, day=3).is_empty
     assert part(gone, day=3, truck=1).sheetnames == ["Truck sheets"]
+
+
+def test_a_part_of_a_replan_starts_with_its_changes():
+    assert part(second_day(), day=1).sheetnames[0] == "Changes"
 
 
 def test_a_truck_is_asked_for_by_its_label():
