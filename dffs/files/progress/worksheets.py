@@ -4,9 +4,11 @@ A tick means that the line is done in full, a cross that none of it is, and a nu
 says nothing, so that line is taken to have gone as planned. A notice names the blank lines that were due.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from dffs.faults import Fault, InputError
 from dffs.files.formats.source import Choices, Sheet
 from dffs.files.parse.text import NO, YES, Cell, as_text, fold
 from dffs.files.progress.table import PROGRESS, PlanLookups, says_everything
@@ -15,7 +17,7 @@ from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report, row_ranges
 from dffs.files.table.schema import Column, Schema, recognise
 from dffs.i18n import N_, _
-from dffs.model import SLACK, CostedPlan, Job, Result, cargo, machine_queues
+from dffs.model import SLACK, CostedPlan, Job, Result
 from dffs.model.progress import SHIPPED, ProgressRow, Step
 
 TICKED_LIST = Schema(
@@ -26,12 +28,13 @@ TICKED_LIST = Schema(
     columns=(
         PROGRESS.column("order"),
         replace(PROGRESS.column("product"), required=True),
-        replace(PROGRESS.column("step"), required=False),
+        PROGRESS.column("step"),
         replace(PROGRESS.column("quantity"), preferred=""),
-        Column("done", N_("Done"), "loaded, 完成, 已完成, 是否完成, 已装车", unit=""),
+        Column("job", "job", "job id", required=False),
+        Column("done", N_("Done"), "loaded, 实际完成, 完成, 已完成, 是否完成, 已装车", unit=""),
     ),
 )
-"""The columns that are read of a work list, which names each line's stage, and of a loading list, which does not."""
+"""The columns that are read. dffs writes the product, the step and the job in hidden columns, as keys."""
 
 _NUMERALS = ("0", "0.0", "1", "1.0")
 TICKS = {*YES, "✔", "✔️", "☑", "✅", "v", "ok", "done", "对", "完成", "已完成", "已发货", "已装车"} - {"x", *_NUMERALS}
@@ -42,13 +45,20 @@ Line = tuple[str, str, Step]
 
 
 def ticked_lists(sheets: Sequence[Sheet]) -> list[Table]:
-    """Return a table for each sheet that has lists with a "Done" column. The lists of a sheet are joined."""
+    """Return a table for each sheet that has lists with a "Done" column. The lists of a sheet are joined.
+
+    Raises:
+        InputError: A list has lost a column, or a sheet was too large to read, so that its marks would be missed.
+    """
     tables = []
     for sheet in sheets:
         index, headers, records = dict[str, int](), dict[str, str](), list[Record]()
         for number, row in sheet.rows.items():
             if fields := _header_fields(row):
                 index = fields if all(c.field in fields for c in TICKED_LIST.columns if c.required) else {}
+                if "job" in fields and not index:
+                    cause = _("A column of this list has been removed or renamed.")
+                    raise InputError([Fault(cause, _wrong_workbook(), sheet.file, sheet.name, number)])
                 headers |= {field: as_text(row[column]) for field, column in index.items()}
                 continue
             cells = {f: row[column] for f, column in index.items() if column < len(row) and as_text(row[column])}
@@ -57,16 +67,22 @@ def ticked_lists(sheets: Sequence[Sheet]) -> list[Table]:
                 records.append(Record(number, cells))
         if headers:
             tables.append(Table(TICKED_LIST, headers, records, sheet.file, sheet.name, notices=tuple(sheet.notices)))
+    if tables and (refusals := [sheet.refusal for sheet in sheets if sheet.refusal]):
+        raise InputError(refusals)
     return tables
 
 
+def _wrong_workbook() -> str:
+    return _("Use the workbook of the plan being followed, and write only in its “Done” column.")
+
+
 def _header_fields(row: Sequence[Cell]) -> dict[str, int]:
-    """Return the column of each field if a row is the header of some table, and otherwise nothing."""
+    """Return the column of each field if a row is the header of a table of quantities. Of two alike, the later wins."""
     matches = [
         (match, n) for n, cell in enumerate(row) if isinstance(cell, str) and (match := recognise(TICKED_LIST, cell))
     ]
     fields = {match.field: column for match, column in sorted(matches, key=lambda found: -found[0].rank)}
-    return fields if len(fields) >= 2 else {}
+    return fields if "quantity" in fields else {}
 
 
 def build_ticked_progress(
@@ -80,34 +96,35 @@ def build_ticked_progress(
 
 
 class _TickedLists:
-    """Matches the lines of a workbook to the jobs of its plan. The loads of a split order come in the lists' order."""
+    """Matches the lines of a workbook to the jobs of its plan. Each job is matched once at each step."""
 
     def __init__(self, result: Result, plan: CostedPlan, now_h: float) -> None:
         self.plan, self.now_h, self.known = plan, now_h, PlanLookups(result)
         self.since_h = result.origin.now_h if result.origin else 0.0
-        plant, jobs = result.problem.plant, {job.job: job for job in plan.jobs}
-        queues, factories = machine_queues(plant, plan.jobs), list(plant.factory)
-        self.unmatched: dict[Line, list[Job]] = {}
-        for key in sorted(queues, key=lambda key: (factories.index(key[0]), key)):
-            for slot in queues[key]:
-                self.unmatched.setdefault((slot.job.order, slot.job.product, key[1] + 1), []).append(slot.job)
-        for job in (job for truck in plan.trucks for job in cargo(truck, jobs)):
-            self.unmatched.setdefault((job.order, job.product, SHIPPED), []).append(job)
+        self.unmatched = defaultdict[Line, list[Job]](list)
+        for job in plan.jobs:
+            steps: list[Step] = [*range(1, len(job.operations) + 1), SHIPPED]
+            for step in steps:
+                self.unmatched[job.order, job.product, step].append(job)
 
     def read(self, reader: CellReader) -> Iterator[ProgressRow]:
-        table, blanks = reader.table, []
+        table, blanks = reader.table, list[int]()
         for record in table.records:
             if (found := self._job(reader, record)) is None:
                 continue
             job, step = found
-            start_h, end_h = self._hours(job, step)
+            (start_h, end_h), planned = self._hours(job, step), _planned_units(job, step)
             if not reader.has(record, "done"):
-                blanks += [record.row] if self.since_h <= end_h and end_h < self.now_h else []
-            elif (units := self._units_done(reader, record, _planned_units(job, step))) is not None:
-                if not units and start_h < self.now_h < end_h - SLACK:
-                    cause = _("This operation should be running, and is taken as not begun.")
-                    reader.notice(record, "done", cause, _("If it is running, leave the cell blank."))
-                yield ProgressRow(job.order, job.product, step, units, job.job, table.file, table.sheet, record.row)
+                blanks += [record.row] if self.since_h <= end_h < self.now_h else []
+                continue
+            units = self._units_done(reader, record, planned)
+            # What was done before the plan was made is printed as done. It is no news, unless it has been changed.
+            if units is None or (units == planned and end_h < self.since_h):
+                continue
+            if not units and start_h < self.now_h < end_h - SLACK:
+                cause = _("This operation should be running, and is taken as not begun.")
+                reader.notice(record, "done", cause, _("If it is running, leave the cell blank."))
+            yield ProgressRow(job.order, job.product, step, units, job.job, table.file, table.sheet, record.row)
         if blanks:
             cause = _("These rows were due and are blank, so they are taken as done: {rows}.", rows=row_ranges(blanks))
             reader.notice(None, "done", cause, _("Write “no” or a quantity where that is not so."))
@@ -124,15 +141,15 @@ class _TickedLists:
             reader.fault(record, "done", _("This row is not an order’s line."), _("Mark the lines themselves."))
             return None
         order = self.known.orders.find(reader, record, "order")
-        product = self.known.products.find(reader, record, "product", quietly=True)
-        step = self.known.step(reader, record) if "step" in reader.table.headers else SHIPPED
+        product = self.known.products.find(reader, record, "product")
+        step = self.known.step(reader, record)
         quantity = reader.count(record, "quantity")
         if not (order and product and step and quantity):
             return None
-        jobs = self.unmatched.get((order, product, step), [])
-        if (job := next((job for job in jobs if _planned_units(job, step) == quantity), None)) is None:
-            remedy = _("Use the workbook of the plan being followed, and write only in its “Done” column.")
-            reader.fault(record, "quantity", _("The plan being followed has no such line."), remedy)
+        jobs, name = self.unmatched[order, product, step], as_text(record.cells.get("job", ""))
+        matching = (job for job in jobs if _planned_units(job, step) == quantity and name in ("", job.job))
+        if (job := next(matching, None)) is None:
+            reader.fault(record, "quantity", _("The plan being followed has no such line."), _wrong_workbook())
             return None
         jobs.remove(job)
         return job, step

@@ -63,18 +63,14 @@ class IdLookup:
                     [Question(cause, remedy, table.file, table.sheet, table.header_row, field, topic="columns")]
                 )
 
-    def find(self, reader: CellReader, record: Record, field: str, *, quietly: bool = False) -> str | None:
-        """Return the id that a cell means, or None after reporting that it is empty, unknown or ambiguous.
-
-        A match by anything but the exact id gets a notice, unless `quietly` is set, as for a table that dffs wrote.
-        """
+    def find(self, reader: CellReader, record: Record, field: str) -> str | None:
+        """Return the id that a cell means, or None after reporting that it is empty, unknown or ambiguous."""
         text = reader.text(record, field)
         if text is None or text in self.names:
             return text
         found = self._exact.get(text) or self._loose.get(fold(text), [])
         if len(found) == 1:
-            if not quietly:
-                reader.notice_once(record, field, _("This and others like it were matched by name, case or spacing."))
+            reader.notice_once(record, field, _("This and others like it were matched by name, case or spacing."))
             return found[0]
         if found:
             reader.fault(
