@@ -23,12 +23,15 @@ def plan_report(result: Result, plan_number: int) -> str:
     drawn = {
         "front": charts.front_chart(result, plan_number),
         "cost": charts.cost_chart(plant, {summary.title: plan}),
-        "gantt": charts.gantt_chart(problem, plan, origin=result.origin),
-        "timeline": charts.timeline_chart(problem, plan, origin=result.origin),
-        "load": charts.load_chart(plant, plan),
-        "stages": charts.stage_chart(plant, plan),
-        "stock": charts.stock_chart(plant, plan),
     }
+    if plan.trucks:  # A plan is empty on a morning when no order is open.
+        drawn |= {
+            "gantt": charts.gantt_chart(problem, plan, origin=result.origin),
+            "timeline": charts.timeline_chart(problem, plan, origin=result.origin),
+            "load": charts.load_chart(plant, plan),
+            "stages": charts.stage_chart(plant, plan),
+            "stock": charts.stock_chart(plant, plan),
+        }
     template = files("dffs.exports").joinpath("report.html").read_text(encoding="utf-8")
     page = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True).from_string(template)
     return page.render(

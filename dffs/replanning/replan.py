@@ -191,7 +191,7 @@ def _nothing_to_plan(problem: Problem, origin: Origin, request: Request) -> Resu
     """Return a result with one empty plan. It keeps the stock balance, and the next morning carries on from it."""
     plan = named_after(problem.plant, origin, cost_plan(problem, Plan((), ())))
     record = Search(
-        HYBRID.name, {}, request.seed, request.time_limit_s, request.evaluations, 0, 0.0, "budget", __version__
+        HYBRID.name, {}, request.seed, request.time_limit_s, request.evaluation_limit, 0, 0.0, "budget", __version__
     )
     return Result(problem, (plan,), record, origin)
 

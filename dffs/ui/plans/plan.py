@@ -64,13 +64,16 @@ def bar(chosen: ChosenPlan) -> None:
 
 
 def require_plan(*, explain: bool = False) -> ChosenPlan:
-    """Return the chosen plan, or stop the page with advice if there is none.
+    """Return the chosen plan, or stop the page with advice if there is none, or it is empty.
 
     An infeasible plan is returned after an error message, which lists the causes if `explain` is set.
     """
     chosen = current.chosen()
     if chosen is None:
         _what_to_do_first()
+        st.stop()
+    if not chosen.plan.trucks:
+        st.info(_("No order is open, so there is nothing to plan. Carry on from here when new orders come in."))
         st.stop()
     if not chosen.plan.feasible:
         _mark_infeasible(chosen, explain)
