@@ -4,6 +4,7 @@ Three clocks are involved, since hours count from a plan's start: the earlier re
 new result's. Everything is rebased to the last of these, so that dates stay as they are.
 """
 
+import dataclasses
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -25,6 +26,7 @@ from dffs.model.stock import stock_taken
 from dffs.model.trips import cargo_bulk
 from dffs.replanning.balance import as_settled, settled_jobs, with_stock
 from dffs.replanning.carrying import Remains, named, remains_as_planned
+from dffs.replanning.changeovers import allowing, with_past_written_off
 from dffs.replanning.changes import Changes
 from dffs.replanning.contradictions import (
     order_contradictions,
@@ -137,10 +139,7 @@ class _HandoverBuilder:
     def build(self) -> Handover:
         """Find what stays of the earlier plan, rebase it, and check it against today's inputs."""
         _refuse(self._bad_requests())
-        changes = self.changes
-        remains = (remains_as_reported if changes.has_reports else remains_as_planned)(
-            self.followed, changes, self.today
-        )
+        changes, remains = self.changes, self._remains()
         problem, origin = self._on_new_clock(remains, self._origin(remains))
         shift_h = origin.now_h - self.now_h
         origin = replace(
@@ -160,6 +159,13 @@ class _HandoverBuilder:
         balance = (replace(row, free=problem.free_stock[row.factory, row.product]) for row in origin.balance)
         origin = replace(origin, balance=tuple(balance))
         return Handover(problem, origin, (*remains.notices, *self._notices(problem, origin)))
+
+    def _remains(self) -> Remains:
+        """Return what stays of the earlier plan, by the reports if there are any."""
+        find = remains_as_reported if self.changes.has_reports else remains_as_planned
+        remains = find(self.followed, self.changes, self.today)
+        origin, rewritten = with_past_written_off(self.earlier.plant, remains.origin)
+        return dataclasses.replace(remains, origin=origin, held=(*remains.held, *map(as_settled, rewritten)))
 
     def _origin(self, remains: Remains) -> Origin:
         """Complete the origin with the planner's requests.
@@ -220,7 +226,12 @@ class _HandoverBuilder:
 
     def _on_new_clock(self, remains: Remains, origin: Origin) -> tuple[Problem, Origin]:
         """Put today's orders and plant, and the origin, on the new clock."""
-        old, new, earlier, today = self.start, self._new_start(origin), self.earlier.plant, self.today
+        old, new, earlier, today = (
+            self.start,
+            self._new_start(origin),
+            allowing(self.earlier.plant, origin.plan),
+            self.today,
+        )
         last_from_h = self.last.hours_from_h or 0.0
         from_h = rebased_h(self.today_h if origin.hours_from_h is None else origin.hours_from_h, old, new)
 

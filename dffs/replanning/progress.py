@@ -6,7 +6,7 @@ and what has passed a step has passed the earlier ones.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -178,7 +178,7 @@ class FollowedPlan:
         jobs = (job for loads in self.loads.values() for load in loads for job in load)
         return {job.job: self._job_progress(job, reports.units[job.job]) for job in jobs}
 
-    def planned_units(self, job: Job) -> list[int]:
+    def _planned_units(self, job: Job) -> list[int]:
         """Return the units that the plan has past each step by now. A stage that takes no time holds nothing back."""
         stages = [
             units_before(job, stage) if is_worked(job, stage) and self._ends_later(job, stage) else job.quantity
@@ -202,20 +202,34 @@ class FollowedPlan:
     def _ends_later(self, job: Job, stage: int) -> bool:
         return job.operations[stage].end_h > self.now_h + SLACK
 
-    def _job_progress(self, job: Job, reported: dict[int, int]) -> JobProgress:
-        """Fill in the steps that have no report. `reported` holds the units past some steps, by their indices."""
-        planned, units = self.planned_units(job), list[int]()
-        for step, expected in enumerate(planned):
-            least = max((count for later, count in reported.items() if later > step), default=0)
-            units.append(reported.get(step, max(min(expected, *units[-1:], job.quantity), least)))
-        worked = [stage for stage in range(len(units) - 1) if is_worked(job, stage)]
-        # Stages that take no time, before any real work, are passed only by the units that have gone further.
-        for stage in reversed(range(worked[0] if worked else len(units) - 1)):
-            units[stage] = max(units_before(job, stage), units[stage + 1])
+    def _job_progress(self, job: Job, reported: Mapping[int, int]) -> JobProgress:
+        """Return a job's progress. `reported` holds the units past some steps, by their indices."""
+        planned = self._planned_units(job)
+        *beyond, shipped = _filled_in(job, planned, reported)
+        worked = [stage for stage in range(len(beyond)) if is_worked(job, stage)]
         under_way = [n for n in worked if job.operations[n].start_h < self.now_h and self._ends_later(job, n)]
-        running = [n for n in under_way if n not in reported and units[n] < units_fed(job, units, n)]
-        on_course = running == under_way and all(units[stage] == planned[stage] for stage in worked)
-        return JobProgress(job, tuple(units[:-1]), units[-1], on_course, running[0] if running else None)
+        running = [n for n in under_way if n not in reported and beyond[n] < units_fed(job, beyond, n)]
+        # If none of a job's stages takes time, a report can still change how many of its units are finished.
+        as_planned = _filled_in(job, planned, {len(beyond): shipped})[-2] == beyond[-1]
+        on_course = as_planned and running == under_way and all(beyond[stage] == planned[stage] for stage in worked)
+        return JobProgress(job, tuple(beyond), shipped, on_course, running[0] if running else None)
+
+
+def _filled_in(job: Job, planned: Sequence[int], reported: Mapping[int, int]) -> list[int]:
+    """Return the units past each step: as reported, or else as near to the plan as the reports allow."""
+    units: list[int] = []
+    for step, expected in enumerate(planned):
+        least = max((count for later, count in reported.items() if later > step), default=0)
+        units.append(reported.get(step, max(min([expected, *units[-1:]]), least)))
+    stages = range(len(units) - 1)
+    worked = [stage for stage in stages if is_worked(job, stage)]
+    # Of the stages that take no time, those before any real work are passed only by the units that have gone further,
+    # and those after all of it by every unit that reaches them.
+    for stage in reversed(stages[: worked[0]] if worked else stages):
+        units[stage] = max(units_before(job, stage), units[stage + 1])
+    for stage in stages[worked[-1] :] if worked else ():
+        units[stage] = units[worked[-1]]
+    return units
 
 
 def is_worked(job: Job, stage: int) -> bool:

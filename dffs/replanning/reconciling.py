@@ -328,9 +328,10 @@ class _Reconciler:
                     order=order,
                     goods=goods,
                 )
-        if lagging := sorted(order for order, answer in self.assumed.items() if answer.kind == "lagging"):
+        lagging = {order for order, answer in self.assumed.items() if answer.kind == "lagging"}
+        if lagging := lagging | {order for order, account in accounts if account.listed and not account.wanted}:
             yield sentences(
-                _("The book still lists these, which the plan has shipped: {orders}.", orders=named(lagging)),
+                _("The book still lists these, which the plan has shipped: {orders}.", orders=named(sorted(lagging))),
                 _("They are not made again. If one did not leave, report that in the progress."),
             )
         if cancelled := [order for order, a in accounts if not a.listed and a.whole - a.gone]:

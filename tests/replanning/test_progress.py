@@ -8,11 +8,25 @@ from msgspec.structs import replace
 
 from dffs import InputError, Problem, ProgressRow, Stock
 from dffs.i18n import speaking
-from dffs.model import Delivery, Job, Operation, OrderLine, Plan, Result, SettledJob, Truck, check_rules, cost_plan
+from dffs.model import (
+    Changeover,
+    Delivery,
+    Job,
+    Operation,
+    OrderLine,
+    Plan,
+    Result,
+    SettledJob,
+    Truck,
+    check_rules,
+    cost_plan,
+)
 from dffs.model.frozen import commitments, earlier_problem
 from dffs.model.progress import IncomingStock, StockBalance
 from dffs.replanning import Changes, book_questions, expected_progress, hand_over
 from tests.advice.examples import SEARCH, changed
+from tests.company import company_plant
+from tests.problems import MONDAY
 from tests.replanning.test_second_day import WEEK, monday, new_order
 
 A, B = WEEK.orders
@@ -253,3 +267,20 @@ def test_a_truck_that_stayed_is_told_from_another_with_the_same_order():
     handover = morning(8, ("B", "box", "shipped", 0, "B/box"), orders=problem.orders, result=result)
     assert [handover.origin.roster.label(truck.number) for truck in kept(handover).sealed] == [2]
     assert handover.origin.stayed_trucks == (1,)
+
+
+def test_jobs_that_ran_stay_valid_when_the_job_that_bridged_their_changeover_did_not():
+    plant = company_plant(MONDAY, max_load_std=1)
+    (dark, grey, white), factory = list(plant.product)[:3], plant.factories[0].id
+    plant = replace(plant, changeovers=(Changeover(None, 1, dark, white, 600),))
+    orders = tuple(replace(new_order(p), lines=(OrderLine(p, 40),)) for p in (dark, grey, white))
+    jobs = tuple(
+        Job(f"{o.id}/{o.id}", o.id, o.id, 40, factory, (Operation(1, n, n + 1),)) for n, o in enumerate(orders)
+    )
+    trucks = tuple(Truck(plant.truck_types[0].id, (factory,), (Delivery(j.order, (j.job,)),), 30) for j in jobs)
+    problem = Problem(orders, plant)
+    result = Result(problem, (cost_plan(problem, Plan(jobs, trucks)),), SEARCH)
+    for row in (grey, "", 1, 0), (grey, "", "shipped", None):
+        handover = morning(2.5, row, orders=orders, result=result)
+        assert [job.job in kept(handover).begun for job in jobs[::2]] == [False, True]
+        assert handover.problem.settled[jobs[0].job] == SettledJob(jobs[0].job, factory, passed=(40,))
