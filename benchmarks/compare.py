@@ -7,8 +7,9 @@ Each finished run is stored, so the command resumes. It prints Markdown tables a
     ten            the ten cases, 30 s                 hybrid, compact-off, no-swarm, two-step, nsga2, cmopso
     quick          the ten cases, 3 s                  hybrid
     large          1,500 orders, 40 s                  hybrid, no-swarm, two-step, nsga2, cmopso
-    week           the sample week, 30 s               hybrid
-    quick_week     the sample week, 3 s                hybrid
+    week           the week without stock, 30 s        hybrid
+    quick_week     the same, 3 s                       hybrid
+    stock_week     the sample week with stock, 30 s    hybrid
     large_week     1,500 orders with its rules, 40 s   hybrid
     cvrp           FOLDER/cvrp, 20 s                   hybrid, pyvrp
     mixed_fleet    FOLDER/mixed_fleet, 20 s            hybrid, pyvrp
@@ -56,6 +57,7 @@ SUITES = {
     "large": Suite(on_front, 40, ("hybrid", *RIVALS), ("large",), keeps=True),
     "week": Suite(on_front, 30, ("hybrid",), ("week",), keeps=True),
     "quick_week": Suite(on_front, 3, ("hybrid",), ("week",)),
+    "stock_week": Suite(on_front, 30, ("hybrid",), ("stock",), keeps=True),
     "large_week": Suite(on_front, 40, ("hybrid",), ("large_week",), keeps=True),
     "cvrp": Suite(on_routes, 20, ("hybrid", "pyvrp")),
     "mixed_fleet": Suite(on_routes, 20, ("hybrid", "pyvrp")),

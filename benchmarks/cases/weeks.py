@@ -1,4 +1,4 @@
-"""The cases with the working week's rules: the sample, and a larger one of the same tightness."""
+"""The cases with the working week's rules: the sample with and without stock, and a larger one as tight."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -12,13 +12,22 @@ from dffs.paths import SAMPLE_FOLDER
 
 COPIES = 4
 """Of each machine and warehouse. With four, 1,500 orders take about six days, so no Sunday adds slack."""
+WEEK_STORAGE_COST = {"F1": 0.6, "F2": 0.45, "F3": 0.4}
+"""For each m³ and hour in the case "week". It is ten times the sample's, so goods that wait cost a plan dearly."""
 
 
-def week() -> Problem:
-    """Return the sample week on straight roads, as its baseline is."""
+def stocked_week() -> Problem:
+    """Return the sample week, with its stock, on straight roads."""
     plant = read_plant(SAMPLE_FOLDER / "week" / "plant").value
     plant = replace(plant, settings=replace(plant.settings, roads="straight"))
     return Problem(read_orders(SAMPLE_FOLDER / "week" / "orders.csv", plant).value, plant)
+
+
+def week() -> Problem:
+    """Return the week that its baseline was made for: on straight roads, without stock, and with dear storage."""
+    stocked = stocked_week()
+    factories = tuple(replace(f, storage_cost_per_m3_h=WEEK_STORAGE_COST[f.id]) for f in stocked.plant.factories)
+    return Problem(stocked.orders, replace(stocked.plant, factories=factories, stock=()))
 
 
 def scaled_week(orders: Sequence[Order]) -> Problem:

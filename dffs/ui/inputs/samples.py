@@ -32,9 +32,15 @@ def coming_monday(today: date) -> date:
 
 
 def is_sample(plant: Plant) -> bool:
-    """Tell whether a plant has a sample's factories and products, whatever its other tables."""
-    samples = (_plant(name) for name in (*NAMES, "rich"))
-    return any((plant.factories, plant.products) == (other.factories, other.products) for other in samples)
+    """Tell whether a plant has a sample's factories and products, whatever its other tables.
+
+    Storage prices are not compared, because a sample that an earlier release saved may have others.
+    """
+
+    def identity(of: Plant) -> object:
+        return [replace(factory, storage_cost_per_m3_h=0.0) for factory in of.factories], of.products
+
+    return any(identity(plant) == identity(_plant(name)) for name in (*NAMES, "rich"))
 
 
 @guarded()

@@ -3,6 +3,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from dffs import read_problem, solve
 from dffs.paths import SAMPLE_FOLDER
@@ -60,6 +61,10 @@ def test_it_saves_late_hours_on_a_busy_week(monkeypatch):
 
     monkeypatch.setattr(Scheduler, "search_priorities", noted)
     week = read_problem(SAMPLE_FOLDER / "week" / "orders.csv", SAMPLE_FOLDER / "week" / "plant")
+    # Without its stock and with dear storage, the week is tight enough for trucks to be late.
+    prices = zip(week.plant.factories, (0.6, 0.45, 0.4), strict=True)
+    factories = tuple(replace(factory, storage_cost_per_m3_h=price) for factory, price in prices)
+    week = replace(week, plant=replace(week.plant, factories=factories, stock=()))
     assert solve(week, evaluations=60_000, seed=1).feasible
     assert sum(after.tardiness_error for _, after in pairs) < 0.8 * sum(before.tardiness_error for before, _ in pairs)
     assert all(after.co2_kg == pytest.approx(before.co2_kg) for before, after in pairs)
