@@ -175,8 +175,9 @@ def test_a_plan_of_whole_orders_keeps_every_row_and_costs_what_it_did_but_for_wa
     assert exact > 100
 
 
-def test_no_searched_plan_is_under_a_bound():
-    results = [dffs.solve(random_problem(seed, 7), evaluations=3000, threads=1) for seed in range(4)]
+@pytest.mark.parametrize("make", [random_problem, awkward_day])
+def test_no_searched_plan_is_under_a_bound(make):
+    results = [dffs.solve(make(seed, 7), evaluations=3000, threads=1) for seed in range(4)]
     for result in (feasible := [result for result in results if result.feasible]):
         for weights in WEIGHTS:
             assert converged_bound(relaxed(result.problem), weights) <= least(result.plans, weights)
