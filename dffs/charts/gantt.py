@@ -42,7 +42,7 @@ SMALL_PRINT = 1.3
 
 
 @dataclass(frozen=True)
-class _Row:
+class _MachineRow:
     """One machine's row in a panel. `runs` are those within the period that is drawn."""
 
     index: int
@@ -56,7 +56,7 @@ class _Row:
 class _Bar:
     """A run, or one of the pieces that pauses break it into. `piece` counts from 0."""
 
-    row: _Row
+    row: _MachineRow
     run: list[Slot]
     piece: int
     start_h: float
@@ -103,13 +103,13 @@ def gantt_chart(
 
 def _rows(
     plant: Plant, factory: str, queues: dict[tuple[str, int, int], list[Slot]], start_h: float, end_h: float
-) -> list[_Row]:
-    rows: list[_Row] = []
+) -> list[_MachineRow]:
+    rows: list[_MachineRow] = []
     for stage, machine in shown_machines(plant, factory, queues):
         key = factory, stage, machine.number
         runs = production_runs(machine, queues.get(key, ()))
         runs = [run for run in runs if run[-1].operation.end_h > start_h and run[0].operation.start_h < end_h]
-        rows.append(_Row(len(rows), stage, machine_label(plant, *key), machine, runs))
+        rows.append(_MachineRow(len(rows), stage, machine_label(plant, *key), machine, runs))
     return rows
 
 
@@ -142,7 +142,7 @@ class _Gantt:
         groups = zip(self._names, self._colours, strict=True) if len(self._names) <= SHADES else ()
         return {name: {"color": colour} for name, colour in groups} | self._other_keys
 
-    def draw(self, factory: Factory, rows: list[_Row], part: str) -> None:
+    def draw(self, factory: Factory, rows: list[_MachineRow], part: str) -> None:
         runs = [(row, run) for row in rows for run in self._runs(row)]
         bars = [
             _Bar(row, run, piece, *span) for row, run in runs for piece, span in enumerate(_pieces(row.machine, run))
@@ -166,7 +166,7 @@ class _Gantt:
         self._draw_changeovers(rows)
         self._draw_guides(factory, rows)
 
-    def _runs(self, row: _Row) -> list[list[Slot]]:
+    def _runs(self, row: _MachineRow) -> list[list[Slot]]:
         """Return a machine's runs, each cut wherever its colour, its highlight or its hatching changes."""
 
         def look(slot: Slot) -> tuple[int, bool, bool]:
@@ -174,7 +174,7 @@ class _Gantt:
 
         return [list(alike) for run in row.runs for _look, alike in groupby(run, look)]
 
-    def _draw_closed(self, rows: list[_Row]) -> None:
+    def _draw_closed(self, rows: list[_MachineRow]) -> None:
         """Shade the hours outside each stage's shifts, and name the holidays among them."""
         panels, colour = self._panels, translucent(self._panels.theme.muted, 0.2)
         for stage in range(self._plant.stages if panels.end_h - panels.start_h <= LONGEST_SHADED_H else 0):
@@ -187,7 +187,7 @@ class _Gantt:
         if any(row.machine.calendar.week for row in rows):
             panels.name_holidays()
 
-    def _draw_pauses(self, runs: list[tuple[_Row, list[Slot]]]) -> None:
+    def _draw_pauses(self, runs: list[tuple[_MachineRow, list[Slot]]]) -> None:
         """Join the pieces of each interrupted run with a thin line."""
         paused = [
             (row, run[0], (before[1], after[0]))
@@ -200,7 +200,7 @@ class _Gantt:
             links = self._panels.bars([(row.index, *span) for row, _slot, span in paused])
             self._panels.add(links | {"name": "pauses", "width": 0.1, "marker": marker, "hoverinfo": "skip"})
 
-    def _draw_downtime(self, rows: list[_Row]) -> None:
+    def _draw_downtime(self, rows: list[_MachineRow]) -> None:
         panels, colour = self._panels, tint(BAD, self._panels.theme, 0.22)
         spans, labels, details = [], [], []
         for row in rows:
@@ -236,7 +236,7 @@ class _Gantt:
         labels = _inside_labels([self._label(bar) for bar in bars], [ink_on(colour) for colour in colours])
         self._panels.add(self._panels.bars([(bar.row.index, bar.start_h, bar.end_h) for bar in bars]) | look | labels)
 
-    def _draw_changeovers(self, rows: list[_Row]) -> None:
+    def _draw_changeovers(self, rows: list[_MachineRow]) -> None:
         spans, labels = [], []
         for row in rows:
             for slot, *_others in row.runs:
@@ -249,7 +249,7 @@ class _Gantt:
             self._panels.add(self._panels.bars(spans) | {"width": 0.28, "hovertext": labels, "marker": marker})
             self._other_keys[_("Changeover")] = {"color": self._panels.theme.ink}
 
-    def _draw_guides(self, factory: Factory, rows: list[_Row]) -> None:
+    def _draw_guides(self, factory: Factory, rows: list[_MachineRow]) -> None:
         """Draw the lines between stages, and mark the end of the factory's hours and the hour of a re-plan."""
         panels, theme = self._panels, self._panels.theme
         for stage in range(1, len(factory.machines)):

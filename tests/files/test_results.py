@@ -20,7 +20,7 @@ def test_a_result_opens_by_itself_and_whole(result, tmp_path):
 
 def test_the_file_has_the_keys_of_the_contract(result):
     example, written = json.loads((TINY / "result.json").read_text()), json.loads(encode_result(result))
-    assert (written["format"], example["format"]) == (2, 1)
+    assert (written["format"], example["format"]) == (3, 1)
     for part in (
         (lambda p: p),
         (lambda p: p["jobs"][0]),
@@ -55,8 +55,8 @@ def test_other_files_are_refused(data):
 
 
 def test_a_newer_format_asks_for_an_upgrade():
-    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
-        decode_result(b'{"format": 3}')
+    with pytest.raises(InputError, match=r"format 4.*Upgrade"):
+        decode_result(b'{"format": 4}')
 
 
 def test_a_full_disk_leaves_the_earlier_file(result, tmp_path, monkeypatch):

@@ -34,10 +34,11 @@ def test_a_run_is_what_solve_gives(tmp_path):
 
 
 def test_processes_give_the_same_results_and_end_with_the_study(tmp_path):
+    of_other_tests = set(multiprocessing.active_children())
     with processes(2) as workers:
         study = run_study(small_design(), tmp_path / "processes", workers)
     assert results(study) == results(run_in_threads(small_design(), tmp_path / "threads"))
-    assert not multiprocessing.active_children()
+    assert set(multiprocessing.active_children()) <= of_other_tests
 
 
 def test_a_stopped_study_resumes_without_repeating_a_run(tmp_path):
@@ -100,7 +101,7 @@ def test_a_file_in_place_of_the_folder_is_explained(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [(None, "no study in this folder"), ("{", "damaged"), (json.dumps({"format": 3}), "newer dffs")]
+    ("text", "cause"), [(None, "no study in this folder"), ("{", "damaged"), (json.dumps({"format": 4}), "newer dffs")]
 )
 def test_what_is_not_a_study_is_explained(tmp_path, text, cause):
     if text:

@@ -1,7 +1,7 @@
 from dffs.search.hybrid.routing.crossover import exchange_routes, same_trip
 from tests.search.hybrid.routing.cases import Stepper, every_case
 from tests.search.hybrid.routing.reference import jobs_in, pickups_of, state_of, stops_of
-from tests.search.hybrid.routing.uncompiled import uncompiled
+from tests.search.uncompiled import uncompiled
 
 
 def trip_of(case, routes, shipment):

@@ -3,7 +3,7 @@ import pytest
 
 from tests.search.hybrid.routing.cases import SEEDS, Stepper, every_case
 from tests.search.hybrid.routing.reference import assert_valid, full_evaluation, model_trip, trucks_of
-from tests.search.hybrid.routing.uncompiled import uncompiled
+from tests.search.uncompiled import uncompiled
 
 
 @every_case

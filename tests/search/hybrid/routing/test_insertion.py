@@ -17,7 +17,7 @@ from dffs.search.hybrid.routing.routes import assign_job, insert_stop, set_kind,
 from dffs.search.jit.datatypes import NONE
 from tests.search.hybrid.routing.cases import SEEDS, Stepper
 from tests.search.hybrid.routing.reference import jobs_in, model_trip, pickups_of, stops_of, trucks_of
-from tests.search.hybrid.routing.uncompiled import uncompiled
+from tests.search.uncompiled import uncompiled
 
 
 def removals(sort, seed):

@@ -6,7 +6,7 @@ from dffs.search.hybrid.routing.multi_trip import share_vehicles
 from dffs.search.hybrid.routing.ruin import remove_strings
 from tests.search.hybrid.routing.cases import SEEDS, Stepper
 from tests.search.hybrid.routing.reference import model_trip, state_of, trucks_of
-from tests.search.hybrid.routing.uncompiled import uncompiled
+from tests.search.uncompiled import uncompiled
 
 
 def assign(case, routes, problem=None):

@@ -8,7 +8,7 @@ from dffs.search.hybrid.routing.prices import objective_value, price_jobs
 from dffs.search.hybrid.routing.routes import touch
 from tests.search.hybrid.routing.cases import SEEDS, Stepper, every_case
 from tests.search.hybrid.routing.reference import pickups_of, stops_of, trucks_of
-from tests.search.hybrid.routing.uncompiled import uncompiled
+from tests.search.uncompiled import uncompiled
 
 
 @every_case

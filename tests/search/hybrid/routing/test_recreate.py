@@ -4,7 +4,7 @@ from dffs.search.hybrid.routing.recreate import recreate
 from dffs.search.hybrid.routing.routes import remove_stop
 from tests.search.hybrid.routing.cases import SEEDS, Stepper, every_case
 from tests.search.hybrid.routing.reference import state_of, stops_of, trucks_of
-from tests.search.hybrid.routing.uncompiled import uncompiled
+from tests.search.uncompiled import uncompiled
 
 
 @every_case

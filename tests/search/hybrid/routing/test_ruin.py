@@ -6,7 +6,7 @@ from dffs.search.hybrid.routing.ruin import change_truck_type, remove_radially, 
 from dffs.search.jit.datatypes import NONE
 from tests.search.hybrid.routing.cases import Stepper, every_case
 from tests.search.hybrid.routing.reference import stops_of, trucks_of
-from tests.search.hybrid.routing.uncompiled import uncompiled
+from tests.search.uncompiled import uncompiled
 
 
 def removed(case):

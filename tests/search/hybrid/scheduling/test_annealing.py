@@ -7,9 +7,9 @@ from dffs.search.hybrid.scheduling.annealing import anneal_schedule, exact_value
 from dffs.search.hybrid.scheduling.idle_time import evaluate_exactly
 from dffs.search.hybrid.scheduling.moves import move_mix
 from dffs.search.hybrid.scheduling.objective import evaluate_schedule
-from tests.search.hybrid.routing.uncompiled import uncompiled
 from tests.search.hybrid.scheduling.cases import dispatched, every_case
 from tests.search.hybrid.scheduling.reference import check_times, full_objective
+from tests.search.uncompiled import uncompiled
 
 
 @every_case

@@ -4,9 +4,9 @@ from dffs.search.hybrid.scheduling.dispatching import build_schedule
 from dffs.search.hybrid.scheduling.moves import move_mix
 from dffs.search.hybrid.scheduling.scheduler import save_schedule
 from dffs.search.jit.datatypes import copied
-from tests.search.hybrid.routing.uncompiled import uncompiled
 from tests.search.hybrid.scheduling.cases import LOOK_AHEAD, dispatched, every_case
 from tests.search.hybrid.scheduling.reference import check_times, machine_orders
+from tests.search.uncompiled import uncompiled
 
 
 @every_case

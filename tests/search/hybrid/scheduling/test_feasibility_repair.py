@@ -24,9 +24,9 @@ from dffs.search.hybrid.scheduling.objective import capacity_excess_h
 from dffs.search.hybrid.scheduling.reassignment import end_reassignments
 from dffs.search.hybrid.scheduling.scheduler import save_schedule
 from dffs.search.jit.datatypes import copied
-from tests.search.hybrid.routing.uncompiled import uncompiled
 from tests.search.hybrid.scheduling.cases import dispatched, every_case
 from tests.search.hybrid.scheduling.reference import assignments, check_times, sourcing_value
+from tests.search.uncompiled import uncompiled
 
 
 def split(state):

@@ -1,9 +1,9 @@
 import pytest
 
 from dffs.search.hybrid.scheduling.idle_time import IDLE_LIMITS, evaluate_exactly, time_plan
-from tests.search.hybrid.routing.uncompiled import uncompiled
 from tests.search.hybrid.scheduling.cases import dispatched, every_case
 from tests.search.hybrid.scheduling.reference import costed_plan
+from tests.search.uncompiled import uncompiled
 
 
 @every_case

@@ -4,9 +4,9 @@ import pytest
 from dffs.search.hybrid.scheduling.moves import MoveMix, random_move
 from dffs.search.hybrid.scheduling.objective import end_move, price_move
 from dffs.search.jit.random_streams import below
-from tests.search.hybrid.routing.uncompiled import uncompiled
 from tests.search.hybrid.scheduling.cases import CASES, dispatched
 from tests.search.hybrid.scheduling.reference import check_times, full_objective, snapshot
+from tests.search.uncompiled import uncompiled
 
 ONLY = {
     "operation": MoveMix(0.0, 0.0, 0.0, 0.0, 0.0),

@@ -11,9 +11,9 @@ from dffs.search.hybrid.scheduling import dispatching
 from dffs.search.hybrid.scheduling.dispatching import build_schedule
 from dffs.search.hybrid.scheduling.priority_search import search_priorities, try_priority_change
 from dffs.search.hybrid.scheduling.scheduler import Scheduler
-from tests.search.hybrid.routing.uncompiled import uncompiled
 from tests.search.hybrid.scheduling.cases import LOOK_AHEAD, dispatched, every_case
 from tests.search.hybrid.scheduling.reference import check_times
+from tests.search.uncompiled import uncompiled
 
 
 @every_case
