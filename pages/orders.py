@@ -11,7 +11,7 @@ from dffs.roads import MeasuredProblem
 from dffs.ui import shell, state
 from dffs.ui.guard import download
 from dffs.ui.inputs import intake, overview, plant_files, questions, samples, welcome
-from dffs.ui.morning import stock
+from dffs.ui.morning import entry, stock
 from dffs.ui.optimising import launch, readiness
 from dffs.ui.text import plain, show_faults, show_notices
 
@@ -40,6 +40,7 @@ if is_editing:
     with body:
         editor.draw(state.plant())
     intake.adopt(editor)
+entry.lead_on(editor)
 problem = MeasuredProblem(state.orders(), state.plant())
 
 with top:
@@ -58,7 +59,8 @@ with top:
     else:
         readiness.draw_warnings()
         overview.draw_totals(problem)
-        stock.plant_panel()
+        if entry.issue_to_carry_on() is None:
+            stock.plant_panel()
         if editor.is_uploaded and samples.is_sample(problem.plant):
             st.caption(_("These orders were checked against a sample plant. Enter your own on the Plant page."))
         plant_files.draw_starting_values(problem.plant)

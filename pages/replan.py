@@ -5,16 +5,18 @@ from functools import partial
 import streamlit as st
 
 from dffs.i18n import _
-from dffs.ui import current, shell
+from dffs.ui import current, navigation, shell
 from dffs.ui.optimising import progress
 from dffs.ui.plans import comparing
 from dffs.ui.plans.parts import tabs
 from dffs.ui.plans.plan import require_plan
-from dffs.ui.replanning import carrying, editing, keeping, moving
+from dffs.ui.replanning import editing, keeping, moving
 from dffs.ui.replanning.form import form_of
 
 shell.enter()
-st.title(_("Re-plan"))
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.title(_("Re-plan"))
+    navigation.link("morning", _("A new day, or work that did not go as planned? Carry on to today"))
 chosen = require_plan()
 if current.job():
     if form_of(chosen).gentle:
@@ -25,7 +27,6 @@ if current.job():
 keeping.commitment_fields(chosen)
 views = {
     _("Change the orders"): editing.new_orders,
-    _("Carry on to today"): carrying.carry_on,
     _("Try moving one order"): moving.try_a_move,
 }
 if chosen.result.origin:

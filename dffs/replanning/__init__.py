@@ -7,7 +7,8 @@ what the origin freezes.
 What stays of the earlier plan is decided by `carrying` if it is taken to have come true, and by `reconciling` if there
 are reports. For that, `progress` says how far each job has got, `questions` compares the order book with what was
 shipped, and `earmarking` holds the goods that exist for the jobs that want them. `balance` keeps the stock true,
-and `changeovers` mends the machines' queues when jobs are taken out of them.
+and `changeovers` mends the machines' queues when jobs are taken out of them. `checklist` merges a planner's ticks,
+work list and answers into one report.
 
 A gentle re-plan also runs `repair`, a heuristic that changes the earlier plan as little as it can. It is built from
 `insertion` (adding one shipment), `grouping` (adding many), `revision` (changing and timing trucks), `rescheduling`

@@ -20,6 +20,7 @@ SECTIONS = {
         "load": (N_("Load"), "bar_chart"),
     },
     N_("Follow up"): {
+        "morning": (N_("Carry on to today"), "wb_sunny"),
         "replan": (N_("Re-plan"), "update"),
         "runs": (N_("Saved runs"), "folder_open"),
         "study": (N_("Study"), "science"),
@@ -28,8 +29,8 @@ SECTIONS = {
 UNLISTED = {"setup": (N_("Set up my company"), "factory")}
 """The pages that only buttons lead to."""
 FIRST_PAGE = "orders"
-WATCHING_PAGES = ("optimise", "replan")
-"""The pages that show a search's progress, and switch to the Trade-off page when it ends."""
+WATCHING_PAGES = ("optimise", "morning", "replan")
+"""The pages that show a search's progress, and switch to its result when it ends."""
 PAGES = {name: entry for section in SECTIONS.values() for name, entry in section.items()} | UNLISTED
 
 

@@ -11,6 +11,7 @@ from dffs.search import is_prepared
 from dffs.ui import current, navigation, state
 from dffs.ui.guard import drop_fragments_of_other_pages, guarded
 from dffs.ui.morning import issuing
+from dffs.ui.morning.form import morning_form
 from dffs.ui.optimising import progress
 from dffs.ui.plans import plan, runs
 from dffs.ui.text import plain, show_notices
@@ -85,11 +86,13 @@ def _start_once() -> None:
 
 
 def _catch_up(page: str) -> None:
-    """Open a search's result if it has just ended, and either switch to the Trade-off page or announce it."""
+    """Open a search's result if it has just ended, and either switch to the page that shows it or announce it."""
     if current.catch_up() and (chosen := current.chosen()):
-        if page in navigation.WATCHING_PAGES:
-            navigation.go_to("trade_off")
-        st.toast(plain(_("The run {name} has ended. Its plans are open now.", name=chosen.name)))
+        shown_on = "morning" if chosen.run_id == morning_form().run_id else "trade_off"
+        if page not in navigation.WATCHING_PAGES:
+            st.toast(plain(_("The run {name} has ended. Its plans are open now.", name=chosen.name)))
+        elif page != shown_on:
+            navigation.go_to(shown_on)
 
 
 def _sidebar(page: str) -> None:

@@ -77,7 +77,7 @@ class ProofJob:
         return False
 
     def _prove(self, result: Result | None) -> None:
-        if result is None or not result.feasible or not self._store.has(self._run_id):
+        if result is None or not (result.feasible and result.problem.orders) or not self._store.has(self._run_id):
             self.stop.set()
             return
         from dffs.bounds import bound_front  # HiGHS is slow to import.

@@ -119,17 +119,3 @@ def break_down(page, now, factory, look=lambda _name: None):
     run_id = replanned(page, "基于方案")
     look("mended")
     return run_id
-
-
-def carry_on(page, now, orders, look=lambda _name: None):
-    go_to(page, "重排")
-    page.get_by_role("tab", name="续排到今天").click()
-    expect(page.get_by_text("今天的未交货订单")).to_be_visible()
-    look("carry-on")
-    type_time(page, "冻结至", now)
-    upload(page, "周二订单.csv", orders)
-    expect(page.get_by_text("新增：")).to_be_visible()
-    look("todays-orders")
-    run_id = replanned(page, "续排到 ")
-    look("carried-on")
-    return run_id

@@ -7,9 +7,8 @@ from playwright.sync_api import expect
 
 from dffs.advice import compare_plans
 from dffs.i18n.units import clock
-from dffs.replanning import parent_plan
 from dffs.workspace.drafts import Draft, read_stored
-from tests.browser.company import break_down, cancel, carry_on, first_morning, upload
+from tests.browser.company import break_down, cancel, first_morning, upload
 from tests.browser.driving import SEARCHES, go_to, wait_until_drawn
 from tests.browser.planning import address, store_of, until
 from tests.browser.test_inputs import type_in_cell
@@ -58,7 +57,7 @@ def test_a_company_gets_through_its_first_morning_and_its_second_day(new_page, s
 
 
 def second_day(page, store, look=lambda _name: None):
-    """A cancellation, a breakdown, and carrying on with the next day's open orders."""
+    """A cancellation and a breakdown. The mornings after are in test_mornings.py."""
     monday = store.result(address(page, "run"))
     plan, start = monday.plans[int(address(page, "plan")) - 1], monday.problem.plant.settings.plan_start
 
@@ -73,16 +72,3 @@ def second_day(page, store, look=lambda _name: None):
     result = store.result(break_down(page, clock(job.finish_h - 0.5, start), job.factory, look))
     assert_the_past_stays(result)
     assert [new.finish_h - job.finish_h for new in result.plans[0].jobs if new.job == job.job] == [pytest.approx(4)]
-
-    plan = result.plans[0]
-    now_h = max(min(trip.end_h for trip in plan.trips), result.origin.now_h) + 0.5
-    still_open = [n for n in range(24) if plan.arrival_h.get(f"XS{n + 1:03}", 0) > now_h]
-    book = orders_file(numbers=[*still_open, *range(24, 32)], towns=False)
-    result = store.result(carry_on(page, clock(now_h, start), book, look))
-    assert_the_past_stays(result)
-    assert result.feasible
-    assert result.origin.delivered
-    assert len(compare_plans(parent_plan(result), result.plans[0]).added) == 8
-    today = result.problem.plant.settings.plan_start
-    for order in result.origin.orders:
-        assert clock(result.problem.order[order.id].due_h, today) == clock(monday.problem.order[order.id].due_h, start)

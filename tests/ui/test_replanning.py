@@ -9,23 +9,12 @@ from dffs.workspace.drafts import Draft, keep_plant, kept_plant, save_draft
 from dffs.workspace.store import run_store
 from tests.advice.examples import SEARCH, baseline_result, changed
 from tests.problems import tiny_problem
-from tests.ui.visiting import finish, said, visit, widget
-
-SHORT = {
-    "options.hybrid": {
-        "algorithm": "hybrid",
-        "budget": "evaluations",
-        "time_limit_s": 30,
-        "evaluations": 1000,
-        "seed": 1,
-        "parameters": {},
-    }
-}
+from tests.ui.visiting import SHORT_SEARCH, finish, said, visit, widget
 
 
 def replan_page(problem, today):
     run_id = run_store().add_result("Monday", replace(baseline_result(problem), search=SEARCH))
-    return visit("replan", run=run_id, draft=save_draft(Draft(problem.orders, "monday.csv", today, notes=SHORT)))
+    return visit("replan", run=run_id, draft=save_draft(Draft(problem.orders, "monday.csv", today, notes=SHORT_SEARCH)))
 
 
 def test_todays_plant_is_named_and_used_and_keeps_a_breakdown():

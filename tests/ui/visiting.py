@@ -8,6 +8,18 @@ from dffs.workspace.jobs import find_job
 from dffs.workspace.store import run_store
 from tests.browser.driving import wait_until
 
+SHORT_SEARCH = {
+    "options.hybrid": {
+        "algorithm": "hybrid",
+        "budget": "evaluations",
+        "time_limit_s": 30,
+        "evaluations": 1000,
+        "seed": 1,
+        "parameters": {},
+    }
+}
+"""The notes of a draft whose searches end at once."""
+
 
 def visit(page, **address):
     app = AppTest.from_file(APP_FOLDER / "app.py", default_timeout=120)

@@ -22,6 +22,7 @@ from dffs.ui.guard import download, guarded
 from dffs.ui.inputs import samples
 from dffs.ui.inputs.grid import Grid
 from dffs.ui.inputs.order_editor import OrderEditor
+from dffs.ui.morning.entry import note_upload
 from dffs.ui.text import plain
 from dffs.workspace import customers
 from dffs.workspace.drafts import keep_plant, kept_plant
@@ -217,6 +218,7 @@ def _take_upload(for_saved_plant: bool) -> None:
             change_plant(customers.with_customers(state.plant(), own.customers))
         _set_editor(OrderEditor.of_upload(file.name, file.getvalue()))
         intake.uploads += 1
+        note_upload()
 
 
 @guarded()

@@ -12,6 +12,7 @@ from dffs.search.input_checks import unplannable
 from dffs.ui import current, navigation, state
 from dffs.ui.inputs import samples
 from dffs.ui.inputs.intake import FILE_TYPES
+from dffs.ui.morning.entry import offer_carrying_on
 from dffs.ui.optimising import readiness
 from dffs.ui.optimising.options import form_faults, options
 from dffs.ui.text import show_faults
@@ -36,7 +37,12 @@ def require_problem() -> Problem:
 
 
 def optimise_button(label: str | None = None, *, blocked: bool = False) -> None:
-    """Draw the button that starts a run with the tab's orders, plant and options, and the plan's start beside it."""
+    """Draw the button that starts a run with the tab's orders, plant and options, and the plan's start beside it.
+
+    Once a plan is issued, the planner must first choose between carrying it on and starting afresh.
+    """
+    if offer_carrying_on():
+        return
     busy = current.job() is not None
     if st.button(label or _("Optimise now"), type="primary", icon=":material/play_arrow:", disabled=busy or blocked):
         _optimise()
@@ -64,11 +70,15 @@ def unused_name(name: str) -> str:
     return next(candidate for candidate in names if candidate not in taken)
 
 
+def orders_run_name() -> str:
+    """Name a run after the tab's order book."""
+    stem, _dot, extension = state.orders_name().rpartition(".")
+    return (stem if extension.lower() in FILE_TYPES else state.orders_name()) or _("Orders")
+
+
 def _optimise() -> None:
     problem, chosen = MeasuredProblem(state.orders(), state.plant()), options()
     if not unplannable(problem) and current.job() is None and not form_faults():
-        stem, _dot, extension = state.orders_name().rpartition(".")
-        name = (stem if extension.lower() in FILE_TYPES else state.orders_name()) or _("Orders")
         search = partial(solve, problem, algorithm=chosen.algorithm, **chosen.keywords())
-        start(name, chosen.algorithm, search, problem)
+        start(orders_run_name(), chosen.algorithm, search, problem)
     navigation.go_to("optimise")

@@ -11,7 +11,7 @@ from dffs.model.dates import with_start
 from dffs.ui import state
 from dffs.ui.guard import guarded
 from dffs.ui.inputs import intake
-from dffs.ui.morning import stock
+from dffs.ui.morning import entry, stock
 from dffs.ui.text import plain
 
 GRACE = timedelta(hours=1)
@@ -47,11 +47,12 @@ def draw_warnings() -> bool:
     if is_faulty := typed and not typed.is_read:
         text = _("{name} still has faults, so a run would use the last orders that had none.", name=typed.name)
         st.warning(plain(text), icon=":material/warning:")
-    if is_past := start and start < datetime.now() - GRACE:
+    is_afresh = entry.issue_to_carry_on() is None  # Carrying on has a start and a stock of its own.
+    if is_past := is_afresh and start and start < datetime.now() - GRACE:
         _warn_of_past_start(start)
     if ignored := is_free and sum(order.due_h is not None for order in state.orders()):
         _offer_late_price(plant, ignored)
-    return bool(stock.warn_if_old() or is_faulty or is_past or ignored)
+    return bool((is_afresh and stock.warn_if_old()) or is_faulty or is_past or ignored)
 
 
 def next_start(now: datetime) -> datetime:

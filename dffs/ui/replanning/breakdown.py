@@ -16,11 +16,12 @@ WHOLE_FACTORY = "0.0"
 """The "stage.number" key that stands for all of a factory's machines."""
 
 
-def breakdown_button(chosen: ChosenPlan) -> None:
+def breakdown_button(chosen: ChosenPlan, *, moves_the_hour: bool = True) -> None:
+    """Draw the form behind its button. Without `moves_the_hour`, the planner must report the work that it held up."""
     # A new key closes the popover once a breakdown is entered.
     key = f"replan-down-{len(form_of(chosen).downtime)}"
     with st.popover(_("A machine is down"), icon=":material/build:", key=key), st.container(width=480):
-        _form(chosen)
+        _form(chosen, moves_the_hour)
 
 
 def breakdown_lines(chosen: ChosenPlan) -> list[str]:
@@ -38,7 +39,7 @@ def breakdown_lines(chosen: ChosenPlan) -> list[str]:
     ]
 
 
-def _form(chosen: ChosenPlan) -> None:
+def _form(chosen: ChosenPlan, moves_the_hour: bool) -> None:
     plant, view = plant_of(chosen), f"down.{chosen.run_id}.{len(form_of(chosen).downtime)}"
     left, right = st.columns(2)
     factories = {factory.id: factory_name(plant, factory.id) for factory in plant.factories}
@@ -71,7 +72,8 @@ def _form(chosen: ChosenPlan) -> None:
     if st.button(_("Enter the breakdown"), type="primary", disabled=to_h <= from_h):
         stage, number = (int(part) or None for part in machine.split("."))
         stop = Downtime(factory, stage, number, from_h, to_h, reason.strip())
-        change(chosen, downtime=(*form_of(chosen).downtime, stop), now_h=_frozen_until_h(chosen, stop))
+        hour = _frozen_until_h(chosen, stop) if moves_the_hour else form_of(chosen).now_h
+        change(chosen, downtime=(*form_of(chosen).downtime, stop), now_h=hour)
         st.rerun()
 
 

@@ -39,6 +39,7 @@ def new_orders(chosen: ChosenPlan) -> None:
     label = _("Re-plan from plan {number}", number=chosen.number)
     if start.button(label, type="primary", width="stretch", disabled=not (possible and edited)):
         starting.start(chosen, today)
+        st.rerun()
 
 
 def _tools(chosen: ChosenPlan) -> None:

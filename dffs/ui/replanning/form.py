@@ -39,8 +39,6 @@ class ReplanForm(Struct, frozen=True):
     gentle: bool = True
     todays_plant: bool | None = None
     downtime: tuple[Downtime, ...] = ()
-    open_orders: Orders | None = None
-    """Today's open orders, for carrying on."""
 
 
 def form_of(chosen: ChosenPlan) -> ReplanForm:
@@ -93,18 +91,23 @@ def now_h(chosen: ChosenPlan) -> float:
     """Return the hour until which work is frozen. For a plan that is still current, the default is the present time."""
     if (given_h := form_of(chosen).now_h) is not None:
         return given_h
-    usual_h, wall = earliest_now_h(chosen.result, plant_of(chosen)), datetime.now()
-    wall_h = rebased_h(0.0, wall.replace(minute=wall.minute // 5 * 5, second=0, microsecond=0), start_of(chosen))
-    is_current = wall_h < max(trip.end_h for trip in chosen.plan.trips) + STILL_CURRENT_H
-    return max(usual_h, wall_h) if is_current else usual_h
+    usual_h = earliest_now_h(chosen.result, plant_of(chosen))
+    is_current = wall_h(chosen) < max((trip.end_h for trip in chosen.plan.trips), default=0) + STILL_CURRENT_H
+    return max(usual_h, wall_h(chosen)) if is_current else usual_h
 
 
-def changes(chosen: ChosenPlan, orders: Orders, *, carry_on: bool = False) -> Changes:
+def wall_h(chosen: ChosenPlan) -> float:
+    """Return the present time, to five minutes, as an hour of the run. It is 0 if the run has no dates."""
+    wall = datetime.now()
+    return rebased_h(0.0, wall.replace(minute=wall.minute // 5 * 5, second=0, microsecond=0), start_of(chosen))
+
+
+def changes(chosen: ChosenPlan, orders: Orders) -> Changes:
     """Return the form as `Changes` for these orders. Changed shifts apply only from the re-plan's hour on."""
     form, hour = form_of(chosen), now_h(chosen)
     plant = with_hours_worked(plant_of(chosen), chosen.problem.plant, chosen.plan, hour)
     book = on_same_dates(orders, start_of(chosen), plant.settings.plan_start)
-    return Changes(book, plant, hour, form.locked_trucks, form.keep_assignments, carry_on)
+    return Changes(book, plant, hour, form.locked_trucks, form.keep_assignments)
 
 
 def still_locked(chosen: ChosenPlan) -> tuple[int, ...]:

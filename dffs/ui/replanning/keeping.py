@@ -4,6 +4,8 @@ from collections.abc import Callable
 from datetime import datetime
 
 import streamlit as st
+from msgspec.structs import replace
+from streamlit.delta_generator import DeltaGenerator
 
 from dffs.files.plant.definition import Elapsed
 from dffs.files.plant.tables import PLANT_TABLES
@@ -20,7 +22,6 @@ from dffs.ui.text import plain
 
 
 def commitment_fields(chosen: ChosenPlan) -> None:
-    form = form_of(chosen)
     hour, trucks, switches = st.columns([3, 3, 4], vertical_alignment="bottom")
     with hour:
         moment_field(
@@ -31,6 +32,13 @@ def commitment_fields(chosen: ChosenPlan) -> None:
             lambda new: change(chosen, now_h=new),
             _("Work begun before then stays as it is, and so do trucks on the road. Nothing else starts earlier."),
         )
+    keeping_fields(chosen, trucks, switches)
+    _plant_field(chosen)
+
+
+def keeping_fields(chosen: ChosenPlan, trucks: DeltaGenerator, switches: DeltaGenerator) -> None:
+    """Draw the locked trucks and the two switches, each into its own container."""
+    form = form_of(chosen)
     labels = {n: truck_name(chosen.plan, n) for n in range(1, len(chosen.plan.trucks) + 1)}
     trucks.multiselect(
         _("Locked trucks"),
@@ -57,7 +65,6 @@ def commitment_fields(chosen: ChosenPlan) -> None:
             ),
             **state.bind("keep", form.keep_assignments, lambda new: change(chosen, keep_assignments=new)),
         )
-    _plant_field(chosen)
 
 
 def moment_field(
@@ -109,12 +116,15 @@ def _plant_field(chosen: ChosenPlan) -> None:
 def _differences(chosen: ChosenPlan, today: Plant) -> list[str]:
     """Name the tables in which today's plant differs from the run's.
 
-    Carrying on shifts the start, shortens the available hours and drops past downtime. Those are not differences.
+    Carrying on shifts the start, shortens the available hours, drops past downtime and keeps its own stock. Those are
+    not differences.
     """
     own, origin = chosen.problem.plant, chosen.result.origin
     from_h = (origin and origin.hours_from_h) or 0.0
 
     def parts(plant: Plant, less_h: float) -> dict[str, object]:
+        if origin and origin.stock_carried:
+            plant = replace(plant, stock=())
         if start := own.settings.plan_start:
             plant = with_start(plant, start)
         elapsed = Elapsed(less_h, earliest_h(chosen))

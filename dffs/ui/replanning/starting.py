@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from dffs.advice import precheck
-from dffs.faults import InputError
+from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.i18n.units import listed
 from dffs.model import Origin, Problem
@@ -23,14 +23,24 @@ from dffs.ui.text import plain, show_faults, show_notices
 from dffs.workspace.drafts import kept_plant
 
 
+def handover_or_faults(chosen: ChosenPlan, changes: Changes) -> Handover | tuple[Fault, ...]:
+    """Return what a re-plan with these changes would start from, or else why there can be none."""
+
+    def attempt() -> Handover | tuple[Fault, ...]:
+        try:
+            return hand_over(chosen.result, chosen.number, changes)
+        except InputError as error:
+            return error.faults
+
+    return state.memo("handover", (chosen.run_id, chosen.number, changes), attempt)
+
+
 def summary(chosen: ChosenPlan, changes: Changes, unchanged: str) -> bool:
     """Preview the changes, or show `unchanged` if there are none. Return False if they cannot be re-planned."""
     key = chosen.run_id, chosen.number, changes
-    try:
-        handover = state.memo("handover", key, lambda: hand_over(chosen.result, chosen.number, changes))
-    except InputError as error:
+    if not isinstance(handover := handover_or_faults(chosen, changes), Handover):
         _say(breakdown_lines(chosen))
-        show_faults(error.faults, _("This cannot be re-planned. The old plan stays as it is."))
+        show_faults(handover, _("This cannot be re-planned. The old plan stays as it is."))
         return False
     _say([*_differences(handover.origin, handover.problem), *breakdown_lines(chosen)] or [unchanged])
     show_notices(handover.notices)
@@ -38,13 +48,16 @@ def summary(chosen: ChosenPlan, changes: Changes, unchanged: str) -> bool:
     return True
 
 
-def start(chosen: ChosenPlan, changes: Changes) -> None:
-    """Start the re-plan. Breakdowns go into today's plant, so that no later plan forgets them."""
+def start(chosen: ChosenPlan, changes: Changes, stem: str = "") -> None:
+    """Start the re-plan, named after `stem` or else its parent.
+
+    Breakdowns go into today's plant, so that no later plan forgets them.
+    """
     form = form_of(chosen)
-    _launch(chosen, _("carried on") if changes.carry_on else _("re-planned"), gentle=form.gentle, **vars(changes))
+    how = _("carried on") if changes.carry_on else _("re-planned")
+    _launch(chosen, f"{stem} · {how}" if stem else derived_name(chosen, how), gentle=form.gentle, **vars(changes))
     if form.downtime and uses_todays_plant(chosen):
         state.set_plant(plant_of(chosen), keep=kept_plant() == state.plant())
-    st.rerun()
 
 
 def offer_free_search(chosen: ChosenPlan) -> None:
@@ -61,15 +74,15 @@ def offer_free_search(chosen: ChosenPlan) -> None:
             _("Search freely"), icon=":material/play_arrow:", disabled=bool(current.job())
         ):
             keeping = {"lock_trucks": still_locked(chosen), "keep_assignments": origin.keep_assignments}
-            _launch(chosen, _("searched freely"), orders=chosen.problem.orders, **keeping)
+            _launch(chosen, derived_name(chosen, _("searched freely")), orders=chosen.problem.orders, **keeping)
             change(chosen, gentle=False)
             navigation.go_to("replan")
 
 
-def _launch(chosen: ChosenPlan, how: str, **keywords: Any) -> None:
+def _launch(chosen: ChosenPlan, name: str, **keywords: Any) -> None:
     keywords |= options(DEFAULT_ALGORITHM).keywords()
     search = partial(replan, chosen.result, chosen.number, parent=chosen.run_id, **keywords)
-    launch.start(derived_name(chosen, how), DEFAULT_ALGORITHM, search, chosen.problem)
+    launch.start(name, DEFAULT_ALGORITHM, search, chosen.problem)
 
 
 def derived_name(chosen: ChosenPlan, how: str) -> str:
