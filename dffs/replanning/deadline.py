@@ -6,7 +6,7 @@ from time import perf_counter
 from dffs.search import StopRule
 
 
-class Deadline:
+class SharedDeadline:
     """A time limit that counts from when it is made, together with the caller's stop rule. Either may be None."""
 
     def __init__(self, limit_s: float | None = None, stop: StopRule | None = None) -> None:

@@ -30,7 +30,7 @@ from dffs.model import (
     cargo,
     machine_queues,
 )
-from dffs.replanning.deadline import Deadline
+from dffs.replanning.deadline import SharedDeadline
 from dffs.replanning.revision import Evaluated, Reviser, Revision
 from dffs.roads import MeasuredProblem
 from dffs.roads.legs import sites_of
@@ -47,7 +47,7 @@ PARAMETERS = {"swarm_size": 2, "archive_size": 2}
 
 
 def add_new_trucks(
-    reviser: Reviser, kept: Evaluated, shipments: Sequence[Shipment], deadline: Deadline, share: float
+    reviser: Reviser, kept: Evaluated, shipments: Sequence[Shipment], deadline: SharedDeadline, share: float
 ) -> Revision:
     """Return the kept plan with new trucks for the shipments of new orders. The search ends by a share of the time.
 

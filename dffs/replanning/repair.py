@@ -38,7 +38,7 @@ from dffs.model import (
 from dffs.model.frozen import commitments, shipments_by_truck
 from dffs.model.rules import holds_cargo
 from dffs.model.trips import service_times
-from dffs.replanning.deadline import Deadline
+from dffs.replanning.deadline import SharedDeadline
 from dffs.replanning.disruption import Disruption
 from dffs.replanning.grouping import add_new_trucks
 from dffs.replanning.insertion import InsertionRequest, insert_shipment, job_of, just_in_time
@@ -62,7 +62,7 @@ DELAYS_SHARE, GROUPING_SHARE, REGROUPING_SHARE, IMPROVING_SHARE, FINISHING_SHARE
 
 
 def repair(
-    problem: Problem, origin: Origin, earlier: CostedPlan, deadline: Deadline | None = None
+    problem: Problem, origin: Origin, earlier: CostedPlan, deadline: SharedDeadline | None = None
 ) -> CostedPlan | None:
     """Repair the origin's plan for today's problem.
 
@@ -77,7 +77,7 @@ def repair(
         a shipment finds no place without moving others, or if time ran out before every shipment had a truck.
     """
     try:
-        return _Repair(problem, origin, earlier, deadline or Deadline()).run()
+        return _Repair(problem, origin, earlier, deadline or SharedDeadline()).run()
     except (NoPlaceError, OutOfTimeError):
         return None
 
@@ -85,7 +85,7 @@ def repair(
 class _Repair:
     """The steps of one repair. `requests` runs parallel to `problem.shipments`."""
 
-    def __init__(self, problem: Problem, origin: Origin, earlier: CostedPlan, deadline: Deadline) -> None:
+    def __init__(self, problem: Problem, origin: Origin, earlier: CostedPlan, deadline: SharedDeadline) -> None:
         self.problem, self.origin, self.earlier, self.deadline = problem, origin, earlier, deadline
         kept, lots = commitments(problem, origin), {lot.job: lot for lot in problem.lots}
         sources = {name: lot.factories + lot.stock_only for name, lot in lots.items()}

@@ -36,7 +36,7 @@ from dffs.model.result import FreeSearch
 from dffs.model.roster import named_after, with_roster
 from dffs.replanning.carrying import orders_on_trucks
 from dffs.replanning.changes import Changes
-from dffs.replanning.deadline import Deadline
+from dffs.replanning.deadline import SharedDeadline
 from dffs.replanning.handover import Handover, followed_plan, hand_over
 from dffs.replanning.repair import repair
 from dffs.roads import roads_of
@@ -155,7 +155,7 @@ def _timed_repair(problem: Problem, origin: Origin, request: Request) -> tuple[C
     """Return the repair and the seconds that it took. As in a search, compiling and measuring roads do not count."""
     prepare(request.algorithm)
     roads_of(problem).measure()
-    deadline = Deadline(request.time_limit_s, request.stop)
+    deadline = SharedDeadline(request.time_limit_s, request.stop)
     return repair(problem, origin, cost_plan(earlier_problem(problem, origin), origin.plan), deadline), deadline.spent_s
 
 

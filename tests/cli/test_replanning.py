@@ -28,6 +28,19 @@ def test_todays_plant_is_read_and_the_results_own_is_named(run, monday):
     assert "changes as little as it can" in out
 
 
+def test_trucks_are_locked_by_position_or_by_label_and_the_output_links_the_two(run, monday):
+    Path("open.csv").write_text("order,customer,latitude,longitude,product,quantity\nC,East,23,115,roll,9\n")
+    last = len(dffs.read_result("monday.json").plans[0].trucks)
+    out = run(*REPLAN, "--orders", "open.csv", "--now", "2027-01-18 08:00", "--carry-on")[1]
+    assert f"T{last + 1} = 1" in out
+    again = "replan", "replan.json", *REPLAN[2:], "--orders", "open.csv", "--out", "again.json", "--lock-trucks"
+    for truck in "1", f"t{last + 1}":
+        assert f"Truck {last + 1}, at position 1 in the result, is locked." in run(*again, truck)[2]
+        assert dffs.read_result("again.json").origin.locked_trucks == (1,)
+    code, _out, err = run(*again, "T1")
+    assert (code, f"Or give labels: T{last + 1}." in err) == (2, True)
+
+
 def test_carrying_on_takes_the_open_orders_only(run, monday):
     Path("open.csv").write_text(
         "order,customer,latitude,longitude,product,quantity,due_h,made_at\nC,East,23,115,roll,9,2027-01-20,F2\n"

@@ -18,7 +18,7 @@ from dffs.model import (
     cost_plan,
 )
 from dffs.replanning import Changes, gentleness_sentence, hand_over
-from dffs.replanning.deadline import Deadline
+from dffs.replanning.deadline import SharedDeadline
 from dffs.replanning.repair import repair
 from dffs.search import solver
 from tests.advice.examples import SEARCH, baseline_result, changed
@@ -109,7 +109,7 @@ def test_a_repair_that_cannot_keep_the_limits_gives_way_to_the_search():
     assert "come from a free search" in gentleness_sentence(result)
 
 
-@pytest.mark.parametrize("seed", range(2, 12))
+@pytest.mark.parametrize("seed", range(12))
 def test_repairs_with_stock_own_trucks_and_holidays_obey_the_rules(seed):
     result = baseline_result(random_day(seed, orders=6))
     for day in range(2):
@@ -190,7 +190,9 @@ def test_stop_ends_a_repair_at_any_step_with_a_whole_plan_or_none(asked):
     first, orders, plant = with_six_new_orders()
     problem, origin, _notices = hand_over(first, 1, Changes(orders, plant, now_h=1))
     calls = count()
-    plan = repair(problem, origin, first.plans[0], Deadline(None, SimpleNamespace(is_set=lambda: next(calls) >= asked)))
+    plan = repair(
+        problem, origin, first.plans[0], SharedDeadline(None, SimpleNamespace(is_set=lambda: next(calls) >= asked))
+    )
     assert next(calls) <= asked + 20
     if asked and plan:
         check_rules(problem, plan)

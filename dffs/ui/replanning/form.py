@@ -7,7 +7,7 @@ import streamlit as st
 from msgspec import Struct
 from msgspec.structs import replace
 
-from dffs.model import Downtime, Order, Plant
+from dffs.model import Downtime, Order, Origin, Plant
 from dffs.model.dates import on_same_dates, rebased_h, with_start
 from dffs.model.roster import former_numbers
 from dffs.replanning import Changes
@@ -105,7 +105,8 @@ def wall_h(chosen: ChosenPlan) -> float:
 def changes(chosen: ChosenPlan, orders: Orders) -> Changes:
     """Return the form as `Changes` for these orders. Changed shifts apply only from the re-plan's hour on."""
     form, hour = form_of(chosen), now_h(chosen)
-    plant = with_hours_worked(plant_of(chosen), chosen.problem.plant, chosen.plan, hour)
+    followed = Origin(chosen.run_id, chosen.number, chosen.problem.orders, chosen.plan, hour)
+    plant = with_hours_worked(plant_of(chosen), chosen.problem.plant, followed)
     book = on_same_dates(orders, start_of(chosen), plant.settings.plan_start)
     return Changes(book, plant, hour, form.locked_trucks, form.keep_assignments)
 
