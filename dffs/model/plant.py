@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 
 from msgspec import Meta, Struct
 
-from dffs.model.fields import SLACK, Count, Latitude, Longitude, NonNegative, Positive, Spell
+from dffs.model.fields import SLACK, Count, Latitude, Longitude, NonNegative, Positive, Spell, Variation
 from dffs.model.hours import Calendar, Holiday, Span, calendar
 from dffs.model.legs import KeptLegs, Position, RoadSource
 from dffs.model.machines import Changeover, Downtime, Machine, MachineRow, Stage
@@ -122,7 +122,8 @@ class Settings(Struct, frozen=True):
 
     `receiving_hours`, `unload_minutes` and `stop_minutes` apply to orders that have none of their own. `carbon_price`
     is the price of a tonne of CO2; it is used to recommend a plan, and is no part of a plan's cost. `roads` says how a
-    leg is measured where the distances table has no row. `stage_names` is for display only.
+    leg is measured where the distances table has no row. `stage_names` is for display only. `floor_variation` and
+    `road_variation` are the sigmas of the ordinary delays that plans are rehearsed with; they change no printed figure.
     """
 
     max_load_std: NonNegative = 0.2
@@ -139,6 +140,13 @@ class Settings(Struct, frozen=True):
     roads: RoadSource = "straight"
     stage_names: str = ""
     stop_minutes: NonNegative = 0.0
+    floor_variation: Variation = 0.0
+    road_variation: Variation = 0.0
+
+    @property
+    def has_variation(self) -> bool:
+        """Whether times vary on the floor or on the road, so that a plan has likely figures beside its printed ones."""
+        return self.floor_variation > 0 or self.road_variation > 0
 
 
 class Stock(Struct, frozen=True):

@@ -23,12 +23,16 @@ from dffs.files.table.rows import Rows, currency_of
 from dffs.files.table.schema import Column, ColumnMatch, Schema, recognise
 from dffs.i18n import N_, _
 from dffs.model import Plant, Settings
-from dffs.model.fields import LONGEST_H
+from dffs.model.fields import LONGEST_H, MOST_VARIATION
 
 STARTING_SETTINGS = Settings(late_cost_per_h=200.0, currency="CNY", roads="network")
 """Illustrative settings that a new company starts with."""
 TEXTS = ("currency", "receiving_hours", "stage_names")
 """The settings whose values are kept as text."""
+VARIATIONS = ("floor_variation", "road_variation")
+"""The settings that say how much times vary."""
+LARGE_VARIATION = 0.5
+"""A variation above this gets a notice."""
 ANY_START = datetime(2000, 1, 1)
 """Stands in for a faulty `plan_start`, so that every date and all weekly hours do not report a missing start too."""
 ROADS = {
@@ -159,6 +163,24 @@ SETTING_NAMES = Schema(
             unit="/t",
             help=N_("With a price, dffs recommends the plan that is best at that price."),
         ),
+        Column(
+            "floor_variation",
+            N_("Variation in production times"),
+            "production variation, 生产时间波动, 生产波动, 车间波动",
+            unit="",
+            help=N_(
+                "How far a job's time usually strays from the plan, for the likely late orders. 10% is illustrative."
+            ),
+        ),
+        Column(
+            "road_variation",
+            N_("Variation in driving times"),
+            "driving variation, 行驶时间波动, 运输时间波动, 路途波动",
+            unit="",
+            help=N_(
+                "How far a drive's time usually strays from the plan, for the likely late orders. 15% is illustrative."
+            ),
+        ),
     ),
 )
 
@@ -231,9 +253,14 @@ def _value(reader: CellReader, record: Record, match: ColumnMatch) -> object:
     number = reader.number(record, "value", SETTING_NAMES.column(match.field))
     if match.field == "fill_limit" and number is not None and not 0 < number <= 1:
         reader.fault(record, "value", _("The fill limit must be over 0 and at most 1."), _("Write it like 0.9 or 90%."))
+    elif match.field in VARIATIONS and number is not None and number > MOST_VARIATION:
+        reader.fault(record, "value", _("A variation cannot be over 100%."), _("Write it like 0.1 or 10%."))
     elif match.field == "road_factor" and number == 0:
         reader.fault(record, "value", _("This must be more than zero."), _("Correct it, or delete the row."))
     else:
+        if match.field in VARIATIONS and number is not None and number > LARGE_VARIATION:
+            cause = _("Times seldom vary by more than {share:.0%}.", share=LARGE_VARIATION)
+            reader.notice(record, "value", cause, _("Write it like 0.1 or 10%."))
         if match.field == "max_load_std" and number is not None and number > 1:
             cause = _("Load rates run from 0 to 1, so this sets no limit.")
             reader.notice(record, "value", cause, _("Write it like 0.2 or 20%."))

@@ -5,9 +5,10 @@ from typing import Any
 import streamlit as st
 from msgspec.structs import replace
 
-from dffs.files.plant.settings import SETTING_NAMES
+from dffs.files.plant.settings import SETTING_NAMES, VARIATIONS
 from dffs.files.table.rows import currency_of, worded
 from dffs.i18n import _
+from dffs.i18n.units import with_unit
 from dffs.model import Settings
 from dffs.roads import SOURCE_HELP, SOURCES
 from dffs.ui.inputs.grid import in_words
@@ -44,9 +45,15 @@ def edit_settings(current: Settings, key: str) -> Settings:
     with road:
         edited["roads"] = _roads(current.roads, widget("roads") | {"help": _(SOURCE_HELP)})
         number("road_factor", 0.05, SMALLEST_SHARE)
-        edited["fill_limit"] = _fill_limit(current.fill_limit, widget("fill_limit") | {"label": _("Fill limit (%)")})
+        fill_limit = widget("fill_limit") | {"label": _("Fill limit (%)")}
+        edited["fill_limit"] = _share(current.fill_limit, fill_limit, SMALLEST_SHARE)
         edited["return_trip"] = st.toggle(value=current.return_trip, **widget("return_trip"))
-    edited["stage_names"] = st.text_input(value=current.stage_names, **widget("stage_names")).strip()
+    names, *variations = st.columns(3, gap="medium")
+    edited["stage_names"] = names.text_input(value=current.stage_names, **widget("stage_names")).strip()
+    for name, column in zip(VARIATIONS, variations, strict=True):
+        with column:
+            label = with_unit(SETTING_NAMES.label_of(name), "%")
+            edited[name] = _share(getattr(current, name), widget(name) | {"label": label})
     return replace(current, **edited)
 
 
@@ -61,9 +68,9 @@ def _carbon_price(price: float | None, widget: dict[str, Any]) -> float | None:
     return st.number_input(min_value=0.0, value=None, step=10.0, format="%g", placeholder=_("None"), **widget)
 
 
-def _fill_limit(share: float, widget: dict[str, Any]) -> float:
+def _share(share: float, widget: dict[str, Any], smallest: float = 0.0) -> float:
     """Ask for a percentage, as the Optimise page does, and return a share."""
     shown = round(100.0 * share, 9)
-    least = min(100 * SMALLEST_SHARE, shown)
+    least = min(100 * smallest, shown)
     typed = st.number_input(min_value=least, max_value=100.0, value=shown, step=5.0, format="%g", **widget)
     return share if typed == shown else round(typed / 100, 9)
