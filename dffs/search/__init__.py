@@ -8,6 +8,7 @@ Read the modules in this order:
 4. `compiled_model` is the planning model as arrays and Numba functions, which all algorithms share.
 5. `hybrid` is the default optimiser, and `paper` holds the paper's four particle swarms.
 
+`rehearsal` carries plans out under ordinary delays, for the likely figures that stand beside the printed ones.
 `jit` holds all that depends on Numba's internals. `input_checks` refuses a problem that has no plan at all, and
 `fallback` finds the trips that keep the rules on stock and on the fleet from leaving a search without one.
 """

@@ -8,13 +8,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
-from dffs.model import Factory, Order, OrderLine, Origin, Plant, Problem, Product, Result, Routing, TruckType
+from dffs.model import Factory, Order, OrderLine, Origin, Plant, Problem, Product, Result, Routing, Settings, TruckType
 from dffs.roads import MeasuredProblem, measured, roads_of, with_kept_legs, without_kept_legs
 from dffs.search.algorithm import Algorithm
 from dffs.search.hybrid import HYBRID
 from dffs.search.input_checks import unplannable
 from dffs.search.jit.datatypes import JIT_DISABLED
 from dffs.search.paper import PAPER_ALGORITHMS
+from dffs.search.rehearsal import prepare_rehearsal
 from dffs.search.run import Progress, Request, Run, StopRule
 
 ALGORITHMS: dict[str, Algorithm] = {algorithm.name: algorithm for algorithm in (HYBRID, *PAPER_ALGORITHMS)}
@@ -124,10 +125,14 @@ def is_prepared(algorithm: str = DEFAULT_ALGORITHM) -> bool:
 
 
 def prepare(algorithm: str = DEFAULT_ALGORITHM) -> None:
-    """Compile an algorithm's kernels, or load them from the disk cache, by solving a toy problem."""
+    """Compile an algorithm's kernels, or load them from the disk cache, by solving a toy problem.
+
+    The rehearsal's kernel comes first. It is small, and the pages need it to show a saved run.
+    """
     if not is_prepared(algorithm):
         with _compiling:
             if algorithm not in _prepared:
+                prepare_rehearsal()
                 _run(_toy_problem(), make_request(algorithm, 0, None, 1000, 1, None))
                 _prepared.add(algorithm)
 
@@ -148,5 +153,6 @@ def _toy_problem() -> Problem:
         products=(Product("P", "P", 1, 1),),
         routings=(Routing("A", "P", 1, (30,)), Routing("B", "P", 2, (30,))),
         truck_types=(TruckType("T", None, 9, 9, 1, 1, 1, 1, 2, 60),),
+        settings=Settings(floor_variation=0.1, road_variation=0.1),
     )
     return MeasuredProblem(tuple(Order(str(n), str(n), 1, n / 3, (OrderLine("P", 1),)) for n in range(4)), plant)
