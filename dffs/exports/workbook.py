@@ -53,15 +53,15 @@ def nothing_to_print(selection: Selection) -> str:
 
 
 def _whole_plan(workbook: PrintedWorkbook, result: Result, plan_number: int, selection: Selection) -> None:
-    summary, stamp = summarise(result, plan_number), workbook.footer
+    summary = summarise(result, plan_number)
     problem, plan = result.problem, summary.plan
-    _summary_sheet(workbook.sheet(_("Summary")), summary, stamp)
+    _summary_sheet(workbook.sheet(_("Summary")), summary, workbook.footer)
     _list_sheet(workbook, production.loads_table(problem.plant, plan))
     if problem.plant.stock:
         _list_sheet(workbook, production.stock_table(problem.plant, plan))
     if summary.changes:
         _changes_sheet(workbook.sheet(_("Changes")), summary.changes)
-    _papers(workbook, problem, selection, stamp)
+    _papers(workbook, problem, selection)
     late = {index for index, order in enumerate(problem.orders) if order.id in plan.late_h}
     _list_sheet(workbook, deliveries.orders_table(problem, plan), late)
     if late:
@@ -80,18 +80,18 @@ def _part_of_plan(workbook: PrintedWorkbook, result: Result, plan_number: int, s
             foreman = replace(foreman, rows=[row for row in foreman.rows if row[0] == name])
         if changes := [table for table in (dispatcher, foreman) if table.rows]:
             _changes_sheet(workbook.sheet(_("Changes")), changes)
-    _papers(workbook, result.problem, selection, " · ".join([workbook.footer, selection.name]))
+    _papers(workbook, result.problem, selection)
 
 
-def _papers(workbook: PrintedWorkbook, problem: Problem, selection: Selection, caption: str) -> None:
+def _papers(workbook: PrintedWorkbook, problem: Problem, selection: Selection) -> None:
     """Add the sheets for the foremen, the dispatcher, the loaders and the drivers."""
-    note = " · ".join(filter(None, [caption, selection.period]))
+    note = " · ".join(filter(None, [selection.name, selection.period]))
     add_sheet = partial(workbook.sheet, portrait=True, footnote=_("Done: write √, × or the quantity"))
     if selection.work or selection.is_whole:
         _work_sheet(add_sheet(_("Work lists")), problem, selection, note)
     if selection.trucks and selection.truck is None:
         trucks = deliveries.trucks_table(problem, selection.plan, selection.trucks)
-        _list_sheet(workbook, trucks, note="" if selection.is_whole else note)
+        _list_sheet(workbook, trucks, note=note)
     if selection.trucks:
         _truck_sheets(add_sheet(_("Truck sheets")), problem, selection)
 
@@ -150,7 +150,7 @@ def _work_sheet(sheet: PrintedSheet, problem: Problem, selection: Selection, not
             if facts := production.machine_facts(plant, factory, stage, machine, plan.finish_h):
                 sheet.text(facts, MUTED)
             if rows[home, name]:
-                if not selection.is_whole:
+                if note:
                     sheet.text(note, MUTED)
                 sheet.table(ReportTable(name, work.columns[2:], rows[home, name]), grouped_by=production.RUN_CELLS)
             else:

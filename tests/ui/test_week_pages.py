@@ -19,5 +19,6 @@ def test_a_chosen_truck_shows_its_drivers_sheet_with_text_as_text():
     choice = widget(app.selectbox, "Show")
     assert choice.options[2] == "Truck 2 · van · Vehicle A, trip 2 of 3"
     choice.select(2).run()
-    (sheet,) = (element.proto.body for element in app.get("html") if "<table>" in element.proto.body)
+    sheet, loading = (element.proto.body for element in app.get("html") if "<table>" in element.proto.body)
     assert "Address: &lt;b&gt;x&lt;/b&gt;" in sheet
+    assert "For stop" in loading
