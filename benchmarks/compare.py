@@ -13,6 +13,7 @@ Each finished run is stored, so the command resumes. It prints Markdown tables a
     large_week     1,500 orders with its rules, 40 s   hybrid
     cvrp           FOLDER/cvrp, 20 s                   hybrid, pyvrp
     mixed_fleet    FOLDER/mixed_fleet, 20 s            hybrid, pyvrp
+    depots         FOLDER/depots, 15 s                 hybrid, pyvrp
     windows        FOLDER/windows, 15 s                hybrid, pyvrp
     second_trips   FOLDER/second_trips, 15 s           hybrid, pyvrp
     flowshop       FOLDER/flowshop, 20 s at most       hybrid, pyjobshop
@@ -34,7 +35,7 @@ from pathlib import Path
 
 from benchmarks.cases import TEN_CASES
 from benchmarks.isolation import isolated
-from benchmarks.measuring import Figures, Trial, compile_kernels, on_front, on_routes, on_shop
+from benchmarks.measuring import Figures, Trial, compile_kernels, on_depots, on_front, on_routes, on_shop
 from dffs.files.atomic import write_atomically
 
 RIVALS = ("no-swarm", "two-step", "nsga2", "cmopso")
@@ -61,6 +62,7 @@ SUITES = {
     "large_week": Suite(on_front, 40, ("hybrid",), ("large_week",), keeps=True),
     "cvrp": Suite(on_routes, 20, ("hybrid", "pyvrp")),
     "mixed_fleet": Suite(on_routes, 20, ("hybrid", "pyvrp")),
+    "depots": Suite(on_depots, 15, ("hybrid", "pyvrp")),
     "windows": Suite(on_routes, 15, ("hybrid", "pyvrp")),
     "second_trips": Suite(on_routes, 15, ("hybrid", "pyvrp")),
     "flowshop": Suite(on_shop, 20, ("hybrid", "pyjobshop")),
@@ -111,7 +113,7 @@ def run_suite(name: str, options: argparse.Namespace) -> list[Figures]:
 def report(name: str, runs: list[Figures], out: Path) -> None:
     from benchmarks import compare_report  # Each run's process imports this module, and needs no plotting library.
 
-    if SUITES[name].measure is on_routes:
+    if SUITES[name].measure in (on_routes, on_depots):
         table = compare_report.routing_table
     elif SUITES[name].measure is on_shop:
         table = compare_report.shop_table

@@ -84,11 +84,24 @@ def on_routes(trial: Trial) -> Figures:
     return best | {"value": value, "feasible": feasible, "late": late, "over_fleet": over_fleet}
 
 
+def on_depots(trial: Trial) -> Figures:
+    from benchmarks import public
+
+    known = {"best": public.best_listed(trial.file), "late": False}
+    if trial.method == "pyvrp":
+        from benchmarks.peers_pyvrp import solve_instance
+
+        return known | solve_instance(trial.file, trial.seed, trial.seconds)
+    plan = _search(trial, public.depots_problem(trial.file))[0].plans[0]
+    over_fleet = any(excess.limit == "count" for excess in plan.excesses)
+    return known | {"value": plan.cost, "feasible": plan.feasible, "over_fleet": over_fleet}
+
+
 def on_shop(trial: Trial) -> Figures:
     """With due times the value is the tardiness. Otherwise it is the makespan, and the first feasible plan ends it."""
     from benchmarks import public
 
-    shop, best = public.read_shop(trial.file), public.best_minutes(trial.file)
+    shop, best = public.read_shop(trial.file), public.best_listed(trial.file)
     known = {"best": best, "size": f"{len(shop.minutes)} × {len(shop.machines)} × {shop.factories}"}
     limit_minutes = None if shop.due_minutes else public.ALLOWANCE[trial.file.parent.name] * best
     if trial.method == "pyjobshop":

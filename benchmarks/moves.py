@@ -38,7 +38,8 @@ def moves_per_s(checkout: Path, case: str, seed: int, seconds: float) -> float:
     (particle,) = (
         module for name, module in sys.modules.items() if name.startswith("dffs.") and name.endswith(".particle")
     )
-    anneal, moves, taken_s = particle.anneal, 0, 0.0
+    name = "anneal_routes" if hasattr(particle, "anneal_routes") else "anneal"  # Older checkouts use the second.
+    anneal, moves, taken_s = getattr(particle, name), 0, 0.0
 
     def timed(*arguments: Any) -> int:
         nonlocal moves, taken_s
@@ -47,7 +48,7 @@ def moves_per_s(checkout: Path, case: str, seed: int, seconds: float) -> float:
         moves, taken_s = moves + made, taken_s + time.thread_time() - started
         return made
 
-    particle.anneal = timed
+    setattr(particle, name, timed)
     search.solve(load_case(case), seed=seed, time_limit_s=seconds, threads=1)
     return moves / taken_s
 

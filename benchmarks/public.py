@@ -7,6 +7,10 @@ From PyVRP/Instances, as `NAME.vrp` with `NAME.sol`:
 - `windows/`: Solomon's, with time windows.
 - `second_trips/`: Yang's, with time windows, release times and trucks that reload.
 
+From VROOM-Project/vroom-scripts, as `NAME.txt` with one `best.csv`:
+
+- `depots/`: Cordeau's, with several depots that each have their own trucks.
+
 From PyJobShop/Experiments, as `NAME.txt` with one `best.csv`:
 
 - `flowshop/`: hybrid flow shops of Naderi et al.
@@ -22,6 +26,7 @@ from typing import NamedTuple
 
 import numpy as np
 import vrplib
+from numpy.typing import NDArray
 
 from dffs import Problem
 from dffs.model import Distance, Factory, Order, OrderLine, Plant, Product, Routing, Settings, TruckType
@@ -78,6 +83,57 @@ def _truck_types(instance: dict, reloads: bool) -> tuple[TruckType, ...]:
     )
 
 
+class Depots(NamedTuple):
+    """One of Cordeau's instances. Its nodes are the depots, and then the customers."""
+
+    trucks: int  # at each depot
+    max_km: list[float | None]  # [depot]
+    payload_kg: list[int]  # [depot]
+    positions: NDArray[np.float64]  # [node, (x, y)]
+    demand: list[int]  # [customer]
+
+    @property
+    def km(self) -> NDArray[np.float64]:
+        return np.linalg.norm(self.positions[:, None] - self.positions, axis=2)
+
+
+def read_depots(path: Path) -> Depots:
+    (_, trucks, customers, depots), *rows = (
+        [*map(float, line.split())] for line in path.read_text().strip().split("\n")
+    )
+    limits, nodes = rows[: int(depots)], np.array([row[:5] for row in rows[int(depots) :]])
+    if nodes[:, 3].any():
+        raise ValueError(f"{path} has service times, which would count towards a trip's length")
+    return Depots(
+        trucks=int(trucks),
+        max_km=[longest or None for longest, _ in limits],
+        payload_kg=[int(payload) for _, payload in limits],
+        positions=np.roll(nodes[:, 1:3], int(depots), axis=0),
+        demand=nodes[: int(customers), 4].astype(int).tolist(),
+    )
+
+
+def depots_problem(path: Path) -> Problem:
+    """Each depot is a factory with a truck type of its own, which returns. A plan's cost is the instance's."""
+    case = read_depots(path)
+    km, places = case.km, (case.positions / 1000).tolist()
+    depots, customers = [f"D{n}" for n in range(len(case.max_km))], [f"C{n}" for n in range(len(case.demand))]
+    names, fleets = depots + customers, zip(depots, case.payload_kg, case.max_km, strict=True)
+    plant = Plant(
+        factories=tuple(Factory(name, name, *places[n], (1,), 1, 1, 0, (0,)) for n, name in enumerate(depots)),
+        products=(Product("P", "P", 1, 0),),
+        routings=tuple(Routing(name, "P", 0, (0,)) for name in depots),
+        truck_types=tuple(
+            TruckType(f"T{name}", case.trucks, payload_kg, 1, 0, 1, 0, 1, 1, 60, max_km=max_km, factory=name)
+            for name, payload_kg, max_km in fleets
+        ),
+        settings=Settings(max_load_std=1, fill_limit=1, return_trip=True),
+        distances=tuple(Distance(names[a], names[b], float(km[a, b])) for a, b in combinations(range(len(km)), 2)),
+    )
+    rows = zip(customers, places[len(depots) :], case.demand, strict=True)
+    return Problem(tuple(Order(name, name, *place, (OrderLine("P", kg),)) for name, place, kg in rows), plant)
+
+
 def best_routing_cost(path: Path) -> float:
     cost = float(vrplib.read_solution(path.with_suffix(".sol"))["cost"])
     return cost / 10 if path.parent.name == "second_trips" else cost
@@ -111,7 +167,7 @@ def shop_problem(path: Path, allowance: float | None = None) -> Problem:
     if shop.due_minutes:
         available_h, dues_h = sum(map(sum, shop.minutes)) / 60, [minutes / 60 for minutes in shop.due_minutes]
     else:
-        available_h, dues_h = (allowance or ALLOWANCE[path.parent.name]) * best_minutes(path) / 60, [None] * len(names)
+        available_h, dues_h = (allowance or ALLOWANCE[path.parent.name]) * best_listed(path) / 60, [None] * len(names)
     factories, rows = [f"F{n}" for n in range(1, shop.factories + 1)], dict(zip(names, shop.minutes, strict=True))
     floor = shop.machines, available_h, len(names), 0, (0,) * stages
     plant = Plant(
@@ -127,7 +183,7 @@ def shop_problem(path: Path, allowance: float | None = None) -> Problem:
     return Problem(tuple(orders), plant)
 
 
-def best_minutes(path: Path) -> float:
-    """Return the best-known makespan, or total tardiness."""
+def best_listed(path: Path) -> float:
+    """Return an instance's entry in `best.csv`: the best-known km, or minutes of makespan or of tardiness."""
     with path.with_name("best.csv").open() as file:
         return next(float(best) for instance, best in csv.reader(file) if instance == path.stem)

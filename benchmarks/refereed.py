@@ -1,6 +1,6 @@
 """Plans and re-plans of seeded random problems, each verified by an independent checker.
 
-    python -m benchmarks.refereed CHECKER.py [--count 1000] [--first 0] [--evaluations 1500] [--processes 2]
+    python -m benchmarks.refereed CHECKER.py [--count 1000] [--first 0] [--evaluations 1500] [--processes 2] [--day]
 
 The checker is a script with `Case.read(orders_file, plant_folder)` and `verify(case, result_json)`, which raises
 `BrokenRule`. It sees only the clean tables and the result file. Exits with 1 if anything is rejected or fails.
@@ -23,11 +23,13 @@ import dffs
 from dffs.files.results import encode_result
 from dffs.files.writing import orders_csv, write_plant_folder
 from dffs.search import ALGORITHMS, DEFAULT_ALGORITHM, core_count, prepare
-from tests.problems import random_problem, random_week
+from dffs.search.input_checks import unplannable
+from tests.problems import random_day, random_problem, random_week
 from tests.replanning.days import assert_the_past_stays, random_changes
 
 PAPER = [name for name in ALGORITHMS if name != DEFAULT_ALGORITHM]
-FEASIBLE, INFEASIBLE, REJECTED, FAILED = VERDICTS = "Accepted, feasible", "Accepted, infeasible", "Rejected", "Failed"
+VERDICTS = "Accepted, feasible", "Accepted, infeasible", "Refused", "Rejected", "Failed"
+FEASIBLE, INFEASIBLE, REFUSED, REJECTED, FAILED = VERDICTS
 
 
 @cache
@@ -53,10 +55,16 @@ def steps(seed: int) -> Iterator[str]:
         yield "gentle re-plan" if seed // 6 % 3 == 0 else "re-plan"
 
 
-def try_seed(path: Path, evaluations: int, seed: int) -> list[tuple[str, str, str]]:
-    """Return each step with its verdict, and the reason if that is bad. Four problems in five have the week's rules."""
+def try_seed(path: Path, evaluations: int, day: bool, seed: int) -> list[tuple[str, str, str]]:
+    """Return each step with its verdict, and the reason if that is bad.
+
+    With `day`, every problem has stock, the company's own fleet, stop times and holidays. Otherwise none has, and four
+    in five have the week's rules. A random fleet may leave an order without a truck, and that problem is refused.
+    """
     checker, budget = load_checker(path), {"seed": seed, "evaluations": evaluations, "threads": 1}
-    problem, outcomes = (random_week if seed % 5 else random_problem)(seed), []
+    problem, outcomes = (random_day if day else random_week if seed % 5 else random_problem)(seed), []
+    if day and (faults := unplannable(problem)):
+        return [(next(steps(seed)), REFUSED, str(faults[0]))]
     for step in steps(seed):
         try:
             if step in ALGORITHMS:
@@ -82,6 +90,7 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--evaluations", type=int, default=1500)
     parser.add_argument("--processes", type=int, default=core_count())
+    parser.add_argument("--day", action="store_true", help="add stock, own trucks, stop times and holidays")
     options = parser.parse_args()
 
     load_checker(options.checker)
@@ -89,7 +98,7 @@ def main() -> int:
         prepare(algorithm)
     seeds, counts = range(options.first, options.first + options.count), Counter()
     with ProcessPoolExecutor(options.processes) as pool:
-        tried = pool.map(partial(try_seed, options.checker, options.evaluations), seeds)
+        tried = pool.map(partial(try_seed, options.checker, options.evaluations, options.day), seeds)
         for seed, outcomes in zip(seeds, tried, strict=True):
             for step, verdict, reason in outcomes:
                 counts.update([(step, verdict), ("All", verdict)])
