@@ -1,8 +1,9 @@
 """Routing moves a second in this checkout over those in another, on plants that use none of the working week.
 
-    python -m benchmarks.moves OTHER_CHECKOUT [--cases 05 large] [--rounds 3] [--seconds 4] [--compile]
+    python -m benchmarks.moves OTHER_CHECKOUT [--cases 05 large] [--rounds 3] [--evaluations 200000] [--compile]
 
 The checkouts take turns, each in a fresh process on one thread. Only the CPU time in the routing kernel is counted.
+The budget is a number of evaluations, so that a busy machine cannot change which moves are made.
 """
 
 import argparse
@@ -30,7 +31,7 @@ def search_of(checkout: Path) -> ModuleType:
     return dffs.search
 
 
-def moves_per_s(checkout: Path, case: str, seed: int, seconds: float) -> float:
+def moves_per_s(checkout: Path, case: str, seed: int, evaluations: int) -> float:
     search = search_of(checkout)
     from benchmarks.cases import load_case
 
@@ -49,7 +50,7 @@ def moves_per_s(checkout: Path, case: str, seed: int, seconds: float) -> float:
         return made
 
     setattr(particle, name, timed)
-    search.solve(load_case(case), seed=seed, time_limit_s=seconds, threads=1)
+    search.solve(load_case(case), seed=seed, evaluations=evaluations, threads=1)
     return moves / taken_s
 
 
@@ -69,7 +70,7 @@ def main() -> None:
     parser.add_argument("other", type=Path)
     parser.add_argument("--cases", nargs="*", default=["05", "large"])
     parser.add_argument("--rounds", type=int, default=3, help="the medians are reported")
-    parser.add_argument("--seconds", type=float, default=4, help="of each search")
+    parser.add_argument("--evaluations", type=int, default=200_000, help="of each search")
     parser.add_argument("--compile", action="store_true", help="also time this checkout's first compilation")
     options = parser.parse_args()
 
@@ -77,7 +78,7 @@ def main() -> None:
     for case in options.cases:
         rounds = [
             [
-                isolated(moves_per_s, checkout, case, seed, options.seconds)[0]
+                isolated(moves_per_s, checkout, case, seed, options.evaluations)[0]
                 for checkout in (HERE, options.other.resolve())
             ]
             for seed in range(1, options.rounds + 1)

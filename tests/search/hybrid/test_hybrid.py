@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from dffs import Problem, read_problem, solve
 from dffs.model import check_rules
 from dffs.paths import SAMPLE_FOLDER
-from tests.problems import random_problem, random_week, tiny_problem
+from tests.problems import random_day, random_problem, random_week, tiny_problem
 
 
 def sample(name):
@@ -25,7 +25,7 @@ def with_factories(problem, **changes):
     return Problem(problem.orders, replace(problem.plant, factories=factories))
 
 
-@pytest.mark.parametrize("make", [random_problem, random_week])
+@pytest.mark.parametrize("make", [random_problem, random_week, random_day])
 @pytest.mark.parametrize("seed", range(40))
 def test_plans_obey_the_rules_and_the_search_sees_their_true_figures(make, seed):
     problem, seen = make(seed, orders=1 + seed), []

@@ -14,7 +14,7 @@ from dffs.search.compiled_model import evaluation
 from dffs.search.jit.datatypes import record
 from dffs.search.jit.decorators import kernel
 from dffs.search.jit.random_streams import random_stream, uniform
-from tests.problems import random_problem, random_week
+from tests.problems import random_day, random_problem, random_week
 from tests.replanning.days import random_changes
 
 
@@ -53,10 +53,12 @@ def print_awkward_answers():
 
 
 def search_random_problems(seeds=range(40)):
-    """Solve and re-plan problems of 1 to 30 orders, three in four with the week's rules, by every algorithm."""
+    """Solve and re-plan problems of 1 to 30 orders by every algorithm. Half have the day's rules."""
     for seed in seeds:
         print("seed", seed, flush=True)
-        problem = (random_week if seed % 4 else random_problem)(seed, orders=(1, 3, 8, 14, 30)[seed % 5])
+        problem = (random_problem, random_day, random_week, random_day)[seed % 4](
+            seed, orders=(1, 3, 8, 14, 30)[seed % 5]
+        )
         results = [
             solve(problem, algorithm=name, evaluations=400, seed=seed) for name in ALGORITHMS if name != "hybrid"
         ]

@@ -8,7 +8,7 @@ from dffs.search.compiled_model.arrays import explicit_plan, problem_arrays
 from dffs.search.compiled_model.machines import floor_arrays
 from dffs.search.paper.decoder import upper_bounds
 from dffs.search.paper.landscape import PositionEvaluator, decode
-from tests.problems import random_problem, random_week
+from tests.problems import random_day, random_problem, random_week
 
 TRUCK = TruckType("T", None, 1000, 100, 100, 1, 0, 1, 2, 60)
 
@@ -96,7 +96,7 @@ def test_a_fleet_that_runs_out_gives_an_infeasible_plan():
     assert (excess.value, excess.allowed) == (2, 1)
 
 
-@pytest.mark.parametrize("make", [random_problem, random_week])
+@pytest.mark.parametrize("make", [random_problem, random_week, random_day])
 @pytest.mark.parametrize("seed", range(60))
 def test_any_position_obeys_the_rules_and_scores_as_its_plan_costs(make, seed):
     problem = make(seed, orders=1 + seed % 25)

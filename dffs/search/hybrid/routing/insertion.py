@@ -19,7 +19,7 @@ from dffs.search.hybrid.routing.data import RoutingData, fits, jobs_of
 from dffs.search.hybrid.routing.evaluation import job_ready_and_load
 from dffs.search.hybrid.routing.prices import Prices, range_penalty, trip_km, trip_value
 from dffs.search.hybrid.routing.routes import Move, Routes, stock_on_offer, times_at
-from dffs.search.hybrid.routing.rules import cheapest_kind
+from dffs.search.hybrid.routing.rules import admits, cheapest_kind
 from dffs.search.hybrid.routing.tuning import SHARED_WORK_SHARE
 from dffs.search.jit.datatypes import NONE, Records
 from dffs.search.jit.decorators import inline, step
@@ -36,7 +36,7 @@ def fitting_kind(
     """
     trip = routes.trips[truck]
     weight_kg, volume_m3 = trip.weight_kg + cargo.weight_kg, trip.volume_m3 + cargo.volume_m3
-    if fits(problem.truck_types[trip.kind], weight_kg, volume_m3) and problem.admits[cargo.order, trip.kind]:
+    if fits(problem.truck_types[trip.kind], weight_kg, volume_m3) and admits(problem, cargo.order, trip.kind):
         return trip.kind, 0.0
     base = routes.pickups[truck, 0].factory
     chosen, best = cheapest_kind(problem, prices, routes, truck, base, cargo.order, (weight_kg, volume_m3))
@@ -51,14 +51,14 @@ def best_factory(
 
     A factory that the truck does not call at yet would become its first pickup, or its second if it `has_home`.
     """
+    if has_home:
+        return _best_factory_from_home(problem, routes, move, truck, job, rate)
     pickups, carrying_per_km = routes.pickups[truck], rate.per_kg_km * problem.jobs[job].weight_kg
     best, chosen = np.inf, NONE
     for factory in range(len(pickups)):
         value = move.job_price[job, factory]
         if pickups[factory].carry_km != NONE:
             value += carrying_per_km * pickups[factory].carry_km
-        elif has_home:
-            value += _second_pickup_value(problem, routes, truck, job, factory, rate)
         else:
             km = problem.km[factory, pickups[0].factory]
             value += (rate.per_km + carrying_per_km) * km + carrying_per_km * routes.trips[truck].pickup_km
@@ -68,16 +68,24 @@ def best_factory(
 
 
 @step
-def _second_pickup_value(
-    problem: ProblemArrays, routes: Routes, truck: int, job: int, factory: int, rate: Records
-) -> float:
-    """Return the value of a detour from a truck's first pickup to a factory, and of carrying a job on from there."""
-    trip, home, item = routes.trips[truck], routes.pickups[truck, 0].factory, problem.jobs[job]
-    customer = routes.stops[trip.first if trip.size else item.shipment].site
-    there = routes.pickups[truck, 1].factory if trip.pickup_count > 1 else customer
-    detour_km = problem.km[home, factory] + problem.km[factory, there] - problem.km[home, there]
-    carry_km = trip.pickup_km + detour_km - problem.km[home, factory]
-    return rate.per_km * detour_km + rate.per_kg_km * (trip.weight_kg * detour_km + item.weight_kg * carry_km)
+def _best_factory_from_home(
+    problem: ProblemArrays, routes: Routes, move: Move, truck: int, job: int, rate: Records
+) -> tuple[float, int]:
+    """Do what `best_factory` does for a truck that must keep its first pickup. Its whole load makes any detour."""
+    trip, pickups, item, km = routes.trips[truck], routes.pickups[truck], problem.jobs[job], problem.km
+    home, customer = pickups[0].factory, routes.stops[trip.first if trip.size else item.shipment].site
+    there = pickups[1].factory if trip.pickup_count > 1 else customer
+    best, chosen = np.inf, NONE
+    for factory in range(len(pickups)):
+        detour_km, carry_km = 0.0, pickups[factory].carry_km
+        if carry_km == NONE:
+            detour_km = km[home, factory] + km[factory, there] - km[home, there]
+            carry_km = trip.pickup_km + detour_km - km[home, factory]
+        added_kg_km = trip.weight_kg * detour_km + item.weight_kg * carry_km
+        value = move.job_price[job, factory] + rate.per_km * detour_km + rate.per_kg_km * added_kg_km
+        if value < best:
+            best, chosen = value, factory
+    return best, chosen
 
 
 @inline
@@ -142,7 +150,7 @@ def best_new_truck(
     best, best_kind, best_last = np.inf, NONE, NONE
     for kind, rate in enumerate(prices.rates):
         truck_type = problem.truck_types[kind]
-        if not (fits(truck_type, cargo.weight_kg, cargo.volume_m3) and problem.admits[cargo.order, kind]):
+        if not (fits(truck_type, cargo.weight_kg, cargo.volume_m3) and admits(problem, cargo.order, kind)):
             continue
         fixed = rate.fixed + (rate.penalty if routes.trips_by_kind[kind] >= rate.max_trips else 0.0)
         home = truck_type.home

@@ -169,35 +169,39 @@ def price_loads(problem: ProblemArrays, prices: Prices, routes: Routes, move: Mo
 
 
 @inline
-def added_share(problem: ProblemArrays, routes: Routes, job: int, factory: int) -> float:
-    """Return the share of a job's work by which a factory's load is greater with the job than without it.
-
-    Only a surplus of stock makes that less than 1, since any other stock would go to the factory's other jobs.
-    """
-    if not problem.has_stock:
-        return 1.0
-    item = problem.jobs[job]
-    is_there = routes.factory[job] == factory and routes.stops[item.shipment].truck != NONE
-    surplus = routes.stock[factory, item.product].surplus + item.units * is_there
-    return made_share(problem, job, min(max(surplus, 0), item.units))
-
-
-@inline
 def price_jobs(
     problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int
 ) -> None:
-    """Set `move.job_price` for a shipment's jobs: their weighted cost and CO2, and the price of the load they add.
-
-    It is infinite at a factory that cannot make a job, and has too little stock to spare for it.
-    """
+    """Set `move.job_price` for a shipment's jobs: their weighted cost and CO2, and the price of the load they add."""
     for job in jobs_of(problem, shipment):
         for factory in range(len(problem.factories)):
-            making, share = problem.making[job, factory], added_share(problem, routes, job, factory)
+            making = problem.making[job, factory]
             price = prices.weights[0].cost * making.cost + prices.weights[0].co2 * making.co2_kg
             for pool in range(move.load_price.shape[1]):
-                price += move.load_price[factory, pool] * data.demand[job, factory, pool] * share
-            is_short = problem.has_stock and share > 0 and is_stock_only(problem, job, factory)
-            move.job_price[job, factory] = np.inf if is_short else price
+                price += move.load_price[factory, pool] * data.demand[job, factory, pool]
+            move.job_price[job, factory] = price
+    if problem.has_stock:
+        _price_stock(problem, data, routes, move, shipment)
+
+
+@step
+def _price_stock(problem: ProblemArrays, data: RoutingData, routes: Routes, move: Move, shipment: int) -> None:
+    """Set `move.added_share` for a shipment's jobs, and take the load that stock spares off their prices.
+
+    Only a surplus of stock spares any, since other stock would go to the factory's other jobs. The price is infinite at
+    a factory that cannot make a job, and whose surplus does not cover it.
+    """
+    for job in jobs_of(problem, shipment):
+        item = problem.jobs[job]
+        for factory in range(len(problem.factories)):
+            is_there = routes.factory[job] == factory and routes.stops[shipment].truck != NONE
+            surplus = routes.stock[factory, item.product].surplus + item.units * is_there
+            move.added_share[job, factory] = share = made_share(problem, job, min(max(surplus, 0), item.units))
+            for pool in range(move.load_price.shape[1] if share < 1 else 0):
+                spared = (1 - share) * data.demand[job, factory, pool]
+                move.job_price[job, factory] -= move.load_price[factory, pool] * spared
+            if share > 0 and is_stock_only(problem, job, factory):
+                move.job_price[job, factory] = np.inf
 
 
 @inline

@@ -20,7 +20,7 @@ from dffs.search.hybrid.routing.insertion import (
     best_position,
     fitting_kind,
 )
-from dffs.search.hybrid.routing.prices import Prices, added_share, price_jobs, trip_value
+from dffs.search.hybrid.routing.prices import Prices, price_jobs, trip_value
 from dffs.search.hybrid.routing.routes import (
     Move,
     Routes,
@@ -207,7 +207,7 @@ def _price_jobs_with_penalties(
     total = 0.0
     for job in jobs_of(problem, shipment):
         for limit in prices.limits[:-1]:
-            hours = data.demand[job, limit.factory, limit.pool] * added_share(problem, routes, job, limit.factory)
+            hours = data.demand[job, limit.factory, limit.pool] * move.added_share[job, limit.factory]
             excess_h = routes.load[limit.factory, limit.pool] + hours - limit.capacity_h
             move.job_price[job, limit.factory] += limit.penalty * min(max(excess_h, 0.0), hours)
         least = np.inf

@@ -108,6 +108,7 @@ class Move(NamedTuple):
     vehicles: Records  # VEHICLE, of that type
     keys: Floats  # [shipment] or [truck]: sort keys
     job_price: Floats  # [job, factory]: the value of making it there, set by `price_jobs`
+    added_share: Floats  # [job, factory]: the share of its work that it would add there, also set by `price_jobs`
     load_price: Floats  # [factory, pool]: the value of one more unit of `Routes.load`, set by `price_loads`
     sequences: Ints  # [2, position]: the pickup sequence being tried, and the best so far
     calls: Records  # CALL, of the trip being timed
@@ -142,6 +143,7 @@ def new_move(problem: ProblemArrays, data: RoutingData, random: Random) -> Move:
         vehicles=np.zeros(size, VEHICLE),
         keys=np.zeros(size),
         job_price=np.zeros((jobs, factories)),
+        added_share=np.ones((jobs, factories)),
         load_price=np.zeros((factories, pools)),
         sequences=np.zeros((2, factories + 1), np.int64),
         calls=new_calls(problem),
@@ -295,10 +297,16 @@ def set_kind(routes: Routes, move: Move, truck: int, kind: int) -> None:
 
 
 @step
-def _copy_stock(problem: ProblemArrays, source: Routes, target: Routes, job: int) -> None:
-    target.from_stock[job], product = source.from_stock[job], problem.jobs[job].product
-    for factory in range(len(source.stock)):
-        target.stock[factory, product] = source.stock[factory, product]
+def _copy_stock(problem: ProblemArrays, source: Routes, target: Routes, move: Move) -> None:
+    """Copy the stock that the touched trucks' jobs take, and every factory's stock of their products."""
+    for truck in move.touched[: move.counts[0].touched]:
+        shipment = source.trips[truck].first
+        while shipment != NONE:
+            for job in jobs_of(problem, shipment):
+                target.from_stock[job], product = source.from_stock[job], problem.jobs[job].product
+                for factory in range(len(source.stock)):
+                    target.stock[factory, product] = source.stock[factory, product]
+            shipment = source.stops[shipment].next
 
 
 @inline
@@ -307,6 +315,8 @@ def copy_touched(problem: ProblemArrays, data: RoutingData, source: Routes, targ
 
     Every shipment must be on a truck in the source, since stops are found through their trucks.
     """
+    if problem.has_stock:
+        _copy_stock(problem, source, target, move)
     for truck in move.touched[: move.counts[0].touched]:
         move.is_touched[truck] = 0
         target.trips[truck] = source.trips[truck]
@@ -321,8 +331,6 @@ def copy_touched(problem: ProblemArrays, data: RoutingData, source: Routes, targ
                 target.times[shipment] = source.times[shipment]
             for job in jobs_of(problem, shipment):
                 target.factory[job] = source.factory[job]
-                if problem.has_stock:
-                    _copy_stock(problem, source, target, job)
             shipment = source.stops[shipment].next
     move.counts[0].touched = 0
     for factory in range(source.load.shape[0]):

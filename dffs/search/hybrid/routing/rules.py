@@ -16,6 +16,11 @@ from dffs.search.jit.decorators import inline, step
 
 
 @inline
+def admits(problem: ProblemArrays, order: int, kind: int) -> bool:
+    return not problem.has_fleet_rules or problem.admits[order, kind]
+
+
+@inline
 def may_drive(problem: ProblemArrays, routes: Routes, truck: int, kind: int, base: int) -> bool:
     """Tell whether a type may start at the factory `base`, and is admitted by every order on a truck."""
     return not problem.has_fleet_rules or _may_drive(problem, routes, truck, kind, base)
@@ -47,8 +52,9 @@ def cheapest_kind(
     """
     best, chosen = np.inf, NONE
     for kind in range(len(problem.truck_types)):
-        usable = fits(problem.truck_types[kind], bulk[0], bulk[1]) and problem.admits[order, kind]
-        if usable and may_drive(problem, routes, truck, kind, base):
+        if not fits(problem.truck_types[kind], bulk[0], bulk[1]):
+            continue
+        if admits(problem, order, kind) and may_drive(problem, routes, truck, kind, base):
             value = trip_value(problem, prices, routes, truck, kind)
             if value < best:
                 best, chosen = value, kind

@@ -21,13 +21,13 @@ from dffs.search.jit.datatypes import NONE
 from dffs.search.jit.random_streams import random_stream
 from dffs.search.run import Run
 from dffs.search.solver import make_request
-from tests.problems import random_problem, random_week
+from tests.problems import random_day, random_problem, random_week
 from tests.search.hybrid.routing.reference import assert_valid, full_evaluation, state_of
 
 ORDERS, SCALE = 10, 50.0
 SEEDS = 0, 3, 7
 """These give several factories and truck types, a split order, and trips with and without a way back."""
-SORTS = "untimed", "due times", "week", "shared vehicles", "re-plan", "kept assignments"
+SORTS = "untimed", "due times", "week", "shared vehicles", "re-plan", "kept assignments", "day"
 
 every_case = pytest.mark.parametrize(("sort", "seed"), [(sort, seed) for sort in SORTS for seed in SEEDS])
 
@@ -46,6 +46,8 @@ def _problem(sort, seed):
         return _changed(plain, late_cost_per_h=50)
     if sort == "time windows":  # It has gates and docks, but no hourly costs, breaks or rests.
         return _changed(week, plain.plant.truck_types, late_cost_per_h=50)
+    if sort == "day":
+        return _changed(random_day(seed, ORDERS), late_cost_per_h=50)
     if sort == "shared vehicles":
         base = week if seed % 2 else plain
         kinds = tuple(replace(kind, count=2, turnaround_h=1.5) for kind in base.plant.truck_types)

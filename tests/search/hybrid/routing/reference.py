@@ -42,12 +42,22 @@ def jobs_in(case, shipments):
     return np.flatnonzero(np.isin(case.problem.jobs["shipment"], shipments)).tolist()
 
 
+def _made_share(case, routes, job):
+    return 1 - routes.from_stock[job] / case.model.lots[job].quantity
+
+
+def _finish_h(case, routes, job):
+    """Routing expects a job's wait to shrink in proportion to its stock."""
+    finish_h, now_h = case.data.earliest_finish_h[job, routes.factory[job]], case.problem.now_h
+    return float(finish_h - (1 - _made_share(case, routes, job)) * (finish_h - now_h))
+
+
 def model_trip(case, routes, truck, start_h):
     """Drive a truck in the model, with each job finished at its earliest. Return the trip and its stops' hours late."""
     model, plant, stops, jobs = case.model, case.model.plant, stops_of(routes, truck), {}
     for job in jobs_in(case, stops):
         lot, factory = model.lots[job], routes.factory[job]
-        finished = Operation(1, 0.0, float(case.data.earliest_finish_h[job, factory]))
+        finished = Operation(1, 0.0, _finish_h(case, routes, job))
         jobs[lot.job] = Job(lot.job, lot.order, lot.product, lot.quantity, plant.factories[factory].id, (finished,))
     shipments = [model.shipments[shipment] for shipment in stops]
     deliveries = tuple(Delivery(shipment.order, tuple(lot.job for lot in shipment.lots)) for shipment in shipments)
@@ -67,20 +77,23 @@ def full_evaluation(case, routes):
     load = np.zeros_like(routes.load)
     for truck in trucks_of(routes):
         stored, stops, work_h = routes.trips[truck], stops_of(routes, truck), 0.0
+        made_m3 = 0.0
         kind = plant.truck_types[stored["kind"]]
         for job in jobs_in(case, stops):
             lot, factory = case.model.lots[job], plant.factories[routes.factory[job]]
-            routing = plant.routing[factory.id, lot.product]
-            cost, co2_kg = cost + lot.quantity * routing.unit_cost, co2_kg + lot.quantity * routing.unit_co2_kg
-            work_h += sum(plant.work_h(factory.id, lot.product, lot.quantity))
-            load[routes.factory[job]] += case.data.demand[job, routes.factory[job]]
+            unit_cost, unit_co2_kg = plant.unit_figures(factory.id, lot.product)
+            cost, co2_kg = cost + lot.quantity * unit_cost, co2_kg + lot.quantity * unit_co2_kg
+            made = lot.quantity - int(routes.from_stock[job])
+            work_h += sum(plant.work_h(factory.id, lot.product, made))
+            made_m3 += made * plant.product[lot.product].volume_m3
+            load[routes.factory[job]] += _made_share(case, routes, job) * case.data.demand[job, routes.factory[job]]
         chooses_start = weights["expediting_rate"] * work_h > 0 or kind.cost_per_h > 0
         start_h = stored["cheapest_h" if chooses_start else "earliest_h"]
         trip, late_h = model_trip(case, routes, truck, start_h)
         cost, co2_kg = cost + trip.cost + plant.settings.late_cost_per_h * sum(late_h.values()), co2_kg + trip.co2_kg
         expediting += weights["expediting_rate"] * work_h * max(weights["horizon_h"] - start_h, 0)
-        if len(stops) > 1:
-            load_penalty += hard_price / LOAD_PENALTY_DIVISOR * max(1 - weights["max_load_m3"] / trip.volume_m3, 0)
+        if len(stops) > 1 and made_m3:
+            load_penalty += hard_price / LOAD_PENALTY_DIVISOR * max(1 - weights["max_load_m3"] / made_m3, 0)
         if kind.max_km is not None and trip.km > kind.max_km:
             penalty += hard_price * trip.km / kind.max_km
     for number, trips in Counter(routes.trips["kind"][trucks_of(routes)].tolist()).items():
@@ -100,7 +113,17 @@ def assert_valid(case, routes):
     assert sorted(s for truck in trucks_of(routes) for s in stops_of(routes, truck)) == list(range(len(cargo)))
     assert np.isfinite(case.problem.making["cost"][np.arange(len(routes.factory)), routes.factory]).all()
     assert ((required == NONE) | (required == routes.stops["truck"])).all()
+    supplied, taken = Counter(), Counter()
+    for lot, factory, from_stock in zip(case.model.lots, routes.factory, routes.from_stock.tolist(), strict=True):
+        name = plant.factories[factory].id
+        assert from_stock == lot.quantity or (name in lot.factories and 0 <= from_stock < lot.quantity)
+        supplied[name, lot.product] += lot.quantity
+        taken[name, lot.product] += from_stock
+    assert +taken == supplied & case.model.free_stock
     for truck in trucks_of(routes):
+        kind = plant.truck_types[routes.trips["kind"][truck]]
+        assert kind.factory in (None, plant.factories[pickups_of(routes, truck)[0]].id)
+        assert all(case.model.orders[order].admits(kind.id) for order in cargo["order"][stops_of(routes, truck)])
         stops, trip = stops_of(routes, truck), routes.trips[truck]
         assert (trip["size"], trip["last"]) == (len(stops), stops[-1])
         assert routes.stops["previous"][stops].tolist() == [NONE, *stops[:-1]]
@@ -121,6 +144,7 @@ def state_of(case, routes):
     fields = [name for name in routes.trips.dtype.names if case.data.has_time_costs or name not in TIME_FIELDS]
     rows = [trucks, *routes.trips[trucks][fields].tolist(), *routes.stops.tolist(), *routes.totals.tolist()]
     rows += [*routes.load.tolist(), routes.factory.tolist(), routes.trips_by_kind.tolist()]
+    rows += [routes.from_stock.tolist(), *routes.stock.ravel().tolist()]
     rows += [pickups_of(routes, truck) + routes.pickups["carry_km"][truck].tolist() for truck in trucks]
     if case.data.has_time_costs:
         rows += routes.times[[*range(len(routes.stops)), *(len(routes.stops) + truck for truck in trucks)]].tolist()

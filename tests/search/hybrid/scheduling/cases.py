@@ -11,7 +11,7 @@ from dffs import Problem, replan, solve
 from dffs.search.hybrid.scheduling.dispatching import build_schedule
 from dffs.search.hybrid.scheduling.moves import rank_stage
 from dffs.search.hybrid.scheduling.scheduler import Scheduler
-from tests.problems import random_problem, random_week
+from tests.problems import random_day, random_problem, random_week
 
 ORDERS, LOOK_AHEAD = 9, 0.5
 CASES = (
@@ -22,6 +22,8 @@ CASES = (
     ("week", 0),
     ("week", 5),
     ("tight", 20),
+    ("day", 9),
+    ("day", 16),
     ("re-plan", 9),
     ("re-plan", 27),
 )
@@ -48,7 +50,7 @@ def _problem(sort, seed):
         return _with_factories(week, changeover_minutes=none)
     if sort == "tight":
         return _with_factories(week, week.plant.changeovers, available_h=5, warehouse_m3=10)
-    return week
+    return random_day(seed, ORDERS) if sort == "day" else week
 
 
 @cache

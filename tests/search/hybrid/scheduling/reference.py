@@ -25,6 +25,10 @@ def machine_orders(state):
     return orders
 
 
+def made_shares(state):
+    return 1 - state.plan.from_stock / state.problem.jobs["units"].clip(min=1)
+
+
 def check_times(problem, state):
     """Time the sequences with the model's machines, and compare every end and the totals that depend on the ends."""
     plant, nodes, totals = problem.plant, state.sequences.nodes, state.sequences.totals[0]
@@ -32,6 +36,7 @@ def check_times(problem, state):
     machines = [(number, stage, machine) for number, stage in stages for machine in stage.machines]
     orders, ready_h, slack_h = machine_orders(state), state.frozen.ready_h.copy(), {}
     to_do_h, changeovers_h = state.frozen.work_h[state.plan.factory, :, np.arange(len(ready_h))], 0.0
+    to_do_h = to_do_h * made_shares(state)[:, None]
     assert sorted(node for order in orders for node in order) == np.flatnonzero(to_do_h).tolist()
     for index in sorted(range(len(machines)), key=lambda index: machines[index][0]):
         (number, stage, machine), (last, free_h) = machines[index], state.frozen.machines[index].tolist()
@@ -73,7 +78,7 @@ def full_objective(state):
     """
     state = deepcopy(state)
     settings, totals = state.settings[0], state.sequences.totals[0]
-    hours = state.floor.hours[np.arange(len(state.jobs)), state.plan.factory].sum(axis=1)
+    hours = state.floor.hours[np.arange(len(state.jobs)), state.plan.factory].sum(axis=1) * made_shares(state)
     state.factories["busy_h"] = np.bincount(state.plan.factory, hours, len(state.factories))
     evaluate_schedule(state)
     changeover_h = state.sequences.nodes["setup_h"].sum()
@@ -90,6 +95,8 @@ def assignments(state):
     """Return all that a reassignment changes. Sums that are kept by adding and subtracting are rounded."""
     return {
         "factories": state.plan.factory.tolist(),
+        "stock": state.plan.from_stock.tolist(),
+        "work": state.sequences.work_h.tolist(),
         "pickups": [
             row[: truck.pickup_count].tolist() for truck, row in zip(state.plan.trucks, state.plan.pickups, strict=True)
         ],

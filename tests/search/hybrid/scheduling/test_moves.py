@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 
+from dffs.search.hybrid.scheduling import moves
+from dffs.search.hybrid.scheduling.idle_time import evaluate_exactly
 from dffs.search.hybrid.scheduling.moves import MoveMix, random_move
 from dffs.search.hybrid.scheduling.objective import end_move, price_move
 from dffs.search.jit.random_streams import below
 from tests.search.hybrid.scheduling.cases import CASES, dispatched
-from tests.search.hybrid.scheduling.reference import check_times, full_objective, snapshot
+from tests.search.hybrid.scheduling.reference import check_times, costed_plan, full_objective, snapshot
 from tests.search.uncompiled import uncompiled
 
 ONLY = {
@@ -52,3 +54,22 @@ def test_a_move_is_priced_as_a_full_evaluation_and_undone_exactly(move, sort, se
             objective = new_objective
         else:
             assert snapshot(state) == before
+
+
+@pytest.mark.parametrize("seed", [seed for sort, seed in CASES if sort == "day"])
+@uncompiled
+def test_stock_changes_hands_within_the_rules(seed):
+    problem, state, _ = dispatched("day", seed)
+    shares = set()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(moves, "STOCK_CHANCE", 1.0)
+        for number in range(3 * MOVES):
+            objective, before = full_objective(state), make_move(state, ONLY["transfer"])
+            assert price_move(state) == pytest.approx(full_objective(state) - objective, rel=1e-9, abs=1e-4)
+            check_times(problem, state)
+            end_move(state, number % 2 == 1)
+            assert number % 2 or snapshot(state) == before
+            evaluate_exactly(state)
+            assert state.summary[0].cost == pytest.approx(costed_plan(problem, state).cost)
+            shares.add(tuple(state.plan.from_stock))
+    assert len(shares) > 2
