@@ -148,12 +148,14 @@ def shipments_by_truck(problem: Problem, earlier: Plan) -> list[list[int]]:
     """For each truck of an earlier plan, return the indices in `problem.shipments` of what it would carry today.
 
     A delivery is matched to a shipment by its first job, or else by its order. Cancelled orders are left out, and no
-    shipment is given to two trucks. A match by job comes first, so a cancelled load never takes another's place.
+    shipment is given to two trucks. A match by job comes first, so a cancelled load never takes another's place. A
+    shipment that joins the loads of several trucks is given to none.
     """
     by_job = {lot.job: number for number, shipment in enumerate(problem.shipments) for lot in shipment.lots}
     matched = {by_job.get(delivery.jobs[0]) for truck in earlier.trucks for delivery in truck.deliveries}
     by_order = {s.order: number for number, s in reversed(list(enumerate(problem.shipments))) if number not in matched}
-    seen: set[int] = set()
+    carrier = {job: n for n, truck in enumerate(earlier.trucks) for d in truck.deliveries for job in d.jobs}
+    seen = {n for n, s in enumerate(problem.shipments) if len({carrier[x.job] for x in s.lots if x.job in carrier}) > 1}
     trucks: list[list[int]] = []
     for truck in earlier.trucks:
         trucks.append([])

@@ -39,7 +39,7 @@ from dffs.replanning.progress import ExpectedProgress, FollowedPlan
 from dffs.replanning.questions import BookQuestion, open_questions
 from dffs.replanning.reconciling import remains_as_reported
 from dffs.roads import MeasuredProblem, carry_legs
-from dffs.search.input_checks import unplannable
+from dffs.search.input_checks import uncuttable, unplannable
 
 PlanStart = datetime | None
 
@@ -147,14 +147,15 @@ class _HandoverBuilder:
         )
         labels = origin.roster.labels
         _refuse(plant_contradictions(problem, origin, labels))
-        if problem.orders or not changes.has_reports:
-            # Goods that are held for a job need no factory that can make them.
-            _refuse(unplannable(replace(problem, settled_jobs=remains.held)))
+        # Goods that are held for a job need no factory that can make them.
+        _refuse(uncuttable(replace(problem, settled_jobs=remains.held)))
         if remains.kept_loads is None:
             problem = _with_earlier_loads(problem, origin)
         _refuse(order_contradictions(problem, origin, labels))
         problem = replace(problem, settled_jobs=tuple(settled_jobs(problem, origin, remains.held)))
         _refuse(stock_contradictions(problem))
+        if problem.orders or not changes.has_reports:
+            _refuse(unplannable(problem))
         _refuse(trip_contradictions(problem, origin, labels))
         balance = (replace(row, free=problem.free_stock[row.factory, row.product]) for row in origin.balance)
         origin = replace(origin, balance=tuple(balance))

@@ -72,6 +72,8 @@ class OrderAccount:
         self.jobs = [job for load in self.loads for job in load]
         self._gone_by_load = [self._gone(load) for load in self.loads]
         self.whole, self.gone = quantities(self.jobs), sum(self._gone_by_load, Counter[str]())
+        self._shipped_by_load = [+Counter({job.product: progress[job.job].shipped for job in x}) for x in self.loads]
+        self._shipped = sum(self._shipped_by_load, Counter[str]())
         self.listed = quantities(book[order].lines if order in book else ())
 
     @property
@@ -87,7 +89,7 @@ class OrderAccount:
     @property
     def is_explained(self) -> bool:
         """Whether the book lists the whole order, or what was left of it after one of its shipments."""
-        return self.listed in open_listings(self.whole, self._gone_by_load)
+        return any(self.listed in open_listings(self.whole, by) for by in (self._gone_by_load, self._shipped_by_load))
 
     def is_being_fetched(self, job: Job) -> bool:
         """Tell whether a job waits at a later pickup of a truck that has other goods of its order aboard."""
@@ -100,7 +102,7 @@ class OrderAccount:
         rest, plant = self.whole - self.gone, self._followed.problem.plant
         if not self.listed:
             return self._gone_question(plant, rest) if rest else None
-        if not (unbooked := (self.listed - rest) & self.gone):
+        if not (unbooked := (self.listed - (self.whole - self._shipped)) & self._shipped):
             return None
         shipped = {job.job: units for job in self.jobs if (units := self._progress[job.job].shipped)}
         short = self._less(shipped, unbooked)

@@ -34,12 +34,17 @@ def unplannable(problem: Problem) -> list[Fault]:
     """
     if not problem.orders:
         return [Fault(_("There are no orders."), _("Add at least one order."))]
+    return uncuttable(problem) or _unservable_shipments(problem)
+
+
+def uncuttable(problem: Problem) -> list[Fault]:
+    """Return those faults of `unplannable` that must be mended before the orders can be cut into jobs."""
     return (
         [fault for order in problem.orders for fault in _impossible_lines(problem, order)]
         or [*_endless_downtime(problem), *_endless_holidays(problem)]
         or [*_endless_work(problem), *_endless_driving(problem)]
         or [*_endless_changeovers(problem), *_endless_waiting(problem), *_endless_shifts(problem)]
-        or _unservable_shipments(problem)
+        or _too_many_shipments(problem)
     )
 
 
@@ -68,12 +73,18 @@ def _no_maker(order: str, product: str) -> Fault:
     return Fault(cause, _("Add a routing for it, or clear its made_at."))
 
 
-def _unservable_shipments(problem: Problem) -> list[Fault]:
-    """Cut the orders into shipments, and look for a way to serve them all that obeys the rules on stock and trucks."""
+def _too_many_shipments(problem: Problem) -> list[Fault]:
     try:
-        fallback_trips(problem)
+        problem.shipments  # noqa: B018  Cutting the orders is the check.
     except TooManyLoadsError as error:
         return [Fault(*too_many_loads(error))]
+    return []
+
+
+def _unservable_shipments(problem: Problem) -> list[Fault]:
+    """Look for a way to serve all the shipments that obeys the rules on stock and trucks."""
+    try:
+        fallback_trips(problem)
     except InputError as error:
         return list(error.faults)
     unfinished = (lot for lot in problem.lots if lot.settled and lot.settled.from_stock < lot.quantity)
