@@ -70,6 +70,10 @@ class Earmarks:
         self._free[key] -= finished * enough
         return enough
 
+    def release(self, progress: JobProgress) -> None:
+        """Undo `reserve`."""
+        self._free[_key(progress.job)] += progress.beyond[-1]
+
     def keep(self, new_id: str, job: Job, stands: bool) -> None:
         """Hold a job as it is. Its goods have been shipped or reserved."""
         self.held.append(replace(as_settled(job), job=new_id))

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from dffs.faults import Fault, InputError
 from dffs.i18n import _, sentences
@@ -187,7 +187,7 @@ class _HandoverBuilder:
         )
 
     def _bad_requests(self) -> Iterator[Fault]:
-        """Yield faults for an impossible hour, a lock on a truck that does not exist, or another number of stages."""
+        """Yield faults for an impossible hour, a lock on a truck that does not exist, a bad count, or other stages."""
         past_h, trucks = self.last.now_h, len(self.plan.trucks)
         if not math.isfinite(self.now_h) or self.now_h > LATEST_H:
             cause = _("{name} cannot be {value}.", name=_("The hour of the re-plan"), value=f"{self.now_h:g}")
@@ -202,6 +202,10 @@ class _HandoverBuilder:
             if not 1 <= truck <= trucks:
                 remedy = _("Give a whole number from {low:g} to {high:g}.", low=1, high=trucks)
                 yield Fault(_("There is no truck {number} in this plan.", number=truck), remedy)
+        for row in self.changes.stock or ():
+            if row.factory not in self.today.factory or row.product not in self.today.product or row.quantity < 0:
+                cause = _("The count cannot have {quantity:,} of {product} in {factory}.", **asdict(row))
+                yield Fault(cause, _("Give the ids of a factory and a product of the plant, and no negative quantity."))
         if (stages := self.today.stages) != (was := self.earlier.plant.stages):
             cause = _("The plan has {was} stages, and today’s plant has {stages}.", was=was, stages=stages)
             yield Fault(cause, _("Use the plan’s own plant, or start a new run."))
@@ -280,6 +284,13 @@ class _HandoverBuilder:
             yield sentences(
                 _("The stock is carried forward from the plan, so the plant’s stock table is not used."),
                 _("To replace it, give a count."),
+            )
+        plant = problem.plant
+        lost = (row for row in origin.balance if row.factory not in plant.factory or row.product not in plant.product)
+        if goods := [f"{row.factory} {row.product}" for row in lost if row.closing]:
+            yield _(
+                "Today’s plant lacks their factory or product, so these stocks are left out: {goods}.",
+                goods=named(goods),
             )
         if not problem.orders:
             yield _("No order is open, so there is nothing to plan. Carry on from here when new orders come in.")

@@ -8,8 +8,10 @@ It takes three steps.
    and `earmarking` holds for it the goods that it had finished or half made. What no order wants becomes free stock.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
+from typing import TypeVar
 
 from msgspec.structs import replace
 
@@ -34,6 +36,7 @@ from dffs.model.frozen import begun_operations, last_runs, started_trucks
 from dffs.model.problem import JobNamer, KeptLoads
 from dffs.model.progress import ProgressRow
 from dffs.model.splitting import Goods, TooManyLoadsError, travels_whole
+from dffs.model.trips import loading_times
 from dffs.replanning.balance import StockLedger
 from dffs.replanning.carrying import (
     Remains,
@@ -50,6 +53,8 @@ from dffs.replanning.earmarking import Earmarks
 from dffs.replanning.progress import FollowedPlan, JobProgress, Load
 from dffs.replanning.questions import OrderAccount, goods_in_words, open_questions, orders_answered
 from dffs.roads import MeasuredProblem
+
+Value = TypeVar("Value")
 
 JUST_LEFT_H = 1 / 60
 """A truck that is reported to have left ahead of its time is taken to have started this long before the re-plan."""
@@ -137,16 +142,22 @@ class _Reconciler:
         A truck has left if it was due to and some of its cargo was shipped, or ahead of time if all its jobs were. Any
         other goods that are shipped early have gone some other way, and are left behind.
         """
-        followed, now_h = self.followed, self.followed.now_h
-        carried = [self.progress[job.job] for job in cargo(truck, followed.jobs)]
-        loaded = [progress for progress in carried if progress.shipped]
-        if not (loaded and now_h > 0 and (trip.start_h < now_h or loaded == carried)):
-            jobs = {progress.job.job: progress.job for progress in carried if progress.unshipped}
-            if kept := self._lightened(truck, jobs):
-                start_h = truck.start_h if kept == truck else max(trip.start_h, earliest_start_h(kept, jobs))
-                self.trucks[number] = replace(kept, start_h=start_h)
-                self.waiting |= jobs
+        carried = [self.progress[job.job] for job in cargo(truck, self.followed.jobs)]
+        shipped, now_h = [progress.shipped for progress in carried], self.followed.now_h
+        has_left = any(shipped) if trip.start_h < now_h else all(shipped) and now_h > 0
+        if has_left:
+            self._keep_on_road(number, truck, trip, carried)
             return
+        jobs = {progress.job.job: progress.job for progress in carried if progress.unshipped}
+        if kept := self._lightened(truck, jobs):
+            start_h = truck.start_h if kept == truck else max(trip.start_h, earliest_start_h(kept, jobs))
+            self.trucks[number] = replace(kept, start_h=start_h)
+            self.waiting |= jobs
+
+    def _keep_on_road(self, number: int, truck: Truck, trip: Trip, carried: list[JobProgress]) -> None:
+        """Keep a truck that has left, unless it is over. It starts at the first pickup where it loaded anything."""
+        followed, now_h = self.followed, self.followed.now_h
+        loaded = [progress for progress in carried if progress.shipped]
         factories = {progress.job.factory for progress in loaded}
         start_h = next(stop.arrival_h for stop in trip.stops if stop.site.name in factories)
         start_h = start_h if start_h < now_h else max(now_h - JUST_LEFT_H, 0.0)
@@ -154,11 +165,19 @@ class _Reconciler:
         jobs = {progress.job.job: self._as_loaded(progress, start_h, on_time=on_time) for progress in loaded}
         ahead = [progress for progress in carried if on_time and not progress.shipped and self._is_fetched(progress)]
         jobs |= {progress.job.job: progress.job for progress in ahead}
-        if kept := self._lightened(replace(truck, start_h=start_h), jobs):
-            is_done = not ahead and is_over(self.today, kept, drive(followed.problem, kept, jobs), now_h)
-            if not (self.changes.carry_on and is_done):
+        while kept := self._lightened(replace(truck, start_h=start_h), jobs):
+            driven = drive(followed.problem, kept, jobs)
+            # With less to load before, the truck may be past a later pickup by now. Its goods there were not shipped.
+            loaded_h = loading_times(followed.problem.plant, driven, jobs.values())
+            if missed := next((progress for progress in ahead if loaded_h[progress.job.job] < now_h), None):
+                ahead.remove(missed)
+                del jobs[missed.job.job]
+                self.earmarks.release(missed)
+                continue
+            if ahead or not (self.changes.carry_on and is_over(self.today, kept, driven, now_h)):
                 self.trucks[number] = kept
                 self.on_road |= jobs
+            return
 
     def _lightened(self, truck: Truck, jobs: Mapping[str, Job]) -> Truck | None:
         """Return a truck with only some of its jobs, or None if it would have none, or none at its own factory."""
@@ -188,22 +207,19 @@ class _Reconciler:
     def _reopen(self, account: OrderAccount) -> None:
         """Cut what is still wanted of an order into loads, and claim the goods that there are for them."""
         order, progress = account.order, self.progress
-        road = [
-            jobs for load in account.loads if (jobs := [self.on_road[j.job] for j in load if j.job in self.on_road])
-        ]
+        road = _among(account.loads, self.on_road)
         ahead = [job for load in road for job in load if not progress[job.job].shipped]
         fetched = (job for job in account.jobs if account.is_being_fetched(job))
         wanted = account.wanted + quantities(fetched) - quantities(ahead)
-        unshipped = (
-            [progress[j.job] for j in load if progress[j.job].unshipped and j not in ahead] for load in account.loads
-        )
+        unshipped = {
+            job.job: progress[job.job] for job in account.jobs if progress[job.job].unshipped and job not in ahead
+        }
         # The loads that still have a truck come first, so that they have the same ids in the origin and the problem.
-        rest = sorted(filter(None, unshipped), key=lambda load: load[0].job.job not in self.waiting)
-        for job in (job for load in road for job in load):
+        rest = sorted(_among(account.loads, unshipped), key=lambda load: load[0].job.job not in self.waiting)
+        for job in chain(*road, *_among(account.loads, self.waiting)):
             self.new_id[job.job] = self._name_earlier(order, job.product)
-            self.earmarks.keep(self._name_new(order, job.product), job, self.followed.jobs[job.job] == job)
-        for job in (piece.job for load in rest for piece in load if piece.job.job in self.waiting):
-            self.new_id[job.job] = self._name_earlier(order, job.product)
+        for job in chain(*road):
+            self.earmarks.keep(self._name_new(order, job.product), job, stands=self.followed.jobs[job.job] == job)
 
         pieces = [piece for load in rest for piece in load]
         cut: list[Goods] = [tuple((piece.job.product, piece.unshipped) for piece in load) for load in rest]
@@ -216,7 +232,7 @@ class _Reconciler:
         else:
             own = {self.new_id[piece.job.job]: piece for piece in pieces if piece.job.job in self.waiting}
         self.earmarks.claim(lots, pieces, own, self.new_id, one_to_one=keeps_loads)
-        if loads := [*(tuple((job.product, job.quantity) for job in load) for load in road), *cut]:
+        if loads := [*map(_goods, road), *cut]:
             self.open_loads[order] = loads
 
     def _may_keep(self, order: Order, cut: list[Goods], pieces: list[JobProgress]) -> bool:
@@ -247,32 +263,30 @@ class _Reconciler:
         """Return an order with the quantities that the new problem has for it: on the road, or still to be shipped."""
         return _with_quantities(order, _units(self.open_loads[order.id]))
 
+    def _earlier_plan(self) -> Plan:
+        """Return what stays of the plan being followed, with its jobs under their new ids."""
+        kept, new_id, trucks = self.on_road | self.waiting, self.new_id, []
+        for truck in self.trucks.values():
+            deliveries = (Delivery(d.order, tuple(new_id[job] for job in d.jobs)) for d in truck.deliveries)
+            trucks.append(replace(truck, deliveries=tuple(deliveries)))
+        return Plan(
+            tuple(replace(kept[job], job=new_id[job]) for job in self.followed.jobs if job in kept), tuple(trucks)
+        )
+
     def _origin(self, carried: tuple[Order, ...]) -> Origin:
         followed, last, now_h, new_id = self.followed, self.followed.last, self.followed.now_h, self.new_id
-        jobs = {name: replace(job, job=new_id[name]) for name, job in (self.on_road | self.waiting).items()}
-        trucks = [
-            replace(t, deliveries=tuple(Delivery(d.order, tuple(new_id[job] for job in d.jobs)) for d in t.deliveries))
-            for t in self.trucks.values()
-        ]
-        plan = Plan(tuple(jobs[name] for name in followed.jobs if name in jobs), tuple(trucks))
-        loads = defaultdict[str, list[Goods]](list)
-        for kept in self.on_road, self.waiting:
-            for order, account in self.accounts.items():
-                goods = (
-                    tuple((j.product, kept[j.job].quantity) for j in load if j.job in kept) for load in account.loads
-                )
-                loads[order] += filter(None, goods)
-        left = {
-            n for n, truck in enumerate(self.trucks.values(), start=1) if truck.deliveries[0].jobs[0] in self.on_road
-        }
-        behind = {order: list(self._left_behind(account)) for order, account in self.accounts.items()}
+        plan, loads = self._earlier_plan(), dict[str, list[Goods]]()
+        for order, account in self.accounts.items():
+            loads[order] = [*map(_goods, _among(account.loads, self.on_road) + _among(account.loads, self.waiting))]
+        first_jobs = (truck.deliveries[0].jobs[0] for truck in self.trucks.values())
+        left = {number for number, job in enumerate(first_jobs, start=1) if job in self.on_road}
         # An order delivered on an earlier day is remembered while the book lists it, so that it is not made again.
-        remembered = {*self.open_loads, *self.book, *followed.problem.order} if self.changes.carry_on else {*behind}
-        behind = {order: past for order, past in behind.items() if past and order in remembered}
+        remembered = {*self.open_loads, *self.book, *followed.problem.order} if self.changes.carry_on else {*loads}
+        behind = {order: self._left_behind(account) for order, account in self.accounts.items() if order in remembered}
         delivered = (
-            _with_quantities(as_delivered(self.known[order]), quantities(job for load in past for job in load))
+            _with_quantities(as_delivered(self.known[order]), quantities(chain(*past)))
             for order, past in behind.items()
-            if order not in self.open_loads
+            if past and order not in self.open_loads
         )
         confirmed = {*last.confirmed, *orders_answered(self.changes.progress or ())} & self.book.keys()
         restarted = (job for name, job in self.waiting.items() if name not in self.earmarks.standing)
@@ -296,12 +310,10 @@ class _Reconciler:
             stock_carried=True,
         )
 
-    def _left_behind(self, account: OrderAccount) -> Iterator[Load]:
-        """Yield what was shipped of each of an order's loads that is not on the road."""
-        for load in account.loads:
-            shipped = ((job, self.progress[job.job].shipped) for job in load if job.job not in self.on_road)
-            if jobs := tuple(replace(job, quantity=units) for job, units in shipped if units):
-                yield jobs
+    def _left_behind(self, account: OrderAccount) -> list[Load]:
+        """Return what was shipped of each of an order's loads that is not on the road."""
+        shipped = ((job, self.progress[job.job].shipped) for job in account.jobs if job.job not in self.on_road)
+        return _among(account.loads, {job.job: replace(job, quantity=units) for job, units in shipped if units})
 
     def _notices(self, origin: Origin) -> Iterator[str]:
         followed, accounts, plant = self.followed, self.accounts.items(), self.followed.problem.plant
@@ -342,6 +354,15 @@ class _Reconciler:
         """Tell whether some of a load was shipped and some was not, and will not be fetched either."""
         missing = (j for j in load if self.progress[j.job].unshipped and self.on_road.get(j.job) != j)
         return any(self.progress[job.job].shipped for job in load) and any(missing)
+
+
+def _among(loads: Iterable[Load], by_job: Mapping[str, Value]) -> list[tuple[Value, ...]]:
+    """Return, load by load, what a mapping holds for their jobs. A load of which it holds nothing is left out."""
+    return [found for load in loads if (found := tuple(by_job[job.job] for job in load if job.job in by_job))]
+
+
+def _goods(load: Load) -> Goods:
+    return tuple((job.product, job.quantity) for job in load)
 
 
 def _units(loads: Iterable[Goods]) -> Counter[str]:

@@ -27,6 +27,7 @@ from dffs.replanning import Changes, book_questions, expected_progress, hand_ove
 from tests.advice.examples import SEARCH, changed
 from tests.company import company_plant
 from tests.problems import MONDAY
+from tests.replanning.days import mended
 from tests.replanning.test_second_day import WEEK, monday, new_order
 
 A, B = WEEK.orders
@@ -284,3 +285,45 @@ def test_jobs_that_ran_stay_valid_when_the_job_that_bridged_their_changeover_did
         handover = morning(2.5, row, orders=orders, result=result)
         assert [job.job in kept(handover).begun for job in jobs[::2]] == [False, True]
         assert handover.problem.settled[jobs[0].job] == SettledJob(jobs[0].job, factory, passed=(40,))
+
+
+def test_a_count_of_something_unknown_is_refused_and_stock_that_loses_its_product_is_named():
+    with pytest.raises(InputError, match="cannot have 5 of rol in F1"):
+        morning(4, stock=(Stock("F1", "rol", 5),))
+    today = replace(WEEK.plant, products=WEEK.plant.products[1:], routings=WEEK.plant.routings[1:2])
+    assert "left out: F1 roll." in morning(60, orders=(), result=stocked_monday(), plant=today).notices[1]
+
+
+def test_a_short_shipment_that_shows_a_day_after_its_order_was_left_behind_reopens_it():
+    def next_day(result, now_h, *orders, progress=()):
+        return mended(result, Changes(orders, now_h=now_h, carry_on=True, progress=progress))
+
+    rest, other = with_quantity(A, 50), new_order("C")
+    tuesday = next_day(monday(), 60, A, other)
+    assert {order.id for order in tuesday.origin.delivered} == {"A", "B"}
+    reopened = morning(1, orders=(rest, other), result=tuesday)
+    assert reopened.problem.settled["A/roll"] == SettledJob("A/roll", "F1", from_stock=50)
+    assert reopened.balance[-1] == StockBalance("F1", "roll", opening=0, made=0, shipped=-50)
+    # Once the planner has said that the ERP lags, the same listing is not taken for a short shipment again.
+    vouched = next_day(tuesday, 1, rest, other, progress=(ProgressRow("A", "", "shipped", None),))
+    assert "A" not in morning(2, orders=(rest, other), result=vouched).problem.order
+
+
+def test_a_truck_between_pickups_still_fetches_the_rest_unless_it_would_have_passed_it():
+    orders = (
+        A,
+        B,
+        replace(A, id="C", lines=(OrderLine("roll", 15),)),
+        replace(A, id="D", lines=(OrderLine("roll", 9),)),
+    )
+    third = replace(WEEK.plant.factories[1], id="F3", name="Shore")
+    plant = replace(WEEK.plant, factories=(*WEEK.plant.factories, third), stock=(Stock("F3", "roll", 9),))
+    problem, first = Problem(orders, plant), monday().plans[0]
+    made = Job("C/roll", "C", "roll", 15, "F2", (Operation(1, 19.5, 19.75), Operation(1, 19.75, 20)))
+    stocked = Job("D/roll", "D", "roll", 9, "F3", (Operation(1, 0, 0),) * 2, from_stock=9)
+    deliveries = (*first.trucks[0].deliveries, Delivery("C", ("C/roll",)), Delivery("D", ("D/roll",)))
+    plan = Plan((*first.jobs, made, stocked), (Truck("van", ("F1", "F2", "F3"), deliveries, 10),))
+    result = Result(problem, (cost_plan(problem, plan),), SEARCH)
+    assert kept(morning(18, orders=orders, result=result)).sealed[0].truck.pickups == ("F1", "F2", "F3")
+    without_c = morning(18, orders=(A, B, orders[3]), result=result)
+    assert (kept(without_c).sealed[0].truck.pickups, without_c.problem.free_stock) == (("F1",), {("F3", "roll"): 9})
