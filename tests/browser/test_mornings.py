@@ -1,6 +1,6 @@
 """Three days that do not go as planned and a fourth that does, in Chinese. The fourth morning is the present."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 import pytest
 from msgspec.structs import replace
@@ -37,14 +37,18 @@ def test_three_days_with_exceptions_and_a_quiet_one(new_page, server, monkeypatc
 
 
 def walk(page, server, look=lambda _name: None):
-    store, start = store_of(server), datetime.now().replace(minute=0, second=0, microsecond=0) - 3 * DAY
+    store, start = store_of(server), datetime.combine(date.today(), time(8)) - 3 * DAY
     keep_plant(sichuan_plant(start))
     server.visit(page, f"?draft={save_draft(Draft(notes=SHORT_SEARCH))}")
     first_day(page, start, look)
 
-    stayed = second_day(page, start, look)
+    # The cancellation must come before its goods have left, whichever plan the search has found.
+    plan = store.result(address(page, "run")).plans[int(address(page, "plan")) - 1]
+    loaded_h = min(plan.loaded_h[job.job] for job in plan.jobs if job.order == "XSDD001210")
+    now = start + timedelta(hours=min(int(loaded_h), 24))
+    stayed = second_day(page, start, now, look)
     result = store.result(address(page, "run"))
-    assert result.issue == Issue((start + DAY).date(), 1, 1)
+    assert result.issue == Issue(now.date(), 1 + (now.date() == start.date()), 1)
     assert [result.origin.roster.label(n) for n in result.origin.stayed_trucks] == [stayed]
     assert "XSDD001210" not in result.problem.order
     assert {(row.factory, row.product): row.closing for row in result.origin.balance if row.closing} == {
@@ -58,7 +62,7 @@ def walk(page, server, look=lambda _name: None):
     assert [(job.product, job.quantity) for job in to_load if job.order == "XSDD001205"] == [("1.03.001", 50)]
 
     assert quiet_day(page, result, look) <= 5
-    assert store.result(address(page, "run")).issue.date == (start + 3 * DAY).date()
+    assert store.result(address(page, "run")).issue.date == date.today()
 
 
 def first_day(page, start, look):
@@ -73,9 +77,9 @@ def first_day(page, start, look):
     expect(page.get_by_role("button", name="已下达")).to_be_visible()
 
 
-def second_day(page, start, look):
+def second_day(page, start, now, look):
     """A truck has stayed, an order is cancelled, the ERP lags, and the stock is counted. Return that truck's label."""
-    begin_morning(page, "第二天.xlsx", book(2, start), start + DAY)
+    begin_morning(page, "第二天.xlsx", book(2, start), now)
     look("2-begun")
     truck = page.locator("[class*=st-key-truck-]").last
     label = int(truck.inner_text().split()[1])

@@ -1,10 +1,13 @@
 """The morning's path, without a browser."""
 
 from datetime import datetime, timedelta
+from io import BytesIO
 
+import openpyxl
 import pytest
 from msgspec.structs import replace
 
+from dffs.exports import plan_workbook
 from dffs.files.reading import Upload, read_orders
 from dffs.roads import MeasuredProblem
 from dffs.ui.navigation import PAGES
@@ -13,6 +16,7 @@ from dffs.workspace.drafts import Draft, keep_plant, load_draft, save_draft
 from dffs.workspace.store import run_store
 from tests.advice.examples import SEARCH, baseline_result
 from tests.company import company_plant, orders_file
+from tests.problems import tiny_problem
 from tests.ui.visiting import SHORT_SEARCH, address, finish, said, upload, visit, widget
 
 pytestmark = pytest.mark.slow
@@ -57,12 +61,22 @@ def test_an_order_that_is_still_listed_is_asked_about_and_a_short_load_needs_its
     assert widget(app.number_input, "卷纸").value == 45
 
 
-def test_a_progress_file_unticks_the_list_and_settles_the_question():
-    issue_plan()
+def with_a_cross(entry, order):
+    """Return an issued plan's workbook, with the first line of an order marked as not done."""
+    workbook, data = openpyxl.load_workbook(BytesIO(plan_workbook(run_store().result(entry.run_id), 1))), BytesIO()
+    rows = list(workbook["Work lists"].iter_rows())
+    done = next(cell.column for row in rows for cell in row if cell.value == "Done")
+    next(row for row in rows if order in [cell.value for cell in row])[done - 1].value = "×"
+    workbook.save(data)
+    return data.getvalue()
+
+
+def test_a_filled_work_list_unticks_the_list_and_settles_the_question():
+    entry = issue_plan()
     app = with_book(orders_file(numbers=[0]))
     upload(app, "The workbook of the issued plan", "done.csv", b"order,product,step,quantity\nXS999,,1,0\n")
     assert "no such order" in said(app.error)
-    upload(app, "The workbook of the issued plan", "done.csv", b"order,product,step,quantity\nXS001,,1,0\n")
+    upload(app, "The workbook of the issued plan", "plan.xlsx", with_a_cross(entry, "XS001"))
     unticked = [box for box in app.checkbox if not box.value]
     assert [box.disabled for box in unticked] == [True, False], "the truck follows from the machine"
     assert not widget(app.button, "Make the new plan").disabled
@@ -118,3 +132,25 @@ def test_a_colleagues_issue_in_the_middle_of_the_morning_is_told():
     issue_plan()
     assert "Your ticks were about the other plan" in said(app.run().warning)
     assert all(box.value for box in app.checkbox)
+
+
+def test_a_plan_that_has_not_begun_offers_the_next_day_and_takes_a_breakdown():
+    issue_plan(days_ago=-1)
+    app = with_book(orders_file(numbers=range(3)))
+    assert not app.checkbox
+    widget(app.button, "Carry on to ").click().run()
+    assert app.checkbox
+    widget(app.button, "For all 3: It was shipped, and the ERP lags").click().run()
+    widget(app.button, "Enter the breakdown").click().run()
+    result = new_plan(app)
+    assert result.problem.plant.downtime[0].from_h == result.origin.now_h
+
+
+def test_a_plan_without_dates_is_carried_on_by_a_day():
+    problem = tiny_problem()
+    keep_plant(problem.plant)
+    issues.issue_plan(run_store().add_result("Monday", baseline_result(problem)), 1, replacing=None)
+    app = visit("morning")
+    widget(app.button, "No order has changed").click().run()
+    assert widget(app.number_input, "Carry on to hour").value == 24
+    assert not widget(app.button, "Make the new plan").disabled

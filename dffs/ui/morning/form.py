@@ -45,6 +45,10 @@ class MorningForm(Struct, frozen=True):
     count: StockCount | None = None
     run_id: str = ""
 
+    @property
+    def is_old(self) -> bool:
+        return self.begun_at is not None and datetime.now() - self.begun_at > ONE_MORNING
+
 
 def morning_form() -> MorningForm:
     return state.recall("morning", MorningForm, MorningForm())
@@ -63,6 +67,6 @@ def change(**fields: Any) -> None:
 def take_book(entry: IssueEntry, book: Literal["orders", "unchanged", "empty"], **fields: Any) -> None:
     """Note where today's open orders are. Entries from an earlier morning are dropped."""
     form = form_for(entry)
-    if form.begun_at and datetime.now() - form.begun_at > ONE_MORNING:
+    if form.is_old:
         form = MorningForm(entry)
     state.remember("morning", replace(form, **{"book": book, "is_afresh": False, "run_id": "", **fields}))

@@ -1,6 +1,6 @@
 """The morning's second step: what should have happened, all ticked, and the questions that today's book raises."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -19,15 +19,16 @@ from dffs.replanning.progress import ExpectedStep
 from dffs.replanning.questions import AnswerKind, BookQuestion
 from dffs.ui import state
 from dffs.ui.current import ChosenPlan
+from dffs.ui.inputs.questions import without_file
 from dffs.ui.morning.form import change, morning_form
 from dffs.ui.morning.uploads import UploadBox
 from dffs.ui.replanning.form import now_h
 from dffs.ui.text import plain, show_notices
 
 WORK_LIST = UploadBox("progress")
-MOST_UNSCROLLED = 8
+QUESTIONS_SHOWN, TICKS_SHOWN = 5, 9
 """A longer list goes into a box that scrolls, so that the others stay within reach."""
-SCROLLED_PX = 420
+ROW_PX = 42
 
 
 def draw_questions(issued: ChosenPlan, checklist: Checklist) -> None:
@@ -42,9 +43,12 @@ def draw_questions(issued: ChosenPlan, checklist: Checklist) -> None:
         for position, truck in enumerate(issued.plan.trucks, start=1):
             for delivery in truck.deliveries:
                 trucks[delivery.order].append(truck_name(issued.plan, position))
-        with _list_box(len(checklist.questions)):
-            for question in checklist.questions:
+        alike = Counter(question.kind for question in checklist.questions)
+        with _list_box(len(checklist.questions), QUESTIONS_SHOWN):
+            for question in sorted(checklist.questions, key=lambda q: (alike[q.kind], q.kind)):  # The rare ones first.
                 _question(issued, checklist, question, trucks[question.order])
+        if alike["open"]:
+            st.caption(_("If a whole truck did not leave, untick it below. That answers for all its orders."))
 
 
 def draw_lists(issued: ChosenPlan, checklist: Checklist) -> None:
@@ -75,7 +79,7 @@ def work_list_menu() -> None:
     """Draw the button that takes a work list with its Done column filled, and the one that ticks everything again."""
     form = morning_form()
     # A new key closes the popover once it has taken a file.
-    key = f"work-list-{hash((form.report.from_file, WORK_LIST.waiting() is None))}"
+    key = f"work-list-{hash((form.report.from_file, form.report_file, WORK_LIST.waiting() is None))}"
     with st.popover(_("Upload the work list"), icon=":material/upload:", key=key):
         WORK_LIST.draw(_("The workbook of the issued plan, with its Done column filled"))
     if form.report != PlannerReport():
@@ -93,7 +97,7 @@ def read_work_list(issued: ChosenPlan) -> None:
         except InputError as error:
             WORK_LIST.draw_faults(error.faults, choices)
             return
-        notices = tuple(map(str, reading.notices))
+        notices = tuple(map(str, without_file(reading.notices)))
         change(report=form.report.with_file(reading.value), report_file=upload.name, report_notices=notices)
         WORK_LIST.clear()
         st.rerun()
@@ -104,11 +108,14 @@ def read_work_list(issued: ChosenPlan) -> None:
             len(form.report.from_file),
             file=form.report_file,
         )
-        show_notices([text, *form.report_notices])
+        st.success(plain(text), icon=":material/checklist:")
+        if form.report_notices:
+            with st.expander(_("How the file was read")):
+                show_notices(form.report_notices)
 
 
-def _list_box(rows: int) -> st.delta_generator.DeltaGenerator:
-    return st.container(height=SCROLLED_PX if rows > MOST_UNSCROLLED else "content", border=False, gap="xsmall")
+def _list_box(rows: int, shown: int = TICKS_SHOWN) -> st.delta_generator.DeltaGenerator:
+    return st.container(height=shown * ROW_PX if rows > shown else "content", border=False, gap="xsmall")
 
 
 def _answers_for_all(checklist: Checklist) -> None:
@@ -128,8 +135,9 @@ def _question(issued: ChosenPlan, checklist: Checklist, question: BookQuestion, 
     order, answer = issued.problem.order.get(question.order), checklist.answer(question)
     labels = {answer.kind: answer.label for answer in question.answers}
     about = " · ".join(filter(None, [order.customer if order else "", listed(trucks, most=3)]))
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"{plain(question.text)} :gray[{plain(about)}]" if about else plain(question.text), width="stretch")
+    text, choice = st.columns([3, 2], vertical_alignment="center")
+    text.markdown(f"{plain(question.text)} :gray[{plain(about)}]" if about else plain(question.text))
+    with choice, st.container(horizontal_alignment="right"):
         st.segmented_control(
             plain(question.text),
             list(labels),
@@ -165,7 +173,7 @@ def _group(
 ) -> None:
     """Draw one truck or machine. The steps behind its button are drawn only while that is open."""
     off_plan = [done for step in steps if (done := checklist.units_done(step)) is not None]
-    label = f"{plain(title)} :gray[{plain(about)}]"
+    label = f"{plain(title)} :gray[· {plain(about)}]"
     if off_plan:
         is_shipping = steps[0].row.step == SHIPPED
         nothing = _("Did not leave") if is_shipping else _("Not made")
@@ -184,7 +192,9 @@ def _step(issued: ChosenPlan, checklist: Checklist, step: ExpectedStep) -> None:
     row, start, done = step.row, issued.problem.plant.settings.plan_start, checklist.units_done(step)
     goods = f"{row.order} · {_product(issued, row.product)} × {number(row.quantity or 0)}"
     when = issued.problem.order[row.order].site.name if row.step == SHIPPED else period(step.start_h, step.end_h, start)
-    label = f"{plain(goods)} :gray[{plain(when)}]" + f" :blue-badge[{_('Under way')}]" * (step.running and done is None)
+    label = f"{plain(goods)} :gray[· {plain(when)}]" + f" :blue-badge[{_('Under way')}]" * (
+        step.running and done is None
+    )
     key = f"step-{row.step}-{row.job}"
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.checkbox(label, width="stretch", wrap=True, **_tick(checklist, key, [step]))
@@ -195,15 +205,19 @@ def _step(issued: ChosenPlan, checklist: Checklist, step: ExpectedStep) -> None:
 
 
 def _tick(checklist: Checklist, key: str, steps: Sequence[ExpectedStep]) -> dict[str, Any]:
-    """Return the keywords of a box that is ticked while some steps have all gone as planned."""
+    """Return the keywords of a box that is ticked until the planner reports an exception among some steps.
+
+    It is unticked and fixed if every one of them is off the plan only as a consequence of other reports.
+    """
     off_plan = [step for step in steps if checklist.units_done(step) is not None]
-    is_stuck = bool(off_plan) and all(map(checklist.follows_from_others, off_plan))
+    reported = [step for step in off_plan if not checklist.follows_from_others(step)]
+    is_stuck = len(off_plan) == len(steps) and not reported
 
     def ticked(as_planned: bool) -> None:
         change(report=checklist.corrected(dict.fromkeys(steps, None if as_planned else 0)))
 
     why = _("This follows from what you have said about another step of the same goods.") if is_stuck else None
-    return state.bind(key, not off_plan, ticked) | {"disabled": is_stuck, "help": why}
+    return state.bind(key, not (reported or is_stuck), ticked) | {"disabled": is_stuck, "help": why}
 
 
 def _product(issued: ChosenPlan, product: str) -> str:

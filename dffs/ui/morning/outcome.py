@@ -32,9 +32,9 @@ def draw(chosen: ChosenPlan) -> None:
         st.info(_("There is nothing to make or deliver. Issue this plan all the same: it keeps today’s stock."))
     if late := chosen.plan.late_h:
         st.warning(plain(_("These orders will be late: {orders}.", orders=listed(sorted(late), most=8))))
-    _changes(chosen)
     if not is_issued:
         offer_free_search(chosen)
+    _changes(chosen)
 
 
 def _actions(chosen: ChosenPlan, is_issued: bool) -> None:

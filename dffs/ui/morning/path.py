@@ -1,5 +1,7 @@
 """The morning's one path, from the issued plan and today's open orders to the next plan."""
 
+from datetime import datetime
+
 import streamlit as st
 
 from dffs.faults import Fault
@@ -15,7 +17,7 @@ from dffs.ui.current import ChosenPlan
 from dffs.ui.guard import guarded
 from dffs.ui.inputs import intake
 from dffs.ui.morning import entry, happened, issuing, outcome, stock, today
-from dffs.ui.morning.form import MorningForm, change, form_for, morning_form
+from dffs.ui.morning.form import ONE_MORNING, MorningForm, change, morning_form
 from dffs.ui.optimising import launch, progress
 from dffs.ui.replanning import keeping, starting
 from dffs.ui.replanning.breakdown import breakdown_button
@@ -38,8 +40,8 @@ def draw() -> None:
         _heading(3, _("The new plan"))
         outcome.draw(new_plan)
         if issuing.is_issued(new_plan):
-            st.caption(_("The next time, upload that day’s open orders here or on the Orders page."))
-            intake.draw_upload()
+            with st.expander(_("Carry on again, from this plan")):
+                today.ask_for_book(issue)
     else:
         _first_steps(issue)
 
@@ -66,9 +68,11 @@ def _without_issue() -> None:
 
 
 def _new_plan(issue: IssueEntry) -> ChosenPlan | None:
-    """Return the plan that this morning has made, and open it. A plan that a later issue has overtaken is not shown."""
+    """Open and return the plan that this morning has made, unless it was issued hours ago or another has been."""
     form, chosen = morning_form(), current.chosen()
     if not (form.run_id and run_store().has(form.run_id) and run_store().has_result(form.run_id)):
+        return None
+    if form.run_id == issue.run_id and datetime.now().astimezone() - issue.issued_at > ONE_MORNING:
         return None
     if chosen and chosen.run_id == form.run_id:
         return chosen
@@ -115,14 +119,16 @@ def _first_steps(issue: IssueEntry) -> None:
 
 
 def _follow(issue: IssueEntry) -> None:
-    """Make the form one about the current issue. If that has changed in the middle of a morning, say so."""
+    """Make the form one about the current issue. Say so if that has changed midway, or the entries are old."""
     form = morning_form()
     if form.follows == issue:
+        if form.is_old:
+            st.warning(_("These entries are from an earlier morning. Upload today’s orders to begin again."))
         return
-    if is_unfinished := form.begun_at is not None and not form.run_id and not form.is_afresh:
+    if is_unfinished := form.begun_at and not (form.is_old or form.run_id or form.is_afresh):
         cause = _("Meanwhile someone has changed the issued plan. It is now: {name}.", name=issue_name(issue.issue))
         show_notices([Fault(cause, _("Your ticks were about the other plan. Go through them again."))], warn=True)
-    kept = MorningForm(issue, form.book, count=form.count) if is_unfinished else form_for(issue)
+    kept = MorningForm(issue, form.book, count=form.count) if is_unfinished else MorningForm(issue)
     state.remember("morning", kept)
 
 

@@ -13,9 +13,10 @@ from dffs.model import Order, Stock
 from dffs.model.dates import on_same_dates
 from dffs.model.progress import StockBalance
 from dffs.replanning.handover import earliest_now_h
+from dffs.roads import MeasuredProblem
 from dffs.ui import navigation, state
 from dffs.ui.current import ChosenPlan
-from dffs.ui.inputs import intake, questions
+from dffs.ui.inputs import intake, overview, questions
 from dffs.ui.morning import stock
 from dffs.ui.morning.entry import lists_nothing
 from dffs.ui.morning.form import change, form_for, morning_form, take_book
@@ -81,20 +82,23 @@ def uploaded_orders(issued: ChosenPlan) -> tuple[Order, ...]:
 def draw_book(issued: ChosenPlan, open_orders: int) -> None:
     """Draw the time and the book, with a box for a corrected one."""
     book, editor = morning_form().book, intake.current_order_editor()
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        with st.container(width="stretch", gap=None):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(horizontal=True, vertical_alignment="center", width="stretch"):
             source = state.orders_name() if book == "orders" else _("No order has changed")
             count = ngettext("{n:,} order", "{n:,} orders", open_orders)
-            st.markdown(plain(_("No order is open") if book == "empty" else f"{source} · {count}"))
+            st.markdown(plain(_("No order is open") if book == "empty" else f"{source} · {count}"), width="content")
             if book == "orders":
                 navigation.link("orders", _("See or correct the orders"))
         with st.container(width=190):
             label = _("Carry on to") if replan_form.start_of(issued) else _("Carry on to hour")
             moment_field(issued, label, "morning-now", replan_form.now_h(issued), partial(_set_hour, issued))
-        intake.draw_upload()
+        # A new key closes the popover once it has taken a book.
+        with st.popover(_("Another order book"), icon=":material/upload:", key=f"book-{hash(state.orders())}"):
+            intake.draw_upload()
     _offer_other_hour(issued)
     if book == "orders" and editor:
         show_notices([n for n in questions.without_file(editor.notices) if isinstance(n, Omission)], warn=True)
+        overview.draw_approximate(MeasuredProblem(state.orders(), state.plant()))
 
 
 def draw_stock(balance: Sequence[StockBalance] | None) -> None:
