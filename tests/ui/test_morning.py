@@ -77,10 +77,10 @@ def test_a_filled_work_list_unticks_the_list_and_settles_the_question():
     upload(app, "The workbook of the issued plan", "done.csv", b"order,product,step,quantity\nXS999,,1,0\n")
     assert "no such order" in said(app.error)
     upload(app, "The workbook of the issued plan", "plan.xlsx", with_a_cross(entry, "XS001"))
-    unticked = [box for box in app.checkbox if not box.value]
-    assert [box.disabled for box in unticked] == [True, False], "the truck follows from the machine"
+    (machine,) = (box for box in app.checkbox if not box.value)
+    assert any(box.label.startswith("Truck") and "not as planned" in box.label for box in app.checkbox)
     assert not widget(app.button, "Make the new plan").disabled
-    unticked[1].check().run()
+    machine.check().run()
     assert all(box.value for box in app.checkbox)
     assert widget(app.button, "Make the new plan").disabled
 
