@@ -14,10 +14,11 @@ from dffs.ui.replanning import editing, keeping, moving
 from dffs.ui.replanning.form import form_of
 
 shell.enter()
-with st.container(horizontal=True, vertical_alignment="center"):
-    st.title(_("Re-plan"))
-    navigation.link("morning", _("A new day, or work that did not go as planned? Carry on to today"))
+heading = st.container(horizontal=True, vertical_alignment="center")
+heading.title(_("Re-plan"))
 chosen = require_plan()
+with heading:
+    navigation.link("morning", _("A new day, or work that did not go as planned? Carry on to today"))
 if current.job():
     if form_of(chosen).gentle:
         st.caption(_("The plan is mended first. This search shows what changing more would save; you may stop it."))

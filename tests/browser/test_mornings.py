@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from playwright.sync_api import expect
 
 from dffs.files.writing import orders_workbook
-from dffs.model import Issue
+from dffs.model import Issue, cargo
 from dffs.replanning.checklist import PlannerReport, orders_still_open
 from dffs.ui.current import ChosenPlan
 from dffs.ui.replanning.form import wall_h
@@ -42,13 +42,9 @@ def walk(page, server, look=lambda _name: None):
     server.visit(page, f"?draft={save_draft(Draft(notes=SHORT_SEARCH))}")
     first_day(page, start, look)
 
-    # The cancellation must come before its goods have left, whichever plan the search has found.
-    plan = store.result(address(page, "run")).plans[int(address(page, "plan")) - 1]
-    loaded_h = min(plan.loaded_h[job.job] for job in plan.jobs if job.order == "XSDD001210")
-    now = start + timedelta(hours=min(int(loaded_h), 24))
-    stayed = second_day(page, start, now, look)
+    stayed = second_day(page, start, store.result(address(page, "run")).plans[int(address(page, "plan")) - 1], look)
     result = store.result(address(page, "run"))
-    assert result.issue == Issue(now.date(), 1 + (now.date() == start.date()), 1)
+    assert result.issue == Issue((start + DAY).date(), 1, 1)
     assert [result.origin.roster.label(n) for n in result.origin.stayed_trucks] == [stayed]
     assert "XSDD001210" not in result.problem.order
     assert {(row.factory, row.product): row.closing for row in result.origin.balance if row.closing} == {
@@ -77,15 +73,22 @@ def first_day(page, start, look):
     expect(page.get_by_role("button", name="已下达")).to_be_visible()
 
 
-def second_day(page, start, now, look):
+def second_day(page, start, plan, look):
     """A truck has stayed, an order is cancelled, the ERP lags, and the stock is counted. Return that truck's label."""
-    begin_morning(page, "第二天.xlsx", book(2, start), now)
+    begin_morning(page, "第二天.xlsx", book(2, start), start + DAY)
     look("2-begun")
-    truck = page.locator("[class*=st-key-truck-]").last
-    label = int(truck.inner_text().split()[1])
+    # If the cancelled order's truck should have left by now, it is the one that has stayed.
+    jobs = {job.job: job for job in plan.jobs}
+    loaded = {
+        n: t for n, t in enumerate(plan.trucks, start=1) if all(plan.loaded_h[j.job] < 24 for j in cargo(t, jobs))
+    }
+    with_cancelled = [n for n, t in loaded.items() if any(d.order == "XSDD001210" for d in t.deliveries)]
+    position = max(with_cancelled or loaded)
+    truck = page.locator(f".st-key-truck-{position}")
     truck.locator("label").click()
     expect(truck).to_contain_text("未发车")
-    answer(page, "XSDD001210", "已取消")
+    if not with_cancelled:
+        answer(page, "XSDD001210", "已取消")
 
     page.get_by_text("如有盘点").click()
     report = {"name": "即时库存.csv", "mimeType": "text/csv", "buffer": STOCK_REPORT.encode("gbk")}
@@ -101,7 +104,7 @@ def second_day(page, start, now, look):
     answer_the_rest(page)
     look("2-answered")
     make_and_issue(page, lambda name: look(f"2-{name}"))
-    return label
+    return plan.roster.label(position)
 
 
 def third_day(page, start, look):

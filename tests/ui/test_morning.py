@@ -146,6 +146,14 @@ def test_a_plan_that_has_not_begun_offers_the_next_day_and_takes_a_breakdown():
     assert result.problem.plant.downtime[0].from_h == result.origin.now_h
 
 
+def test_an_order_that_has_left_the_book_before_it_was_shipped_is_asked_about():
+    issue_plan(days_ago=0)
+    app = with_book(orders_file(numbers=[0, 1]))
+    assert widget(app.button, "Make the new plan").disabled
+    widget(app.button_group, "Order XS003 is no longer in the book").set_value("cancelled").run()
+    assert list(new_plan(app).problem.order) == ["XS001", "XS002"]
+
+
 def test_a_plan_without_dates_is_carried_on_by_a_day():
     problem = tiny_problem()
     keep_plant(problem.plant)

@@ -248,7 +248,7 @@ def test_a_move_is_tried_refused_or_kept(result):
     order = shared[0].deliveries[0].order
 
     def on_the_tab():
-        app.session_state["replan.3.en"] = "Try moving one order"
+        app.session_state["replan.2.en"] = "Try moving one order"
         app.run()
 
     on_the_tab()

@@ -98,7 +98,8 @@ def draw_book(issued: ChosenPlan, open_orders: int) -> None:
     _offer_other_hour(issued)
     if book == "orders" and editor:
         show_notices([n for n in questions.without_file(editor.notices) if isinstance(n, Omission)], warn=True)
-        overview.draw_approximate(MeasuredProblem(state.orders(), state.plant()))
+        new_orders = tuple(order for order in state.orders() if order.id not in issued.problem.order)
+        overview.draw_approximate(MeasuredProblem(new_orders, state.plant()))
 
 
 def draw_stock(balance: Sequence[StockBalance] | None) -> None:
