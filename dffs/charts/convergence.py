@@ -1,6 +1,7 @@
 """Convergence charts: how a run's lowest cost and lowest CO2 fell during its search."""
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Literal
 
 import plotly.graph_objects as go
@@ -15,6 +16,17 @@ EARLY_SHARE = 0.1
 """The y-axis ignores this first share of a search, whose plans are so poor that the rest would look flat."""
 
 
+def lowest_so_far(history: Sequence[Checkpoint], end: Literal["cost", "co2"]) -> list[tuple[Checkpoint, float]]:
+    """Return each checkpoint that has a feasible plan, with the lowest cost or CO2 that had been found by then.
+
+    A front's own lowest cost can rise. Hybrid ranks plans by more than their printed cost, so it may give one up for a
+    slightly dearer one, such as a plan with a more compact schedule.
+    """
+    steps = [step for step in history if step.front]
+    values = (min(cost if end == "cost" else co2_kg for cost, co2_kg in step.front) for step in steps)
+    return list(zip(steps, accumulate(values, min), strict=True))
+
+
 def history_chart(
     histories: Mapping[str, Sequence[Checkpoint]],
     end: Literal["cost", "co2"],
@@ -22,13 +34,12 @@ def history_chart(
     *,
     dark: bool = False,
 ) -> go.Figure:
-    """Draw the lowest cost or the lowest CO2 of named runs against the seconds searched."""
+    """Draw the lowest cost or the lowest CO2 that named runs had found, against the seconds searched."""
     theme, traces, in_range = theme_of(dark), [], []
     for index, (name, history) in enumerate(histories.items()):
-        steps = [step for step in history if step.front]
-        values = [min(cost if end == "cost" else co2_kg for cost, co2_kg in step.front) for step in steps]
+        curve = lowest_so_far(history, end)
         early_s = EARLY_SHARE * history[-1].seconds if history else 0.0
-        in_range += [value for step, value in zip(steps, values, strict=True) if step.seconds >= early_s]
+        in_range += [value for step, value in curve if step.seconds >= early_s]
         labels = [
             hover(
                 name,
@@ -39,15 +50,15 @@ def history_chart(
                     count=number(step.evaluations),
                 ),
             )
-            for step, value in zip(steps, values, strict=True)
+            for step, value in curve
         ]
         traces.append(
             {
                 "type": "scatter",
                 "mode": "lines+markers",
                 "name": literal(name),
-                "x": [step.seconds for step in steps],
-                "y": values,
+                "x": [step.seconds for step, _value in curve],
+                "y": [value for _step, value in curve],
                 "line": {"color": shade(index), "width": 1.5 if index else 3, "shape": "hv"},
                 "marker": {"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 5},
                 "hoverinfo": "text",

@@ -96,3 +96,14 @@ def test_the_curve_follows_the_history_and_is_not_flattened_by_its_start():
     cost, co2 = history_chart(history, "cost"), history_chart(history, "co2")
     assert (cost.data[0].x, cost.data[0].y, co2.data[0].y) == ((0.2, 3, 10), (900, 110, 100), (50, 20, 10))
     assert cost.layout.yaxis.range == (99, 111)
+
+
+def test_the_curve_does_not_rise_when_the_search_gives_up_its_cheapest_plan():
+    result = small_result()
+    cost, co2_kg = result.plans[0].cost, result.plans[0].co2_kg
+    costs = {1: cost + 50, 4: cost - 30, 7: cost + 10, 10: cost}
+    history = tuple(Checkpoint(1, seconds, ((its, co2_kg),)) for seconds, its in costs.items())
+    assert history_chart({"run": history}, "cost").data[0].y == (cost + 50, cost - 30, cost - 30, cost - 30)
+    app = open_tuning(replace(result, search=replace(result.search, history=history)))
+    assert "the lowest cost fell by 0.00%" in said(app.markdown)
+    assert "The cheapest plan costs 30" in said(app.caption)

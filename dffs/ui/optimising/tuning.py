@@ -7,11 +7,11 @@ import streamlit as st
 from msgspec.structs import replace
 
 from dffs.advice.choosing import share_of
-from dffs.charts.convergence import history_chart
+from dffs.charts.convergence import history_chart, lowest_so_far
 from dffs.exports.table import Cell, ReportColumn, ReportTable, numeric
 from dffs.i18n import N_, _
-from dffs.i18n.units import number
-from dffs.model import Checkpoint, Problem
+from dffs.i18n.units import money, number
+from dffs.model import Checkpoint, Problem, Result
 from dffs.search import ALGORITHMS, solve
 from dffs.ui import current, navigation, state
 from dffs.ui.current import ChosenPlan
@@ -48,6 +48,7 @@ def of_run(chosen: ChosenPlan) -> None:
             chart(history_chart(histories, "cost", currency, dark=state.is_dark()), "lowest-cost")
         with co2:
             chart(history_chart(histories, "co2", dark=state.is_dark()), "lowest-co2")
+    _given_up(result)
     if result.origin:
         return
     if len(runs) > 1:
@@ -67,15 +68,26 @@ def earlier_runs(problem: Problem) -> None:
                 _listing(runs, distinct_names([run.card for run in runs]))
 
 
+def _given_up(result: Result) -> None:
+    """Say why the cheapest plan lies above the end of the curve, if it does by a whole unit of money."""
+    curve = lowest_so_far(result.search.history, "cost")
+    if curve and (extra := result.plans[0].cost - curve[-1][1]) >= 1:
+        text = _(
+            "The cheapest plan costs {extra} more than the lowest cost found. The search gave that one up for a plan"
+            " that is easier to carry out.",
+            extra=money(extra, result.problem.plant.settings.currency),
+        )
+        st.caption(plain(text))
+
+
 def _second_half(history: Sequence[Checkpoint]) -> str:
     """Say how much the run improved in its second half, which suggests whether a longer run would pay."""
     if not history or not history[-1].front:
         return _("This run found no feasible plan, so it has no convergence to show.")
-    last = history[-1]
-    early = [step.front for step in history if step.front and step.seconds <= last.seconds / 2]
-    if not early:
+    costs, emissions = lowest_so_far(history, "cost"), lowest_so_far(history, "co2")
+    if not (early := sum(step.seconds <= history[-1].seconds / 2 for step, _cost in costs)):
         return _("This run had no feasible plan halfway through. A longer one will probably find better plans.")
-    (cost, co2_kg), (last_cost, last_co2_kg) = (map(min, zip(*front, strict=True)) for front in (early[-1], last.front))
+    (cost, last_cost), (co2_kg, last_co2_kg) = ((curve[early - 1][1], curve[-1][1]) for curve in (costs, emissions))
     return _(
         "In the second half of this run, the lowest cost fell by {cost} and the lowest CO₂ by {co2}.",
         cost=share_of(cost - last_cost, cost),
