@@ -10,6 +10,7 @@ Each finished run is stored, so the command resumes. It prints Markdown tables a
     week           the week without stock, 30 s        hybrid
     quick_week     the same, 3 s                       hybrid
     stock_week     the sample week with stock, 30 s    hybrid
+    delays_week    the week with delays, 30 s          hybrid
     large_week     1,500 orders with its rules, 40 s   hybrid
     cvrp           FOLDER/cvrp, 20 s                   hybrid, pyvrp
     mixed_fleet    FOLDER/mixed_fleet, 20 s            hybrid, pyvrp
@@ -59,6 +60,7 @@ SUITES = {
     "week": Suite(on_front, 30, ("hybrid",), ("week",), keeps=True),
     "quick_week": Suite(on_front, 3, ("hybrid",), ("week",)),
     "stock_week": Suite(on_front, 30, ("hybrid",), ("stock",), keeps=True),
+    "delays_week": Suite(on_front, 30, ("hybrid",), ("delays",), keeps=True),
     "large_week": Suite(on_front, 40, ("hybrid",), ("large_week",), keeps=True),
     "cvrp": Suite(on_routes, 20, ("hybrid", "pyvrp")),
     "mixed_fleet": Suite(on_routes, 20, ("hybrid", "pyvrp")),

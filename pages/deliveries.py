@@ -14,6 +14,7 @@ from dffs.i18n.names import truck_label, truck_labels
 from dffs.i18n.units import kg, km, money, number, percent, with_unit
 from dffs.roads import plan_detours
 from dffs.ui import shell, state
+from dffs.ui.plans import delays
 from dffs.ui.plans.parts import chart, leading_columns, picking_table, printed_table, table, tabs
 from dffs.ui.plans.plan import require_plan
 from dffs.ui.text import plain, show_notices
@@ -35,6 +36,7 @@ with routes, st.container(key="routes"):
     drawn = route_map(problem, plan, shown or None, dark=state.is_dark())
     st_folium(drawn, height=MAP_HEIGHT, use_container_width=True, returned_objects=[])
     show_notices(plan_detours(problem, [plan]))
+    delays.standing(chosen)
 with details:
     st.selectbox(_("Show"), list(labels), format_func=labels.__getitem__, label_visibility="collapsed", **widget)
     figures = {
@@ -83,5 +85,7 @@ def emissions() -> None:
 
 views = {_("Timeline"): timeline}
 views |= {_("Late orders ({count})", count=number(len(plan.late_h))): late} if plan.late_h else {}
+if risks := delays.risks_of(chosen):
+    views[with_unit(_("Orders at risk"), number(len(risks)))] = partial(delays.at_risk, chosen)
 views |= {_("All orders"): lambda: table(orders_table(problem, plan), "orders", chosen), _("CO₂ by order"): emissions}
 tabs("deliveries", views)

@@ -10,7 +10,7 @@ from dffs.i18n import _, sentences
 from dffs.search import ALGORITHMS
 from dffs.ui import shell
 from dffs.ui.optimising import tuning
-from dffs.ui.plans import choosing, comparing, proof
+from dffs.ui.plans import choosing, comparing, delays, proof
 from dffs.ui.plans.parts import tabs
 from dffs.ui.plans.plan import require_plan
 from dffs.ui.replanning.starting import offer_free_search
@@ -36,10 +36,12 @@ with front:
     proof.verdict(chosen, bounds)
 with figures:
     choosing.figures(chosen)
+delays.standing(chosen)
 
 views = (
     (chosen.result.origin is not None, _("What changed"), comparing.what_changed),
     (True, _("All plans"), choosing.all_plans),
+    (bool(delays.risks_of(chosen)), _("Orders at risk"), delays.at_risk),
     (several, _("Compare two plans"), comparing.two_plans),
     (True, _("Against the rule of thumb"), comparing.against_rule),
     (True, _("Other runs"), comparing.other_runs),

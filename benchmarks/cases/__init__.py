@@ -6,7 +6,7 @@ from pathlib import Path
 import moocore
 import numpy as np
 
-from benchmarks.cases.weeks import scaled_week, stocked_week, week
+from benchmarks.cases.weeks import scaled_week, stocked_week, week, with_delays
 from dffs import Problem
 from dffs.files.reading import read_orders, read_plant
 from dffs.model import Point, Result
@@ -17,9 +17,11 @@ TEN_CASES = tuple(f"{number:02}" for number in range(1, 11))
 
 
 def load_case(name: str) -> Problem:
-    """Return one of `TEN_CASES`, "large", "week", "stock" or "large_week"."""
+    """Return one of `TEN_CASES`, "large", "week", "stock", "delays" or "large_week"."""
     if name == "week":
         return week()
+    if name == "delays":
+        return with_delays(week())
     if name == "stock":
         return stocked_week()
     if name == "large_week":

@@ -17,9 +17,9 @@ WEEK_STORAGE_COST = {"F1": 0.6, "F2": 0.45, "F3": 0.4}
 
 
 def stocked_week() -> Problem:
-    """Return the sample week, with its stock, on straight roads."""
+    """Return the sample week, with its stock, on straight roads and without delays."""
     plant = read_plant(SAMPLE_FOLDER / "week" / "plant").value
-    plant = replace(plant, settings=replace(plant.settings, roads="straight"))
+    plant = replace(plant, settings=replace(plant.settings, roads="straight", floor_variation=0.0, road_variation=0.0))
     return Problem(read_orders(SAMPLE_FOLDER / "week" / "orders.csv", plant).value, plant)
 
 
@@ -28,6 +28,12 @@ def week() -> Problem:
     stocked = stocked_week()
     factories = tuple(replace(f, storage_cost_per_m3_h=WEEK_STORAGE_COST[f.id]) for f in stocked.plant.factories)
     return Problem(stocked.orders, replace(stocked.plant, factories=factories, stock=()))
+
+
+def with_delays(problem: Problem) -> Problem:
+    """Return a case whose times vary by 10% on the floor and by 15% on the road."""
+    settings = replace(problem.plant.settings, floor_variation=0.1, road_variation=0.15)
+    return Problem(problem.orders, replace(problem.plant, settings=settings))
 
 
 def scaled_week(orders: Sequence[Order]) -> Problem:

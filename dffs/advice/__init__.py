@@ -3,7 +3,8 @@
 - About plans: `choosing` picks plans from the Pareto front, and `proof` says how far the front can be from the best.
   `baseline` builds a greedy plan to measure savings against, with the factories that `sourcing` chooses. `comparing`
   lists what differs between two plans, and `changes` words every move for the foremen and the dispatcher.
-  `lateness` explains late orders, and `emissions` shares CO2 among orders.
+  `lateness` explains late orders, and `delays` those that ordinary delays may make late. `standing` finds the trucks
+  that a full warehouse sends out early, and `emissions` shares CO2 among orders.
 - About problems: `diagnosis` explains why no feasible plan exists or was found. It runs `factory_checks`,
   `fleet_checks` and `due_checks`, which test necessary conditions with the lower bounds in `workload` and
   `earliest_finish`, and report `findings`. `holidays` names the holidays behind a finding or a late order.

@@ -13,6 +13,8 @@ from typer import Exit, Option
 
 from dffs.advice import compare_plans, diagnose, marks
 from dffs.advice.choosing import suggestion_sentence
+from dffs.advice.delays import likely_figures, likely_sentence, orders_at_risk, risk_sentences
+from dffs.advice.standing import standing_trucks
 from dffs.cli import options
 from dffs.cli.inputs import load_problem, tell, tell_findings
 from dffs.cli.progress import watched_search
@@ -128,6 +130,12 @@ def _sum_up(result: Result, out: Path) -> None:
                 std=plan.load_std,
             )
         )
+        for likely in likely_figures(result.problem, [plan], result.origin):
+            print("  " + likely_sentence(plan, likely, currency))
+        if number == marked.suggested:
+            risks = risk_sentences(orders_at_risk(result.problem, plan, result.origin))
+            for warning in *risks, *standing_trucks(result.problem, plan, result.origin):
+                print("  " + warning)
         if result.origin:
             print("  " + compare_plans(parent_plan(result), plan).summary(currency))
         if moved := [f"T{label} = {n}" for n, label in enumerate(plan.roster.labels, start=1) if label != n]:

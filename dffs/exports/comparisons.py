@@ -1,10 +1,12 @@
 """The tables that set plans side by side. The dashboard, the workbook and the report all show these."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from dffs.advice import Comparison, compare_plans, marks, trade_off
 from dffs.advice.changes import PlanView, trip_changes, work_changes
+from dffs.advice.delays import Likely, likely_figures
 from dffs.exports.cells import factories_and_trucks
 from dffs.exports.table import ReportColumn, ReportTable, numeric
 from dffs.i18n import _
@@ -14,12 +16,15 @@ from dffs.model.roster import former_numbers
 from dffs.model.vehicles import turns
 from dffs.replanning import parent_plan
 
-Line = tuple[str, Callable[[CostedPlan], float], Callable[..., str]]
+Line = tuple[str, Callable[[CostedPlan], float | None], Callable[..., str]]
 """A figure's label, how to read it from a plan, and how to write it."""
 
 
-def front_table(result: Result) -> ReportTable:
-    """Return a row for each plan of a result, with its extra cost and CO2 saving against the cheapest."""
+def front_table(result: Result, likely: Sequence[Likely] = ()) -> ReportTable:
+    """Return a row for each plan of a result, with its extra cost and CO2 saving against the cheapest.
+
+    Where a variation is set, it has the plans' likely figures. Passing them as `likely` saves rehearsing the plans.
+    """
     plant, marked = result.problem.plant, marks(result)
     currency = plant.settings.currency
     columns = [
@@ -41,13 +46,20 @@ def front_table(result: Result) -> ReportTable:
         rows.append(
             (n, held, plan.cost, plan.co2_kg, *against_cheapest, len(plan.trucks), plan.finish_h, plan.load_std)
         )
-    return ReportTable.of(plant, _("Front"), columns, rows)
+    table = ReportTable.of(plant, _("Front"), columns, rows)
+    if likely := likely or likely_figures(result.problem, result.plans, result.origin):
+        added = numeric(_("Likely late orders"), digits=1), numeric(_("Likely cost"), currency)
+        return table.with_columns(_("Trucks"), added, [(figures.late_orders, figures.cost) for figures in likely])
+    return table
 
 
-def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
+def figures_table(
+    plant: Plant, plans: Mapping[str, CostedPlan], likely: Mapping[str, Likely] | None = None
+) -> ReportTable:
     """Return the main figures as text, with a column for each named plan. Two plans also get their difference.
 
     A plan without trucks, as when all of an earlier plan has been delivered, has no figures and gets no column.
+    `likely` holds the likely figures of those plans that have been rehearsed, by the same names.
     """
     plans = {name: plan for name, plan in plans.items() if plan.trucks}
     currency, start = plant.settings.currency, plant.settings.plan_start
@@ -63,6 +75,10 @@ def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
 
     def if_any(given: Callable[[CostedPlan], object], *lines: Line) -> tuple[Line, ...]:
         return lines if any(map(given, plans.values())) else ()
+
+    def rehearsed(field: str) -> Callable[[CostedPlan], float | None]:
+        figures = {id(plans[name]): getattr(its, field) for name, its in (likely or {}).items() if name in plans}
+        return lambda plan: figures.get(id(plan))
 
     lines: list[Line] = [
         (_("Cost"), lambda plan: plan.cost, cash),
@@ -90,14 +106,23 @@ def figures_table(plant: Plant, plans: Mapping[str, CostedPlan]) -> ReportTable:
         (_("Production ends") if start else _("Production finishes after"), lambda plan: plan.finish_h, time),
         (_("Last delivery") if start else _("Last delivery after"), lambda plan: plan.last_arrival_h, time),
         (_("Late orders"), lambda plan: len(plan.late_h), count),
+        *if_any(
+            lambda _plan: likely,
+            (_("Likely late orders"), rehearsed("late_orders"), partial(number, digits=1)),
+            (_("Likely hours late"), rehearsed("late_h"), hours),
+            (_("Likely cost"), rehearsed("cost"), cash),
+        ),
         (_("Load std"), lambda plan: plan.load_std, lambda value, signed: number(value, 4, signed=signed)),
         (_("Limits broken"), lambda plan: len(plan.excesses), count),
     ]
     rows = []
     for label, read, write in lines:
         values = [read(plan) for plan in plans.values()]
-        difference = [write(values[1] - values[0], signed=True)] if len(values) == 2 else []
-        rows.append([label, *(write(value, signed=False) for value in values), *difference])
+        texts = ["–" if value is None else write(value, signed=False) for value in values]
+        if len(values) == 2:
+            before, after = values
+            texts.append("–" if before is None or after is None else write(after - before, signed=True))
+        rows.append([label, *texts])
     names = [*plans, _("Difference")] if len(plans) == 2 else plans
     return ReportTable.of(plant, _("Figures"), [ReportColumn(_("Figure")), *map(numeric, names)], rows)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from dffs.advice import co2_by_order, late_orders
 from dffs.advice.comparing import OrderAssignment, order_assignments
+from dffs.advice.delays import OrderAtRisk
 from dffs.advice.emissions import production_co2_by_order, tonne_km
 from dffs.advice.lateness import PARTS
 from dffs.exports.cells import Row, bulk_columns, factories_and_trucks, stop_cells
@@ -132,6 +133,26 @@ def late_table(
             (late.order, customer, truck, late.due_h, late.late_h, *causes, *spent, details if narrow else None)
         )
     return ReportTable.of(problem.plant, _("Late orders"), columns, rows).without_empty_columns()
+
+
+def risk_table(problem: Problem, plan: CostedPlan, risks: Iterable[OrderAtRisk]) -> ReportTable:
+    """Return a row for each order that ordinary delays often make late, with the reason under it."""
+    columns = [
+        ReportColumn(_("Order")),
+        ReportColumn(_("Customer")),
+        numeric(_("Truck")),
+        ReportColumn(_("Arrives"), "moment"),
+        ReportColumn(_("Due"), "deadline"),
+        ReportColumn(_("Chance of being late"), "share"),
+        numeric(_("If late, by"), _("h"), 1),
+        ReportColumn(_("Why"), "remark"),
+    ]
+    rows = []
+    for risk in risks:
+        order, truck = problem.order[risk.order], truck_label(plan, risk.truck)
+        times = plan.arrival_h[order.id], order.due_h
+        rows.append((order.id, order.customer, truck, *times, risk.chance, risk.late_h, risk.why))
+    return ReportTable.of(problem.plant, _("Orders at risk"), columns, rows)
 
 
 def co2_table(problem: Problem, plan: CostedPlan) -> ReportTable:

@@ -45,6 +45,7 @@ def plan_report(result: Result, plan_number: int) -> str:
             _("Trucks"): number(len(plan.trucks)),
             _("Mean fill"): percent(plan.mean_fill),
             _("Late orders"): number(len(plan.late_h)),
+            **({_("Likely late orders"): number(summary.likely.late_orders, 1)} if summary.likely else {}),
         },
         words={
             "trade_off": _("Trade-off"),

@@ -11,7 +11,10 @@ from dffs.advice import (
     saving_sentences,
     trade_off_sentence,
 )
+from dffs.advice.delays import Likely, delays_method, likely_figures, likely_sentence, orders_at_risk, risk_sentences
+from dffs.advice.standing import standing_trucks
 from dffs.exports.comparisons import ChangeList, change_list, figures_table
+from dffs.exports.deliveries import risk_table
 from dffs.exports.production import stock_facts
 from dffs.exports.selection import numbered_plan
 from dffs.exports.table import ReportTable
@@ -29,7 +32,8 @@ class PlanSummary:
     """The texts and figures that open a workbook or a report.
 
     `warnings` say why the plan is not feasible. `verdicts` compare it with the other plans and with a reference plan,
-    and `figures` sets it beside that reference. `changes` lists what a re-plan changes.
+    and `figures` sets it beside that reference. `changes` lists what a re-plan changes. Where a variation is set,
+    `likely` has the plan's likely figures and `risks` its orders at risk.
     """
 
     plan: CostedPlan
@@ -40,6 +44,8 @@ class PlanSummary:
     figures: ReportTable
     changes: ChangeList | None
     notes: list[str]
+    likely: Likely | None
+    risks: ReportTable
 
 
 def summarise(result: Result, plan_number: int) -> PlanSummary:
@@ -67,6 +73,13 @@ def summarise(result: Result, plan_number: int) -> PlanSummary:
         changes = change_list(result, plan_number)
 
     verdicts += filter(None, [stock_facts(plant, plan)])
+    rehearsed = {name: plan} if origin else references | {name: plan}  # An earlier plan had other orders and hours.
+    likely = {key: figures for key, its in rehearsed.items() for figures in likely_figures(problem, [its], origin)}
+    risks = orders_at_risk(problem, plan, origin)
+    if likely:
+        verdicts += [likely_sentence(plan, likely[name], plant.settings.currency), *risk_sentences(risks)]
+        notes.append(delays_method(plant.settings))
+    verdicts += standing_trucks(problem, plan, origin)
     start = plant.settings.plan_start
     notes += [
         _("The plan starts at {time}.", time=start.strftime("%Y-%m-%d %H:%M"))
@@ -84,9 +97,11 @@ def summarise(result: Result, plan_number: int) -> PlanSummary:
         ),
         warnings=[str(finding) for finding in diagnose(result)],
         verdicts=verdicts,
-        figures=figures_table(plant, references | {name: plan}),
+        figures=figures_table(plant, references | {name: plan}, likely),
         changes=changes,
         notes=notes,
+        likely=likely.get(name),
+        risks=risk_table(problem, plan, risks),
     )
 
 

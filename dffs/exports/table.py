@@ -101,6 +101,14 @@ class ReportTable:
         rows = [list(compress(row, kept)) for row in self.rows]
         return ReportTable(self.title, tuple(compress(self.columns, kept)), rows)
 
+    def with_columns(
+        self, before: str, added: Sequence[ReportColumn], cells: Iterable[Sequence[Cell]]
+    ) -> "ReportTable":
+        """Return the table with more columns in front of the one labelled `before`. `cells` has a row for each row."""
+        at = [column.label for column in self.columns].index(before)
+        rows = [[*row[:at], *more, *row[at:]] for row, more in zip(self.rows, cells, strict=True)]
+        return ReportTable(self.title, (*self.columns[:at], *added, *self.columns[at:]), rows)
+
     def html(self, highlighted: int | None = None) -> str:
         """Return the table as HTML, with a `tbody` for each row and its remark. `highlighted` counts rows from 1."""
         kinds = [column.kind for column in self.columns if column.kind != "remark"]

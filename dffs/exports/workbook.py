@@ -8,6 +8,7 @@ from functools import partial
 
 from xlsxwriter import Workbook
 
+from dffs.advice.delays import delays_method
 from dffs.charts.extent import hidden_machines_note, shown_machines
 from dffs.exports import comparisons, deliveries, production
 from dffs.exports.drivers import STOP_CELLS, DriverSheets
@@ -66,6 +67,8 @@ def _whole_plan(workbook: PrintedWorkbook, result: Result, plan_number: int, sel
     _list_sheet(workbook, deliveries.orders_table(problem, plan), late)
     if late:
         _list_sheet(workbook, deliveries.late_table(problem, plan, result.origin), note=late_method())
+    if summary.risks.rows:
+        _list_sheet(workbook, summary.risks, note=delays_method(problem.plant.settings))
     shares = deliveries.co2_table(problem, plan)
     _list_sheet(workbook, shares, note=co2_method()).total(shares, _("Total"), summed=range(3, len(shares.columns)))
     _list_sheet(workbook, comparisons.front_table(result), {plan_number - 1})

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from dffs.files.orders.schema import ORDERS
 from dffs.files.plant.factories import FACTORIES, STARTING_LIMITS
 from dffs.files.plant.products import PRODUCTS
-from dffs.files.plant.settings import SETTING_NAMES, STARTING_SETTINGS
+from dffs.files.plant.settings import SETTING_NAMES, STARTING_SETTINGS, VARIATIONS
 from dffs.files.plant.tables import PLANT_TABLES, display_order
 from dffs.files.plant.trucks import STARTING_TRUCK_TYPES, TRUCKS
 from dffs.files.table.rows import Rows
@@ -45,6 +45,7 @@ def still_starting(plant: Plant) -> list[str]:
         # A single equal figure may be the company's own by coincidence, so it takes two.
         if len(fields := [field for field, value in STARTING_LIMITS.items() if getattr(factory, field) == value]) > 1:
             names += map(FACTORIES.label_of, fields)
-    if names and plant.settings.late_cost_per_h == STARTING_SETTINGS.late_cost_per_h:
-        names.append(SETTING_NAMES.label_of("late_cost_per_h"))
+    for setting in ("late_cost_per_h", *VARIATIONS) if names else ():
+        if getattr(plant.settings, setting) == getattr(STARTING_SETTINGS, setting):
+            names.append(SETTING_NAMES.label_of(setting))
     return list(dict.fromkeys(names))

@@ -174,3 +174,12 @@ def tight_day(seed, orders):
     tight = replace(tightened(problem, plan), settled_jobs=guided.settled_jobs)
     check_rules(tight, plan)
     return tight, cost_plan(tight, plan)
+
+
+def boxes_result(*, start_h=None, gate="", factories=None, floor=0.1, road=0.15, **order):
+    """Fifty boxes, of 10 m³, are finished at Hill at hour 3⅓, which is 11:20. East is two hours away."""
+    orders = [Order("A", "East", 23, 115, (OrderLine("box", 50),), receiving_hours=gate, **order)]
+    settings = {"plan_start": START, "floor_variation": floor, "road_variation": road}
+    problem = changed(tiny_problem(), orders=orders, factories=factories, **settings)
+    plan = greedy_baseline(problem)
+    return Result(problem, (cost_plan(problem, Plan(plan.jobs, (replace(plan.trucks[0], start_h=start_h),))),), SEARCH)

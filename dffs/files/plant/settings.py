@@ -25,7 +25,9 @@ from dffs.i18n import N_, _
 from dffs.model import Plant, Settings
 from dffs.model.fields import LONGEST_H, MOST_VARIATION
 
-STARTING_SETTINGS = Settings(late_cost_per_h=200.0, currency="CNY", roads="network")
+STARTING_SETTINGS = Settings(
+    late_cost_per_h=200.0, currency="CNY", roads="network", floor_variation=0.1, road_variation=0.15
+)
 """Illustrative settings that a new company starts with."""
 TEXTS = ("currency", "receiving_hours", "stage_names")
 """The settings whose values are kept as text."""
@@ -274,7 +276,7 @@ def _write(plant: Plant) -> Rows:
 
 
 def _template() -> Rows:
-    names = ("currency", "late_cost_per_h", "roads", "max_load_std", "fill_limit")
+    names = ("currency", "late_cost_per_h", "roads", "max_load_std", "fill_limit", *VARIATIONS)
     return [
         ["setting", "value"],
         ["plan_start", f"{date.today() + timedelta(days=1)} 08:00"],

@@ -31,6 +31,8 @@ class TripDays(NamedTuple):
     arrival_h: Floats  # [row, call]: when the truck is there
     ready_h: Floats  # [row, call]: when a pickup's goods are finished, or an order's earliest time
     served_h: Floats  # [row, call]: when loading or unloading starts
+    drive_h: Floats  # [row, call]: the driving on the way there, without breaks and rests
+    since_rest_h: Floats  # [row, call]: the driving since the last rest, on leaving
 
 
 class _PrintedCall(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from dffs.advice import by_budget, by_carbon_price, by_co2_cap, marks
+from dffs.advice.delays import delays_method
 from dffs.charts import front_chart, fronts_chart
 from dffs.exports.comparisons import front_table
 from dffs.exports.production import production_facts
@@ -14,6 +15,7 @@ from dffs.model.bound import Bound
 from dffs.ui import current, state
 from dffs.ui.current import ChosenPlan
 from dffs.ui.guard import guarded
+from dffs.ui.plans.delays import likely_of_run
 from dffs.ui.plans.parts import chart, picking_table
 from dffs.ui.text import plain
 
@@ -38,7 +40,8 @@ def front(chosen: ChosenPlan, bounds: Sequence[Bound]) -> None:
 
 
 def all_plans(chosen: ChosenPlan) -> None:
-    content = state.memo("front", (chosen.run_id, marks(chosen.result)), lambda: front_table(chosen.result))
+    likely = likely_of_run(chosen)
+    content = state.memo("front", (chosen.run_id, marks(chosen.result)), lambda: front_table(chosen.result, likely))
     picking_table(content, "plans", chosen.number, current.choose, chosen=chosen)
 
 
@@ -76,6 +79,10 @@ def figures(chosen: ChosenPlan) -> None:
     slots = [slot for _row in range(len(shown) // 2) for slot in st.columns(2)]
     for slot, (label, value) in zip(slots, shown.items(), strict=True):
         slot.metric(label, value)
+    if likely := likely_of_run(chosen):
+        (cost, late), its, method = st.columns(2), likely[chosen.number - 1], plain(delays_method(settings))
+        cost.metric(with_unit(_("Likely cost"), plain(settings.currency)), money(its.cost), help=method)
+        late.metric(_("Likely late orders"), number(its.late_orders, 1), help=method)
     parts = plan.cost_parts
     amounts = {
         _("Production"): parts.production,

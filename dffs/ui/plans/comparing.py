@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dffs.advice import compare_plans, describe_greedy_baseline, greedy_baseline, marks, saving_sentences
+from dffs.advice.delays import Likely
 from dffs.charts import fronts_chart
 from dffs.exports.comparisons import change_list, changes_table, figures_table
 from dffs.i18n import _
@@ -14,6 +15,7 @@ from dffs.search import ALGORITHMS
 from dffs.ui import current, state
 from dffs.ui.current import ChosenPlan
 from dffs.ui.optimising.options import algorithm_label
+from dffs.ui.plans.delays import likely_by_name, likely_of_baseline
 from dffs.ui.plans.parts import chart, distinct_names, table
 from dffs.ui.plans.plan import plan_labels
 from dffs.ui.text import bullets, plain, show_notices
@@ -27,10 +29,9 @@ def two_plans(chosen: ChosenPlan) -> None:
     usual = marked.cheapest if marked.cheapest != chosen.number else marked.greenest
     other, widget = state.view_setting("compared", usual, among=labels)
     st.selectbox(_("Compare with"), list(labels), format_func=labels.__getitem__, width=300, **widget)
-    before = _("Plan {number}", number=other), plans[other - 1]
-    differences(
-        chosen.problem.plant, before, (_("Plan {number}", number=chosen.number), chosen.plan), "compared", chosen
-    )
+    numbers = {_("Plan {number}", number=n): n for n in (other, chosen.number)}
+    before, after = ((name, plans[n - 1]) for name, n in numbers.items())
+    differences(chosen.problem.plant, before, after, "compared", chosen, likely_by_name(chosen, numbers))
 
 
 def differences(
@@ -39,6 +40,7 @@ def differences(
     after: tuple[str, CostedPlan],
     key: str,
     chosen: ChosenPlan | None = None,
+    likely: dict[str, Likely] | None = None,
 ) -> None:
     """Draw two named plans side by side, and the orders that differ."""
     comparison = compare_plans(before[1], after[1])
@@ -47,7 +49,7 @@ def differences(
         st.caption(
             plain(_("New or changed trucks: {trucks}.", trucks=listed_trucks(after[1], comparison.trucks_touched, 40)))
         )
-    table(figures_table(plant, dict([before, after])), f"{key}.figures", height="content")
+    table(figures_table(plant, dict([before, after]), likely), f"{key}.figures", height="content")
     if comparison.orders:
         table(changes_table(plant, comparison), f"{key}.orders", chosen)
 
@@ -65,7 +67,8 @@ def what_changed(chosen: ChosenPlan) -> None:
                 current.open_run(parent.id, origin.plan_number)
                 st.rerun()
         before = state.memo("parent", chosen.run_id, lambda: parent_plan(chosen.result))
-        differences(chosen.problem.plant, (_("Before"), before), (_("After"), chosen.plan), "changed", chosen)
+        likely = likely_by_name(chosen, {_("After"): chosen.number})
+        differences(chosen.problem.plant, (_("Before"), before), (_("After"), chosen.plan), "changed", chosen, likely)
         changes = state.memo(
             "changes", (chosen.run_id, chosen.number), lambda: change_list(chosen.result, chosen.number)
         )
@@ -86,8 +89,9 @@ def against_rule(chosen: ChosenPlan) -> None:
     st.markdown(f"**{plain(saving)}**")
     show_notices(broken, warn=True)
     st.caption(plain(describe_greedy_baseline()))
-    named = {_("Rule of thumb"): rule, _("Plan {number}", number=chosen.number): chosen.plan}
-    table(figures_table(plant, named), "rule", chosen, height="content")
+    theirs, ours = _("Rule of thumb"), _("Plan {number}", number=chosen.number)
+    likely = likely_of_baseline(chosen, theirs, rule) | likely_by_name(chosen, {ours: chosen.number})
+    table(figures_table(plant, {theirs: rule, ours: chosen.plan}, likely), "rule", chosen, height="content")
 
 
 def other_runs(chosen: ChosenPlan) -> None:
