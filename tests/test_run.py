@@ -46,3 +46,23 @@ def test_the_windows_file_keeps_its_line_ends_and_calls_the_same_script():
     script = (Path(__file__).parents[1] / "run.bat").read_bytes()
     assert script.count(b"\n") == script.count(b"\r\n")
     assert rb'%PYTHON% "%~dp0tools\run.py"' in script
+
+
+@pytest.mark.parametrize(
+    ("build", "machine", "named"),
+    [
+        ("macosx-10.9-universal2", "x86_64", "Intel Macs"),
+        ("win-arm64", "ARM64", "Windows on ARM"),
+        ("macosx-10.9-universal2", "arm64", "network"),
+        ("win-amd64", "ARM64", "network"),
+    ],
+)
+def test_a_computer_without_the_packages_is_not_told_to_check_the_network(
+    tmp_path, installs, monkeypatch, build, machine, named
+):
+    (tmp_path / "requirements.txt").write_text("offline")
+    monkeypatch.setattr(run.sysconfig, "get_platform", lambda: build)
+    monkeypatch.setattr(run.platform, "machine", lambda: machine)
+    with pytest.raises(SystemExit, match=named) as stopped:
+        run.main()
+    assert ("network" in str(stopped.value)) == (named == "network")

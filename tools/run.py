@@ -4,8 +4,10 @@ It runs before anything is installed, so it uses the standard library alone and 
 """
 
 import os
+import platform
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -26,6 +28,30 @@ def environment_python(root: Path) -> Path:
     return python
 
 
+def unsupported(build: str, machine: str, is_64_bit: bool) -> str:
+    """Return why this Python cannot install what dffs needs, or nothing. `build` is `sysconfig.get_platform()`."""
+    if not is_64_bit:
+        return (
+            "dffs needs a 64-bit Python, and this one is 32-bit. Install the 64-bit one from python.org.\n"
+            "dffs 需要 64 位的 Python，当前是 32 位。请从 python.org 安装 64 位版本。"
+        )
+    if build == "win-arm64":
+        return (
+            "dffs needs pyarrow, which is not built for Python on Windows on ARM. Install the Python for x64 from\n"
+            'python.org ("Windows installer (64-bit)"), which Windows 11 can run, and remove the ARM64 one.\n'
+            "dffs 需要 pyarrow，但它没有 Windows ARM 版本。请从 python.org 安装 x64 版的 Python\n"
+            "（“Windows installer (64-bit)”，Windows 11 可以运行），并卸载 ARM64 版。"
+        )
+    if build.startswith("macosx") and machine == "x86_64":
+        return (
+            "dffs needs Numba, which is not built for Intel Macs. On a Mac with Apple silicon, install Python from\n"
+            "python.org and start without Rosetta. Otherwise run dffs on another computer: see docs/sharing.md.\n"
+            "dffs 需要 Numba，但它没有 Intel 芯片 Mac 的版本。若是 Apple 芯片的 Mac，请从 python.org 安装 Python，\n"
+            "并且不要通过 Rosetta 启动。否则请在另一台电脑上运行 dffs，见 docs/sharing.md。"
+        )
+    return ""
+
+
 def main() -> None:
     sys.stdout.reconfigure(errors="replace")
     if sys.version_info < OLDEST_PYTHON:
@@ -36,11 +62,12 @@ def main() -> None:
     try:
         python = environment_python(ROOT)
     except (OSError, subprocess.CalledProcessError) as error:
-        sys.exit(
-            f"{error}\n"
+        # The installation is tried everywhere, since a missing package may have been built by hand or published since.
+        reason = unsupported(sysconfig.get_platform(), platform.machine(), sys.maxsize > 2**32) or (
             "The installation failed. Check the network, the free space and the lines above, and start again.\n"
             "安装失败。请检查网络、剩余空间和上面的提示，然后重新启动。"
         )
+        sys.exit(f"{error}\n{reason}")
     print("Starting dffs. Keep this window open while you work; Ctrl+C ends it.")
     print("正在启动 dffs。使用期间请不要关闭此窗口；按 Ctrl+C 结束。", flush=True)
     os.chdir(ROOT)
