@@ -186,3 +186,36 @@ def test_a_later_column_narrows_the_town(parts, town):
 
 def test_main_towns_are_large_and_not_districts():
     assert [town.chinese_name for town in main_towns(22, 112, 24, 115, 3)] == ["深圳", "广州", "东莞"]
+
+
+@pytest.mark.parametrize(
+    ("parts", "county"),
+    [
+        ("雄安新区容城县工业路1号", "容城县"),
+        ("河北省雄安新区雄县", "雄县"),
+        ("西咸新区工业路1号", "秦都区"),
+        ("陕西省 西安市 西咸新区", "未央区"),
+        ("四川天府新区", "双流区"),
+        ("四川省成都市天府新区工业路1号", "双流区"),
+        ("天府新区眉山片区", "仁寿县"),
+        ("南京市江北新区", "浦口区"),
+        ("杨凌示范区工业路1号", "杨陵区"),
+        ("湖北省襄樊市工业路1号", "襄阳"),
+        ("襄樊市枣阳市", "枣阳市"),
+        ("成都市郫县", "郫都区"),
+        ("辽宁喀左县工业路1号", "喀喇沁左翼蒙古族自治县"),
+        ("吉林省前郭县工业路1号", "前郭尔罗斯蒙古族自治县"),
+        ("吉林省四平市公主岭市工业路1号", "公主岭市"),
+        ("吉林省 四平市 公主岭市", "公主岭市"),
+        ("安徽省六安市寿县工业路1号", "寿县"),
+        ("巢湖市庐江县", "庐江县"),
+    ],
+)
+def test_new_areas_and_former_names(parts, county):
+    assert [town.chinese_name for town in find_towns(*parts.split())] == [county]
+
+
+def test_a_town_may_share_its_name_with_its_district():
+    assert [str(town) for town in find_towns("Caguas")] == ["Caguas, Puerto Rico"]
+    assert {town.country for town in find_towns("Freeport")} == {"US", "BS"}
+    assert find_towns("Florida") == find_towns("Montana") == find_towns("Lebanon") == []

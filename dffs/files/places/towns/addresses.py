@@ -8,11 +8,11 @@ is tried, and the one that explains the most text wins.
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from dffs.files.places.towns.areas import PROVINCE_RANK, PROVINCES
-from dffs.files.places.towns.divisions import Division, all_divisions, simplified
+from dffs.files.places.towns.divisions import Division, all_divisions, new_areas, simplified
 from dffs.files.places.towns.gazetteer import Level, Town
 from dffs.files.places.towns.namesakes import foremost
 
@@ -99,26 +99,51 @@ def _parses(so_far: _Parse) -> Iterator[_Parse]:
     scope, text = so_far.division, so_far.rest
     for division, end, is_bare in _names(scope, text) if so_far.names < MOST_NAMES else ():
         rest = _FILLER.sub("", text[end:], count=1)
-        is_repeated = bool(scope and division in scope.lineage)
-        is_full = not is_bare and (division.level == Level.PROVINCE or text[:end] == simplified(division.name))
+        is_repeated = bool(scope and scope.is_or_was_in(division))
+        is_full = not is_bare and (division.level == Level.PROVINCE or _is_in_full(division, text[:end]))
         reached = scope if is_repeated else division
         further = _parses(_Parse(reached, rest, so_far.names + 1, so_far.ranked + is_full))
         if is_bare and rest and _may_be_chance(division, text[end:], is_first=scope is None):
             next(further)  # Skip the parse that ends here: the name counts only if another follows it.
         yield from further
+    if so_far.names < MOST_NAMES:
+        yield from _in_a_new_area(so_far)
+
+
+def _in_a_new_area(so_far: _Parse) -> Iterator[_Parse]:
+    """Yield the parses of a text that begins with a new area, which spans several counties and is no division.
+
+    Each ends in a county or a township of the area: the one that the address names, or else the first that it allows.
+    """
+    for name, counties in new_areas().items():
+        rest = so_far.rest.removeprefix(name)
+        if rest == so_far.rest or _NAMED_AFTER.match(rest):
+            continue
+        after = _Parse(so_far.division, _FILLER.sub("", rest, count=1), so_far.names + 1, so_far.ranked + 1)
+        for parse in _parses(after):
+            reached = parse.division
+            if reached and any(county in reached.lineage for county in counties):
+                yield parse
+            elif allowed := [county for county in counties if not reached or reached in county.lineage]:
+                yield replace(parse, division=allowed[0])
+
+
+def _is_in_full(division: Division, name: str) -> bool:
+    """Tell whether one of a division's names has its rank."""
+    return name == simplified(division.name) or (name in division.other_names and name[-1] in "市县区旗州盟")
 
 
 def _names(scope: Division | None, text: str) -> Iterator[tuple[Division, int, bool]]:
     """Yield each division that a text may begin with, the length of its name there, and whether that lacks a rank."""
 
     def called(name: str) -> list[Division]:
-        return [d for d in _index().get(name, ()) if not scope or scope in d.lineage or d in scope.lineage]
+        return [d for d in _index().get(name, ()) if not scope or d.is_or_was_in(scope) or scope.is_or_was_in(d)]
 
     for length in range(2, min(len(text), LONGEST_NAME) + 1):
         if text.startswith("市场", length - 1):  # 中山市场 is a market, not 中山市.
             continue
         for division in called(text[:length]):
-            is_bare = division.level == Level.PROVINCE or text[:length] != simplified(division.name)
+            is_bare = division.level == Level.PROVINCE or not _is_in_full(division, text[:length])
             yield division, length, is_bare
             if is_bare and (rank := _RANKS[division.level].match(text, length)) and not called(text[: rank.end()]):
                 yield division, rank.end(), False
@@ -194,7 +219,7 @@ def _index() -> dict[str, list[Division]]:
     """Return the divisions by their full and short names, in simplified characters."""
     index = defaultdict(list)
     for division in all_divisions():
-        for name in {division.name, division.short_name}:
+        for name in {division.name, division.short_name, *division.other_names}:
             index[simplified(name)].append(division)
     index["内蒙"] = index["内蒙古"]
     return dict(index)

@@ -89,8 +89,8 @@ def letters(name: str) -> str:
 
 
 def areas_called(name: str) -> frozenset[Area]:
-    """Return every area that a name may mean: CA is both Canada and California."""
-    key = letters(_RANK.sub("", name.strip()))
+    """Return every area that a name may mean: CA is both Canada and California. Odoo writes "California (US)"."""
+    key = letters(_RANK.sub("", re.sub(r"(?<=\w) ?\([A-Z]{2}\)$", "", name.strip())))
     return (None if key.isascii() else _provinces().get(key)) or _areas().get(key, frozenset())
 
 

@@ -1,6 +1,7 @@
 """Mainland China's provinces, prefectures, counties and townships, as a tree."""
 
 import gzip
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
@@ -8,6 +9,7 @@ from dffs.files.places.towns.areas import DATA, PROVINCES
 from dffs.files.places.towns.gazetteer import Level, Town
 
 DIVISIONS = DATA / "divisions.tsv.gz"
+OTHER_NAMES = DATA / "other_names.tsv"
 
 
 @dataclass(eq=False)
@@ -15,7 +17,8 @@ class Division:
     """An administrative division. Some have no `position` in the data.
 
     `short_name` omits the rank and any names of ethnic groups: it is 恩施 for 恩施土家族苗族自治州. `region` is the
-    code of its province.
+    code of its province. `other_names` are former or short ones, and `former_parent` is a division that it was once
+    part of.
     """
 
     level: Level
@@ -27,6 +30,11 @@ class Division:
     position: tuple[float, float] | None = None
     population: int = 0
     has_counties: bool = False
+    other_names: tuple[str, ...] = ()
+    former_parent: "Division | None" = None
+
+    def is_or_was_in(self, larger: "Division") -> bool:
+        return any(larger in (division, division.former_parent) for division in self.lineage)
 
     @property
     def lineage(self) -> list["Division"]:
@@ -54,9 +62,46 @@ class Division:
         return replace(self.town, approximate=True) if self.town and self.has_counties else self.town
 
 
-@cache
 def all_divisions() -> tuple[Division, ...]:
-    """Return every division, each after its parent. The data file lists them depth first, each with its level."""
+    """Return every division, each after its parent."""
+    return _amended()[0]
+
+
+def new_areas() -> dict[str, list[Division]]:
+    """Return the counties that each new area, such as 雄安新区, reaches into. The first stands in for the whole."""
+    return _amended()[1]
+
+
+@cache
+def _amended() -> tuple[tuple[Division, ...], dict[str, list[Division]]]:
+    """Return the divisions with what `OTHER_NAMES` adds to them, and the new areas."""
+    divisions, by_name, areas = _official(), defaultdict(list), defaultdict(list)
+    for division in divisions:
+        if division.level < Level.TOWNSHIP:
+            by_name[division.name].append(division)
+
+    def named(path: str) -> Division:
+        *larger, name = path.split()
+        (found,) = (d for d in by_name[name] if {*larger} <= {outer.name for outer in d.lineage})
+        return found
+
+    lines = OTHER_NAMES.read_text(encoding="utf-8").splitlines()
+    for path, kind, values in (line.split("\t") for line in lines if not line.startswith("#")):
+        division, words = named(path), values.split()
+        if kind == "name":
+            division.other_names = tuple(words)
+        elif kind == "under":
+            division.former_parent = named(values)
+        elif kind == "seat":
+            division.position = float(words[0]), float(words[1])
+        else:
+            for word in words:
+                areas[word].append(division)
+    return divisions, dict(areas)
+
+
+def _official() -> tuple[Division, ...]:
+    """Return the divisions of the data file, which lists them depth first, each with its level."""
     divisions: list[Division] = []
     path: list[Division] = []
     for depth, name, *rest in (line.split("\t") for line in _lines()[2:]):

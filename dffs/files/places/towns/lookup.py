@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from functools import cache
 
 from dffs.files.places.towns.addresses import is_division, read_address
-from dffs.files.places.towns.areas import areas_called, letters
+from dffs.files.places.towns.areas import FULLY_KNOWN, areas_called, letters
 from dffs.files.places.towns.divisions import all_divisions, simplified
 from dffs.files.places.towns.gazetteer import Level, Town, all_towns, small_towns
 from dffs.files.places.towns.namesakes import (
@@ -131,8 +131,8 @@ def _in_latin(texts: list[str], areas: list[str]) -> list[Town]:
 def _written(text: str, areas: list[str]) -> list[Town]:
     """Look up one text, such as "Suzhou, Anhui", "Anhui, Suzhou" or "1 Main St, Columbus OH 43004"."""
     if not _SEPARATOR.search(text) and (namesakes := _named(text)):
-        if areas_called(text) and not areas:  # Texas is not Texas City, nor Florida a town in Cuba.
-            namesakes = [town for town in namesakes if people(town) >= CITY_PEOPLE]
+        if areas_called(text) and not areas:
+            namesakes = _not_the_area(namesakes, text)
         return possible(namesakes, areas)
     pieces = _pieces(_POSTCODE.sub("", text))
     if len(pieces) > 1 and (towns := inside(_named(pieces[-1]), areas + pieces[:-1])):
@@ -147,6 +147,21 @@ def _written(text: str, areas: list[str]) -> list[Town]:
         if _named(piece):
             break
     return []
+
+
+def _not_the_area(namesakes: list[Town], name: str) -> list[Town]:
+    """Return the towns that may be meant by a name that is also an area's.
+
+    A city is. So is a smaller town whose own district or country is named after it, such as Caguas. But Texas is not
+    Texas City, nor Florida a town in Uruguay.
+    """
+    if cities := [town for town in namesakes if people(town) >= CITY_PEOPLE]:
+        return cities
+    countries = {town.country for town in namesakes if (town.country, town.region) in areas_called(name)}
+    is_large = any(
+        country in FULLY_KNOWN or not (region or country in countries) for country, region in areas_called(name)
+    )
+    return namesakes if countries and not is_large else []
 
 
 def _is_municipality(town: Town) -> bool:
