@@ -25,10 +25,12 @@ class KeptLegs(Struct, frozen=True, dict=True, eq=False):
     Attributes:
         places: Each distinct latitude and longitude.
         legs: The indices in `places` of each leg's origin and destination, its km, and its driving hours if known.
+        estimated: The ends of the legs that a routing server had no route for.
     """
 
     places: tuple[tuple[Latitude, Longitude], ...] = ()
     legs: tuple[tuple[_Number, _Number, _Length, _Length | None], ...] = ()
+    estimated: tuple[tuple[Position, Position], ...] = ()
 
     @classmethod
     def of(cls, measured: Measured) -> "KeptLegs":

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from dffs.model import CostedPlan, KeptLegs, Plant, Problem, Result, Site, cost_plan
 from dffs.model.frozen import earlier_problem
 from dffs.model.legs import Measured
+from dffs.roads.legs import roads_of
 
 
 def with_kept_legs(result: Result) -> Result:
@@ -24,7 +25,9 @@ def with_kept_legs(result: Result) -> Result:
             origin, measured = replace(origin, plant=replace(origin.plant, kept_legs=KeptLegs.of(measured))), {}
     if problem.plant.settings.roads != "straight":
         measured |= _leg_lengths(problem, driven_legs(result.plans) | _factory_legs(problem))
-        problem = replace(problem, plant=replace(problem.plant, kept_legs=KeptLegs.of(measured)))
+        estimated = tuple((a.position, b.position) for a, b in roads_of(problem).estimated)
+        kept = replace(KeptLegs.of(measured), estimated=estimated)
+        problem = replace(problem, plant=replace(problem.plant, kept_legs=kept))
     return replace(result, problem=problem, origin=origin)
 
 

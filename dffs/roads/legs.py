@@ -18,6 +18,7 @@ from dffs.roads.sphere import Floats, Ints, great_circle_km
 
 MOST_NAMED = 8
 """The most places or legs that one message lists."""
+NEIGHBOURS_KM = 10
 
 LegFigures = tuple[float, float | None]
 """A leg's km, and its driving hours if they are known."""
@@ -102,6 +103,7 @@ class Roads:
         sites: The distinct sites, factories first. Rows and matrices follow this order.
         index: The index of each site in `sites`.
         positions: The latitude and longitude of each site.
+        estimated: The legs between customers that a server had no route for, although it reaches both.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -112,6 +114,7 @@ class Roads:
         # Routers get the distinct positions in sorted order, so that the cache hits whatever the sites' order or names.
         self._places, self._place_of = np.unique(self.positions, axis=0, return_inverse=True)
         self._hubs = sorted(set(self._place_of[: len(self._plant.factories)].tolist()))
+        self.estimated = self._between(self._plant.kept_legs.estimated)
         self._matrix: LegMatrix | None = None
         self._spokes: tuple[LegMatrix, LegMatrix] | None = None
         same_position = {(site.position, site.position): (0.0, None) for site in self.sites}
@@ -129,6 +132,7 @@ class Roads:
         if self.unmeasured:
             matrix = router(self._source).matrix(self._places)
             if self._source == "server":
+                self._estimate_gaps(matrix)
                 self._require_routes(matrix)
             self._matrix = matrix
 
@@ -244,6 +248,41 @@ class Roads:
         missing = metres == NO_ROAD
         missing[list(self._known_from(origin))] = False
         return np.flatnonzero(missing)
+
+    def _estimate_gaps(self, matrix: LegMatrix) -> None:
+        """Fill in the missing legs between customers that a server can reach from one factory, and back.
+
+        Such a leg is as its way back. Without one, neighbours are joined as for the setting `straight`, at the speed
+        of the way to them, and others by the shortest way through a third place.
+        """
+        metres, ticks = matrix
+        assert ticks is not None, "a server gives times"
+        has_route = metres != NO_ROAD
+        served = (has_route[self._hubs] & has_route[:, self._hubs].T).T
+        served[self._hubs] = False
+        filled = []
+        for start, end in np.argwhere(~has_route & (served @ served.T)).tolist():
+            straight_km = float(great_circle_km(self._places[start], self._places[[end]])[0])
+            if has_route[end, start]:
+                leg = metres[end, start], ticks[end, start]
+            elif straight_km <= NEIGHBOURS_KM:
+                hub, length = self._hubs[served[end].argmax()], 1000 * straight_km * self._plant.settings.road_factor
+                leg = round(length), round(length * int(ticks[hub, end]) / max(int(metres[hub, end]), 1))
+            else:
+                thirds = np.flatnonzero(has_route[start] & has_route[:, end])
+                third = thirds[(metres[start, thirds] + metres[thirds, end]).argmin()]
+                leg = metres[start, third] + metres[third, end], ticks[start, third] + ticks[third, end]
+            metres[start, end], ticks[start, end] = leg
+            filled.append((tuple(self._places[start].tolist()), tuple(self._places[end].tolist())))
+        self.estimated = self._between(filled)
+
+    def _between(self, ends: Iterable[tuple[object, object]]) -> list[tuple[Site, Site]]:
+        """Return the legs among the sites at some pairs of positions, but for those that the distances table has."""
+        sites_at: dict[object, list[Site]] = defaultdict(list)
+        for site in self.sites:
+            sites_at[site.position].append(site)
+        legs = ((a, b) for start, end in ends for a in sites_at[start] for b in sites_at[end])
+        return [(a, b) for a, b in legs if (a.name, b.name) not in self._plant.known_legs]
 
     def _require_routes(self, matrix: LegMatrix) -> None:
         """Raise InputError if any leg has no route, naming few sites that between them touch every such leg.

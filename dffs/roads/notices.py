@@ -38,15 +38,28 @@ def road_notices(problem: Problem) -> list[Fault]:
         notices += _detours(problem, [(f, site) for f, site in asked if nearest[site] == f])
     except InputError as error:
         notices += error.faults
-    return notices
+    return notices + _estimated_legs(problem)
+
+
+def _estimated_legs(problem: Problem) -> list[Fault]:
+    """Point out the legs that a routing server had no route for. They are known once every leg has been measured."""
+    legs = roads_of(problem).estimated if problem.plant.settings.roads == "server" else []
+    if not legs:
+        return []
+    cause = _(
+        "The routing server has no route for these legs, so they were estimated: {legs}.",
+        legs=listed([f"{a.name} → {b.name}" for a, b in legs], MOST_NAMED),
+    )
+    return [Fault(cause, _("If your drivers know the way, give it in the distances table."))]
 
 
 def plan_detours(problem: Problem, plans: Iterable[CostedPlan]) -> list[Fault]:
-    """Point out the measured legs of some plans that are far longer than their straight lines."""
+    """Point out the measured legs of some plans that are far longer than their straight lines, or estimated."""
     if problem.plant.settings.roads == "straight":
         return []
     driven = sorted(driven_legs(plans), key=lambda leg: (leg[0].name, leg[1].name))
-    return list(_detours(problem, [(a, b) for a, b in driven if (a.name, b.name) not in problem.plant.known_legs]))
+    measured = [(a, b) for a, b in driven if (a.name, b.name) not in problem.plant.known_legs]
+    return [*_detours(problem, measured), *_estimated_legs(problem)]
 
 
 def _detours(problem: Problem, legs: Iterable[tuple[Site, Site]]) -> Iterator[Fault]:

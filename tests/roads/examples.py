@@ -56,7 +56,10 @@ class Osrm(BaseHTTPRequestHandler):
         self.server.asked.append(self.path)
         if self.server.misbehave:
             self.server.misbehave(self)
-            return
+        else:
+            self.behave()
+
+    def behave(self):
         url = urlsplit(self.path)
         service, places = url.path.split("/")[1], url.path.split("/")[-1].split(";")
         sites = [Site("", *map(float, place.split(",")[::-1])) for place in places]

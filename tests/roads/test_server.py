@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from dffs.faults import InputError
-from dffs.model import Distance, Leg
-from dffs.roads import osrm, reporting_progress, roads_of
-from tests.roads.examples import PLACES, company, metres, serving, site
+from dffs.files.results import decode_result, encode_result
+from dffs.model import Distance, Leg, Site
+from dffs.roads import osrm, plan_detours, reporting_progress, road_notices, roads_of, with_kept_legs
+from tests.roads.examples import PLACES, company, metres, planned, serving, site
 
 
 def crowd(count):
@@ -75,6 +76,14 @@ def test_a_complete_table_needs_no_server(monkeypatch):
     assert roads.direct_km(site("Haikou")).tolist() == [2, 3, 0]
 
 
+def drip_headers(request):
+    with suppress(OSError):
+        request.wfile.write(b"HTTP/1.1 200 OK\r\nX-Slow: ")
+        for _byte in range(600):
+            request.wfile.write(b"x")
+            time.sleep(0.05)
+
+
 def drip(request):
     request.send(200, b"", **{"Content-Length": 1000})
     with suppress(OSError):
@@ -88,6 +97,10 @@ def drip(request):
     [
         (lambda _request: time.sleep(30), "did not answer within 0.3 s"),
         (drip, "did not answer within 0.3 s"),
+        (drip_headers, "did not answer within 0.3 s"),
+        (lambda request: request.send(429, b"", **{"Retry-After": 3600}), "too many requests"),
+        (lambda request: request.send(403, b"<html>"), "does not let dffs in"),
+        (lambda request: request.send(503, b"<html>"), "has failed"),
         (lambda _request: None, "cannot be reached"),
         (lambda request: request.send(200, b"<html>"), r"not that of OSRM \(HTTP 200\)"),
         (lambda request: request.send(302, b"", Location="/elsewhere"), "HTTP 302"),
@@ -122,3 +135,61 @@ def test_shapes_outlive_the_server_and_a_missing_one_is_no_error(monkeypatch):
         server.misbehave = lambda _request: None
         again, missing = osrm.OsrmRouter().shapes(legs)
     assert (again.tolist(), missing) == (way.tolist(), None)
+
+
+def table_of(figure):
+    """Return a server's behaviour in which a leg is `figure(origin, destination)` metres long."""
+
+    def behave(request):
+        def answer(_service, sites, query):
+            ends = ([sites[int(n)] for n in query[side]] for side in ("sources", "destinations"))
+            origins, destinations = ends
+            rows = [[figure(a, b) for b in destinations] for a in origins]
+            return {"code": "Ok", "distances": rows, "durations": [[m and m / 10 for m in row] for row in rows]}
+
+        request.answer = answer
+        request.behave()
+
+    return behave
+
+
+@pytest.mark.parametrize("figure", [lambda a, b: 0, lambda a, b: -1, lambda a, b: -metres(a, b)])
+def test_a_table_of_nothing_is_refused_and_not_cached(server, figure):
+    server.misbehave = table_of(figure)
+    with pytest.raises(InputError, match="zero or less"):
+        roads_of(company("Haikou", roads="server")).measure()
+    server.misbehave = None
+    assert_as_served(company("Haikou", roads="server"))
+
+
+def test_a_busy_server_is_asked_again(server):
+    def busy_once(request):
+        server.misbehave = None
+        request.send(429, b"", **{"Retry-After": 0})
+
+    server.misbehave = busy_once
+    assert_as_served(company("Haikou", roads="server"))
+
+
+def test_a_redirect_is_not_followed(server):
+    with serving() as other:
+        server.misbehave = lambda request: request.send(301, b"", Location=other.address + request.path)
+        with pytest.raises(InputError, match=rf"has moved to {other.address} \(HTTP 301\)"):
+            roads_of(company("Haikou", roads="server")).measure()
+        assert other.asked == []
+
+
+@pytest.mark.parametrize(("other", "both_ways"), [("Next door", False), ("Next door", True), ("Shaoguan", True)])
+def test_a_missing_leg_between_two_customers_is_estimated_and_told(server, other, both_ways):
+    places = PLACES | {"Next door": (22.56, 114.07)}
+    here, there = Site("Shenzhen", *places["Shenzhen"]), Site(other, *places[other])
+    gaps = [(here.position, there.position), (there.position, here.position)][: 1 + both_ways]
+    server.misbehave = table_of(lambda a, b: None if (a.position, b.position) in gaps else metres(a, b))
+    roads_of(problem := company("Shenzhen", other, roads="server", places=places)).measure()
+    by_factory = metres(here, site("Jiangmen")) + metres(site("Jiangmen"), there)
+    straight = 1000 * here.great_circle_km(there) * problem.plant.settings.road_factor
+    wanted = by_factory if other == "Shaoguan" else straight if both_ways else metres(there, here)
+    assert problem.leg(here, there) == pytest.approx((wanted / 1000, wanted / 36_000), rel=1e-3)
+    assert f"Shenzhen → {other}" in road_notices(problem)[-1].cause
+    saved = decode_result(encode_result(with_kept_legs(planned(problem))))
+    assert f"Shenzhen → {other}" in plan_detours(saved.problem, saved.plans)[-1].cause
