@@ -57,6 +57,7 @@ with top:
     if editor.faults:
         show_faults(questions.ask_about_orders(editor))
     else:
+        questions.ask_about_order_columns(editor)
         readiness.draw_warnings()
         overview.draw_totals(problem)
         if entry.issue_to_carry_on() is None:

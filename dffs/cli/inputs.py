@@ -48,7 +48,7 @@ def load_stock(plant: Plant, options: StockOptions, reading: ReadingOptions) -> 
         count = read_stock(options.stock, plant, options.choices(reading))
     except InputError as error:
         raise InputError(map(_naming_stock_options, error.faults)) from None
-    tell(*count.notices)
+    tell(*map(_naming_stock_options, count.notices))
     return structs.replace(plant, stock=count.value)
 
 

@@ -48,7 +48,7 @@ class SearchOptions(OptionGroup):
 
     def keywords(self, algorithm: str) -> dict[str, Any]:
         """Return the options as keywords of `solve` and `replan`, or raise InputError if the algorithm refuses them."""
-        given = {name: _number(name, text) for name, text in _pairs("--set", self.parameters).items()}
+        given = {name: _number(name, text) for name, text in pairs("--set", self.parameters).items()}
         request = make_request(algorithm, self.seed, self.time_limit, self.evaluations, self.threads, given)
         budget = {"time_limit_s": self.time_limit, "evaluations": self.evaluations}
         return budget | {"seed": self.seed, "threads": self.threads, "parameters": request.parameters}
@@ -78,7 +78,7 @@ class ReadingOptions(OptionGroup):
 
     def order_choices(self) -> Choices:
         """Return the choices for the order file, or raise InputError if a --column cannot be read."""
-        columns = _pairs("--column", self.column)
+        columns = pairs("--column", self.column)
         return Choices(columns, self.day_first, self.sheet, self.encoding, self.decimal, self.coordinates, self.swapped)
 
     def plant_choices(self) -> Choices:
@@ -111,11 +111,11 @@ class StockOptions(OptionGroup):
 
     def answers(self) -> dict[str, str]:
         """Return the factory that each --warehouse names."""
-        return _pairs("--warehouse", self.warehouse)
+        return pairs("--warehouse", self.warehouse)
 
     def choices(self, reading: ReadingOptions) -> Choices:
         """Return the choices for the stock file, which shares the orders' encoding and decimal mark."""
-        columns = _pairs("--stock-column", self.stock_column)
+        columns = pairs("--stock-column", self.stock_column)
         return Choices(columns, sheet=self.stock_sheet, encoding=reading.encoding, decimal=reading.decimal)
 
 
@@ -145,7 +145,7 @@ def with_groups_expanded(command: Callable[..., None]) -> Callable[..., None]:
     return expanded
 
 
-def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
+def pairs(option: str, texts: list[str] | None) -> dict[str, str]:
     """Split the NAME=VALUE texts of a repeated option."""
     cause, remedy = _("{option} cannot read this.", option=option), _("Write a name, an equals sign and a value.")
     if faults := [Fault(cause, remedy, value=text) for text in texts or () if "=" not in text]:

@@ -13,7 +13,8 @@ from dffs.cli import options
 from dffs.cli.inputs import load_plant, load_stock, tell
 from dffs.cli.searching import check_out, search_and_save
 from dffs.faults import Fault, InputError
-from dffs.files.reading import Choices, read_orders, read_progress
+from dffs.files.progress.table import PROGRESS
+from dffs.files.reading import Choices, answered, read_orders, read_progress
 from dffs.files.results import read_result
 from dffs.i18n import _, sentences
 from dffs.i18n.units import listed, moment
@@ -36,6 +37,9 @@ def replan(
         Option(
             help="What really happened: a table of order, product, step and quantity, or the plan's workbook, ticked."
         ),
+    ] = None,
+    progress_column: Annotated[
+        list[str] | None, Option(metavar="HEADER=FIELD", help="What a column of the progress holds.")
     ] = None,
     stock: options.StockOptions,
     now: Annotated[
@@ -83,7 +87,9 @@ def replan(
         changes = replace(changes, plant=counted, stock=counted.stock)
     followed = followed_plan(earlier, plan, changes)
     if progress:
-        file_choices = Choices(encoding=reading.encoding, decimal=reading.decimal)
+        columns = options.pairs("--progress-column", progress_column)
+        file_choices = Choices(columns, encoding=reading.encoding, decimal=reading.decimal)
+        file_choices = answered(file_choices, today or earlier.problem.plant, PROGRESS)
         reported = read_progress(progress, earlier, followed.plan, followed.now_h, file_choices)
         tell(*reported.notices)
         changes = replace(changes, progress=reported.value)

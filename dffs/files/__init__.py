@@ -9,6 +9,7 @@ A table passes through these packages on its way in. Each imports only those lis
 - `plant` describes each of the plant's tables, and builds a `Plant` from them.
 - `orders` builds orders from a table of order lines, checked against a plant.
 - `stock` counts the plant's finished goods in an ERP's stock report.
+- `unread` doubts the unread columns of those files whose cells could change the plan.
 
 The modules beside them are the entry points: `reading`, `writing`, `templates`, `results` (with its `limits`),
 `distance_export` and `generating`. `atomic` writes any file safely, and `stored` reads the format number of

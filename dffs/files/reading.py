@@ -3,6 +3,8 @@
 `read_orders` and `read_plant` do the whole job. The dashboard lets the user correct a table before it is checked, so it
 calls the two halves separately: `find_order_table` then `check_orders`, and `find_plant_sheets` then `check_plant`.
 
+A `ColumnDoubt` among the notices is of an unread column that may matter. `with_answers` stores its answer on the plant.
+
 `read_stock` needs the factory of each warehouse. The dashboard asks the `warehouse_questions` first, and stores the
 answers on the plant by `with_warehouses`.
 """
@@ -16,10 +18,12 @@ from typing import Generic, TypeVar
 
 from dffs.faults import Fault, InputError
 from dffs.files.formats.sheets import open_sheets
-from dffs.files.formats.source import Choices, Question, Sheet, Source, Upload, load, unopened
+from dffs.files.formats.source import Choices, ColumnDoubt, Question, Sheet, Source, Upload, load, too_large, unopened
 from dffs.files.orders.book import build_orders
 from dffs.files.orders.schema import MAX_ORDER_ROWS, ORDERS, ORDERS_BY_NAME
 from dffs.files.parse.coordinates import SYSTEMS, system_named
+from dffs.files.parse.text import fold
+from dffs.files.plant.column_answers import answers_for, with_answers
 from dffs.files.plant.distances import DISTANCES
 from dffs.files.plant.tables import MAX_PLANT_ROWS, PLANT_TABLES, REQUIRED_TABLES, build_plant
 from dffs.files.progress.table import MAX_PROGRESS_ROWS, PROGRESS, build_progress
@@ -28,9 +32,11 @@ from dffs.files.stock.count import build_stock
 from dffs.files.stock.schema import MAX_STOCK_ROWS, STOCK_REPORT
 from dffs.files.stock.warehouses import NOT_OURS, WarehouseQuestion, with_warehouses
 from dffs.files.table.layout import choose_sheet, extract_table
+from dffs.files.table.marks import is_leave_out
 from dffs.files.table.records import Table
 from dffs.files.table.report import Report
 from dffs.files.table.schema import Schema, without_brackets
+from dffs.files.unread import doubt_about, ship_to_regions
 from dffs.i18n import _
 from dffs.model import CostedPlan, Order, Plant, Result, Settings, Stock
 from dffs.model.progress import ProgressRow
@@ -39,11 +45,13 @@ __all__ = [
     "NOT_OURS",
     "NO_CHOICES",
     "Choices",
+    "ColumnDoubt",
     "Question",
     "Reading",
     "Source",
     "Upload",
     "WarehouseQuestion",
+    "answered",
     "check_orders",
     "check_plant",
     "find_order_table",
@@ -54,6 +62,7 @@ __all__ = [
     "read_sheets",
     "read_stock",
     "warehouse_questions",
+    "with_answers",
     "with_warehouses",
 ]
 
@@ -80,8 +89,19 @@ def read_orders(
 
     A book with no open line is a fault unless it `may_be_empty`, as on a morning when everything has been shipped.
     """
-    table = find_order_table(source, choices, by_name=bool(plant.customers))
+    table = find_order_table(source, answered(choices, plant, ORDERS), by_name=bool(plant.customers))
     return check_orders(table, plant, choices, may_be_empty=may_be_empty)
+
+
+def answered(choices: Choices, plant: Plant, schema: Schema) -> Choices:
+    """Return choices with the plant's answers about the columns of one kind of file. Their own count first.
+
+    An answer is dropped too if another header has been chosen for its field.
+    """
+    headers = set(map(fold, choices.columns))
+    taken = {meaning for meaning in choices.columns.values() if meaning and not is_leave_out(meaning)}
+    kept = {h: m for h, m in answers_for(plant, schema).items() if fold(h) not in headers and m not in taken}
+    return replace(choices, columns=kept | dict(choices.columns))
 
 
 def find_order_table(source: Source, choices: Choices = NO_CHOICES, *, by_name: bool = False) -> Table:
@@ -92,10 +112,20 @@ def find_order_table(source: Source, choices: Choices = NO_CHOICES, *, by_name: 
     """
     choices = _checked(choices)
     sheets = read_sheets(source, choices, MAX_ORDER_ROWS)
-    table = extract_table(choose_sheet(sheets, ORDERS, choices), ORDERS, choices)
+    table = _order_table(sheets, ORDERS, choices)
     if by_name and "customer" in table.headers and not table.records:
-        named = extract_table(choose_sheet(sheets, ORDERS_BY_NAME, choices), ORDERS_BY_NAME, choices)
-        return replace(named, schema=ORDERS) if "customer" in named.headers else table
+        named = _order_table(sheets, ORDERS_BY_NAME, choices)
+        table = replace(named, schema=ORDERS) if "customer" in named.headers else table
+    if len(table.records) > MAX_ORDER_ROWS:
+        raise InputError([too_large(table.file, table.sheet, MAX_ORDER_ROWS)])
+    return replace(table, strict_hours=True)
+
+
+def _order_table(sheets: list[Sheet], schema: Schema, choices: Choices) -> Table:
+    sheet = choose_sheet(sheets, schema, choices)
+    table = extract_table(sheet, schema, choices, doubt_about)
+    if regions := ship_to_regions(table):
+        return extract_table(sheet, schema, replace(choices, columns=regions | dict(choices.columns)), doubt_about)
     return table
 
 
@@ -173,9 +203,9 @@ def read_stock(source: Source, plant: Plant, choices: Choices = NO_CHOICES) -> R
     The source is an ERP's stock report or a table like the plant's own. Each warehouse that holds some of the plant's
     products, and whose factory the plant does not know, is a `WarehouseQuestion` among the faults.
     """
-    choices, report = _checked(choices, STOCK_REPORT), Report()
+    choices, report = _checked(answered(choices, plant, STOCK_REPORT), STOCK_REPORT), Report()
     sheet = choose_sheet(read_sheets(source, choices, MAX_STOCK_ROWS), STOCK_REPORT, choices)
-    return Reading(build_stock(sheet, plant, choices, report), report.unique_notices)
+    return Reading(build_stock(sheet, plant, choices, report, doubt_about), report.unique_notices)
 
 
 def warehouse_questions(source: Source, plant: Plant, choices: Choices = NO_CHOICES) -> tuple[WarehouseQuestion, ...]:
@@ -195,7 +225,8 @@ def read_progress(
     The source is a progress table, or that plan's exported workbook with its "Done" columns filled in. A file without
     rows says that all went as planned. Rows that contradict each other are refused by the re-plan, not here.
     """
-    choices, report, upload = _checked(choices, PROGRESS), Report(), load(source)
+    choices = _checked(answered(choices, result.problem.plant, PROGRESS), PROGRESS)
+    report, upload = Report(), load(source)
     if not upload.data.removeprefix(BOM_UTF8).strip():
         return Reading(
             (), (Fault(_("This file is empty, so everything is taken to have gone as planned."), file=upload.name),)
@@ -204,7 +235,7 @@ def read_progress(
     if lists := ticked_lists(sheets):
         rows = build_ticked_progress(lists, result, plan, now_h, choices, report)
     else:
-        table = extract_table(choose_sheet(sheets, PROGRESS, choices), PROGRESS, choices)
+        table = extract_table(choose_sheet(sheets, PROGRESS, choices), PROGRESS, choices, doubt_about)
         rows = build_progress(table, result, choices, report)
     return Reading(rows, report.unique_notices)
 
@@ -228,7 +259,7 @@ def _checked(choices: Choices, schema: Schema = ORDERS) -> Choices:
     faults = [
         Fault(cause, _("Use one of: {names}.", names=fields), column=header, value=field)
         for header, field in choices.columns.items()
-        if field and not schema.named(field)
+        if field and not is_leave_out(field) and not schema.named(field)
     ]
     if choices.decimal and choices.decimal not in DECIMAL_MARKS:
         faults.append(Fault(_("This is not a decimal mark."), _("Use a point or a comma."), value=choices.decimal))

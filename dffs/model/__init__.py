@@ -35,6 +35,7 @@ from dffs.model.plan import (
     Truck,
 )
 from dffs.model.plant import (
+    ColumnAnswer,
     Customer,
     Distance,
     Factory,
@@ -63,6 +64,7 @@ __all__ = [
     "Calendar",
     "Changeover",
     "Checkpoint",
+    "ColumnAnswer",
     "CostParts",
     "CostedPlan",
     "Customer",

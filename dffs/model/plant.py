@@ -164,6 +164,17 @@ class Warehouse(Struct, frozen=True):
     factory: str | None = None
 
 
+class ColumnAnswer(Struct, frozen=True):
+    """What the planner has said that a column of the "orders", "stock" or "progress" files means, by its header.
+
+    `meaning` is as in `Choices.columns`: a field, a rule for leaving rows out, or nothing for a harmless column.
+    """
+
+    file: str
+    header: str
+    meaning: str = ""
+
+
 class Distance(Struct, frozen=True):
     """A known road distance. It serves both ways unless the other way has its own."""
 
@@ -178,7 +189,7 @@ class Customer(Struct, frozen=True):
 
     It fills the blanks of the customer's orders as they are read; a plan depends on the orders alone. `written_as`
     holds the place texts that order files have given for this customer. Each is taken to mean this position, wherever
-    the gazetteer would put it.
+    the gazetteer would put it. An order may give the `account_code` in place of the name.
     """
 
     name: str
@@ -193,6 +204,7 @@ class Customer(Struct, frozen=True):
     written_as: tuple[str, ...] = ()
     truck_types: tuple[str, ...] = ()
     stop_minutes: NonNegative | None = None
+    account_code: str = ""
 
 
 class Leg(NamedTuple):
@@ -225,6 +237,7 @@ class Plant(Struct, frozen=True, dict=True):
     stock: tuple[Stock, ...] = ()
     holidays: tuple[Holiday, ...] = ()
     warehouses: tuple[Warehouse, ...] = ()
+    column_answers: tuple[ColumnAnswer, ...] = ()
 
     @cached_property
     def factory(self) -> dict[str, Factory]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from msgspec.structs import replace
 
 from dffs.files.formats.source import Choices
-from dffs.files.orders.customers import BLANK, DETAILS, PlaceFinder, place_as_written
+from dffs.files.orders.customers import BLANK, DETAILS, PlaceFinder, customers_by_code, place_as_written
 from dffs.files.parse.text import as_text, fold
 from dffs.files.table.records import Record, Table
 from dffs.model import Customer, Order, Plant
@@ -55,7 +55,8 @@ def corrections(plant: Plant, before: tuple[Table, Choices], after: tuple[Table,
     `before` and `after` are the table with the choices that it is read by. The customer's `written_as` gains both the
     old and the new text, so that a later file with the uncorrected text also gets the corrected position.
     """
-    known, old_rows = _by_name(plant.customers), {record.row: record for record in before[0].records}
+    known = customers_by_code(plant) | _by_name(plant.customers)
+    old_rows = {record.row: record for record in before[0].records}
     old_survey, survey, corrected = PlaceFinder(*before), PlaceFinder(*after), []
     is_converted = before[1].coordinates != after[1].coordinates
     for name, record in _named_rows(after[0]):

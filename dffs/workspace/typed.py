@@ -12,10 +12,11 @@ import msgspec
 from msgspec import Struct
 
 from dffs.faults import Fault
-from dffs.files.formats.source import Choices
+from dffs.files.formats.source import Choices, ColumnDoubt
 from dffs.files.parse.text import Cell
 from dffs.files.table.records import Record, Table
 from dffs.files.table.schema import Schema
+from dffs.i18n import _
 
 _TIMES: dict[str, Any] = {kind.__name__: kind for kind in (datetime, date, time, timedelta)}
 
@@ -35,16 +36,23 @@ class TypedTable(Struct, frozen=True):
     merged: list[tuple[int, str]] = []
     decimal: str | None = None
     faults: tuple[Fault, ...] = ()
+    strict_hours: bool = False
+    unanswered: tuple[Fault, ...] = ()
+    """The doubts about unread columns. Their cells are not stored, so they remain only as notices."""
 
     @classmethod
     def of(cls, table: Table) -> "TypedTable":
         records = [(row, {field: _stored(cell) for field, cell in cells.items()}) for row, cells in table.records]
         about = table.file, table.sheet, table.titles, table.units, sorted(table.merged), table.decimal, table.faults
-        return cls(table.headers, records, *about)
+        remedy = _("To say what it means, upload the file again.")
+        doubts = (notice for notice in table.notices if isinstance(notice, ColumnDoubt) or notice.remedy == remedy)
+        unanswered = tuple(Fault(doubt.cause, remedy, doubt.file, doubt.sheet, column=doubt.column) for doubt in doubts)
+        return cls(table.headers, records, *about, table.strict_hours, unanswered)
 
     def table(self, schema: Schema) -> Table:
         records = [Record(row, {field: _cell(cell) for field, cell in cells.items()}) for row, cells in self.records]
         table = Table(schema, self.headers, records, self.file, self.sheet, titles=self.titles, units=self.units)
+        table = replace(table, strict_hours=self.strict_hours, notices=self.unanswered)
         return replace(table, merged=frozenset(self.merged), decimal=self.decimal, faults=self.faults)
 
 

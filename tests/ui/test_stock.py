@@ -54,3 +54,14 @@ def test_an_old_count_is_not_used_unawares(remedy, is_kept):
     widget(app.button, remedy).click().run()
     assert "not entered today" not in said(app.warning)
     assert bool(kept_plant().stock) == is_kept
+
+
+def test_a_doubtful_column_of_the_report_is_asked_about_once():
+    report = "工厂,物料编码,数量,判定\n南宁厂,JZ-01,{units},合格\n南宁厂,JZ-01,9,待检\n"
+    app = open_stock(company_page("orders"))
+    upload(app, "The ERP’s stock report", "stock.csv", report.format(units=100).encode())
+    assert (widget(app.multiselect, "Leave out the rows that say").value, kept_plant().stock) == (["待检"], ())
+    widget(app.button, "Leave those rows out").click().run()
+    assert kept_plant().on_hand["南宁厂", "JZ-01"] == 100
+    upload(app, "The ERP’s stock report", "stock.csv", report.format(units=70).encode())
+    assert kept_plant().on_hand["南宁厂", "JZ-01"] == 70

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import TextIO
 
 from dffs.faults import InputError
-from dffs.files.formats.source import MAX_CELLS, Sheet, refuse, too_large
+from dffs.files.formats.source import MAX_CELLS, SPARE_ROWS, Sheet, refuse, too_large
 from dffs.files.parse.text import Cell
 from dffs.i18n import _
 
@@ -41,7 +41,7 @@ def read_delimited(stream: TextIO, file: str, max_rows: int, is_column_name: Cal
         if "".join(row).strip():
             sheet.rows[number] = [_unwrapped(cell) for cell in row]
             cells += len(row)
-            if len(sheet.rows) > max_rows or cells > MAX_CELLS:
+            if len(sheet.rows) > max_rows + SPARE_ROWS or cells > MAX_CELLS:
                 raise InputError([too_large(file, "", max_rows)])
     return sheet
 

@@ -5,7 +5,7 @@ from typing import TextIO
 
 from dffs.faults import InputError
 from dffs.files.formats.delimited import checked_lines
-from dffs.files.formats.source import MAX_CELLS, MAX_FILE_MB, MEGABYTE, Sheet, too_large
+from dffs.files.formats.source import MAX_CELLS, MAX_FILE_MB, MEGABYTE, SPARE_ROWS, Sheet, too_large
 from dffs.files.parse.text import Cell
 
 WIDEST_SPAN = 1_000
@@ -85,7 +85,7 @@ class _TableParser(HTMLParser):
         self.cells += column + across - len(self.row)
         self.row += [""] * (column + across - len(self.row))
         self.column = column
-        if self.cells > MAX_CELLS or len(self.sheets[-1].rows) > self.max_rows:
+        if self.cells > MAX_CELLS or len(self.sheets[-1].rows) > self.max_rows + SPARE_ROWS:
             raise InputError([too_large(self.file, self.name, self.max_rows)])
 
     def end_row(self) -> None:

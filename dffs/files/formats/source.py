@@ -12,6 +12,8 @@ MEGABYTE = 1_000_000
 MAX_FILE_MB = 50
 MAX_UNPACKED_MB = 100
 MAX_CELLS = 4_000_000
+SPARE_ROWS = 100
+"""The rows that a sheet may have beyond a limit on its records, for its titles, header and totals."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,8 @@ class Choices:
     """The user's answers to what a file leaves ambiguous. Whatever is left as None is detected, or asked about.
 
     Attributes:
-        columns: The field that each named header holds. An empty text leaves that column out.
+        columns: The field that each named header holds. An empty text leaves that column out. "leave_out"
+            leaves out the rows that are marked in it, and "leave_out:A|B" those that say A or B.
         day_first: Whether a date such as 01/02/2027 has its day first.
         sheet: The name of the sheet that holds the orders.
         encoding: A text file's encoding, such as "gb18030".
@@ -57,6 +60,23 @@ class Question(Fault):
 
     topic: str = ""
     answers: tuple[tuple[str | bool, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class ColumnDoubt(Fault):
+    """A notice that an unread `column` may change the plan. It lasts until `Choices.columns` has that header.
+
+    Attributes:
+        kind_of_file: The name of the file's schema.
+        meanings: The likely meanings for `Choices.columns`, each with its label.
+        values: If the column has a few different texts, these, so that the user can pick those that leave a row out.
+        suggested: Those of the values that seem to.
+    """
+
+    kind_of_file: str = ""
+    meanings: tuple[tuple[str, str], ...] = ()
+    values: tuple[str, ...] = ()
+    suggested: tuple[str, ...] = ()
 
 
 @dataclass

@@ -11,6 +11,7 @@ from dffs.files.formats.source import (
     MAX_CELLS,
     MAX_UNPACKED_MB,
     MEGABYTE,
+    SPARE_ROWS,
     Sheet,
     Upload,
     column_letters,
@@ -80,7 +81,7 @@ def _fill(sheet: Sheet, workbook: CalamineWorkbook, scan: SheetScan, max_rows: i
         )
         return
     grid = None if scan.has_too_many_rows else workbook.get_sheet_by_name(sheet.name)
-    if grid is None or grid.height * grid.width > MAX_CELLS or len(rows := _rows(grid, scan)) > max_rows:
+    if grid is None or grid.height * grid.width > MAX_CELLS or len(rows := _rows(grid, scan)) > max_rows + SPARE_ROWS:
         sheet.refusal = too_large(sheet.file, sheet.name, max_rows)
         return
     sheet.rows, sheet.hidden_rows, sheet.struck_rows = rows, scan.hidden_rows, scan.struck_rows

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from dffs.files.formats.source import MAX_CELLS
+from dffs.files.formats.source import MAX_CELLS, SPARE_ROWS
 from dffs.files.parse.numbers import with_unit
 from dffs.files.parse.units import parse_unit
 
@@ -155,7 +155,7 @@ class _SheetScanner:
         if self.row > found.corner[0] or self.column > found.corner[1]:
             found.corner = max(self.row, found.corner[0]), max(self.column, found.corner[1])
             found.has_too_many_cells = found.corner[0] * (found.corner[1] + 1) > MAX_CELLS
-        found.has_too_many_rows = found.rows > self.max_rows
+        found.has_too_many_rows = found.rows > self.max_rows + SPARE_ROWS
         if found.has_too_many_rows or found.has_too_many_cells:
             raise _LimitError
 

@@ -8,7 +8,7 @@ from dffs.files.formats.source import Choices
 from dffs.files.orders.customers import CustomerDirectory
 from dffs.files.orders.destinations import read_destinations
 from dffs.files.orders.lines import Line, open_lines
-from dffs.files.orders.quantities import Quantities
+from dffs.files.orders.quantities import Quantities, offers_a_quantity
 from dffs.files.orders.schema import MAX_ORDERS
 from dffs.files.orders.terms import DeliveryTerms
 from dffs.files.parse.text import as_text, fold
@@ -50,6 +50,8 @@ def build_orders(
     if not (table.records or table.faults or may_be_empty):
         raise InputError([table.fault(_("There are no orders below the header."), _("Add a row for each order line."))])
     orders = _OrderBuilder(reader, plant).orders(lines)
+    if any(fault.column in (table.headers.get("unit"), table.headers.get("quantity")) for fault in report.faults):
+        report.faults += filter(offers_a_quantity, report.notices)  # The answer may mend these faults.
     report.check()
     return orders
 
@@ -75,9 +77,12 @@ class _OrderBuilder:
         """Return the orders of the open lines. They are usable only if no fault has been reported."""
         self.products.check_column(self.reader, "product")
         by_order, unassigned = self._lines_by_order(named)
-        customers = {name: self._customer(name, lines) for name, lines in by_order.items()}
         rows = {name: [line.record for line in lines] for name, lines in by_order.items()}
         directory = CustomerDirectory(self.reader, self.plant)
+        given = {name: self._customer(name, lines) for name, lines in by_order.items()}
+        customers = {
+            name: text if text in self.measured else directory.name(text, rows[name]) for name, text in given.items()
+        }
         places = read_destinations(directory, rows, customers, [line.record for line in unassigned])
         orders = []
         for name, lines in by_order.items():

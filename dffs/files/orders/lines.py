@@ -5,19 +5,35 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
 from dffs.faults import Fault
-from dffs.files.orders.quantities import is_all_delivered
+from dffs.files.orders.quantities import is_all_delivered, is_empty_line
 from dffs.files.orders.terms import ROUNDED
-from dffs.files.parse.order_status import hints_at_cancellation, is_cancellation, is_excluded, is_open
+from dffs.files.parse.order_status import (
+    MARKED,
+    hints_at_cancellation,
+    is_cancellation,
+    is_excluded,
+    is_of_a_line,
+    is_open,
+)
 from dffs.files.parse.text import as_text
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.column_resolver import POOLED
+from dffs.files.table.layout import OF_THE_PLACE, continues_order
 from dffs.files.table.records import Record
 from dffs.files.table.report import listed, row_ranges
 from dffs.i18n import _, ngettext, sentences
 
-OF_THE_PLACE = ("customer", "latitude", "longitude", "town", "county", "address")
-"""The fields that say where an order goes."""
-OF_THE_LINE = ("product", "quantity", "unit", "specification", "delivered", "status", "made_at", "note")
+OF_THE_LINE = (
+    "product",
+    "quantity",
+    "unit",
+    "specification",
+    "plant_quantity",
+    "delivered",
+    "status",
+    "made_at",
+    "note",
+)
 """The fields that belong to one line. All the others describe the whole order."""
 
 Line = tuple[str | None, Record]
@@ -46,7 +62,7 @@ def open_lines(reader: CellReader, may_be_empty: bool = False) -> list[Line]:
             left_out["status", status].append((name, record))
         elif note and is_cancellation(note):
             left_out["note", note].append((name, record))
-        elif is_all_delivered(reader, record):
+        elif is_empty_line(reader, record) or is_all_delivered(reader, record):
             left_out["quantity", ""].append((name, record))
         else:
             # If only a row that was left out has the order's place and terms, this row inherits them.
@@ -82,14 +98,16 @@ def _with_order_ids(reader: CellReader) -> Iterator[Line]:
     order above. It takes that order's status too, unless the file gives statuses line by line.
     """
     records = reader.table.records
-    continuing = {record.row for record in records if not record.cells.keys() & {"order", *OF_THE_PLACE}}
+    continuing = {record.row for record in records if continues_order(record)}
     lines_have_status = any("status" in record.cells for record in records if record.row in continuing)
     name, head = None, Record(0, {})
     for record in records:
         if name and record.row in continuing:
             reader.notice_once(record, "order", _("Rows with no order, customer or place continue the order above."))
             if "status" in head.cells and not lines_have_status:
-                record = Record(record.row, record.cells | {"status": head.cells["status"]})
+                statuses = as_text(head.cells["status"]).split(POOLED)
+                shared = (status for status in statuses if not (status.startswith(MARKED) and is_of_a_line(status)))
+                record = Record(record.row, record.cells | {"status": POOLED.join(shared)})
         else:
             name, head = reader.text(record, "order"), record
         if name and ROUNDED.fullmatch(name):
@@ -101,9 +119,12 @@ def _with_order_ids(reader: CellReader) -> Iterator[Line]:
 def _report_left_out(reader: CellReader, field: str, status: str, lines: list[Line], *, is_fault: bool) -> None:
     """Report the lines that one status excludes. An empty status means lines with nothing left to deliver."""
     if status:
-        cause = _("Lines marked “{status}” were left out: {lines}.", status=status, lines=_describe_lines(lines))
-        header = reader.table.headers[field]
+        mark = status.removeprefix(MARKED)
+        cause = _("Lines marked “{status}” were left out: {lines}.", status=mark, lines=_describe_lines(lines))
+        header = (field == "status" and reader.table.status_headers.get(status)) or reader.table.headers[field]
         remedy = _('To plan them, empty those cells or leave the column out (--column "{header}=").', header=header)
+        if mark != status:
+            remedy = _("To plan them, change what this column means, in --column or the plant's columns table.")
     else:
         cause = _("Lines with nothing left to deliver were left out: {lines}.", lines=_describe_lines(lines))
         remedy = _("To plan them, correct their quantities.")

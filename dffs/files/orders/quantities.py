@@ -4,6 +4,8 @@ import math
 import re
 from fractions import Fraction
 
+from dffs.faults import Fault
+from dffs.files.formats.source import ColumnDoubt
 from dffs.files.parse.numbers import parse_number
 from dffs.files.parse.text import as_text, fold
 from dffs.files.parse.units import parse_unit
@@ -18,11 +20,14 @@ _ANY_PACK = ("unit", "units", "件")
 _PACKS = {
     word: words.split()[0]
     for words in (
-        "piece pieces pc pcs pce ea each st 个 個 只 支",
+        "piece pieces pc pcs pce ea each st nos 个 個 只 支",
         "case cases cs carton cartons ctn ctns car kar box boxes bx 箱",
         "pack packs packet packets pk pac pkg 包",
         "roll rolls rl rol 卷",
         "bag bags 袋",
+        "bottle bottles btl 瓶",
+        "can cans tin tins 罐 听",
+        "drum drums barrel barrels 桶",
         *"提 条 盒 捆 扎 中包",
     )
     for word in words.split()
@@ -43,6 +48,28 @@ def is_all_delivered(reader: CellReader, record: Record) -> bool:
         return bool(figure and not any(figure.values.values()))
     delivered = reader.optional(record, "delivered")
     return bool(delivered and delivered >= (reader.number(record, "quantity") or math.inf))
+
+
+def is_empty_line(reader: CellReader, record: Record) -> bool:
+    """Tell whether a row of an ERP's export orders nothing: it is a section's heading, or a line that was set to 0.
+
+    In a file that shows no sign of an ERP, such a row is more likely a slip, and is left to be refused.
+    """
+    headers = reader.table.headers
+    has_paths = "/" in headers.get("product", "")
+    if not (has_paths or "status" in headers):
+        return False
+    figure = parse_number(as_text(record.cells.get("quantity", "")))
+    return (
+        not any(figure.values.values()) if figure else has_paths and not record.cells.keys() & {"product", "quantity"}
+    )
+
+
+def offers_a_quantity(notice: Fault) -> bool:
+    """Tell whether a notice is of an unread column that may be the quantity to plan."""
+    return isinstance(notice, ColumnDoubt) and not dict(notice.meanings).keys().isdisjoint(
+        ("quantity", "plant_quantity")
+    )
 
 
 def _is_open_quantity(reader: CellReader) -> bool:
@@ -66,6 +93,7 @@ class Quantities:
         self.reader = reader
         self.subtracts = "delivered" in reader.table.headers and not _is_open_quantity(reader)
         self._packs: dict[str, tuple[str, Record]] = {}
+        self._words: dict[str, tuple[str, Record]] = {}
 
     def read(self, record: Record, product: Product | None) -> int | None:
         """Return the units that a row still needs, or None after a fault."""
@@ -73,7 +101,12 @@ class Quantities:
         if (record.row, "quantity") in reader.table.merged:
             cause = _("This quantity is merged over several rows.")
             reader.fault(record, "quantity", cause, _("Give each row its own."))
-        quantity, size = reader.positive(record, "quantity"), self.size(record, product)
+        quantity = reader.positive(record, "quantity")
+        if reader.has(record, "plant_quantity"):
+            units = reader.positive(record, "plant_quantity")
+            size = Fraction(units) / Fraction(quantity) if units and quantity else None
+        else:
+            size = self.size(record, product)
         if quantity is None or size is None:
             return None
         if self.subtracts and (delivered := reader.optional(record, "delivered")):
@@ -83,6 +116,8 @@ class Quantities:
 
     def unit(self, record: Record) -> str:
         """Return what a row calls one unit of its product, or nothing. A dozen is no such word, as it is converted."""
+        if self.reader.has(record, "plant_quantity"):
+            return ""
         if not self.reader.has(record, "unit"):
             own = self._unit_of_figure(record)
             return own if fold(own) in (*_PACKS, *_ANY_PACK) else ""
@@ -135,7 +170,15 @@ class Quantities:
 
     def _is_consistent(self, record: Record, field: str, word: str, product: Product | None) -> bool:
         """Tell whether a row counts a product in the same kind of package as earlier rows, and report it if not."""
-        if product is None or not (pack := _PACKS.get(fold(word))):
+        if product is None or fold(word) in _ANY_PACK:
+            return True
+        other, row = self._words.setdefault(product.id, (fold(word), record))
+        if other != fold(word) and field == "unit" and not {other, fold(word)} <= _PACKS.keys():
+            cause = _(
+                "Row {row} counts {product} in another unit, “{unit}”.", row=row.row, product=product.id, unit=other
+            )
+            self.reader.notice(record, field, cause, _("Both were taken as one unit of it. Check the quantities."))
+        if not (pack := _PACKS.get(fold(word))):
             return True
         first, row = self._packs.setdefault(product.id, (word, record))
         if pack != _PACKS[fold(first)]:

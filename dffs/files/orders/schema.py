@@ -1,13 +1,17 @@
 """The columns of an order book, with their aliases and help."""
 
+from dataclasses import replace
+
 from dffs.files.places.columns import PLACE_COLUMNS
-from dffs.files.plant.customers import CUSTOMER_ALIASES, CUSTOMERS, FOR_THE_DRIVER_HELP
+from dffs.files.plant.customers import CODE_COLUMN, CUSTOMER_ALIASES, CUSTOMERS, FOR_THE_DRIVER_HELP
 from dffs.files.plant.references import PRODUCT_COLUMN
-from dffs.files.table.schema import Column, Schema
+from dffs.files.table.schema import SHIP_TO, Column, Schema
 from dffs.i18n import N_
 
 MAX_ORDERS = 5_000
 MAX_ORDER_ROWS = 50_000
+AFTER_ALIASES = 500
+"""A rank that every alias beats."""
 
 ORDERS = Schema(
     "orders",
@@ -20,7 +24,7 @@ ORDERS = Schema(
             N_("Order"),
             "order id, order no, order number, order nr, order ref, order code, sales order, sales order no, "
             "so, so no, so number, 订单号, 订单编号, 订单编码, 订单id, 销售订单号, 销售单号, 销售订单, 订单, "
-            "訂單號, 訂單編號, 单据编号, 单据号, 单号, po, po no, po number",
+            "訂單號, 訂單編號, 单据编号, 单据号, 单号, po, po no, po number, order reference, 订单关联, 订单参考",
             help=N_("The order's number. An order of several products has a row for each."),
         ),
         Column(
@@ -119,6 +123,15 @@ ORDERS = Schema(
             offered=False,
         ),
         Column(
+            "plant_quantity",
+            N_("Quantity in the plant's units"),
+            "quantity in plant units, 折合产品单位数量",
+            unit="",
+            required=False,
+            offered=False,
+        ),
+        replace(CODE_COLUMN, offered=False),
+        Column(
             "status",
             N_("Status"),
             "order status, line status, item status, overall status, delivery status, shipping status, "
@@ -127,7 +140,8 @@ ORDERS = Schema(
             "delivery block, reason for rejection, rejection reason, cancel reason, cancellation reason, 状态, "
             "狀態, 订单状态, 訂單狀態, 单据状态, 行状态, 发货状态, 出库状态, 执行状态, 作废状态, 关闭状态, "
             "行关闭状态, 冻结状态, 终止状态, 订单类型, 单据类型, 是否取消, 是否作废, 是否关闭, 是否发货, "
-            "是否已发货, 取消, 已取消, 作废, 已作废, 作废标志, 删除标志, 取消标志, 拒绝原因, 取消原因, 作废原因",
+            "是否已发货, 取消, 已取消, 作废, 已作废, 作废标志, 删除标志, 取消标志, 拒绝原因, 取消原因, 作废原因, "
+            "closed flag, cancelled flag, 业务关闭, 业务终止, 业务冻结",
             required=False,
             pooled=True,
             offered=False,
@@ -135,6 +149,11 @@ ORDERS = Schema(
     ),
     shipped_to=CUSTOMERS.shipped_to,
     has_column_option=True,
+    paths=(
+        ("order lines, order line, 订单行, 订单明细, 订单明细行", ("product", "quantity", "unit", "delivered"), 0),
+        ("delivery address, shipping address, partner_shipping_id, 送货地址, 收货地址", CUSTOMERS.shipped_to, SHIP_TO),
+        ("customer, partner, partner_id, 客户", CUSTOMERS.shipped_to, AFTER_ALIASES),
+    ),
 )
 ORDERS_BY_NAME = ORDERS.without_needing(["town"])
 """The schema of an order book that names its customers and leaves their places to the customers table."""

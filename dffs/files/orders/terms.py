@@ -27,6 +27,7 @@ class DeliveryTerms:
     def __init__(self, reader: CellReader, plant: Plant) -> None:
         start, self.truck_types = plant.settings.plan_start, truck_type_lookup(plant)
         self.reader, self.start, self.settings = reader, start, plant.settings
+        self.kept_hours = {plant.settings.receiving_hours, *(customer.receiving_hours for customer in plant.customers)}
         self.due, self.earliest = MomentColumn(reader, "due_h", start), MomentColumn(reader, "earliest_h", start)
 
     def of(self, order: str, records: Sequence[Record]) -> dict[str, Any]:
@@ -88,12 +89,18 @@ class DeliveryTerms:
                 return
 
     def _receiving_hours(self, order: str, records: Sequence[Record]) -> str:
-        given = [(r, hours) for r in records if (hours := self.reader.weekly_hours(r, "receiving_hours", self.start))]
+        given = [(record, hours) for record in records if (hours := self._hours_of_row(record))]
         for record, hours in given[1:]:
             if hours != given[0][1]:
                 cause = _("Order {order} has other receiving hours in row {row}.", order=order, row=given[0][0].row)
                 self.reader.fault(record, "receiving_hours", cause, _("Make the rows agree, or use two order ids."))
         return given[0][1] if given else ""
+
+    def _hours_of_row(self, record: Record) -> str:
+        """Return a row's receiving hours. Those that the plant has too are never doubted: they came from there."""
+        is_new = as_text(record.cells.get("receiving_hours", "")) not in self.kept_hours
+        strict = is_new and self.reader.table.strict_hours
+        return self.reader.weekly_hours(record, "receiving_hours", self.start, strict=strict)
 
     def _unload_minutes(self, order: str, records: Sequence[Record]) -> float | None:
         given = {minutes: r for r in records if (minutes := self.reader.optional(r, "unload_minutes")) is not None}

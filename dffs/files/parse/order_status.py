@@ -8,6 +8,9 @@ import re
 
 from dffs.files.parse.text import NO, YES, name_key
 
+MARKED = "✗ "
+"""Begins the status of a line that is left out by a column that the user has named. Its header follows."""
+
 _CANCELLED = (
     r"(order|line)?(cancel(l?ed)?(by[a-z]+)?|void(ed)?|deleted|annulled)"
     r"|([此该本]?订?单|客户)?已?(取消|作废|作廢|删除|撤销|撤单)(订单)?"
@@ -33,13 +36,14 @@ _FLAG = re.compile(
 """Headers of yes-or-no columns, such as "Cancelled", where a yes excludes the line."""
 _REASON = re.compile(r"reasonforrejection|(rejection|cancel(lation)?)reason|deliveryblock|(拒绝|取消|作废)原因")
 """Headers such as "Reason for rejection", under which any text excludes the line."""
+_OF_A_LINE = re.compile(r"(?<![a-z])(line|item)|(?<![执银进])行|业务[关终冻]|明细|分录", re.IGNORECASE)
 _HINT = re.compile(r"cancel|on hold|do not ship|取消|作废|暂[不停缓]发|不要发", re.IGNORECASE)
 
 
 def is_excluded(status: str) -> bool:
     """Tell whether a status keeps a line out of the plan: it is cancelled, completed, returned or on hold."""
     key = name_key(status)
-    return any(pattern.fullmatch(key) for pattern in (_EXCLUDED, _FLAG, _REASON))
+    return status.startswith(MARKED) or any(pattern.fullmatch(key) for pattern in (_EXCLUDED, _FLAG, _REASON))
 
 
 def is_retired(status: str) -> bool:
@@ -50,6 +54,11 @@ def is_retired(status: str) -> bool:
 def is_open(status: str) -> bool:
     """Tell whether a status is a usual one for a line that is still to be delivered."""
     return bool(_OPEN.fullmatch(name_key(status)))
+
+
+def is_of_a_line(text: str) -> bool:
+    """Tell whether a header or a status speaks of one line, as 行关闭人 does, and not of the whole order."""
+    return bool(_OF_A_LINE.search(text))
 
 
 def is_cancellation(note: str) -> bool:

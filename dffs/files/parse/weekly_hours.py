@@ -38,6 +38,7 @@ LUNCHTIME = (10 * HOUR, 15 * HOUR)
 LAST_MINUTE = N_("An end such as 23:59 was read as the full hour, so that no minute is lost.")
 ON_HOLIDAYS = N_("Weekly hours are closed on the dates in the plant's holidays table, and on no other holiday.")
 ADDED_UP = N_("A day that is named twice is open at both its times.")
+MAY_BE_EXCEPTION = N_("A day has hours of its own that overlap the week's. It is open at both, as the rules add up.")
 
 _CLEAN_DAY = "(?:{})".format("|".join(DAYS))
 _CLEAN_RULE = r"(?:{days}(?:,{days})* )?{span}(?:,{span})*".format(
@@ -110,7 +111,7 @@ def parse_hours(text: str) -> WeeklyHours:
     is_clean = bool(_CLEAN.fullmatch(text))
     rules = _clean_rules(text) if is_clean else _rules(text)
     notes = [ON_HOLIDAYS] * any(token.kind is Kind.HOLIDAYS for token in tokenise(text))
-    notes += [ADDED_UP] * _apply_exceptions(rules, is_clean=is_clean)
+    notes += _overlaps_of_clean(rules) if is_clean else [ADDED_UP] * _apply_exceptions(rules)
     notes += [LAST_MINUTE] * _round_up_last_minutes(rules)
     if not any(rule.days and rule.spans for rule in rules):
         raise TimeError(_("These hours are never open."), _("Give the open hours, or leave the cell empty."))
@@ -132,7 +133,10 @@ def looks_like_hours(text: str) -> bool:
 
 def _clean_rules(notation: str) -> list[_Rule]:
     """Return the rules of the clean notation, in which one without days is for every day wherever it stands."""
-    return [rule for part in notation.split(";") for rule in _rules(part, may_overlap=True)]
+    rules = []
+    for days, _space, times in (part.strip().rpartition(" ") for part in notation.split(";")):
+        rules += [_Rule(_days(tokenise(days)) or EVERY_DAY, rule.spans) for rule in _rules(times, may_overlap=True)]
+    return rules
 
 
 def _elements(words: Words) -> Iterator[_Element]:
@@ -389,21 +393,46 @@ def _apply_remark(rules: list[_Rule], remark: _Element, closed: frozenset[int]) 
             rule.days -= remark.days
 
 
-def _apply_exceptions(rules: list[_Rule], *, is_clean: bool) -> bool:
-    """Let a day's own hours replace the week's that they overlap, as in "Mon-Sat 8-18, Sat 8-12".
-
-    The clean notation defines that rules add up, so there such a text has two meanings and is refused. Tell whether any
-    day keeps the hours of two rules.
-    """
+def _differing_overlaps(rules: list[_Rule]) -> Iterator[tuple[_Rule, _Rule]]:
+    """Yield each two rules that give one day different hours that overlap, the rule of fewer days first."""
     for pair in combinations(rules, 2):
         few, many = sorted(pair, key=lambda rule: len(rule.days))
         overlaps = any(a < d and c < b for a, b in few.spans for c, d in many.spans)
-        is_exception = overlaps and few.days & many.days and few.days != many.days
-        if is_exception and _merged(few.spans) != _merged(few.spans + many.spans):
-            if is_clean or not few.days < many.days:
-                cause = _("These hours name a day twice, with different hours.")
-                raise TimeError(cause, _("Name each day once, as in “Mo-Fr 08:00-18:00; Sa 08:00-12:00”."))
-            many.days -= few.days
+        is_shared = few.days & many.days and few.days != many.days
+        if overlaps and is_shared and _merged(few.spans) != _merged(few.spans + many.spans):
+            yield few, many
+
+
+def day_named_twice() -> TimeError:
+    cause = _("These hours name a day twice, with different hours.")
+    return TimeError(cause, _("Name each day once, as in “Mo-Fr 08:00-18:00; Sa 08:00-12:00”."))
+
+
+def _overlaps_of_clean(rules: list[_Rule]) -> list[str]:
+    """Return the notes on a day that two rules of the clean notation name, which defines that they add up.
+
+    A day's own rule that adds nothing to the week's can only be meant as an exception, and is refused.
+    """
+    overlaps = list(_differing_overlaps(rules))
+    exceptions = [(few, many) for few, many in overlaps if few.days < many.days]
+    if any(_merged(many.spans) == _merged(few.spans + many.spans) for few, many in exceptions):
+        raise day_named_twice()
+    return [MAY_BE_EXCEPTION] if exceptions else [ADDED_UP] * (bool(overlaps) or _adds_up(rules))
+
+
+def _apply_exceptions(rules: list[_Rule]) -> bool:
+    """Let a day's own hours replace the week's that they overlap, as in "Mon-Sat 8-18, Sat 8-12".
+
+    Tell whether any day keeps the hours of two rules.
+    """
+    for few, many in _differing_overlaps(rules):
+        if not few.days < many.days:
+            raise day_named_twice()
+        many.days -= few.days
+    return _adds_up(rules)
+
+
+def _adds_up(rules: list[_Rule]) -> bool:
     return any(
         few.days and few.days < many.days and _merged(few.spans) != _merged(few.spans + many.spans)
         for few, many in permutations(rules, 2)

@@ -58,6 +58,10 @@ class PlaceReader:
         """Tell whether a row's town or address matches exactly one town in the gazetteer."""
         return len(self._candidates(record)) == 1
 
+    def town(self, record: Record) -> Town | None:
+        """Return the one town that a row names, or None. Its coordinates are not looked at."""
+        return self._candidates(record)[0] if self.is_known(record) else None
+
     def read(self, record: Record) -> Place | None:
         """Return a row's place, or None after a fault. Coordinates take precedence over a town or an address."""
         reader = self.reader

@@ -3,6 +3,7 @@
 `dffs.files.orders.customers` applies the table to an order book.
 """
 
+from dataclasses import replace
 from typing import Any
 
 from dffs.files.parse.text import fold
@@ -35,7 +36,16 @@ UNLOADING_ALIASES = (
     "卸车时间, 卸货, 卸貨時間"
 )
 STOP_ALIASES = "stop time, time a stop, time per stop, 每站停留, 每站停留时间, 停留时间, 停靠时间"
+_TEXTS = ("address", "contact", "phone", "written_as", "account_code")
 FOR_THE_DRIVER_HELP = N_("Printed on the driver's sheet.")
+CODE_COLUMN = Column(
+    "account_code",
+    N_("Account code"),
+    "account no, account number, 客户账号",
+    required=False,
+    help=N_("The customer's code in the ERP. An order may give it in place of the name."),
+)
+"""A header such as "Customer code" gives this field if another column has the name, and otherwise gives the name."""
 
 CUSTOMERS = Schema(
     "customers",
@@ -44,6 +54,7 @@ CUSTOMERS = Schema(
     anchors=("customer",),
     columns=(
         Column("customer", N_("Customer"), f"{CUSTOMER_ALIASES}, name, 名称", help=N_("As the orders call it.")),
+        replace(CODE_COLUMN, aliases=f"{CODE_COLUMN.aliases}, code, 编码, 代码"),
         *PLACE_COLUMNS,
         Column(
             "contact",
@@ -123,7 +134,7 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Customer, ...]:
             reader.fault(
                 record, "customer", _("Row {row} already has this.", row=first), _("Keep one of the two rows.")
             )
-        texts = {f: reader.text(record, f, required=False) or "" for f in ("address", "contact", "phone", "written_as")}
+        texts = {f: reader.text(record, f, required=False) or "" for f in _TEXTS}
         written_as = tuple(filter(None, map(str.strip, texts.pop("written_as").split(SEPARATOR))))
         terms: dict[str, Any] = {
             "receiving_hours": reader.weekly_hours(record, "receiving_hours", known.plant.settings.plan_start),
@@ -158,9 +169,13 @@ def _write(plant: Plant) -> Rows:
             ";".join(customer.truck_types),
             "yes" if customer.approximate else None,
             f" {SEPARATOR} ".join(customer.written_as),
+            customer.account_code,
         ]
 
-    return [["customer", *plain, "truck_types", "approximate", "written_as"], *map(row, plant.customers)]
+    return [
+        ["customer", *plain, "truck_types", "approximate", "written_as", "account_code"],
+        *map(row, plant.customers),
+    ]
 
 
 def _template() -> Rows:
@@ -177,7 +192,7 @@ TABLE = PlantTable(
     read=_read,
     write=_write,
     use=Use.COMMON,
-    omit_if_blank=("unload_minutes", "stop_minutes", "truck_types", "approximate", "written_as"),
+    omit_if_blank=("unload_minutes", "stop_minutes", "truck_types", "approximate", "written_as", "account_code"),
     template=_template,
     affects_plans=False,
 )

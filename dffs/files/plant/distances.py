@@ -1,5 +1,7 @@
 """The distances table: known road distances and driving times between factories and customers."""
 
+import re
+
 from dffs.faults import Fault
 from dffs.files.parse.text import fold
 from dffs.files.plant.definition import PlantTable
@@ -11,12 +13,15 @@ from dffs.i18n import N_, _
 from dffs.model import Distance, Plant
 
 _END_HELP = N_("A factory's id or a customer's name, spelt exactly.")
+_FORMULA = "'*[-=+@\t\r]"
+_ESCAPED = re.compile(f"'{_FORMULA}")
 
 DISTANCES = Schema(
     "distances",
     N_("Distances"),
     aliases="distance, 距离, 里程",
     anchors=("from", "to"),
+    square="km",
     columns=(
         Column("from", N_("From"), "origin, start, 起点, 出发地, 从", help=_END_HELP),
         Column("to", N_("To"), "destination, end, 终点, 目的地, 到", help=_END_HELP),
@@ -41,6 +46,11 @@ DISTANCES = Schema(
 )
 
 
+def as_text_cell(name: str) -> str:
+    """Return a name with an apostrophe before it if a spreadsheet would run it as a formula. Reading takes it off."""
+    return f"'{name}" if re.match(_FORMULA, name) else name
+
+
 def _read(reader: CellReader, _known: PartialPlant) -> tuple[Distance, ...]:
     """Return the distances. A row may be repeated only with the same figures."""
     found: dict[tuple[str, str], tuple[Distance, int]] = {}
@@ -48,6 +58,7 @@ def _read(reader: CellReader, _known: PartialPlant) -> tuple[Distance, ...]:
         origin, destination, km = reader.text(record, "from"), reader.text(record, "to"), reader.number(record, "km")
         hours = reader.optional(record, "hours")
         if origin and destination and km is not None:
+            origin, destination = (name[1:] if _ESCAPED.match(name) else name for name in (origin, destination))
             first, row = found.setdefault((origin, destination), (Distance(origin, destination, km, hours), record.row))
             if first.km != km:
                 cause = _("Row {row} gives {km:,g} km for the same way.", row=row, km=first.km)

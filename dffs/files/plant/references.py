@@ -12,7 +12,8 @@ from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.lookup import IdLookup
 from dffs.files.table.records import Record
 from dffs.files.table.schema import Column
-from dffs.i18n import N_, _
+from dffs.i18n import N_, _, sentences
+from dffs.i18n.names import stage_label
 from dffs.model import Plant, Settings
 
 FACTORY_IDS = "factory id, factory code, plant, plant id, mill, 工厂编号, 工厂编码, 工厂代码, 工厂id, 工厂"
@@ -102,12 +103,15 @@ class PartialPlant:
         return IdLookup(names, _("The plant has no such product or family."))
 
     def stage(self, reader: CellReader, record: Record) -> int | None:
-        """Return the number in a row's `stage` column, or None after reporting a fault."""
+        """Return the stage that a row gives by its number or its name, or None after reporting a fault."""
         if (text := reader.text(record, "stage")) is None:
             return None
-        if 1 <= (stage := number_in(text)) <= self.plant.stages:
+        if 1 <= (stage := number_in(text)) <= self.plant.stages or (stage := stage_named(self.plant, text)):
             return stage
         remedy = _("Give its number, from 1 to {last}.", last=self.plant.stages)
+        if self.plant.settings.stage_names:
+            names = ", ".join(stage_label(self.plant, stage) for stage in range(self.plant.stages))
+            remedy = sentences(remedy, _("Or give its name: {names}.", names=names))
         reader.fault(record, "stage", _("The factories have no such stage."), remedy)
         return None
 
@@ -148,6 +152,11 @@ def check_stage_columns(reader: CellReader, name: str, stages: int, *, required:
             _("Add machines_{stage} to the factories, or delete this column.", stage=last),
         )
     return not missing
+
+
+def stage_named(plant: Plant, text: str) -> int:
+    """Return the number of the stage that has a name in the settings, or 0 if none has."""
+    return next((stage + 1 for stage in range(plant.stages) if fold(text) == fold(stage_label(plant, stage))), 0)
 
 
 def number_in(text: str) -> int:

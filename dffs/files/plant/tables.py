@@ -7,6 +7,7 @@ from msgspec import structs
 from dffs.files.formats.source import Choices
 from dffs.files.plant import (
     changeovers,
+    column_answers,
     customers,
     distances,
     downtime,
@@ -29,7 +30,7 @@ from dffs.files.table.rows import Rows
 from dffs.i18n import _
 from dffs.model import Plant, Settings
 
-MAX_PLANT_ROWS = 600_000
+MAX_PLANT_ROWS = 1_000_000
 
 PLANT_TABLES: dict[str, PlantTable] = {
     table.name: table
@@ -47,6 +48,7 @@ PLANT_TABLES: dict[str, PlantTable] = {
         holidays.TABLE,
         stock.TABLE,
         warehouses.TABLE,
+        column_answers.TABLE,
     )
 }
 """Every table by its name, in the order of a workbook's sheets.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from dffs.files.formats.source import Choices
 from dffs.files.orders.schema import ORDERS
 from dffs.files.parse.text import as_text, fold, name_key
-from dffs.files.plant.references import ALL, PRODUCT_COLUMN, STAGE_COLUMN, number_in, product_lookup
+from dffs.files.plant.references import ALL, PRODUCT_COLUMN, STAGE_COLUMN, number_in, product_lookup, stage_named
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.lookup import IdLookup
 from dffs.files.table.records import Record, Table
@@ -71,9 +71,8 @@ class PlanLookups:
 
 def step_named(plant: Plant, text: str) -> Step | None:
     """Return the step that a text names: a stage by its name or its number, or shipping. A stage's name comes first."""
-    for stage in range(plant.stages):
-        if fold(text) == fold(stage_label(plant, stage)):
-            return stage + 1
+    if stage := stage_named(plant, text):
+        return stage
     if name_key(text) in SHIPPED_WORDS:
         return SHIPPED
     return number if 1 <= (number := number_in(text)) <= plant.stages else None

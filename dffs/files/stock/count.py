@@ -14,7 +14,7 @@ from dffs.files.stock.products import product_key
 from dffs.files.stock.schema import extract_stock_table
 from dffs.files.stock.warehouses import PLACE_FIELDS, WarehouseMatcher
 from dffs.files.table.cell_reader import CellReader
-from dffs.files.table.layout import TOTAL, says_total
+from dffs.files.table.layout import TOTAL, Judge, says_total
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import MOST_NAMED, Report, listed, row_ranges
 from dffs.files.table.schema import recognise
@@ -33,9 +33,9 @@ _UNSHIPPABLE = re.compile(
 )
 
 
-def build_stock(sheet: Sheet, plant: Plant, choices: Choices, report: Report) -> tuple[Stock, ...]:
+def build_stock(sheet: Sheet, plant: Plant, choices: Choices, report: Report, judge: Judge) -> tuple[Stock, ...]:
     """Return the stock in a sheet, or raise InputError with every fault. Notices are added to the report."""
-    table = extract_stock_table(sheet, plant, choices)
+    table = extract_stock_table(sheet, plant, choices, judge)
     reader = CellReader(replace(table, records=[_with_leading_minus(r) for r in table.records]), choices, report)
     if not table.faults and len(plant.factories) > 1 and table.headers.keys().isdisjoint(PLACE_FIELDS):
         cause = _("No column says in which warehouse or factory the goods are.")
@@ -49,6 +49,11 @@ def build_stock(sheet: Sheet, plant: Plant, choices: Choices, report: Report) ->
     if not stock:
         reader.notice(None, "", _("This report has no stock of the plant's products."))
     return stock
+
+
+def is_unshippable(condition: str) -> bool:
+    """Tell whether a text says that goods are blocked, faulty, in inspection or in transit."""
+    return bool(_UNSHIPPABLE.search(fold(condition)))
 
 
 def _with_leading_minus(record: Record) -> Record:
@@ -113,7 +118,7 @@ class _StockCounter:
         kept = []
         for record in records:
             condition = as_text(record.cells["condition"]) if reader.has(record, "condition") else ""
-            if _UNSHIPPABLE.search(fold(condition)):
+            if is_unshippable(condition):
                 left_out[condition].append(record)
                 continue
             kept.append(record)

@@ -1,20 +1,15 @@
 """Recognising the plant's products as an ERP prints them."""
 
-import re
-
 from dffs.files.table.lookup import IdLookup
-
-_CODE_AND_NAME = re.compile(r"\[(.+?)\]\s*(.*)")
 
 
 def product_key(products: IdLookup, text: str) -> str | None:
     """Return the spelling by which the plant knows a report's product, or None if it is not one that is planned.
 
-    Odoo prints "[code] name". SAP pads a number with zeros, and Excel drops them.
+    SAP pads a number with zeros, and Excel drops them.
     """
-    both = _CODE_AND_NAME.fullmatch(text)
-    if known := next(filter(products.knows, (text, *(both.groups() if both else ()))), None):
-        return known
+    if products.knows(text):
+        return text
     if not text.isdecimal():
         return None
     same_number = [key for key in products.names if key.lstrip("0") == text.lstrip("0")]

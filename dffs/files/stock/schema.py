@@ -9,7 +9,7 @@ from dffs.files.plant.stock import STOCK
 from dffs.files.plant.warehouses import WAREHOUSE_COLUMN
 from dffs.files.stock.products import product_key
 from dffs.files.table.headers import find_header
-from dffs.files.table.layout import extract_table
+from dffs.files.table.layout import Judge, extract_table
 from dffs.files.table.records import Record, Table
 from dffs.files.table.schema import Column, Schema
 from dffs.i18n import N_, _
@@ -76,7 +76,7 @@ STOCK_REPORT = Schema(
 """`quantity` is all that is on hand, reserved or not, since the orders that reserve it are in the order book."""
 
 
-def extract_stock_table(sheet: Sheet, plant: Plant, choices: Choices) -> Table:
+def extract_stock_table(sheet: Sheet, plant: Plant, choices: Choices, judge: Judge) -> Table:
     """Return a sheet's stock report, with the right one of its quantity columns.
 
     Several columns of what is on hand, as in two units, leave no question if they agree on every product of the plant.
@@ -94,7 +94,7 @@ def extract_stock_table(sheet: Sheet, plant: Plant, choices: Choices) -> Table:
     chosen = (on_hand or available)[:1] if all(len({row.get(n) for n in on_hand}) <= 1 for row in ours) else []
     # The other available quantities are not read, so they need not agree.
     columns = {header.titles[n]: "" for n in available[1:]} | {header.titles[n]: "quantity" for n in chosen}
-    table = extract_table(sheet, STOCK_REPORT, replace(choices, columns=columns | dict(choices.columns)))
+    table = extract_table(sheet, STOCK_REPORT, replace(choices, columns=columns | dict(choices.columns)), judge)
     table = replace(table, records=[_named(record, sheet, named) for record in table.records])
     if not available or table.faults:
         return table

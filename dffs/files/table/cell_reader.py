@@ -16,7 +16,7 @@ from dffs.files.parse.numbers import ParsedNumber, parse_degrees, parse_number
 from dffs.files.parse.text import DASHES, NO, YES, Cell, as_text, fold, normalise
 from dffs.files.parse.time_words import TimeError
 from dffs.files.parse.units import conversion, parse_unit
-from dffs.files.parse.weekly_hours import ALWAYS, parse_hours
+from dffs.files.parse.weekly_hours import ALWAYS, MAY_BE_EXCEPTION, day_named_twice, parse_hours
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report
 from dffs.files.table.schema import Column
@@ -226,11 +226,14 @@ class CellReader:
         self.ask(record, field, cause, remedy, "day_first", answers)
         return None
 
-    def weekly_hours(self, record: Record, field: str, start: datetime | None, *, is_factory: bool = False) -> str:
+    def weekly_hours(
+        self, record: Record, field: str, start: datetime | None, *, is_factory: bool = False, strict: bool = False
+    ) -> str:
         """Return a cell's weekly hours in the clean notation, or "" if it is empty or faulty.
 
         Hours need the plan's `start`, to tell which weekday and time hour 0 is. Without one, the user is asked for it.
-        The hours are a customer's, unless `is_factory` is set.
+        The hours are a customer's, unless `is_factory` is set. Clean hours that may not mean what the notation defines
+        get a notice, since stored plants and orders hold such hours. If `strict` is set, they are a fault.
         """
         if not self.has(record, field) or (typed := self.text(record, field)) is None:
             return ""
@@ -247,10 +250,17 @@ class CellReader:
             self.fault(record, field, error.cause, remedy)
             return ""
         spans = re.findall(r"([\d:]+)-([\d:]+)", hours)
-        if not is_factory and any(end == begin > LATEST_CHANGE_OF_DAY for begin, end in spans):
-            cause = _("Hours that end when they begin could be an appointment, or the whole day.")
-            self.fault(record, field, cause, _("Write a window such as 14:00-14:30, or 24h."))
+        if strict and MAY_BE_EXCEPTION in notes:
+            twice = day_named_twice()
+            self.fault(record, field, twice.cause, twice.remedy)
             return ""
+        if not is_factory and any(end == begin > LATEST_CHANGE_OF_DAY for begin, end in spans):
+            remedy = _("Write a window such as 14:00-14:30, or 24h.")
+            if strict:
+                cause = _("Hours that end when they begin could be an appointment, or the whole day.")
+                self.fault(record, field, cause, remedy)
+                return ""
+            self.notice(record, field, _("Hours that end when they begin were read as 24 hours."), remedy)
         for note in notes:
             self.notice_once(record, field, _(note))
         if start is None and hours != ALWAYS:

@@ -14,11 +14,12 @@ from dffs.files.formats.source import Sheet
 from dffs.files.parse.dates import at_time, is_time_of_day, looks_like_date
 from dffs.files.parse.durations import looks_like_duration
 from dffs.files.parse.numbers import parse_number, with_unit
-from dffs.files.parse.order_status import is_excluded, is_open, status_under
+from dffs.files.parse.order_status import MARKED, is_excluded, is_of_a_line, is_open, status_under
 from dffs.files.parse.text import DASHES, NO, YES, Cell, as_text, name_key
 from dffs.files.parse.units import conversion
 from dffs.files.parse.weekly_hours import looks_like_hours
 from dffs.files.table.headers import Header
+from dffs.files.table.marks import LEAVE_OUT, is_leave_out, leaves_out
 from dffs.files.table.schema import CHOSEN, SHIP_TO, ColumnMatch, Schema
 
 SAMPLED = 50
@@ -29,6 +30,7 @@ OF_THE_TOWN = ("address", "county", "province", "country")
 """If a file has a billing city and a ship-to city, these columns describe the billing one unless they say "ship-to"."""
 
 _UNIT_TITLE = re.compile(r"(?:unitof(?!measure)(.+))|(.*?)(?:units?|uom|unitofmeasure|计量单位|单位|單位)")
+_CODE_TITLE = re.compile(r"(id|code|no\.?|编码|编号|代码)$", re.IGNORECASE)
 _VAGUE = ("unload_minutes", "load_minutes", "delivered")
 """Numeric fields whose aliases, such as "Service" and "Load", often head columns of text."""
 _MISTAKEN: list[tuple[str, str | None, Callable[[str], object]]] = [
@@ -60,6 +62,7 @@ class ColumnResolver:
         units: For a numeric field, the column that has its units.
         pools: For a pooled field, all its columns.
         billing: For a field that is read from a ship-to column, the plain column to fall back on.
+        marks: The meaning of each column that the user has said marks rows to leave out.
     """
 
     def __init__(self, sheet: Sheet, header: Header, schema: Schema) -> None:
@@ -67,6 +70,8 @@ class ColumnResolver:
         self.candidates = {field: list(candidates) for field, candidates in header.candidates.items()}
         self._withdraw_units()
         self._correct_mistaken()
+        self._take_customer_code()
+        self.marks = {n: meaning for n, meaning in header.meanings.items() if is_leave_out(meaning)}
         self.times = {field: n for field in self.candidates if (n := self._take_time_of_day(field)) is not None}
         self.index = {field: candidates[0][0] for field, candidates in self.candidates.items()}
         self.units = self._unit_columns()
@@ -86,7 +91,8 @@ class ColumnResolver:
     def used(self) -> set[int]:
         """The indexes of all the columns that are read."""
         pooled = (column for pool in self.pools.values() for column in pool)
-        return {*self.index.values(), *self.times.values(), *self.units.values(), *self.billing.values(), *pooled}
+        helping = (*self.times.values(), *self.units.values(), *self.billing.values())
+        return {*self.index.values(), *helping, *pooled, *self.marks}
 
     def sample(self, column: int) -> list[str]:
         """Return the first few different texts of a column, without blanks and repeats of its header."""
@@ -102,10 +108,9 @@ class ColumnResolver:
         """Return a row's cells by field, without the empty ones."""
         cells = {field: row[n] for field, n in self.index.items() if n < len(row)}
         for field, pool in self.pools.items():
-            texts = {self.header.titles[n]: as_text(_at(row, n)) for n in pool}
-            if field == "status":
-                texts = {title: status_under(title, text) for title, text in texts.items() if text not in ("", *DASHES)}
-            cells[field] = POOLED.join(dict.fromkeys(filter(None, texts.values())))
+            cells[field] = POOLED.join(dict.fromkeys(filter(None, (as_text(_at(row, n)) for n in pool))))
+        if self.schema.has("status"):
+            cells["status"] = POOLED.join(dict.fromkeys(filter(None, self.statuses(row).values())))
         if self.billing:
             cells |= self._destination(row, cells)
         for field, column in self.times.items():
@@ -114,6 +119,32 @@ class ColumnResolver:
         for field, column in self.units.items():
             cells[field] = _in_unit(cells.get(field, ""), as_text(_at(row, column)))
         return {field: cell for field, cell in cells.items() if cell != ""}
+
+    def statuses(self, row: list[Cell]) -> dict[int, str]:
+        """Return the status that each filled column of statuses or marks gives a row. It may be empty, for a "no"."""
+        found = {}
+        for n in (*self.pools.get("status", ()), *self.marks):
+            title, text = self.header.titles[n].replace(POOLED, " "), as_text(_at(row, n))
+            if n in self.marks and leaves_out(self.marks[n], text):
+                found[n] = MARKED + (title if self.marks[n] == LEAVE_OUT else f"{title}: {text.replace(POOLED, ' ')}")
+            elif text not in ("", *DASHES):
+                found[n] = "" if n in self.marks else status_under(title, text)
+        return found
+
+    def order_statuses(self, continuing: list[list[Cell]]) -> set[int]:
+        """Return the columns whose status is the whole order's: those that no row that continues an order fills."""
+        filled = {n for row in continuing for n in self.statuses(row)}
+        columns = {*self.pools.get("status", ()), *self.marks} - filled
+        return {n for n in columns if not is_of_a_line(self.header.titles[n])}
+
+    def _take_customer_code(self) -> None:
+        """If customers are given by a name and by a code, keep the one that does not count first as their code."""
+        candidates = [] if "account_code" in self.candidates else self.candidates.get("customer", [])
+        for column, match in candidates[1:]:
+            if any(_CODE_TITLE.search(self.header.titles[n]) for n in (candidates[0][0], column)):
+                candidates.remove((column, match))
+                self.candidates["account_code"] = [(column, ColumnMatch("account_code", 0))]
+                return
 
     def _destination(self, row: list[Cell], cells: dict[str, Cell]) -> dict[str, Cell]:
         """Return the cells to override so that a row's billing and ship-to addresses are not mixed.

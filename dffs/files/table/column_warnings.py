@@ -1,7 +1,7 @@
 """Messages about a table's columns: questions that the user must answer, and notices of how columns were used."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from dffs.faults import Fault
 from dffs.files.formats.source import Question, Sheet
@@ -9,6 +9,7 @@ from dffs.files.parse.order_status import is_retired
 from dffs.files.parse.text import Cell, name_key
 from dffs.files.table.column_resolver import ColumnResolver
 from dffs.files.table.headers import Header
+from dffs.files.table.marks import leaves_out
 from dffs.files.table.records import Table
 from dffs.files.table.schema import CHOSEN
 from dffs.i18n import _
@@ -23,24 +24,36 @@ _MAY_CHANGE_MEANING = re.compile(
 """Headers of columns that are not read, although they may change what the others mean, such as a pack size."""
 
 
-def column_notices(table: Table, columns: ColumnResolver) -> Iterator[Fault]:
-    """Yield notices of the columns that were not used, were overruled by another, or were read together."""
-    titles = columns.header.titles
-    if table.unused_columns:
-        yield table.fault(_("These columns were not used: {names}.", names=", ".join(table.unused_columns)))
+def column_notices(table: Table, columns: ColumnResolver, doubts: Iterable[Fault]) -> Iterator[Fault]:
+    """Yield notices of the columns that were not used, were overruled by another, or were read together.
+
+    The columns that `doubts` speak of are not listed with the harmless ones.
+    """
+    titles, doubted = columns.header.titles, {doubt.column for doubt in doubts}
+    unused = [title for title in table.unused_columns if title not in doubted]
+    if unused:
+        yield table.fault(_("These columns were not used: {names}.", names=", ".join(unused)))
     for field, ((_first, best), *others) in columns.candidates.items():
         beaten = [titles[n] for n, other in others if CHOSEN < best.rank < 0 <= other.rank]
         if beaten and field not in columns.pools:
             yield table.fault(_("This column counts before “{other}”.", other=beaten[0]), field=field)
     for field, column in (columns.times | columns.units).items():
         yield table.fault(_("This column was read together with “{other}”.", other=titles[column]), field=field)
-    for title, texts in table.unused_columns.items():
+    for title in (title for title in unused if titles.index(title) not in columns.header.meanings):
+        texts = table.unused_columns[title]
         if _MAY_CHANGE_MEANING.fullmatch(name_key(title)) and set(texts) - {"0", "1"}:
             cause = _("This column was not used, though it may change what the others mean.")
             yield table.fault(cause, _("If it does, work it into them in the file."), field=title)
         if _STATUS.search(title) and (retired := list(filter(is_retired, texts))):
-            cause = _("Rows marked “{status}” in “{column}” were read too.", status=retired[0], column=title)
-            yield table.fault(cause, _("Delete them if they are not part of this plan."))
+            yield _read_too(table, retired[0], title)
+    for column, meaning in columns.marks.items():  # An answer may be older than some of its column's statuses.
+        kept = (text for text in columns.sample(column) if is_retired(text) and not leaves_out(meaning, text))
+        yield from (_read_too(table, text, titles[column]) for text in kept)
+
+
+def _read_too(table: Table, status: str, title: str) -> Fault:
+    cause = _("Rows marked “{status}” in “{column}” were read too.", status=status, column=title)
+    return table.fault(cause, _("Delete them if they are not part of this plan."))
 
 
 def column_questions(sheet: Sheet, table: Table, header: Header) -> list[Fault]:

@@ -7,6 +7,7 @@ from itertools import islice, zip_longest
 
 from dffs.files.formats.source import Choices, Sheet, column_letters
 from dffs.files.parse.text import Cell, as_text, fold
+from dffs.files.table.marks import is_leave_out
 from dffs.files.table.schema import CHOSEN, ColumnMatch, Schema, bracketed, recognise
 
 SEARCHED_ROWS = 60
@@ -18,12 +19,14 @@ class Header:
     """A sheet's header row.
 
     `titles` has a text for each column, with the column's letter added to any that repeat. `candidates` gives each
-    field the indexes and matches of the columns that may hold it, with the best first.
+    field the indexes and matches of the columns that may hold it, with the best first. `meanings` has what the user
+    has said of a column, by its index.
     """
 
     row: int
     titles: tuple[str, ...]
     candidates: dict[str, list[tuple[int, ColumnMatch]]]
+    meanings: dict[int, str]
 
     def missing(self, schema: Schema) -> list[str]:
         """Return the fields that must have a column and have none. One coordinate always needs the other."""
@@ -75,7 +78,7 @@ def _header(row: int, texts: list[str], schema: Schema, chosen: dict[str, str]) 
     for index, (text, title) in enumerate(zip(texts, titles, strict=True)):
         match = recognise(schema, text) if text else None
         if (field := chosen.get(fold(title))) is not None:
-            picked = schema.named(field, match.unit if match else bracketed(text))
+            picked = None if is_leave_out(field) else schema.named(field, match.unit if match else bracketed(text))
             match = picked and replace(picked, rank=CHOSEN)
         if match:
             candidates[match.field].append((index, match))
@@ -83,4 +86,5 @@ def _header(row: int, texts: list[str], schema: Schema, chosen: dict[str, str]) 
         row,
         titles,
         {field: sorted(found, key=lambda candidate: candidate[1].rank) for field, found in candidates.items()},
+        {index: chosen[fold(title)] for index, title in enumerate(titles) if fold(title) in chosen},
     )

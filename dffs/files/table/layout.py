@@ -2,19 +2,22 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 from dffs.faults import Fault, InputError
-from dffs.files.formats.source import Choices, Question, Sheet
+from dffs.files.formats.source import Choices, ColumnDoubt, Question, Sheet
+from dffs.files.parse.order_status import MARKED
 from dffs.files.parse.text import DASHES, Cell, as_text, fold
 from dffs.files.parse.units import parse_unit
-from dffs.files.table.column_resolver import ColumnResolver
+from dffs.files.table.column_resolver import POOLED, ColumnResolver
 from dffs.files.table.column_warnings import column_notices, column_questions
 from dffs.files.table.headers import find_header, looks_numeric
 from dffs.files.table.records import Record, Table
-from dffs.files.table.report import Report, listed
+from dffs.files.table.report import Report, listed, row_ranges
 from dffs.files.table.schema import LONGEST_HEADER, Schema, recognise
+from dffs.files.table.square import square_table
 from dffs.i18n import N_, _
 
 TOTAL = N_("A total was skipped.")
@@ -23,6 +26,11 @@ REMARK = N_("A row that holds only a note was skipped.")
 HIDDEN = N_("Hidden or filtered rows were read too: {rows}.")
 STRUCK = N_("Rows that are struck through were read too: {rows}.")
 FOOTER = N_("A note below the table was skipped.")
+
+Judge = Callable[[Table, str, Mapping[int, str]], ColumnDoubt | None]
+"""Given a table, the header of an unread column and its filled cells by row, returns any doubt about that column."""
+OF_THE_PLACE = ("customer", "latitude", "longitude", "town", "county", "address")
+"""The fields that say where an order goes."""
 
 _TOTAL = re.compile(r"(((grand|sub)-?)?totals?|sum|(本页|本頁)?[合总總小共][计計]|汇总|总数)(\(.*\))?(:.*)?")
 _GROUP_TOTAL = re.compile(r".+(total|[合总總小][计計]|汇总):?")
@@ -62,14 +70,17 @@ def _which_sheet(cause: str, sheets: list[Sheet]) -> InputError:
     return InputError([Question(cause, remedy, sheets[0].file, topic="sheet", answers=answers)])
 
 
-def extract_table(sheet: Sheet, schema: Schema, choices: Choices) -> Table:
+def extract_table(sheet: Sheet, schema: Schema, choices: Choices, judge: Judge | None = None) -> Table:
     """Return a sheet's table, or raise InputError if the sheet is empty, too large or has no header.
 
-    If a column is missing or ambiguous, the table has no records and its `faults` are the questions to ask.
+    If a column is missing or ambiguous, the table has no records and its `faults` are the questions to ask. The
+    `judge` is shown each unread column that the user has said nothing about, and its doubts become notices.
     """
     if sheet.refusal or not sheet.rows:
         raise InputError([sheet.refusal or Fault(_("This sheet is empty."), _("Fill it in."), sheet.file, sheet.name)])
     header = find_header(sheet, schema, choices)
+    if header.missing(schema) and (square := square_table(sheet, schema)):
+        return square
     if len(header.candidates) < 2 and any(map(looks_numeric, header.titles)):
         remedy = _("Add a row above the data that names the columns: {names}.", names=", ".join(header.missing(schema)))
         raise InputError([Fault(_("No header was found."), remedy, sheet.file, sheet.name, header.row)])
@@ -94,10 +105,15 @@ def extract_table(sheet: Sheet, schema: Schema, choices: Choices) -> Table:
     if questions := column_questions(sheet, table, header):
         return replace(table, faults=tuple(questions))
     report = Report(notices=list(sheet.notices))
-    report.notices += column_notices(table, columns)
     records = _records(sheet, table, columns, report)
     units = _units_row(table, records[0]) if records else {}
     records = records[1:] if units else records
+    if schema.has("status"):
+        table, records = _with_statuses(sheet, table, records, columns)
+    else:
+        records = _without_marked(sheet, table, records, columns, report)
+    doubts = _doubts(sheet, replace(table, records=records), columns, judge) if judge else []
+    report.notices[len(sheet.notices) : len(sheet.notices)] = *doubts, *column_notices(table, columns, doubts)
     for cause, marked in (HIDDEN, sheet.hidden_rows), (STRUCK, sheet.struck_rows):
         if rows := [record.row for record in records if record.row in marked]:
             remedy = _("Delete them if they are not part of this plan.")
@@ -136,6 +152,60 @@ def _records(sheet: Sheet, table: Table, columns: ColumnResolver, report: Report
         also = _("So were rows {rows}.", rows=listed(rows[1:])) if rows[1:] else ""
         report.notices.append(table.fault(_(cause), also, Record(rows[0], {})))
     return records
+
+
+def continues_order(record: Record) -> bool:
+    """Tell whether a row has no order, customer or place. Many exports give those only in an order's first row."""
+    return not record.cells.keys() & {"order", *OF_THE_PLACE}
+
+
+def _with_statuses(
+    sheet: Sheet, table: Table, records: list[Record], columns: ColumnResolver
+) -> tuple[Table, list[Record]]:
+    """Give the table a column of statuses if it has marks, and hand an order's statuses down to lines that have others.
+
+    Where lines have none of their own, `orders.lines` hands them down, so that an edit of the first row counts.
+    """
+    if columns.marks and "status" not in table.headers:
+        table = replace(table, headers=table.headers | {"status": columns.header.titles[min(columns.marks)]})
+    marked = (sheet.rows[record.row] for record in reversed(records) if "status" in record.cells)
+    found_in = {text: columns.header.titles[n] for row in marked for n, text in columns.statuses(row).items()}
+    table = replace(table, status_headers=found_in)
+    continuing = list(filter(continues_order, records))
+    if not any("status" in record.cells for record in continuing):
+        return table, records
+    of_orders, of_head = columns.order_statuses([sheet.rows[record.row] for record in continuing]), list[str]()
+    for record in records:
+        if not continues_order(record):
+            of_head = [text for n, text in columns.statuses(sheet.rows[record.row]).items() if text and n in of_orders]
+        elif of_head:
+            record.cells["status"] = POOLED.join(filter(None, [*of_head, as_text(record.cells.get("status", ""))]))
+    return table, records
+
+
+def _without_marked(
+    sheet: Sheet, table: Table, records: list[Record], columns: ColumnResolver, report: Report
+) -> list[Record]:
+    """Return the records that no column of marks leaves out, and report the others."""
+    kept, marked = [], defaultdict(list)
+    for record in records:
+        if mark := next(filter(None, columns.statuses(sheet.rows[record.row]).values()), ""):
+            marked[mark.removeprefix(MARKED)].append(record.row)
+        else:
+            kept.append(record)
+    for mark, rows in marked.items():
+        cause = _("Rows marked “{status}” were left out: {rows}.", status=mark, rows=row_ranges(rows))
+        report.notices.append(table.fault(cause))
+    return kept
+
+
+def _doubts(sheet: Sheet, table: Table, columns: ColumnResolver, judge: Judge) -> list[ColumnDoubt]:
+    doubts = []
+    for n, title in enumerate(columns.header.titles):
+        if table.unused_columns.get(title) and n not in columns.header.meanings:
+            texts = ((r.row, as_text(cell)) for r in table.records for cell in sheet.rows[r.row][n : n + 1])
+            doubts.append(judge(table, title, {row: text for row, text in texts if text not in ("", *DASHES)}))
+    return list(filter(None, doubts))
 
 
 def says_total(text: str) -> bool:

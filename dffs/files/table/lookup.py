@@ -15,12 +15,13 @@ from dffs.i18n import _
 
 SUGGESTED = 50
 """How many different unknown names get suggestions of similar ones. Finding those is slow."""
+_CODE_AND_NAME = re.compile(r"\[(.+?)\]\s*(.*)")
 
 
 class IdLookup:
     """Resolves texts to ids. It tries the exact id, then the exact name, then either in any case and spacing.
 
-    The id followed by the name, as in "P01 Tissue", is accepted too.
+    The id followed by the name, as in "P01 Tissue", is accepted too, and so is Odoo's "[P01] Tissue".
     """
 
     def __init__(self, names: Mapping[str, str], unknown: str) -> None:
@@ -39,7 +40,12 @@ class IdLookup:
 
     def knows(self, text: str) -> bool:
         """Tell whether a text matches any id or name."""
-        return fold(text) in self._loose
+        return fold(self._plain(text)) in self._loose
+
+    def _plain(self, text: str) -> str:
+        """Return the part of "[code] name" that is known, the code first. Any other text is unchanged."""
+        both = _CODE_AND_NAME.fullmatch(text)
+        return next((part for part in (text, *both.groups()) if fold(part) in self._loose), text) if both else text
 
     def check_column(self, reader: CellReader, field: str) -> None:
         """Raise InputError with a question if nothing in a field is known, but most of an unused column is.
@@ -68,7 +74,7 @@ class IdLookup:
         text = reader.text(record, field)
         if text is None or text in self.names:
             return text
-        found = self._exact.get(text) or self._loose.get(fold(text), [])
+        found = self._exact.get(plain := self._plain(text)) or self._loose.get(fold(plain), [])
         if len(found) == 1:
             reader.notice_once(record, field, _("This and others like it were matched by name, case or spacing."))
             return found[0]

@@ -36,6 +36,8 @@ class Table:
         faults: The faults found while extracting the table. A `CellReader` passes them on to its report.
         notices: The notices from extracting the table, which are passed on likewise.
         unused_columns: The first few texts of each column that was not used, by its header.
+        status_headers: The header of the column that each status was first found in.
+        strict_hours: Whether weekly hours that may not mean what they say are refused, as in a new file of orders.
     """
 
     schema: Schema
@@ -51,6 +53,8 @@ class Table:
     faults: tuple[Fault, ...] = ()
     notices: tuple[Fault, ...] = ()
     unused_columns: dict[str, list[str]] = field(default_factory=dict)
+    status_headers: dict[str, str] = field(default_factory=dict)
+    strict_hours: bool = False
 
     def fault(self, cause: str, remedy: str = "", record: Record | None = None, field: str = "") -> Fault:
         """Return a fault or a notice that points at the table, or at a record, a column or one cell of it."""

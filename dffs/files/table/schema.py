@@ -25,6 +25,21 @@ SHIP_TO_WORDS = (
 """Prefixes that mark a column as being about the delivery address, as in "Ship-to City"."""
 DESTINATIONS = ("destination", "目的地", "收货地")
 
+_PATH_NAMES = {
+    name_key(name): field
+    for field, names in {
+        "sku": "product/internal reference, product_id/default_code, 产品/内部参考",
+        "product name": "product/name, product/display name, product template, 产品/名称, 产品模板",
+        "quantity": "product_uom_qty",
+        "unit": "product_uom, product_uom_id",
+        "delivered": "delivery quantity, 已交付数量, 交货数量, 已送货",
+        "address": "street, 街道",
+        "province": "state_id, state/name, state/state name",
+        "country": "country_id, country/name, country/country name",
+    }.items()
+    for name in names.split(", ")
+}
+"""Odoo's names for the fields of a related record, each with a header that means the same."""
 _BRACKETS = re.compile(r"[(\[【](.*)[)\]】]")
 _STAGE = re.compile(r"(?:stage|step|工序|阶段|第)?(\d{1,3})(?:道工序|工序|道|段)?")
 
@@ -93,6 +108,9 @@ class Schema:
         has_column_option: Whether the command line's `--column` applies to it, so that a remedy may suggest that.
         is_key_value: Whether each row is a name and a `value`, so that a row without a value is still a record.
         needs_place: Whether a table that has columns for a place must have coordinates, a town or an address.
+        square: The field in the body of a square table, whose rows are `from` and whose columns are `to`.
+        paths: For headers such as Odoo's "Order Lines/Product": the names of a related record, separated by ", ", with
+            the fields that it may give and the rank to add.
     """
 
     name: str
@@ -104,6 +122,8 @@ class Schema:
     has_column_option: bool = False
     is_key_value: bool = False
     needs_place: bool = True
+    square: str = ""
+    paths: tuple[tuple[str, tuple[str, ...], int], ...] = ()
 
     @cached_property
     def _by_name(self) -> dict[str, tuple[Column, int]]:
@@ -126,6 +146,9 @@ class Schema:
     def has_place(self) -> bool:
         """Whether the table has columns for a position and a town."""
         return "town" in self._by_field
+
+    def has(self, field: str) -> bool:
+        return field in self._by_field
 
     def column(self, field: str) -> Column:
         """Return the column of a field. The field of a staged column ends in the stage's number."""
@@ -175,6 +198,16 @@ class Schema:
         return ColumnMatch(f"{column.field}_{stage}" if column.staged else column.field, rank, unit)
 
 
+def _along_path(schema: Schema, header: str) -> ColumnMatch | None:
+    """Return the match of a header that names a related record and then one of its fields, as "Customer/City" does."""
+    owner, _slash, rest = header.partition("/")
+    for names, fields, rank in schema.paths if rest else ():
+        if name_key(owner) in map(name_key, names.split(", ")):
+            match = schema.named(_PATH_NAMES.get(name_key(rest), rest))
+            return replace(match, rank=rank + match.rank) if match and match.field in fields else None
+    return None
+
+
 def bracketed(header: str) -> str:
     """Return the text inside a header's brackets, which is usually its unit."""
     found = _BRACKETS.search(unicodedata.normalize("NFKC", header).replace("\n", " "))
@@ -197,6 +230,8 @@ def recognise(schema: Schema, header: str) -> ColumnMatch | None:
     name, in_brackets = without_brackets(header), bracketed(header)
     whole = schema.named(header) if not in_brackets or not parse_unit(in_brackets) or in_brackets.isdecimal() else None
     if match := whole or schema.named(name, in_brackets):
+        return match
+    if match := _along_path(schema, name):
         return match
     for cut in range(len(name) - 1, 0, -1):
         before, after = name[:cut], name[cut:].lstrip(" _/,")

@@ -1,6 +1,7 @@
 """The editor of an order book, and the column assignments that planners have picked for earlier files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -10,9 +11,10 @@ import streamlit as st
 from dffs.faults import Fault, InputError
 from dffs.files.atomic import write_atomically
 from dffs.files.orders.schema import ORDERS
-from dffs.files.reading import Choices, Question, Upload, check_orders, find_order_table
+from dffs.files.reading import Choices, ColumnDoubt, Question, Upload, answered, check_orders, find_order_table
 from dffs.files.table.records import Table
 from dffs.files.table.rows import dated
+from dffs.files.table.schema import Schema
 from dffs.files.writing import order_rows
 from dffs.i18n import _
 from dffs.model import Order, Plant
@@ -20,7 +22,7 @@ from dffs.paths import data_folder
 from dffs.ui import state
 from dffs.ui.inputs.grid import POSITION, Grid, more_columns, show_hours, table_of
 from dffs.ui.text import show_faults, show_notices
-from dffs.workspace.drafts import read_stored
+from dffs.workspace.drafts import kept_plant, read_stored
 from dffs.workspace.typed import TypedBook, TypedTable
 
 ALWAYS_OFFERED = ("due_h", "made_at")
@@ -84,11 +86,22 @@ class OrderEditor:
     def lacks_columns(self) -> bool:
         return any(isinstance(fault, Question) and fault.topic == "columns" for fault in self.faults)
 
+    @property
+    def doubts(self) -> list[ColumnDoubt]:
+        """The unread columns that are still to be asked about. They are among neither the faults nor the notices."""
+        return [n for n in self.grid.edited.notices if isinstance(n, ColumnDoubt)] if self.grid else []
+
+    def dismiss(self, doubt: ColumnDoubt) -> None:
+        """Forget a doubt without reading the file again, so that any edits stay."""
+        if self.grid:
+            notices = tuple(notice for notice in self.grid.edited.notices if notice != doubt)
+            self.grid.reset(replace(self.grid.edited, notices=notices))
+
     def open(self) -> None:
         """Find the table in the upload again, using the present choices. Any edits are lost."""
         if self.upload:
             try:
-                table = find_order_table(self.upload, self.choices, by_name=True)
+                table = find_order_table(self.upload, with_known_answers(self.choices, ORDERS), by_name=True)
             except InputError as error:
                 self.grid, self.faults = None, error.faults
             else:
@@ -118,10 +131,23 @@ class OrderEditor:
         try:
             reading = check_orders(self.grid.table, plant, self.choices)
         except InputError as error:
-            self.faults, self.notices = error.faults, ()
+            self.faults, self.notices = _without_doubts(error.faults), ()
             return None
-        self.faults, self.notices, self.is_read = (), reading.notices, True
+        self.faults, self.notices, self.is_read = (), _without_doubts(reading.notices), True
         return reading.value
+
+
+def _without_doubts(messages: Iterable[Fault]) -> tuple[Fault, ...]:
+    return tuple(message for message in messages if not isinstance(message, ColumnDoubt))
+
+
+def with_known_answers(choices: Choices, schema: Schema) -> Choices:
+    """Return choices with the column answers of the tab's plant, which may be an old run's, and of the saved one."""
+    choices = answered(choices, state.plant(), schema)
+    with suppress(InputError):  # The shell reports a damaged file.
+        if saved := kept_plant():
+            return answered(choices, saved, schema)
+    return choices
 
 
 def _grid(table: Table) -> Grid:

@@ -11,7 +11,8 @@ import streamlit as st
 from dffs.faults import Fault
 from dffs.files.orders.schema import ORDERS
 from dffs.files.parse.coordinates import BD09, GCJ02, WGS84
-from dffs.files.reading import Choices, Question
+from dffs.files.reading import Choices, ColumnDoubt, Question, with_answers
+from dffs.files.table.marks import leave_out
 from dffs.i18n import N_, _
 from dffs.model.dates import with_start
 from dffs.ui.inputs import intake
@@ -43,7 +44,8 @@ def without_file(faults: Iterable[Fault]) -> list[Fault]:
 
 
 def ask_about_orders(editor: OrderEditor) -> list[Fault]:
-    """Draw the questions among the editor's faults, and return the other faults."""
+    """Draw the questions among the editor's faults, and its doubts about columns. Return the other faults."""
+    ask_about_order_columns(editor)
     others: list[Fault] = []
     for number, fault in enumerate(without_file(editor.faults)):
         if isinstance(fault, Question) and fault.answers:
@@ -61,6 +63,45 @@ def ask_about_orders(editor: OrderEditor) -> list[Fault]:
         else:
             others.append(fault)
     return others
+
+
+def ask_about_columns(notices: Iterable[Fault]) -> bool:
+    """Ask the doubts about unread columns among a waiting file's notices. Return True while any is unanswered."""
+    doubts = [notice for notice in notices if isinstance(notice, ColumnDoubt)]
+    for doubt in doubts:
+        if _ask_meaning(doubt) is not None:
+            st.rerun()
+    return bool(doubts)
+
+
+def ask_about_order_columns(editor: OrderEditor) -> None:
+    """Ask about the unread columns of an order book, and read it again if one turns out to matter."""
+    for doubt in editor.doubts:
+        if (meaning := _ask_meaning(doubt)) is not None:
+            editor.dismiss(doubt)
+            if meaning:
+                editor.open()
+            st.rerun()
+
+
+def _ask_meaning(doubt: ColumnDoubt) -> str | None:
+    """Draw a doubt with its answers. When one is pressed, keep it with the plant and return it."""
+    key, meanings = f"meaning-{doubt.kind_of_file}-{doubt.column}", list(doubt.meanings)
+    with st.container(border=True):
+        st.markdown(f":material/help: {plain(replace(doubt, remedy='', file='', sheet=''))}")
+        if doubt.values:
+            picked = st.multiselect(_("Leave out the rows that say"), doubt.values, doubt.suggested, key=key, width=420)
+            meanings.append((leave_out(picked), _("Leave those rows out")))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            pressed = [
+                meaning
+                for number, (meaning, label) in enumerate([*meanings, ("", _("It changes nothing"))])
+                if st.button(plain(label), key=f"{key}-{number}", disabled=meaning == leave_out(()))
+            ]
+            st.caption(_("You are asked once. The answer is kept under Column meanings on the Plant page."))
+    if pressed:
+        intake.amend_plant(partial(with_answers, file=doubt.kind_of_file, meanings={doubt.column: pressed[0]}))
+    return pressed[0] if pressed else None
 
 
 def ask_about_plant(editor: PlantEditor) -> list[Fault]:

@@ -9,6 +9,7 @@ import streamlit as st
 from msgspec.structs import replace
 
 from dffs.faults import InputError
+from dffs.files.progress.table import PROGRESS
 from dffs.files.reading import read_progress
 from dffs.i18n import _, ngettext
 from dffs.i18n.names import machine_label, truck_name
@@ -19,7 +20,8 @@ from dffs.replanning.progress import ExpectedStep
 from dffs.replanning.questions import AnswerKind, BookQuestion
 from dffs.ui import state
 from dffs.ui.current import ChosenPlan
-from dffs.ui.inputs.questions import without_file
+from dffs.ui.inputs.order_editor import with_known_answers
+from dffs.ui.inputs.questions import ask_about_columns, without_file
 from dffs.ui.morning.form import change, morning_form
 from dffs.ui.morning.uploads import UploadBox
 from dffs.ui.replanning.form import now_h
@@ -93,9 +95,13 @@ def read_work_list(issued: ChosenPlan) -> None:
     if waiting := WORK_LIST.waiting():
         upload, choices = waiting
         try:
-            reading = read_progress(upload, issued.result, issued.plan, now_h(issued), choices)
+            reading = read_progress(
+                upload, issued.result, issued.plan, now_h(issued), with_known_answers(choices, PROGRESS)
+            )
         except InputError as error:
             WORK_LIST.draw_faults(error.faults, choices)
+            return
+        if ask_about_columns(reading.notices):
             return
         notices = tuple(map(str, without_file(reading.notices)))
         change(report=form.report.with_file(reading.value), report_file=upload.name, report_notices=notices)

@@ -20,7 +20,8 @@ from dffs.i18n.units import factory_name, moment, number, product_label
 from dffs.model import Plant, Stock
 from dffs.ui import state
 from dffs.ui.guard import guarded
-from dffs.ui.inputs import intake, samples
+from dffs.ui.inputs import intake, questions, samples
+from dffs.ui.inputs.order_editor import with_known_answers
 from dffs.ui.morning.uploads import UploadBox, asks_for_column
 from dffs.ui.text import plain, show_notices
 from dffs.workspace import counts
@@ -106,14 +107,17 @@ def _read(upload: Upload, choices: Choices, take: TakeCount) -> None:
     if saved := intake.saved_counterpart():  # The tab's plant may be an old run's, from before the warehouses were met.
         known = tuple(w for w in saved.warehouses if w.factory in (None, *plant.factory) and w not in plant.warehouses)
         plant = structs.replace(plant, warehouses=(*known, *plant.warehouses))
+    answers = with_known_answers(choices, STOCK_REPORT)
     try:
-        rows, notices = (reading := read_stock(upload, plant, choices)).value, reading.notices
+        rows, notices = (reading := read_stock(upload, plant, answers)).value, reading.notices
     except InputError as error:
         if asked := [fault for fault in error.faults if isinstance(fault, WarehouseQuestion)]:
             _ask_warehouses(asked)
         if fields := [fault.column for fault in error.faults if asks_for_column(fault)]:
             _pick_columns(upload, choices, fields)
         REPORT.draw_faults([fault for fault in error.faults if fault not in asked], choices)
+        return
+    if questions.ask_about_columns(notices):
         return
     told = tuple(str(replace(notice, file="")) for notice in notices)
     REPORT.clear()

@@ -3,7 +3,7 @@ from itertools import combinations
 import pytest
 from msgspec.structs import replace
 
-from dffs.files.formats.source import MAX_FILE_MB
+from dffs.files.formats.source import MAX_FILE_MB, SPARE_ROWS
 from dffs.files.orders.schema import MAX_ORDER_ROWS, MAX_ORDERS
 from dffs.model import Distance, OrderLine
 from tests.files.making import CLEAN, HEADER, PLANT, ROWS, fault, faults, one_line, read, text, told, workbook
@@ -149,8 +149,15 @@ def test_the_limit_on_orders():
 
 def test_the_limits_on_size(monkeypatch):
     assert "50 MB" in fault(bytes(MAX_FILE_MB * 1_000_000 + 1)).cause
-    assert "50,000 rows" in fault(text([HEADER, *[ROWS[0]] * MAX_ORDER_ROWS])).cause
+    assert "50,000 rows" in fault(text([HEADER, *[ROWS[0]] * (MAX_ORDER_ROWS + SPARE_ROWS)])).cause
     assert "not a table" in fault("," * 200_000).cause
     assert "truckloads" in fault(one_line(quantity=999_999_999)).cause
     monkeypatch.setattr("dffs.files.reading.MAX_ORDER_ROWS", 3)
     assert "3 rows" in fault(workbook([HEADER, *ROWS])).cause
+
+
+@pytest.mark.parametrize("saved", [text, workbook])
+def test_a_file_of_exactly_the_most_rows_is_read(monkeypatch, saved):
+    monkeypatch.setattr("dffs.files.reading.MAX_ORDER_ROWS", len(ROWS))
+    assert len(read(saved([["Open orders"], HEADER, *ROWS, ["Total", "", "", "", "", 409]])).value) == 4
+    assert "5 rows" in fault(saved([HEADER, *ROWS, ROWS[0]])).cause

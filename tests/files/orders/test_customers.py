@@ -1,11 +1,14 @@
+import msgspec
 import pytest
 from msgspec.structs import replace
 
 from dffs import read_problem
 from dffs.faults import InputError
-from dffs.files.reading import Upload, read_plant
-from dffs.files.writing import plant_workbook, write_plant_folder
+from dffs.files.orders.schema import ORDERS
+from dffs.files.reading import Upload, check_orders, find_order_table, read_plant
+from dffs.files.writing import orders_csv, plant_workbook, write_plant_folder
 from dffs.model import Customer
+from dffs.workspace.typed import TypedTable
 from tests.files.making import DATED_PLANT, faults, read
 
 DEPOT = Customer("东区仓", 23.2, 113.4, "东区路 1 号", "值班室", "020-0000", "Mo-Fr 08:00-17:00", 45.0)
@@ -100,3 +103,65 @@ def test_every_fault_of_the_table_is_told(tmp_path):
     with pytest.raises(InputError) as caught:
         read_plant(with_table(tmp_path, table))
     assert [fault.row for fault in caught.value.faults] == [3, 4, 5, 6]
+
+
+def test_an_order_beside_the_kept_place_keeps_the_terms():
+    found, _notices = order(",latitude,longitude", "东区仓,23.2003,113.4003")
+    assert (position(found), found.receiving_hours, found.unload_minutes) == (
+        (23.2003, 113.4003),
+        "Mo-Fr 08:00-17:00",
+        45,
+    )
+
+
+def test_terms_that_are_not_taken_are_named():
+    assert "does not take the kept terms: Contact, Phone, Receiving hours" in order(",town", "东区仓,长沙")[1]
+
+
+def chain(kept_address, *addresses):
+    mart = Customer("Mart", 22.84, 113.25, kept_address, "Li")
+    rows = "".join(f"{n},Mart,{address},P01,5\n" for n, address in enumerate(addresses))
+    return read(f"order,customer,address,product,quantity\n{rows}", replace(PLANT, customers=(mart,)))
+
+
+@pytest.mark.parametrize("kept_address", ["广东省佛山市顺德区工业路5号", ""])
+def test_a_chains_shops_go_to_their_own_districts(kept_address):
+    reading = chain(
+        kept_address, "佛山市顺德区工业路5号", "广东省广州市番禺区市桥路9号", "广东省广州市海珠区工业大道1号"
+    )
+    assert [found.contact for found in reading.value] == ["Li", "", ""]
+    assert len(set(map(position, reading.value))) == 3
+    assert [notice.row for notice in reading.notices if "elsewhere" in notice.cause] == [3, 4]
+
+
+def test_another_street_of_the_same_district_is_told_of():
+    reading = chain("广东省佛山市顺德区工业路5号", "顺德区工业路5号A座", "佛山市顺德区新桂路9号")
+    assert [notice.row for notice in reading.notices if "not the address" in notice.cause] == [3]
+
+
+def test_an_order_may_give_the_customers_code(tmp_path):
+    plant = read_plant(with_table(tmp_path, "客户编码,客户名称,纬度,经度,联系人\nC001,甲,24,113,王\n")).value
+    for columns, cells in ("客户编码", "c001"), ("客户编码,客户名称", "C001,甲有限公司"), ("客户", "甲"):
+        (found,) = read(f"订单号,产品,数量,{columns}\nA,P01,5,{cells}\n", plant).value
+        assert (found.customer, position(found), found.contact) == ("甲", (24, 113), "王")
+    assert read_plant(Upload("plant.xlsx", plant_workbook(plant, explained=True))).value == plant
+
+
+@pytest.mark.parametrize("hours", ["Mo-Sa 08:00-18:00; Sa 07:00-12:00", "14:00-14:00"])
+def test_doubtful_clean_hours_that_were_stored_keep_their_meaning(tmp_path, hours):
+    plant = replace(PLANT, customers=(replace(DEPOT, receiving_hours=hours),))
+    plant = replace(plant, settings=replace(plant.settings, receiving_hours=hours))
+    write_plant_folder(plant, tmp_path)
+    reading = read_plant(tmp_path)
+    assert (reading.value, any(notice.value == hours for notice in reading.notices)) == (plant, True)
+    orders = read("order,customer,product,quantity\nA,东区仓,P01,5\n", plant).value
+    assert read(orders_csv(orders), plant).value == orders
+    assert faults(orders_csv(orders), PLANT)[0].value == hours
+    typed = TypedTable.of(find_order_table(Upload("orders", orders_csv(orders).encode())))
+    stored = {field: value for field, value in msgspec.to_builtins(typed).items() if field != "strict_hours"}
+    assert check_orders(msgspec.convert(stored, TypedTable).table(ORDERS), PLANT).value == orders
+
+
+@pytest.mark.parametrize("hours", ["Mo-Fr 08:00-18:00; Fr-Sa 08:00-12:00", "Mo-Fr,We 08:00-12:00"])
+def test_clean_hours_that_name_a_day_twice_add_up(hours):
+    assert order(",receiving_hours", f'东区仓,"{hours}"')[0].receiving_hours == hours

@@ -56,7 +56,7 @@ def reading(kind, typed):
     record = Record(2, {field: typed})
     reader = CellReader(Table(ORDERS, {field: field}, [record], titles=(field,)), Choices(), report)
     if kind == "hours":
-        meaning = reader.weekly_hours(record, field, START)
+        meaning = reader.weekly_hours(record, field, START, strict=True)
     else:
         figures = (
             [reader.number(record, field)] if kind == "minutes" else MomentColumn(reader, field, START).read(record)
