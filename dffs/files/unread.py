@@ -41,9 +41,9 @@ def _words(english: str, chinese: str) -> re.Pattern[str]:
 _HARMLESS = _words(
     "price|amount|cost|total value|value|tax|vat|discount|currency|pay|paid|invoic|bill|credit limit|margin|freight|"
     "print|sync|gift|free|urgent|rush|priority|weight|volume|sales ?(person|man|rep|team|org|office|group)|creat|modif|"
-    "updat|enter|phone|e ?mail|zip|post(al| ?code)|barcode|description",
+    "updat|enter|phone|e ?mail|zip|post(al| ?code)|barcode|description|marketing|(pos|line|seq)( no)?$",
     "价|金额|成本|税|折扣|币|[收付回货]款|结算|票|打印|同步|赠品|加急|紧急|优先|重量|[毛净]重|体积|运费|[销售业务]{2}[员部组]|"
-    "部门|组织|制单|创建|录入|修改|变更|更新|审[核批](人|日期|时间)|电话|邮编|条码|描述|摘要",
+    "部门|组织|制单|创建|录入|修改|变更|更新|审[核批](人|日期|时间)|电话|邮编|条码|描述|摘要|[行序]号",
 )
 _ENDED = _words(
     r"clos(ed|ure|ing)|cancel|void|delet|reject|revers|terminat|hold|held|block|frozen|suspend|shipped|delivered|"
@@ -268,9 +268,13 @@ class _UnreadColumn:
         return [(row, own, other) for row, own, other in figures if own and other is not None]
 
     def _is_converted(self, pairs: list[tuple[int, float, float]]) -> bool:
-        """Tell whether the figures are the quantities in another unit: equal in some rows, and multiples in others."""
+        """Tell whether the figures are the quantities in another unit, because every ratio is whole.
+
+        So are amounts at whole prices. Unless the header speaks of a quantity, some row must therefore be equal.
+        """
         is_whole = all(other and max(own / other, other / own).is_integer() for _row, own, other in pairs)
-        return is_whole and any(own == other > 1 for _row, own, other in pairs)
+        is_named = self.says(_QUANTITY) and all(other > own > 1 for _row, own, other in pairs)
+        return is_whole and (is_named or any(own == other > 1 for _row, own, other in pairs))
 
     def _field(self, field: str) -> tuple[str, str]:
         return field, _("Read it as “{label}”", label=self.table.schema.label_of(field))

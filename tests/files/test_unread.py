@@ -64,7 +64,8 @@ def test_a_status_is_doubted_once_and_can_leave_lines_out(header, live, ended):
         ("含税单价", (6, 12)),
         ("销售员", ("广州一部", "")),
         ("Payment status", ("Completed", "Pending")),
-        ("Line", (1, 2)),
+        ("Line", (3, 6)),
+        ("库存数量", (145, 72)),
         ("是否含税", ("是", "否")),
         ("Sales region", ("Guangdong", "Hunan")),
         ("Currency", ("CNY", "USD")),
@@ -130,8 +131,9 @@ def test_a_second_quantity_mends_a_product_in_two_units():
     ]
 
 
-def test_a_second_quantity_is_known_by_its_ratio_alone():
-    assert [advised(doubt) for doubt in doubts(read(book("Basis", 144, 6)))] == [{"Basis": "plant_quantity"}]
+@pytest.mark.parametrize(("header", "cells"), [("Basis", (144, 6)), ("库存数量", (144, 72))])
+def test_a_second_quantity_is_known_by_its_ratio(header, cells):
+    assert [advised(doubt) for doubt in doubts(read(book(header, *cells)))] == [{header: "plant_quantity"}]
 
 
 def test_any_two_units_of_one_product_are_told_of():
