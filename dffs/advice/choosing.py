@@ -13,8 +13,8 @@ from dffs.model import MOVED_BY_HAND, SLACK, CostedPlan, Result
 class Marks:
     """The numbers of the plans that are labelled for the planner. On a short front, one plan may have several labels.
 
-    `suggested` is the plan to open first. It is called a recommendation only if it is `priced`, that is, chosen by the
-    company's carbon price. Otherwise it is called balanced. A gentle re-plan or a move by hand has one plan, which was
+    `suggested` is called a recommendation only if it is `priced`, that is, chosen by the company's carbon price.
+    Otherwise it is called balanced. A gentle re-plan or a move by hand has one plan, which was
     not chosen for its cost or its CO2. It has only the label `made_by`.
     """
 
@@ -23,6 +23,11 @@ class Marks:
     suggested: int
     priced: bool = False
     made_by: str = ""
+
+    @property
+    def opening(self) -> int:
+        """The plan that the dashboard opens. Without a carbon price, nothing says that less CO2 is worth paying for."""
+        return self.suggested if self.priced else self.cheapest
 
     @property
     def suggestion(self) -> str:

@@ -35,6 +35,7 @@ def front_table(result: Result, likely: Sequence[Likely] = ()) -> ReportTable:
         numeric(_("Extra cost"), currency),
         numeric(_("CO₂ saved"), "kg"),
         numeric(_("Per tonne avoided"), currency),
+        numeric(_("Late orders")),
         numeric(_("Trucks")),
         ReportColumn(_("Finish"), "moment"),
         numeric(_("Load std"), digits=3),
@@ -43,9 +44,8 @@ def front_table(result: Result, likely: Sequence[Likely] = ()) -> ReportTable:
     for n, plan in enumerate(result.plans, start=1):
         trade, held = trade_off(result.plans, n), listed(marked.of(n)) if plan.feasible else _("Not feasible")
         against_cheapest = trade.extra_cost, trade.co2_saved_kg, trade.price_per_tonne
-        rows.append(
-            (n, held, plan.cost, plan.co2_kg, *against_cheapest, len(plan.trucks), plan.finish_h, plan.load_std)
-        )
+        others = len(plan.late_h), len(plan.trucks), plan.finish_h, plan.load_std
+        rows.append((n, held, plan.cost, plan.co2_kg, *against_cheapest, *others))
     table = ReportTable.of(plant, _("Front"), columns, rows)
     if likely := likely or likely_figures(result.problem, result.plans, result.origin):
         added = numeric(_("Likely late orders"), digits=1), numeric(_("Likely cost"), currency)

@@ -12,8 +12,12 @@ from scipy.special import stdtr
 from dffs.model import Point
 from dffs.study.statistics import SIGNIFICANCE, HypervolumeScale
 
-Significance = Literal["best", "noise", "worse", "unknown", "infeasible"]
-"""How a run's settings compare with the best ones. It is `unknown` until some settings were run with two seeds."""
+Significance = Literal["best", "ahead", "noise", "worse", "unknown", "infeasible"]
+"""How a run's settings compare with those that have the highest mean score.
+
+Those are `best` only if all others are `worse`, and are otherwise just `ahead`. The others are `unknown` until some
+settings were run with two seeds.
+"""
 
 SCORE_DIGITS = 3
 
@@ -46,6 +50,8 @@ def score_runs(tuning_runs: Sequence[TuningRun]) -> list[RunScore]:
     samples = {settings: list(map(fmean, by_seed.values())) for settings, by_seed in repeats.items()}
     best = max(samples.values(), key=fmean)
     verdicts = {settings: _verdict(sample, best, list(samples.values())) for settings, sample in samples.items()}
+    if {"noise", "unknown"} & set(verdicts.values()):
+        verdicts = {settings: "ahead" if verdict == "best" else verdict for settings, verdict in verdicts.items()}
     return [
         RunScore(score, verdicts[run.settings] if run.front else "infeasible")
         for run, score in zip(tuning_runs, scores, strict=True)

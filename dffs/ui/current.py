@@ -44,14 +44,14 @@ def chosen() -> ChosenPlan | None:
 
 
 def open_run(run_id: str, number: int = 0, result: Result | None = None) -> None:
-    """Open a saved run at plan `number`, or else at the plan last chosen in it, or else at the suggested one.
+    """Open a saved run at plan `number`, or else at the plan last chosen in it, or else at its opening plan.
 
     Passing the `result` saves reading it. A tab that has no orders yet also takes the run's inputs.
     """
     card = run_store().card(run_id)
     result = result or run_store().result(run_id)
     usable = [n for n in (number, card.plan_number) if 1 <= n <= len(result.plans)]
-    _show(ChosenPlan(run_id, card.name, result, usable[0] if usable else marks(result).suggested))
+    _show(ChosenPlan(run_id, card.name, result, usable[0] if usable else marks(result).opening))
     if not state.orders():
         adopt_inputs(result, card.name)
 

@@ -19,6 +19,7 @@ def test_only_a_carbon_price_makes_a_recommendation(price, held):
     result = replace(FRONT, problem=changed(FRONT.problem, carbon_price=price))
     best = by_carbon_price(FRONT.plans, price)
     assert (marks(result).suggested, marks(result).of(best), marks(result).of(3)) == (best, held, [])
+    assert (marks(result).opening, marks(FRONT).opening) == (best, 1)
     assert suggestion_sentence(result) == f"At your carbon price of {price} CNY a tonne, plan {best} is the best."
     assert "give your company’s carbon price" in suggestion_sentence(FRONT)
 

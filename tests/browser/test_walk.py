@@ -55,13 +55,13 @@ def test_upload_run_click_a_point_and_see_that_plan_everywhere(page, server):
     page.get_by_role("button", name="Start the run").click()
     expect_front(page)
     result = store_of(server).result(address(page, "run"))
-    recommended = marks(result).suggested
-    expect_chosen(page, result, recommended)
+    cheapest = marks(result).cheapest
+    expect_chosen(page, result, cheapest)
 
     points = shown_part(page, "front", ".scatterlayer .trace").first.locator(".point")
     expect(points).to_have_count(len(result.plans))
     centres = dict(enumerate(map(centre, points.all()), start=1))
-    room = {n: min(math.dist(centres[n], centres[m]) for m in centres if m != n) for n in centres if n != recommended}
+    room = {n: min(math.dist(centres[n], centres[m]) for m in centres if m != n) for n in centres if n != cheapest}
     for number in sorted(room, key=room.get)[-2:]:  # Points may overlap, and a mouse cannot tell those apart.
         page.mouse.move(*centre(points.nth(number - 1)), steps=3)
         expect(shown_part(page, "front", ".hovertext")).to_contain_text(f"{result.plans[number - 1].co2_kg:,.0f} kg")

@@ -14,12 +14,12 @@ def attempts(**costs):
 @pytest.mark.parametrize(
     ("costs", "verdicts"),
     [
-        ({"a": [100], "b": [200]}, "best unknown"),
-        ({"a": [100], "b": [100]}, "best noise"),
+        ({"a": [100], "b": [200]}, "ahead unknown"),
+        ({"a": [100], "b": [100]}, "ahead noise"),
         ({"a": [100, 101], "b": [200]}, "best best worse"),
-        ({"a": [100, 110], "b": [108]}, "best best noise"),
+        ({"a": [100, 110], "b": [108]}, "ahead ahead noise"),
         ({"a": [100, 100], "b": [108]}, "best best worse"),
-        ({"a": [100], "b": [101], "c": [200, 202]}, "best noise worse worse"),
+        ({"a": [100], "b": [101], "c": [200, 202]}, "ahead noise worse worse"),
     ],
 )
 def test_a_difference_counts_only_beyond_the_spread_between_seeds(costs, verdicts):

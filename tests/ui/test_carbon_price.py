@@ -11,7 +11,9 @@ def test_a_kept_price_turns_balanced_into_recommended_here_and_in_later_runs():
     keep_plant(own)
     app = visit_run("trade_off", result)
     assert "give your company’s carbon price" in said(app.caption)
-    assert widget(app.button, "Balanced").proto.type == "primary"
+    assert widget(app.button, "Cheapest").proto.type == "primary"
+    assert widget(app.button, "Balanced").proto.type == "secondary"
+    assert list(app.dataframe[0].value["Late orders"]) == [len(plan.late_h) for plan in result.plans]
 
     widget(app.number_input, "Carbon price").set_value(-1.0).run()
     assert "0 or more" in said(app.warning)

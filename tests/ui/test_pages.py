@@ -56,8 +56,8 @@ def test_a_front_of_one_point_works(page, language):
 
 
 @pytest.mark.parametrize("asked", ["", "0", "999", "two", "9" * 5000])
-def test_a_link_without_a_usable_plan_opens_the_recommended_one(result, asked):
-    assert address(visit_run("load", result, plan=asked), "plan") == str(marks(result).suggested)
+def test_a_link_without_a_usable_plan_opens_the_cheapest(result, asked):
+    assert address(visit_run("load", result, plan=asked), "plan") == str(marks(result).cheapest)
 
 
 def test_a_choice_is_saved_with_the_run(result):

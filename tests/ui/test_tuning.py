@@ -67,11 +67,12 @@ def test_runs_are_listed_with_the_settings_that_differ_and_a_verdict():
     run_store().add_result("small swarm", variant(result, slice(1), swarm_size=2))
     app = open_tuning(result)
     assert "may be luck" in said(app.markdown)
+    assert list(app.dataframe[0].value.iloc[:, 2]) == ["Highest score, which may be luck", "Too few seeds to tell"]
     assert [len(json.loads(chart.proto.spec)["data"]) for chart in app.get("plotly_chart")[1:]] == [2, 2]
 
     run_store().add_result("again", variant(result, seed=2))
     listed = open_tuning(result).dataframe[0].value.set_index("Name")
-    assert list(listed)[:4] == ["Front quality", "Against the best settings", "Swarm size", "Seed"]
+    assert list(listed)[:4] == ["Front quality", "Against the other settings", "Swarm size", "Seed"]
     assert list(listed.loc["small swarm"])[1:4] == ["Worse, beyond the noise", "2", "1"]
     assert listed.index[-1] == "small swarm"
 

@@ -24,7 +24,8 @@ from dffs.workspace.store import run_store
 
 MOST_CURVES = 5
 VERDICTS = {
-    "best": N_("Best settings so far"),
+    "best": N_("Best settings, beyond the noise"),
+    "ahead": N_("Highest score, which may be luck"),
     "noise": N_("Within the noise between seeds"),
     "worse": N_("Worse, beyond the noise"),
     "unknown": N_("Too few seeds to tell"),
@@ -123,7 +124,7 @@ def _listing(runs: list[ComparableRun], names: dict[str, str]) -> None:
     columns = (
         ReportColumn(_("Name")),
         numeric(_("Front quality"), digits=SCORE_DIGITS),
-        ReportColumn(_("Against the best settings")),
+        ReportColumn(_("Against the other settings")),
         *map(ReportColumn, differing),
         ReportColumn(_("Seed")),
         numeric(_("Lowest cost"), runs[0].settings.currency),
