@@ -1,7 +1,7 @@
 """What is wrong with a user's input, in words that they can act on."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from dffs.i18n import _, current_language, sentences
 from dffs.i18n.units import factory_name, listed
@@ -21,6 +21,8 @@ class Fault:
         row: The row as Excel counts it, from 1, if there is one.
         column: The column's heading, if any.
         value: The offending cell's text, if any.
+        routine: Whether it is a notice that only records how the input was read, and asks for no decision. The
+            dashboard folds such notices away.
     """
 
     cause: str
@@ -30,6 +32,7 @@ class Fault:
     row: int | None = None
     column: str = ""
     value: str = ""
+    routine: bool = field(default=False, kw_only=True)
 
     def __str__(self) -> str:
         place = [

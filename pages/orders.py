@@ -6,7 +6,7 @@ import streamlit as st
 
 from dffs.files.orders.lines import Omission
 from dffs.files.writing import orders_workbook
-from dffs.i18n import N_, _, ngettext
+from dffs.i18n import N_, _
 from dffs.roads import MeasuredProblem
 from dffs.ui import shell, state
 from dffs.ui.guard import download
@@ -66,13 +66,10 @@ with top:
             st.caption(_("These orders were checked against a sample plant. Enter your own on the Plant page."))
         plant_files.draw_starting_values(problem.plant)
         overview.draw_findings(problem)
-        overview.draw_approximate(problem)
+        overview.draw_approximate(problem, editor.notices)
     notices = questions.without_file(editor.notices)
     show_notices([notice for notice in notices if isinstance(notice, Omission)], warn=True)
-    if notices := [notice for notice in notices if not isinstance(notice, Omission)]:
-        heading = ngettext("{n:,} notice on how this was read", "{n:,} notices on how this was read", len(notices))
-        with st.expander(heading, expanded=not editor.faults and len(notices) <= overview.NOTICES_SHOWN):
-            show_notices(notices)
+    show_notices([notice for notice in notices if not isinstance(notice, Omission)])
 
 if not editor.faults:
     switch.segmented_control(

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
+from dffs.faults import Fault
 from dffs.i18n import _, ngettext
 
 LISTED = 8
@@ -37,13 +38,22 @@ def show_faults(faults: Sequence[object], heading: str = "") -> None:
 
 
 def show_notices(notices: Sequence[object], heading: str = "", *, warn: bool = False) -> None:
-    """Show what was interpreted or is worth knowing. Each notice is shown as `str` gives it."""
-    if notices:
-        with _box(len(notices)):
+    """Show the notices that need a decision, and fold the routine ones away. Each is shown as `str` gives it."""
+    routine = [notice for notice in notices if _is_routine(notice)]
+    if pressing := [notice for notice in notices if not _is_routine(notice)]:
+        with _box(len(pressing)):
             if warn:
-                st.warning(_listing(notices, heading), icon=":material/warning:")
+                st.warning(_listing(pressing, heading), icon=":material/warning:")
             else:
-                st.info(_listing(notices, heading), icon=":material/info:")
+                st.info(_listing(pressing, heading), icon=":material/info:")
+    if routine:
+        title = ngettext("{n:,} notice on how this was read", "{n:,} notices on how this was read", len(routine))
+        with st.expander(title), _box(len(routine)):
+            st.markdown(_listing(routine, ""))
+
+
+def _is_routine(notice: object) -> bool:
+    return isinstance(notice, Fault) and notice.routine
 
 
 def _box(count: int) -> st.delta_generator.DeltaGenerator:

@@ -22,8 +22,9 @@ class StockCount(Struct, frozen=True):
         rows: The units of each product at each factory.
         entered_at: When the count was uploaded, typed or confirmed. None if that is not known.
         file: The name of the stock report, if there was one.
-        notices: What the planner was told about how the report was read.
+        notices: What the planner was asked to check in the report.
         columns: The field of each header of the report that was picked by hand.
+        routine_notices: What the planner was told about how the report was read.
     """
 
     rows: tuple[Stock, ...] = ()
@@ -31,6 +32,7 @@ class StockCount(Struct, frozen=True):
     file: str = ""
     notices: tuple[str, ...] = ()
     columns: dict[str, str] = {}
+    routine_notices: tuple[str, ...] = ()
 
     @property
     def units(self) -> int:

@@ -67,6 +67,7 @@ def test_columns_and_dates_are_asked_about_and_the_columns_remembered(page, new_
     press(page, "Day first: 2099-02-01")
     expect(page.get_by_role("button", name="Month first")).to_have_count(0)
     press(page, "Count from then")
+    page.get_by_text("on how this was read").click()
     expect(page.get_by_text("Placed at the centre of Nanning, Guangxi")).to_be_visible()
     expect(total(page, "Units ordered")).to_have_text("5")
 

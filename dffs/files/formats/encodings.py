@@ -87,7 +87,7 @@ def _infer(upload: Upload) -> tuple[str, list[Fault]]:
     row, line = next(iter(others.items()))
     if len(fitting) == 1:
         cause = _("The text was read as {script} ({encoding}).", script=_(ENCODINGS[fitting[0]]), encoding=fitting[0])
-        return fitting[0], [Fault(cause, file=upload.name)]
+        return fitting[0], [Fault(cause, file=upload.name, routine=True)]
     readings = {name: _decoded(line, name) for name in ENCODINGS if _decoded(text, name)}
     raise InputError(
         [

@@ -156,7 +156,7 @@ class _OrderBuilder:
                 self.reader.fault(record, "customer", cause, _("Make the rows agree, or use two order ids."))
             elif text != customer:
                 cause = _("Within an order, names that differ only in case, width or spacing are one customer.")
-                self.reader.notice_once(record, "customer", cause)
+                self.reader.notice_once(record, "customer", cause, routine=True)
         return customer
 
     def _merged(self, name: str, lines: list[_ParsedLine]) -> tuple[OrderLine, ...]:
@@ -181,7 +181,7 @@ class _OrderBuilder:
                     order=name,
                     quantity=quantity,
                 )
-                self.reader.notice(same[0].record, "", cause)
+                self.reader.notice(same[0].record, "", cause, routine=True)
             unit = next((line.unit for line in same if line.unit), "")
             specification = POOLED.join(dict.fromkeys(line.specification for line in same if line.specification))
             merged.append(OrderLine(product, quantity, assigned[0].made_at if assigned else None, unit, specification))
@@ -201,4 +201,4 @@ class _OrderBuilder:
         for order, parts in loads.items():
             if parts > 1:
                 cause = _("Order {order} fits no truck, and is split into {parts:,} loads.", order=order, parts=parts)
-                self.reader.notice(records[order], "", cause)
+                self.reader.notice(records[order], "", cause, routine=True)

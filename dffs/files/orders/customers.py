@@ -140,7 +140,9 @@ class CustomerDirectory:
         elif moved:
             self._notice(moved[0], _("{name} is placed as the customers table says.", name=name))
         elif not given:
-            self.reader.notice_once(None, "", _("Orders without a place took theirs from the customers table."))
+            self.reader.notice_once(
+                None, "", _("Orders without a place took theirs from the customers table."), routine=True
+            )
         return kept if moved or not given else None
 
     def lacks_place(self, name: str, records: list[Record]) -> bool:
@@ -221,5 +223,5 @@ class CustomerDirectory:
         remedy = _("If the customer has moved, correct that table.")
         self.reader.notice(record, self.finder.places.field(record), cause, remedy)
 
-    def _notice(self, record: Record, cause: str, remedy: str = "") -> None:
-        self.reader.notice_once(record, self.finder.places.field(record), cause, remedy)
+    def _notice(self, record: Record, cause: str) -> None:
+        self.reader.notice_once(record, self.finder.places.field(record), cause, routine=True)

@@ -96,7 +96,7 @@ def _for_the_map(reader: CellReader, plant: Plant, rows: Mapping[str, list[Recor
         located = [row for row in _located(places, known) if is_on_earth(row[1].position)]
         if not located:
             cause = _("Every distance is known, so customers without a real position are drawn at the first factory.")
-            reader.notice_once(None, "", cause)
+            reader.notice_once(None, "", cause, routine=True)
         found[name] = _common_place(places, name, located) if located else home
     return found
 

@@ -103,7 +103,9 @@ def _with_order_ids(reader: CellReader) -> Iterator[Line]:
     name, head = None, Record(0, {})
     for record in records:
         if name and record.row in continuing:
-            reader.notice_once(record, "order", _("Rows with no order, customer or place continue the order above."))
+            reader.notice_once(
+                record, "order", _("Rows with no order, customer or place continue the order above."), routine=True
+            )
             if "status" in head.cells and not lines_have_status:
                 statuses = as_text(head.cells["status"]).split(POOLED)
                 shared = (status for status in statuses if not (status.startswith(MARKED) and is_of_a_line(status)))

@@ -110,7 +110,9 @@ class Quantities:
         if quantity is None or size is None:
             return None
         if self.subtracts and (delivered := reader.optional(record, "delivered")):
-            reader.notice_once(record, "delivered", _("What has been delivered was taken off the quantities."))
+            reader.notice_once(
+                record, "delivered", _("What has been delivered was taken off the quantities."), routine=True
+            )
             quantity -= delivered
         return reader.whole(record, "quantity", quantity * float(size))
 
@@ -143,10 +145,12 @@ class Quantities:
             if (counted := parse_unit(own)) and counted.size == unit.size:
                 return Fraction(1)
             cause = _("Figures in {unit} were multiplied by {factor:,g}.", unit=text, factor=float(unit.size))
-            reader.notice_once(record, "unit", cause)
+            reader.notice_once(record, "unit", cause, routine=True)
             return unit.size
         if word not in _ANY_PACK:
-            reader.notice_once(record, "unit", _("One “{unit}” was taken as one unit of the product.", unit=text))
+            reader.notice_once(
+                record, "unit", _("One “{unit}” was taken as one unit of the product.", unit=text), routine=True
+            )
         return Fraction(1) if self._is_consistent(record, "unit", word, product) else None
 
     def _unit_of_figure(self, record: Record) -> str:

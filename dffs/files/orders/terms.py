@@ -41,7 +41,7 @@ class DeliveryTerms:
             opens |= {hour: record for hour in (earliest, slot_opens) if hour is not None}
             if slot_opens is not None or slot_closes is not None:
                 cause = _("A slot or a range of days gives both the earliest time and the due time.")
-                reader.notice_once(record, "earliest_h" if slot_opens is None else "due_h", cause)
+                reader.notice_once(record, "earliest_h" if slot_opens is None else "due_h", cause, routine=True)
         due_h, earliest_h = min(dues, default=None), max(opens, default=None)
         if due_h is not None and len(dues) > 1:
             cause = _("Order {order} has several due times. It travels whole, so the earliest counts.", order=order)

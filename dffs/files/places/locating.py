@@ -84,7 +84,7 @@ class PlaceReader:
         position = as_wgs84(typed, system := self._system(record))
         if position != typed:
             cause = _("The coordinates were converted from {system} to WGS-84.", system=system)
-            self.reader.notice_once(None, "", cause)
+            self.reader.notice_once(None, "", cause, routine=True)
         is_marked = as_text(record.cells.get("approximate", "")).casefold() in YES
         if is_approximate := is_marked and is_prefecture_seat(position):
             cause = _("This position is approximate: it is the centre of a prefecture.")
@@ -135,7 +135,7 @@ class PlaceReader:
             pairs = (parse_pair(as_text(other.cells.get(field, ""))) for other in table.records)
             self._longitude_first[field] = is_longitude_first(filter(None, pairs), table.headers[field])
             if self._longitude_first[field]:
-                self.reader.notice(record, field, _("The pairs were read as longitude, then latitude."))
+                self.reader.notice(record, field, _("The pairs were read as longitude, then latitude."), routine=True)
         return self._longitude_first[field]
 
     def _named(self, record: Record) -> Place | None:
@@ -177,7 +177,9 @@ class PlaceReader:
             cause = _("No county was found, so this position is approximate: the centre of {town}.", town=where)
             reader.notice(record, field, cause, _("Add the county, or give coordinates."))
         else:
-            reader.notice_once(record, self.field(record), _("Placed at the centre of {town}.", town=where))
+            reader.notice_once(
+                record, self.field(record), _("Placed at the centre of {town}.", town=where), routine=True
+            )
         for area in areas:
             if not lies_in(town, area):
                 cause = _("“{area}” is not a known region, so the town was found without it.", area=area)

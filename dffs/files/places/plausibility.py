@@ -73,7 +73,7 @@ class _PositionCheck:
         for record, place in located:
             if place.typed in suspects and place.typed and self.reader.choices.swapped:
                 cause = _("Latitude and longitude were exchanged where they looked swapped.")
-                self.reader.notice_once(record, self.places.field(record), cause)
+                self.reader.notice_once(record, self.places.field(record), cause, routine=True)
                 sound.append((record, self.places.at(record, place.typed[::-1])))
             elif place.typed in refused:
                 swapped.append((record, place))

@@ -97,7 +97,7 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Downtime, ...]:
         if to_h <= from_h:
             reader.fault(record, "to_h", _("This downtime does not end after it begins."), _("Correct either end."))
         elif to_h <= 0:
-            reader.notice(record, "to_h", _("This downtime is over before the plan starts."))
+            reader.notice(record, "to_h", _("This downtime is over before the plan starts."), routine=True)
         stopped = known.plant.factory if is_everywhere else filter(None, [factory])
         stops += (Downtime(key, stage, number, from_h, to_h, reason) for key in stopped)
     return tuple(stops)

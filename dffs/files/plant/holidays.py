@@ -154,7 +154,7 @@ def _works_as(reader: CellReader, record: Record, days: list[date], near: dateti
     if weekday or not (any(said.values()) if said else _seems_worked(name, days)):
         return weekday
     if said.get("kind") and all(day.weekday() < SATURDAY for day in days):
-        reader.notice_once(record, "kind", _("A weekday that is worked keeps its usual hours."))
+        reader.notice_once(record, "kind", _("A weekday that is worked keeps its usual hours."), routine=True)
         return None
     remedy = _("In the column works_as, write that weekday, such as Monday, or “off” for a day off.")
     reader.fault(

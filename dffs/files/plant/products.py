@@ -57,7 +57,9 @@ def _read(reader: CellReader, _known: PartialPlant) -> tuple[Product, ...]:
         bulk = reader.number(record, "weight_kg") or 0.0, reader.number(record, "volume_m3") or 0.0
         typed = (reader.has(record, "family") and reader.text(record, "family")) or ""
         if (family := families.setdefault(fold(typed), typed)) != typed:
-            reader.notice_once(record, "family", _("This was taken as the family “{family}”.", family=family))
+            reader.notice_once(
+                record, "family", _("This was taken as the family “{family}”.", family=family), routine=True
+            )
         if key:
             products.append(Product(key, name, *bulk, family))
     return tuple(products)

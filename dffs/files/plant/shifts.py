@@ -34,7 +34,7 @@ def read_shifts(reader: CellReader, stages: int, start: datetime | None) -> dict
     elif len(headers) == 1 and first == "shifts_1":
         is_by_stage = False
         if stages > 1:
-            reader.notice(None, first, _("This column names no stage, so it holds for every stage."))
+            reader.notice(None, first, _("This column names no stage, so it holds for every stage."), routine=True)
     elif is_by_stage := any(_overlap(*pair) for row in columns.values() for pair in combinations(filter(None, row), 2)):
         cause = _("The numbered columns of shifts overlap, so they were read as the hours of stages 1, 2 and so on.")
         reader.notice(None, first, cause, _("If they are the whole factory's shifts, write them in one column."))

@@ -71,7 +71,7 @@ def _without_subtotals(reader: CellReader, sheet: Sheet) -> list[Record]:
         (skipped if _is_subtotal(reader.table, record, texts) else records).append(record)
     if skipped:
         also = _("So were rows {rows}.", rows=listed([record.row for record in skipped[1:]])) if skipped[1:] else ""
-        reader.notice(skipped[0], "", _(TOTAL), also)
+        reader.notice(skipped[0], "", _(TOTAL), also, routine=True)
     return records
 
 
@@ -128,7 +128,7 @@ class _StockCounter:
         for condition, marked in left_out.items():
             rows = row_ranges(record.row for record in marked)
             cause = _("Stock marked “{status}” was not counted (rows {rows}).", status=condition, rows=rows)
-            reader.notice(None, "condition", cause)
+            reader.notice(None, "condition", cause, routine=True)
         return kept
 
     def _planned(self, records: list[Record]) -> Iterator[tuple[Record, str]]:
@@ -142,14 +142,16 @@ class _StockCounter:
                 continue
             any_planned = True
             if key != text and text.isdecimal():
-                reader.notice_once(record, "product", _("This and others like it were matched without leading zeros."))
+                reader.notice_once(
+                    record, "product", _("This and others like it were matched without leading zeros."), routine=True
+                )
             if product := self._products.find(reader, Record(record.row, {"product": key}), "product"):
                 yield record, product
         if others and not any_planned:
             self._products.check_column(reader, "product")
             cause = _("None of these is one of the plant's products: {names}.", names=listed([*others]))
             remedy = _("Export the stock of finished goods, with the codes or names of the plant's products table.")
-            reader.fault(None, "product", cause, remedy)
+            reader.fault(None, "product", cause, remedy, routine=True)
         elif others:
             cause = ngettext(
                 "{n:,} product that the plant does not have was passed over: {names}.",
@@ -166,11 +168,11 @@ class _StockCounter:
             cause = _("This quantity is merged over several rows.")
             reader.fault(record, "quantity", cause, _("Give each row its own."))
         if not self._is_typed and not reader.has(record, "quantity"):
-            reader.notice_once(record, "quantity", _("An empty quantity was read as none in stock."))
+            reader.notice_once(record, "quantity", _("An empty quantity was read as none in stock."), routine=True)
             return 0.0
         quantity = reader.number(record, "quantity", signed=not self._is_typed)
         if quantity and self._holds_frozen(record):
-            reader.notice_once(record, "frozen", _("What is frozen was taken off the quantities."))
+            reader.notice_once(record, "frozen", _("What is frozen was taken off the quantities."), routine=True)
             return quantity - (reader.optional(record, "frozen") or 0.0)
         return quantity
 
@@ -211,7 +213,7 @@ class _StockCounter:
         counted = [f"{name} → {factory_name(self._plant, factory)}" for name, factory in matched.items() if factory]
         if counted and not self._is_typed:
             cause = _("These warehouses were counted: {names}.", names=listed(counted, MOST_NAMED))
-            reader.notice(None, "", cause)
+            reader.notice(None, "", cause, routine=True)
         if others := [name for name, factory in matched.items() if factory is None]:
             cause = _("These warehouses are not ours, and were not counted: {names}.", names=listed(others, MOST_NAMED))
-            reader.notice(None, "", cause)
+            reader.notice(None, "", cause, routine=True)

@@ -59,15 +59,17 @@ class CellReader:
         """Report a fault in a cell. With no record it is about the column, and with no field about the row or table."""
         self.report.faults.append(self.table.fault(cause, remedy, record, field))
 
-    def notice(self, record: Record | None, field: str, cause: str, remedy: str = "") -> None:
-        """Add a notice, which points at a cell in the same way as a fault."""
-        self.report.notices.append(self.table.fault(cause, remedy, record, field))
+    def notice(self, record: Record | None, field: str, cause: str, remedy: str = "", *, routine: bool = False) -> None:
+        """Add a notice, which points at a cell in the same way as a fault. A `routine` one asks for no decision."""
+        self.report.notices.append(self.table.fault(cause, remedy, record, field, routine=routine))
 
-    def notice_once(self, record: Record | None, field: str, cause: str, remedy: str = "") -> None:
+    def notice_once(
+        self, record: Record | None, field: str, cause: str, remedy: str = "", *, routine: bool = False
+    ) -> None:
         """Add a notice unless the column already has one with this cause, so that only the first example is shown."""
         if (field, cause) not in self._reported:
             self._reported.add((field, cause))
-            self.notice(record, field, cause, remedy)
+            self.notice(record, field, cause, remedy, routine=routine)
 
     def has(self, record: Record, field: str) -> bool:
         """Tell whether an optional cell is filled. A dash counts as empty."""
@@ -217,7 +219,7 @@ class CellReader:
             (day_first,) = self._date_orders[field]
             cause = _("Dates were read day first, as others in the column must be.")
             cause = cause if day_first else _("Dates were read month first, as others in the column must be.")
-            self.notice_once(record, field, cause)
+            self.notice_once(record, field, cause, routine=True)
             return when.moments[day_first]
         days = {order: f"{moment:%Y-%m-%d}" for order, moment in when.moments.items()}
         cause = _("This date could be day-first ({one}) or month-first ({other}).", one=days[True], other=days[False])
@@ -267,7 +269,7 @@ class CellReader:
             cause = _("Weekly hours need the day and time of the plan's start, and the plant has none.")
             self.ask(record, field, cause, _("Set plan_start in the plant's settings."), "plan_start")
         elif hours != typed or any(end <= begin for begin, end in spans):
-            self.notice_once(record, field, _("Read as: {hours}.", hours=hours_in_words(hours)))
+            self.notice_once(record, field, _("Read as: {hours}.", hours=hours_in_words(hours)), routine=True)
         return hours if start else ""
 
     def ask(
@@ -335,7 +337,7 @@ class CellReader:
             return self._notice_time_cell(record, field, value, unit)
         if (field, "duration") not in self._reported:
             self._reported.add((field, "duration"))
-            self.notice(record, field, _("This was read as {value:g} {unit}.", value=value, unit=unit))
+            self.notice(record, field, _("This was read as {value:g} {unit}.", value=value, unit=unit), routine=True)
         return value
 
     def _notice_time_cell(self, record: Record, field: str, value: float, unit: str) -> float:
@@ -399,7 +401,10 @@ class CellReader:
                 )
             elif scale != 1:
                 self.notice(
-                    None, field, _("Figures in {unit} were multiplied by {factor:,g}.", unit=given, factor=float(scale))
+                    None,
+                    field,
+                    _("Figures in {unit} were multiplied by {factor:,g}.", unit=given, factor=float(scale)),
+                    routine=True,
                 )
             self._scales[field, unit] = scale or Fraction(1)
         return self._scales[field, unit]

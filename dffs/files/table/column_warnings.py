@@ -32,13 +32,15 @@ def column_notices(table: Table, columns: ColumnResolver, doubts: Iterable[Fault
     titles, doubted = columns.header.titles, {doubt.column for doubt in doubts}
     unused = [title for title in table.unused_columns if title not in doubted]
     if unused:
-        yield table.fault(_("These columns were not used: {names}.", names=", ".join(unused)))
+        yield table.fault(_("These columns were not used: {names}.", names=", ".join(unused)), routine=True)
     for field, ((_first, best), *others) in columns.candidates.items():
         beaten = [titles[n] for n, other in others if CHOSEN < best.rank < 0 <= other.rank]
         if beaten and field not in columns.pools:
-            yield table.fault(_("This column counts before “{other}”.", other=beaten[0]), field=field)
+            yield table.fault(_("This column counts before “{other}”.", other=beaten[0]), field=field, routine=True)
     for field, column in (columns.times | columns.units).items():
-        yield table.fault(_("This column was read together with “{other}”.", other=titles[column]), field=field)
+        yield table.fault(
+            _("This column was read together with “{other}”.", other=titles[column]), field=field, routine=True
+        )
     for title in (title for title in unused if titles.index(title) not in columns.header.meanings):
         texts = table.unused_columns[title]
         if _MAY_CHANGE_MEANING.fullmatch(name_key(title)) and set(texts) - {"0", "1"}:

@@ -150,7 +150,7 @@ def _records(sheet: Sheet, table: Table, columns: ColumnResolver, report: Report
         skipped[TOTAL].append(records.pop().row)
     for cause, rows in skipped.items():
         also = _("So were rows {rows}.", rows=listed(rows[1:])) if rows[1:] else ""
-        report.notices.append(table.fault(_(cause), also, Record(rows[0], {})))
+        report.notices.append(table.fault(_(cause), also, Record(rows[0], {}), routine=True))
     return records
 
 

@@ -76,7 +76,8 @@ class IdLookup:
             return text
         found = self._exact.get(plain := self._plain(text)) or self._loose.get(fold(plain), [])
         if len(found) == 1:
-            reader.notice_once(record, field, _("This and others like it were matched by name, case or spacing."))
+            cause = _("This and others like it were matched by name, case or spacing.")
+            reader.notice_once(record, field, cause, routine=True)
             return found[0]
         if found:
             reader.fault(

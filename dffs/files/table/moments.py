@@ -81,7 +81,7 @@ class MomentColumn:
             return None, None
         cell = record.cells[field]
         if not required and is_no_date(cell):
-            reader.notice_once(record, field, _("Cells like this were read as giving no date."))
+            reader.notice_once(record, field, _("Cells like this were read as giving no date."), routine=True)
             return None, None
         try:
             period = parse_period(cell, self.start)
@@ -118,7 +118,7 @@ class MomentColumn:
             return own_h, self._hours_until(record, other, is_end=not self.is_end)
         if other and other != own:
             cause = _("A morning is 00:00 to 12:00, an afternoon 12:00 to 18:00, and an evening 18:00 to 24:00.")
-            reader.notice_once(record, field, cause, _("Give a time if another is meant."))
+            reader.notice_once(record, field, cause, _("Give a time if another is meant."), routine=True)
         return own_h, None
 
     def _is_serial(self, when: ParsedDate) -> bool:
@@ -131,7 +131,7 @@ class MomentColumn:
         reader, field = self.reader, self.field
         if not self.has_unit and self.start and (when := parse_short_date(digits, self.start)):
             cause = _("Digits like these were read as a date, here {date}.", date=f"{when.moments[True]:%Y-%m-%d}")
-            reader.notice_once(record, field, cause)
+            reader.notice_once(record, field, cause, routine=True)
             return self._hours_until(record, when, is_end=self.is_end)
         is_padded = bool(re.fullmatch(r"0\d{3,}", digits))
         is_long = not self.says_hours and bool(re.fullmatch(r"\d{6,}", digits))
@@ -144,7 +144,9 @@ class MomentColumn:
             cause = _("As hours, this is over a year after the plan's start.")
             reader.notice_once(record, field, cause, _("Check its digits and its unit."))
         elif not self.says_hours:
-            reader.notice_once(record, field, _("Numbers in this column were read as hours from the plan's start."))
+            reader.notice_once(
+                record, field, _("Numbers in this column were read as hours from the plan's start."), routine=True
+            )
         return hours
 
     def _could_be_month_and_day(self, text: str) -> bool:
@@ -164,21 +166,25 @@ class MomentColumn:
         if moment is None:
             return None
         if reader.table.file:
-            reader.notice_once(None, "", _("Dates were counted from the plan's start, {start}.", start=as_text(start)))
+            reader.notice_once(
+                None, "", _("Dates were counted from the plan's start, {start}.", start=as_text(start)), routine=True
+            )
         if when.was_number:
-            reader.notice_once(record, field, _("Numbers like this were read as Excel's dates."))
+            reader.notice_once(record, field, _("Numbers like this were read as Excel's dates."), routine=True)
         if is_end and when.is_zero_time and self.has_only_days:
             cause = _(
                 "Every time in this column is 00:00, so each was read as a date, which means the end of that day."
             )
-            reader.notice_once(record, field, cause, _("For the beginning of a day, write the day before."))
+            reader.notice_once(
+                record, field, cause, _("For the beginning of a day, write the day before."), routine=True
+            )
             moment += timedelta(days=1)
         elif is_end and when.is_zero_time:
             cause = _("A time of 00:00 was read as the beginning of that day.")
             reader.notice_once(record, field, cause, _("For the end of the day, leave the time out."))
         elif not when.has_time and is_end:
-            reader.notice_once(record, field, _("A date without a time means the end of that day."))
+            reader.notice_once(record, field, _("A date without a time means the end of that day."), routine=True)
             moment += timedelta(days=1)
         elif not when.has_time:
-            reader.notice_once(record, field, _("A date without a time means the beginning of that day."))
+            reader.notice_once(record, field, _("A date without a time means the beginning of that day."), routine=True)
         return (moment - start) / HOUR

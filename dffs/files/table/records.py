@@ -56,12 +56,14 @@ class Table:
     status_headers: dict[str, str] = field(default_factory=dict)
     strict_hours: bool = False
 
-    def fault(self, cause: str, remedy: str = "", record: Record | None = None, field: str = "") -> Fault:
+    def fault(
+        self, cause: str, remedy: str = "", record: Record | None = None, field: str = "", *, routine: bool = False
+    ) -> Fault:
         """Return a fault or a notice that points at the table, or at a record, a column or one cell of it."""
         value = " ".join(as_text(record.cells.get(field, "")).split()) if record else ""
         value = value if len(value) <= LONGEST_VALUE else value[:LONGEST_VALUE] + "…"
         row = record.row if record else None
-        return Fault(cause, remedy, self.file, self.sheet, row, self.headers.get(field, field), value)
+        return Fault(cause, remedy, self.file, self.sheet, row, self.headers.get(field, field), value, routine=routine)
 
     def stages(self, name: str) -> int:
         """Return the highest stage for which a staged column is present, or 0 if there is none."""

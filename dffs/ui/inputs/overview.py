@@ -1,10 +1,13 @@
 """An order book at a glance: its totals, its customers on a map, and its demand against the plant."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 from streamlit_folium import st_folium
 
 from dffs import charts
 from dffs.advice import precheck
+from dffs.faults import Fault
 from dffs.i18n import _, units
 from dffs.model import Plant, Problem
 from dffs.search.input_checks import unplannable
@@ -12,8 +15,6 @@ from dffs.ui import navigation, state
 from dffs.ui.text import plain, show_faults, show_notices
 
 MAP_HEIGHT_PX = 440
-NOTICES_SHOWN = 4
-"""More notices than this stay folded, or they would push the map off the screen."""
 
 
 def draw_totals(problem: Problem) -> None:
@@ -43,9 +44,10 @@ def draw_findings(problem: Problem) -> None:
     show_notices([finding for finding in findings if finding.kind != "impossible"], warn=True)
 
 
-def draw_approximate(problem: Problem) -> None:
-    """Name the customers of whom only the prefecture is known."""
-    if names := list(dict.fromkeys(order.site.name for order in problem.orders if order.approximate)):
+def draw_approximate(problem: Problem, notices: Sequence[Fault]) -> None:
+    """Name the customers of whom only the prefecture is known, unless a notice already asks about their address."""
+    told = {notice.value for notice in notices if notice.value and not notice.routine}
+    if names := list(dict.fromkeys(o.site.name for o in problem.orders if o.approximate and o.address not in told)):
         text = _(
             "Only the prefecture is known for {names}. Type a county or coordinates into the order book.",
             names=units.listed(names, most=8),

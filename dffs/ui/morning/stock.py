@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 from msgspec import structs
 
-from dffs.faults import InputError
+from dffs.faults import Fault, InputError
 from dffs.files.reading import Choices, Upload, WarehouseQuestion, read_sheets, read_stock, with_warehouses
 from dffs.files.stock.schema import MAX_STOCK_ROWS, STOCK_REPORT
 from dffs.files.table.cell_reader import LARGEST_COUNT
@@ -85,7 +85,7 @@ def panel(title: str, hint: str, count: StockCount, take: TakeCount, reset: Call
             if waiting := REPORT.waiting():
                 _read(*waiting, take)
             else:
-                show_notices(count.notices)
+                show_notices([*count.notices, *(Fault(text, routine=True) for text in count.routine_notices)])
         with table:
             _table(count, take)
             with st.container(horizontal=True):
@@ -119,9 +119,9 @@ def _read(upload: Upload, choices: Choices, take: TakeCount) -> None:
         return
     if questions.ask_about_columns(notices):
         return
-    told = tuple(str(replace(notice, file="")) for notice in notices)
+    told, routine = (tuple(str(replace(n, file="")) for n in notices if n.routine is kind) for kind in (False, True))
     REPORT.clear()
-    _replace(take, StockCount(rows, datetime.now(), upload.name, told, dict(choices.columns)))
+    _replace(take, StockCount(rows, datetime.now(), upload.name, told, dict(choices.columns), routine))
     st.rerun()
 
 

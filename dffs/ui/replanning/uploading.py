@@ -3,7 +3,6 @@
 import streamlit as st
 
 from dffs.files.reading import Question
-from dffs.i18n import _
 from dffs.model.dates import on_same_dates
 from dffs.ui import state
 from dffs.ui.current import ChosenPlan
@@ -26,8 +25,6 @@ def uploaded_orders(chosen: ChosenPlan, label: str, key: str) -> Orders | None:
     # A start date cannot be asked for here, as the hours of the plan under way are already fixed.
     lacks_start = any(isinstance(fault, Question) and fault.topic == "plan_start" for fault in editor.faults)
     show_faults(editor.faults if lacks_start else questions.ask_about_orders(editor))
-    if editor.notices:
-        with st.expander(_("How the file was read")):
-            show_notices(editor.notices)
+    show_notices(editor.notices)
     questions.pick_columns(editor)
     return on_same_dates(orders, plant.settings.plan_start, start_of(chosen)) if orders else None
