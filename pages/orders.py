@@ -10,7 +10,7 @@ from dffs.i18n import N_, _
 from dffs.roads import MeasuredProblem
 from dffs.ui import shell, state
 from dffs.ui.guard import download
-from dffs.ui.inputs import intake, overview, plant_files, questions, samples, welcome
+from dffs.ui.inputs import addresses, intake, overview, questions, samples, starting_values, welcome
 from dffs.ui.morning import entry, stock
 from dffs.ui.optimising import launch, readiness
 from dffs.ui.text import plain, show_faults, show_notices
@@ -55,7 +55,7 @@ with top:
             workbook = partial(orders_workbook, problem.orders, problem.plant.settings.plan_start, explained=True)
             download(_("Workbook"), workbook, "orders.xlsx", key="orders-workbook")
     if editor.faults:
-        show_faults(questions.ask_about_orders(editor))
+        show_faults(addresses.ask_among_faults(editor, problem.plant, questions.ask_about_orders(editor)))
     else:
         questions.ask_about_order_columns(editor)
         readiness.draw_warnings()
@@ -64,7 +64,7 @@ with top:
             stock.plant_panel()
         if editor.is_uploaded and samples.is_sample(problem.plant):
             st.caption(_("These orders were checked against a sample plant. Enter your own on the Plant page."))
-        plant_files.draw_starting_values(problem.plant)
+        starting_values.draw_count(problem.plant)
         overview.draw_findings(problem)
         overview.draw_approximate(problem, editor.notices)
     notices = questions.without_file(editor.notices)

@@ -5,7 +5,7 @@ import streamlit as st
 from dffs.files.plant.tables import PLANT_TABLES, display_order
 from dffs.i18n import _
 from dffs.ui import shell
-from dffs.ui.inputs import offers, plant_files, plant_upload, questions
+from dffs.ui.inputs import holiday_filling, offers, plant_files, plant_upload, questions, starting_values
 from dffs.ui.inputs.grid import more_columns, show_hours
 from dffs.ui.inputs.plant_editor import STAGED, current_plant_editor
 from dffs.ui.inputs.settings import edit_settings
@@ -44,6 +44,7 @@ with st.container(horizontal=True):
                 label = f"{_(table.schema.label)} &ensp; :gray[:small[{_(table.hint)}]]"
                 st.button(label, type="tertiary", on_click=show_table, args=(table.name,))
 
+tools = st.container()
 if grid := editor.grids.get(name or ""):
     grid.draw(editor.options(grid.edited.schema.name))
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -58,8 +59,15 @@ else:
 editor.adopt()
 plant_upload.save_if_valid(editor)
 
+if name == "holidays":
+    with tools:
+        holiday_filling.draw_fill_button(editor)
+elif name == "trucks":
+    offers.offer_second_trips(editor)
 if not offers.draw_offers(editor):
     show_faults(questions.ask_about_plant(editor))
+if not editor.faults:
+    starting_values.draw_for_table(editor.plant, name or "")
 show_notices(editor.notices)
 with actions:
     plant_files.draw_actions(editor)

@@ -5,14 +5,15 @@ import streamlit as st
 from dffs.i18n import N_, _
 from dffs.ui import navigation, shell
 from dffs.ui.inputs import intake, samples
-from dffs.ui.setup import steps
+from dffs.ui.setup import questions, steps
 from dffs.ui.setup.answers import Step, change, setup_answers
 
 STEPS: dict[Step, str] = {
     "orders": N_("Orders"),
     "factories": N_("Factories"),
     "products": N_("Products"),
-    "values": N_("Starting values"),
+    "values": N_("Working hours"),
+    "trucks": N_("Trucks"),
 }
 
 shell.enter()
@@ -35,7 +36,7 @@ if editor is None or step == "orders":
 elif step == "products":
     is_answered = steps.products(editor)
 else:
-    is_answered = steps.factories() if step == "factories" else steps.values()
+    is_answered = {"factories": steps.factories, "values": questions.working_hours, "trucks": steps.trucks}[step]()
 
 is_last = step == path[-1]
 with st.container(horizontal=True, vertical_alignment="center"):

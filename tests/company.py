@@ -35,9 +35,9 @@ def orders_file(today=None, numbers=range(24), towns=True):
 
 
 def company_plant(start=None, **settings):
-    """Return the plant as the set-up would leave it, but for its customers. It starts tomorrow at eight."""
+    """Return the plant with the starting trucks, and a week of round-the-clock hours from tomorrow at eight."""
     start = start or datetime.combine(date.today() + timedelta(days=1), time(8))
-    limits = STARTING_LIMITS.values()
+    limits = (STARTING_LIMITS | {"available_h": 168.0}).values()
     return Plant(
         tuple(Factory(name, name, *place[1:], (2,), *limits, (0.0,)) for name, place in FACTORIES.items()),
         tuple(Product(product, name, 10, 0.08) for product, name in PRODUCTS.items()),

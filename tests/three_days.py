@@ -42,7 +42,5 @@ def book(day, start):
         for cell in row:
             if isinstance(cell.value, datetime):
                 cell.value += start.date() - FIRST_DAY
-            elif isinstance(cell.value, str):  # A new area is not a county, so the gazetteer lacks it.
-                cell.value = cell.value.replace("四川天府新区", "成都市双流区")
     workbook.save(data)
     return data.getvalue()

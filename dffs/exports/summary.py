@@ -19,6 +19,7 @@ from dffs.exports.production import stock_facts
 from dffs.exports.selection import numbered_plan
 from dffs.exports.table import ReportTable
 from dffs.faults import InputError
+from dffs.files.plant.illustrative import illustrative_lines, illustrative_sentence
 from dffs.i18n import _, sentences
 from dffs.i18n.names import plan_name
 from dffs.i18n.units import clock, moment, number
@@ -72,7 +73,7 @@ def summarise(result: Result, plan_number: int) -> PlanSummary:
         verdicts.append(sentences(when, comparison.summary(plant.settings.currency)))
         changes = change_list(result, plan_number)
 
-    verdicts += filter(None, [stock_facts(plant, plan)])
+    verdicts += filter(None, [stock_facts(plant, plan), illustrative_sentence(plant)])
     rehearsed = {name: plan} if origin else references | {name: plan}  # An earlier plan had other orders and hours.
     likely = {key: figures for key, its in rehearsed.items() for figures in likely_figures(problem, [its], origin)}
     risks = orders_at_risk(problem, plan, origin)
@@ -82,6 +83,7 @@ def summarise(result: Result, plan_number: int) -> PlanSummary:
     verdicts += standing_trucks(problem, plan, origin)
     start = plant.settings.plan_start
     notes += [
+        *illustrative_lines(plant),
         _("The plan starts at {time}.", time=start.strftime("%Y-%m-%d %H:%M"))
         if start
         else _("Times are hours from the plan’s start."),

@@ -14,6 +14,11 @@ _DAYS = {
 _ALL_DAY = ("00:00-24:00", "00:00-00:00")
 
 
+def weekday_names() -> dict[str, str]:
+    """Return the name of each weekday of the clean notation, such as Monday for `Mo`."""
+    return {day: _(name) for day, name in _DAYS.items()}
+
+
 def hours_in_words(hours: str) -> str:
     """Say hours of the clean notation: `Mo-Fr 22:00-06:00` is "Monday to Friday 22:00 to 06:00 the next day"."""
     if not hours or hours in _ALL_DAY:

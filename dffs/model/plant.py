@@ -207,6 +207,15 @@ class Customer(Struct, frozen=True):
     account_code: str = ""
 
 
+class StartingValue(Struct, frozen=True):
+    """An illustrative value that dffs gave a new company, in the `field` of a table's `row`. It affects no plan."""
+
+    table: str
+    row: str
+    field: str
+    value: float | str
+
+
 class Leg(NamedTuple):
     """The drive from one site to the next. If `hours` is None, the truck's speed decides the driving time."""
 
@@ -221,6 +230,7 @@ class Plant(Struct, frozen=True, dict=True):
     """The company: everything in a problem but the orders.
 
     The tables keep the user's order. The properties with singular names, such as `factory`, index them by id.
+    `illustrative` is None if nobody recorded which values dffs supplied.
     """
 
     factories: tuple[Factory, ...]
@@ -238,6 +248,7 @@ class Plant(Struct, frozen=True, dict=True):
     holidays: tuple[Holiday, ...] = ()
     warehouses: tuple[Warehouse, ...] = ()
     column_answers: tuple[ColumnAnswer, ...] = ()
+    illustrative: tuple[StartingValue, ...] | None = None
 
     @cached_property
     def factory(self) -> dict[str, Factory]:

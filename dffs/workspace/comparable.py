@@ -70,4 +70,4 @@ def _orders_hash(orders: Sequence[Order]) -> int:
 
 def _tables_hash(plant: Plant) -> int:
     """Hash the plant's tables that affect a search. The customers do not, as each order holds its own position."""
-    return hash(replace(plant, settings=Settings(), customers=(), column_answers=()))
+    return hash(replace(plant, settings=Settings(), customers=(), column_answers=(), illustrative=None))

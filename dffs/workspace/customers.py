@@ -15,8 +15,12 @@ Customers = tuple[Customer, ...]
 
 
 def with_customers(plant: Plant, rows: Customers) -> Plant:
-    """Return the plant with these customers added. Each replaces any customer of the same name."""
-    return replace(plant, customers=tuple(_by_name((*plant.customers, *rows)).values()))
+    """Return the plant with these customers added. Each replaces any customer of the same name.
+
+    One that names a truck type which the plant lacks is passed over, as when a new type has not been saved yet.
+    """
+    fitting = (row for row in rows if set(row.truck_types) <= plant.truck_type.keys())
+    return replace(plant, customers=tuple(_by_name((*plant.customers, *fitting)).values()))
 
 
 def learnt(plant: Plant, table: Table, orders: tuple[Order, ...]) -> Customers:

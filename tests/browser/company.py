@@ -1,13 +1,22 @@
 """A small company's first morning and its second day, in Chinese."""
 
 from contextlib import suppress
+from datetime import datetime
 
 from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
 from tests.browser.driving import go_to, wait_until_drawn
 from tests.browser.planning import address, expect_front, pick, until
-from tests.company import FACTORIES, orders_file
+from tests.three_days import FOLDER, SITES, book
+
+COUNT_ACTIONS = """() => {
+    window.actions = 0;
+    const count = event => window.actions += event.isTrusted && event.key != 'Control';
+    for (const kind of ['click', 'keydown']) addEventListener(kind, count, true);
+    addEventListener('change', event => window.actions += event.target.type == 'file', true);
+}"""
+"""Counts the clicks, the chosen files and the keys. Filling a field and pressing Enter is one action, as is Ctrl+V."""
 
 
 def press(page, label):
@@ -29,31 +38,40 @@ def type_in(page, field, text):
     until(page, lambda: page.evaluate("location.href") != before)
 
 
+def paste(page, text):
+    """Copy a text, click the grid's first cell, and press Ctrl+V."""
+    wait_until_drawn(page)
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.get_by_test_id("stDataFrame").first.locator(".dvn-scroller").click(position={"x": 130, "y": 52})
+    expect(page.locator("td[aria-selected=true]")).to_be_attached()
+    page.keyboard.press("Control+v")
+
+
 def set_up(page, look=lambda _name: None):
-    """From the first page to the company's orders, checked against its own saved plant."""
+    """From the first page to the company's orders, accepting every starting value."""
     look("first")
-    upload(page, "周一订单.csv", orders_file())
+    upload(page, "第一天.xlsx", book(1, datetime.now()))
     expect(page.get_by_text("这些订单里是您自己的产品")).to_be_visible()
-    look("own-orders")
     press(page, "设置我的公司")
 
-    for number, (name, (town, *_position)) in enumerate(FACTORIES.items()):
+    for number, name in enumerate(SITES):
         type_in(page, page.get_by_role("textbox", name=f"工厂 {number + 1}"), name)
-        type_in(page, page.get_by_role("textbox", name="城市或地址").nth(number), town)
-        type_in(page, page.get_by_role("spinbutton", name="生产线数").nth(number), 2)
+        type_in(page, page.get_by_role("textbox", name="城市或地址").nth(number), name.removesuffix("厂"))
     look("factories")
     press(page, "下一步")
 
     expect(page.get_by_role("button", name="填入所有空格")).to_be_visible()
+    paste(page, (FOLDER / "products.tsv").read_text(encoding="utf-8"))
+    expect(page.get_by_text("已按编码或名称对应 8 行")).to_be_visible()
     look("products")
-    for number, figure in enumerate([10, 0.08, 1.5]):
-        page.get_by_role("spinbutton").nth(number).fill(str(figure))
-    press(page, "填入所有空格")
-    expect(page.get_by_role("button", name="填入所有空格")).to_have_count(0)
     press(page, "下一步")
 
-    expect(page.get_by_text("仅供示意的初始值")).to_be_visible()
-    look("values")
+    expect(page.get_by_text("客户什么时间收货？")).to_be_visible()
+    look("hours")
+    press(page, "下一步")
+    expect(page.get_by_text("用自有车，还是外雇车？")).to_be_visible()
+    look("trucks")
     press(page, "保存并查看订单")
     expect(page.get_by_role("button", name="立即优化")).to_be_visible()
     look("orders")

@@ -12,7 +12,7 @@ from dffs.replanning.checklist import PlannerReport, orders_still_open
 from dffs.ui.current import ChosenPlan
 from dffs.ui.replanning.form import wall_h
 from dffs.workspace.drafts import Draft, keep_plant, save_draft
-from tests.browser.company import press, type_time, upload
+from tests.browser.company import COUNT_ACTIONS, press, type_time, upload
 from tests.browser.driving import SEARCHES, go_to, wait_until_drawn
 from tests.browser.planning import address, expect_front, store_of, until
 from tests.three_days import book, sichuan_plant
@@ -24,11 +24,6 @@ DAY = timedelta(days=1)
 STOCK_REPORT = (
     "仓库名称,物料编码,库存量(主单位)\n成都成品仓,1.01.001,900\n成都成品仓,9.01.001,5\n泸州成品仓,1.02.002,700\n"
 )
-COUNT_ACTIONS = """() => {
-    window.actions = 0;
-    for (const kind of ['click', 'keydown']) addEventListener(kind, event => window.actions += event.isTrusted, true);
-    addEventListener('change', event => window.actions += event.target.type == 'file', true);
-}"""
 
 
 def test_three_days_with_exceptions_and_a_quiet_one(new_page, server, monkeypatch):

@@ -86,12 +86,12 @@ def test_ones_own_orders_lead_to_the_set_up_and_not_to_faults():
     for field in app.number_input:
         field.set_value(0.5)
     app = refreshed(press(app, "Fill the empty cells"), "setup")
-    app = press(press(app, "Next"), "Save and see the orders")
+    app = press(press(press(app, "Next"), "Next"), "Save and see the orders")
 
     plant = kept_plant()
     assert (list(plant.factory), len(plant.routings), len(plant.customers)) == (["North"], 6, 8)
     assert (plant.settings.roads, plant.product["JZ-01"].name, len(draft(app).orders)) == ("network", "卷纸", 24)
-    assert "starting values: Trucks" in said(app.caption)
+    assert "starting values (Factories, Trucks, Settings)" in said(app.caption)
 
 
 def test_a_new_product_is_asked_about_alone():

@@ -10,7 +10,7 @@ def test_lines_that_were_left_out_are_a_warning_not_one_of_the_notices():
 
 
 def test_only_the_notices_that_need_a_decision_stay_unfolded():
-    data = "order,town,product,quantity,note,colour\nA,Nanning,P01,5,cancelled,red\nB,Guilin,P01,5,,red\n"
+    data = "order,town,product,quantity,note,colour\nA,Nanning,P01,5,may be cancelled,red\nB,Guilin,P01,5,,red\n"
     app = visit("orders").main.file_uploader[0].upload("monday.csv", data.encode()).run()
     (folded,) = (box for box in app.expander if "notices on how this was read" in box.label)
     assert not folded.proto.expanded

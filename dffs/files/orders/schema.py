@@ -18,6 +18,7 @@ ORDERS = Schema(
     N_("Orders"),
     aliases="order, 订单",
     anchors=("product",),
+    key=("order", "product"),
     columns=(
         Column(
             "order",

@@ -29,6 +29,7 @@ CHANGEOVERS = Schema(
     aliases="changeover, setups, setup times, changeover times, 换产, 换产时间, 换型, 换型时间, 转产",
     anchors=("from", "to"),
     square="minutes",
+    key=("factory", "stage", "from", "to"),
     columns=(
         replace(FACTORY_COLUMN, required=False, help=N_("Empty holds for every factory.")),
         STAGE_COLUMN,

@@ -52,6 +52,7 @@ CUSTOMERS = Schema(
     N_("Customers"),
     aliases="customer, clients, 客户, 客户资料, 客户档案, 客户信息",
     anchors=("customer",),
+    key=("customer",),
     columns=(
         Column("customer", N_("Customer"), f"{CUSTOMER_ALIASES}, name, 名称", help=N_("As the orders call it.")),
         replace(CODE_COLUMN, aliases=f"{CODE_COLUMN.aliases}, code, 编码, 代码"),
@@ -194,5 +195,6 @@ TABLE = PlantTable(
     use=Use.COMMON,
     omit_if_blank=("unload_minutes", "stop_minutes", "truck_types", "approximate", "written_as", "account_code"),
     template=_template,
+    references={"truck_type": ("truck_types",)},
     affects_plans=False,
 )

@@ -57,8 +57,8 @@ class PlantTable:
         omit_if_blank: Columns that are left out of CSV files and grids when no row fills them.
         template: Returns the table's sheet in the plant template. Without it, the template has no such sheet.
         new_stage: The columns that exist once for each stage, with the value that a newly added stage gets.
-        references: The columns that name a "factory" or a "product", if that is not the column so called. The Plant
-            page follows them when a factory or a product is renamed or deleted.
+        references: The columns that name a "factory", a "product" or a "truck_type", if that is not the column so
+            called. The Plant page follows them when one of those is renamed or deleted.
         limits: Upper limits on attributes of the records, which a stored result must respect too.
         affects_plans: Whether a change to the table matters to a re-plan.
         remaining: Returns the part of the table that still lies ahead, which is what a re-plan compares. Without
@@ -92,7 +92,7 @@ class PlantTable:
         return without_blank_columns(self.schema, self.write(plant), self.omit_if_blank)
 
     def columns_naming(self, kind: str) -> tuple[str, ...]:
-        """Return the columns in which a row may name a "factory" or a "product"."""
+        """Return the columns in which a row may name a "factory", a "product" or a "truck_type"."""
         return self.references.get(kind, (kind,))
 
     def compared(self, plant: Plant, elapsed: Elapsed) -> object:

@@ -22,6 +22,7 @@ DISTANCES = Schema(
     aliases="distance, 距离, 里程",
     anchors=("from", "to"),
     square="km",
+    key=("from", "to"),
     columns=(
         Column("from", N_("From"), "origin, start, 起点, 出发地, 从", help=_END_HELP),
         Column("to", N_("To"), "destination, end, 终点, 目的地, 到", help=_END_HELP),

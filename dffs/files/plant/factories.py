@@ -21,14 +21,22 @@ from dffs.model.fields import LONGEST_H
 MAX_MACHINES = 1_000
 USUAL_CHANGEOVER_MINUTES = (1, 10_080)
 """Up to a week, which includes the 9,999 minutes that planners write for "never"."""
-STARTING_LIMITS = {"available_h": 168.0, "warehouse_m3": 5_000.0, "storage_cost_per_m3_h": 0.03}
-"""Illustrative figures that a new company's factories start with. Money is in CNY."""
+STARTING_LIMITS = {"available_h": 336.0, "warehouse_m3": 5_000.0, "storage_cost_per_m3_h": 0.03}
+"""Illustrative figures that a new company's factories start with, in CNY. Two weeks outlast a long holiday."""
+STARTING_WORK: dict[str, float | str] = {
+    "shifts_1": "Mo-Sa 08:00-24:00",
+    "changeover_minutes_1": 30.0,
+    "dock_hours": "Mo-Sa 08:00-20:00",
+    "load_minutes": 45.0,
+}
+"""The illustrative hours and times that they start with: two shifts, six days a week."""
 
 FACTORIES = Schema(
     "factories",
     N_("Factories"),
     aliases="factory, plants, mills, 工厂",
     anchors=("factory",),
+    key=("factory",),
     columns=(
         Column("factory", N_("Factory"), f"{FACTORY_IDS}, id, code, 编号, 编码", help=ID_HELP),
         Column("name", N_("Name"), "factory name, plant name, 工厂名称, 名称", required=False, help=SHOWN_HELP),
@@ -208,8 +216,8 @@ def _write(plant: Plant) -> Rows:
 
 def _template() -> Rows:
     return [
-        ["factory", "town", "machines_1", *STARTING_LIMITS, "latitude", "longitude"],
-        [_("Example factory"), _("Foshan"), 2, *STARTING_LIMITS.values(), None, None],
+        ["factory", "town", "machines_1", *STARTING_LIMITS, *STARTING_WORK, "latitude", "longitude"],
+        [_("Example factory"), _("Foshan"), 2, *STARTING_LIMITS.values(), *STARTING_WORK.values(), None, None],
     ]
 
 

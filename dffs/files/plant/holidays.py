@@ -35,6 +35,7 @@ HOLIDAYS = Schema(
     N_("Holidays"),
     aliases="holiday, public holidays, 节假日, 假日, 假期, 放假安排, 节假日安排",
     anchors=("date",),
+    key=("date",),
     columns=(
         Column(
             "date",

@@ -25,6 +25,7 @@ MACHINES = Schema(
     N_("Machines"),
     aliases="machine, equipment, 机台, 机器, 设备",
     anchors=("factory",),
+    key=("factory", "stage", "machine"),
     columns=(
         FACTORY_COLUMN,
         STAGE_COLUMN,

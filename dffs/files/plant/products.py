@@ -15,6 +15,7 @@ PRODUCTS = Schema(
     N_("Products"),
     aliases="product, items, skus, 产品, 物料, 商品",
     anchors=("product", "name"),
+    key=("product",),
     columns=(
         Column(
             "product",

@@ -21,6 +21,7 @@ ROUTINGS = Schema(
     N_("Routings"),
     aliases="routing, 工艺路线, 工艺",
     anchors=("factory", "product"),
+    key=("factory", "product"),
     columns=(
         FACTORY_COLUMN,
         PRODUCT_COLUMN,

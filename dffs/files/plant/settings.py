@@ -29,6 +29,12 @@ STARTING_SETTINGS = Settings(
     late_cost_per_h=200.0, currency="CNY", roads="network", floor_variation=0.1, road_variation=0.15
 )
 """Illustrative settings that a new company starts with."""
+STARTING_TERMS: dict[str, float | str] = {
+    "receiving_hours": "Mo-Sa 08:00-18:00",
+    "unload_minutes": 20.0,
+    "stop_minutes": 15.0,
+}
+"""The illustrative hours and times of its customers, which keep deliveries out of the night."""
 TEXTS = ("currency", "receiving_hours", "stage_names")
 """The settings whose values are kept as text."""
 VARIATIONS = ("floor_variation", "road_variation")
@@ -281,6 +287,7 @@ def _template() -> Rows:
         ["setting", "value"],
         ["plan_start", f"{date.today() + timedelta(days=1)} 08:00"],
         *([name, getattr(STARTING_SETTINGS, name)] for name in names),
+        *map(list, STARTING_TERMS.items()),
     ]
 
 

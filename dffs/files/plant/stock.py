@@ -15,6 +15,7 @@ STOCK = Schema(
     N_("Stock"),
     aliases="stocks, inventory, stock on hand, 库存, 成品库存, 即时库存, 现存量",
     anchors=("product",),
+    key=("factory", "product"),
     columns=(
         FACTORY_COLUMN,
         PRODUCT_COLUMN,

@@ -22,6 +22,10 @@ STARTING_TRUCK_TYPES = (
     TruckType("13m", None, 30_000, 85, 700, 5.6, 0.0, 0.70, 1.00, 55),
 )
 """Illustrative truck types that a new company starts with. Money is in CNY."""
+STARTING_PAUSES = {"break_after_h": 4.0, "break_minutes": 20.0, "rest_after_h": 8.0, "rest_h": 10.0}
+"""The illustrative breaks and rests of its drivers."""
+STARTING_TURNAROUND = {"turnaround_h": 1.0}
+"""How soon its own trucks leave again."""
 RATES = ("fixed_cost", "cost_per_km", "cost_per_tonne_km", "co2_empty_kg_per_km", "co2_full_kg_per_km")
 UNLIMITED = ("unlimited", "不限", "无限", "∞")
 
@@ -30,6 +34,7 @@ TRUCKS = Schema(
     N_("Trucks"),
     aliases="truck, truck types, vehicles, fleet, 货车, 车辆, 车型",
     anchors=("truck_type",),
+    key=("truck_type",),
     columns=(
         Column(
             "truck_type", N_("Truck type"), "truck, vehicle type, vehicle, type, 车型, 车辆类型, 货车类型", help=ID_HELP
@@ -180,6 +185,8 @@ TRUCKS = Schema(
         ),
     ),
 )
+SIZE_FIGURES = tuple(column.field for column in TRUCKS.columns if column.required and column.unit is not None)
+"""The figures that every truck type has, whoever owns it."""
 
 
 def _read(reader: CellReader, known: PartialPlant) -> tuple[TruckType, ...]:
@@ -255,18 +262,19 @@ def _rows(kinds: Sequence[TruckType]) -> Rows:
     return [["truck_type", *fields], *(list(row.values()) for row in cells)]
 
 
-def starting_truck_rows() -> Rows:
-    """Return the starting truck types as a table, for the template and the set-up."""
-    return without_blank_columns(TRUCKS, _rows(STARTING_TRUCK_TYPES), TABLE.omit_if_blank)
+def _template() -> Rows:
+    kinds = [structs.replace(kind, **STARTING_PAUSES) for kind in STARTING_TRUCK_TYPES]
+    return without_blank_columns(TRUCKS, _rows(kinds), TABLE.omit_if_blank)
 
 
 TABLE: PlantTable = PlantTable(
     TRUCKS,
     field="truck_types",
-    hint=N_("Leave “Trucks available” empty if there is no limit."),
+    hint=N_("Hired trucks need no count. Own trucks have a factory, drive back, and go again after a turnaround."),
     read=_read,
     write=lambda plant: _rows(plant.truck_types),
     use=Use.REQUIRED,
     omit_if_blank=tuple(column.field for column in TRUCKS.columns if not column.required and column.field != "count"),
-    template=starting_truck_rows,
+    template=_template,
+    references={"truck_type": ()},
 )

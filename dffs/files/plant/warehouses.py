@@ -21,6 +21,7 @@ WAREHOUSES = Schema(
     N_("Warehouses"),
     aliases="warehouse, 仓库, 仓库对照, 仓库列表",
     anchors=("warehouse",),
+    key=("warehouse",),
     columns=(
         WAREHOUSE_COLUMN,
         Column(

@@ -47,6 +47,11 @@ class IdLookup:
         both = _CODE_AND_NAME.fullmatch(text)
         return next((part for part in (text, *both.groups()) if fold(part) in self._loose), text) if both else text
 
+    def matches(self, text: str) -> list[str]:
+        """Return the ids that a text may mean."""
+        plain = self._plain(text)
+        return [text] if text in self.names else self._exact.get(plain) or self._loose.get(fold(plain), [])
+
     def check_column(self, reader: CellReader, field: str) -> None:
         """Raise InputError with a question if nothing in a field is known, but most of an unused column is.
 
@@ -74,7 +79,7 @@ class IdLookup:
         text = reader.text(record, field)
         if text is None or text in self.names:
             return text
-        found = self._exact.get(plain := self._plain(text)) or self._loose.get(fold(plain), [])
+        found = self.matches(text)
         if len(found) == 1:
             cause = _("This and others like it were matched by name, case or spacing.")
             reader.notice_once(record, field, cause, routine=True)

@@ -111,6 +111,7 @@ class Schema:
         square: The field in the body of a square table, whose rows are `from` and whose columns are `to`.
         paths: For headers such as Odoo's "Order Lines/Product": the names of a related record, separated by ", ", with
             the fields that it may give and the rank to add.
+        key: The fields that tell one row from all others. Pasted rows are matched by them.
     """
 
     name: str
@@ -124,6 +125,7 @@ class Schema:
     needs_place: bool = True
     square: str = ""
     paths: tuple[tuple[str, tuple[str, ...], int], ...] = ()
+    key: tuple[str, ...] = ()
 
     @cached_property
     def _by_name(self) -> dict[str, tuple[Column, int]]:

@@ -1,5 +1,6 @@
 """An editable table whose edits survive a change of page, with the menu and the captions that go under it."""
 
+import re
 import uuid
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -14,11 +15,14 @@ from dffs.files.parse.text import DASHES, Cell, as_text
 from dffs.files.parse.time_words import TimeError
 from dffs.files.parse.weekly_hours import clean_hours
 from dffs.files.places.columns import PLACE_COLUMNS
+from dffs.files.plant.holidays import OFF
+from dffs.files.table.pasting import Cursor, Names, PastedRows, paste_rows
 from dffs.files.table.records import Record, Table
 from dffs.files.table.rows import worded
 from dffs.files.table.schema import Column, Schema
 from dffs.i18n import _, current_language
-from dffs.i18n.hours import hours_in_words
+from dffs.i18n.hours import hours_in_words, weekday_names
+from dffs.ui.inputs.clipboard import account_of, paste_box
 from dffs.ui.text import plain
 
 ROW = "row"
@@ -29,8 +33,8 @@ NAMING = ("order", "customer", "factory", "name", "truck_type")
 """A column that is added goes after these, where it is seen without scrolling."""
 POSITION = ("latitude", "longitude", "approximate")
 
-Options = Mapping[str, Mapping[str, str]]
-"""For a field that is chosen from a list, each id's name."""
+LISTS = ("truck_types",)
+"""The fields that list several ids, separated by semicolons."""
 TOGETHER = (
     ("latitude", "longitude"),
     ("break_after_h", "break_minutes"),
@@ -48,6 +52,13 @@ def table_of(schema: Schema, rows: Sequence[Sequence[Any]]) -> Table:
     return Table(schema, dict.fromkeys(fields, ""), records, decimal=".")
 
 
+def appended(table: Table, more: Table) -> Table:
+    """Return a table with more rows, numbered on from its last."""
+    rows = enumerate(more.records, start=max((record.row for record in table.records), default=0) + 1)
+    records = table.records + [Record(number, record.cells) for number, record in rows]
+    return replace(table, headers=more.headers | table.headers, records=records)
+
+
 class Grid:
     """A `Table` in Streamlit's data editor. `edited` always holds its present contents.
 
@@ -56,6 +67,8 @@ class Grid:
     """
 
     def __init__(self, table: Table) -> None:
+        self._id = uuid.uuid4().hex
+        self._pasted: tuple[Table, Table, PastedRows] | None = None
         self.reset(table)
 
     def reset(self, table: Table) -> None:
@@ -78,14 +91,27 @@ class Grid:
         order = [*first, *(field for field in fields if field not in headers), *headers]
         self.reset(replace(self.edited, headers={field: headers.get(field, "") for field in order}))
 
-    def draw(self, options: Options, *, fixed_rows: bool = False) -> None:
-        """Draw the table. With `fixed_rows`, no row can be added, deleted or given another id."""
+    def paste(self, text: str, cursor: Cursor, options: Names, *, fixed_rows: bool = False) -> None:
+        """Merge copied rows into the table, each into the row with its code or name."""
+        before, pasted = self.edited, paste_rows(self.table, text, options, cursor, may_add=not fixed_rows)
+        after = replace(pasted.table, headers=pasted.table.headers | before.headers)
+        self.reset(_without_old_positions(before, after) or after)
+        self._pasted = before, self.edited, pasted
+
+    def draw(self, options: Names, *, fixed_rows: bool = False) -> None:
+        """Draw the table. With `fixed_rows`, no row can be added, deleted or given another id.
+
+        A field that has `options` is chosen from a list, unless it holds a text that is not among them.
+        """
+        box, caught = paste_box(self._id, self.edited, options, fixed_rows=fixed_rows)
+        if caught:
+            self.paste(*caught, options, fixed_rows=fixed_rows)
         if f"{self._key}-{current_language()}" not in st.session_state:
             self.reset(self.edited)
-        frame = _frame(self._base)
+        frame = _frame(self._base, options)
         config = {field: self._column(field, label, frame, options) for field, label in self.table.headers.items()}
         config[ROW] = st.column_config.NumberColumn(_("Row"), disabled=True, pinned=True, width=56, format="plain")
-        edited = st.data_editor(
+        edited = box.data_editor(
             frame,
             key=f"{self._key}-{current_language()}",
             column_config=config,
@@ -99,23 +125,48 @@ class Grid:
         if moved := _without_old_positions(before, self.edited):
             self.reset(moved)
             st.rerun()
+        self._tell_of_paste()
 
-    def _column(self, field: str, label: str, frame: pd.DataFrame, options: Options) -> Any:
+    def _tell_of_paste(self) -> None:
+        """Say where pasted rows went and offer to undo that, until the table changes again."""
+        if self._pasted and self._pasted[1] == self.edited:
+            before, _after, pasted = self._pasted
+            with st.container(horizontal=True, vertical_alignment="center"):
+                show = st.warning if pasted.left_out or pasted.unused else st.success
+                show(plain(account_of(pasted)), icon=":material/content_paste:")
+                if before != self.edited:
+                    st.button(_("Undo the paste"), key=f"undo-{self._id}", on_click=self.reset, args=(before,))
+
+    def _column(self, field: str, label: str, frame: pd.DataFrame, options: Names) -> Any:
         note = self.edited.schema.help_of(field) or None
         if frame[field].dtype.kind == "f":
             is_large = frame[field].max() >= 1000 and frame[field].equals(frame[field].round(3))
             return st.column_config.NumberColumn(label, help=note, format="localized" if is_large else "%.10g")
-        names = options.get(field)
-        if names and set(frame[field].dropna()) <= names.keys():
-            labels = {key: key if name == key else f"{key} · {name}" for key, name in names.items()}
+        if field in LISTS and frame[field].dtype == object:
+            return st.column_config.MultiselectColumn(label, help=note, width="medium", options=list(options[field]))
+        names = options.get(field, {})
+        labels = _words(field) or {key: key if name == key else f"{key} · {name}" for key, name in names.items()}
+        if labels and set(frame[field].dropna()) <= labels.keys():
             return st.column_config.SelectboxColumn(
                 label,
                 help=note,
                 width="medium" if field == "product" else None,
-                options=list(names),
+                options=list(labels),
                 format_func=lambda key: labels[str(key)],
             )
         return st.column_config.TextColumn(label, help=note)
+
+
+def _words(field: str) -> dict[str, str]:
+    """Return the label of each word that a field takes, if it takes only a few."""
+    if field == "return_trip":
+        return {word: word for word in (_shown(field, "yes"), _shown(field, "no"))}
+    return weekday_names() | {OFF: _("Day off")} if field == "works_as" else {}
+
+
+def listed_in(cell: Cell) -> list[str]:
+    """Return the ids in a cell of one of the `LISTS`."""
+    return list(filter(None, map(str.strip, re.split("[;；]", as_text(cell)))))
 
 
 def with_edits(base: Table, edited: pd.DataFrame) -> Table:
@@ -127,6 +178,7 @@ def with_edits(base: Table, edited: pd.DataFrame) -> Table:
         number = shown.pop(ROW)
         row = next(new_rows) if pd.isna(number) else int(number)
         old = before.get(row, {})
+        shown |= {f: ";".join(cell) for f in LISTS if pd.api.types.is_list_like(cell := shown.get(f))}
         cells: dict[str, Cell] = {
             str(field): old[field] if field in old and _shown(field, old[field]) == as_text(cell) else cell
             for field, cell in shown.items()
@@ -154,7 +206,7 @@ def _without_old_positions(before: Table, after: Table) -> Table | None:
     return None if records == after.records else replace(after, records=records)
 
 
-def _frame(table: Table) -> pd.DataFrame:
+def _frame(table: Table, options: Names) -> pd.DataFrame:
     """Return the data frame to edit. A numeric column with any text in it is edited as text, to show the bad cell."""
     columns = {ROW: pd.Series([record.row for record in table.records], dtype="float64")}
     for field in table.headers:
@@ -163,11 +215,17 @@ def _frame(table: Table) -> pd.DataFrame:
         is_figure = column.unit is not None and not column.moment and field not in ("machine", "value")
         if is_figure and all(cell is None or type(cell) in (int, float) for cell in cells):
             columns[field] = pd.Series(cells, dtype="float64")
+        elif field in LISTS and options.get(field) and _are_among(cells, options[field]):
+            columns[field] = pd.Series([listed_in(cell or "") for cell in cells], dtype=object)
         else:
             columns[field] = pd.Series(
                 [None if cell is None else _shown(field, cell) for cell in cells], dtype="string"
             )
     return pd.DataFrame(columns)
+
+
+def _are_among(cells: Sequence[Cell | None], ids: Mapping[str, str]) -> bool:
+    return all(key in ids for cell in cells for key in listed_in(cell or ""))
 
 
 def _shown(field: str, cell: Cell) -> str:

@@ -1,29 +1,30 @@
-"""Offers that keep the plant's tables in step when a factory or a product is removed, renamed or added."""
+"""Offers that keep the plant's tables in step when a factory, product or truck type is removed, renamed or added."""
 
 import streamlit as st
 
+from dffs.files.parse.text import as_text
 from dffs.files.plant.tables import PLANT_TABLES
 from dffs.i18n import _, units
-from dffs.ui.inputs.plant_editor import PlantEditor
+from dffs.ui.inputs.plant_editor import KINDS, PlantEditor
 from dffs.ui.text import plain
 
-KINDS = {"factory": "factories", "product": "products"}
 MOST_OFFERS = 3
 
 
 def draw_offers(editor: PlantEditor) -> bool:
-    """Offer to repair the tables. Return True if rows still refer to a factory or product that was removed."""
+    """Offer to repair the tables. Return True if rows still refer to something that was removed."""
     if editor.is_upload:
         return False
     has_orphans = False
     for field, table in KINDS.items():
         names = editor.names(table)
+        before = getattr(editor.plant, field)
         routed = {row.cells.get(field) for row in editor.grids["routings"].edited.records}
         unrouted = [key for key, name in names.items() if key not in routed and name not in routed]
-        before = editor.plant.factory if field == "factory" else editor.plant.product
         removed = [key for key in before if key not in names and editor.rows_naming(field, key)]
         if removed:
-            _offer_removal(editor, field, removed, unrouted)
+            heirs = [key for key in names if key not in before] if field == "truck_type" else unrouted
+            _offer_removal(editor, field, removed, heirs)
             has_orphans = True
         elif sources := [key for key in names if key in routed]:
             for key in unrouted[:MOST_OFFERS]:
@@ -31,7 +32,19 @@ def draw_offers(editor: PlantEditor) -> bool:
     return has_orphans
 
 
-def _offer_removal(editor: PlantEditor, field: str, removed: list[str], unrouted: list[str]) -> None:
+def offer_second_trips(editor: PlantEditor) -> None:
+    """Point out the counted trucks that would make one trip each, which is seldom meant of a company's own."""
+    if rows := editor.one_trip_trucks():
+        names = units.listed((as_text(row.cells.get("truck_type", "")) for row in rows), most=5)
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                plain(_("Each truck of {names} makes only one trip in a plan. Are they your own?", names=names))
+            )
+            st.button(_("Let them come back and go again"), on_click=editor.allow_second_trips)
+
+
+def _offer_removal(editor: PlantEditor, field: str, removed: list[str], heirs: list[str]) -> None:
+    """Offer to remove the rows that refer to removed ids or, if one seems to have been renamed, to hand them on."""
     found = [editor.rows_naming(field, key) for key in removed]
     counts = {name: sum(len(rows.get(name, ())) for rows in found) for name in PLANT_TABLES}
     tables = units.listed(
@@ -40,10 +53,13 @@ def _offer_removal(editor: PlantEditor, field: str, removed: list[str], unrouted
     names = units.listed(removed, most=5)
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.markdown(plain(_("Other tables still have rows for {names}: {tables}.", names=names, tables=tables)))
-        if len(removed) == len(unrouted) == 1:
-            label = plain(_("Give them to {name}", name=unrouted[0]))
-            st.button(label, key=f"rename-{field}", on_click=editor.rename, args=(field, removed[0], unrouted[0]))
-        if st.button(_("Remove those rows"), type="primary", key=f"remove-{field}"):
+        if len(removed) == len(heirs) == 1:
+            label = plain(_("Give them to {name}", name=heirs[0]))
+            st.button(label, key=f"rename-{field}", on_click=editor.rename, args=(field, removed[0], heirs[0]))
+        label = _("Take it off their lists") if field == "truck_type" else _("Remove those rows")
+        if field == "truck_type":
+            st.caption(_("A customer whose list is then empty takes every truck type."))
+        if st.button(label, type="primary", key=f"remove-{field}"):
             for key in removed:
                 editor.rename(field, key, None)
             st.rerun()

@@ -110,7 +110,8 @@ class OrderEditor:
     def draw(self, plant: Plant) -> None:
         if self.grid and not self.lacks_columns:
             products = {product.id: product.name for product in plant.products}
-            self.grid.draw({"product": products, "made_at": {f.id: f.name for f in plant.factories}})
+            factories, trucks = {f.id: f.name for f in plant.factories}, {key: key for key in plant.truck_type}
+            self.grid.draw({"product": products, "made_at": factories, "truck_types": trucks})
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.caption(
                     _(

@@ -2,17 +2,16 @@
 
 import streamlit as st
 
-from dffs.files.templates import plant_template, still_starting
+from dffs.files.templates import plant_template
 from dffs.files.writing import plant_workbook
-from dffs.i18n import _, units
+from dffs.i18n import _
 from dffs.model import Plant
 from dffs.ui import state
 from dffs.ui.guard import download, guarded
-from dffs.ui.inputs import plant_upload, samples
+from dffs.ui.inputs import plant_upload, samples, starting_values
 from dffs.ui.inputs.intake import saved_plant
 from dffs.ui.inputs.plant_editor import PlantEditor, replace_plant
 from dffs.ui.setup import answers
-from dffs.ui.text import plain
 
 
 def draw_actions(editor: PlantEditor) -> None:
@@ -58,14 +57,7 @@ def draw_status(editor: PlantEditor) -> None:
     else:
         st.markdown(_("Your changes apply to this tab's next run. Press Save to keep them for later visits."))
     if not editor.faults:
-        draw_starting_values(plant)
-
-
-def draw_starting_values(plant: Plant) -> None:
-    """List the figures that still have the set-up's illustrative values."""
-    if names := still_starting(plant):
-        text = _("Still at illustrative starting values: {names}.", names=units.listed(names))
-        st.caption(f":material/edit_note: {plain(text)}")
+        starting_values.draw_count(plant)
 
 
 def _is_untouched_sample(plant: Plant) -> bool:

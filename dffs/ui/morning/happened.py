@@ -115,9 +115,7 @@ def read_work_list(issued: ChosenPlan) -> None:
             file=form.report_file,
         )
         st.success(plain(text), icon=":material/checklist:")
-        if form.report_notices:
-            with st.expander(_("How the file was read")):
-                show_notices(form.report_notices)
+        show_notices(form.report_notices)
 
 
 def _list_box(rows: int, shown: int = TICKS_SHOWN) -> st.delta_generator.DeltaGenerator:

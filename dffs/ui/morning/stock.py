@@ -10,17 +10,23 @@ import streamlit as st
 from msgspec import structs
 
 from dffs.faults import Fault, InputError
+from dffs.files.plant.references import PRODUCT_COLUMN
 from dffs.files.reading import Choices, Upload, WarehouseQuestion, read_sheets, read_stock, with_warehouses
 from dffs.files.stock.schema import MAX_STOCK_ROWS, STOCK_REPORT
-from dffs.files.table.cell_reader import LARGEST_COUNT
+from dffs.files.table.cell_reader import LARGEST_COUNT, CellReader
 from dffs.files.table.headers import find_header
 from dffs.files.table.layout import choose_sheet
+from dffs.files.table.pasting import PastedRows, paste_rows
+from dffs.files.table.records import Record, Table
+from dffs.files.table.report import Report
+from dffs.files.table.schema import Column, Schema
 from dffs.i18n import _, sentences
 from dffs.i18n.units import factory_name, moment, number, product_label
 from dffs.model import Plant, Stock
 from dffs.ui import state
 from dffs.ui.guard import guarded
 from dffs.ui.inputs import intake, questions, samples
+from dffs.ui.inputs.clipboard import account_of, paste_box
 from dffs.ui.inputs.order_editor import with_known_answers
 from dffs.ui.morning.uploads import UploadBox, asks_for_column
 from dffs.ui.text import plain, show_notices
@@ -171,13 +177,27 @@ def _table(count: StockCount, take: TakeCount) -> None:
         for row, cells in st.session_state[key]["edited_rows"].items():
             for column, quantity in cells.items():
                 units[columns[column], plant.products[int(row)].id] = round(quantity or 0)
+        keep_units()
+
+    def keep_units() -> None:
         rows = tuple(Stock(*place, quantity) for place, quantity in units.items() if quantity > 0)
         # One corrected cell does not make an old count new.
         take(structs.replace(count, rows=rows, entered_at=count.entered_at if count.rows else datetime.now()))
 
+    listing, names = _as_table(plant, columns), {"product": {product.id: product.name for product in plant.products}}
+    box, caught = paste_box("stock", listing, names, fixed_rows=True)
+    if caught:
+        text, cursor = caught
+        for (column, product), quantity in _pasted_units(
+            paste_rows(listing, text, names, cursor, may_add=False)
+        ).items():
+            units[columns[column], product] = quantity
+        _forget_edits()
+        keep_units()
+        st.rerun()
     frame = {"product": [product_label(plant, product) for product in plant.product]}
     figures = {column: [units[factory, p] for p in plant.product] for column, factory in columns.items()}
-    st.data_editor(
+    box.data_editor(
         pd.DataFrame({**frame, **figures}),
         key=key,
         on_change=corrected,
@@ -185,6 +205,24 @@ def _table(count: StockCount, take: TakeCount) -> None:
         column_config={"product": st.column_config.TextColumn(_("Product"), disabled=True)}
         | {column: _units_column(plant, factory) for column, factory in columns.items()},
     )
+
+
+def _as_table(plant: Plant, columns: dict[str, str]) -> Table:
+    """Return the grid's rows and columns without their figures, for pasted rows to be matched to."""
+    titles = {column: factory_name(plant, factory) for column, factory in columns.items()}
+    figures = (Column(column, "", f"{factory}, {titles[column]}", unit="") for column, factory in columns.items())
+    schema = Schema("stock", "", "", ("product",), (PRODUCT_COLUMN, *figures), key=("product",))
+    records = [Record(row, {"product": product}) for row, product in enumerate(plant.product, start=1)]
+    return Table(schema, {"product": _("Product"), **titles}, records, decimal=".")
+
+
+def _pasted_units(pasted: PastedRows) -> dict[tuple[str, str], int]:
+    """Return pasted quantities by column and product, and say what was done with them. A bad cell refuses all."""
+    reader = CellReader(pasted.table, Choices(), report := Report())
+    cells = ((record, column) for record in pasted.table.records for column in record.cells if column != "product")
+    units = {(column, str(r.cells["product"])): reader.count(r, column, zero=True) or 0 for r, column in cells}
+    state.warn(*report.faults or [Fault(account_of(pasted))])
+    return {} if report.faults else units
 
 
 def _units_column(plant: Plant, factory: str) -> object:

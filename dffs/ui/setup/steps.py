@@ -12,22 +12,25 @@ from dffs.faults import Fault
 from dffs.files.formats.source import Choices
 from dffs.files.parse.text import as_text
 from dffs.files.places.locating import PlaceReader
-from dffs.files.plant.factories import MAX_MACHINES
-from dffs.files.plant.settings import SETTING_NAMES, STARTING_SETTINGS
+from dffs.files.plant.factories import MAX_MACHINES, STARTING_WORK
+from dffs.files.plant.illustrative import with_marks, with_marks_of
+from dffs.files.plant.settings import STARTING_SETTINGS, STARTING_TERMS
+from dffs.files.plant.trucks import STARTING_PAUSES, STARTING_TURNAROUND
 from dffs.files.reading import check_plant
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report
-from dffs.files.table.rows import currency_of, worded
+from dffs.files.table.rows import currency_of
 from dffs.i18n import _, ngettext, units
 from dffs.model import Plant
 from dffs.ui import navigation, state
-from dffs.ui.inputs import intake, questions
-from dffs.ui.inputs.grid import Grid
+from dffs.ui.inputs import addresses, holiday_filling, intake
+from dffs.ui.inputs.grid import Grid, appended
 from dffs.ui.inputs.order_editor import OrderEditor
 from dffs.ui.inputs.plant_editor import PlantEditor, replace_plant
+from dffs.ui.inputs.questions import ask_about_orders, pick_columns
 from dffs.ui.optimising.readiness import next_start
-from dffs.ui.setup import tables
+from dffs.ui.setup import questions, tables
 from dffs.ui.setup.answers import change, forget, note_names, setup_answers
 from dffs.ui.setup.tables import FactoryRow
 from dffs.ui.text import plain, show_faults
@@ -46,8 +49,9 @@ def orders(editor: OrderEditor | None) -> bool:
     if editor is None:
         navigation.link("plant", _("I have my plant in a workbook already"))
         return False
+    lost = addresses.lost_addresses(editor, None if setup_answers().anew else state.plant())
     if editor.grid is None or editor.lacks_columns:
-        show_faults(questions.ask_about_orders(editor))
+        show_faults(ask_about_orders(editor))
     elif products := tables.unknown_products(editor, None):
         note_names(editor)
         found = (
@@ -55,17 +59,20 @@ def orders(editor: OrderEditor | None) -> bool:
             ngettext("{n:,} product", "{n:,} products", len(products)),
             ngettext("{n:,} customer", "{n:,} customers", len(tables.texts_of(editor, "customer"))),
         )
-        st.success(
-            plain(_("{heading}: {text}", heading=editor.name, text=units.listed(found))), icon=":material/check:"
-        )
+        summary = plain(_("{heading}: {text}", heading=editor.name, text=units.listed(found)))
+        if lost:
+            st.markdown(summary)
+            addresses.ask_for_places(editor, lost)
+        else:
+            st.success(summary, icon=":material/check:")
     else:
         show_faults(editor.faults)
-    questions.pick_columns(editor)
-    return not editor.lacks_columns and bool(tables.unknown_products(editor, None))
+    pick_columns(editor)
+    return not editor.lacks_columns and not lost and bool(tables.unknown_products(editor, None))
 
 
 def factories() -> bool:
-    st.markdown(_("Where are your factories? Shifts, stages and named machines can be added later, on the Plant page."))
+    st.markdown(_("Where are your factories? Stages and named machines can be added later, on the Plant page."))
     rows, is_valid = setup_answers().factories, True
     named: set[str] = set()
     for number, row in enumerate(rows):
@@ -87,7 +94,8 @@ def products(editor: OrderEditor) -> bool:
     st.markdown(
         _(
             "These products are in the orders. For one unit of each, give its weight, its volume and the minutes that "
-            "one line takes to make it. You can paste from Excel."
+            "one line takes to make it. Or copy your list from Excel, click the first cell and press Ctrl+V: its rows "
+            "are matched by code or name, in any order."
         )
     )
     grid = products_grid(editor)
@@ -111,21 +119,17 @@ def products(editor: OrderEditor) -> bool:
     return not blank and not report.faults
 
 
-def values() -> bool:
-    st.info(
-        _("These are illustrative starting values, in CNY. Correct what you know now, and the rest later under Plant."),
-        icon=":material/edit_note:",
+def trucks() -> bool:
+    asked = st.container()  # The questions are drawn after the grid, as they follow its sizes of truck.
+    questions.pauses()
+    st.caption(
+        _("The sizes and costs below are illustrative, in CNY. Correct what you know, or add a size of your own.")
     )
-    answers = setup_answers()
-    if answers.plan_start is None:
-        change(plan_start=next_start(datetime.now()))
-    start, currency, late = st.columns(3)
-    start.datetime_input(value=None, format="YYYY-MM-DD", **_setting("plan_start"))
-    currency.text_input(**_setting("currency"))
-    late.number_input(min_value=0.0, step=10.0, format="%g", **_setting("late_cost_per_h"))
     _draw("trucks", trucks_grid(), fixed_rows=False)
-    _draw("limits", limits_grid())
-    return True
+    with st.expander(_("Warehouses, and the time that a plan may take")):
+        _draw("limits", limits_grid())
+    with asked:
+        return questions.fleet(_factory_ids(), _truck_sizes())
 
 
 def products_grid(editor: OrderEditor) -> Grid:
@@ -136,12 +140,20 @@ def products_grid(editor: OrderEditor) -> Grid:
 
 
 def limits_grid() -> Grid:
-    named = (as_text(record.cells["factory"]) for record in tables.factories_table(setup_answers().factories).records)
-    return _grid("limits", tables.limits_table(named), tables.with_typed)
+    return _grid("limits", tables.limits_table(_factory_ids()), tables.with_typed)
 
 
 def trucks_grid() -> Grid:
     return _grid("trucks", tables.trucks_table(), lambda _fresh, typed: typed)
+
+
+def _factory_ids() -> list[str]:
+    return [as_text(record.cells["factory"]) for record in tables.factories_table(setup_answers().factories).records]
+
+
+def _truck_sizes() -> list[str]:
+    rows = (record.cells for record in trucks_grid().edited.records)
+    return list(dict.fromkeys(as_text(cells["truck_type"]) for cells in rows if "truck_type" in cells))
 
 
 def _grid(name: str, fresh: Table, merge: Callable[[Table, Table], Table]) -> Grid:
@@ -188,13 +200,6 @@ def _field(number: int, name: str) -> dict[str, Any]:
     return state.bind(f"setup-{name}-{number}", getattr(setup_answers().factories[number], name), edit)
 
 
-def _setting(name: str) -> dict[str, Any]:
-    widget = state.bind(
-        f"setup-{name}", worded(name, getattr(setup_answers(), name)), lambda value: change(**{name: value})
-    )
-    return widget | {"label": SETTING_NAMES.label_of(name), "help": SETTING_NAMES.help_of(name)}
-
-
 def finish(editor: OrderEditor) -> None:
     """Save the plant and read the orders with it, or raise InputError with what is wrong with the answers."""
     new_products = products_grid(editor).edited
@@ -205,23 +210,37 @@ def finish(editor: OrderEditor) -> None:
 
 
 def _new_plant(new_products: Table) -> Plant:
-    answers = setup_answers()
-    factories = tables.joined(tables.factories_table(answers.factories), limits_grid().edited)
-    products, routings = tables.split(new_products, [as_text(row.cells["factory"]) for row in factories.records])
+    answers, fleet = setup_answers(), _fleet()
+    sites = tables.joined(tables.factories_table(answers.factories), limits_grid().edited)
+    sites = tables.with_cells(sites, sites.records, answers.given(STARTING_WORK))
     settings = structs.replace(
         STARTING_SETTINGS,
-        plan_start=answers.plan_start,
+        plan_start=answers.plan_start or next_start(datetime.now()),
         currency=currency_of(answers.currency.strip()),
         late_cost_per_h=answers.late_cost_per_h,
+        **answers.given(STARTING_TERMS),
     )
-    return check_plant(_titled([factories, products, routings, trucks_grid().edited]), settings).value
+    plant = check_plant(_titled([sites, *tables.split(new_products, _factory_ids()), fleet]), settings).value
+    holidays = holiday_filling.coming_holidays(answers.country, settings.plan_start) if answers.country else ()
+    return with_marks(structs.replace(plant, holidays=holidays), tables.starting_sizes(fleet))
+
+
+def _fleet() -> Table:
+    """Return the trucks table: each factory's own trucks, which drive back and go again, and then the hired ones."""
+    answers, sizes = setup_answers(), trucks_grid().edited
+    counts = {
+        (factory, size): answers.own_count(factory, size) for factory in _factory_ids() for size in _truck_sizes()
+    }
+    own = tables.with_cells(sizes, tables.own_trucks(sizes, counts), answers.given(STARTING_TURNAROUND))
+    hired = [] if answers.fleet == "own" else sizes.records
+    return tables.with_cells(own, own.records + hired, answers.given(STARTING_PAUSES))
 
 
 def _with_products(plant: Plant, new_products: Table) -> Plant:
     found = {name: grid.edited for name, grid in PlantEditor(plant).grids.items()}
     for more in tables.split(new_products, list(plant.factory)):
-        found[more.schema.name] = tables.appended(found[more.schema.name], more)
-    return check_plant(_titled(list(found.values())), plant.settings).value
+        found[more.schema.name] = appended(found[more.schema.name], more)
+    return with_marks_of(plant, check_plant(_titled(list(found.values())), plant.settings).value, {})
 
 
 def _titled(found: list[Table]) -> dict[str, Table]:

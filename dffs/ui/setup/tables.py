@@ -1,6 +1,6 @@
 """Building the plant's tables from the set-up's answers. The ordinary plant reader then checks them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,11 +9,11 @@ from msgspec import Struct
 from dffs.faults import InputError
 from dffs.files.orders.lines import open_lines
 from dffs.files.orders.schema import MAX_ORDER_ROWS, ORDERS_BY_NAME
-from dffs.files.parse.text import DASHES, as_text, fold
+from dffs.files.parse.text import DASHES, Cell, as_text, fold
 from dffs.files.plant.factories import FACTORIES, STARTING_LIMITS
 from dffs.files.plant.products import PRODUCTS
 from dffs.files.plant.routings import ROUTINGS
-from dffs.files.plant.trucks import TRUCKS, starting_truck_rows
+from dffs.files.plant.trucks import SIZE_FIGURES, STARTING_TRUCK_TYPES, TRUCKS
 from dffs.files.reading import read_sheets
 from dffs.files.table.cell_reader import CellReader, is_unreadable
 from dffs.files.table.layout import choose_sheet, extract_table
@@ -91,7 +91,33 @@ def products_table(products: list[str], names: dict[str, str], stages: int) -> T
 
 
 def trucks_table() -> Table:
-    return table_of(TRUCKS, starting_truck_rows())
+    """Return the sizes of truck, with the figures that own and hired ones share."""
+    rows = ([kind.id, *(getattr(kind, field) for field in SIZE_FIGURES)] for kind in STARTING_TRUCK_TYPES)
+    return table_of(TRUCKS, [["truck_type", *SIZE_FIGURES], *rows])
+
+
+def own_trucks(sizes: Table, counts: Mapping[tuple[str, str], int]) -> list[Record]:
+    """Return a truck type for each factory and size that has a count. It keeps the row number of its size."""
+    return [
+        Record(
+            row, cells | {"truck_type": f"{factory} {size}", "count": count, "factory": factory, "return_trip": "yes"}
+        )
+        for (factory, size), count in counts.items()
+        for row, cells in sizes.records
+        if count and as_text(cells.get("truck_type", "")) == size
+    ]
+
+
+def starting_sizes(trucks: Table) -> dict[str, str]:
+    """Return the starting truck type that each row was made from. Its row number tells, even if it was renamed."""
+    sizes = {row: as_text(cells["truck_type"]) for row, cells in trucks_table().records}
+    return {as_text(cells["truck_type"]): sizes[row] for row, cells in trucks.records if row in sizes}
+
+
+def with_cells(table: Table, records: Iterable[Record], cells: Mapping[str, Cell]) -> Table:
+    """Return a table of these records, each with some more cells, and with a column for every cell."""
+    rows = [Record(row, own | dict(cells)) for row, own in records]
+    return replace(table, headers={field: "" for row in rows for field in row.cells} | table.headers, records=rows)
 
 
 def with_typed(fresh: Table, typed: Table) -> Table:
@@ -120,10 +146,3 @@ def split(new: Table, factories: list[str]) -> tuple[Table, Table]:
     routings = [Record(row, cells | {"factory": factory}) for factory in factories for row, cells in new.records]
     products = part(PRODUCTS, [field for field in new.headers if field not in making], new.records)
     return products, part(ROUTINGS, ["factory", "product", *making], routings)
-
-
-def appended(table: Table, more: Table) -> Table:
-    """Return a table with more rows, numbered on from its last."""
-    rows = enumerate(more.records, start=max((record.row for record in table.records), default=0) + 1)
-    records = table.records + [Record(number, record.cells) for number, record in rows]
-    return replace(table, headers=more.headers | table.headers, records=records)
