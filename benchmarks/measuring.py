@@ -15,7 +15,7 @@ Figures = dict[str, Any]
 HYBRIDS: dict[str, dict[str, float]] = {"hybrid": {}, "compact-off": {"compact": 0}, "no-swarm": {"c1": 0, "c2": 0}}
 """The parameters of each method that is hybrid."""
 RUN_IN_H = 3
-"""What a compact timetable is allowed beyond its busiest stage's work, to fill and empty the other stages."""
+"""What a compact schedule is allowed beyond its busiest stage's work, to fill and empty the other stages."""
 
 
 class Trial(NamedTuple):

@@ -15,6 +15,14 @@ A gentle re-plan also runs `repair`, a heuristic that changes the earlier plan a
 (changing the machine schedule) and `allotment` (sharing out the stock). It minimises the measure in `disruption`, and
 shares a `deadline` with the search. `moves` uses the same steps to move one order by hand.
 
+These words are used throughout:
+
+- The *book* is today's order book, and the *plan being followed* is the earlier plan.
+- A *step* is one of a job's stages, or its shipping. A *load* is the jobs of one order that travel together.
+- To *carry on* is to roll the horizon forward. Trips that are over are then *left behind*: they and their delivered
+  orders are not in the new problem, and the origin only remembers them.
+- A job *stands* if its operations stay as they were planned. Goods are *held* for a job if no other job may take them.
+
 A truck's number is its position in a plan, from 1, and its index counts from 0. Users know it by its label.
 """
 

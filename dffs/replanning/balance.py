@@ -1,7 +1,8 @@
 """Keeping the stock true from one plan to the next, and settling the jobs whose share of it can no longer change.
 
-A re-plan's problem keeps the jobs that have begun and the trucks that are on the road. So its stock table holds what
-those jobs take from stock, even if it has left, and lacks what they make. A `StockBalance` has the physical figures.
+A re-plan's stock table is not what lies in the warehouses. Its problem still contains the jobs that have begun and the
+trucks on the road. So the table includes what those jobs take from stock, even if it has been driven away, and excludes
+what they make, even if it is finished. A `StockBalance` has the physical figures: opening, made, shipped and corrected.
 """
 
 from collections import Counter

@@ -232,7 +232,7 @@ def open_listings(whole: Counter[str], shipments: Iterable[Counter[str]]) -> lis
 
 
 def _other_quantities(book: Mapping[str, Order], delivered: Iterable[Order], followed: FollowedPlan) -> Iterator[Fault]:
-    """Yield a fault for each delivered order of which the book lists goods that no lag of the ERP explains."""
+    """Yield a fault for each delivered order of which the book lists neither the whole nor an earlier remainder."""
     for order in delivered:
         listing, loads = book.get(order.id), [quantities(load) for load in followed.loads[order.id]]
         if listing is None or listing.site.name != order.site.name or order.id in followed.last.confirmed:

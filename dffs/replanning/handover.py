@@ -1,7 +1,11 @@
 """Turning an earlier plan and today's orders and plant into the problem and the origin that a re-plan starts from.
 
-Three clocks are involved, since hours count from a plan's start: the earlier result's, that of today's plant, and the
-new result's. Everything is rebased to the last of these, so that dates stay as they are.
+The problem holds what is to be planned, including the work that is under way. The origin holds what stays of the
+earlier plan, and what the re-plan must keep of it. `contradictions` checks the one against the other.
+
+Hours count from a plan's start, so three clocks are involved: the earlier result's, that of today's plant, and the new
+result's. Everything is rebased to the last of these, so that dates stay as they are. It is the clock of today's plant
+unless the horizon has moved on. It then starts with the available hours, or sooner if work that is under way did.
 """
 
 import dataclasses
@@ -44,10 +48,11 @@ from dffs.search.input_checks import uncuttable, unplannable
 PlanStart = datetime | None
 
 LATEST_H = 100_000.0
+"""The latest hour that a re-plan may have, which is about eleven years after the plan's start."""
 
 
 class Handover(NamedTuple):
-    """What a re-plan starts from. `notices` tell the planner what was done with orders and hours that went unstated.
+    """What a re-plan starts from. `notices` tell the planner what was assumed, left behind or kept.
 
     On a morning when nothing at all is open, the problem has no orders.
     """
@@ -171,8 +176,9 @@ class _HandoverBuilder:
     def _origin(self, remains: Remains) -> Origin:
         """Complete the origin with the planner's requests.
 
-        Its plan is only a part of the earlier one, so that it need not have used the stock first. If stock plays any
-        role, all its jobs are therefore settled.
+        The origin's plan lacks the jobs that were left behind, so it may seem to break the rule that stock is used
+        first. Settled jobs are exempt from that rule, so if stock plays any role, all its jobs are listed as settled.
+        This concerns only the earlier problem, and does not restrict the re-plan.
         """
         origin, locks = remains.origin, self.changes.lock_trucks
         has_stock = self.earlier.plant.stock or remains.stock or self.today.stock
@@ -211,7 +217,7 @@ class _HandoverBuilder:
             yield Fault(cause, _("Use the plan’s own plant, or start a new run."))
 
     def _hours_from_h(self) -> float | None:
-        """Return from when the available hours count, if that is not simply the start of today's plant."""
+        """Return the hour from which each factory's `available_h` counts, or None if the horizon has never moved on."""
         if self.changes.carry_on:
             return self.now_h
         if self.last.hours_from_h is not None:
@@ -219,7 +225,11 @@ class _HandoverBuilder:
         return self.today_h if self.today_h > 0 else None
 
     def _new_start(self, origin: Origin) -> PlanStart:
-        """Return the new clock's start: where the available hours count from, or where the origin's plan begins."""
+        """Return the date and time at which the new result's clock starts.
+
+        Once the horizon has moved on, that is the earliest of the start of the available hours, the re-plan, and the
+        work and trips under way. It is rounded down to a whole hour, unless it is the start of today's plant.
+        """
         if self.start is None or origin.hours_from_h is None:
             return self.today.settings.plan_start
         begun = (step for steps in begun_work(replace(origin, restarted_jobs=())).values() for step in steps)
@@ -264,7 +274,8 @@ class _HandoverBuilder:
         )
         plant = with_stock(rebased(today, from_h), remains.stock if origin.stock_carried else today.on_hand)
         earlier = rebased(earlier, from_h if self.changes.carry_on else max(rebased_h(last_from_h, old, new), 0.0))
-        # The earlier plant is stored only if it differs, so it takes today's stock as far as that covers its plan.
+        # The earlier plant is stored only if it differs from today's. So that stock alone seldom makes it differ, it
+        # gets today's stock, raised where the earlier plan takes more.
         earlier = with_stock(replace(earlier, stock=plant.stock), plant.on_hand | stock_taken(origin.plan.jobs))
         return MeasuredProblem(orders, plant, remains.kept_loads or ()), replace(
             origin,

@@ -1,7 +1,10 @@
 """How far each job of the plan being followed has got: by the plan, and by the planner's reports.
 
-A step with no report went as planned, as far as the reports allow. No more units pass a step than the one before it,
-and what has passed a step has passed the earlier ones.
+A job's *steps* are its stages and then its shipping. A report says how many units have passed one step. A step with no
+report went as planned, as far as the reports allow: no more units pass a step than the one before it, and what has
+passed a step has passed the earlier ones. So "0 passed stage 1" also means that none was made to be shipped.
+
+`FollowedPlan.expected` lists the steps that are due, and `FollowedPlan.progress` applies the reports to them.
 """
 
 import math
@@ -179,7 +182,7 @@ class FollowedPlan:
         return {job.job: self._job_progress(job, reports.units[job.job]) for job in jobs}
 
     def _planned_units(self, job: Job) -> list[int]:
-        """Return the units that the plan has past each step by now. A stage that takes no time holds nothing back."""
+        """Return the units that the plan has past each step by now. All are past a stage that takes no time."""
         stages = [
             units_before(job, stage) if is_worked(job, stage) and self._ends_later(job, stage) else job.quantity
             for stage in range(self.problem.plant.stages)

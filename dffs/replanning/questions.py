@@ -80,8 +80,9 @@ class OrderAccount:
     def wanted(self) -> Counter[str]:
         """The units that are still to be shipped.
 
-        A quantity above the whole is taken as a new whole. Any other is taken as what is open, but never brings back
-        units that have left.
+        If the book lists more than `whole`, the order has grown, and all but `gone` is wanted. Otherwise the book is
+        taken to list what is open, up to the units that have not left. Of an order of 100 with 60 gone, listings of 30,
+        100 and 120 mean 30, 40 and 60.
         """
         wanted = self.listed & (self.whole - self.gone)
         return wanted + (self.listed - self.whole)

@@ -236,7 +236,11 @@ class _Reconciler:
             self.open_loads[order] = loads
 
     def _may_keep(self, order: Order, cut: list[Goods], pieces: list[JobProgress]) -> bool:
-        """Tell whether loads can stay: each still fits a truck, and they would not all fit one without any loss."""
+        """Tell whether an order's earlier loads can stay as they are cut.
+
+        Each must still fit a truck. Several that would all fit one truck are merged instead, unless a product's goods
+        lie in two factories, an operation is running or a truck is locked.
+        """
         plant, goods = self.today, tuple(_units(cut).items())
         if any(product not in plant.product for product, _quantity in goods):
             return True  # The checks of the problem refuse it.

@@ -1,7 +1,7 @@
 """Parsing times of day and the spans between them, which weekly hours and dates share.
 
 The difficulty is the half of the day. A word such as "pm" or 夜里 settles it, and so does the 24-hour clock or the
-other end of a span. A time that stays in doubt is refused.
+other end of a span. A time that stays in doubt is refused. Times are in minutes, and patterns are those of `Words`.
 """
 
 from collections.abc import Sequence
@@ -22,11 +22,11 @@ FIGURES = (Kind.TIME, Kind.NUMBER, Kind.DECIMAL, Kind.FOUR_DIGITS)
 CLOCK = "(NEXT_DAY? (PART_OF_DAY COLON?)? (TIME | NUMBER | DECIMAL | FOUR_DIGITS) (MERIDIEM DOT?)?)"
 """The pattern of a time of day."""
 AND_NEXT_DAY = "(BRACKET NEXT_DAY BRACKET | NEXT_DAY (?! PART_OF_DAY | TIME | NUMBER))"
-"""The pattern of a remark after the end of a span."""
+"""The pattern of a remark such as "(next day)" or "+1" after the end of a span."""
 
 
 class Clock(NamedTuple):
-    """A time of day, in minutes from midnight. In the small hours of a night, they may be more than a day's.
+    """A time of day, in minutes from midnight. They may exceed a day: 夜里2点 and 26:00 are both 26 hours.
 
     `half` is the word that tells morning from afternoon, if there is one. A time that is not definite, such as a bare
     5, could also mean 12 hours later.
@@ -40,7 +40,10 @@ class Clock(NamedTuple):
 
 
 def parse_clock(tokens: Sequence[Token], latest: int = DAY) -> Clock:
-    """Return the time of the tokens that matched `CLOCK`, or raise TimeError if there is no such time."""
+    """Return the time of the tokens that matched `CLOCK`, or raise TimeError if there is no such time.
+
+    `latest` is the most minutes that a time such as 26:00 may have.
+    """
     text = as_typed(tokens)
     figure = next(token for token in tokens if token.kind in FIGURES)
     halves = [token for token in tokens if token.kind in (Kind.PART_OF_DAY, Kind.MERIDIEM)]

@@ -1,6 +1,8 @@
 """Parsing dates and periods in the usual English and Chinese spellings, from the tokens of `time_words`.
 
-Nothing here guesses whether the day or the month comes first: a `ParsedDate` holds both readings.
+Nothing here guesses whether the day or the month comes first: a `ParsedDate` holds both readings. `parse_period` is the
+entry point. It takes one or two *ends* from a cell, each a day with perhaps a weekday and a time, and makes a `Period`
+of them. The argument `near` is the plan's start, if there is one, from which a missing year is inferred.
 """
 
 import re

@@ -37,6 +37,7 @@ class Kind(Enum):
     NUMBER = auto()
     DECIMAL = auto()
     FOUR_DIGITS = auto()
+    """A year, or a time such as 0830."""
     TIME = auto()
     """Such as 8:30, 8h30, 8点半 or noon. Its value is in seconds."""
     DATE = auto()
@@ -59,7 +60,9 @@ class Kind(Enum):
     UNIT = auto()
     HALF = auto()
     EACH = auto()
+    """Such as "per trip", which leaves a duration as it is."""
     PER = auto()
+    """A "per" before anything else, as in "2 min per case"."""
     ABOUT = auto()
     FROM = auto()
     BETWEEN = auto()
@@ -69,11 +72,13 @@ class Kind(Enum):
     CLOSED = auto()
     EXCEPT = auto()
     OUTSIDE = auto()
+    """The 外 of 除周日外, which means "except Sunday"."""
     BREAK = auto()
     AS_USUAL = auto()
     INCLUDING = auto()
     SHIFT = auto()
     WORKED_AS = auto()
+    """Names the weekday whose hours a made-up working day has, as in 补周一的班."""
     WORKING = auto()
     DELIVERY = auto()
     DISPATCH = auto()
@@ -83,6 +88,7 @@ class Kind(Enum):
     COMMA = auto()
     SLASH = auto()
     TIMES = auto()
+    """The multiplication sign of 7×24."""
     SEMICOLON = auto()
     BRACKET = auto()
     COLON = auto()
@@ -254,13 +260,14 @@ def _word_pattern(word: str) -> str:
 
 _TOKEN = re.compile(
     "|".join(
-        (
+        (  # The first alternative that matches wins, so those that depend on their neighbours precede the vocabulary.
             r"(?P<zone>(?:utc|gmt) ?[-+]\d\d?(?::?\d\d)?|\+(?!1$)\d\d?(?::?\d\d)?$)",
-            r"(?P<monday>m(?= ?[-/,&~] ?(?:tu|th|w|f|sa|su)))",
-            r"(?P<meridiem>(?<=\d)a(?![a-z.班])|(?<=\d )a(?= ?-|$))",
-            r"(?P<ordinal>(?<=\d)th\b)",
-            r"(?P<delivery>(?<=前)到$)",
-            r"(?P<iso>(?<=\d)t(?=\d))",
+            r"(?P<monday>m(?= ?[-/,&~] ?(?:tu|th|w|f|sa|su)))",  # The M of "M-F".
+            r"(?P<meridiem>(?<=\d)a(?![a-z.班])|(?<=\d )a(?= ?-|$))",  # The a of "8a-5p".
+            r"(?P<ordinal>(?<=\d)th\b)",  # In "15th" it is not Thursday.
+            r"(?P<delivery>(?<=前)到$)",  # In 15日前到 it means "arrive", and not "to".
+            r"(?P<iso>(?<=\d)t(?=\d))",  # The T of 2027-01-15T08:00.
+            # Chinese weekdays that share one 周, as in 周一至五 and 周一三五, or have none, as in 一至五 8:00-17:00.
             rf"(?P<days>每?{_WEEK}{_FIRST_DAY}(?: ?[-~至到、,/和及与]? ?{_NEXT_DAY}|[-~至到、]{_FIRST_DAY}(?![-点时]))*"
             r"|(?<![^\s;,(])(?<!\d )[一二三四五六日](?:[-~至到][一二三四五六日])?(?=[\s:\d)])(?! ?[点时小分个月])"
             r"|(?<=\d )[一二三四五六](?= ?\d))",
@@ -343,7 +350,8 @@ class Words:
     """The tokens of a cell, from which a parser takes one phrase after another.
 
     A phrase's pattern is a regular expression over the names of kinds, in which spaces mean nothing. For example,
-    `(?P<first>WEEKDAY) (TO WEEKDAY)?` matches "Monday" and 周一至五.
+    `(?P<first>WEEKDAY) (TO WEEKDAY)?` matches "Monday" and 周一至五. To match it, each kind is encoded as one character,
+    in the pattern and in the tokens alike. So `.` is any one token, and `$` is the end of the cell.
     """
 
     def __init__(self, tokens: Iterable[Token]) -> None:

@@ -6,6 +6,7 @@
 - `_rules` pairs days with spans, and removes closed days and lunch breaks.
 - `_notation` writes the resulting week, with days that have equal hours grouped together.
 
+The clean notation is a list of rules such as `Sa 08:00-12:00`, joined by semicolons, whose hours add up.
 A text that could mean two things, such as `9-5`, is refused with a `TimeError`.
 """
 

@@ -1,5 +1,8 @@
 """Deciding which columns give each field, where the headers alone are not enough.
 
+`headers` has already matched titles to fields. It gives each field its *candidates*: the columns that may hold it, each
+with a rank, of which the lowest is best. This module corrects them by a sample of their cells, and takes the best left.
+
 A header can mislead: "State" may be a province or an order's status, and only its cells tell which. Some fields also
 take more than one column. A ship-to city overrules the billing city, a time of day completes a date, a column of units
 scales the numbers beside it, and several statuses or phone numbers are joined.
@@ -25,11 +28,12 @@ from dffs.files.table.schema import CHOSEN, SHIP_TO, ColumnMatch, Schema
 SAMPLED = 50
 """How many different texts of a column are examined to tell what it holds."""
 POOLED = "; "
-"""Joins the texts of pooled columns."""
+"""Joins the texts of a pooled field, which is read from all its candidates and not just the best."""
 OF_THE_TOWN = ("address", "county", "province", "country")
 """If a file has a billing city and a ship-to city, these columns describe the billing one unless they say "ship-to"."""
 
 _UNIT_TITLE = re.compile(r"(?:unitof(?!measure)(.+))|(.*?)(?:units?|uom|unitofmeasure|计量单位|单位|單位)")
+"""The header of a column of units. A group holds what they measure, as in "Unit of weight" or "Weight unit"."""
 _CODE_TITLE = re.compile(r"(id|code|no\.?|编码|编号|代码)$", re.IGNORECASE)
 _VAGUE = ("unload_minutes", "load_minutes", "delivered")
 """Numeric fields whose aliases, such as "Service" and "Load", often head columns of text."""
@@ -43,6 +47,7 @@ _MISTAKEN: list[tuple[str, str | None, Callable[[str], object]]] = [
     ("receiving_hours", "due_h", looks_like_date),
     ("due_h", "receiving_hours", looks_like_hours),
     *((field, None, lambda text: not parse_number(text) and not looks_like_duration(text)) for field in _VAGUE),
+    # "Day shift" may head a number or a name, and "Shifts" a count such as 2 or 两班倒, in place of times.
     ("named_shifts", None, lambda text: parse_number(text) or not re.search(r"\d|点", text)),
     ("shifts_1", None, re.compile("[1-4一二两三四]班?[倒制]?").fullmatch),
 ]
@@ -53,7 +58,7 @@ If every sampled cell of a column passes the test, the column is given to the in
 
 
 class ColumnResolver:
-    """Resolves the columns of one sheet, and then reads each row as cells by field.
+    """Resolves the columns of one sheet, and then reads each row as cells by field. Columns count from 0.
 
     Attributes:
         candidates: The header's candidates for each field, corrected by the cells below them.
@@ -105,7 +110,10 @@ class ColumnResolver:
         return [text for text in texts if text != self.header.titles[column]]
 
     def cells(self, row: list[Cell]) -> dict[str, Cell]:
-        """Return a row's cells by field, without the empty ones."""
+        """Return a row's cells by field, without the empty ones.
+
+        A field's several columns are merged into one cell, as if it had been typed so. The caller parses it.
+        """
         cells = {field: row[n] for field, n in self.index.items() if n < len(row)}
         for field, pool in self.pools.items():
             cells[field] = POOLED.join(dict.fromkeys(filter(None, (as_text(_at(row, n)) for n in pool))))
@@ -158,7 +166,10 @@ class ColumnResolver:
         return dict.fromkeys(of_billing, "") if "town" in self.billing else {}
 
     def _withdraw_units(self) -> None:
-        """Drop candidates such as "Weight unit" or "Units" that match a numeric field but hold words such as kg."""
+        """Drop candidates such as "Weight unit" or "Units" that match a numeric field but hold words such as kg.
+
+        A field keeps its last candidate. One that is dropped from "quantity" becomes a candidate for "unit".
+        """
         for field, candidates in list(self.candidates.items()):
             for candidate in (
                 list(candidates) if self.schema.column(field).unit is not None and len(candidates) > 1 else ()

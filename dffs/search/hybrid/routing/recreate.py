@@ -1,9 +1,14 @@
-"""The recreate step that ends every move: SISR's greedy insertion with blinks.
+"""The recreate step of ruin and recreate, which ends every routing move: greedy insertion with blinks.
 
-The removed shipments are sorted by a rule drawn at random. Each in turn goes where it adds least, with its truck, the
-truck's type, its position and its jobs' factories chosen together. Now and then a better choice is overlooked, which
-is a *blink*. Lastly the stock that is left over is handed out, and each changed trip is tidied, evaluated exactly and
-checked against the rules.
+The shipments that the ruin removed are sorted by a rule drawn at random. Each in turn goes where it adds least to the
+objective, with its truck, the truck's type, its position and its jobs' factories chosen together. Only nearby trucks
+and a new one are tried. Now and then a better choice is overlooked, which is a *blink*, so that one ruin is not always
+rebuilt alike.
+
+Lastly, any stock that is left goes to the jobs that would otherwise make those goods. Each changed trip drops its
+empty pickups, takes its best truck type, and is evaluated exactly and checked against the rules.
+
+The package's docstring defines *shipment*, *kind*, *home* and *value*, and names the source of the method.
 """
 
 import numpy as np
@@ -39,15 +44,16 @@ from dffs.search.jit.random_streams import below, uniform
 from dffs.search.jit.sorting import sort_by
 
 UNTIMED_ORDERS = tuning.INSERTION_ORDERS.index(tuning.TIGHTEST_WINDOW_FIRST)
-"""How many of the insertion orders make sense when time has no cost."""
+"""How many of the sorting rules in `INSERTION_ORDERS`, from the first, make sense when time has no cost."""
 LARGE_KEY = 1e7
 """More than any sort key. Taking it off a key puts that shipment first."""
 
 
 @inline
 def recreate(problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, seed: int) -> bool:
-    """Insert every removed shipment, and bring all figures of the routes up to date.
+    """Insert every shipment in `move.removed` into `routes`, and bring all figures of the routes up to date.
 
+    `seed` is the shipment around which the routes were ruined. `move.touched` lists the trucks changed so far.
     Return False if a shipment can go nowhere, or a trip breaks a rule. The move must then be undone.
     """
     counts = move.counts[0]
@@ -77,7 +83,10 @@ def recreate(problem: ProblemArrays, data: RoutingData, prices: Prices, routes: 
 
 @step
 def _sort_removed(problem: ProblemArrays, data: RoutingData, move: Move) -> None:
-    """Sort the removed shipments by a random rule. Those with a required truck go first, before others can fill it."""
+    """Sort the removed shipments by a random rule.
+
+    Those that a re-plan requires to be on a certain truck go first, before others can fill it.
+    """
     removed = move.removed[: move.counts[0].removed]
     rule = tuning.INSERTION_ORDERS[
         below(move.random, len(tuning.INSERTION_ORDERS) if data.has_time_costs else UNTIMED_ORDERS)
@@ -132,7 +141,8 @@ def _insert(
 ) -> bool:
     """Insert a shipment into the best candidate truck or a new one. Return False if it can go nowhere.
 
-    With `alone` it gets a new truck, unless it has a required one.
+    With `alone` it gets a new truck, unless it has a required one. That is sometimes forced on a move's first shipment,
+    since one shipment seldom pays for a truck that the next ones would then share.
     """
     cargo, required = problem.shipments[shipment], data.required_truck[shipment]
     lower_bound = _price_jobs_with_penalties(problem, data, prices, routes, move, shipment)
@@ -179,7 +189,10 @@ def _insert(
 
 @step
 def _least_stored_m3(problem: ProblemArrays, routes: Routes, shipment: int) -> float:
-    """Return the volume of a shipment that must be made, if each job goes where it is offered the most stock."""
+    """Return the least volume that a shipment adds to its truck's `stored_m3`, which counts only goods to be made.
+
+    That is the volume left to make if each job goes to the factory where it can take the most stock.
+    """
     volume_m3 = 0.0
     for job in jobs_of(problem, shipment):
         most = 0
@@ -191,7 +204,7 @@ def _least_stored_m3(problem: ProblemArrays, routes: Routes, shipment: int) -> f
 
 @step
 def _confine_to_home(problem: ProblemArrays, move: Move, shipment: int, home: int, per_km: float) -> None:
-    """Price one of a shipment's jobs out of every other factory, so that its new truck loads something at home."""
+    """Forbid one of a shipment's jobs every factory but `home`, since a factory's own truck must load there."""
     job = best_job_at_home(problem, move, shipment, home, per_km)[1]
     for factory in range(len(problem.factories)):
         if factory != home:
@@ -202,7 +215,10 @@ def _confine_to_home(problem: ProblemArrays, move: Move, shipment: int, home: in
 def _price_jobs_with_penalties(
     problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int
 ) -> float:
-    """Price a shipment's jobs, each with the penalty on its hours beyond a capacity. Return their least total."""
+    """Fill `move.job_price` for a shipment's jobs at each factory, with the penalty on hours beyond a capacity.
+
+    Return the sum of each job's least price, which is a lower bound for skipping trucks that cannot be the best.
+    """
     price_jobs(problem, data, prices, routes, move, shipment)
     total = 0.0
     for job in jobs_of(problem, shipment):
@@ -221,7 +237,10 @@ def _price_jobs_with_penalties(
 def _assign_factories(
     problem: ProblemArrays, data: RoutingData, prices: Prices, routes: Routes, move: Move, shipment: int, truck: int
 ) -> None:
-    """Give each of a shipment's jobs its best factory. A new one becomes the first pickup, or follows the home."""
+    """Give each of a shipment's jobs the factory at which it adds least, with the stock that it can take there.
+
+    A factory at which the truck does not call yet becomes its first pickup, or its second if it has a home.
+    """
     trip, pickups = routes.trips[truck], routes.pickups[truck]
     has_home = problem.truck_types[trip.kind].home != NONE
     for job in jobs_of(problem, shipment):

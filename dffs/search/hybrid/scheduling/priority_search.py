@@ -1,11 +1,14 @@
 """A local search on the trucks' priorities, with the whole schedule dispatched afresh for each trial.
 
-Where customers' gates close, a truck is either on time or a night late. To save that night all its jobs must move at
-once, and others must make room, which no move on the machine sequences does. So this search works on the input of the
-dispatching rule instead. Each truck has a priority offset, by which its jobs are dispatched sooner. A trial draws a
-truck that costs much, and either raises its offset or lowers that of a truck just ahead of it. The change is kept
-unless the schedule gets worse. The literature calls this problem-space search; giving priority to what the last
-schedule served badly is the idea of squeaky wheel optimisation.
+The swarm's polish runs it on plans that are late. The routes stay as they are, and only the schedule changes.
+
+Where customers do not receive at night, a truck is either on time or a night late. To save that night all its jobs must
+move at once, and others must make room, which no move on the machine sequences does. So this search works on the input
+of the dispatching rule instead, which takes jobs in the order in which their trucks want them. Each truck has a
+priority offset: its jobs are dispatched as if they were wanted so many hours sooner. A trial draws a truck that costs
+much, and either raises its offset or lowers that of a truck just ahead of it. The change is kept unless the
+`schedule_score` rises. The literature calls this problem-space search; giving priority to what the last schedule served
+badly is the idea of squeaky wheel optimisation.
 """
 
 import numpy as np
@@ -18,20 +21,26 @@ from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.random_streams import below, uniform
 
 LOOK_AHEADS = 0.0, 0.1, 0.2, 0.35, 0.6, 1.0, 2.0
-"""The look-aheads that are tried first, in jobs for each machine. A long one saves changeovers but makes trucks late,
-and which matters more depends on the plan."""
+"""The look-aheads that are each tried once before the search, which then keeps the best.
+
+A look-ahead is how many waiting jobs the dispatching rule scans for a shorter changeover, as a multiple of the plant's
+number of machines. A long one saves changeovers but makes trucks late, and which matters more depends on the plan.
+"""
 ADVANCE_CHANCE = 0.75
 """How often the costly truck is advanced. Otherwise a truck ahead of it is put back, which helps all that it blocks."""
 RIVAL_DRAWS = 5
 """How many trucks are drawn to find one that is shortly ahead. Drawing a few varies the choice."""
 MAX_STEP_SHARE, STEP_RANGE = 0.2, 16.0
-"""The largest change of an offset, as a share of the span of the trip-cost grid, and the largest over the smallest.
-Steps are drawn on a logarithmic scale, since it is not known how far a truck must move to catch an open gate."""
+"""The largest change of an offset, as a share of `GRID_REACH` makespans, and its ratio to the smallest change.
+Steps are drawn on a logarithmic scale, since it is not known how far a truck must move to find its customer open."""
 
 
 @inline
 def search_priorities(state: ScheduleState, routes: RoutingSolution, end_work: int) -> None:
-    """Search until the work counter reaches `end_work`, and leave the schedule dispatched with the best offsets."""
+    """Search until the count of work units reaches `end_work`, and leave the best schedule in `state`.
+
+    The offsets are then reset to zero, so only that schedule carries the result.
+    """
     loads = state.loads[: state.summary[0].trucks]
     # The final polish will mend most of the storage, changeovers and extension, so they count for less here.
     _scale_prices(state, PERSISTENT_COST_SHARE)
@@ -86,7 +95,10 @@ def _scale_prices(state: ScheduleState, factor: float) -> None:
 
 @step
 def _update_tardiness_weights(state: ScheduleState) -> None:
-    """Weight each truck by the square of its avoidable delivery cost, so that the worst get most of the trials."""
+    """Weight each truck by the square of its avoidable delivery cost, so that the worst get most of the trials.
+
+    That is its delivery cost beyond what it would be if its jobs had the machines to themselves.
+    """
     for load in state.loads:
         load.tardiness_weight = max(load.delivery_cost - load.min_delivery_cost, 0.0) ** 2
 
