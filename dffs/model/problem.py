@@ -13,27 +13,14 @@ from dffs.model.plant import Leg, Plant, Site, TruckType
 from dffs.model.splitting import Goods, split_into_loads, travels_whole
 
 
-class OrderLine(Struct, frozen=True, eq=False):
-    """A quantity of one product; `made_at` pins it to a factory.
-
-    `unit`, such as "case", and `specification` are only printed. Lines that differ in nothing else are equal, so a
-    re-plan does not take a new wording for a change to the order.
-    """
+class OrderLine(Struct, frozen=True):
+    """A quantity of one product; `made_at` pins it to a factory. `unit` and `specification` are only printed."""
 
     product: str
     quantity: Count
     made_at: str | None = None
     unit: str = ""
     specification: str = ""
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, OrderLine) and self._demand() == other._demand()
-
-    def __hash__(self) -> int:
-        return hash(self._demand())
-
-    def _demand(self) -> tuple[str, int, str | None]:
-        return self.product, self.quantity, self.made_at
 
 
 class Order(Struct, frozen=True):
@@ -64,6 +51,11 @@ class Order(Struct, frozen=True):
     def line(self, product: str) -> OrderLine:
         """Return the line of one of the order's products."""
         return next(line for line in self.lines if line.product == product)
+
+    def wants_same_goods(self, other: "Order") -> bool:
+        """Tell whether another order has the same products, quantities and pins, whatever its lines' wording."""
+        mine, theirs = ([(x.product, x.quantity, x.made_at) for x in order.lines] for order in (self, other))
+        return mine == theirs
 
     def admits(self, truck_type: str) -> bool:
         """Tell whether a truck type may deliver the order."""

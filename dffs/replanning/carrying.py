@@ -254,21 +254,14 @@ def _net_of_shipped(order: Order, followed: FollowedPlan) -> Order:
 
 def _with_full_quantities(order: Order, earlier: Order, plan: CostedPlan, now_h: float) -> Order:
     """Restore a partly delivered order's full quantities, if today's order book lists just what is still to come."""
-    if order.lines == earlier.lines:
+    listing = quantities(order.lines)
+    if listing == quantities(earlier.lines):
         return order
-    jobs, to_come, waiting = (
-        {job.job: job for job in plan.jobs if job.order == order.id},
-        Counter[str](),
-        Counter[str](),
-    )
+    jobs = {job.job: job for job in plan.jobs if job.order == order.id}
+    to_come, waiting = Counter[str](), Counter[str]()
     for truck, trip in zip(plan.trucks, plan.trips, strict=True):
         if any(stop.kind == "delivery" and order.id in stop.orders and stop.departure_h > now_h for stop in trip.stops):
             own = replace(truck, deliveries=tuple(d for d in truck.deliveries if d.order == order.id))
             to_come += quantities(cargo(own, jobs))
             waiting += quantities(cargo(own, jobs) if trip.start_h >= now_h else ())
-    listing = quantities(order.lines)
-    return (
-        replace(order, lines=earlier.lines)
-        if listing in (to_come, waiting) and listing != quantities(earlier.lines)
-        else order
-    )
+    return replace(order, lines=earlier.lines) if listing in (to_come, waiting) else order

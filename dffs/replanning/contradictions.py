@@ -174,7 +174,7 @@ def _bulk(shipments: list[Shipment]) -> tuple[float, float]:
 def _resized(problem: Problem, earlier: Problem, shipments: list[Shipment]) -> list[str]:
     """Return the orders to blame for a load that no longer fits: those whose lines changed, or else the first."""
     orders = list(dict.fromkeys(shipment.order for shipment in shipments))
-    return [order for order in orders if problem.order[order].lines != earlier.order[order].lines] or orders[:1]
+    return [order for order in orders if not problem.order[order].wants_same_goods(earlier.order[order])] or orders[:1]
 
 
 def plant_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int]) -> Iterator[Fault]:

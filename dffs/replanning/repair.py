@@ -166,7 +166,7 @@ class _Repair:
             )
             if sealed and suited != truck.deliveries:
                 raise NoPlaceError
-            same_size = tuple(d for d in suited if self.problem.order[d.order].lines == orders[d.order].lines)
+            same_size = tuple(d for d in suited if self.problem.order[d.order].wants_same_goods(orders[d.order]))
             options = (replace(truck, deliveries=deliveries) for deliveries in (suited, same_size) if deliveries)
             emptied = replace(truck, deliveries=())
             trucks.append(next((t for t in options if sealed or self._can_run(t)), emptied))

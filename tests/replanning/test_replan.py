@@ -18,6 +18,15 @@ def test_unchanged_orders_lose_nothing(result):
     assert any(plan.cost <= old.cost + 1e-6 and plan.co2_kg <= old.co2_kg + 1e-6 for plan in new.plans)
 
 
+@pytest.mark.parametrize("gentle", [False, True])
+def test_another_unit_is_kept_and_changes_no_plan(result, gentle):
+    orders = result.problem.orders
+    reworded = tuple(replace(o, lines=tuple(replace(line, unit="箱") for line in o.lines)) for o in orders)
+    same, new = (replan(result, 1, book, now_h=3, gentle=gentle, evaluations=500) for book in (orders, reworded))
+    assert (new.problem.orders, new.origin.orders) == (reworded, orders)
+    assert new.plans == same.plans
+
+
 def test_a_replan_is_saved_with_its_parent_and_keeps_its_hour(result, tmp_path):
     write_result(
         replan(result, 1, result.problem.orders, now_h=2, parent="monday", evaluations=500), tmp_path / "new.json"

@@ -38,11 +38,15 @@ def test_they_are_read_and_written_back(columns, cells, expected):
     assert printed(read(orders_workbook(orders), "orders.xlsx")) == [expected]
 
 
-def test_another_wording_is_no_change_to_a_line():
-    line = OrderLine("box", 5, None, "箱", "3层")
-    assert len({line, replace(line, unit="件"), replace(line, specification="")}) == 1
-    assert line != replace(line, quantity=6)
-    assert line != replace(line, made_at="F2")
+def test_another_wording_is_an_edit_but_wants_the_same_goods():
+    def order(**edits):
+        return replace(tiny_problem().orders[0], lines=(replace(OrderLine("box", 5, None, "箱", "3层"), **edits),))
+
+    for reworded in order(unit="件"), order(specification=""):
+        assert reworded != order()
+        assert reworded.wants_same_goods(order())
+    assert not order(quantity=6).wants_same_goods(order())
+    assert not order(made_at="F2").wants_same_goods(order())
 
 
 def test_a_chinese_plant_workbook_has_no_english_values_and_reads_back():
