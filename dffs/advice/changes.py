@@ -99,7 +99,7 @@ class PlanView:
 
 def work_changes(before: PlanView, after: PlanView, now_h: float = 0.0) -> list[WorkChange]:
     """Return the foremen's rows, factory by factory. Work that was over by `now_h` is not listed as dropped."""
-    rows = []
+    rows: list[WorkChange] = []
     for factory in dict.fromkeys([*after.plant.factory, *before.plant.factory]):
         for key in sorted(key for key in before.queues.keys() | after.queues.keys() if key[0] == factory):
             rows += _machine_changes(before, after, key, now_h)

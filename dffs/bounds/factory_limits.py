@@ -6,6 +6,7 @@ which counts like a lot of negative hours. `relaxation` ties each credit to the 
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,14 +54,9 @@ def stock_use(problem: Problem, goods: Goods) -> StockUse:
     products = list(dict.fromkeys(product for _factory, product in units))
     shape = len(products), len(plant.factories)
     saved_h = [plant.work_h(f, p, units[f, p] * (f in plant.makers[p])) for p in products for f in plant.factory]
-    return StockUse(
-        products,
-        *(
-            np.array([[of[f, p] for f in plant.factory] for p in products], float).reshape(shape)
-            for of in (units, most)
-        ),
-        -np.array(saved_h).reshape(*shape, plant.stages),
-    )
+    usable, asked = (np.array([of[f, p] for p in products for f in plant.factory], float) for of in (units, most))
+    credit_h = -np.array(saved_h).reshape(*shape, plant.stages)
+    return StockUse(products, usable.reshape(shape), asked.reshape(shape), credit_h)
 
 
 def work_hours(plant: Plant, goods: Goods) -> Floats:
@@ -125,8 +121,8 @@ def machine_hours(
             makers = {product: frozenset(m.number for m in stage.makers(product)) for product in sorted(products)}
             for group in dict.fromkeys([frozenset().union(*makers.values()), *makers.values()]):
                 confined = hours * [makers[lot.product] <= group for lot in goods.lots]
-                machines = (stage.machines[machine - 1] for machine in group)
-                open_h = sum(machine.speed * machine.calendar.open_h(from_h, until_h) for machine in machines)
+                machines = tuple(stage.machines[machine - 1] for machine in group)
+                open_h = replace(stage, machines=machines).capacity_h(until_h, from_h)
                 if confined.sum() > open_h:
                     credit_h = stock.credit_h[:, place, number] * [makers[p] <= group for p in stock.products]
                     yield place, np.r_[confined, credit_h], open_h + tolerance_h

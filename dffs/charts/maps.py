@@ -42,7 +42,7 @@ Shape = dict[str, Any]
 """A part of the scene. Its `label` is lines of plain text, the first one a title."""
 
 
-def customer_map(problem: Problem, *, dark: bool = False, street_tiles: bool = True) -> folium.Map:
+def customer_map(problem: Problem, *, dark: bool = False) -> folium.Map:
     """Show the factories, and each customer as a dot that grows with the weight ordered."""
     plant, by_site = problem.plant, defaultdict(list)
     for order in problem.orders:
@@ -65,7 +65,7 @@ def customer_map(problem: Problem, *, dark: bool = False, street_tiles: bool = T
     if approximate:
         legend.append(("approximate", _("Approximate position")))
     sites = [*by_site, *(factory.site for factory in plant.factories)]
-    return _map(plant, sites, dark, street_tiles, customers=customers, trucks=[], legend=legend)
+    return _map(plant, sites, dark, street_tiles=True, customers=customers, trucks=[], legend=legend)
 
 
 def route_map(

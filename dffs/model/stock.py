@@ -46,7 +46,7 @@ def sources(problem: Problem, lot: Lot, *, divisible: bool) -> tuple[str, ...]:
     """
     if lot.settled or not problem.plant.stock:
         return lot.factories
-    line = next(line for line in problem.order[lot.order].lines if line.product == lot.product)
+    line = problem.order[lot.order].line(lot.product)
     units = 1 if divisible else lot.quantity
     return *lot.factories, *(f for f in problem.stock_only(line, units) if problem.free_stock[f, lot.product] >= units)
 

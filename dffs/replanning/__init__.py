@@ -27,17 +27,8 @@ A truck's number is its position in a plan, from 1, and its index counts from 0.
 """
 
 from dffs.replanning.changes import Changes
-from dffs.replanning.handover import book_questions, expected_progress, hand_over
+from dffs.replanning.handover import hand_over
 from dffs.replanning.moves import try_move
 from dffs.replanning.replan import gentleness_sentence, parent_plan, replan
 
-__all__ = [
-    "Changes",
-    "book_questions",
-    "expected_progress",
-    "gentleness_sentence",
-    "hand_over",
-    "parent_plan",
-    "replan",
-    "try_move",
-]
+__all__ = ["Changes", "gentleness_sentence", "hand_over", "parent_plan", "replan", "try_move"]

@@ -29,7 +29,7 @@ from dffs.model.roster import roster_for
 from dffs.model.stock import stock_taken
 from dffs.model.trips import cargo_bulk
 from dffs.replanning.balance import as_settled, settled_jobs, with_stock
-from dffs.replanning.carrying import Remains, named, remains_as_planned
+from dffs.replanning.carrying import Remains, named, quantities, remains_as_planned
 from dffs.replanning.changeovers import allowing, with_past_written_off
 from dffs.replanning.changes import Changes
 from dffs.replanning.contradictions import (
@@ -39,8 +39,7 @@ from dffs.replanning.contradictions import (
     trip_contradictions,
     with_hours_worked,
 )
-from dffs.replanning.progress import ExpectedProgress, FollowedPlan
-from dffs.replanning.questions import BookQuestion, open_questions
+from dffs.replanning.progress import FollowedPlan
 from dffs.replanning.reconciling import remains_as_reported
 from dffs.roads import MeasuredProblem, carry_legs
 from dffs.search.input_checks import uncuttable, unplannable
@@ -75,30 +74,6 @@ def hand_over(result: Result, plan_number: int, changes: Changes) -> Handover:
             or the kept assignments.
     """
     return _HandoverBuilder(result, plan_number, changes).build()
-
-
-def expected_progress(result: Result, plan_number: int, now_h: float) -> ExpectedProgress:
-    """Return what should have happened in one of a result's plans by an hour, for a planner to untick or correct.
-
-    The steps that were settled when that plan was made are left out.
-
-    Raises:
-        InputError: The result has no such plan.
-    """
-    return followed_plan(result, plan_number, Changes((), now_h=now_h)).expected()
-
-
-def book_questions(result: Result, plan_number: int, changes: Changes) -> tuple[BookQuestion, ...]:
-    """Return a question for each order about which today's book disagrees with the plan and `changes.progress`.
-
-    An order is not asked about once a row says how much of it was shipped. So call this with the planner's exceptions
-    alone, and add the rows of the chosen answers to those for `hand_over` and `replan`.
-
-    Raises:
-        InputError: The result has no such plan, or a report contradicts the plan or another report.
-    """
-    followed = followed_plan(result, plan_number, changes)
-    return tuple(open_questions(followed, {order.id: order for order in changes.orders}, changes.progress or ()))
 
 
 def followed_plan(result: Result, plan_number: int, changes: Changes) -> FollowedPlan:
@@ -241,12 +216,8 @@ class _HandoverBuilder:
 
     def _on_new_clock(self, remains: Remains, origin: Origin) -> tuple[Problem, Origin]:
         """Put today's orders and plant, and the origin, on the new clock."""
-        old, new, earlier, today = (
-            self.start,
-            self._new_start(origin),
-            allowing(self.earlier.plant, origin.plan),
-            self.today,
-        )
+        old, new = self.start, self._new_start(origin)
+        earlier, today = allowing(self.earlier.plant, origin.plan), self.today
         last_from_h = self.last.hours_from_h or 0.0
         from_h = rebased_h(self.today_h if origin.hours_from_h is None else origin.hours_from_h, old, new)
 
@@ -379,10 +350,7 @@ def _earlier_loads(plant: Plant, order: Order, earlier: list[list[Job]]) -> tupl
 
     The result is empty if the order's quantities have changed, or if a load fits no truck of today's fleet.
     """
-    lines, made = {line.product: line for line in order.lines}, defaultdict[str, int](int)
-    for job in (job for load in earlier for job in load):
-        made[job.product] += job.quantity
-    if made != {product: line.quantity for product, line in lines.items()}:
+    if quantities(job for load in earlier for job in load) != quantities(order.lines):
         return ()
     bulks = (cargo_bulk(plant, load) for load in earlier)
     if not all(any(plant.fits(kind, *bulk) for kind in plant.truck_types if kind.count != 0) for bulk in bulks):
@@ -395,5 +363,5 @@ def _earlier_loads(plant: Plant, order: Order, earlier: list[list[Job]]) -> tupl
             lowest.setdefault(job.product, job.job)
         load = next((load for load in waiting if all(lowest[job.product] == job.job for job in load)), waiting[0])
         waiting.remove(load)
-        cut.append(tuple(replace(lines[job.product], quantity=job.quantity) for job in load))
+        cut.append(tuple(replace(order.line(job.product), quantity=job.quantity) for job in load))
     return tuple(cut)

@@ -104,7 +104,7 @@ def _move_to_factory(reviser: Reviser, jobs: Jobs, order_id: str, factory: str) 
 
 
 def _pin(problem: Problem, job: Job) -> str | None:
-    return next(line.made_at for line in problem.order[job.order].lines if line.product == job.product)
+    return problem.order[job.order].line(job.product).made_at
 
 
 def _refuse_factory(reviser: Reviser, schedule: Jobs, job: Job, factory: str) -> NoReturn:

@@ -163,7 +163,13 @@ class OrderAccount:
 def open_questions(
     followed: FollowedPlan, book: Mapping[str, Order], rows: Sequence[ProgressRow]
 ) -> Iterator[BookQuestion]:
-    """Yield the questions that today's book raises, but for the orders that a "shipped" row already speaks of."""
+    """Yield the questions that today's book raises, but for the orders that a "shipped" row already speaks of.
+
+    So pass the planner's exceptions alone, and add the rows of the chosen answers to them for the re-plan.
+
+    Raises:
+        InputError: A row contradicts the plan or another row.
+    """
     progress, answered = followed.progress(rows), orders_answered(rows)
     for order in sorted(followed.loads.keys() - answered):
         if question := OrderAccount(followed, progress, order, book).question():

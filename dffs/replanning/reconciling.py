@@ -375,9 +375,8 @@ def _units(loads: Iterable[Goods]) -> Counter[str]:
 
 def _with_quantities(order: Order, units: Mapping[str, int]) -> Order:
     """Return an order with other quantities. Its lines keep their sequence and their pins."""
-    lines = {line.product: line for line in order.lines} | {
-        p: OrderLine(p, 1) for p in units if p not in quantities(order.lines)
-    }
+    lines = {line.product: line for line in order.lines}
+    lines |= {product: OrderLine(product, 1) for product in units if product not in lines}
     return replace(order, lines=tuple(replace(x, quantity=units[p]) for p, x in lines.items() if p in units))
 
 

@@ -11,8 +11,8 @@ from dffs.exports import plan_workbook
 from dffs.files.reading import Upload, read_progress
 from dffs.i18n import _, speaking
 from dffs.model import OrderLine
-from dffs.replanning import expected_progress
 from tests.advice.examples import baseline_result, changed
+from tests.replanning.reports import expected_progress
 from tests.replanning.test_second_day import WEEK, monday, new_order
 
 MONDAY = replace(monday(), problem=changed(WEEK, stage_names="造纸; 加工"))

@@ -5,8 +5,18 @@ from collections import Counter
 from msgspec.structs import replace
 
 from dffs import InputError, ProgressRow, Stock
-from dffs.replanning import Changes, book_questions, hand_over
+from dffs.replanning import Changes, hand_over
 from dffs.replanning.handover import followed_plan
+from dffs.replanning.questions import open_questions
+
+
+def expected_progress(result, plan_number, now_h):
+    return followed_plan(result, plan_number, Changes((), now_h=now_h)).expected()
+
+
+def book_questions(result, plan_number, changes):
+    book = {order.id: order for order in changes.orders}
+    return tuple(open_questions(followed_plan(result, plan_number, changes), book, changes.progress or ()))
 
 
 def random_reports(result, draw):

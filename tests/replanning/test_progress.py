@@ -23,11 +23,12 @@ from dffs.model import (
 )
 from dffs.model.frozen import commitments, earlier_problem
 from dffs.model.progress import IncomingStock, StockBalance
-from dffs.replanning import Changes, book_questions, expected_progress, hand_over
+from dffs.replanning import Changes, hand_over
 from tests.advice.examples import SEARCH, changed
 from tests.company import company_plant
 from tests.problems import MONDAY
 from tests.replanning.days import mended
+from tests.replanning.reports import book_questions, expected_progress
 from tests.replanning.test_second_day import WEEK, monday, new_order
 
 A, B = WEEK.orders
