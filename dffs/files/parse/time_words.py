@@ -350,8 +350,8 @@ class Words:
     """The tokens of a cell, from which a parser takes one phrase after another.
 
     A phrase's pattern is a regular expression over the names of kinds, in which spaces mean nothing. For example,
-    `(?P<first>WEEKDAY) (TO WEEKDAY)?` matches "Monday" and 周一至五. To match it, each kind is encoded as one character,
-    in the pattern and in the tokens alike. So `.` is any one token, and `$` is the end of the cell.
+    `(?P<first>WEEKDAY) (TO WEEKDAY)?` matches "Monday" and 周一至五. To match it, each kind is encoded as one
+    character, in the pattern and in the tokens alike. So `.` is any one token, and `$` is the end of the cell.
     """
 
     def __init__(self, tokens: Iterable[Token]) -> None:
