@@ -1,4 +1,5 @@
 import pytest
+from msgspec.structs import replace
 
 from tests.files.making import CLEAN, HEADER, ORDERS, ROWS, fault, faults, one_line, read, text, told
 
@@ -7,9 +8,6 @@ from tests.files.making import CLEAN, HEADER, ORDERS, ROWS, fault, faults, one_l
     "header",
     [
         "ORDER, Customer ,Latitude,LONGITUDE,Product,Quantity",
-        "Order No.,Customer Name,Lat,Lng,SKU,Qty (cases)",
-        "订单号,客户名称,纬度,经度,产品编码,数量（箱）",
-        "*单据编号,购货单位,纬度(°),经度(°),存货编码,数量/件",
         "訂單編號,客戶名稱,緯度,經度,料號,數量",
         "订单号 Order No.,客户 Customer,纬度 Lat,经度 Lng,产品 Product,数量 Qty",
         "ｏｒｄｅｒ,customer_name,lat_deg,lon_deg,item_code,order_qty",
@@ -27,7 +25,6 @@ def test_header_names(header):
         "\n\n" + text(["", "", *row, ""] for row in [HEADER, *ROWS]),
         CLEAN.replace("\n", "\n\n,,,\n  \n"),
         "order,customer,position,,product,quantity\n,,latitude,longitude,,\n" + text(ROWS),
-        text([HEADER, ["", "", "°", "°", "", "箱"], *ROWS]),
         text([HEADER, ["订单号", "客户", "纬度", "经度", "产品", "数量"], *ROWS]),
         text([HEADER, ["-----"] * 6, *ROWS]),
         text([HEADER, *ROWS[:2], HEADER, *ROWS[2:]]),
@@ -43,6 +40,20 @@ def test_header_names(header):
 )
 def test_layouts(data):
     assert read(data).value == ORDERS
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("Order No.,Customer Name,Lat,Lng,SKU,Qty (cases)\n", "cases"),
+        ("订单号,客户名称,纬度,经度,产品编码,数量（箱）\n", "箱"),
+        ("*单据编号,购货单位,纬度(°),经度(°),存货编码,数量/件\n", "件"),
+        (text([HEADER, ["", "", "°", "°", "", "箱"]]), "箱"),
+    ],
+)
+def test_headers_that_name_the_unit(header, unit):
+    expected = tuple(replace(o, lines=tuple(replace(line, unit=unit) for line in o.lines)) for o in ORDERS)
+    assert read(header + text(ROWS)).value == expected
 
 
 def test_what_is_skipped_is_told():
