@@ -57,9 +57,10 @@ def add_new_trucks(
     if unplannable(rest):
         return kept.revision
     seconds = max(min(SECONDS_PER_SHIPMENT * len(shipments), deadline.left_s(share)), LEAST_S)
-    budget = (None, EVALUATIONS_PER_SHIPMENT * len(shipments)) if deadline.limit_s is None else (seconds, None)
+    limit_s, limit = (None, EVALUATIONS_PER_SHIPMENT * len(shipments)) if deadline.limit_s is None else (seconds, None)
     origin = Origin("", 1, (), Plan((), ()), reviser.now_h)
-    found = search(rest, make_request(HYBRID.name, 1, *budget, 1, PARAMETERS, deadline.stop, None, origin)).plans[0]
+    request = make_request(HYBRID.name, 1, limit_s, limit, 1, PARAMETERS, deadline.stop, origin=origin)
+    found = search(rest, request).plans[0]
     lots = (lot for shipment in shipments for lot in shipment.lots)
     return _merged(reviser, kept.revision, found, {own.job: lot.job for own, lot in zip(rest.lots, lots, strict=True)})
 
