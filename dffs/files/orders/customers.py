@@ -116,7 +116,9 @@ class CustomerDirectory:
         has_place = any(map(self.finder.places.is_given, records))
         codes = [given, *(as_text(record.cells.get("account_code", "")) for record in records if not has_place)]
         if customer := next(filter(None, (self.by_code.get(fold(code)) for code in codes)), None):
-            self.reader.notice_once(records[0], "customer", _("This customer and others like it were found by code."))
+            self.reader.notice_once(
+                records[0], "customer", _("This customer and others like it were found by code."), routine=True
+            )
         return customer.name if customer else given
 
     def place(self, name: str, records: list[Record]) -> Place | None:
