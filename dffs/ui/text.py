@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import streamlit as st
 
@@ -50,6 +51,17 @@ def show_notices(notices: Sequence[object], heading: str = "", *, warn: bool = F
         title = ngettext("{n:,} notice on how this was read", "{n:,} notices on how this was read", len(routine))
         with st.expander(title), _box(len(routine)):
             st.markdown(_listing(routine, ""))
+
+
+def notice_texts(notices: Iterable[Fault]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return the texts of the notices that need a decision and of the routine ones, to be stored without their file."""
+    texts = [(str(replace(notice, file="")), notice.routine) for notice in notices]
+    return tuple(text for text, routine in texts if not routine), tuple(text for text, routine in texts if routine)
+
+
+def show_notice_texts(pressing: Sequence[str], routine: Sequence[str]) -> None:
+    """Show notices that were stored as `notice_texts` returns them."""
+    show_notices([*pressing, *(Fault(text, routine=True) for text in routine)])
 
 
 def _is_routine(notice: object) -> bool:

@@ -86,7 +86,7 @@ def _stages(reader: CellReader, known: PartialPlant, record: Record) -> list[int
     if not says_all(record, "stage"):
         return list(filter(None, [known.stage(reader, record)]))
     if known.plant.stages > 1:
-        reader.notice_once(None, "stage", _("Changeovers that name no stage hold at every stage."))
+        reader.notice_once(None, "stage", _("Changeovers that name no stage hold at every stage."), routine=True)
     return list(range(1, known.plant.stages + 1))
 
 

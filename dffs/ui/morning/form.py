@@ -29,7 +29,7 @@ class MorningForm(Struct, frozen=True):
         is_afresh: Whether the planner has chosen to plan the book from scratch.
         begun_at: When the hour to carry on to was set.
         report: What did not go as planned.
-        report_file: The name of the uploaded work list, with `report_notices` on how it was read.
+        report_file: The name of the uploaded work list, with the `report_notices` and `routine_notices` on it.
         count: Today's stock count, if there is one.
         run_id: The run of the new plan, once it has been started.
     """
@@ -42,6 +42,7 @@ class MorningForm(Struct, frozen=True):
     report: PlannerReport = PlannerReport()
     report_file: str = ""
     report_notices: tuple[str, ...] = ()
+    routine_notices: tuple[str, ...] = ()
     count: StockCount | None = None
     run_id: str = ""
 

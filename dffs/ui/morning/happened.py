@@ -21,11 +21,11 @@ from dffs.replanning.questions import AnswerKind, BookQuestion
 from dffs.ui import state
 from dffs.ui.current import ChosenPlan
 from dffs.ui.inputs.order_editor import with_known_answers
-from dffs.ui.inputs.questions import ask_about_columns, without_file
+from dffs.ui.inputs.questions import ask_about_columns
 from dffs.ui.morning.form import change, morning_form
 from dffs.ui.morning.uploads import UploadBox
 from dffs.ui.replanning.form import now_h
-from dffs.ui.text import plain, show_notices
+from dffs.ui.text import notice_texts, plain, show_notice_texts
 
 WORK_LIST = UploadBox("progress")
 QUESTIONS_SHOWN, TICKS_SHOWN = 5, 9
@@ -85,7 +85,7 @@ def work_list_menu() -> None:
     with st.popover(_("Upload the work list"), icon=":material/upload:", key=key):
         WORK_LIST.draw(_("The workbook of the issued plan, with its Done column filled"))
     if form.report != PlannerReport():
-        emptied = partial(change, report=PlannerReport(), report_file="", report_notices=())
+        emptied = partial(change, report=PlannerReport(), report_file="", report_notices=(), routine_notices=())
         st.button(_("Undo all"), icon=":material/undo:", type="tertiary", on_click=emptied)
 
 
@@ -103,8 +103,13 @@ def read_work_list(issued: ChosenPlan) -> None:
             return
         if ask_about_columns(reading.notices):
             return
-        notices = tuple(map(str, without_file(reading.notices)))
-        change(report=form.report.with_file(reading.value), report_file=upload.name, report_notices=notices)
+        notices, routine = notice_texts(reading.notices)
+        change(
+            report=form.report.with_file(reading.value),
+            report_file=upload.name,
+            report_notices=notices,
+            routine_notices=routine,
+        )
         WORK_LIST.clear()
         st.rerun()
     if form.report_file:
@@ -115,7 +120,7 @@ def read_work_list(issued: ChosenPlan) -> None:
             file=form.report_file,
         )
         st.success(plain(text), icon=":material/checklist:")
-        show_notices(form.report_notices)
+        show_notice_texts(form.report_notices, form.routine_notices)
 
 
 def _list_box(rows: int, shown: int = TICKS_SHOWN) -> st.delta_generator.DeltaGenerator:

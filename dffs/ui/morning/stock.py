@@ -29,7 +29,7 @@ from dffs.ui.inputs import intake, questions, samples
 from dffs.ui.inputs.clipboard import account_of, paste_box
 from dffs.ui.inputs.order_editor import with_known_answers
 from dffs.ui.morning.uploads import UploadBox, asks_for_column
-from dffs.ui.text import plain, show_notices
+from dffs.ui.text import notice_texts, plain, show_notice_texts
 from dffs.workspace import counts
 from dffs.workspace.counts import StockCount
 
@@ -91,7 +91,7 @@ def panel(title: str, hint: str, count: StockCount, take: TakeCount, reset: Call
             if waiting := REPORT.waiting():
                 _read(*waiting, take)
             else:
-                show_notices([*count.notices, *(Fault(text, routine=True) for text in count.routine_notices)])
+                show_notice_texts(count.notices, count.routine_notices)
         with table:
             _table(count, take)
             with st.container(horizontal=True):
@@ -125,7 +125,7 @@ def _read(upload: Upload, choices: Choices, take: TakeCount) -> None:
         return
     if questions.ask_about_columns(notices):
         return
-    told, routine = (tuple(str(replace(n, file="")) for n in notices if n.routine is kind) for kind in (False, True))
+    told, routine = notice_texts(notices)
     REPORT.clear()
     _replace(take, StockCount(rows, datetime.now(), upload.name, told, dict(choices.columns), routine))
     st.rerun()

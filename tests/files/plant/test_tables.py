@@ -9,7 +9,7 @@ from dffs.model import Plant
 from tests.problems import tiny_week_problem
 
 WEEK = tiny_week_problem().plant
-NOT_A_TABLE = {"kept_legs"}
+NOT_A_TABLE = {"kept_legs", "illustrative"}
 """dffs measures these itself and stores them with a result. No planner enters them."""
 
 each_table = pytest.mark.parametrize("table", PLANT_TABLES.values(), ids=list(PLANT_TABLES))
