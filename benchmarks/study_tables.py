@@ -1,4 +1,4 @@
-"""Print the tables of docs/study.md from a finished study of the ten cases. Only the first one includes hybrid.
+"""Print the tables of docs/study.md from a finished study of the ten cases. The paper's four algorithms take part.
 
 python -m benchmarks.study_tables FOLDER
 """
@@ -7,10 +7,8 @@ import sys
 from pathlib import Path
 
 import pandas as pd
-from msgspec.structs import replace
 
 from benchmarks.compare_report import markdown
-from dffs.search.paper import METHODS
 from dffs.study.design import BASELINE, title_of
 from dffs.study.folder import Study, open_study
 from dffs.study.statistics import BETTER, LEVEL, WORSE, StudyTables, tabulate
@@ -24,7 +22,6 @@ PAPERS_SAVINGS = {
 
 
 def algorithms_table(tables: StudyTables) -> str:
-    """No figure here is normalised, so a row does not depend on which other rows there are."""
     rows = [
         [
             title_of(row.algorithm),
@@ -69,10 +66,9 @@ def cases_table(tables: StudyTables) -> str:
 
 
 def print_tables(study: Study) -> None:
-    papers = tuple(contender for contender in study.design.contenders if contender.algorithm in METHODS)
-    theirs = tabulate(Study(study.folder, replace(study.design, contenders=papers), study.outcomes))
-    print(algorithms_table(tabulate(study)), savings_table(theirs), cases_table(theirs), sep="\n\n")
-    print(f"\nThese took {theirs.runs['seconds'].sum() / 60:.0f} core-minutes in {len(theirs.runs)} runs.")
+    tables = tabulate(study)
+    print(algorithms_table(tables), savings_table(tables), cases_table(tables), sep="\n\n")
+    print(f"\nThese took {tables.runs['seconds'].sum() / 60:.0f} core-minutes in {len(tables.runs)} runs.")
 
 
 def _pairs(table: pd.DataFrame, algorithm: str, against: str) -> pd.DataFrame:
