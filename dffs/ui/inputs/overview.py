@@ -44,7 +44,7 @@ def draw_findings(problem: Problem) -> None:
     show_notices([finding for finding in findings if finding.kind != "impossible"], warn=True)
 
 
-def draw_approximate(problem: Problem, notices: Sequence[Fault]) -> None:
+def draw_approximate(problem: Problem, notices: Sequence[Fault] = ()) -> None:
     """Name the customers of whom only the prefecture is known, unless a notice already asks about their address."""
     told = {notice.value for notice in notices if notice.value and not notice.routine}
     if names := list(dict.fromkeys(o.site.name for o in problem.orders if o.approximate and o.address not in told)):

@@ -100,7 +100,7 @@ def draw_book(issued: ChosenPlan, open_orders: int) -> None:
         questions.ask_about_order_columns(editor)
         show_notices([n for n in questions.without_file(editor.notices) if isinstance(n, Omission)], warn=True)
         new_orders = tuple(order for order in state.orders() if order.id not in issued.problem.order)
-        overview.draw_approximate(MeasuredProblem(new_orders, state.plant()), editor.notices)
+        overview.draw_approximate(MeasuredProblem(new_orders, state.plant()))
 
 
 def draw_stock(balance: Sequence[StockBalance] | None) -> None:

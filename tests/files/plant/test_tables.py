@@ -10,7 +10,7 @@ from tests.problems import tiny_week_problem
 
 WEEK = tiny_week_problem().plant
 NOT_A_TABLE = {"kept_legs", "illustrative"}
-"""dffs measures these itself and stores them with a result. No planner enters them."""
+"""dffs works these out itself and stores them with a result. No planner enters them."""
 
 each_table = pytest.mark.parametrize("table", PLANT_TABLES.values(), ids=list(PLANT_TABLES))
 
