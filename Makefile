@@ -3,7 +3,7 @@ PYTHON ?= python3
 TEST := .venv/test
 OSRM := .venv/osrm
 
-.PHONY: run test quick lint messages browser kernels benchmark-env
+.PHONY: run test quick lint messages browser kernels benchmark-env benchmarks
 
 run:
 	@$(PYTHON) tools/run.py
@@ -36,6 +36,10 @@ lint: $(TEST)/ready
 
 benchmark-env: $(TEST)/ready
 	$(TEST)/bin/python -m pip install --quiet -r benchmarks/requirements.txt
+
+# Rewrites the figures of docs/benchmarks.md. For example: make benchmarks OPTIONS="--public FOLDER --only depots"
+benchmarks: benchmark-env
+	$(TEST)/bin/python -m benchmarks $(OPTIONS)
 
 # The tests need only OSRM's programs, which run beside any Python. Where there is no wheel, those tests are skipped.
 $(OSRM): | $(TEST)/ready

@@ -97,6 +97,16 @@ def on_depots(trial: Trial) -> Figures:
     return known | {"value": plan.cost, "feasible": plan.feasible, "over_fleet": over_fleet}
 
 
+def on_deadline(trial: Trial) -> Figures:
+    """The value is the truck's last return, in minutes. A plan that is not late has met the deadline."""
+    from benchmarks import public
+
+    case = public.make_and_deliver_cases(trial.file.parent)[trial.case]
+    plan = _search(trial, public.make_and_deliver_problem(case))[0].plans[0]
+    figures = {"best": case.best_minutes, "value": 60 * max(trip.end_h for trip in plan.trips)}
+    return figures | {"feasible": plan.feasible, "late": bool(plan.late_h), "over_fleet": len(set(plan.vehicles)) > 1}
+
+
 def on_shop(trial: Trial) -> Figures:
     """With due times the value is the tardiness. Otherwise it is the makespan, and the first feasible plan ends it."""
     from benchmarks import public

@@ -11,6 +11,10 @@ From VROOM-Project/vroom-scripts, as `NAME.txt` with one `best.csv`:
 
 - `depots/`: Cordeau's, with several depots that each have their own trucks.
 
+From hmarko89/PTSP-supplementary, as `NAME.json` with one `best.csv` that has a row for each payload and rate:
+
+- `make_and_deliver/`: those of Geismar et al., with one machine and one truck, and without their shelf life.
+
 From PyJobShop/Experiments, as `NAME.txt` with one `best.csv`:
 
 - `flowshop/`: hybrid flow shops of Naderi et al.
@@ -19,6 +23,7 @@ From PyJobShop/Experiments, as `NAME.txt` with one `best.csv`:
 """
 
 import csv
+import json
 from collections import Counter
 from itertools import combinations
 from pathlib import Path
@@ -34,6 +39,8 @@ from dffs.model import Distance, Factory, Order, OrderLine, Plant, Product, Rout
 ALLOWANCE = {"flowshop": 1.03, "distributed": 1.02}
 """The factories' hours, over the best makespan."""
 HARD_WINDOW_PER_H = 100_000
+DEADLINE_ALLOWANCE, PAST_DEADLINE_PER_H = 1.015, 6000
+"""In `make_and_deliver/`, the deadline for the truck's last return over the best, and the price of a late hour."""
 
 
 def routing_problem(path: Path) -> Problem:
@@ -137,6 +144,48 @@ def depots_problem(path: Path) -> Problem:
 def best_routing_cost(path: Path) -> float:
     cost = float(vrplib.read_solution(path.with_suffix(".sol"))["cost"])
     return cost / 10 if path.parent.name == "second_trips" else cost
+
+
+class MakeAndDeliver(NamedTuple):
+    """One of Geismar's cases. `best_minutes` is the earliest known return from the last trip."""
+
+    file: Path
+    payload_kg: int
+    units_per_minute: int
+    best_minutes: float
+    cost_per_km: int
+
+
+def make_and_deliver_cases(folder: Path) -> dict[str, MakeAndDeliver]:
+    """Return each row of `best.csv` twice, by name: with km paid for, and with km free."""
+    with (folder / "best.csv").open() as file:
+        _, *rows = csv.reader(file)
+    return {
+        f"{name}-{kg}-{rate}-{km}": MakeAndDeliver(folder / f"{name}.json", int(kg), int(rate), float(best), price)
+        for km, price in (("paid", 1), ("free", 0))
+        for name, kg, rate, best in rows
+    }
+
+
+def make_and_deliver_problem(case: MakeAndDeliver) -> Problem:
+    """A km takes a minute. Each order is due at the deadline less its way home, so none is late if that is met."""
+    nodes, deadline_minutes = json.loads(case.file.read_text()), DEADLINE_ALLOWANCE * case.best_minutes
+    positions = np.array([(node["x"], node["y"]) for node in nodes])
+    km, places = np.linalg.norm(positions[:, None] - positions, axis=2).round(2).tolist(), (positions / 1000).tolist()
+    names = ["works", *(f"C{node}" for node in range(1, len(nodes)))]
+    plant = Plant(
+        factories=(Factory("works", "works", *places[0], (1,), 2 * deadline_minutes / 60, 1, 0, (0,)),),
+        products=(Product("P", "P", 1, 0),),
+        routings=(Routing("works", "P", 0, (1 / case.units_per_minute,)),),
+        truck_types=(TruckType("T", 1, case.payload_kg, 1, 0, case.cost_per_km, 0, 0, 0, 60, turnaround_h=0.0),),
+        settings=Settings(fill_limit=1, return_trip=True, late_cost_per_h=PAST_DEADLINE_PER_H),
+        distances=tuple(Distance(names[a], names[b], km[a][b]) for a, b in combinations(range(len(km)), 2)),
+    )
+    orders = tuple(
+        Order(name, name, *place, (OrderLine("P", node["demand"]),), (deadline_minutes - home_km) / 60)
+        for name, place, node, home_km in list(zip(names, places, nodes, km[0], strict=True))[1:]
+    )
+    return Problem(orders, plant)
 
 
 class Shop(NamedTuple):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.compare_report import markdown
+from benchmarks.page import markdown
 from dffs.study.design import BASELINE, title_of
 from dffs.study.folder import Study, open_study
 from dffs.study.statistics import BETTER, LEVEL, WORSE, StudyTables, tabulate

@@ -7,17 +7,19 @@ import moocore
 import numpy as np
 
 from benchmarks.cases.weeks import scaled_week, stocked_week, week, with_delays
-from dffs import Problem
+from dffs import Problem, read_problem
 from dffs.files.reading import read_orders, read_plant
 from dffs.model import Point, Result
-from dffs.paths import SAMPLE_PLANT
+from dffs.paths import SAMPLE_FOLDER, SAMPLE_PLANT
 
 FOLDER = Path(__file__).parent
 TEN_CASES = tuple(f"{number:02}" for number in range(1, 11))
 
 
 def load_case(name: str) -> Problem:
-    """Return one of `TEN_CASES`, "large", "week", "stock", "delays" or "large_week"."""
+    """Return one of `TEN_CASES`, "large", "sample", "week", "stock", "delays" or "large_week"."""
+    if name == "sample":
+        return read_problem(SAMPLE_FOLDER / "week" / "orders.csv", SAMPLE_FOLDER / "week" / "plant")
     if name == "week":
         return week()
     if name == "delays":
