@@ -41,8 +41,8 @@ class Commitments(NamedTuple):
     Attributes:
         now_h: The hour of the re-plan. No other operation, changeover or trip starts before it.
         begun: The operations that have started, by job id, ending as today's calendars let them.
-        factory: The factory of each job that may not move: one that has begun or is on a sealed truck, and every
-            earlier job when assignments are kept.
+        factory: The factory of each job that may not move: one that has begun or is on a sealed truck, one that
+            holds stock that must stay used up, and every earlier job when assignments are kept.
         machines: The state of each machine that has been used so far.
         sealed: The trucks that have started or are locked. Each keeps its type, pickups and deliveries, and takes
             nothing more. A vehicle of a limited type that is still away is among them.
@@ -76,10 +76,30 @@ def commitments(problem: Problem, origin: Origin | None) -> Commitments:
     fixed = fixed_jobs(origin)
     factory = {job.job: job.factory for job in jobs if job.job in fixed or origin.keep_assignments}
     factory |= {job.job: job.factory for job in problem.settled_jobs if job.job in factory}
+    factory = _holders_of_spent_stock(problem, jobs) | factory
     under_way = [replace(job, operations=begun[job.job]) for job in jobs if job.job in begun]
     runs = last_runs(under_way, origin.last_runs)
     machines = {key: MachineState(run.product, max(run.end_h, now_h)) for key, run in runs.items()}
     return Commitments(now_h, begun, factory, machines, tuple(sealed), tuple(together))
+
+
+def _holders_of_spent_stock(problem: Problem, jobs: Iterable[Job]) -> dict[str, str]:
+    """Return the factories of the jobs that take stock of a product that a settled job is making there.
+
+    A factory makes a product only once its stock is used up. If such a job moved away, it would leave stock unused
+    beside work that can no longer be called off.
+    """
+    lots = {lot.job: lot for lot in problem.lots}
+    making = {
+        (lot.settled.factory, lot.product)
+        for lot in lots.values()
+        if lot.settled and lot.settled.from_stock < lot.quantity
+    }
+    return {
+        job.job: job.factory
+        for job in jobs
+        if job.from_stock and (job.factory, job.product) in making and job.factory in lots[job.job].factories
+    }
 
 
 def earlier_problem(problem: Problem, origin: Origin) -> Problem:

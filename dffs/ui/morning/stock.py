@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date, datetime
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -225,7 +226,7 @@ def _pasted_units(pasted: PastedRows) -> dict[tuple[str, str], int]:
     return {} if report.faults else units
 
 
-def _units_column(plant: Plant, factory: str) -> object:
+def _units_column(plant: Plant, factory: str) -> Any:
     return st.column_config.NumberColumn(factory_name(plant, factory), min_value=0, max_value=LARGEST_COUNT, step=1)
 
 
