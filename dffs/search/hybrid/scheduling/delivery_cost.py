@@ -5,9 +5,8 @@ from which the truck would never wait for goods. The search asks for that cost v
 ready times and interpolated. The estimate looks at one truck at a time. It does not see the warehouses' capacity,
 vehicles that make several trips, or what right shift would save: `idle_time.evaluate_exactly` does.
 
-The cache is not emptied when a job moves between two factories at which its truck goes on loading, nor when its
-share of the stock changes. If that changes the cost of storing it, the truck's estimate is slightly off until the
-schedule is next dispatched.
+A trip's cost also depends on its pickups and on what storing its goods costs. So a move that changes a job's factory or
+its stock bypasses that truck's cache, and empties it if the move is kept.
 """
 
 import numpy as np
@@ -41,15 +40,17 @@ def _cached_trip_cost(state: ScheduleState, truck: int, ready_h: float, storage_
     problem, costs, trip = state.problem, state.trip_costs[truck], state.plan.trucks[truck]
     counts, step_h = state.sequences.counts[0], state.settings[0].grid_step_h
     cell, work = int(ready_h / step_h), CALL_WORK * (trip.end_stop - trip.first_stop + 2)
-    if state.loads[truck].cache_valid and cell < GRID_STEPS:
+    if cell < GRID_STEPS:
+        cache_valid, before, after = state.loads[truck].cache_valid, 0.0, 0.0
         for point in range(cell, cell + 2):
-            if np.isnan(costs[point]):
-                costs[point] = _trip_cost(state, truck, point * step_h, storage_per_h)
-                counts.work += work
-        rise = costs[cell + 1] - costs[cell]
+            before, after = after, costs[point]
+            if np.isnan(after) or not cache_valid:
+                after = _trip_cost(state, truck, point * step_h, storage_per_h)
+                costs[point], counts.work = after if cache_valid else costs[point], counts.work + work
+        rise = after - before
         smooth_rise = 1.01 * step_h * (storage_per_h + problem.truck_types[trip.kind].cost_per_h)
         if abs(rise) <= smooth_rise or len(problem.calendars.spans) == 0:
-            return costs[cell] + rise * (ready_h / step_h - cell)
+            return before + rise * (ready_h / step_h - cell)
     counts.work += work
     return _trip_cost(state, truck, ready_h, storage_per_h)
 

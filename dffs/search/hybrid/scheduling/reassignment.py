@@ -93,13 +93,13 @@ def _move_pickup(pickups: Ints, origin: int, target: int) -> None:
 @inline
 def _update_pickups(state: ScheduleState, truck: int, old_factory: int, new_factory: int) -> None:
     """Drop the old factory if nothing is left to load there, and add the new one by cheapest insertion if need be."""
-    load, trip, pickups = state.loads[truck], state.plan.trucks[truck], state.plan.pickups[truck]
+    trip, pickups = state.plan.trucks[truck], state.plan.pickups[truck]
     if state.batches[truck, old_factory].jobs == 0:
         _move_pickup(pickups, pickup_position(state, truck, old_factory), trip.pickup_count - 1)
-        trip.pickup_count, load.cache_valid = trip.pickup_count - 1, 0
+        trip.pickup_count -= 1
     if state.batches[truck, new_factory].jobs == 1:
         last = trip.pickup_count
-        pickups[last], trip.pickup_count, load.cache_valid = new_factory, last + 1, 0
+        pickups[last], trip.pickup_count = new_factory, last + 1
         best_value, best = np.inf, last
         for position in range(last, -1, -1):
             _move_pickup(pickups, min(position + 1, last), position)
@@ -124,8 +124,7 @@ def _log_reassignment(state: ScheduleState, job: int) -> Records:
     truck, entry = state.jobs[job].truck, state.summary[0].reassignments
     load, saved, state.summary[0].reassignments = state.loads[truck], state.reassignments[entry], entry + 1
     saved.job, saved.factory, saved.from_stock = job, state.plan.factory[job], state.plan.from_stock[job]
-    saved.pickup_count, saved.cache_valid = state.plan.trucks[truck].pickup_count, load.cache_valid
-    saved.haulage = load.haulage
+    saved.pickup_count, saved.haulage, load.cache_valid = state.plan.trucks[truck].pickup_count, load.haulage, 0
     for position in range(state.old_pickups.shape[1]):
         state.old_pickups[entry, position] = state.plan.pickups[truck, position]
     return saved
@@ -163,13 +162,16 @@ def reassign_factory(state: ScheduleState, job: int, factory: int) -> float:
 
 @inline
 def end_reassignments(state: ScheduleState, accepted: bool) -> None:
-    """Keep the present move's reassignments, or undo them in reverse order."""
-    for entry in range(-1 if accepted else state.summary[0].reassignments - 1, -1, -1):
+    """Keep the present move's reassignments, and empty their trucks' caches, or undo them in reverse order."""
+    for entry in range(state.summary[0].reassignments - 1, -1, -1):
         saved = state.reassignments[entry]
         truck = state.jobs[saved.job].truck
+        state.loads[truck].cache_valid = 1
+        if accepted:
+            state.trip_costs[truck, :] = np.nan
+            continue
         _set_source(state, saved.job, saved.factory, saved.from_stock)
-        state.plan.trucks[truck].pickup_count = saved.pickup_count
-        state.loads[truck].cache_valid, state.loads[truck].haulage = saved.cache_valid, saved.haulage
+        state.plan.trucks[truck].pickup_count, state.loads[truck].haulage = saved.pickup_count, saved.haulage
         for position in range(state.old_pickups.shape[1]):
             state.plan.pickups[truck, position] = state.old_pickups[entry, position]
     state.summary[0].reassignments = 0

@@ -72,11 +72,9 @@ def sourcing_value(state):
 
 
 def full_objective(state):
-    """Return the objective of annealing, worked out on a copy without any of the running totals.
-
-    The copy keeps the cache of trip costs, which is part of how the estimate is defined: see `delivery_cost`.
-    """
+    """Return the objective of annealing, worked out on a copy without any of the running totals or cached costs."""
     state = deepcopy(state)
+    state.trip_costs[:] = np.nan
     settings, totals = state.settings[0], state.sequences.totals[0]
     hours = state.floor.hours[np.arange(len(state.jobs)), state.plan.factory].sum(axis=1) * made_shares(state)
     state.factories["busy_h"] = np.bincount(state.plan.factory, hours, len(state.factories))
