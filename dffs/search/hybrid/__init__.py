@@ -7,7 +7,7 @@ routing works with. docs/optimiser.md follows a run from start to end. Read the 
 
 1. `swarm`: the main loop, the particles and the archive.
 2. `context`: what stays fixed during a search, including what a re-plan must keep. `pools` is routing's simplified view
-   of the machines.
+   of the machines, and `typical` gives the figures that temperatures and penalties are scaled by.
 3. `routing`: trucks, stops and the choice of factories.
 4. `scheduling`: machines and times, for given routes.
 

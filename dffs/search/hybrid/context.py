@@ -18,6 +18,7 @@ from dffs.search.hybrid.pools import Pools, machine_pools
 from dffs.search.hybrid.routing.data import RoutingData, routing_data
 from dffs.search.hybrid.routing.solution import PACKED_JOB, RoutingSolution, packed_stops
 from dffs.search.hybrid.scheduling.state import BEGUN, MACHINE_STATE, FrozenOperations, WarmStart, empty_warm_start
+from dffs.search.hybrid.typical import Typical, typical_figures
 from dffs.search.jit.datatypes import NONE
 from dffs.search.run import Request, Run
 
@@ -31,6 +32,7 @@ class SearchContext(NamedTuple):
     problem: ProblemArrays  # with the re-plan's hour; a job that must stay in its factory costs infinity in any other
     floor: FloorArrays  # the machines
     past: FrozenOperations  # the production that has begun
+    typical: Typical  # what a good plan is expected to use
     pools: Pools  # production's capacities, as routing sees them
     routing: RoutingData  # the neighbour lists, and the trucks that must be kept
     fallback: RoutingSolution  # routes that can always be completed within the rules, should a particle's own fail
@@ -52,13 +54,14 @@ def search_context(run: Run) -> SearchContext:
             making["cost"][job, [factory != kept.factory[lot.job] for factory in problem.plant.factory]] = np.inf
     arrays = run.arrays._replace(making=making, now_h=now_h, chooses_starts=run.arrays.chooses_starts or now_h > 0)
     past = _frozen_work(problem, arrays, run.floor, kept)
-    pools = machine_pools(problem, arrays, run.floor, past)
+    typical = typical_figures(arrays, run.floor)
+    pools = machine_pools(problem, arrays, run.floor, past, typical)
     required_truck = np.full(len(arrays.shipments), NONE, np.int64)
     for truck, aboard in enumerate([*(sealed.shipments for sealed in kept.sealed), *kept.together]):
         required_truck[list(aboard)] = truck
     started_h = np.array([sealed.truck.start_h for sealed in kept.sealed], float)
     routing = routing_data(arrays, pools.demand, past.earliest_finish_h, required_truck, started_h)
-    return SearchContext(arrays, run.floor, past, pools, routing, _fallback_routes(problem, arrays, kept))
+    return SearchContext(arrays, run.floor, past, typical, pools, routing, _fallback_routes(problem, arrays, kept))
 
 
 def _fallback_routes(problem: Problem, arrays: ProblemArrays, kept: Commitments) -> RoutingSolution:

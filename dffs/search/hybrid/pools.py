@@ -14,6 +14,7 @@ from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.machines import FloorArrays
 from dffs.search.hybrid.routing.tuning import CHANGEOVER_SHARE, MAX_SUBPOOLS
 from dffs.search.hybrid.scheduling.state import FrozenOperations
+from dffs.search.hybrid.typical import Typical
 from dffs.search.jit.datatypes import Floats, Ints
 
 
@@ -29,12 +30,13 @@ class Pools(NamedTuple):
     open_h: Floats  # [factory, pool]: the hours of work that they can still do before the factory's time is up
 
 
-def machine_pools(problem: Problem, arrays: ProblemArrays, floor: FloorArrays, past: FrozenOperations) -> Pools:
+def machine_pools(
+    problem: Problem, arrays: ProblemArrays, floor: FloorArrays, past: FrozenOperations, typical: Typical
+) -> Pools:
     """Find the pools and the demand on them. A job's hours include the changeover that it can expect."""
     hours = past.work_h.transpose(2, 0, 1).copy()
     products = arrays.jobs["product"]
-    shares = np.bincount(floor.group[products], minlength=floor.changeover_h.shape[2]) / len(products)
-    hours += CHANGEOVER_SHARE * (floor.changeover_h @ shares @ shares) * (hours > 0)
+    hours += CHANGEOVER_SHARE * typical.changeover_per_job_h * (hours > 0)
     found: list[list[tuple[Floats, int, float, float]]] = []  # [factory][pool]: the fields of `Pools`
     for number, factory in enumerate(problem.plant.factories):
         found.append([])
@@ -44,7 +46,7 @@ def machine_pools(problem: Problem, arrays: ProblemArrays, floor: FloorArrays, p
             free = zip(shop.machines, past.machines["free_h"][own].tolist(), strict=True)
             open_h = speed * [machine.calendar.open_h(free_h, factory.available_h) for machine, free_h in free]
             able, needed_h = floor.makes[own][:, products].T, hours[:, number, stage]
-            for members in _stage_pools(able, needed_h, speed):
+            for members in _stage_pools(able, needed_h * typical.makes[:, number], speed):
                 confined = ~able[:, ~members].any(axis=1)
                 found[-1].append((needed_h * confined, stage, speed[members].sum(), open_h[members].sum()))
     width = max(map(len, found))

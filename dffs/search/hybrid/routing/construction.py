@@ -107,9 +107,12 @@ def _assign_to_factories(problem: ProblemArrays, data: RoutingData, prices: Pric
     demand = data.demand * _made_shares(problem)[:, None, None]
     demand = np.add.reduceat(demand, problem.shipments["first_job"]) * assignable[:, None, None]
     capacity_h = prices.limits["capacity_h"][:-1].reshape(factories, -1)
-    # The first step is about the price of an hour at which shipments would give up their best factory for their worst.
-    regret = np.where(able, values, 0).max(axis=1) - np.where(assignable, values.min(axis=1), 0)
-    first_step = regret.sum() / (demand[:, :, :-1].sum() / factories + 1e-9)
+    # The first step is twice the price of an hour at which shipments would give up their best factory for a middling
+    # one. Neither figure looks at a shipment's worst factory, which may be far away or very slow.
+    choices = np.where(able, values, np.nan)[assignable]
+    regret = np.nanmedian(choices, axis=1) - np.nanmin(choices, axis=1)
+    least_h = np.where(able, demand[:, :, :-1].sum(axis=2), np.inf)[assignable].min(axis=1)
+    first_step = 2 * regret.sum() / (least_h.sum() + 1e-9)
     # The balance holds when the load rates lie within this distance of their mean, as a vector.
     machine_h, radius = problem.factories["machine_h"], problem.max_load_std * np.sqrt(factories)
 

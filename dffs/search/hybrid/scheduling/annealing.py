@@ -22,7 +22,7 @@ from dffs.search.hybrid.scheduling.objective import (
     price_move,
 )
 from dffs.search.hybrid.scheduling.sequences import retime
-from dffs.search.hybrid.scheduling.state import ScheduleState
+from dffs.search.hybrid.scheduling.state import ScheduleState, negligible_value
 from dffs.search.jit.datatypes import Records
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.random_streams import below, uniform
@@ -61,7 +61,8 @@ def anneal_schedule(state: ScheduleState, usual_mix: MoveMix, budget: float, tem
         if exact:
             evaluate_exactly(state)
         feasible = summary.violation <= 0 if exact else not is_over_capacity(state)
-        if (feasible and summary.improvement_potential <= SLACK) or counts.work >= end_work or state.halt[0]:
+        is_best = feasible and summary.improvement_potential <= negligible_value(state)
+        if is_best or counts.work >= end_work or state.halt[0]:
             return
         for stage in range(len(state.ranking)):
             rank_stage(state, stage)
@@ -86,7 +87,7 @@ def try_move(state: ScheduleState, mix: MoveMix, temperature: float, exact: bool
     old_idle_limits_h = job.max_idle_h, factory.max_idle_h
     if exact and state.settings[0].right_shift and uniform(state.random) < IDLE_MOVE_CHANCE:
         # A longer limit must pay for itself. Limits that have no effect would pile up and spoil later moves.
-        threshold = -SLACK if _change_idle_limit(state, job, factory) else threshold
+        threshold = -negligible_value(state) if _change_idle_limit(state, job, factory) else threshold
     else:
         random_move(state, mix, rank)
     state.sequences.counts[0].work += MOVE_WORK

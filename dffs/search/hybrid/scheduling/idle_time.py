@@ -21,7 +21,7 @@ from dffs.search.compiled_model.stock import stored_m3
 from dffs.search.hybrid.scheduling.delivery_cost import pickup_arrival_h, update_batch_finishes
 from dffs.search.hybrid.scheduling.objective import is_over_capacity, update_makespans
 from dffs.search.hybrid.scheduling.sequences import is_head, time_node
-from dffs.search.hybrid.scheduling.state import ScheduleState, pickup_position
+from dffs.search.hybrid.scheduling.state import ScheduleState, negligible_value, pickup_position
 from dffs.search.jit.datatypes import NONE
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.sorting import sort_by
@@ -58,7 +58,7 @@ def time_plan(state: ScheduleState) -> None:
             best, best_score = policy, score
         storage, excess = _update_best_idle_limits(state, policy)
         tolerances = 1 if policy == LEFT_SHIFTED else IDLE_STORAGE_TOLERANCES
-        good_enough = excess == 0 and storage <= tolerances * settings.cost_tolerance + SLACK
+        good_enough = excess == 0 and storage <= tolerances * settings.cost_tolerance + negligible_value(state)
         if policy <= RIGHT_SHIFTED and (is_over_capacity(state) or good_enough):
             break
     if best != policy:

@@ -62,7 +62,7 @@ COST_TOLERANCE_SHARE = 0.0005
 EXTENSION_H_PER_TOLERANCE = 5.0
 """So many hours of extension, summed over the jobs, are penalised by one cost tolerance."""
 CHANGEOVER_SHARE_PER_TOLERANCE = 0.25
-"""So is this share of the changeover hours that there would be if every operation needed the longest changeover."""
+"""So is this share of the changeover hours that there would be if every operation needed a typical changeover."""
 CHANGEOVER_STORAGE_H = 0.3
 """An hour of changeover is also penalised like storing a mean job for so many hours. Even where changeovers are free,
 they use up machine time."""
@@ -140,16 +140,17 @@ class Scheduler:
     """
 
     def __init__(self, context: SearchContext, scale: float, compact: bool, random: Random, halt: Ints) -> None:
-        problem, floor = context.problem, context.floor
+        problem, floor, typical = context.problem, context.floor, context.typical
         job_m3 = problem.jobs["made_m3"].mean()
-        storage_per_h = max(job_m3 * problem.factories["storage_cost_per_m3_h"].mean(), MIN_STORAGE_SHARE * scale)
+        storage_per_h = max(typical.storage_per_h, MIN_STORAGE_SHARE * scale)
         self._changeover_per_h = floor.changeover_cost_per_h + CHANGEOVER_STORAGE_H * storage_per_h
-        self._max_changeover_h = len(problem.jobs) * floor.changeover_h.max(axis=(2, 3)).sum(axis=1).mean()
+        job_changeovers_h = np.average(typical.changeover_h.sum(axis=1), weights=typical.makes.sum(axis=0))
+        self._max_changeover_h = len(problem.jobs) * job_changeovers_h
         self._delay_per_h = storage_per_h + problem.late_cost_per_h + self._changeover_per_h * floor.has_changeovers
         self._compact, self._small = compact, len(problem.shipments) <= SMALL_PROBLEM_SHIPMENTS
         self._only_storage_counts = not (compact or floor.has_changeovers or context.routing.has_time_costs)
         self._state = new_state(problem, floor, context.past, random, halt)
-        self._state.settings["routing_scale"] = scale
+        self._state.settings["routing_scale"], self._state.settings["mean_operation_h"] = scale, typical.operation_h
         self._memory = SchedulerMemory(
             state=self._state,
             bidirectional=new_bidirectional(floor),

@@ -19,6 +19,8 @@ from dffs.search.jit.random_streams import Random
 
 GRID_STEPS = 128
 """The intervals of the time grid on which each trip's cost is cached. More are more exact, and slower to fill."""
+NEGLIGIBLE_SHARE = 1e-8
+"""The share of a typical routing decision's value below which a saving counts as none."""
 
 BEGUN = record("machine", "start_h end_h")
 """An operation that began before a re-plan.
@@ -100,7 +102,7 @@ TRUCKLOAD = record(
 
 first, end: its jobs are `cargo[first:end]`.
 time_dependent: 1 if the trip's cost depends on when its goods are ready.
-cache_valid: 1 while its pickups are those for which `trip_costs` was filled.
+cache_valid: 0 while the present move has changed its jobs' factories or stock, for which `trip_costs` was filled.
 dirty: 1 if it is listed in `dirty_trucks`.
 km, kg_km: the distance, and the weight times distance, from its first customer to its last.
 haulage: the value of its fixed and distance costs and its CO2.
@@ -118,11 +120,11 @@ untimed: how many of them idle-time insertion has still to time.
 finish_h: when the last of them is finished, as of the last `update_batch_finishes`.
 """
 
-REASSIGNMENT = record("job factory from_stock pickup_count cache_valid", "haulage")
+REASSIGNMENT = record("job factory from_stock pickup_count", "haulage")
 """What is needed to undo moving a job to another factory, or changing its share of the stock.
 
 job, factory, from_stock: the job, and its factory and its units from stock beforehand.
-pickup_count, cache_valid, haulage: those of its truck beforehand.
+pickup_count, haulage: those of its truck beforehand.
 """
 
 
@@ -190,10 +192,8 @@ def empty_warm_start(floor: FloorArrays) -> WarmStart:
 def new_state(
     problem: ProblemArrays, floor: FloorArrays, frozen: FrozenOperations, random: Random, halt: Ints
 ) -> ScheduleState:
-    """Return a state with room for any schedule of the problem. Its prices are still to be set."""
+    """Return a state with room for any schedule of the problem. Its prices and scales are still to be set."""
     (jobs, factories, stages), trucks = floor.hours.shape, len(problem.shipments)
-    settings = np.zeros(1, SETTINGS)
-    settings["mean_operation_h"] = floor.hours[floor.hours > 0].mean() if floor.hours.any() else 1.0
     return ScheduleState(
         problem=problem,
         floor=floor,
@@ -204,7 +204,7 @@ def new_state(
         sequences=new_sequences(floor, frozen.work_h),
         plan=empty_plan(problem, stages),
         tally=new_tally(problem, floor),
-        settings=settings,
+        settings=np.zeros(1, SETTINGS),
         summary=np.zeros(1, SUMMARY),
         factories=np.zeros(factories, FACTORY_STATE),
         jobs=np.zeros(jobs, JOB_STATE),
@@ -239,3 +239,9 @@ def pickup_position(state: ScheduleState, truck: int, factory: int) -> int:
     while state.plan.pickups[truck, position] != factory:
         position += 1
     return position
+
+
+@inline
+def negligible_value(state: ScheduleState) -> float:
+    """Return a value that is too small to be more than rounding, in any unit of money."""
+    return NEGLIGIBLE_SHARE * state.settings[0].routing_scale

@@ -10,8 +10,8 @@ from dffs.search.hybrid.scheduling.candidate import Candidate
 from dffs.search.hybrid.swarm import tuning
 from dffs.search.jit.datatypes import Floats
 
-TOLERANCE = 1e-6
-"""Costs, or kg of CO2, that differ by less than this count as equal."""
+TOLERANCE = 1e-11
+"""Costs, or kg of CO2, that differ by less than this share are equal but for rounding."""
 
 
 class ParetoArchive:
@@ -42,12 +42,12 @@ class ParetoArchive:
     def _insert(self, candidate: Candidate) -> None:
         """Insert a candidate in place of the members that it dominates, unless a member is at least as good."""
         members, cost = self.members, self._cost_of(candidate)
-        start = end = bisect_right(members, cost + TOLERANCE, key=self._cost_of)
-        if start and members[start - 1].co2_kg <= candidate.co2_kg + TOLERANCE:
+        start = end = bisect_right(members, cost * (1 + TOLERANCE), key=self._cost_of)
+        if start and members[start - 1].co2_kg <= candidate.co2_kg * (1 + TOLERANCE):
             return
-        while start and self._cost_of(members[start - 1]) >= cost - TOLERANCE:
+        while start and self._cost_of(members[start - 1]) >= cost * (1 - TOLERANCE):
             start -= 1
-        while end < len(members) and members[end].co2_kg >= candidate.co2_kg - TOLERANCE:
+        while end < len(members) and members[end].co2_kg >= candidate.co2_kg * (1 - TOLERANCE):
             end += 1
         members[start:end] = [candidate]
 

@@ -22,19 +22,18 @@ class CapacityEstimates:
     """The estimates that all particles share. Arrays are [factory, pool] unless said otherwise."""
 
     def __init__(self, context: SearchContext, scale: float) -> None:
-        problem, pools = context.problem, context.pools
+        problem, pools, typical = context.problem, context.pools, context.typical
         self._demand = pools.demand[:, :, :-1].transpose(1, 0, 2).copy()  # [factory, job, pool], in hours
         self._speed, self._units = pools.speed, problem.jobs["units"].clip(min=1)
         self._late_cost_per_h, self._available_h = problem.late_cost_per_h, problem.factories["available_h"]
-        able = np.isfinite(problem.making["cost"])[:, :, None]
-        stage_h = (context.floor.hours * able).sum(axis=0) / np.maximum(able.sum(axis=0), 1)
-        self._job_h = self._demand.sum(axis=1) / np.maximum((self._demand > 0).sum(axis=1), 1)
+        stage_h, usual_demand = typical.stage_h, self._demand * typical.makes.T[:, :, None]
+        self._job_h = usual_demand.sum(axis=1) / np.maximum((usual_demand > 0).sum(axis=1), 1)
         elsewhere_h = stage_h.sum(axis=1, keepdims=True) - np.take_along_axis(stage_h, pools.stage, axis=1)
         self._capacity_h = np.maximum(pools.open_h - self._speed * tuning.IDLE_SHARE * elsewhere_h, pools.open_h / 2)
 
-        self._mean_job_h = max(stage_h.sum(axis=1).mean(), 1e-3)
+        self._mean_job_h = max(np.average(stage_h.sum(axis=1), weights=typical.makes.sum(axis=0)), 1e-3)
         self._expediting, self._congestion, self._horizon_h = tuning.FIRST_EXPEDITING, 0.0, problem.now_h
-        self._largest_m3 = self._max_load_m3 = problem.truck_types["max_m3"].max()
+        self._largest_m3 = self._max_load_m3 = typical.fleet["max_m3"].max()
         self._max_storage_surcharge = scale / self._largest_m3
 
     def apply(self, prices: Prices, expediting_noise: float) -> None:
@@ -43,7 +42,8 @@ class CapacityEstimates:
         prices.limits["binding_margin_h"] = tuning.BINDING_JOB_SHARE * np.append(self._job_h, self._job_h.mean())
         cost_per_h = expediting_noise * self._expediting * self._congestion * self._late_cost_per_h
         prices.weights["expediting_rate"] = cost_per_h / (tuning.JOBS_PER_TRUCK * self._mean_job_h)
-        prices.weights["horizon_h"], prices.weights["max_load_m3"] = self._horizon_h, self._max_load_m3
+        prices.weights["horizon_h"] = self._horizon_h
+        prices.weights["max_load_m3"] = self._max_load_m3 if self._max_load_m3 < self._largest_m3 else np.inf
         prices.weights["storage_surcharge"] = self._max_storage_surcharge * (1 - self._max_load_m3 / self._largest_m3)
 
     def learn(self, candidates: Sequence[Candidate]) -> None:

@@ -51,10 +51,12 @@ END_TEMPERATURE = 0.015
 CROSSOVER_CHANCE = 0.05
 """The chance that a move is a route-exchange crossover, for each unit of the parameter c1 or c2."""
 CROSSOVER_FROM = 0.6
-"""Crossover begins at this fraction. Any sooner, the particles converge before they have different trips to trade."""
+"""Crossover begins at this share of the time before the polish. Any sooner, the particles converge before they have
+different trips to trade.
+"""
 SHORT_RUN_MOVES_PER_SHIPMENT, SHORT_RUN_CROSSOVER_FROM = 500, 0.2
 """A particle that will get fewer moves than this in the whole run cannot find everything by itself, so crossover then
-begins at this earlier fraction.
+begins at this earlier share.
 """
 DISTRICT_TRUCKS = 12
 """How many neighbouring trips make a district. A crossover copies at most the share 1 − inertia of them."""
@@ -64,6 +66,19 @@ particles then run as can each have this many moves in the whole run.
 """
 SHORTLIST_SLOTS = 10
 """How many routing solutions one particle can put forward for scheduling in a generation."""
+
+# Recombination
+
+RECOMBINATION_SHARE, RECOMBINATION_EVALUATIONS_PER_SHIPMENT = 0.15, 200
+"""The most of the budget that goes to set partitioning, and the routing moves that take about as long as one programme.
+Together they decide how many particles get one.
+"""
+SETTLING_SHARE = 0.08
+"""The share of the budget between recombination and the polish, in which the new routes are annealed and scheduled."""
+MAX_RECOMBINED_SHIPMENTS = 400
+"""A larger programme takes longer than it is worth."""
+POOLED_SOLUTIONS, RECOMBINED_TRIPS = 600, 1500
+"""How many of the particles' latest positions give their trips, and how many of those enter the integer programme."""
 
 # The weights of cost and CO2
 
@@ -79,6 +94,8 @@ MAX_PRICE_SHIFT = 10
 """The middle carbon price stays within this factor of the natural one, as the slope of an early front is unreliable."""
 NIGHT_H = 14
 """About how long a gate stays closed overnight. A truck's cost for these hours is part of the routing scale."""
+FREE_KM_SHARE = 0.01
+"""Where km are free, an insertion counts this share of the price of a km's time. It would otherwise choose blindly."""
 
 # The archive
 
