@@ -17,6 +17,7 @@ Each finished run is stored, so the command resumes. It prints Markdown tables a
     depots         FOLDER/depots, 15 s                 hybrid, pyvrp
     windows        FOLDER/windows, 15 s                hybrid, pyvrp
     second_trips   FOLDER/second_trips, 15 s           hybrid, pyvrp
+    make_and_deliver   FOLDER/make_and_deliver, 15 s   hybrid
     flowshop       FOLDER/flowshop, 20 s at most       hybrid, pyjobshop
     distributed    FOLDER/distributed, 20 s at most    hybrid, pyjobshop
     tardiness      FOLDER/tardiness, 20 s              hybrid, pyjobshop
@@ -36,7 +37,7 @@ from pathlib import Path
 
 from benchmarks.cases import TEN_CASES
 from benchmarks.isolation import isolated
-from benchmarks.measuring import Figures, Trial, compile_kernels, on_depots, on_front, on_routes, on_shop
+from benchmarks.measuring import Figures, Trial, compile_kernels, on_deadline, on_depots, on_front, on_routes, on_shop
 from dffs.files.atomic import write_atomically
 
 RIVALS = ("no-swarm", "two-step", "nsga2", "cmopso")
@@ -67,6 +68,7 @@ SUITES = {
     "depots": Suite(on_depots, 15, ("hybrid", "pyvrp")),
     "windows": Suite(on_routes, 15, ("hybrid", "pyvrp")),
     "second_trips": Suite(on_routes, 15, ("hybrid", "pyvrp")),
+    "make_and_deliver": Suite(on_deadline, 15, ("hybrid",)),
     "flowshop": Suite(on_shop, 20, ("hybrid", "pyjobshop")),
     "distributed": Suite(on_shop, 20, ("hybrid", "pyjobshop")),
     "tardiness": Suite(on_shop, 20, ("hybrid", "pyjobshop")),
@@ -92,7 +94,11 @@ def run_suite(name: str, options: argparse.Namespace) -> list[Figures]:
     suite = SUITES[name]
     seconds = options.seconds or suite.seconds
     files = {}
-    if not suite.cases and options.public:
+    if suite.measure is on_deadline and options.public:
+        from benchmarks.public import make_and_deliver_cases
+
+        files = {label: case.file for label, case in make_and_deliver_cases(options.public / name).items()}
+    elif not suite.cases and options.public:
         paths = sorted((options.public / name).glob("*.vrp" if suite.measure is on_routes else "*.txt"))
         files = {path.stem: path for path in paths}
     cases = [case for case in suite.cases or files if not options.cases or case in options.cases]
@@ -115,7 +121,7 @@ def run_suite(name: str, options: argparse.Namespace) -> list[Figures]:
 def report(name: str, runs: list[Figures], out: Path) -> None:
     from benchmarks import compare_report  # Each run's process imports this module, and needs no plotting library.
 
-    if SUITES[name].measure in (on_routes, on_depots):
+    if SUITES[name].measure in (on_routes, on_depots, on_deadline):
         table = compare_report.routing_table
     elif SUITES[name].measure is on_shop:
         table = compare_report.shop_table

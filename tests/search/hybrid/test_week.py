@@ -96,6 +96,16 @@ def test_one_truck_makes_several_trips_in_the_order_that_keeps_them_on_time():
     assert (len(plan.trips), len(set(plan.vehicles)), plan.late_h) == (5, 1, {})
 
 
+@pytest.mark.parametrize("cost_per_km", [1, 0])
+def test_one_truck_keeps_pace_with_one_machine(cost_per_km):
+    """Together, A and B take the fewest km. But A is on time only if the truck takes it while B is being made."""
+    orders = order("A", 60, due_h=2.1), order("B", 120, due_h=4.1), order("C", 840, due_h=18.1)
+    km = ("F", "A", 60), ("F", "B", 60), ("F", "C", 60), ("A", "B", 1), ("A", "C", 120), ("B", "C", 120)
+    van = replace(VAN, count=1, turnaround_h=0, fixed_cost=0, cost_per_km=cost_per_km)
+    plan = cheapest(company(orders, km, (van,), minutes=(1,), return_trip=True, fill_limit=1))
+    assert (len(plan.trips), plan.late_h) == (3, {})
+
+
 def test_trucks_are_numbered_as_they_start():
     orders = [order(f"O{n}", 900, earliest_h=5 * (n * 3 % 7)) for n in range(7)]
     starts_h = [trip.start_h for trip in cheapest(company(orders, trucks=(replace(VAN, cost_per_h=30),))).trips]

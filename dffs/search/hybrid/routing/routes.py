@@ -106,6 +106,7 @@ class Move(NamedTuple):
     dispatch_order: Ints  # the trucks of one shared type, in the order in which they get vehicles
     vehicle: Ints  # [truck]: its entry in `vehicles`
     vehicles: Records  # VEHICLE, of that type
+    made_h: Floats  # [factory]: the hour by which it could make the goods of the trips that have got vehicles
     keys: Floats  # [shipment] or [truck]: sort keys
     job_price: Floats  # [job, factory]: the value of making it there, set by `price_jobs`
     added_share: Floats  # [job, factory]: the share of its work that it would add there, also set by `price_jobs`
@@ -141,6 +142,7 @@ def new_move(problem: ProblemArrays, data: RoutingData, random: Random) -> Move:
         counts=np.zeros(1, COUNTS),
         **{name: np.zeros(size, np.int64) for name in lists.split()},
         vehicles=np.zeros(size, VEHICLE),
+        made_h=np.zeros(factories),
         keys=np.zeros(size),
         job_price=np.zeros((jobs, factories)),
         added_share=np.ones((jobs, factories)),

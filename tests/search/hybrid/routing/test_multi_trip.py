@@ -17,11 +17,14 @@ def assign(case, routes, problem=None):
 @uncompiled
 def test_delays_depend_only_on_the_routes_and_change_only_the_wanted_starts(seed):
     case, values = Stepper("shared vehicles", seed), []
+    slow = case.problem.factories.copy()
+    slow["available_h"] *= 10  # Its machine hours are spread over a longer time, so goods queue.
+    problem = case.problem._replace(factories=slow)
     for _ in range(5):
         case.check_moves(lambda s: remove_strings(case.problem, case.data, case.trial, case.move, s), 2)
         before, fresh = state_of(case, case.trial), case.unpacked(case.packed(case.trial))
-        values.append(assign(case, case.trial))
-        assert values[-1] == pytest.approx(assign(case, fresh)) and min(values[-1]) >= 0
+        values.append(assign(case, case.trial, problem))
+        assert values[-1] == pytest.approx(assign(case, fresh, problem)) and min(values[-1]) >= 0
         assert state_of(case, case.trial) == pytest.approx(state_of(case, fresh), abs=1e-6)
         case.trial.trips["wanted_h"] = case.trial.trips["cheapest_h"]
         assert state_of(case, case.trial) == before
@@ -52,9 +55,10 @@ def test_without_gates_a_vehicle_is_back_before_its_next_trip_and_the_delays_cos
 
 @pytest.mark.parametrize("seed", SEEDS)
 @uncompiled
-def test_enough_vehicles_delay_nothing(seed):
+def test_enough_vehicles_and_machines_delay_nothing(seed):
     case = Stepper("shared vehicles", seed)
     case.prices.weights["expediting_rate"] = 0
-    kinds = case.problem.truck_types.copy()
-    kinds["count"] = len(case.problem.shipments)
-    assert assign(case, case.unpacked(case.solution), case.problem._replace(truck_types=kinds)) == pytest.approx((0, 0))
+    kinds, factories = case.problem.truck_types.copy(), case.problem.factories.copy()
+    kinds["count"], factories["available_h"] = len(case.problem.shipments), 0
+    problem = case.problem._replace(truck_types=kinds, factories=factories)
+    assert assign(case, case.unpacked(case.solution), problem) == pytest.approx((0, 0))
