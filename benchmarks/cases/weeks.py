@@ -1,11 +1,13 @@
-"""The cases with the working week's rules: the sample with and without stock, and a larger one as tight."""
+"""The cases with the working week's rules: the sample with and without stock, and others that are as tight."""
 
+import random
 from collections.abc import Sequence
 from itertools import cycle
 
 from msgspec.structs import replace
 
 from dffs import Problem
+from dffs.files.generating import generate_orders
 from dffs.files.reading import read_orders, read_plant
 from dffs.model import Order, Plant
 from dffs.paths import SAMPLE_FOLDER
@@ -52,6 +54,20 @@ def scaled_week(orders: Sequence[Order]) -> Problem:
         for order, like in zip(orders, cycle(small.orders))
     )
     return Problem(tuple(book), _scaled_plant(small.plant, growth, longer))
+
+
+def generated_week(seed: int, count: int) -> Problem:
+    """Return new orders, each with the terms of one of the week's. Processing times and fleet keep it as tight."""
+    sample = week()
+    plant, orders = sample.plant, generate_orders(sample.plant, count, seed)
+    growth = _units(orders) / _units(sample.orders)
+    book = (
+        replace(order, due_h=like.due_h, earliest_h=like.earliest_h, receiving_hours=like.receiving_hours)
+        for order, like in zip(orders, random.Random(seed).choices(sample.orders, k=count), strict=True)
+    )
+    routings = tuple(replace(row, minutes=tuple(each / growth for each in row.minutes)) for row in plant.routings)
+    kinds = tuple(replace(kind, count=kind.count and round(growth * kind.count)) for kind in plant.truck_types)
+    return Problem(tuple(book), replace(plant, routings=routings, truck_types=kinds))
 
 
 def _scaled_plant(plant: Plant, growth: float, longer: float) -> Plant:

@@ -13,7 +13,8 @@ Read the modules in this order:
 4. `scalarisation`: the weights of cost and CO2 along that front.
 5. `cooling`: the phases of a run, its temperatures and the length of its generations.
 6. `capacity`: the estimates of production that routing works with, and how they are learnt from the schedules.
-7. `polishing`: the generations that only search schedules, to repair an infeasible plan or to finish the front.
+7. `recombination`: the integer programme that combines the best trips of all the particles.
+8. `polishing`: the generations that only search schedules, to repair an infeasible plan or to finish the front.
 
 `tuning` holds the constants, each with its meaning and reason.
 

@@ -25,12 +25,12 @@ class CoolingSchedule:
         self.first_front_until = first_s / limit_s if limit_s and limit_s > 4 * first_s else tuning.FIRST_FRONT_SHARE
         self.polish_from, self.scheduling_share = 1 - tuning.MIN_POLISH_SHARE, tuning.MAX_SCHEDULING_SHARE
 
-    def divide_budget(self, improvement_potential: float, haulage: float) -> None:
-        """Divide the budget between scheduling and routing, by what a better schedule could save beside the haulage."""
+    def divide_budget(self, improvement_potential: float, routing_cost: float) -> None:
+        """Divide the budget between scheduling and routing, by what better schedules could save and routes cost."""
         if improvement_potential <= 0:
             self.polish_from, self.scheduling_share = 1.0, 0.0
             return
-        share = improvement_potential / (improvement_potential + haulage)
+        share = improvement_potential / (improvement_potential + routing_cost)
         self.polish_from = 1 - min(max(tuning.POLISH_FACTOR * share, tuning.MIN_POLISH_SHARE), tuning.MAX_POLISH_SHARE)
         scheduling = max(tuning.SCHEDULING_FACTOR * share, tuning.MIN_SCHEDULING_SHARE)
         self.scheduling_share = min(scheduling, tuning.MAX_SCHEDULING_SHARE)

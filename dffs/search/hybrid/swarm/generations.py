@@ -14,15 +14,15 @@ import numpy as np
 
 from dffs.search.hybrid.context import search_context
 from dffs.search.hybrid.routing.annealing import AnnealingParameters
-from dffs.search.hybrid.routing.prices import set_weights
 from dffs.search.hybrid.scheduling.candidate import Candidate
 from dffs.search.hybrid.scheduling.scheduler import SMALL_PROBLEM_SHIPMENTS
 from dffs.search.hybrid.swarm import tuning
 from dffs.search.hybrid.swarm.archive import ParetoArchive
 from dffs.search.hybrid.swarm.capacity import CapacityEstimates
 from dffs.search.hybrid.swarm.cooling import CoolingSchedule
-from dffs.search.hybrid.swarm.particle import ParticleTask, new_particles
+from dffs.search.hybrid.swarm.particle import Particle, ParticleTask, new_particles
 from dffs.search.hybrid.swarm.polishing import FrontPolisher, PlansAndEvaluations, SchedulerPool, SinglePlanSearch
+from dffs.search.hybrid.swarm.recombination import TripPool
 from dffs.search.hybrid.swarm.scalarisation import ScalarisationWeights
 from dffs.search.run import Run
 
@@ -40,6 +40,9 @@ class Swarm:
         self._small = len(run.arrays.shipments) <= SMALL_PROBLEM_SHIPMENTS
         max_plans = max(tuning.MIN_PLANS_RETURNED, tuning.MAX_JOBS_RETURNED // len(run.arrays.jobs))
         self._plans_wanted = min(int(self._parameters["archive_size"]), max_plans)
+        recombines = self._parameters["c2"] > 0 and not (self._small or self._context.routing.has_shared_vehicles)
+        recombines &= len(run.arrays.shipments) <= tuning.MAX_RECOMBINED_SHIPMENTS
+        self._trip_pool = TripPool(self._context) if recombines else None
         schedulers = SchedulerPool(run, [particle.scheduler for particle in self._particles])
         self._single_plan = SinglePlanSearch(schedulers, run.floor.has_changeovers)
         self._polisher = FrontPolisher(schedulers, self._archive, self._plans_wanted, rough=not self._small)
@@ -61,7 +64,9 @@ class Swarm:
             # Polishing lowers the improvement potential, which must not shorten the polish, unless none is left.
             first = archive.members[0]
             if archive.feasible and (fraction < cooling.polish_from or first.improvement_potential == 0):
-                cooling.divide_budget(first.improvement_potential, first.haulage)
+                # Only routing can save the lateness of trips that wait for a vehicle.
+                waiting = first.lateness * self._context.routing.has_shared_vehicles
+                cooling.divide_budget(first.improvement_potential, first.haulage + waiting)
             cooling.record_generation(evaluations, run.seconds - started_s)
             self._report()
 
@@ -97,7 +102,7 @@ class Swarm:
         tasks, from_leader = [], archive.feasible and fraction >= cooling.polish_from
         for number, particle in enumerate(particles):
             position = self._front_position(number, len(particles))
-            set_weights(self._context.problem, particle.prices, *self._weights.at(position))
+            self._weights.aim(particle.prices, position)
             # On a small problem, widely different prices for early starts give the schedules varied routes to try.
             self._estimates.apply(particle.prices, self._random.uniform(0, 1.5) ** 3 if margin else 1.0)
             particle.current_routes()  # The first construction holds the GIL, so it is no quicker on the threads.
@@ -105,7 +110,37 @@ class Swarm:
         answers = self._run.map(lambda pair: pair[0].move(pair[1]), zip(particles, tasks, strict=True))
         candidates = [candidate for found, _ in answers for candidate in found]
         self._estimates.learn(candidates)
-        return candidates, sum(spent for _, spent in answers)
+        spent = sum(spent for _, spent in answers)
+        return candidates, spent + min(self._recombine(particles, fraction), max(self._run.evaluations_left - spent, 0))
+
+    def _recombine(self, particles: list[Particle], fraction: float) -> int:
+        """Pool the particles' trips. Once, near the end of the cooling, move some to the best routes made of them.
+
+        Return the evaluations that this counts as.
+        """
+        pool, run, each = self._trip_pool, self._run, tuning.RECOMBINATION_EVALUATIONS_PER_SHIPMENT
+        if pool is None or fraction >= self._cooling.polish_from:
+            return 0
+        for particle in particles:
+            pool.add(particle.evaluated_routes())
+        affordable = int(tuning.RECOMBINATION_SHARE * self._moves_per_shipment(fraction) / each)
+        count = min(affordable - affordable % 2, len(particles))  # An even number keeps two threads busy.
+        if not count:
+            return 0
+        until = self._cooling.polish_from - tuning.SETTLING_SHARE
+        if not self._archive.feasible or fraction < until - count * each / self._moves_per_shipment(fraction):
+            return 0
+        chosen = [particles[round(index)] for index in np.linspace(0, len(particles) - 1, count)]
+        programme, self._trip_pool = pool.programme([particle.evaluated_routes() for particle in chosen]), None
+
+        def must_stop() -> bool:
+            is_timed = run.request.time_limit_s is not None
+            return run.stopped or (is_timed and run.fraction > until + tuning.SETTLING_SHARE / 2)
+
+        positions = run.map(lambda n: programme.solve(n, chosen[n].prices, must_stop), range(count))
+        for particle, position in zip(chosen, positions, strict=True):
+            particle.jump_to(position)
+        return count * each * len(run.arrays.shipments)
 
     def _active_particles(self, fraction: float) -> int:
         """Return how many particles may move: all of them, or fewer while the front is one feasible plan."""
@@ -123,6 +158,7 @@ class Swarm:
         max_copied = math.ceil(tuning.DISTRICT_TRUCKS * (1 - self._parameters["inertia"]))
         short_run = self._moves_per_shipment(fraction) < tuning.SHORT_RUN_MOVES_PER_SHIPMENT * len(self._particles)
         crossover_from = tuning.SHORT_RUN_CROSSOVER_FROM if short_run else tuning.CROSSOVER_FROM
+        crossover_from *= self._cooling.polish_from
         chance = tuning.CROSSOVER_CHANCE if max_copied and fraction >= crossover_from else 0.0
         return AnnealingParameters(
             moves=moves,

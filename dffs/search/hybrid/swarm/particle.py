@@ -11,8 +11,9 @@ from dffs.search.hybrid.routing.prices import Prices, new_prices
 from dffs.search.hybrid.routing.solution import BEST, FIRST_RUNNER_UP, LAST, RoutingSolution, Shortlist, new_shortlist
 from dffs.search.hybrid.scheduling.candidate import Candidate, RoutingEstimate
 from dffs.search.hybrid.scheduling.scheduler import Scheduler
+from dffs.search.hybrid.swarm.recombination import EvaluatedRoutes
 from dffs.search.hybrid.swarm.tuning import ROUGH_TEMPERATURE, SHORTLIST_SLOTS
-from dffs.search.jit.datatypes import Floats
+from dffs.search.jit.datatypes import Floats, copied
 from dffs.search.jit.random_streams import Random, random_stream
 from dffs.search.run import Run
 
@@ -45,13 +46,21 @@ class Particle:
         self._personal_best: Candidate | None = None
         self.scheduler = Scheduler(context, scale, bool(run.request.parameters["compact"]), random, run.halt)
         self.prices: Prices = new_prices(context.problem, context.routing, scale)
-        workspace = new_routing_workspace(context.problem, context.routing, random)
+        self._workspace = workspace = new_routing_workspace(context.problem, context.routing, random)
         self._kernel_arguments = context.problem, context.routing, self.prices, workspace
 
     def current_routes(self) -> RoutingSolution:
         """Return the particle's position. If it has none yet, construct one for its present prices."""
         self._position = self._position or construct_solution(self._context.problem, self._context.routing, self.prices)
         return self._position
+
+    def evaluated_routes(self) -> EvaluatedRoutes:
+        """Return the position at which its last move ended, with the figures of those trips."""
+        solution = copied(self.current_routes())
+        return EvaluatedRoutes(solution, self._workspace.current.trips[: solution.stops["truck"].max() + 1].copy())
+
+    def jump_to(self, position: RoutingSolution) -> None:
+        self._position = position
 
     def move(self, task: ParticleTask) -> tuple[list[Candidate], int]:
         """Anneal the routes and schedule those on the shortlist. Return the plans and the evaluations spent.
