@@ -203,6 +203,23 @@ def plant_contradictions(problem: Problem, origin: Origin, numbers: Sequence[int
     yield from _truck_faults(plant, origin, numbers)
 
 
+def kept_stock_contradictions(problem: Problem, origin: Origin) -> Iterator[Fault]:
+    """Yield a fault where kept assignments hold more of a product than a factory that cannot make it has in stock."""
+    earlier = {job.job: job.factory for job in origin.plan.jobs} if origin.keep_assignments else {}
+    held = Counter[tuple[str, str]]()
+    for lot in (lot for lot in problem.lots if earlier.get(lot.job) in lot.stock_only):
+        held[earlier[lot.job], lot.product] += lot.quantity
+    for factory, product in held - problem.free_stock:
+        cause = _(
+            "Keeping assignments holds {needed:,} of {product} in {factory}, which cannot make it and has {free:,}.",
+            needed=held[factory, product],
+            product=product_name(problem.plant, product),
+            factory=factory_name(problem.plant, factory),
+            free=problem.free_stock[factory, product],
+        )
+        yield Fault(cause, _("Do not keep assignments."))
+
+
 def stock_contradictions(problem: Problem) -> Iterator[Fault]:
     """Yield a fault for each product of which a factory has less than its settled jobs need from stock."""
     plant, needed = problem.plant, Counter[tuple[str, str]]()

@@ -33,6 +33,7 @@ from dffs.replanning.carrying import Remains, named, quantities, remains_as_plan
 from dffs.replanning.changeovers import allowing, with_past_written_off
 from dffs.replanning.changes import Changes
 from dffs.replanning.contradictions import (
+    kept_stock_contradictions,
     order_contradictions,
     plant_contradictions,
     stock_contradictions,
@@ -134,6 +135,7 @@ class _HandoverBuilder:
         _refuse(order_contradictions(problem, origin, labels))
         problem = replace(problem, settled_jobs=tuple(settled_jobs(problem, origin, remains.held)))
         _refuse(stock_contradictions(problem))
+        _refuse(kept_stock_contradictions(problem, origin))
         if problem.orders or not changes.has_reports:
             _refuse(unplannable(problem))
         _refuse(trip_contradictions(problem, origin, labels))

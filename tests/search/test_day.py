@@ -5,7 +5,7 @@ from datetime import date, datetime
 import pytest
 from msgspec.structs import replace
 
-from dffs import InputError, Problem, read_problem, solve
+from dffs import InputError, Problem, read_problem, replan, solve
 from dffs.model import (
     Factory,
     Holiday,
@@ -175,3 +175,10 @@ def test_nothing_is_made_loaded_or_delivered_during_the_spring_festival(algorith
     assert plan.arrival_h["A"] <= 40
     assert next(job for job in plan.jobs if job.order == "B").finish_h == 11 * 24 + 8 + 5
     assert 11 * 24 + 13 < plan.arrival_h["B"] < 11 * 24 + 18
+
+
+def test_kept_assignments_that_outgrow_a_factorys_stock_are_refused():
+    orders = order("A", "roll", 30), order("B", "roll", 30)
+    result = solve(Problem(orders, plant(("East", "roll", 60))), evaluations=1500, threads=1)
+    with pytest.raises(InputError, match="holds 70 of roll in East, which cannot make it and has 60"):
+        replan(result, 1, (orders[0], order("B", "roll", 40)), keep_assignments=True, evaluations=10)
