@@ -111,7 +111,7 @@ def _is_from_template(plant: Plant) -> bool:
 
 def _cells(plant: Plant) -> dict[tuple[str, str, str], object]:
     """Return the cells of the tables that have starting values, by table, row id and field."""
-    cells = {}
+    cells: dict[tuple[str, str, str], object] = {}
     for name in SCHEMAS:
         header, *rows = PLANT_TABLES[name].write(plant)
         if name == SETTING_NAMES.name:

@@ -151,7 +151,7 @@ class _StockCounter:
             self._products.check_column(reader, "product")
             cause = _("None of these is one of the plant's products: {names}.", names=listed([*others]))
             remedy = _("Export the stock of finished goods, with the codes or names of the plant's products table.")
-            reader.fault(None, "product", cause, remedy, routine=True)
+            reader.fault(None, "product", cause, remedy)
         elif others:
             cause = ngettext(
                 "{n:,} product that the plant does not have was passed over: {names}.",
@@ -159,7 +159,7 @@ class _StockCounter:
                 len(others),
                 names=listed([*others]),
             )
-            reader.notice(None, "product", cause)
+            reader.notice(None, "product", cause, routine=True)
 
     def _quantity(self, record: Record) -> float | None:
         """Return what a row has on hand and not frozen, in its own unit, or None after a fault."""
