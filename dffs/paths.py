@@ -7,7 +7,7 @@ from platformdirs import user_cache_path, user_data_path
 
 _PACKAGE = Path(__file__).resolve().parent
 
-# A wheel carries the checkout's top level (app.py, pages, sample_data) inside the package.
+# A wheel carries the checkout's top level (app.py, pages, docs, sample_data) inside the package.
 APP_FOLDER = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parent
 SAMPLE_FOLDER = APP_FOLDER / "sample_data"
 SAMPLE_PLANT = SAMPLE_FOLDER / "paper" / "plant"

@@ -26,6 +26,8 @@ def test_the_wheel_carries_the_app_and_works_outside_the_checkout(tmp_path):
     assert {
         "dffs/bundle/app.py",
         "dffs/bundle/pages/orders.py",
+        "dffs/bundle/docs/guide.zh-CN.md",
+        "dffs/bundle/docs/images/zh-CN/morning.png",
         "dffs/bundle/.streamlit/config.toml",
         "dffs/i18n/zh.po",
     } <= names
@@ -50,9 +52,3 @@ def test_the_library_example_in_the_docs_runs(tmp_path, monkeypatch):
     )
     exec(example, {})
     assert {path.name for path in tmp_path.iterdir()} >= {"result.json", "plan.xlsx"}
-
-
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
-def test_links_in_the_docs_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []

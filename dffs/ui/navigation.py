@@ -26,8 +26,8 @@ SECTIONS = {
         "study": (N_("Study"), "science"),
     },
 }
-UNLISTED = {"setup": (N_("Set up my company"), "factory")}
-"""The pages that only buttons lead to."""
+UNLISTED = {"setup": (N_("Set up my company"), "factory"), "guide": (N_("Guide"), "help")}
+"""The pages that only buttons and links lead to."""
 FIRST_PAGE = "orders"
 WATCHING_PAGES = ("optimise", "morning", "replan")
 """The pages that show a search's progress, and switch to its result when it ends."""

@@ -96,6 +96,7 @@ def _catch_up(page: str) -> None:
 
 
 def _sidebar(page: str) -> None:
+    navigation.link("guide")
     st.segmented_control(
         "Language / 语言",
         list(LANGUAGES),

@@ -26,7 +26,7 @@ RESULT_PAGES = ["trade_off", "production", "deliveries", "load", "replan"]
 def test_a_page_opened_too_early_leads_to_the_orders(page):
     app = visit(page)
     assert "Upload" in said(app.info)
-    assert [link.proto.label for link in app.get("page_link")] == ["Go to Orders"]
+    assert [link.proto.label for link in app.main.get("page_link")] == ["Go to Orders"]
 
 
 def test_the_first_page_answers_to_its_name():
@@ -35,7 +35,7 @@ def test_the_first_page_answers_to_its_name():
 
 def test_with_orders_but_no_run_it_leads_to_the_optimiser():
     app = visit_orders("production", sample_problem())
-    assert [link.proto.label for link in app.get("page_link")] == ["Go to Optimise"]
+    assert [link.proto.label for link in app.main.get("page_link")] == ["Go to Optimise"]
 
 
 @pytest.mark.parametrize("page", RESULT_PAGES)

@@ -56,9 +56,10 @@ HYBRID = Algorithm(
         ),
         Parameter(
             "compact",
-            N_("Compact timetables"),
+            N_("Compact schedules"),
             N_(
-                "Never stretch or chop up a timetable to save a trifle of storage. Turn it off for the very least cost."
+                "Avoids a longer schedule or more changeovers where they would save very little. Turn it off for "
+                "the lowest cost."
             ),
             1,
             0,
