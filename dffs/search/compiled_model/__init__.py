@@ -7,6 +7,7 @@ Every search times and costs its plans with these functions, and tests hold them
 - `machines`: the shop floor, changeovers, and when an operation starts and ends.
 - `stock`: what a job's share of the stock spares it.
 - `trips`: the timing and cost of one truck's trip.
+- `delays`: what ordinary delays are expected to add to that.
 - `evaluation`: a whole plan's cost, CO2 and violation.
 - `departures`: choosing when each trip starts, and which vehicle drives it.
 

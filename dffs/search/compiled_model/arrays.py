@@ -1,5 +1,6 @@
 """Problems and plans as the arrays that kernels work on. Everything is numbered from 0, in the model's order."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -87,6 +88,29 @@ TRUCK = record("kind first_stop end_stop pickup_count started", "start_h wanted_
 - wanted_h: the start that routing proposes. Trips that share vehicles get them in this order.
 """
 
+SCENARIO = record(real="road floor share late_share")
+"""One way in which a trip may turn out, given by its buffers. With none, it is as printed.
+
+- road: the buffer on its driving, as a multiple of the root of the summed squares of its legs' hours.
+- floor: the buffer on its goods, in hours of work, as a multiple of the root of the hours until they are finished.
+- share, late_share: its weight in the trip's expected hours, and in its expected lateness. Each sums to 1.
+"""
+
+
+class Delays(NamedTuple):
+    """The delays that a search allows for. `delays.py` says how."""
+
+    scenarios: Records  # SCENARIO [scenario]: the slowest first, and the printed one last
+    calendars: Calendars  # of the shifts
+    shifts: Ints  # [factory]: the calendar of its last stage
+
+
+def delay_arrays(plant: Plant, scenarios: Sequence[tuple[float, ...]] = ((0, 0, 1, 1),)) -> Delays:
+    """Return a plant's delays in these scenarios. By default there are none."""
+    shifts = [plant.calendar(factory.shifts[-1] if factory.shifts else "") for factory in plant.factories]
+    calendars, number = calendar_arrays(shifts)
+    return Delays(np.array(list(scenarios), SCENARIO), calendars, np.array([number[c] for c in shifts], np.int64))
+
 
 class ProblemArrays(NamedTuple):
     """A problem, apart from its machines. Sites are the factories, under their own numbers, and then the customers."""
@@ -105,11 +129,13 @@ class ProblemArrays(NamedTuple):
     km: Floats  # [from site, to site]
     given_h: Floats  # [from site, to site]: driving time; NaN where speed decides, and empty if it always does
     calendars: Calendars  # of the docks and the customers' gates
+    delays: Delays  # none, unless a search puts them in
     max_load_std: float  # the limit on the standard deviation of the factories' load rates
     late_cost_per_h: float  # for each order
     has_stock: bool  # whether there is free stock that some job may take
     has_fleet_rules: bool  # whether some type belongs to a factory, or is not admitted by some order
     chooses_starts: bool  # whether any truck could do better than to start as soon as its first goods are finished
+    holds_goods: bool  # whether goods wait in the warehouse rather than on a truck, even where that costs more
     now_h: float  # the hour of a re-plan, before which nothing new may start; otherwise 0
 
 
@@ -192,11 +218,13 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
         km=km,
         given_h=given_h,
         calendars=calendars,
+        delays=delay_arrays(plant),
         max_load_std=float(settings.max_load_std),
         late_cost_per_h=float(settings.late_cost_per_h),
         has_stock=bool(stock["units"][:, job_table["product"][by_product]].any()),
         has_fleet_rules=bool((kinds["home"] != NONE).any() or not admits.all()),
         chooses_starts=bool(waits or kinds["multi_trip"].any() or kinds["cost_per_h"].any()),
+        holds_goods=True,
         now_h=0.0,
     )
 

@@ -25,14 +25,13 @@ from dffs.search.jit.datatypes import NONE, Floats, Ints, Records, record
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.sorting import bucket_sort
 
-FACTORY_TALLY = record("leave_at_once goods_held", "busy_h finish_h peak_m3 aboard_kg")
+FACTORY_TALLY = record(real="busy_h finish_h peak_m3 peak_h aboard_kg")
 """What a plan asks of one factory.
 
-- leave_at_once, goods_held: flags of `schedule_departures`. The first is 1 if the warehouse overflowed, so that trucks
-  must not put off their starts. The second is 1 if any truck has put off its start.
 - busy_h: its hours of work, at speed 1.
 - finish_h: when its last job ends.
 - peak_m3: the peak stock. If all the goods that ever wait fit the warehouse together, it is their volume instead.
+- peak_h: when that peak is reached, if the warehouse overflows.
 - aboard_kg: the weight that the truck being evaluated collects there.
 """
 
@@ -44,8 +43,12 @@ FLEET_TALLY = record("vehicles", "longest_km haulage")
 - haulage: the cost of its trips, apart from their cost by the hour.
 """
 
-TRIP_TALLY = record(real="start_h end_h")
-"""When a trip really starts and ends."""
+TRIP_TALLY = record("leave_at_once", "start_h end_h soonest_h")
+"""One trip's times.
+
+- start_h, end_h: when it really starts and ends.
+- soonest_h, leave_at_once: for `schedule_departures`, its earliest start, and 1 if a full warehouse holds it to that.
+"""
 
 
 class Tally(NamedTuple):
@@ -116,7 +119,7 @@ def evaluate_plan(
     for number in range(len(problem.factories)):
         factory, used = problem.factories[number], tally.factories[number]
         if used.peak_m3 > factory.warehouse_m3:
-            used.peak_m3 = _peak_stock(problem, plan, tally, number)
+            used.peak_m3, used.peak_h = _peak_stock(problem, plan, tally, number)
         violation += excess(used.finish_h, factory.available_h) + excess(used.peak_m3, factory.warehouse_m3)
     violation += excess(load_std(problem.factories, tally.factories), problem.max_load_std)
     for number in range(len(problem.truck_types)):
@@ -278,8 +281,8 @@ def _vehicles_needed(plan: PlanArrays, tally: Tally, trucks: int, kind: int, tur
 
 
 @inline
-def _peak_stock(problem: ProblemArrays, plan: PlanArrays, tally: Tally, factory: int) -> float:
-    """Return the greatest volume, in m³, that waits in a factory's warehouse at one time.
+def _peak_stock(problem: ProblemArrays, plan: PlanArrays, tally: Tally, factory: int) -> tuple[float, float]:
+    """Return the greatest volume, in m³, that waits in a factory's warehouse at one time, and the hour of that peak.
 
     Event `2 * job` is a job's entering the warehouse, and `2 * job + 1` is its leaving. Every job's events are written,
     but `count` moves past only those that wait here, which avoids a branch that is hard to predict.
@@ -290,8 +293,9 @@ def _peak_stock(problem: ProblemArrays, plan: PlanArrays, tally: Tally, factory:
         tally.unsorted[count + 1], tally.event_h[2 * job + 1] = 2 * job + 1, tally.loaded_h[job] - SLACK
         count += 2 * ((plan.factory[job] == factory) & (tally.loaded_h[job] > plan.end_h[job, -1] + SLACK))
     bucket_sort(tally.unsorted[:count], tally.event_h, tally.events, tally.buckets)
-    stock_m3 = peak_m3 = 0.0
+    stock_m3 = peak_m3 = peak_h = 0.0
     for event in tally.events[:count]:
         stock_m3 += stored_m3(problem, plan, event // 2) * (1 - 2 * (event % 2))
-        peak_m3 = max(peak_m3, stock_m3)
-    return peak_m3
+        if stock_m3 > peak_m3:
+            peak_m3, peak_h = stock_m3, tally.event_h[event]
+    return peak_m3, peak_h

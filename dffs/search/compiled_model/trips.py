@@ -10,17 +10,20 @@ import numpy as np
 from dffs.model import SLACK
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.calendars import ALWAYS, Calendars, next_open
-from dffs.search.jit.datatypes import Records, record
+from dffs.search.jit.datatypes import NONE, Records, record
 from dffs.search.jit.decorators import inline, step
 
 CALL = record(
-    "calendar", "drive_h ready_h service_h stop_h due_h hold_per_h arrival_h served_h since_break_h since_rest_h"
+    "calendar factory",
+    "drive_h ready_h slow_ready_h service_h stop_h due_h hold_per_h arrival_h served_h since_break_h since_rest_h",
 )
 """One call of a trip. The truck drives there, waits until it can be served, and stays for the service.
 
 - calendar: when the dock or the gate is open.
+- factory: the factory of a pickup, and otherwise NONE.
 - drive_h: the driving time from the previous call, without breaks.
 - ready_h: when the goods are finished, or the customer's time window opens.
+- slow_ready_h: when a pickup's goods are finished in a scenario of delays. Only `time_scenario` sets it.
 - service_h: how long loading or unloading takes. The last delivery at a customer includes the stop time.
 - stop_h: for a delivery, the longest stop time among the customer's deliveries so far.
 - due_h: service that starts after this is late.
@@ -69,6 +72,7 @@ def call_at_factory(problem: ProblemArrays, kind: Records, call: Records, here: 
     """Describe a pickup. Its `ready_h` and `hold_per_h` are set to 0, for the caller to add the goods to."""
     call.calendar, call.service_h = problem.factories[factory].dock, problem.factories[factory].load_h
     call.drive_h, call.ready_h, call.due_h, call.hold_per_h = driving_h(problem, kind, here, factory), 0.0, np.inf, 0.0
+    call.factory = factory
 
 
 @inline
@@ -78,7 +82,7 @@ def call_at_customer(
     """Describe a shipment's delivery in `calls[number]`. It takes the stop time over from one at the same customer."""
     cargo, call = problem.shipments[shipment], calls[number]
     call.calendar, call.drive_h, call.ready_h = cargo.gate, driving_h(problem, kind, here, cargo.site), cargo.earliest_h
-    call.stop_h = cargo.stop_h
+    call.factory, call.stop_h = NONE, cargo.stop_h
     if here == cargo.site:
         calls[number - 1].service_h -= calls[number - 1].stop_h
         call.stop_h = max(cargo.stop_h, calls[number - 1].stop_h)
@@ -89,7 +93,7 @@ def call_at_customer(
 def call_at_base(problem: ProblemArrays, kind: Records, call: Records, here: int, factory: int) -> None:
     """Describe the return to a factory. For a type that does not return, it takes no time."""
     call.calendar, call.drive_h = ALWAYS, driving_h(problem, kind, here, factory) if kind.returns else 0.0
-    call.ready_h, call.service_h, call.due_h, call.hold_per_h = 0.0, 0.0, np.inf, 0.0
+    call.factory, call.ready_h, call.service_h, call.due_h, call.hold_per_h = NONE, 0.0, 0.0, np.inf, 0.0
 
 
 @inline
@@ -122,14 +126,27 @@ def time_trip(calendars: Calendars, kind: Records, calls: Records, start_h: floa
     slope may change: the waiting is used up, a wait becomes too short to count as a rest, a call falls due, or a gate
     is about to close or has just closed. It is infinite if there is none. `best_start` steps from one to the next.
     """
+    return time_calls(calendars, kind, calls, start_h, 0.0, False)
+
+
+@inline
+def time_calls(
+    calendars: Calendars, kind: Records, calls: Records, start_h: float, road: float, slow_goods: bool
+) -> tuple[float, float, float, float]:
+    """Do the work of `time_trip`, with a SCENARIO's `road` buffer, and if `slow_goods` with each `slow_ready_h`.
+
+    Each leg adds to the buffer as one standard deviation adds to another, and a wait uses the buffer up.
+    """
     clock_h, breakpoint_h = start_h, np.inf
-    late_h = waited_h = since_break_h = since_rest_h = 0.0
+    late_h = waited_h = since_break_h = since_rest_h = buffer_h = 0.0
     for call in calls:
-        taken_h, since_break_h, since_rest_h = drive(kind, call.drive_h, since_break_h, since_rest_h)
+        added_h = np.sqrt(buffer_h**2 + (road * call.drive_h) ** 2) - buffer_h if road > 0 else 0.0
+        ready_h = call.slow_ready_h if slow_goods and call.factory != NONE else call.ready_h
+        taken_h, since_break_h, since_rest_h = drive(kind, call.drive_h + added_h, since_break_h, since_rest_h)
         call.arrival_h = clock_h + taken_h
-        call.served_h, closes_h = next_open(calendars, call.calendar, max(call.arrival_h, call.ready_h))
+        call.served_h, closes_h = next_open(calendars, call.calendar, max(call.arrival_h, ready_h))
         wait_h = call.served_h - call.arrival_h
-        waited_h += wait_h
+        waited_h, buffer_h = waited_h + wait_h, max(buffer_h + added_h - wait_h, 0.0)
         if wait_h >= kind.rest_h - SLACK and waited_h > kind.rest_h + SLACK:
             breakpoint_h = min(breakpoint_h, waited_h - kind.rest_h)
         to_closing_h = waited_h + closes_h - call.served_h

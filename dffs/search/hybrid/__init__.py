@@ -55,6 +55,18 @@ HYBRID = Algorithm(
             "c2", N_("Leader pull c2"), N_("How often a plan takes trucks from a leading plan of the swarm."), 2, 0, 4
         ),
         Parameter(
+            "protect_due_dates",
+            N_("Protect due dates"),
+            N_(
+                "Offer only plans that are about as punctual as the cheapest, and keep no loaded truck waiting to save "
+                "storage. Turn it off to see what CO2 and cost could be saved that way."
+            ),
+            1,
+            0,
+            1,
+            whole=True,
+        ),
+        Parameter(
             "compact",
             N_("Compact schedules"),
             N_(

@@ -53,6 +53,7 @@ def search_context(run: Run) -> SearchContext:
         if lot.job in kept.factory:
             making["cost"][job, [factory != kept.factory[lot.job] for factory in problem.plant.factory]] = np.inf
     arrays = run.arrays._replace(making=making, now_h=now_h, chooses_starts=run.arrays.chooses_starts or now_h > 0)
+    arrays = arrays._replace(holds_goods=bool(run.request.parameters["protect_due_dates"]))
     past = _frozen_work(problem, arrays, run.floor, kept)
     typical = typical_figures(arrays, run.floor)
     pools = machine_pools(problem, arrays, run.floor, past, typical)

@@ -11,9 +11,10 @@ import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.calendars import next_open
+from dffs.search.compiled_model.delays import expected_trip, has_delays, time_slowest
 from dffs.search.compiled_model.departures import best_start, latest_arrival_h, leg_h
 from dffs.search.compiled_model.stock import finish_with_stock_h, made_share
-from dffs.search.compiled_model.trips import call_at_base, call_at_customer, call_at_factory, haulage, time_trip
+from dffs.search.compiled_model.trips import call_at_base, call_at_customer, call_at_factory, haulage
 from dffs.search.hybrid.routing.data import RoutingData, has_started, jobs_of, range_violation
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Move, Routes, pickup_position, times_at
@@ -145,13 +146,14 @@ def _update_times(
 ) -> None:
     """Time a trip forwards from its earliest start, then work backwards to the latest arrival at each stop.
 
-    The two passes give Savelsbergh's forward time slack, by which an insertion is priced in constant time.
+    The two passes give Savelsbergh's forward time slack, by which an insertion is priced in constant time. They take
+    the slowest scenario of delays, so that the slack is what can safely be used.
     """
     trip, count = routes.trips[truck], list_calls(problem, data, routes, calls, truck)
     kind, started = problem.truck_types[trip.kind], has_started(data, truck)
     ready_h = next_open(problem.calendars, calls[0].calendar, max(calls[0].ready_h, problem.now_h))[0]
     trip.earliest_h = data.started_h[truck] if started else ready_h
-    trip.end_h, trip.late_h, waited_h, _ = time_trip(problem.calendars, kind, calls[:count], trip.earliest_h)
+    trip.end_h, trip.late_h, waited_h, _ = time_slowest(problem, kind, calls[:count], trip.earliest_h)
     trip.busy_h = busy_h = trip.end_h - trip.earliest_h - waited_h
     leave_by_h, shipment = np.inf, trip.last
     for number in range(count - 1, -1, -1):
@@ -181,15 +183,17 @@ def choose_start(
     if trip.size > 0:
         kind, calendars, late_h = problem.truck_types[trip.kind], problem.calendars, trip.late_h
         expediting_per_h = weights.expediting_rate * trip.work_h
-        if expediting_per_h > 0 or kind.cost_per_h > 0:
+        if expediting_per_h > 0 or kind.cost_per_h > 0 or has_delays(problem):
             calls = calls[: list_calls(problem, data, routes, calls, truck)]
             calls[0].hold_per_h = -expediting_per_h  # Each hour's delay of the start saves this much.
             from_h = max(trip.earliest_h, trip.cheapest_h - START_LOOK_BACK_H * (len(calendars.spans) > 0))
+            if has_delays(problem) and late_h > 0:  # Though the slowest scenario is late, the others need not be.
+                from_h = trip.earliest_h
             until_h = trip.cheapest_h if has_started(data, truck) else max(weights.horizon_h, trip.cheapest_h)
-            start_h = best_start(calendars, kind, calls, problem.late_cost_per_h, from_h, until_h)[0]
-            end_h, late_h, _, _ = time_trip(calendars, kind, calls, start_h)
+            start_h = best_start(problem, kind, calls, from_h, until_h)[0]
+            _, paid_h, late_h, _, _, _ = expected_trip(problem, kind, calls, start_h, start_h)
             trip.wanted_h = trip.cheapest_h = start_h
-            trip.time_cost = kind.cost_per_h * (end_h - start_h)
+            trip.time_cost = kind.cost_per_h * paid_h
             trip.expediting = expediting_per_h * max(weights.horizon_h - start_h, 0.0)
         trip.lateness = late_h * problem.late_cost_per_h
     totals.time_cost += trip.time_cost

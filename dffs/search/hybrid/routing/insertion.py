@@ -14,6 +14,7 @@ import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
 from dffs.search.compiled_model.calendars import last_open, next_open
+from dffs.search.compiled_model.delays import slowest_driving_h
 from dffs.search.compiled_model.trips import credit_pause, drive, driving_h
 from dffs.search.hybrid.routing.data import RoutingData, fits, jobs_of
 from dffs.search.hybrid.routing.evaluation import job_ready_and_load
@@ -229,7 +230,8 @@ def _direct_time_cost(
 ) -> float:
     """Estimate the lateness, expediting and stop time of a trip that takes one shipment straight from a factory."""
     ready_h, work_h = _ready_and_work_h(problem, data, routes, cargo, factory)
-    way_h = problem.factories[factory].load_h + drive(kind, driving_h(problem, kind, factory, cargo.site), 0.0, 0.0)[0]
+    drive_h = slowest_driving_h(problem, driving_h(problem, kind, factory, cargo.site))
+    way_h = problem.factories[factory].load_h + drive(kind, drive_h, 0.0, 0.0)[0]
     served_h = next_open(problem.calendars, cargo.gate, max(ready_h + way_h, cargo.earliest_h))[0]
     start_h = last_open(problem.calendars, cargo.gate, max(cargo.due_h, served_h)) - way_h
     cost = problem.late_cost_per_h * max(served_h - cargo.due_h, 0.0)
@@ -251,7 +253,7 @@ def added_time_cost(
     here = routes.pickups[truck, trip.pickup_count - 1].factory if after == NONE else routes.stops[after].site
     following = trip.first if after == NONE else routes.stops[after].next
     ready_h, work_h = _ready_and_work_h(problem, data, routes, cargo, routes.pickups[truck, 0].factory)
-    drive_h = driving_h(problem, kind, here, cargo.site)
+    drive_h = slowest_driving_h(problem, driving_h(problem, kind, here, cargo.site))
     way_h, since_break_h, since_rest_h = drive(kind, drive_h, before.since_break_h, before.since_rest_h)
     arrival_h = max(before.leave_h, ready_h + before.busy_h) + way_h
     served_h = next_open(calendars, cargo.gate, max(arrival_h, cargo.earliest_h))[0]
@@ -260,7 +262,7 @@ def added_time_cost(
     if following != NONE:
         if routes.stops[following].site == cargo.site:  # The call pays only its longest stop time.
             stop_h = max(stop_h - problem.shipments[following].stop_h, 0.0)
-        drive_h = driving_h(problem, kind, cargo.site, routes.stops[following].site)
+        drive_h = slowest_driving_h(problem, driving_h(problem, kind, cargo.site, routes.stops[following].site))
         since_break_h, since_rest_h = credit_pause(kind, served_h - arrival_h, since_break_h, since_rest_h)
         onward_h = cargo.unload_h + stop_h + drive(kind, drive_h, since_break_h, since_rest_h)[0]
         late_h += max(served_h + onward_h - routes.times[following].latest_arrival_h, 0.0)

@@ -2,7 +2,8 @@
 
 Routes are searched as single trips. For each shared truck type, list scheduling then gives the trips to the vehicles,
 the most urgent first. A vehicle stays with one factory. This looks at every trip of the type, so it is the one part
-of a move whose work grows with the order book.
+of a move whose work grows with the order book. Trips take as long as in the slowest scenario of delays, which leaves
+slack before a vehicle's next trip.
 
 Here the trips have an order, so their goods can be queued too. A trip waits until its factory, with all its machines at
 work, could have made its goods and those of the trips before it. If a vehicle then waits, the factory and the vehicle
@@ -12,8 +13,8 @@ are like a flow shop of two machines, and the order of Johnson's rule is tried t
 import numpy as np
 
 from dffs.search.compiled_model.arrays import ProblemArrays
+from dffs.search.compiled_model.delays import time_slowest
 from dffs.search.compiled_model.departures import ensure_vehicle_at, take_vehicle
-from dffs.search.compiled_model.trips import time_trip
 from dffs.search.hybrid.routing.data import RoutingData, has_started
 from dffs.search.hybrid.routing.evaluation import list_calls
 from dffs.search.hybrid.routing.prices import Prices
@@ -111,7 +112,7 @@ def _dispatch(
         end_h, late_h = max(trip.end_h, start_h + trip.busy_h), trip.late_h + max(start_h - trip.latest_h, 0.0)
         if start_h > trip.earliest_h and len(problem.calendars.spans) > 0:  # A delay may make it miss a closing.
             calls = move.calls[: list_calls(problem, data, routes, move.calls, truck)]
-            end_h, late_h, _, _ = time_trip(problem.calendars, kind, calls, start_h)
+            end_h, late_h, _, _ = time_slowest(problem, kind, calls, start_h)
         cost += max(problem.late_cost_per_h * late_h - trip.lateness, 0.0)
         delay_h = start_h - max(trip.cheapest_h, weights.horizon_h)
         if delay_h > 0:

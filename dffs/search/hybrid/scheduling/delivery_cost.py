@@ -30,8 +30,8 @@ def _trip_cost(state: ScheduleState, truck: int, ready_h: float, storage_per_h: 
     calls = tally.calls[: list_calls(problem, state.plan, tally.calls, tally.position, truck)]
     for call in calls[: trip.pickup_count]:
         call.ready_h = call.hold_per_h = 0.0
-    calls[0].hold_per_h, kind = storage_per_h, problem.truck_types[trip.kind]
-    return best_start(problem.calendars, kind, calls, problem.late_cost_per_h, ready_h, np.inf)[1]
+    calls[0].ready_h, calls[0].hold_per_h = ready_h, storage_per_h
+    return best_start(problem, problem.truck_types[trip.kind], calls, ready_h, np.inf)[1]
 
 
 @inline
@@ -39,7 +39,8 @@ def _cached_trip_cost(state: ScheduleState, truck: int, ready_h: float, storage_
     """Interpolate `_trip_cost` on the grid. It is worked out exactly where a closing gate may make it jump."""
     problem, costs, trip = state.problem, state.trip_costs[truck], state.plan.trucks[truck]
     counts, step_h = state.sequences.counts[0], state.settings[0].grid_step_h
-    cell, work = int(ready_h / step_h), CALL_WORK * (trip.end_stop - trip.first_stop + 2)
+    cell, calls = int(ready_h / step_h), trip.end_stop - trip.first_stop + 2
+    work = CALL_WORK * calls * len(problem.delays.scenarios)
     if cell < GRID_STEPS:
         cache_valid, before, after = state.loads[truck].cache_valid, 0.0, 0.0
         for point in range(cell, cell + 2):
@@ -98,8 +99,10 @@ def _delivery_cost(state: ScheduleState, truck: int) -> float:
             start_h, first_storage_per_h = arrival_h, storage_per_h
         state.sequences.counts[0].work += JOB_WORK * (load.end - load.first + 1)
     if load.time_dependent:
-        # Until the ready time either the driver waits on the way or the first batch waits, whichever is cheaper.
-        cost += min(problem.truck_types[trip.kind].cost_per_h, first_storage_per_h) * (ready_h - start_h)
+        # Until the ready time the first batch waits, or else the driver does on the way if that is allowed and cheaper.
+        held = problem.holds_goods and problem.chooses_starts
+        driver_per_h = np.inf if held else problem.truck_types[trip.kind].cost_per_h
+        cost += min(driver_per_h, first_storage_per_h) * (ready_h - start_h)
         cost += _cached_trip_cost(state, truck, ready_h, storage_per_h)
     return cost
 

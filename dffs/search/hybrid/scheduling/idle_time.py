@@ -15,7 +15,9 @@ it, or if they save more than the cost tolerance.
 import numpy as np
 
 from dffs.model import SLACK
-from dffs.search.compiled_model.departures import schedule_departures
+from dffs.search.compiled_model.calendars import work_backwards
+from dffs.search.compiled_model.delays import floor_buffer_h, has_delays
+from dffs.search.compiled_model.departures import expected_delays, schedule_departures
 from dffs.search.compiled_model.machines import time_operation_backwards
 from dffs.search.compiled_model.stock import stored_m3
 from dffs.search.hybrid.scheduling.delivery_cost import pickup_arrival_h, update_batch_finishes
@@ -132,7 +134,10 @@ def evaluate_exactly(state: ScheduleState) -> None:
             _insert_idle_time(state)
         summary.cost, summary.co2_kg, summary.violation = schedule_departures(problem, state.floor, plan, state.tally)
         state.sequences.counts[0].work += len(state.jobs) * (EVALUATION_WORK + DEPARTURE_WORK * problem.chooses_starts)
-    surcharge = 0.0
+    if has_delays(problem):
+        summary.delay_late_h, summary.delay_cost = expected_delays(problem, plan, state.tally)
+        state.sequences.counts[0].work += len(state.jobs) * DEPARTURE_WORK
+    surcharge = summary.delay_cost + summary.delay_late_h * problem.late_cost_per_h
     for job in range(len(state.jobs)):
         factory = plan.factory[job]
         per_m3_h = state.factories[factory].storage_per_m3_h - problem.factories[factory].storage_cost_per_m3_h
@@ -202,7 +207,10 @@ def _insert_idle_time(state: ScheduleState) -> None:
 
 @inline
 def _shift_right(state: ScheduleState) -> None:
-    """Move the last stage's operations towards their loading, from the end of each machine's sequence backwards."""
+    """Move the last stage's operations towards their loading, from the end of each machine's sequence backwards.
+
+    Where delays are expected, each stops short of its loading by the floor's buffer in the slowest scenario.
+    """
     floor, plan, nodes, factories = state.floor, state.plan, state.sequences.nodes, state.problem.factories
     (jobs, _, stages), loaded_by_h = floor.hours.shape, state.tally.cleared_h
     for machine in range(len(floor.machines)):
@@ -211,7 +219,9 @@ def _shift_right(state: ScheduleState) -> None:
         while sequence.stage == stages - 1 and node != sequence.head:
             operation = nodes[node]
             job, node = operation.job, operation.machine_pred
-            due_h = max(min(until_h, loaded_by_h[job]), plan.end_h[job, -1])
+            buffer_h = floor_buffer_h(state.problem, state.problem.delays.scenarios[0], loaded_by_h[job])
+            needed_h = work_backwards(floor.calendars, sequence.calendar, loaded_by_h[job], buffer_h)[0]
+            due_h = max(min(until_h, needed_h), plan.end_h[job, -1])
             until_h, start_h, end_h = time_operation_backwards(
                 floor.calendars, sequence.calendar, due_h, operation.setup_h, operation.duration_h
             )
@@ -220,5 +230,6 @@ def _shift_right(state: ScheduleState) -> None:
     for job in range(jobs):  # A last stage of zero minutes needs no machine, so it can take place at the loading.
         is_free = nodes[job * stages + stages - 1].machine == NONE and state.frozen.begun[job, -1].machine == NONE
         if is_free and stored_m3(state.problem, plan, job) > 0:
-            due_h = min(loaded_by_h[job], factories[plan.factory[job]].available_h)
+            buffer_h = floor_buffer_h(state.problem, state.problem.delays.scenarios[0], loaded_by_h[job])
+            due_h = min(loaded_by_h[job] - buffer_h, factories[plan.factory[job]].available_h)
             plan.start_h[job, -1] = plan.end_h[job, -1] = max(due_h, plan.end_h[job, -1])

@@ -146,7 +146,7 @@ class Scheduler:
         self._changeover_per_h = floor.changeover_cost_per_h + CHANGEOVER_STORAGE_H * storage_per_h
         job_changeovers_h = np.average(typical.changeover_h.sum(axis=1), weights=typical.makes.sum(axis=0))
         self._max_changeover_h = len(problem.jobs) * job_changeovers_h
-        self._delay_per_h = storage_per_h + problem.late_cost_per_h + self._changeover_per_h * floor.has_changeovers
+        self._delay_per_h = storage_per_h + self._changeover_per_h * floor.has_changeovers  # apart from lateness
         self._compact, self._small = compact, len(problem.shipments) <= SMALL_PROBLEM_SHIPMENTS
         self._only_storage_counts = not (compact or floor.has_changeovers or context.routing.has_time_costs)
         self._state = new_state(problem, floor, context.past, random, halt)
@@ -227,25 +227,36 @@ class Scheduler:
         settings["cost_weight"], settings["co2_weight"] = weights
         settings["cost_tolerance"], settings["extension_per_h"] = tolerance, tolerance / EXTENSION_H_PER_TOLERANCE
         settings["changeover_per_h"] = self._changeover_per_h + penalty_per_h
-        settings["max_temperature"] = (
-            MAX_DELAY_OPERATIONS * weights[0] * settings["mean_operation_h"] * self._delay_per_h
-        )
+        late_cost_per_h = state.problem.late_cost_per_h
+        priced = state.problem._replace(late_cost_per_h=late_cost_per_h * routing.late_factor)
+        delay_per_h = self._delay_per_h + priced.late_cost_per_h
+        settings["max_temperature"] = MAX_DELAY_OPERATIONS * weights[0] * settings["mean_operation_h"] * delay_per_h
 
         first, second, *_ = *warm_starts, state.cold_start, state.cold_start
-        stats = _schedule_routes(self._memory, routing.solution, first, second, request)
+        memory = self._memory._replace(state=state._replace(problem=priced))
+        stats = _schedule_routes(memory, routing.solution, first, second, request)
 
+        late_h = state.tally.late_h.sum()
+        cost = summary["cost"] - (priced.late_cost_per_h - late_cost_per_h) * late_h
+        delay_cost = summary["delay_cost"] + summary["delay_late_h"] * late_cost_per_h
         changeover_penalty = penalty_per_h * state.sequences.totals[0]["changeover_h"]
+        penalised_cost = cost + delay_cost + changeover_penalty + stats.makespan_penalty
+        # The kernel's potential has lateness at the raised price. What the schedule really adds is a bound on it.
+        potential = summary["improvement_potential"] / weights[0]
+        potential = min(potential, max(penalised_cost - routing.cost, potential / routing.late_factor))
         return Candidate(
             routing=routing._replace(solution=copied(result.solution)),
             weights=weights,
             warm_start=copied(result.warm_start),
             plan=copied(state.plan),
-            cost=float(summary["cost"]),
-            penalised_cost=float(summary["cost"] + changeover_penalty + stats.makespan_penalty),
+            cost=float(cost),
+            penalised_cost=float(penalised_cost),
             co2_kg=float(summary["co2_kg"]),
             violation=float(summary["violation"]),
-            lateness=float(state.tally.late_h.sum() * state.problem.late_cost_per_h),
-            improvement_potential=float(summary["improvement_potential"] / weights[0]),
+            delay_cost=float(delay_cost),
+            lateness=float((late_h + summary["delay_late_h"]) * late_cost_per_h),
+            late_h=state.tally.late_h.copy(),
+            improvement_potential=float(potential),
             haulage=float(state.tally.kinds["haulage"].sum()),
             finish_h=state.factories["makespan_h"].copy(),
             queue_h=stats.queue_h,

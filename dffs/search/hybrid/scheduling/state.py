@@ -62,14 +62,17 @@ mean_operation_h: the mean processing time of an operation, which is the unit of
 grid_step_h: the interval of the grid in `ScheduleState.trip_costs`.
 """
 
-SUMMARY = record("trucks dirty_trucks reassignments", "improvement_potential cost co2_kg violation value")
+SUMMARY = record(
+    "trucks dirty_trucks reassignments", "improvement_potential cost co2_kg violation delay_late_h delay_cost value"
+)
 """Counts and figures of the schedule as a whole.
 
 trucks: how many are in use.
 dirty_trucks, reassignments: how many entries of the arrays of these names the present move has filled.
 improvement_potential: the value that a better schedule could save at most, as of the last `evaluate_schedule`.
 cost, co2_kg, violation: the plan's true figures, as of the last `evaluate_exactly`.
-value: the value of those figures, with the storage surcharges.
+delay_late_h, delay_cost: what delays are expected to add to its hours late, and to its trucks' cost by the hour.
+value: the value of all those figures, with the storage surcharges.
 """
 
 FACTORY_STATE = record(

@@ -22,9 +22,13 @@ class ParetoArchive:
     therefore need not have the least true cost, and the result is sorted again once its plans have been costed.
     """
 
-    def __init__(self, cost_of: Callable[[Candidate], float] = attrgetter("penalised_cost")) -> None:
+    def __init__(
+        self,
+        cost_of: Callable[[Candidate], float] = attrgetter("penalised_cost"),
+        co2_of: Callable[[Candidate], float] = attrgetter("co2_kg"),
+    ) -> None:
         self.members: list[Candidate] = []
-        self._cost_of = cost_of
+        self._cost_of, self._co2_of = cost_of, co2_of
 
     @property
     def feasible(self) -> bool:
@@ -41,13 +45,13 @@ class ParetoArchive:
 
     def _insert(self, candidate: Candidate) -> None:
         """Insert a candidate in place of the members that it dominates, unless a member is at least as good."""
-        members, cost = self.members, self._cost_of(candidate)
+        members, cost, co2_kg = self.members, self._cost_of(candidate), self._co2_of(candidate)
         start = end = bisect_right(members, cost * (1 + TOLERANCE), key=self._cost_of)
-        if start and members[start - 1].co2_kg <= candidate.co2_kg * (1 + TOLERANCE):
+        if start and self._co2_of(members[start - 1]) <= co2_kg * (1 + TOLERANCE):
             return
         while start and self._cost_of(members[start - 1]) >= cost * (1 - TOLERANCE):
             start -= 1
-        while end < len(members) and members[end].co2_kg >= candidate.co2_kg * (1 - TOLERANCE):
+        while end < len(members) and self._co2_of(members[end]) >= co2_kg * (1 - TOLERANCE):
             end += 1
         members[start:end] = [candidate]
 
@@ -59,7 +63,7 @@ class ParetoArchive:
         members = list(self.members)
         if len(members) <= count:
             return members
-        cost, co2_kg = np.array([(self._cost_of(member), member.co2_kg) for member in members]).T
+        cost, co2_kg = np.array([(self._cost_of(member), self._co2_of(member)) for member in members]).T
         while len(members) > max(count, 2):
             least = 1 + int(np.argmin((cost[2:] - cost[1:-1]) * (co2_kg[:-2] - co2_kg[1:-1])))
             cost, co2_kg = np.delete(cost, least), np.delete(co2_kg, least)
@@ -68,14 +72,15 @@ class ParetoArchive:
 
     def best_at(self, cost_weight: float, co2_weight: float) -> Candidate:
         """Return the member with the least weighted sum of cost and CO2."""
-        return min(self.members, key=lambda member: cost_weight * self._cost_of(member) + co2_weight * member.co2_kg)
+        return min(self.members, key=lambda plan: cost_weight * self._cost_of(plan) + co2_weight * self._co2_of(plan))
 
-    def front_for_routing(self) -> Floats:
+    def front_for_routing(self, late_factor: float) -> Floats:
         """Return the front in routing's terms, without storage and changeovers, so that routes can be compared with it.
 
-        Each row has a cost, in rising order, and the least CO2 of any member that costs no more.
+        Each row has a cost, in rising order, and the least CO2 of any member that costs no more. Lateness
+        counts `late_factor` times.
         """
-        points = sorted((m.routing.cost + m.lateness, m.co2_kg) for m in self.members if self.feasible)
+        points = sorted((m.routing.cost + late_factor * m.lateness, m.co2_kg) for m in self.members if self.feasible)
         front = np.array(points).reshape(-1, 2)
         front[:, 1] = np.minimum.accumulate(front[:, 1])
         return front

@@ -36,11 +36,11 @@ class CapacityEstimates:
         self._largest_m3 = self._max_load_m3 = typical.fleet["max_m3"].max()
         self._max_storage_surcharge = scale / self._largest_m3
 
-    def apply(self, prices: Prices, expediting_noise: float) -> None:
-        """Write the estimates into a particle's prices. The price of expediting is multiplied by `expediting_noise`."""
+    def apply(self, prices: Prices, expediting_factor: float) -> None:
+        """Write the estimates into a particle's prices. The price of expediting is multiplied by the factor."""
         prices.limits["capacity_h"][:-1] = self._capacity_h.ravel()
         prices.limits["binding_margin_h"] = tuning.BINDING_JOB_SHARE * np.append(self._job_h, self._job_h.mean())
-        cost_per_h = expediting_noise * self._expediting * self._congestion * self._late_cost_per_h
+        cost_per_h = expediting_factor * self._expediting * self._congestion * self._late_cost_per_h
         prices.weights["expediting_rate"] = cost_per_h / (tuning.JOBS_PER_TRUCK * self._mean_job_h)
         prices.weights["horizon_h"] = self._horizon_h
         prices.weights["max_load_m3"] = self._max_load_m3 if self._max_load_m3 < self._largest_m3 else np.inf

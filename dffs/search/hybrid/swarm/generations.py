@@ -22,6 +22,7 @@ from dffs.search.hybrid.swarm.capacity import CapacityEstimates
 from dffs.search.hybrid.swarm.cooling import CoolingSchedule
 from dffs.search.hybrid.swarm.particle import Particle, ParticleTask, new_particles
 from dffs.search.hybrid.swarm.polishing import FrontPolisher, PlansAndEvaluations, SchedulerPool, SinglePlanSearch
+from dffs.search.hybrid.swarm.punctuality import PunctualFront, protects_due_dates, with_delays
 from dffs.search.hybrid.swarm.recombination import TripPool
 from dffs.search.hybrid.swarm.scalarisation import ScalarisationWeights
 from dffs.search.run import Run
@@ -31,8 +32,12 @@ class Swarm:
     """One run of the hybrid optimiser."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._parameters, self._context = run, run.request.parameters, search_context(run)
-        self._weights, self._archive = ScalarisationWeights(self._context), ParetoArchive()
+        self._run, self._parameters, context = run, run.request.parameters, search_context(run)
+        self._context = context._replace(problem=with_delays(run, context.problem, tuning.SCHEDULING_SCENARIOS))
+        self._weights, self._front = ScalarisationWeights(self._context), PunctualFront(run)
+        # Protected lateness counts against both objectives, so it has the same value at every position on the front.
+        kg_per_lateness = self._weights.kg_per_cost * protects_due_dates(run)
+        self._archive = ParetoArchive(co2_of=lambda plan: plan.co2_kg + kg_per_lateness * plan.lateness)
         self._estimates = CapacityEstimates(self._context, self._weights.scale)
         self._random = np.random.default_rng(run.request.seed)
         self._particles = new_particles(run, self._context, self._weights.scale)
@@ -45,7 +50,7 @@ class Swarm:
         self._trip_pool = TripPool(self._context) if recombines else None
         schedulers = SchedulerPool(run, [particle.scheduler for particle in self._particles])
         self._single_plan = SinglePlanSearch(schedulers, run.floor.has_changeovers)
-        self._polisher = FrontPolisher(schedulers, self._archive, self._plans_wanted, rough=not self._small)
+        self._polisher = FrontPolisher(schedulers, self._archive, self._plans_wanted, not self._small, kg_per_lateness)
 
     def run(self) -> None:
         """Run generations until there is a plan and the run is over, and report the front after each."""
@@ -60,6 +65,8 @@ class Swarm:
                 found, spent = self._move_particles(evaluations, fraction)
                 self._polisher.offer(found)
             archive.offer(found)
+            finished = self._small or fraction >= cooling.polish_from
+            self._front.offer([plan for plan in found if finished or plan in archive.members])
             run.evaluations += spent
             # Polishing lowers the improvement potential, which must not shorten the polish, unless none is left.
             first = archive.members[0]
@@ -84,7 +91,7 @@ class Swarm:
             return self._single_plan.polish(members[0], evaluations, cooling.polish_progress(fraction, 1.0))
         if fraction < cooling.elite_until:
             return self._polisher.polish_elite(evaluations, cooling.polish_progress(fraction, cooling.elite_until))
-        too_few = len(members) < self._plans_wanted / 2
+        too_few = len(self._front) < self._plans_wanted / 2
         if too_few and self._polisher.between_rounds and self._random.random() < tuning.REFILL_CHANCE:
             return self._move_particles(evaluations, fraction)
         return self._polisher.polish_all(evaluations)
@@ -98,18 +105,22 @@ class Swarm:
         each = evaluations // len(particles)
         scheduling = int(each * cooling.scheduling_share)
         annealing = self._annealing_parameters(each - scheduling, fraction)
-        front, margin = archive.front_for_routing(), self._dominance_margin()
+        margin = self._dominance_margin()
         tasks, from_leader = [], archive.feasible and fraction >= cooling.polish_from
         for number, particle in enumerate(particles):
             position = self._front_position(number, len(particles))
             self._weights.aim(particle.prices, position)
+            late_factor = particle.feedback.late_factor(self._weights.at(position)[0])
             # On a small problem, widely different prices for early starts give the schedules varied routes to try.
-            self._estimates.apply(particle.prices, self._random.uniform(0, 1.5) ** 3 if margin else 1.0)
+            self._estimates.apply(particle.prices, late_factor * (self._random.uniform(0, 1.5) ** 3 if margin else 1.0))
             particle.current_routes()  # The first construction holds the GIL, so it is no quicker on the threads.
-            tasks.append(ParticleTask(annealing, scheduling, self._leader(position), from_leader, front, margin))
+            leader, front = self._leader(position), archive.front_for_routing(late_factor)
+            tasks.append(ParticleTask(annealing, late_factor, scheduling, leader, from_leader, front, margin))
         answers = self._run.map(lambda pair: pair[0].move(pair[1]), zip(particles, tasks, strict=True))
         candidates = [candidate for found, _ in answers for candidate in found]
         self._estimates.learn(candidates)
+        for particle, (found, _) in zip(particles, answers, strict=True):
+            particle.feedback.learn(found[0], cheapest=candidates[0])
         spent = sum(spent for _, spent in answers)
         return candidates, spent + min(self._recombine(particles, fraction), max(self._run.evaluations_left - spent, 0))
 
@@ -190,6 +201,6 @@ class Swarm:
         return float(max((member.cost - member.routing.cost for member in self._archive.members), default=0.0))
 
     def _report(self) -> None:
-        members = self._archive.thinned(self._plans_wanted)
+        members = self._front.thinned(self._plans_wanted)
         points = [(member.cost, member.co2_kg) for member in members if self._archive.feasible]
         self._run.report(points, lambda: [member.plan for member in members])

@@ -1,6 +1,7 @@
 """A particle: routes that are annealed for its own weights of cost and CO2, and then scheduled."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from dffs.search.hybrid.routing.prices import Prices, new_prices
 from dffs.search.hybrid.routing.solution import BEST, FIRST_RUNNER_UP, LAST, RoutingSolution, Shortlist, new_shortlist
 from dffs.search.hybrid.scheduling.candidate import Candidate, RoutingEstimate
 from dffs.search.hybrid.scheduling.scheduler import Scheduler
+from dffs.search.hybrid.swarm.punctuality import LatenessFeedback
 from dffs.search.hybrid.swarm.recombination import EvaluatedRoutes
 from dffs.search.hybrid.swarm.tuning import ROUGH_TEMPERATURE, SHORTLIST_SLOTS
 from dffs.search.jit.datatypes import Floats, copied
@@ -23,6 +25,7 @@ class ParticleTask:
     """What the swarm asks of a particle in one generation."""
 
     annealing: AnnealingParameters
+    late_factor: float  # the multiple of its price at which lateness is searched
     scheduling: int  # the evaluations to spend on scheduling
     leader: Candidate | None  # the plan from the archive that crossover copies trips from
     from_leader: bool  # whether to give up its own routes and schedule, and start from the leader's
@@ -46,8 +49,8 @@ class Particle:
         self._personal_best: Candidate | None = None
         self.scheduler = Scheduler(context, scale, bool(run.request.parameters["compact"]), random, run.halt)
         self.prices: Prices = new_prices(context.problem, context.routing, scale)
-        self._workspace = workspace = new_routing_workspace(context.problem, context.routing, random)
-        self._kernel_arguments = context.problem, context.routing, self.prices, workspace
+        self.feedback = LatenessFeedback(run, context)
+        self._workspace = new_routing_workspace(context.problem, context.routing, random)
 
     def current_routes(self) -> RoutingSolution:
         """Return the particle's position. If it has none yet, construct one for its present prices."""
@@ -70,7 +73,7 @@ class Particle:
         if task.from_leader and task.leader:
             self._position, self._warm_starts = task.leader.routing.solution, [task.leader.warm_start]
         shortlist, moves = self._anneal(task)
-        self._position = _routing_estimate(shortlist, LAST).solution
+        self._position = _routing_estimate(shortlist, LAST, task.late_factor).solution
         scheduler, weights = self.scheduler, (self.prices.weights[0]["cost"], self.prices.weights[0]["co2"])
         end, slots = scheduler.spent + task.scheduling, _slots_to_schedule(shortlist)
         candidates: list[Candidate] = []
@@ -78,16 +81,19 @@ class Particle:
             left = end - scheduler.spent
             if candidates and (left <= 0 or self._halt[0]):
                 break
-            routing, evaluations = _routing_estimate(shortlist, slot), left // (len(slots) - len(candidates))
+            routing = _routing_estimate(shortlist, slot, task.late_factor)
+            evaluations = left // (len(slots) - len(candidates))
             candidates.append(scheduler.schedule(routing, weights, self._warm_starts, evaluations, ROUGH_TEMPERATURE))
             self._warm_starts = [candidates[-1].warm_start]
-        self._personal_best = min(filter(None, [self._personal_best, *candidates]), key=self._rank)
+        rank = partial(self._rank, task.late_factor)
+        self._personal_best = min(filter(None, [self._personal_best, *candidates]), key=rank)
         return candidates, moves + task.scheduling - max(end - scheduler.spent, 0)
 
-    def _rank(self, candidate: Candidate) -> tuple[float, float]:
+    def _rank(self, late_factor: float, candidate: Candidate) -> tuple[float, float]:
         """Return the key by which the personal best is chosen: violation first, then the present weighted sum."""
         weights = self.prices.weights[0]
-        return candidate.violation, weights["cost"] * candidate.cost + weights["co2"] * candidate.co2_kg
+        cost = candidate.cost + candidate.delay_cost + (late_factor - 1) * candidate.lateness
+        return candidate.violation, weights["cost"] * cost + weights["co2"] * candidate.co2_kg
 
     def _anneal(self, task: ParticleTask) -> tuple[Shortlist, int]:
         """Return the shortlist and the moves made. There is no crossover without a personal best and a leader."""
@@ -98,7 +104,8 @@ class Particle:
             parents = Parents(position, position, position)
             annealing = annealing._replace(own_best_chance=0.0, leader_chance=0.0)
         shortlist = new_shortlist(self._context.problem, SHORTLIST_SLOTS, task.front, task.margin)
-        moves = anneal_routes(*self._kernel_arguments, parents, shortlist, annealing, self._halt)
+        problem, data = self.feedback.routing_input(task.late_factor)
+        moves = anneal_routes(problem, data, self.prices, self._workspace, parents, shortlist, annealing, self._halt)
         if not moves:  # A first position could not be completed within the rules.
             if position is self._context.fallback:
                 raise RuntimeError("the fallback routes could not be completed")
@@ -126,7 +133,8 @@ def _slots_to_schedule(shortlist: Shortlist) -> list[int]:
     return [slot for slot in (BEST, *runners_up.tolist(), LAST) if figures["filled"][slot]]
 
 
-def _routing_estimate(shortlist: Shortlist, slot: int) -> RoutingEstimate:
+def _routing_estimate(shortlist: Shortlist, slot: int, late_factor: float) -> RoutingEstimate:
     figures = shortlist.figures[slot]
     solution = RoutingSolution(shortlist.stops[slot], shortlist.jobs[slot])
-    return RoutingEstimate(solution, figures["cost"] - figures["lateness"], figures["lateness"], figures["expediting"])
+    lateness, expediting = figures["lateness"] / late_factor, figures["expediting"] / late_factor
+    return RoutingEstimate(solution, figures["cost"] - figures["lateness"], lateness, expediting, late_factor)

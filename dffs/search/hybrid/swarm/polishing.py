@@ -91,11 +91,15 @@ class FrontPolisher:
        the swarm's own archive, and warm-start each plan from its neighbour.
 
     On a small problem schedules are not `rough`. There are then no prospects, and the finalists are the archive itself.
+    A unit of lateness, as a cost, also counts as `kg_per_lateness` of CO2, as it does in the swarm's archive.
     """
 
-    def __init__(self, pool: SchedulerPool, archive: ParetoArchive, plans_wanted: int, rough: bool) -> None:
+    def __init__(
+        self, pool: SchedulerPool, archive: ParetoArchive, plans_wanted: int, rough: bool, kg_per_lateness: float = 0.0
+    ) -> None:
         self._pool, self._archive, self._plans_wanted, self._rough = pool, archive, plans_wanted, rough
-        self._prospects, self._elite_count = ParetoArchive(_prospective_cost), min(tuning.ELITE_PLANS, pool.size)
+        self._kg_per_lateness, self._elite_count = kg_per_lateness, min(tuning.ELITE_PLANS, pool.size)
+        self._prospects = self._ranking(PERSISTENT_COST_SHARE)
         self._priority_searched: list[Candidate] = []  # the prospects that have had their priority search
         self._priority_results: list[Candidate] = []  # the plans that those searches gave
         self._elite: list[Candidate] = []
@@ -106,6 +110,13 @@ class FrontPolisher:
     def between_rounds(self) -> bool:
         """Whether a round of step 3 has just given each of its plans a turn."""
         return 0 < len(self._round) <= self._round_generations * self._pool.size
+
+    def _ranking(self, error_share: float) -> ParetoArchive:
+        """Return an empty archive of rough plans, which counts this share of the lateness that routing did not expect."""
+        return ParetoArchive(
+            lambda p: _prospective_cost(p) + (error_share - PERSISTENT_COST_SHARE) * p.tardiness_error,
+            lambda p: p.co2_kg + self._kg_per_lateness * (p.routing.lateness + error_share * p.tardiness_error),
+        )
 
     def offer(self, candidates: list[Candidate]) -> None:
         """Consider the plans of a generation before the polish as prospects."""
@@ -130,7 +141,7 @@ class FrontPolisher:
     @cached_property
     def _finalists(self) -> ParetoArchive:
         """The best plans after step 1. Their lateness will hardly change any more, so here it counts in full."""
-        finalists = ParetoArchive(lambda p: _prospective_cost(p) + (1 - PERSISTENT_COST_SHARE) * p.tardiness_error)
+        finalists = self._ranking(1.0)
         finalists.offer(self._priority_searched + self._priority_results + self._prospects.members)
         return finalists if finalists.feasible else self._archive
 

@@ -45,11 +45,16 @@ class ScalarisationWeights:
         set_weights(self._problem, prices, cost_weight, co2_weight)
         prices.rates["per_km"] += cost_weight * self._guide_per_km
 
+    @property
+    def kg_per_cost(self) -> float:
+        """The kg of CO2 that a unit of money is worth at the natural price."""
+        return 1 / self._natural_price
+
     def centre_on(self, archive: ParetoArchive) -> None:
         """Set the middle price to the slope between the archive's two ends, in the penalised cost that orders it."""
         first, last = archive.members[0], archive.members[-1]
         price = self._natural_price
-        if first is not last:
+        if first.co2_kg > last.co2_kg:
             price = (last.penalised_cost - first.penalised_cost) / (first.co2_kg - last.co2_kg)
         self._middle_price = min(
             max(price, self._natural_price / MAX_PRICE_SHIFT), self._natural_price * MAX_PRICE_SHIFT

@@ -97,6 +97,18 @@ NIGHT_H = 14
 FREE_KM_SHARE = 0.01
 """Where km are free, an insertion counts this share of the price of a km's time. It would otherwise choose blindly."""
 
+# Punctuality
+
+ROUTING_SCENARIOS = (1.5, 1.0, 0.4), (0.0, 0.0, 0.6)
+SCHEDULING_SCENARIOS = (2.0, 0.1, 0.1), (1.0, 0.25, 0.3), (0.0, 0.65, 0.6)
+FLOOR_BUFFER = 1.0
+DELAYED_LATE_FACTOR = 2.0
+LATE_ORDER_H = 10
+REHEARSAL_DAYS = 50
+EXTRA_LATE_SHARE, LATE_HOURS_FACTOR = 0.03, 1.25
+LATE_PRICE_RISE, LATE_PRICE_FALL, MAX_LATE_MULTIPLIER = 1.3, 0.85, 100.0
+QUEUE_STEP, QUEUE_SHARE, ADVANCE = 0.1, 0.0, 0.0
+
 # The archive
 
 ARCHIVE_CAPACITY = 300
