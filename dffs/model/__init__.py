@@ -54,7 +54,7 @@ from dffs.model.problem import Lot, Order, OrderLine, Problem, SettledJob, Shipm
 from dffs.model.queues import Slot, machine_queues
 from dffs.model.result import MOVED_BY_HAND, Checkpoint, Ending, Issue, Origin, Point, Result, Search, best_plans
 from dffs.model.rules import BrokenRuleError, check_rules
-from dffs.model.starts import share_vehicles, with_best_start
+from dffs.model.starts import share_vehicles, with_best_start, without_standing
 from dffs.model.trips import cargo, drive, earliest_start_h
 
 __all__ = [
@@ -120,4 +120,5 @@ __all__ = [
     "share_vehicles",
     "stock_levels",
     "with_best_start",
+    "without_standing",
 ]

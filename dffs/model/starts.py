@@ -3,24 +3,30 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from msgspec.structs import replace
 
 from dffs.model.fields import SLACK
 from dffs.model.hours import Span
-from dffs.model.plan import Job, Plan, Truck
+from dffs.model.plan import Job, Plan, Trip, Truck
 from dffs.model.problem import Problem
 from dffs.model.trips import drive, earliest_start_h, service_times
+
+BUFFER_SIGMAS = 2
+"""A start that is put off leaves so many standard deviations of the trip's driving time in hand."""
+TOLERATED_STANDING_H = 1
+"""A start that has been announced is not changed to spare the truck a shorter wait than this."""
 
 
 def with_best_start(problem: Problem, truck: Truck, jobs: Mapping[str, Job], no_sooner_h: float = 0.0) -> Truck:
     """Return a truck that starts as late as it can without ending later or making any order later than it must be.
 
     Delaying the start turns the driver's waits into storage time; the routing literature calls the room for this the
-    forward time slack. The start is found by bisection over whole minutes, and is never before `no_sooner_h`. A wait
-    that serves as the driver's rest is kept if resting on the road would end the trip later. A truck whose hours cost
-    nothing, and that waits only for goods, starts at once. The warehouse's limit is not considered.
+    forward time slack. The start is never before `no_sooner_h`, and leaves a buffer if driving times vary. A wait that
+    serves as the driver's rest is kept if resting on the road would end the trip later. A truck whose hours cost
+    nothing, and that waits only for goods, starts at once. Neither the price of storage nor the warehouse's limit is
+    considered.
     """
     ready_h = earliest_start_h(truck, jobs)
     at_once = replace(truck, start_h=no_sooner_h if no_sooner_h > ready_h else None)
@@ -29,18 +35,42 @@ def with_best_start(problem: Problem, truck: Truck, jobs: Mapping[str, Job], no_
     paid_by_the_hour = problem.plant.truck_type[truck.truck_type].cost_per_h > 0
     if not any(paid_by_the_hour or wait.waits_for != "goods" for wait in waits):
         return at_once
-    allowed_h = {order: problem.order[order].late_h(served_h) for order, served_h in service_times(soonest).items()}
+    start_h = _latest_start_h(problem, truck, jobs, soonest, lambda order, hour: problem.order[order].late_h(hour))
+    return at_once if start_h is None else replace(truck, start_h=start_h)
+
+
+def without_standing(problem: Problem, truck: Truck, jobs: Mapping[str, Job]) -> Truck:
+    """Return a truck whose start is put off if it would stand loaded, as far as that serves every order as before."""
+    trip = drive(problem, truck, jobs)
+    if not any(activity.doing == "waiting" and activity.stop >= len(truck.pickups) for activity in trip.activities):
+        return truck
+    start_h = _latest_start_h(problem, truck, jobs, trip, lambda _order, hour: hour)
+    return replace(truck, start_h=start_h) if start_h and start_h > trip.start_h + TOLERATED_STANDING_H else truck
+
+
+def _latest_start_h(
+    problem: Problem, truck: Truck, jobs: Mapping[str, Job], soonest: Trip, measure: Callable[[str, float], float]
+) -> float | None:
+    """Return the latest start that ends a trip no later than `soonest` and raises no order's measure, less the buffer.
+
+    `measure` takes an order and the hour at which it is served. The start is found by bisection over whole minutes, and
+    is None if no later one will do.
+    """
+    allowed = {order: measure(order, served_h) for order, served_h in service_times(soonest).items()}
 
     def too_late(minute: int) -> bool:
         trip = drive(problem, replace(truck, start_h=minute / 60), jobs)
-        services = service_times(trip).items()
-        later = any(problem.order[order].late_h(served_h) > allowed_h[order] + SLACK for order, served_h in services)
+        later = any(measure(order, hour) > allowed[order] + SLACK for order, hour in service_times(trip).items())
         return later or trip.end_h > soonest.end_h + SLACK
 
-    waiting_h = sum(wait.end_h - wait.start_h for wait in waits)
+    waiting_h, leg_h = 0.0, [0.0] * len(soonest.stops)
+    for activity in soonest.activities:
+        waiting_h += (activity.end_h - activity.start_h) * (activity.doing == "waiting")
+        leg_h[activity.stop] += (activity.end_h - activity.start_h) * (activity.doing == "driving")
+    buffer_minutes = round(60 * BUFFER_SIGMAS * problem.plant.settings.road_variation * math.hypot(*leg_h))
     minutes = range(math.ceil(60 * soonest.start_h), math.floor(60 * (soonest.start_h + waiting_h + SLACK)) + 1)
-    in_time = minutes[: bisect_left(minutes, True, key=too_late)]
-    return replace(truck, start_h=in_time[-1] / 60) if in_time else at_once
+    in_time = bisect_left(minutes, True, key=too_late) - buffer_minutes
+    return minutes[in_time - 1] / 60 if in_time > 0 else None
 
 
 def share_vehicles(problem: Problem, plan: Plan, fixed: Collection[int] = ()) -> Plan:

@@ -22,6 +22,7 @@ from dffs.model import (
     numbered_like,
     share_vehicles,
     with_best_start,
+    without_standing,
 )
 from dffs.model.frozen import departed_trucks
 from dffs.model.roster import named_after
@@ -126,8 +127,13 @@ class Reviser:
 
         If it uses more vehicles than there are, trips are delayed to wait for one. Delaying only the changed trips and
         delaying any that have not started are both tried, so the revision returned may differ from the one given.
+        If a warehouse overflows, starts that were put off are also tried as they were planned.
         """
         best = self._evaluate(revision)
+        overflows = any(excess.limit == "warehouse_m3" for excess in best.plan.excesses)
+        if overflows and (sooner := self._with_planned_starts(revision)) != revision:
+            best = least_disruptive([best, self._evaluate(sooner)])
+            revision = best.revision
         if any(excess.limit == "count" for excess in best.plan.excesses):
             unchanged = {i for i, truck in enumerate(self.baseline.plan.trucks) if revision.truck(i) == truck}
             for fixed in unchanged | self.started, self.started:
@@ -180,13 +186,19 @@ class Reviser:
         return 0.0 if self.is_new(index) else self.baseline.plan.trips[index].start_h
 
     def choose_start(self, index: int, truck: Truck, jobs: Jobs) -> Truck:
-        """Return a truck with the start that disrupts least.
+        """Return a truck with the start that disrupts least. If its stops have changed, it does not stand loaded."""
+        if index in self.started:
+            return truck
+        truck = self._least_disruptive_start(index, truck, jobs)
+        same_stops = not self.is_new(index) and truck.deliveries == self.baseline.plan.trucks[index].deliveries
+        return truck if same_stops else without_standing(self.problem, truck, jobs)
+
+    def _least_disruptive_start(self, index: int, truck: Truck, jobs: Jobs) -> Truck:
+        """Return a truck that has not started, with the start that disrupts least.
 
         The planned start stays if it keeps every promise. Otherwise it competes with the starts that would restore one
         order's promised time and, if none of those keeps every promise, with the start that spares the driver's waits.
         """
-        if index in self.started:
-            return truck
         self.check_time()
         baseline, planned = self.baseline, self.starting_at(truck, jobs, self.planned_start_h(index))
         trip = drive(self.problem, planned, jobs)
@@ -260,6 +272,14 @@ class Reviser:
         trips = zip(revision.in_use, plan.trucks, plan.trips, strict=True)
         points = sum(self.baseline.trip_disruption(i, truck, trip, revision.jobs).points for i, truck, trip in trips)
         return Evaluated(Disruption(round(plan.violation, 6), points, round(plan.cost, 6)), revision, plan)
+
+    def _with_planned_starts(self, revision: Revision) -> Revision:
+        """Return a revision in which no truck waits past its planned start. A new truck starts at once."""
+        for index in set(revision.in_use) - self.started:
+            truck, planned_h = revision.trucks[index], self.planned_start_h(index)
+            if (truck.start_h or 0.0) > max(planned_h, self.now_h):
+                revision = revision.with_truck(index, self.starting_at(truck, revision.jobs, planned_h))
+        return revision
 
     def _share_vehicles(self, revision: Revision, fixed: Collection[int]) -> Revision:
         """Return a revision in which trips wait for a free vehicle, apart from those at the `fixed` indices."""
