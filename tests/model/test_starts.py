@@ -62,3 +62,11 @@ def test_one_truck_a_factory_is_enough_and_a_fixed_trip_stays(seed):
     assert shared.trucks[1] == plan.trucks[1]
     assert all(new.start_h >= old.start_h for new, old in zip(shared.trips, plan.trips, strict=True))
     assert share_vehicles(problem, shared).trucks == shared.trucks
+
+
+def test_a_start_leaves_a_buffer_if_driving_times_vary():
+    week, truck = tiny_week_problem(), Truck("van", ("F1",), (Delivery("A", ("J1",)),))
+    settings = replace(week.plant.settings, road_variation=0.15)
+    varied = Problem(week.orders, replace(week.plant, settings=settings))
+    driving_h = sum(a.end_h - a.start_h for a in drive(week, truck, WEEK_JOBS).activities if a.doing == "driving")
+    assert with_best_start(varied, truck, WEEK_JOBS).start_h == pytest.approx(36 - 0.3 * driving_h, abs=1 / 60)

@@ -175,5 +175,5 @@ def true_ends(problem):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_ends_of_the_front_are_those_of_full_enumeration(seed):
     problem = small_problem(seed)
-    result = solve(problem, evaluations=40_000, parameters={"compact": 0})
+    result = solve(problem, evaluations=40_000, parameters={"compact": 0, "protect_due_dates": 0})
     assert (result.plans[0].cost, result.plans[-1].co2_kg) == pytest.approx(true_ends(problem), rel=1e-7)

@@ -14,7 +14,8 @@ Read the modules in this order:
 5. `cooling`: the phases of a run, its temperatures and the length of its generations.
 6. `capacity`: the estimates of production that routing works with, and how they are learnt from the schedules.
 7. `recombination`: the integer programme that combines the best trips of all the particles.
-8. `polishing`: the generations that only search schedules, to repair an infeasible plan or to finish the front.
+8. `punctuality`: the allowance for delays, the protection of due dates, and the choice of the plans to return.
+9. `polishing`: the generations that only search schedules, to repair an infeasible plan or to finish the front.
 
 `tuning` holds the constants, each with its meaning and reason.
 

@@ -22,7 +22,7 @@ from dffs.search.hybrid.swarm.capacity import CapacityEstimates
 from dffs.search.hybrid.swarm.cooling import CoolingSchedule
 from dffs.search.hybrid.swarm.particle import Particle, ParticleTask, new_particles
 from dffs.search.hybrid.swarm.polishing import FrontPolisher, PlansAndEvaluations, SchedulerPool, SinglePlanSearch
-from dffs.search.hybrid.swarm.punctuality import PunctualFront, protects_due_dates, with_delays
+from dffs.search.hybrid.swarm.punctuality import PunctualFront, protects_due_dates, with_scenarios
 from dffs.search.hybrid.swarm.recombination import TripPool
 from dffs.search.hybrid.swarm.scalarisation import ScalarisationWeights
 from dffs.search.run import Run
@@ -33,10 +33,10 @@ class Swarm:
 
     def __init__(self, run: Run) -> None:
         self._run, self._parameters, context = run, run.request.parameters, search_context(run)
-        self._context = context._replace(problem=with_delays(run, context.problem, tuning.SCHEDULING_SCENARIOS))
+        self._context = context._replace(problem=with_scenarios(run, context.problem, tuning.SCHEDULING_SCENARIOS))
         self._weights, self._front = ScalarisationWeights(self._context), PunctualFront(run)
-        # Protected lateness counts against both objectives, so it has the same value at every position on the front.
-        kg_per_lateness = self._weights.kg_per_cost * protects_due_dates(run)
+        # Protected lateness counts against both objectives, so that the green end does not ignore it.
+        kg_per_lateness = tuning.MIN_LATE_MULTIPLIER * self._weights.kg_per_cost * protects_due_dates(run)
         self._archive = ParetoArchive(co2_of=lambda plan: plan.co2_kg + kg_per_lateness * plan.lateness)
         self._estimates = CapacityEstimates(self._context, self._weights.scale)
         self._random = np.random.default_rng(run.request.seed)
@@ -91,7 +91,7 @@ class Swarm:
             return self._single_plan.polish(members[0], evaluations, cooling.polish_progress(fraction, 1.0))
         if fraction < cooling.elite_until:
             return self._polisher.polish_elite(evaluations, cooling.polish_progress(fraction, cooling.elite_until))
-        too_few = len(self._front) < self._plans_wanted / 2
+        too_few = len(self._front.archive.members) < self._plans_wanted / 2
         if too_few and self._polisher.between_rounds and self._random.random() < tuning.REFILL_CHANCE:
             return self._move_particles(evaluations, fraction)
         return self._polisher.polish_all(evaluations)
@@ -201,6 +201,6 @@ class Swarm:
         return float(max((member.cost - member.routing.cost for member in self._archive.members), default=0.0))
 
     def _report(self) -> None:
-        members = self._front.thinned(self._plans_wanted)
+        members = self._front.archive.thinned(self._plans_wanted)
         points = [(member.cost, member.co2_kg) for member in members if self._archive.feasible]
         self._run.report(points, lambda: [member.plan for member in members])

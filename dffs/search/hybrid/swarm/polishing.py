@@ -112,7 +112,7 @@ class FrontPolisher:
         return 0 < len(self._round) <= self._round_generations * self._pool.size
 
     def _ranking(self, error_share: float) -> ParetoArchive:
-        """Return an empty archive of rough plans, which counts this share of the lateness that routing did not expect."""
+        """Return an empty archive that counts this share of the lateness that routing did not expect."""
         return ParetoArchive(
             lambda p: _prospective_cost(p) + (error_share - PERSISTENT_COST_SHARE) * p.tardiness_error,
             lambda p: p.co2_kg + self._kg_per_lateness * (p.routing.lateness + error_share * p.tardiness_error),

@@ -2,7 +2,8 @@
 
 Left to the weighted sum, lateness would count for less and less towards the green end, where money hardly counts.
 So while due dates are protected, each particle raises the price of lateness (`LatenessFeedback`), and only the plans
-that are about as punctual as the cheapest are returned (`PunctualFront`).
+that are about as punctual as the cheapest are returned (`PunctualFront`). Where the plant has variations,
+every trip is priced in a few scenarios of delays (`with_scenarios`), and the plans to return are rehearsed.
 """
 
 from collections.abc import Sequence
@@ -11,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dffs.search.compiled_model.arrays import PlanArrays, ProblemArrays, delay_arrays
+from dffs.model import SLACK
+from dffs.search.compiled_model.arrays import ProblemArrays, delay_arrays
 from dffs.search.hybrid.context import SearchContext
 from dffs.search.hybrid.routing.data import RoutingData
 from dffs.search.hybrid.scheduling.candidate import Candidate
@@ -32,7 +34,7 @@ def protects_due_dates(run: Run) -> bool:
     return bool(run.request.parameters["protect_due_dates"] and can_be_late)
 
 
-def with_delays(run: Run, problem: ProblemArrays, scenarios: Sequence[tuple[float, float, float]]) -> ProblemArrays:
+def with_scenarios(run: Run, problem: ProblemArrays, scenarios: Sequence[tuple[float, float, float]]) -> ProblemArrays:
     """Return a problem with the plant's variations, in scenarios as `tuning` lists them.
 
     A machine that works for t hours on operations of p hours has t / p of them, each with a standard deviation of
@@ -42,7 +44,7 @@ def with_delays(run: Run, problem: ProblemArrays, scenarios: Sequence[tuple[floa
         return problem
     plant, hours = run.problem.plant, run.floor.hours
     road, operation_h = plant.settings.road_variation, (hours**2).sum() / (hours.sum() or 1)
-    floor = tuning.FLOOR_BUFFER * plant.settings.floor_variation * np.sqrt(operation_h)
+    floor = plant.settings.floor_variation * np.sqrt(operation_h)
     rows = [(np.expm1(sigmas * road), sigmas * floor, *shares) for sigmas, *shares in scenarios]
     return problem._replace(delays=delay_arrays(plant, rows))
 
@@ -57,105 +59,96 @@ class Lateness(NamedTuple):
         """Return the most lateness that is about as punctual as this."""
         dated = np.unique(problem.shipments["order"][np.isfinite(problem.shipments["due_h"])])
         orders = tuning.EXTRA_LATE_SHARE * len(dated)
-        return Lateness(self.orders + orders, self.hours * tuning.LATE_HOURS_FACTOR + 24 * orders)
+        return Lateness(self.orders + orders, self.hours * tuning.LATE_HOURS_FACTOR + tuning.EXTRA_LATE_H * orders)
 
     def exceeds(self, limit: "Lateness") -> bool:
-        return self.orders > limit.orders or self.hours > limit.hours
+        return self.orders > limit.orders + SLACK or self.hours > limit.hours + SLACK
 
 
 class LatenessFeedback:
-    """What one particle learns from the lateness of its schedules."""
+    """What one particle learns from the lateness of its schedules, while due dates are protected.
+
+    - A Lagrange multiplier on lateness, which rises while its plans are much later than those at the cheap end.
+    - Which orders the schedules leave late. Routing takes a job to be ready as if it never waited for a machine. For a
+      late order's jobs it is told of some of the waiting, so that it finds them a quicker trip or another factory.
+    """
 
     def __init__(self, run: Run, context: SearchContext) -> None:
         self._protects, self._data = protects_due_dates(run), context.routing
-        self._problem = with_delays(run, context.problem, tuning.ROUTING_SCENARIOS)
+        self._problem = with_scenarios(run, context.problem, tuning.ROUTING_SCENARIOS)
         self._least_factor = tuning.DELAYED_LATE_FACTOR if expects_delays(run) else 1.0
         self._order_of_job = self._problem.shipments["order"][self._problem.jobs["shipment"]]
-        self._multiplier, self._queue_h = 1.0, np.zeros(len(self._problem.jobs))
-        self._advance_h = np.zeros(len(self._problem.shipments))
+        self._multiplier, self._queue_h = tuning.MIN_LATE_MULTIPLIER, np.zeros(len(self._problem.jobs))
 
     def late_factor(self, cost_weight: float) -> float:
-        """Return the multiple of its price at which lateness is searched, for a weight of cost."""
-        return self._least_factor * (self._multiplier / cost_weight if self._protects else 1.0)
+        """Return the multiple of its price at which lateness is searched. It makes up for the weight that cost lacks."""
+        return self._least_factor + self._protects * self._multiplier * (1 / cost_weight - 1)
 
     def routing_input(self, late_factor: float) -> tuple[ProblemArrays, RoutingData]:
         """Return the problem and the data as routing should see them."""
-        shipments = self._problem.shipments.copy()
-        shipments["due_h"] -= self._advance_h
-        problem = self._problem._replace(
-            late_cost_per_h=late_factor * self._problem.late_cost_per_h, shipments=shipments
-        )
+        problem = self._problem._replace(late_cost_per_h=late_factor * self._problem.late_cost_per_h)
         return problem, self._data._replace(earliest_finish_h=self._data.earliest_finish_h + self._queue_h[:, None])
 
     def learn(self, plan: Candidate, cheapest: Candidate) -> None:
-        """Learn from a particle's plan, and that of the particle at the cheap end in the same generation."""
+        """Learn from the particle's plan, and from that of the particle at the cheap end in the same generation."""
         if not self._protects:
             return
         too_late = self._lateness(plan).exceeds(self._lateness(cheapest).tolerated(self._problem))
-        multiplier = self._multiplier * (tuning.LATE_PRICE_RISE if too_late else tuning.LATE_PRICE_FALL)
-        self._multiplier = min(max(multiplier, 1.0), tuning.MAX_LATE_MULTIPLIER)
+        multiplier = self._multiplier * (tuning.LATE_MULTIPLIER_RISE if too_late else tuning.LATE_MULTIPLIER_FALL)
+        self._multiplier = min(max(multiplier, tuning.MIN_LATE_MULTIPLIER), tuning.MAX_LATE_MULTIPLIER)
         earliest_h = self._data.earliest_finish_h[np.arange(len(self._queue_h)), plan.plan.factory]
         waited_h = np.maximum(plan.warm_start.jobs["batch_h"] - earliest_h, 0)
-        late = plan.late_h > 1e-6
-        self._queue_h += tuning.QUEUE_STEP * (tuning.QUEUE_SHARE * waited_h * late[self._order_of_job] - self._queue_h)
-        self._advance_h += tuning.QUEUE_STEP * (
-            tuning.ADVANCE * late[self._problem.shipments["order"]] - self._advance_h
-        )
+        is_late = plan.late_h[self._order_of_job] > SLACK
+        self._queue_h += tuning.QUEUE_STEP * (tuning.QUEUE_SHARE * waited_h * is_late - self._queue_h)
 
     def _lateness(self, plan: Candidate) -> Lateness:
         return Lateness(plan.late_orders, plan.lateness / self._problem.late_cost_per_h)
 
 
-class RatedPlan(NamedTuple):
-    """A plan that may be returned. Its `penalised_cost` is the one that ranks it, and `cost` is the printed one."""
+class Rating(NamedTuple):
+    """How a plan compares with others for the place of the cheapest. The least is the best."""
 
-    plan: PlanArrays
-    cost: float
-    penalised_cost: float
-    co2_kg: float
     violation: float
+    cost: float
+    co2_kg: float
     lateness: Lateness
 
 
 class PunctualFront:
     """The plans to return, out of the best that the search has found.
 
-    Where delays are expected, plans are rehearsed, and ranked by their likely cost with a charge on each likely late
-    order. Where due dates are protected, a plan that is much later than the first in that ranking is left out.
+    The first is the cheapest. Where delays are expected, that goes by rehearsal: its likely cost, with a charge on each
+    likely late order. Plans that are only printed as cheaper are then left out, since they would push it off the front.
+    Where due dates are protected, so are the plans that are much later than the first.
     """
 
     def __init__(self, run: Run) -> None:
-        self._run, self._protects, self._archive = run, protects_due_dates(run), ParetoArchive()
-        self._rehearser = None
-        if expects_delays(run):
+        self._run, self._protects, self._rehearser = run, protects_due_dates(run), None
+        if expects_delays(run):  # The days are not those that users see, whose figures would flatter this choice.
             origin, days = run.request.origin, tuning.REHEARSAL_DAYS
             self._rehearser = ArrayRehearser(run.problem, run.arrays, run.floor, origin, days, seed=1)
+        self._ratings: dict[Candidate, Rating] = {}
+        self.archive = ParetoArchive()
 
     def offer(self, candidates: Sequence[Candidate]) -> None:
-        plans = self._run.map(self._rated, candidates) if self._rehearser else list(map(self._rated, candidates))
-        plans = self._archive.members + plans
-        if self._protects or self._rehearser:
-            first = min(plans, key=attrgetter("violation", "penalised_cost", "co2_kg"))
-            limit = first.lateness.tolerated(self._run.arrays) if self._protects else Lateness(np.inf, np.inf)
-            # A plan that is only printed as cheaper must not take the first one's place, or push it off the front.
-            least_cost = first.cost if self._rehearser else -np.inf
-            plans = [first, *(plan for plan in plans if plan.cost > least_cost and not plan.lateness.exceeds(limit))]
-        self._archive = ParetoArchive()
-        self._archive.offer(plans)
-
-    def __len__(self) -> int:
-        return len(self._archive.members)
-
-    def thinned(self, count: int) -> list[RatedPlan]:
-        return self._archive.thinned(count)
-
-    def _rated(self, candidate: Candidate) -> RatedPlan:
-        lateness, penalised_cost = Lateness(candidate.late_orders, candidate.late_h.sum()), candidate.penalised_cost
+        """Consider more plans, and choose the members of `archive` afresh."""
+        rated = self._run.map(self._rate, candidates) if self._rehearser else map(self._rate, candidates)
+        ratings = self._ratings | dict(zip(candidates, rated, strict=True))
+        first, plans = min(ratings, key=ratings.__getitem__), list(ratings)
         if self._rehearser:
-            outlook = self._rehearser.outlook(candidate.plan)
+            plans = [first, *(plan for plan in plans if plan.cost >= first.cost)]
+        if self._protects:
+            limit = ratings[first].lateness.tolerated(self._run.arrays)
+            plans = [plan for plan in plans if not ratings[plan].lateness.exceeds(limit)]
+        self.archive = ParetoArchive(attrgetter("cost" if self._rehearser else "penalised_cost"))
+        self.archive.offer(plans)
+        self._ratings = {plan: ratings[plan] for plan in self.archive.members}
+
+    def _rate(self, plan: Candidate) -> Rating:
+        lateness, cost = Lateness(plan.late_orders, plan.late_h.sum()), plan.penalised_cost
+        if self._rehearser:
+            outlook = self._rehearser.outlook(plan.plan)
             lateness = Lateness(outlook.late_orders, outlook.late_h)
             charge = tuning.LATE_ORDER_H * self._run.arrays.late_cost_per_h * outlook.late_orders
-            penalised_cost += outlook.extra_cost - candidate.delay_cost + charge
-        return RatedPlan(
-            candidate.plan, candidate.cost, penalised_cost, candidate.co2_kg, candidate.violation, lateness
-        )
+            cost += outlook.extra_cost - plan.delay_cost + charge
+        return Rating(plan.violation, cost, plan.co2_kg, lateness)

@@ -99,15 +99,35 @@ FREE_KM_SHARE = 0.01
 
 # Punctuality
 
-ROUTING_SCENARIOS = (1.5, 1.0, 0.4), (0.0, 0.0, 0.6)
 SCHEDULING_SCENARIOS = (2.0, 0.1, 0.1), (1.0, 0.25, 0.3), (0.0, 0.65, 0.6)
-FLOOR_BUFFER = 1.0
+"""The scenarios in which scheduling prices a trip under delays, from the slowest to the printed one. Each has its
+buffers in standard deviations, its weight in the truck's hours and its weight in lateness. The weights are about the
+chances that a normal delay is nearest to each, where a quick day counts as a printed one.
+"""
+ROUTING_SCENARIOS = (1.5, 1.0, 0.4), (0.0, 0.0, 0.6)
+"""The same for routing, which has less time. The printed one is timed only for a trip that is late in the other."""
 DELAYED_LATE_FACTOR = 2.0
-LATE_ORDER_H = 10
-REHEARSAL_DAYS = 50
-EXTRA_LATE_SHARE, LATE_HOURS_FACTOR = 0.03, 1.25
-LATE_PRICE_RISE, LATE_PRICE_FALL, MAX_LATE_MULTIPLIER = 1.3, 0.85, 100.0
-QUEUE_STEP, QUEUE_SHARE, ADVANCE = 0.1, 0.0, 0.0
+"""Under delays, lateness is searched at no less than this multiple of its price. The scenarios take one trip at a time,
+so they miss some of the delays that machines pass on to each other.
+"""
+MIN_LATE_MULTIPLIER, MAX_LATE_MULTIPLIER = 0.3, 100.0
+"""The limits on the value of protected lateness at the green end, as a multiple of its price."""
+LATE_MULTIPLIER_RISE, LATE_MULTIPLIER_FALL = 1.4, 0.5
+"""Its factors after a plan that is too late, and after one that is not. It settles where two thirds of the rough
+schedules are too late, since the polish mends much of their lateness.
+"""
+EXTRA_LATE_SHARE, EXTRA_LATE_H, LATE_HOURS_FACTOR = 0.025, 24, 1.25
+"""What is about as punctual as another plan: this share of the orders with due times may also be late, by so many
+hours each, and the other plan's hours late may grow by this factor.
+"""
+QUEUE_STEP, QUEUE_SHARE = 0.1, 0.5
+"""In each generation, the wait for machines that routing expects of a job moves by the first share towards a target.
+That is the second share of its last wait if its order was late, and otherwise nothing.
+"""
+REHEARSAL_DAYS, LATE_ORDER_H = 50, 10
+"""How many days a plan is rehearsed for, and the hours of lateness that are charged for each likely late order besides
+its own, when the cheapest plan is chosen.
+"""
 
 # The archive
 
