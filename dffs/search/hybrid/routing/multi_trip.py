@@ -19,7 +19,7 @@ from dffs.search.hybrid.routing.data import RoutingData, has_started
 from dffs.search.hybrid.routing.evaluation import list_calls
 from dffs.search.hybrid.routing.prices import Prices
 from dffs.search.hybrid.routing.routes import Move, Routes
-from dffs.search.hybrid.routing.tuning import DELAY_PRICE_PER_H, MAX_PRICE, RATIONING_CHANCE
+from dffs.search.hybrid.routing.tuning import DELAY_PRICE_PER_H, FEWER_TRIPS_CHANCE, MAX_PRICE, RATIONING_CHANCE
 from dffs.search.jit.decorators import inline, step
 from dffs.search.jit.random_streams import uniform
 from dffs.search.jit.sorting import sort_by
@@ -138,10 +138,12 @@ def ration_shared_vehicles(problem: ProblemArrays, prices: Prices, routes: Route
     """Draw whether the next move's insertions are penalised for adding trips to shared vehicles that are all in use.
 
     Only the evaluation of the finished move can tell whether those vehicles have time for another trip, so both
-    answers are tried. With a single truck type there is no other to turn to.
+    answers are tried. Some moves are also penalised for keeping a second trip. With a single truck type there is no
+    other to turn to.
     """
     for kind in range(len(prices.rates) if len(prices.rates) > 1 else 0):
         if problem.truck_types[kind].multi_trip:
             trips = routes.trips_by_kind[kind]
-            rationed = trips >= problem.truck_types[kind].count and uniform(move.random) < RATIONING_CHANCE
-            prices.rates[kind].max_trips = trips if rationed else len(routes.stops)
+            draw = uniform(move.random) if trips >= problem.truck_types[kind].count else 1.0
+            fewer = draw < FEWER_TRIPS_CHANCE and trips > problem.truck_types[kind].count
+            prices.rates[kind].max_trips = trips - fewer if draw < RATIONING_CHANCE else len(routes.stops)

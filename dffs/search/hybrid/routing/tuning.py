@@ -80,6 +80,8 @@ START_LOOK_BACK_H = 12.0
 """Where gates close, starts are tried from so long before the last punctual one, as an earlier one may save a night."""
 RATIONING_CHANCE, RATIONING_PENALTY = 0.7, 30.0
 """The share of moves in which another trip on a fully used shared fleet costs this many scales, to try other types."""
+FEWER_TRIPS_CHANCE = 0.1
+"""The share of moves in which its present number of trips is one too many, so that one may go to another type."""
 DELAY_PRICE_PER_H = 1e-3
 """An hour's wait for a vehicle after production has ended is worth this many scales, so that even free delays count."""
 

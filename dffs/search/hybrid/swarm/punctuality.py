@@ -81,7 +81,7 @@ class LatenessFeedback:
         self._multiplier, self._queue_h = tuning.MIN_LATE_MULTIPLIER, np.zeros(len(self._problem.jobs))
 
     def late_factor(self, cost_weight: float) -> float:
-        """Return the multiple of its price at which lateness is searched. It makes up for the weight that cost lacks."""
+        """Return the multiple of its price at which lateness is searched. It makes up for a small weight of cost."""
         return self._least_factor + self._protects * self._multiplier * (1 / cost_weight - 1)
 
     def routing_input(self, late_factor: float) -> tuple[ProblemArrays, RoutingData]:
