@@ -1,12 +1,20 @@
 """Hybrid allows for ordinary delays, and does not trade due dates or a truck's time away."""
 
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 from msgspec.structs import replace
 
 from dffs import Problem, replan, solve
 from dffs.model import check_rules
 from dffs.replanning import try_move
+from dffs.search.hybrid.context import search_context
+from dffs.search.hybrid.scheduling.state import WARM_START_JOB
+from dffs.search.hybrid.swarm.punctuality import LatenessFeedback
 from dffs.search.rehearsal import PlanRehearser
+from dffs.search.run import Run
+from dffs.search.solver import make_request
 from tests.problems import random_day
 from tests.replanning.days import assert_the_past_stays
 from tests.search.hybrid.test_week import VAN, WORKS, cheapest, company, order
@@ -87,19 +95,32 @@ def test_a_replan_for_delays_keeps_the_work_that_has_begun():
     assert_the_past_stays(replan(result, 1, orders, now_h=9, evaluations=1500))
 
 
-def slow_or_dirty(late_cost_per_h):
-    """The green truck is too slow for the due time, and the dear one is quick and fairly clean."""
-    green = replace(VAN, id="green", speed_kmh=20, fixed_cost=510, co2_empty_kg_per_km=0.1, co2_full_kg_per_km=0.1)
-    dear = replace(green, id="dear", speed_kmh=60, fixed_cost=900, co2_empty_kg_per_km=0.5, co2_full_kg_per_km=0.5)
-    return company([order("A", due_h=3)], [("F", "A", 120)], (VAN, green, dear), late_cost_per_h=late_cost_per_h)
+@pytest.mark.parametrize(("late_cost_per_h", "protect", "late"), [(2000, 1, 0), (2000, 0, 1), (0, 1, 1)])
+def test_co2_is_bought_with_lateness_only_if_that_is_free_or_allowed(late_cost_per_h, protect, late):
+    """One truck for both orders drives least, but is an hour late for the second."""
+    clean = replace(VAN, id="clean", fixed_cost=900, co2_empty_kg_per_km=0.5, co2_full_kg_per_km=0.5)
+    orders, km = (order("A", due_h=5), order("B", due_h=5)), (("F", "A", 300), ("F", "B", 300), ("A", "B", 60))
+    problem = company(orders, km, (VAN, clean), late_cost_per_h=late_cost_per_h)
+    greenest = solve(problem, evaluations=6000, parameters={"protect_due_dates": protect}).plans[-1]
+    assert (len(greenest.late_h), greenest.co2_kg) == (late, pytest.approx(180 if late else 300))
 
 
-@pytest.mark.parametrize(
-    ("late_cost_per_h", "protect", "greenest"), [(10, 1, "dear"), (10, 0, "green"), (0, 1, "green")]
-)
-def test_co2_is_bought_with_lateness_only_if_that_is_free_or_allowed(late_cost_per_h, protect, greenest):
-    plans = solve(slow_or_dirty(late_cost_per_h), evaluations=12_000, parameters={"protect_due_dates": protect}).plans
-    assert (plans[0].trucks[0].truck_type, plans[-1].trucks[0].truck_type) == ("van", greenest)
+def test_routing_learns_that_a_late_order_waited_for_machines():
+    """Made in the nearer factory, the two orders would queue for its one machine, and the second would be late."""
+    orders = order("A", 600, due_h=7.5), order("B", 600, due_h=7.5)
+    km = ("F", "A", 60), ("F", "B", 60), ("G", "A", 80), ("G", "B", 80)
+    problem = company(orders, km, factories=(WORKS, replace(WORKS, id="G")), minutes=(0.6,))
+    run = Run(problem, make_request("hybrid", 1, None, 100, 1, None), pool=None)
+    context = search_context(run)
+    feedback, unqueued_h = LatenessFeedback(run, context), context.routing.earliest_finish_h
+    jobs = np.array([(0, 6, 6), (0, 12, 6)], WARM_START_JOB)
+    plan = SimpleNamespace(plan=SimpleNamespace(factory=[0, 0]), warm_start=SimpleNamespace(jobs=jobs))
+    for late_h, expected_h in (5.5, 3), (0, 0):
+        plan.late_h, plan.late_orders, plan.lateness = np.array([0, late_h]), int(late_h > 0), 1000 * late_h
+        for _ in range(80):
+            feedback.learn(plan, cheapest=plan)
+        queue_h = feedback.routing_input(1.0)[1].earliest_finish_h - unqueued_h
+        assert queue_h[:, 0] == pytest.approx([0, expected_h], abs=0.01)
 
 
 def standing_h(plan):
