@@ -26,9 +26,9 @@ def solved():
     """Record each programme that is solved, with its start, its trips' values and its answer."""
     calls, original = [], SetPartitioning.solve
 
-    def solve_and_record(programme, start, prices, must_stop):
-        answer = original(programme, start, prices, must_stop)
-        calls.append((programme, start, programme._values(prices), answer))
+    def solve_and_record(programme, start, prices, must_stop, late_factor):
+        answer = original(programme, start, prices, must_stop, late_factor)
+        calls.append((programme, start, programme._values(prices, late_factor), answer))
         return answer
 
     with (

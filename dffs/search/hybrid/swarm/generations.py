@@ -148,7 +148,9 @@ class Swarm:
             is_timed = run.request.time_limit_s is not None
             return run.stopped or (is_timed and run.fraction > until + tuning.SETTLING_SHARE / 2)
 
-        positions = run.map(lambda n: programme.solve(n, chosen[n].prices, must_stop), range(count))
+        positions = run.map(
+            lambda n: programme.solve(n, chosen[n].prices, must_stop, chosen[n].late_factor), range(count)
+        )
         for particle, position in zip(chosen, positions, strict=True):
             particle.jump_to(position)
         return count * each * len(run.arrays.shipments)

@@ -50,6 +50,7 @@ class Particle:
         self.scheduler = Scheduler(context, scale, bool(run.request.parameters["compact"]), random, run.halt)
         self.prices: Prices = new_prices(context.problem, context.routing, scale)
         self.feedback = LatenessFeedback(run, context)
+        self.late_factor = 1.0  # that of its last task
         self._workspace = new_routing_workspace(context.problem, context.routing, random)
 
     def current_routes(self) -> RoutingSolution:
@@ -60,7 +61,9 @@ class Particle:
     def evaluated_routes(self) -> EvaluatedRoutes:
         """Return the position at which its last move ended, with the figures of those trips."""
         solution = copied(self.current_routes())
-        return EvaluatedRoutes(solution, self._workspace.current.trips[: solution.stops["truck"].max() + 1].copy())
+        trips = self._workspace.current.trips[: solution.stops["truck"].max() + 1].copy()
+        trips["lateness"] /= self.late_factor
+        return EvaluatedRoutes(solution, trips)
 
     def jump_to(self, position: RoutingSolution) -> None:
         self._position = position
@@ -73,6 +76,7 @@ class Particle:
         if task.from_leader and task.leader:
             self._position, self._warm_starts = task.leader.routing.solution, [task.leader.warm_start]
         shortlist, moves = self._anneal(task)
+        self.late_factor = task.late_factor
         self._position = _routing_estimate(shortlist, LAST, task.late_factor).solution
         scheduler, weights = self.scheduler, (self.prices.weights[0]["cost"], self.prices.weights[0]["co2"])
         end, slots = scheduler.spent + task.scheduling, _slots_to_schedule(shortlist)

@@ -99,10 +99,13 @@ class SetPartitioning:
         self._load_rates = loads[:, problem.factories["machine_h"] > 0, -1]
         self._units = problem.stock["units"].ravel()[stocked]
 
-    def solve(self, start: int, prices: Prices, must_stop: Callable[[], bool]) -> RoutingSolution:
+    def solve(
+        self, start: int, prices: Prices, must_stop: Callable[[], bool], late_factor: float = 1.0
+    ) -> RoutingSolution:
         """Return the best routes found at these prices. They are no worse than the routes numbered `start`.
 
-        A limit that those routes break is raised to what they use, so that they are always a solution.
+        A limit that those routes break is raised to what they use, so that they are always a solution. Lateness
+        counts `late_factor` times.
         """
         own, shipments = np.unique(self._column_of[start]), self._column_of.shape[1]
         balance, max_load_std = self._balance_row(own), self._context.problem.max_load_std
@@ -114,16 +117,19 @@ class SetPartitioning:
         trips, weights = self._trips, prices.weights[0]
         too_large = (trips["size"] > 1) & (trips["stored_m3"] > weights["max_load_m3"])
         columns = np.union1d(own, np.flatnonzero(~too_large & (trips["range_violation"] == 0)))
-        matrix, values = np.column_stack([self._matrix[columns], balance[columns]]), self._values(prices)[columns]
+        matrix, values = (
+            np.column_stack([self._matrix[columns], balance[columns]]),
+            self._values(prices, late_factor)[columns],
+        )
         chosen = _best_partition(matrix, values, (lower, upper), np.isin(columns, own), must_stop)
         return self._assembled(columns[chosen])
 
-    def _values(self, prices: Prices) -> Floats:
+    def _values(self, prices: Prices, late_factor: float) -> Floats:
         """Return each trip's value in scales, without the part of its production that no choice could save."""
         trips, weights, problem = self._trips, prices.weights[0], self._context.problem
         early_h = np.maximum(weights["horizon_h"] - trips["cheapest_h"], 0)
         expediting = weights["expediting_rate"] * trips["work_h"] * early_h
-        cost = trips["cost"] + trips["time_cost"] + trips["lateness"] + expediting
+        cost = trips["cost"] + trips["time_cost"] + late_factor * trips["lateness"] + expediting
         least = np.add.reduceat(problem.making["cost"].min(axis=1), problem.shipments["first_job"])
         cost -= self._matrix[:, : len(least)] @ least
         return (weights["cost"] * cost + weights["co2"] * trips["co2_kg"]) / weights["scale"]
