@@ -1,65 +1,23 @@
-"""One run of `compare`, and its figures. A peer is imported only for its own runs, to add to nobody else's memory."""
+"""One run on a public case, and its figures. vrplib and PyVRP are imported late, as only these runs need them."""
 
-from collections import Counter
 from pathlib import Path
 from threading import Event
 from typing import Any, NamedTuple
 
-from benchmarks.cases import front_of, load_case
-from dffs.files.results import write_result
-from dffs.model import SLACK, CostedPlan, Plant, Problem, Result
-from dffs.search import Progress, prepare, solve
+from dffs.model import SLACK, Problem, Result
+from dffs.search import Progress, solve
 
 Figures = dict[str, Any]
 
-HYBRIDS: dict[str, dict[str, float]] = {"hybrid": {}, "compact-off": {"compact": 0}, "no-swarm": {"c1": 0, "c2": 0}}
-"""The parameters of each method that is hybrid."""
-RUN_IN_H = 3
-"""What a compact schedule is allowed beyond its busiest stage's work, to fill and empty the other stages."""
-
 
 class Trial(NamedTuple):
-    """`file` is a public case's. `keep` is where to save the result."""
+    """`method` is "hybrid", or "pyvrp" for a routing case."""
 
     case: str
     method: str
     seed: int
     seconds: float
-    file: Path | None = None
-    keep: Path | None = None
-
-
-def compile_kernels(method: str) -> None:
-    """Fill the cache of kernels, so that compiling is no part of any run's memory."""
-    if method == "two-step":
-        from benchmarks.peers_two_step import prepare_two_step
-
-        prepare_two_step()
-    elif method in (*HYBRIDS, "nsga2", "cmopso"):
-        prepare("hybrid" if method in HYBRIDS else "cmopso")
-
-
-def on_front(trial: Trial) -> Figures:
-    problem = load_case(trial.case)
-    if trial.method == "two-step":
-        from benchmarks.peers_two_step import two_step
-
-        plans, taken_s = two_step(problem, trial.seed, trial.seconds)
-        return {"front": [(plan.cost, plan.co2_kg) for plan in plans if plan.feasible], "taken_s": taken_s}
-    if trial.method == "nsga2":
-        from benchmarks.peers_nsga2 import nsga2
-
-        result = nsga2(problem, trial.seed, trial.seconds)
-        return {"front": front_of(result), "taken_s": result.search.seconds}
-    result, first_s = _search(trial, problem)
-    return {
-        "front": front_of(result),
-        "taken_s": result.search.seconds,
-        "first_s": first_s,
-        "stretch": max(_stretch(problem.plant, plan) for plan in result.plans),
-        "late_h": sum(result.plans[0].late_h.values()),
-        "changeovers": result.plans[0].changeovers.count,
-    }
+    file: Path
 
 
 def on_routes(trial: Trial) -> Figures:
@@ -72,7 +30,7 @@ def on_routes(trial: Trial) -> Figures:
         from benchmarks.peers_pyvrp import solve_instance
 
         return best | solve_instance(trial.file, trial.seed, trial.seconds)
-    plan = _search(trial, public.routing_problem(trial.file))[0].plans[0]
+    plan = _search(trial, public.routing_problem(trial.file)).plans[0]
     # The depot's closing time, and Solomon's fleet, are no limits of the dffs problem, so they are checked here.
     instance = vrplib.read_instance(trial.file, compute_edge_weights=False)
     late = bool(plan.late_h)
@@ -92,7 +50,7 @@ def on_depots(trial: Trial) -> Figures:
         from benchmarks.peers_pyvrp import solve_instance
 
         return known | solve_instance(trial.file, trial.seed, trial.seconds)
-    plan = _search(trial, public.depots_problem(trial.file))[0].plans[0]
+    plan = _search(trial, public.depots_problem(trial.file)).plans[0]
     over_fleet = any(excess.limit == "count" for excess in plan.excesses)
     return known | {"value": plan.cost, "feasible": plan.feasible, "over_fleet": over_fleet}
 
@@ -102,7 +60,7 @@ def on_deadline(trial: Trial) -> Figures:
     from benchmarks import public
 
     case = public.make_and_deliver_cases(trial.file.parent)[trial.case]
-    plan = _search(trial, public.make_and_deliver_problem(case))[0].plans[0]
+    plan = _search(trial, public.make_and_deliver_problem(case)).plans[0]
     figures = {"best": case.best_minutes, "value": 60 * max(trip.end_h for trip in plan.trips)}
     return figures | {"feasible": plan.feasible, "late": bool(plan.late_h), "over_fleet": len(set(plan.vehicles)) > 1}
 
@@ -113,48 +71,16 @@ def on_shop(trial: Trial) -> Figures:
 
     shop, best = public.read_shop(trial.file), public.best_listed(trial.file)
     known = {"best": best, "size": f"{len(shop.minutes)} × {len(shop.machines)} × {shop.factories}"}
-    limit_minutes = None if shop.due_minutes else public.ALLOWANCE[trial.file.parent.name] * best
-    if trial.method == "pyjobshop":
-        from benchmarks.peers_pyjobshop import solve_shop
-
-        return known | solve_shop(shop, limit_minutes, trial.seed, trial.seconds)
-    result, first_s = _search(trial, public.shop_problem(trial.file), until_feasible=limit_minutes is not None)
+    result = _search(trial, public.shop_problem(trial.file), until_feasible=not shop.due_minutes)
     value = result.plans[0].cost if shop.due_minutes else 60 * min(plan.finish_h for plan in result.plans)
-    return known | {"value": value, "feasible": result.feasible, "first_s": first_s}
+    return known | {"value": value, "feasible": result.feasible}
 
 
-def _search(trial: Trial, problem: Problem, until_feasible: bool = False) -> tuple[Result, float | None]:
-    """Return the result, and the seconds until the search first reported a feasible plan."""
-    found, times_s = Event(), []
+def _search(trial: Trial, problem: Problem, until_feasible: bool = False) -> Result:
+    found = Event()
 
     def watch(progress: Progress) -> None:
-        if progress.front:
-            times_s.append(progress.seconds)
+        if progress.front and until_feasible:
             found.set()
 
-    result = solve(
-        problem,
-        algorithm="hybrid" if trial.method in HYBRIDS else trial.method,
-        parameters=HYBRIDS.get(trial.method),
-        seed=trial.seed,
-        time_limit_s=trial.seconds,
-        stop=found if until_feasible else None,
-        on_progress=watch,
-    )
-    if trial.keep:
-        write_result(result, trial.keep)
-    return result, min(times_s, default=result.search.seconds) if result.feasible else None
-
-
-def _stretch(plant: Plant, plan: CostedPlan) -> float:
-    """Return the most by which a factory's finish is a multiple of its busiest stage's hours a machine, and run-in."""
-    worst = 0.0
-    for factory in plant.factories:
-        hours, finish_h = Counter(), 0.0
-        for job in plan.jobs:
-            if job.factory == factory.id:
-                finish_h = max(finish_h, job.operations[-1].end_h)
-                for stage, operation in enumerate(job.operations):
-                    hours[stage] += (operation.end_h - operation.start_h) / factory.machines[stage]
-        worst = max(worst, finish_h / (max(hours.values(), default=0) + RUN_IN_H))
-    return worst
+    return solve(problem, seed=trial.seed, time_limit_s=trial.seconds, stop=found, on_progress=watch)

@@ -1,4 +1,4 @@
-"""PyVRP, on one factory's customers and on the public routing cases."""
+"""PyVRP, on the public routing cases."""
 
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pyvrp
 import vrplib
-from numpy.typing import NDArray
 from pyvrp.stop import MaxRuntime
 
 from benchmarks.public import read_depots
@@ -17,26 +16,6 @@ from dffs.search import core_count
 
 ROUNDING = {"cvrp": "round", "mixed_fleet": "exact", "windows": "dimacs", "second_trips": "dimacs"}
 """PyVRP's own convention for each set: to whole numbers, to thousandths, or cut to tenths."""
-
-
-def route(
-    leg_costs: NDArray[np.int64], loads: NDArray[np.int64], capacity: int, fixed_cost: int, seconds: float, seed: int
-) -> list[list[int]]:
-    """Return routes as lists of customers, counted from 0. Row 0 of the legs is the depot; loads have a row each."""
-    customers, dimensions = loads.shape
-    legs: Any = leg_costs  # PyVRP's own annotation of its matrices fits no real array.
-    data = pyvrp.ProblemData(
-        locations=[pyvrp.Location(0, 0) for _ in leg_costs],
-        clients=[pyvrp.Client(number, load) for number, load in enumerate(loads.tolist(), start=1)],
-        depots=[pyvrp.Depot(0)],
-        vehicle_types=[pyvrp.VehicleType(customers, [capacity] * dimensions, fixed_cost=fixed_cost)],
-        distance_matrices=[legs],
-        duration_matrices=[np.zeros_like(legs)],
-    )
-    best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
-    if not best.is_feasible():
-        return [[customer] for customer in range(customers)]
-    return [[visit.idx for visit in trip if visit.is_client()] for trip in best.routes()]
 
 
 def solve_instance(path: Path, seed: int, seconds: float) -> dict[str, Any]:
