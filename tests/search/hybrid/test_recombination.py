@@ -32,7 +32,7 @@ def solved():
         return answer
 
     with (
-        patch.object(tuning, "RECOMBINATION_EVALUATIONS_PER_SHIPMENT", 5),
+        patch.object(tuning, "RECOMBINATION_EFFORT", 0.17),
         patch.object(SetPartitioning, "solve", solve_and_record),
     ):
         yield calls

@@ -129,17 +129,18 @@ class Swarm:
 
         Return the evaluations that this counts as.
         """
-        pool, run, each = self._trip_pool, self._run, tuning.RECOMBINATION_EVALUATIONS_PER_SHIPMENT
+        pool, run, shipments = self._trip_pool, self._run, len(self._run.arrays.shipments)
         if pool is None or fraction >= self._cooling.polish_from:
             return 0
         for particle in particles:
             pool.add(particle.evaluated_routes())
-        affordable = int(tuning.RECOMBINATION_SHARE * self._moves_per_shipment(fraction) / each)
+        share_each = tuning.RECOMBINATION_EFFORT * shipments / max(self._moves_per_shipment(fraction), 1)
+        affordable = int(tuning.RECOMBINATION_SHARE / share_each)
         count = min(affordable - affordable % 2, len(particles))  # An even number keeps two threads busy.
         if not count:
             return 0
         until = self._cooling.polish_from - tuning.SETTLING_SHARE
-        if not self._archive.feasible or fraction < until - count * each / self._moves_per_shipment(fraction):
+        if not self._archive.feasible or fraction < until - count * share_each:
             return 0
         chosen = [particles[round(index)] for index in np.linspace(0, len(particles) - 1, count)]
         programme, self._trip_pool = pool.programme([particle.evaluated_routes() for particle in chosen]), None
@@ -153,7 +154,7 @@ class Swarm:
         )
         for particle, position in zip(chosen, positions, strict=True):
             particle.jump_to(position)
-        return count * each * len(run.arrays.shipments)
+        return int(count * tuning.RECOMBINATION_EFFORT * shipments**2)
 
     def _active_particles(self, fraction: float) -> int:
         """Return how many particles may move: all of them, or fewer while the front is one feasible plan."""

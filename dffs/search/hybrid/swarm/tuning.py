@@ -69,9 +69,9 @@ SHORTLIST_SLOTS = 10
 
 # Recombination
 
-RECOMBINATION_SHARE, RECOMBINATION_EVALUATIONS_PER_SHIPMENT = 0.15, 200
-"""The most of the budget that goes to set partitioning, and the routing moves that take about as long as one programme.
-Together they decide how many particles get one.
+RECOMBINATION_SHARE, RECOMBINATION_EFFORT = 0.15, 1.5
+"""The most of the budget that goes to set partitioning, and the evaluations that take about as long as one programme,
+over the square of the number of shipments. Together they decide how many particles get one.
 """
 SETTLING_SHARE = 0.08
 """The share of the budget between recombination and the polish, in which the new routes are annealed and scheduled."""
