@@ -15,11 +15,10 @@ import numpy as np
 
 from benchmarks.cases import front_of, score
 from benchmarks.cases.weeks import generated_week
-from benchmarks.compare_report import markdown
 from dffs.search import solve
 from dffs.search.hybrid.swarm import particle, tuning
 
-FIRST_SEED = 101
+FIRST_SEED, WHOLE_FRONT = 101, {"protect_due_dates": 0}
 SWITCHES = {
     "nothing": nullcontext(),
     "crossover and recombination": patch.multiple(tuning, CROSSOVER_CHANCE=0, RECOMBINATION_SHARE=0),
@@ -36,7 +35,7 @@ def measure(seed: int, orders: int, evaluations: int) -> list[tuple[float, int]]
     problem, fronts = generated_week(seed, orders), []
     for switch in SWITCHES.values():
         with switch:
-            fronts.append(front_of(solve(problem, seed=seed, evaluations=evaluations)))
+            fronts.append(front_of(solve(problem, seed=seed, evaluations=evaluations, parameters=WHOLE_FRONT)))
     best = moocore.filter_dominated([point for front in fronts for point in front])
     ratios = [score(front, best)["hv_ratio"] for front in fronts]
     return [(ratio - ratios[0], len(front)) for ratio, front in zip(ratios, fronts, strict=True)]
@@ -48,11 +47,10 @@ def main() -> None:
         parser.add_argument(name, type=int, default=default)
     options = parser.parse_args()
     weeks = [measure(FIRST_SEED + week, options.orders, options.evaluations) for week in range(options.weeks)]
-    rows = [
-        [name, f"{changes.mean():+.3f}", f"{changes.std(ddof=1) / len(changes) ** 0.5:.3f}", f"{plans.mean():.0f}"]
-        for name, (changes, plans) in zip(SWITCHES, np.transpose(weeks, (1, 2, 0)), strict=True)
-    ]
-    print(markdown(["Switched off", "Change of hv_ratio", "Standard error", "Plans"], rows))
+    print("| Switched off | Change of hv_ratio | Standard error | Plans |\n|---|--:|--:|--:|")
+    for name, (changes, plans) in zip(SWITCHES, np.transpose(weeks, (1, 2, 0)), strict=True):
+        error = changes.std(ddof=1) / len(changes) ** 0.5
+        print(f"| {name} | {changes.mean():+.3f} | {error:.3f} | {plans.mean():.0f} |")
 
 
 if __name__ == "__main__":

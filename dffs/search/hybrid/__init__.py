@@ -52,7 +52,15 @@ HYBRID = Algorithm(
             4,
         ),
         Parameter(
-            "c2", N_("Leader pull c2"), N_("How often a plan takes trucks from a leading plan of the swarm."), 2, 0, 4
+            "c2",
+            N_("Leader pull c2"),
+            N_(
+                "How often a plan takes trucks from a leading plan of the swarm. With 0, the swarm's trips are not "
+                "recombined either. Learning from other plans helps in a busy week, but hardly on an easy problem."
+            ),
+            2,
+            0,
+            4,
         ),
         Parameter(
             "protect_due_dates",
