@@ -36,7 +36,7 @@ def measure(seed: int, orders: int, evaluations: int) -> list[tuple[float, int]]
     for switch in SWITCHES.values():
         with switch:
             fronts.append(front_of(solve(problem, seed=seed, evaluations=evaluations, parameters=WHOLE_FRONT)))
-    best = moocore.filter_dominated([point for front in fronts for point in front])
+    best = moocore.filter_dominated(np.array([point for front in fronts for point in front]))
     ratios = [score(front, best)["hv_ratio"] for front in fronts]
     return [(ratio - ratios[0], len(front)) for ratio, front in zip(ratios, fronts, strict=True)]
 
