@@ -134,7 +134,7 @@ def replan(
 
     def chosen(found: Result) -> Result:
         record = replace(found.search, time_limit_s=request.time_limit_s, seconds=found.search.seconds + repair_s)
-        found = replace(found, search=record, origin=replace(found.origin or origin, orders=origin.orders))
+        found = replace(found, search=record)
         plans = best_plans([*known_plans, *found.plans])
         front = replace(
             found, plans=tuple(p if p is repaired else named_after(problem.plant, origin, p) for p in plans)
@@ -148,14 +148,7 @@ def replan(
     siblings = result.plans if origin.plant is None else ()
     left_s = request.time_limit_s and max(request.time_limit_s - repair_s, LEAST_SEARCH_SHARE * request.time_limit_s)
     rest = dataclasses.replace(request, time_limit_s=left_s, siblings=siblings, on_progress=report)
-    return chosen(search(problem, dataclasses.replace(rest, origin=_in_todays_wording(origin, problem))))
-
-
-def _in_todays_wording(origin: Origin, problem: Problem) -> Origin:
-    """Return an origin with today's lines wherever only their wording differs, so that the search sees no change."""
-    same = {o.id for o in origin.orders if o.id in problem.order and o.wants_same_goods(problem.order[o.id])}
-    orders = (replace(o, lines=problem.order[o.id].lines) if o.id in same else o for o in origin.orders)
-    return replace(origin, orders=tuple(orders))
+    return chosen(search(problem, rest))
 
 
 def _timed_repair(problem: Problem, origin: Origin, request: Request) -> tuple[CostedPlan | None, float]:

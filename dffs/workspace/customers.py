@@ -61,7 +61,7 @@ def corrections(plant: Plant, before: tuple[Table, Choices], after: tuple[Table,
     """
     known = customers_by_code(plant) | _by_name(plant.customers)
     old_rows = {record.row: record for record in before[0].records}
-    old_survey, survey, corrected = PlaceFinder(*before), PlaceFinder(*after), []
+    old_finder, finder, corrected = PlaceFinder(*before), PlaceFinder(*after), []
     is_converted = before[1].coordinates != after[1].coordinates
     for name, record in _named_rows(after[0]):
         old = old_rows.get(record.row)
@@ -69,7 +69,7 @@ def corrections(plant: Plant, before: tuple[Table, Choices], after: tuple[Table,
             continue
         if not (is_edited := place_as_written(old) != place_as_written(record)) and not is_converted:
             continue
-        place, old_place, customer = survey.find(record), old_survey.find(old), known.get(fold(name))
+        place, old_place, customer = finder.find(record), old_finder.find(old), known.get(fold(name))
         if is_edited:
             counts = not (customer and not place_as_written(old) and _is_only_an_address(record))
         else:  # Only the coordinate system changed, which must not move a position that was corrected by hand.

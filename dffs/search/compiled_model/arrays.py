@@ -194,7 +194,7 @@ def problem_arrays(problem: Problem) -> ProblemArrays:
         )
         for f, dock in zip(plant.factories, docks, strict=True)
     ]
-    kinds = _truck_types(plant, unlimited=len(shipments))
+    kinds = truck_type_records(plant, unlimited=len(shipments))
     admits = np.array([[order.admits(kind.id) for kind in plant.truck_types] for order in problem.orders])
     holds = (shipments["weight_kg"][:, None] <= kinds["max_kg"]) & (shipments["volume_m3"][:, None] <= kinds["max_m3"])
     holds &= admits[shipments["order"]] & (kinds["count"] > 0)
@@ -262,7 +262,7 @@ def _fallback_arrays(problem: Problem) -> tuple[Ints, Records]:
     return np.array([factories.index(chosen[lot.job]) for lot in problem.lots], np.int64), parties
 
 
-def _truck_types(plant: Plant, unlimited: int) -> Records:
+def truck_type_records(plant: Plant, unlimited: int) -> Records:
     """Return the TRUCK_TYPE records. Capacities get a little less than the model's tolerance, to allow for rounding."""
     fill, factories = plant.settings.fill_limit, list(plant.factory)
     rows = [

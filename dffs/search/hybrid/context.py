@@ -123,9 +123,13 @@ def starting_points(
     origin = request.origin
     if origin is None:
         return [None] * count
-    earlier = {order.id: (order.site, order.lines) for order in origin.orders}
+    earlier = {order.id: order for order in origin.orders}
     # A new due time does not keep an order from starting on its earlier truck.
-    unchanged = {order.id for order in problem.orders if earlier.get(order.id) == (order.site, order.lines)}
+    unchanged = {
+        order.id
+        for order in problem.orders
+        if (was := earlier.get(order.id)) and was.site == order.site and was.wants_same_goods(order)
+    }
 
     def start(plan: Plan) -> StartingPoint:
         routes = _earlier_routes(problem, context, plan, unchanged)

@@ -13,7 +13,7 @@ import numpy as np
 
 from dffs.model import Calendar, CostedPlan, Job, Origin, Problem, Trip, Truck, cargo, machine_queues
 from dffs.model.vehicles import turns
-from dffs.search.compiled_model.arrays import _truck_types
+from dffs.search.compiled_model.arrays import truck_type_records
 from dffs.search.compiled_model.calendars import ALWAYS, calendar_arrays
 from dffs.search.compiled_model.trips import CALL
 from dffs.search.jit.datatypes import NONE, Floats, Records
@@ -58,7 +58,7 @@ class PlanRehearser(Rehearser):
         super().__init__(problem, origin, jobs, days, seed)
         self._job_number = {job: number for number, job in enumerate(jobs)}
         self._order_number = {order.id: number for number, order in enumerate(problem.orders)}
-        self._truck_types = _truck_types(plant, unlimited=sum(len(truck.deliveries) for truck in like.trucks))
+        self._truck_types = truck_type_records(plant, unlimited=sum(len(truck.deliveries) for truck in like.trucks))
         docks, gates = {f: plant.dock(f) for f in plant.factory}, {o.id: problem.gate(o) for o in problem.orders}
         hours: list[Calendar] = [machine.calendar for machine in self._machines.values()]
         self._calendars, numbers = calendar_arrays([*hours, *docks.values(), *gates.values()])
