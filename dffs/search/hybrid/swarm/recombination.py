@@ -21,7 +21,7 @@ from dffs.search.hybrid.routing.solution import RoutingSolution
 from dffs.search.hybrid.swarm import tuning
 from dffs.search.jit.datatypes import Floats, Ints, Records
 
-HIGHS_OPTIONS = {
+HIGHS_OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "parallel": "off",
     "mip_max_nodes": 1,
@@ -63,7 +63,8 @@ class SetPartitioning:
     def __init__(self, context: SearchContext, routes: Sequence[EvaluatedRoutes]) -> None:
         problem, self._routes, self._context = context.problem, routes, context
         trip_of = np.empty((len(routes), len(problem.shipments)), np.int64)  # Trips are numbered through all routes.
-        records, origins = [], []
+        records = []
+        origins: list[tuple[int, int]] = []
         for number, (solution, trips) in enumerate(routes):
             trucks, trip_of_stop = np.unique(solution.stops["truck"], return_inverse=True)
             trip_of[number, solution.stops["shipment"]] = len(origins) + trip_of_stop
