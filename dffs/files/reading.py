@@ -25,6 +25,7 @@ from dffs.files.parse.coordinates import SYSTEMS, system_named
 from dffs.files.parse.text import fold
 from dffs.files.plant.column_answers import answers_for, with_answers
 from dffs.files.plant.distances import DISTANCES
+from dffs.files.plant.stage_headers import stage_columns, stage_names_in
 from dffs.files.plant.tables import MAX_PLANT_ROWS, PLANT_TABLES, REQUIRED_TABLES, build_plant
 from dffs.files.progress.table import MAX_PROGRESS_ROWS, PROGRESS, build_progress
 from dffs.files.progress.worksheets import build_ticked_progress, ticked_lists
@@ -143,12 +144,14 @@ def read_plant(source: Source | Sequence[Upload], choices: Choices = NO_CHOICES)
     The `columns` and `sheet` of the choices apply to an order book only, and are ignored here.
     """
     choices, report = replace(_checked(choices), columns={}, sheet=None), Report()
-    tables = {}
-    for schema, sheet in find_plant_sheets(source, choices, report).items():
+    sheets, tables = find_plant_sheets(source, choices, report), dict[str, Table]()
+    for schema in sorted(sheets, key=lambda schema: not schema.is_key_value):  # The settings may name the stages.
+        columns = stage_columns(sheets[schema], schema, stage_names_in(tables.values(), choices))
         try:
-            tables[schema.name] = extract_table(sheet, schema, choices)
+            tables[schema.name] = extract_table(sheets[schema], schema, replace(choices, columns=columns))
         except InputError as error:
             report.faults += error.faults
+    tables = {schema.name: tables[schema.name] for schema in sheets if schema.name in tables}
     return Reading(build_plant(tables, Settings(), choices, report), report.unique_notices)
 
 

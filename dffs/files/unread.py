@@ -47,8 +47,9 @@ _HARMLESS = _words(
 )
 _ENDED = _words(
     r"clos(ed|ure|ing)|cancel|void|delet|reject|revers|terminat|hold|held|block|frozen|suspend|shipped|delivered|"
-    r"d[ei]spatched|fulfilled|completed|returned|refund|archiv|expired|actual|goods issue",
-    "关闭|關閉|终止|中止|作废|取消|删除|撤销|冲销|冻结|暂停|挂起|结案|拒绝|驳回|退货|签收|过期|实际|已[发出交送完]|出库[日时单人]|发货[单人]",
+    r"d[ei]spatched|fulfilled|completed|returned|refund|archiv|expired|actual|goods issue|waybill|tracking n",
+    "关闭|關閉|终止|中止|作废|取消|删除|撤销|冲销|冻结|暂停|挂起|结案|拒绝|驳回|退货|签收|过期|实际|已[发出交送完]|出库[日时单人]|发货[单人]|"
+    "(运|快递|物流)单号",
 )
 """Headers under which any mark may say that a row is finished with."""
 _STATUS = _words(r"status|state\b|phase|stage|disposition", "状态|狀態|阶段|进度")
@@ -70,6 +71,8 @@ _OTHER_PLACE = _words(
 _QUANTITY = _words(
     r"qty|quantit|units|pcs|pieces|cases|menge|count\b|good\b|scrap|yield", "数量|數量|[件箱支瓶个]数|量$|[格品废]数"
 )
+_STILL_OPEN = _words("outstanding|remaining|backlog|unshipped|undelivered", "[未待欠][发交送]|剩余")
+"""Headers of the part of a quantity that is still to be delivered."""
 _OTHER_QUANTITY = _words(
     "reserv|availab|on hand|in stock|transit|inspect|blocked|safety|min|max|forecast|incoming|outgoing|planned|"
     "(units|qty|quantity|pcs|pieces) per",
@@ -188,7 +191,8 @@ class _UnreadColumn:
     def as_quantity(self) -> ColumnDoubt | None:
         """Doubt figures that differ from the quantity, if their header or their ratio to it says that they are one."""
         pairs = self._beside_quantities
-        if not (differing := [(row, own, other) for row, own, other in pairs if other and other != own]):
+        is_share = self._is_share(pairs)
+        if not (differing := [(row, own, other) for row, own, other in pairs if (other or is_share) and other != own]):
             return None
         match = recognise(self.table.schema, self.title)
         read = recognise(self.table.schema, self.table.headers["quantity"])
@@ -198,7 +202,7 @@ class _UnreadColumn:
         is_part, is_converted = all(other <= own for _row, own, other in pairs), self._is_converted(pairs)
         if self.says(_OTHER_QUANTITY) and (is_part or not is_converted):
             return None
-        if not (self.says(_QUANTITY) or is_converted):
+        if not (self.says(_QUANTITY) or is_converted or is_share):
             return None
         row, own, other = differing[0]
         cause = _(
@@ -210,6 +214,8 @@ class _UnreadColumn:
         fields = ["delivered", "frozen", "quantity"] if is_part else ["quantity"]
         if self.is_orders and not is_open_quantity and (is_converted or not is_part):
             fields[-1] = "plant_quantity"
+        if is_share and self.says(_STILL_OPEN):
+            fields = ["quantity"]
         free = (f for f in fields if f == "quantity" or (self.table.schema.has(f) and f not in self.table.headers))
         return self._doubt(cause, [self._field(field) for field in free])
 
@@ -266,6 +272,15 @@ class _UnreadColumn:
         both = ((r.row, as_text(r.cells.get("quantity", ""))) for r in self.table.records if r.row in self.cells)
         figures = ((row, _figure(own), _figure(self.cells[row])) for row, own in islice(both, 100 * SAMPLED))
         return [(row, own, other) for row, own, other in figures if own and other is not None]
+
+    def _is_share(self, pairs: list[tuple[int, float, float]]) -> bool:
+        """Tell whether the figures are parts of the quantities, such as what is still open or is damaged.
+
+        Line numbers are small whole figures too. So some row must have 0, unless the header says what is still open.
+        """
+        others = [other for _row, _own, other in pairs]
+        is_within = all(0 <= other <= own and other.is_integer() for _row, own, other in pairs)
+        return is_within and (self.says(_STILL_OPEN) or (0 in others and max(others) > 1))
 
     def _is_converted(self, pairs: list[tuple[int, float, float]]) -> bool:
         """Tell whether the figures are the quantities in another unit, because every ratio is whole.

@@ -177,3 +177,17 @@ S22,East,Huizhou,Sales Order,[P02] Box,Brown carton,0
     reading = read(data)
     assert (lines(reading), doubts(reading)) == ([("S21", "P01", 50), ("S21", "P02", 20)], [])
     assert "left out: orders S21, S22 (rows 3, 5)" in told(reading)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "meaning"),
+    [
+        ("Outstanding", (2, 0), "quantity"),
+        ("Remaining", (6, 4), "quantity"),
+        ("Geliefert", (4, 0), "delivered"),
+        ("运单号", ("", "SF1234567"), "leave_out"),
+    ],
+)
+def test_a_sign_that_some_has_been_delivered_is_doubted(header, cells, meaning):
+    (doubt,) = doubts(read(book(header, *cells)))
+    assert advised(doubt) == {header: meaning}

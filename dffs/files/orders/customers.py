@@ -67,9 +67,13 @@ def _is_other_address(text: str, customer: Customer) -> bool:
 
 
 def _overlap(one: Town, other: Town) -> bool:
-    """Tell whether two towns are the same, or one lies in the other."""
+    """Tell whether two towns are the same, or one lies in the other.
+
+    A county may share its prefecture's position, but the prefecture's other counties do not lie in it.
+    """
     return any(
         (a.latitude, a.longitude) == (outer.latitude, outer.longitude)
+        and (outer is b or (a.level, outer.level) != (Level.COUNTY, Level.PREFECTURE))
         for a, b in ((one, other), (other, one))
         for outer in (b, *b.within)
     )

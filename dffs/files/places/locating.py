@@ -88,7 +88,8 @@ class PlaceReader:
         is_marked = as_text(record.cells.get("approximate", "")).casefold() in YES
         if is_approximate := is_marked and is_prefecture_seat(position):
             cause = _("This position is approximate: it is the centre of a prefecture.")
-            self.reader.notice(record, "approximate", cause, _("Add the county, or give coordinates."))
+            field = "customer" if "customer" in record.cells else "latitude"
+            self.reader.notice(record, field, cause, _("Add the county, or give coordinates."))
         return Place(position, typed, is_approximate)
 
     def field(self, record: Record) -> str:

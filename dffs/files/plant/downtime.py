@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from dffs.files.parse.dates import is_time_of_day, parse_date
 from dffs.files.parse.text import as_text, fold
-from dffs.files.parse.weekly_hours import looks_like_hours
+from dffs.files.parse.weekly_hours import LAST_MINUTE, looks_like_hours
 from dffs.files.plant.definition import SHOWN_HELP, Elapsed, PlantTable
 from dffs.files.plant.references import (
     FACTORY_COLUMN,
@@ -113,6 +113,9 @@ def _period(
     if reader.has(record, "date") and is_hour and is_time:
         if not (days := reader.days(record, "date", beginnings.start)):
             return None, None
+        if re.fullmatch(r"23:59(:[05][09])?", closes):
+            reader.notice_once(record, "to_h", _(LAST_MINUTE), routine=True)
+            closes = "24:00"
         if not (opens or closes):
             whole = f"{days[0]} to {days[1]}"
         elif days[0] == days[1] and opens and (closes or not (opens.isdecimal() or is_time_of_day(opens))):

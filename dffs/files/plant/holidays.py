@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from dffs.files.parse.dates import parse_date
 from dffs.files.parse.text import NO, YES, as_text, fold, name_key, normalise
 from dffs.files.parse.time_words import Kind, Words, tokenise
+from dffs.files.parse.weekly_hours import looks_like_hours
 from dffs.files.plant.definition import SHOWN_HELP, Elapsed, PlantTable
 from dffs.files.plant.references import PartialPlant
 from dffs.files.table.cell_reader import CellReader
@@ -23,11 +24,15 @@ LOOK_AHEAD = timedelta(days=120)
 """A holiday without a year takes the one that is closest to this long after the plan's start."""
 SATURDAY = 5
 OFF = "off"
+_WORKED = ("工作日", "正常上班", "照常上班", "workday", "workingday", "worked")
 
 _SAYS_WORKED = re.compile(
     r"(?<![不停])[补上调加]班|(?<!non-)(?<!non )\b(work(ing)? ?day|make-?up|made-up)", re.IGNORECASE
 )
 """Marks the name of a made-up working day, such as 春节补班."""
+_SAYS_PART_OF_DAY = re.compile(r"半[天日]|[上下]午|\d:\d\d|\b(half[- ]?day|morning|afternoon)", re.IGNORECASE)
+_BARE_DAY = re.compile(r"(?<=[月、])\d\d?(?=、)")
+"""A day in a list that leaves its 日 to the last one, as in 2月5、6、7日."""
 _SEPARATORS = re.compile(r"[、;；，\n和及]|(?<=[日号)）]),|,(?= ?\d{4}[-/.])")
 
 HOLIDAYS = Schema(
@@ -95,12 +100,32 @@ def _read(reader: CellReader, known: PartialPlant) -> tuple[Holiday, ...]:
             elif works_as == DAYS[day.weekday()]:
                 cause = _("A day that is worked as its own weekday changes nothing.")
                 reader.notice_once(record, "works_as", cause, _("Give the weekday whose hours it has."))
+    _tell_of_narrowing(reader, known.plant)
     return tuple(holiday for holiday, _row in found.values())
+
+
+def _tell_of_narrowing(reader: CellReader, plant: Plant) -> None:
+    """Warn of a name or an unread column that limits a holiday to a part of the day, or to one of several factories."""
+    cause = _("A row of holidays holds for the whole day and for every factory, whatever this says.")
+    remedy = _("To stop one factory, or for a part of a day, use the downtime table.")
+    for record in reader.table.records:
+        if _SAYS_PART_OF_DAY.search(as_text(record.cells.get("name", ""))):
+            reader.notice(record, "name", cause, remedy)
+    factories = {fold(text) for factory in plant.factories for text in (factory.id, factory.name) if text}
+    for title, texts in reader.table.unused_columns.items():
+        has_factory = len(plant.factories) > 1 and not factories.isdisjoint(map(fold, texts))
+        has_times = any(
+            (_SAYS_PART_OF_DAY.search(text) or looks_like_hours(text)) and not re.search(r"\d{4}\D", text)
+            for text in texts
+        )
+        if has_factory or has_times:
+            reader.notice(None, title, cause, remedy)
 
 
 def _days(reader: CellReader, record: Record, near: datetime | None) -> Iterator[date]:
     """Yield a row's days. Its date may be a range, a list, or the first day with the last or a count beside it."""
-    parts = list(filter(None, map(str.strip, _SEPARATORS.split(as_text(record.cells.get("date", ""))))))
+    text = _BARE_DAY.sub(r"\g<0>日", as_text(record.cells.get("date", "")))
+    parts = list(filter(None, map(str.strip, _SEPARATORS.split(text))))
     ranges: list[tuple[date, date]] = []
     for cell in [Record(record.row, {"date": part}) for part in parts] if parts[1:] else [record]:
         if not (days := reader.days(_in_month(cell, "date", ranges), "date", near)):
@@ -192,7 +217,7 @@ def _is_worked(reader: CellReader, record: Record, field: str) -> bool | None:
         tokenise(text)
     ).take("(CLOSED | HOLIDAYS)+ $"):
         return False
-    elif name_key(text) in ("工作日", "workday", "workingday", "worked") or Words(tokenise(text)).take("WORKING+ $"):
+    elif name_key(text) in _WORKED or Words(tokenise(text)).take("WORKING+ $"):
         return True
     if field == "kind":
         reader.fault(
