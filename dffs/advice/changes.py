@@ -132,6 +132,10 @@ def _machine_changes(before: PlanView, after: PlanView, key: MachineKey, now_h: 
         was, now = before.machine.get((name, key[1])), after.machine.get((name, key[1]))
         if was is None:
             what = [_("Added")]
+        elif now is None and (reason := _finishing_reason(after.plant, key, slot, now_h)):
+            texts = _("Runs to its end"), before.work(name, key), reason
+            yield WorkChange(*before.machine_name(key), *_goods(before, slot.job), *texts)
+            continue
         elif now is None:
             what = [_("Dropped")] * (slot.operation.end_h > now_h + SLACK)
         elif was != now:
@@ -144,6 +148,14 @@ def _machine_changes(before: PlanView, after: PlanView, key: MachineKey, now_h: 
             texts = listed(what), before.work(name, key), after.work(name, key)
             later_h = (shift_h(*starts_h) or None) if starts_h else None
             yield WorkChange(*view.machine_name(key), *_goods(view, slot.job), *texts, later_h)
+
+
+def _finishing_reason(plant: Plant, key: MachineKey, slot: Slot, now_h: float) -> str:
+    """Return the reason of the downtime in which a machine finishes a cancelled job's running operation, if it does."""
+    (factory, stage, machine), operation = key, slot.operation
+    stops = (stop for stop in plant.downtime if stop.stops(factory, stage + 1, machine))
+    rest = (stop for stop in stops if abs(stop.from_h - now_h) <= SLACK and abs(stop.to_h - operation.end_h) <= SLACK)
+    return next((stop.reason for stop in rest if operation.start_h < now_h), "")
 
 
 def _slot_changes(old: Slot, new: Slot, stage: int, displaced: bool) -> list[str]:

@@ -1,11 +1,11 @@
 """What differs between two plans, which may serve different order books."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from dffs.i18n import _, sentences
 from dffs.i18n.units import kg, listed, money, number
-from dffs.model import CostedPlan, Truck, cargo, match_trucks
+from dffs.model import CostedPlan, Origin, Truck, cargo, match_trucks
 
 SHIFT_H = 1 / 60
 """An arrival that moves by less than a minute has not moved."""
@@ -38,7 +38,11 @@ class OrderAssignment:
 
 @dataclass(frozen=True)
 class OrderChange:
-    """One order in both plans. `before` is None for an added order, and `after` for a cancelled one."""
+    """One order in both plans. `before` is None for an added order, and `after` for a cancelled one.
+
+    `before` is also None if the earlier plan's trips for the order are over and some of it is still open. That is no
+    new order, and `is_remainder` says so.
+    """
 
     order: str
     before: OrderAssignment | None
@@ -47,12 +51,13 @@ class OrderChange:
     changed_factory: bool = False
     changed_truck: bool = False
     shift_h: float = 0.0
+    is_remainder: bool = False
 
     @property
     def labels(self) -> list[str]:
         """Say what changed, in a word or two each. Empty if nothing did."""
         changes = (
-            (self.before is None, _("Added")),
+            (self.before is None, _("Remainder to ship") if self.is_remainder else _("Added")),
             (self.after is None, _("Cancelled")),
             (self.changed_lines, _("Quantity changed")),
             (self.changed_factory, _("Other factory")),
@@ -87,7 +92,11 @@ class Comparison:
 
     @property
     def added(self) -> list[str]:
-        return [change.order for change in self.orders if change.before is None]
+        return [change.order for change in self.orders if change.before is None and not change.is_remainder]
+
+    @property
+    def remainders(self) -> list[str]:
+        return [change.order for change in self.orders if change.is_remainder]
 
     @property
     def cancelled(self) -> list[str]:
@@ -112,6 +121,7 @@ class Comparison:
     def summary(self, currency: str = "") -> str:
         orders = (
             (self.added, _("{count} added", count=number(len(self.added)))),
+            (self.remainders, _("{count} with a remainder to ship", count=number(len(self.remainders)))),
             (self.cancelled, _("{count} cancelled", count=number(len(self.cancelled)))),
             (self.changed, _("{count} with new quantities", count=number(len(self.changed)))),
             (self.changed_factory, _("{count} in another factory", count=number(len(self.changed_factory)))),
@@ -128,11 +138,18 @@ class Comparison:
         )
 
 
-def compare_plans(before: CostedPlan, after: CostedPlan) -> Comparison:
-    """Compare two plans. Trucks are matched by their cargo, so a truck that only has a new number is unchanged."""
+def compare_plans(before: CostedPlan, after: CostedPlan, origin: Origin | None = None) -> Comparison:
+    """Compare two plans. Trucks are matched by their cargo, so a truck that only has a new number is unchanged.
+
+    If `after` is a re-plan of `before`, its `origin` tells the remainder of a partly shipped order from a new order.
+    """
     old, new = order_assignments(before), order_assignments(after)
     former = match_trucks(before, after)
-    changes = (_change(order, old.get(order), new.get(order), former) for order in new | old)
+    remainders = {load[0].order for load in origin.shipped} - old.keys() if origin else set()
+    changes = (
+        replace(_change(order, old.get(order), new.get(order), former), is_remainder=order in remainders)
+        for order in new | old
+    )
     old_trips, new_trips = _trips(before), _trips(after)
     return Comparison(
         before=before,

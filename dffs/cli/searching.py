@@ -137,7 +137,7 @@ def _sum_up(result: Result, out: Path) -> None:
             for warning in *risks, *standing_trucks(result.problem, plan, result.origin):
                 print("  " + warning)
         if result.origin:
-            print("  " + compare_plans(parent_plan(result), plan).summary(currency))
+            print("  " + compare_plans(parent_plan(result), plan, result.origin).summary(currency))
         if moved := [f"T{label} = {n}" for n, label in enumerate(plan.roster.labels, start=1) if label != n]:
             print("  " + _("Trucks whose label is not their position in the result: {trucks}.", trucks=listed(moved)))
     if sentence := gentleness_sentence(result):

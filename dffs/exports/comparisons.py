@@ -180,5 +180,5 @@ def change_list(result: Result, plan_number: int) -> ChangeList:
     return ChangeList(
         ReportTable.of(plant, _("Changes for the dispatcher"), trips, trip_changes(before, after, former)),
         ReportTable.of(plant, _("Changes for the foremen"), work, work_changes(before, after, origin.now_h)),
-        changes_table(plant, compare_plans(earlier, plan)),
+        changes_table(plant, compare_plans(earlier, plan, origin)),
     )

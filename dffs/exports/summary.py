@@ -68,7 +68,7 @@ def summarise(result: Result, plan_number: int) -> PlanSummary:
             notes.append(_("The rule of thumb is left out, since it finds no truck for one of the orders."))
     else:  # The rule of thumb would be free to undo the past, so a re-plan is set against the plan that it replaces.
         references = {_("Earlier plan"): (reference := parent_plan(result))}
-        comparison = compare_plans(reference, plan)
+        comparison = compare_plans(reference, plan, origin)
         when = _("Re-planned at {time}.", time=moment(origin.now_h, plant.settings.plan_start))
         verdicts.append(sentences(when, comparison.summary(plant.settings.currency)))
         changes = change_list(result, plan_number)

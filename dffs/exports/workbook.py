@@ -12,14 +12,14 @@ from dffs.advice.delays import delays_method
 from dffs.charts.extent import hidden_machines_note, shown_machines
 from dffs.exports import comparisons, deliveries, production
 from dffs.exports.drivers import STOP_CELLS, DriverSheets
-from dffs.exports.selection import Day, Selection, day_name, plan_days
+from dffs.exports.selection import MOST_LISTED, Day, Selection, day_name, plan_days
 from dffs.exports.sheets import ALERT, MUTED, PrintedSheet, PrintedWorkbook
 from dffs.exports.summary import PlanSummary, co2_method, late_method, plan_stamp, summarise
 from dffs.exports.table import ReportTable
 from dffs.faults import Fault, InputError
 from dffs.i18n import _
 from dffs.i18n.names import machine_label, truck_label, truck_name, vehicle_labels
-from dffs.i18n.units import cubic_metres, factory_name, hours, kg, km, moment, percent
+from dffs.i18n.units import cubic_metres, factory_name, hours, kg, km, listed, moment, percent
 from dffs.model import CostedPlan, Plant, Problem, Result
 from dffs.model.vehicles import Turn, turns
 
@@ -34,8 +34,11 @@ def plan_workbook(
     """
     selection = Selection(result, plan_number, day=day, factory=factory, truck=truck)
     if selection.is_empty and not selection.is_whole:
-        days = plan_days(result, plan_number)
-        remedy = _("The plan has work from {first} to {last}.", first=day_name(days[0]), last=day_name(days[-1]))
+        on_day = partial(Selection, result, plan_number, factory=factory, truck=truck)
+        if days := [day_name(other) for other in plan_days(result, plan_number) if not on_day(day=other).is_empty]:
+            remedy = _("Choose a day with work: {days}.", days=listed(days, MOST_LISTED))
+        else:
+            remedy = _("There is none on any day. Export the whole plan to see what it holds.")
         raise InputError([Fault(nothing_to_print(selection), remedy)])
     stamp, data = plan_stamp(result, plan_number), io.BytesIO()
     with Workbook(data, {"in_memory": True}) as xlsx:

@@ -331,12 +331,17 @@ class _Reconciler:
             yield _(
                 "Not made as planned, so planned again from the stage reached: {orders}.", orders=named(sorted(late))
             )
+        lagging = {order for order, answer in self.assumed.items() if answer.kind == "lagging"}
         for order, account in accounts:
             if account.wanted and any(self._is_short(load) for load in account.loads):
                 goods = goods_in_words(self.today, account.wanted)
                 short = _("Order {order} was shipped in part, and stays open for {goods}.", order=order, goods=goods)
                 why = _("That is what the book lists. If it was shipped in full, report that in the progress.")
-                yield sentences(short, why if order in self.assumed and self.assumed[order].kind == "short" else "")
+                if order in lagging:
+                    lagging.remove(order)
+                    yield sentences(short, _("If that part did not leave, report that in the progress."))
+                else:
+                    yield sentences(short, why if order in self.assumed and self.assumed[order].kind == "short" else "")
             elif account.gone and account.wanted and not account.is_explained:
                 goods = goods_in_words(self.today, account.wanted)
                 yield _(
@@ -344,7 +349,6 @@ class _Reconciler:
                     order=order,
                     goods=goods,
                 )
-        lagging = {order for order, answer in self.assumed.items() if answer.kind == "lagging"}
         if lagging := lagging | {order for order, account in accounts if account.listed and not account.wanted}:
             yield sentences(
                 _("The book still lists these, which the plan has shipped: {orders}.", orders=named(sorted(lagging))),

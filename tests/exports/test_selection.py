@@ -51,7 +51,7 @@ def test_a_day_has_only_the_work_that_is_really_done_on_it():
     assert part(result, day=monday).sheetnames == ["Work lists"]
     assert part(result, day=wednesday).sheetnames == ["Work lists", "Trucks", "Truck sheets"]
     assert [row["step"] for row in entries(part(result, day=3, factory="river")["Work lists"])] == [2]
-    with pytest.raises(InputError, match=f"nothing to make or to load for: {tuesday}"):
+    with pytest.raises(InputError, match=f"nothing to make or to load for: {tuesday}.*work: {monday}, {wednesday}"):
         part(result, day=tuesday)
 
 
@@ -87,7 +87,7 @@ def test_a_truck_is_asked_for_by_its_label():
         ("a.xlsx", {"factory": "Lake"}, "River, Hill"),
         ("a.xlsx", {"day": date(2027, 1, 11)}, "no start date"),
         ("a.xlsx", {"day": 0}, "no day 0"),
-        ("a.xlsx", {"day": 9}, "from Day 1 to Day 1"),
+        ("a.xlsx", {"day": 9}, "a day with work: Day 1"),
         ("a.html", {"day": 1}, "whole plan"),
     ],
 )

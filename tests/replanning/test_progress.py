@@ -7,6 +7,7 @@ import pytest
 from msgspec.structs import replace
 
 from dffs import InputError, Problem, ProgressRow, Stock
+from dffs.exports.comparisons import change_list
 from dffs.i18n import speaking
 from dffs.model import (
     Changeover,
@@ -328,3 +329,24 @@ def test_a_truck_between_pickups_still_fetches_the_rest_unless_it_would_have_pas
     assert kept(morning(18, orders=orders, result=result)).sealed[0].truck.pickups == ("F1", "F2", "F3")
     without_c = morning(18, orders=(A, B, orders[3]), result=result)
     assert (kept(without_c).sealed[0].truck.pickups, without_c.problem.free_stock) == (("F1",), {("F3", "roll"): 9})
+
+
+def test_an_order_that_could_only_leave_in_part_is_not_also_said_to_be_shipped():
+    notices = morning(60, ("A", "roll", 2, 70)).notices
+    assert any("open for Roll × 50. If that part did not leave" in notice for notice in notices)
+    assert any("which the plan has shipped: B." in notice for notice in notices)
+
+
+def test_the_remainder_of_a_short_shipment_is_not_listed_as_a_new_order():
+    changes = Changes((A, new_order("C")), now_h=60, carry_on=True, progress=(ProgressRow("A", "roll", "shipped", 70),))
+    sales = change_list(mended(monday(), changes), 1).sales
+    assert [tuple(row[:2]) for row in sales.rows] == [("A", "Remainder to ship"), ("C", "Added")]
+
+
+def test_the_foreman_is_not_told_to_drop_a_cancelled_order_s_running_operation():
+    def told(now_h):
+        foreman = change_list(mended(monday(), Changes((B,), now_h=now_h, carry_on=True, progress=())), 1).foreman
+        return [row[4] for row in foreman.rows if row[2] == "A"]
+
+    assert told(1) == ["Runs to its end", "Dropped"]
+    assert told(4) == ["Runs to its end"]

@@ -61,7 +61,7 @@ def _changes(chosen: ChosenPlan) -> None:
         (chosen.run_id, chosen.number),
         lambda: (parent_plan(result), change_list(result, chosen.number)),
     )
-    st.markdown(plain(compare_plans(before, chosen.plan).summary(plant.settings.currency)))
+    st.markdown(plain(compare_plans(before, chosen.plan, result.origin).summary(plant.settings.currency)))
     views = {
         with_unit(content.title, number(len(content.rows))): partial(_listing, content, f"morning.{reader}", chosen)
         for reader, content in changes._asdict().items()
