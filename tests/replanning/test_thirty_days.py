@@ -2,6 +2,7 @@
 
 import random
 from datetime import timedelta
+from statistics import mean
 
 import pytest
 
@@ -49,11 +50,17 @@ def live_through(seed, days=30, *, export=True):
 
 
 @pytest.mark.slow
-def test_thirty_days_keep_the_balance_repeat_nothing_and_do_not_grow():
-    floor, sizes = live_through(seed=1)
+def test_thirty_days_keep_the_balance_repeat_nothing_and_export():
+    floor, _sizes = live_through(seed=1)
     assert min(floor.mishaps[kind] for kind in ("late", "short", "stayed", "cancelled", "count")) >= 3
-    for first_half, second_half in zip(zip(*sizes[:15], strict=True), zip(*sizes[15:], strict=True), strict=True):
-        assert max(second_half) <= 1.5 * max(first_half)
+
+
+@pytest.mark.slow
+def test_the_problem_does_not_grow_in_ninety_days():
+    """One day's size swings widely with its mishaps, so growth is judged by the means of the first and last months."""
+    _floor, sizes = live_through(seed=1, days=90, export=False)
+    for figure in zip(*sizes, strict=True):
+        assert mean(figure[60:]) <= 1.4 * mean(figure[:30])
 
 
 @pytest.mark.slow

@@ -159,7 +159,7 @@ class _StockCounter:
                 len(others),
                 names=listed([*others]),
             )
-            reader.notice(None, "product", cause, routine=True)
+            reader.notice(None, "product", cause)
 
     def _quantity(self, record: Record) -> float | None:
         """Return what a row has on hand and not frozen, in its own unit, or None after a fault."""
