@@ -68,6 +68,7 @@ def test_it_says_what_is_saved_or_lost_and_which_limit_it_breaks():
     assert "over its count of 0" in broken
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_its_plan_obeys_stock_own_trucks_and_holidays_with_and_without_settled_jobs(seed):
     problem = random_day(seed, orders=1 + seed // 3)

@@ -15,6 +15,7 @@ from tests.advice.test_week_checks import boxes
 MONDAY_OFF = (Holiday(date(2027, 1, 11), "Founders' Day"),)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(120))
 def test_nothing_is_proven_against_a_day_that_has_a_plan(seed, monkeypatch):
     problem, plan = tight_day(seed, orders=(1, 2, 5, 20)[seed % 4])

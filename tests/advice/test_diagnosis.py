@@ -36,6 +36,7 @@ def squeezed(seed, make):
     return tightened(problem, plan), Plan(plan.jobs, plan.trucks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100))
 @pytest.mark.parametrize("make", [random_problem, random_week])
 def test_nothing_is_proven_against_a_problem_that_has_a_plan(seed, make):
@@ -58,6 +59,7 @@ def test_the_linear_bounds_never_pass_the_best_assignment(seed, monkeypatch):
     assert relaxed.least_load_std(within_hours=False) <= std + 1e-7
 
 
+@pytest.mark.slow
 def test_an_ordinary_problem_has_no_findings_and_needs_no_solver():
     script = (
         "import sys; from dffs.advice import precheck; from dffs.paths import SAMPLE_FOLDER, SAMPLE_PLANT;"

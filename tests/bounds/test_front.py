@@ -108,6 +108,7 @@ def test_options_out_of_range_are_refused(options):
         dffs.bound(tiny_result(), **options)
 
 
+@pytest.mark.slow
 def test_planning_does_not_load_the_proof():
     program = "import sys, dffs.cli; sys.exit('dffs.bounds' in sys.modules or 'highspy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

@@ -49,6 +49,7 @@ def found_and_true_rate(seed, make=awkward_problem):
     return found, min(0.0, *(columns.reduced_cost(duals) / steps))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [awkward_problem, awkward_day])
 def test_with_a_full_memory_the_labelling_finds_the_best_trip(make):
     found, true = zip(*(found_and_true_rate(seed, make) for seed in range(40)), strict=True)

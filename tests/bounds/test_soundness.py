@@ -66,6 +66,7 @@ def bounds_met(problems, all_weights):
     return met
 
 
+@pytest.mark.slow
 def test_no_plan_of_a_small_problem_is_under_a_bound_and_the_best_often_meets_it():
     met = bounds_met(small_problems(16), WEIGHTS)
     assert sum(met) >= len(met) / 4 > 10
@@ -102,6 +103,7 @@ def test_stock_counts_for_what_it_holds_and_no_more():
     assert rolls_from_river(("F2", "roll", 500)) == pytest.approx(51, abs=0.1)  # A whole job of ten must end in time.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [awkward_problem, awkward_day])
 def test_no_way_of_cutting_an_oversized_order_is_under_a_bound(make):
     tried = 0
@@ -114,6 +116,7 @@ def test_no_way_of_cutting_an_oversized_order_is_under_a_bound(make):
     assert tried >= 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [awkward_problem, awkward_day])
 @pytest.mark.parametrize("cut_short", [False, True])
 def test_any_prices_give_a_bound_that_holds(monkeypatch, cut_short, make):
@@ -175,6 +178,7 @@ def test_a_plan_of_whole_orders_keeps_every_row_and_costs_what_it_did_but_for_wa
     assert exact > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [random_problem, awkward_day])
 def test_no_searched_plan_is_under_a_bound(make):
     results = [dffs.solve(make(seed, 7), evaluations=3000, threads=1) for seed in range(4)]
@@ -184,6 +188,7 @@ def test_no_searched_plan_is_under_a_bound(make):
     assert len(feasible) >= 2
 
 
+@pytest.mark.slow
 def test_no_plan_of_a_working_week_or_of_its_second_day_is_under_a_bound():
     tried = sealed = 0
     for seed in range(10):

@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.problems import TINY
 
 ROOT = Path(__file__).parents[2]
@@ -13,6 +15,7 @@ def start(*arguments):
     return subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_killed_study_leaves_no_worker_behind_and_goes_on_to_its_tables(tmp_path):
     arguments = TINY / "orders.csv", "--runs", "3", "--evaluations", "10000", "--workers", "2", "--out", tmp_path
     first = start(*arguments)
@@ -33,6 +36,7 @@ def test_a_killed_study_leaves_no_worker_behind_and_goes_on_to_its_tables(tmp_pa
     assert (tmp_path / "plots.html").exists()
 
 
+@pytest.mark.slow
 def test_every_unusable_file_is_named_and_nothing_is_written(tmp_path):
     process = start(tmp_path / "a.csv", TINY / "orders.csv", tmp_path / "b.csv", "--out", tmp_path / "study")
     _output, messages = process.communicate()

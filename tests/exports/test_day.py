@@ -82,6 +82,7 @@ def test_a_plan_wholly_from_stock_has_no_work_and_still_draws():
     assert not job_traces(charts.gantt_chart(result.problem, result.plans[0]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_each_operation_and_each_job_has_one_row_to_fill_in(seed):
     result = baseline_result(random_day(seed))

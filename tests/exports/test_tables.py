@@ -6,6 +6,7 @@ from dffs.i18n import speaking
 from tests.advice.examples import START, front_of, random_result, tiny_result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["en", "zh"])
 @pytest.mark.parametrize("plan_start", [None, START])
 def test_every_table_makes_a_data_frame(language, plan_start):

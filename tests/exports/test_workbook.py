@@ -50,6 +50,7 @@ def test_clock_times_are_real_dates():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_nothing_is_left_out(seed):
     result = random_result(seed)
@@ -64,6 +65,7 @@ def test_nothing_is_left_out(seed):
     assert handed_over == sum(job.quantity for job in plan.jobs)
 
 
+@pytest.mark.slow
 def test_every_sheet_is_ready_to_print_and_each_truck_has_a_page():
     result = random_result(1, 30)
     book = opened(result)

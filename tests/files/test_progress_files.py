@@ -101,6 +101,7 @@ def test_every_line_of_split_orders_finds_its_own_job():
     assert (set(reading.value), reading.notices) == (rows, ())
 
 
+@pytest.mark.slow
 def test_a_doubtful_mark_is_never_guessed_silently():
     def marked(mark, now_h=11):
         return read_progress(filled_in(MONDAY, {("A/roll", 2): mark}), MONDAY, MONDAY.plans[0], now_h)

@@ -1,5 +1,6 @@
 from contextlib import suppress
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,6 +15,7 @@ CELLS = st.lists(st.sampled_from(PIECES), max_size=8).map("".join) | st.text(max
 seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 
 
+@pytest.mark.slow
 @seeded
 @given(st.dictionaries(st.sampled_from([*HEADER, "due_h", "made_at", "town"]), CELLS, min_size=1, max_size=2))
 def test_any_cell_is_refused_or_gives_orders_that_read_back(cells):
@@ -34,6 +36,7 @@ def test_damage_never_gets_past_as_another_error(data, where, junk):
         assert read(data[:at] + junk + data[at + len(junk) :]).value
 
 
+@pytest.mark.slow
 @seeded
 @given(st.integers(0, 5), st.integers(0, 30), CELLS)
 def test_any_plant_cell_is_refused_or_gives_a_plant(table, place, cell):

@@ -37,6 +37,7 @@ def test_everything_reads_back_the_same(seed, tmp_path):
     assert read(orders_workbook(problem.orders), plant).value == problem.orders
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_working_week_reads_back_the_same(seed, tmp_path):
     problem = random_week(seed)

@@ -3,6 +3,8 @@ from functools import cache
 from pathlib import Path
 from string import Formatter
 
+import pytest
+
 from dffs.i18n import _, catalogue, ngettext, speaking
 from tools.messages import extract
 
@@ -25,6 +27,7 @@ def fields(text):
     return {name for _text, name, *_rest in Formatter().parse(text) if name}
 
 
+@pytest.mark.slow
 def test_no_message_lacks_its_chinese():
     assert [(sorted(files), text) for text, files in messages().items() if not catalogue("zh").get(text)] == []
 

@@ -55,6 +55,7 @@ def test_a_truck_left_with_finished_goods_does_not_leave_in_the_past():
     assert min(trip.start_h for trip in moved.trips) >= 9.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_every_move_is_refused_or_obeys_the_rules_and_leaves_the_rest_alone(seed):
     result = baseline_result((random_week if seed % 3 else random_problem)(seed, orders=6))
@@ -113,6 +114,7 @@ def test_a_move_against_the_stock_or_the_fleet_is_refused_with_the_reason(units,
         try_move(replace(problem, orders=orders), plan, "B", **move)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_with_stock_and_own_trucks_every_move_is_refused_or_obeys_the_rules(seed):
     result = baseline_result(random_day(seed, orders=5))

@@ -30,6 +30,7 @@ def arrivals(result):
     return result.plans[0].arrival_h
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_two_repairs_in_a_row_obey_the_rules_and_keep_the_past(seed):
     result = baseline_result((random_week if seed % 4 else random_problem)(seed, orders=8))
@@ -109,6 +110,7 @@ def test_a_repair_that_cannot_keep_the_limits_gives_way_to_the_search():
     assert "come from a free search" in gentleness_sentence(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_repairs_with_stock_own_trucks_and_holidays_obey_the_rules(seed):
     result = baseline_result(random_day(seed, orders=6))

@@ -8,6 +8,7 @@ from tests.problems import random_problem, random_week, tiny_problem
 from tests.replanning.days import assert_the_past_stays, random_changes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [random_problem, random_week])
 @pytest.mark.parametrize("seed", range(10))
 def test_nothing_frozen_or_locked_moves_and_nothing_starts_in_the_past(make, seed):

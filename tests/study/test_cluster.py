@@ -55,6 +55,7 @@ def loopback():
         process.wait()
 
 
+@pytest.mark.slow
 def test_killing_one_of_two_workers_changes_no_result(loopback, tmp_path):
     design = small_design(runs=4, evaluations=2000)
     expected = results(run_in_threads(design, tmp_path / "local"))
@@ -68,6 +69,7 @@ def test_killing_one_of_two_workers_changes_no_result(loopback, tmp_path):
     assert results(study) == results(open_study(tmp_path / "cluster")) == expected
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_and_a_lost_scheduler_are_explained(loopback, tmp_path, monkeypatch):
     (scheduler,) = loopback.start(workers=0)
     with monkeypatch.context() as patch, pytest.raises(InputError, match="has no workers"):

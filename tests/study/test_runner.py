@@ -33,6 +33,7 @@ def test_a_run_is_what_solve_gives(tmp_path):
     assert open_study(tmp_path).outcomes == study.outcomes
 
 
+@pytest.mark.slow
 def test_processes_give_the_same_results_and_end_with_the_study(tmp_path):
     of_other_tests = set(multiprocessing.active_children())
     with processes(2) as workers:

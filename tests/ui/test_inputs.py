@@ -64,6 +64,7 @@ def test_the_first_page_offers_the_sample_a_set_up_and_the_last_plan(result):
     assert (app.title[0].value, address(app, "run")) == ("Trade-off", run_id)
 
 
+@pytest.mark.slow
 def test_the_sample_is_the_week_from_the_coming_monday():
     app = press(visit("orders"), "Use the sample")
     plant = draft(app).plant

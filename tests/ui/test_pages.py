@@ -38,6 +38,7 @@ def test_with_orders_but_no_run_it_leads_to_the_optimiser():
     assert [link.proto.label for link in app.main.get("page_link")] == ["Go to Optimise"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", RESULT_PAGES)
 def test_the_least_infeasible_plan_is_shown_and_marked(page):
     app = visit_run(page, infeasible_result())
@@ -46,6 +47,7 @@ def test_the_least_infeasible_plan_is_shown_and_marked(page):
     assert "Breaks a limit" in said(app.markdown)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["en", "zh"])
 @pytest.mark.parametrize("page", RESULT_PAGES)
 def test_a_front_of_one_point_works(page, language):

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from msgspec.structs import replace
 
 import dffs
@@ -10,6 +11,7 @@ from tests.bounds.test_front import tiny_result
 from tests.ui.visiting import address, finish, said, visit_orders, visit_run, widget
 
 
+@pytest.mark.slow
 def test_a_proof_follows_a_run_by_itself(monkeypatch):
     result = tiny_result()
     monkeypatch.setattr("dffs.ui.optimising.launch.solve", lambda *_problem, **_options: result)
@@ -20,6 +22,7 @@ def test_a_proof_follows_a_run_by_itself(monkeypatch):
     assert len(run_store().bounds(run_id, result)) == 7
 
 
+@pytest.mark.slow
 def test_a_saved_run_is_offered_a_proof_which_can_be_stopped_and_started_again():
     app = visit_run("trade_off", tiny_result())
     widget(app.button, "Could a longer run").click().run()

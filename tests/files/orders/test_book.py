@@ -117,6 +117,7 @@ def test_a_near_miss_in_the_distances_is_told_of():
     assert "spells this “north depot”" in told(read(one_line(customer="North Depot"), plant))
 
 
+@pytest.mark.slow
 def test_a_town_stands_in_for_coordinates_and_the_match_is_shown():
     reading = read(by_town("湖南省衡阳市"))
     assert (reading.value[0].latitude, reading.value[0].longitude) == pytest.approx((26.89, 112.62), abs=0.01)

@@ -92,6 +92,7 @@ def test_changeovers(seed):
             assert ask_changeover(floor, factory, number, before, after) == pytest.approx(stage.changeover_h(old, new))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [random_week, random_day])
 @pytest.mark.parametrize("seed", range(30))
 def test_trips(make, seed):

@@ -172,6 +172,7 @@ def true_ends(problem):
     return cheapest, next(timed).co2_kg
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_ends_of_the_front_are_those_of_full_enumeration(seed):
     problem = small_problem(seed)

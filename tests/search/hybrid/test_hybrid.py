@@ -25,6 +25,7 @@ def with_factories(problem, **changes):
     return Problem(problem.orders, replace(problem.plant, factories=factories))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [random_problem, random_week, random_day])
 @pytest.mark.parametrize("seed", range(40))
 def test_plans_obey_the_rules_and_the_search_sees_their_true_figures(make, seed):
@@ -44,6 +45,7 @@ def test_it_beats_the_papers_swarm_at_both_ends_on_the_same_budget():
     assert moocore.is_nondominated(points(ours)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [{"swarm_size": 5}, {"inertia": 0.95}, {"c1": 0}, {"c2": 0}, {"archive_size": 3}])
 def test_each_setting_acts(change):
     problem = sample("paper")
@@ -67,12 +69,14 @@ class TestTheRichSample:
     def result(cls):
         return solve(sample("rich"), evaluations=150_000)
 
+    @pytest.mark.slow
     def test_the_fleet_mix_follows_the_carbon_price(self, result):
         cheapest, greenest = (Counter(truck.truck_type for truck in result.plans[end].trucks) for end in (0, -1))
         assert result.feasible
         assert len(cheapest) >= 2
         assert greenest["6.8m-electric"] == 6 > cheapest["6.8m-electric"]
 
+    @pytest.mark.slow
     def test_products_are_batched_more_than_chance_would(self, result):
         queues = defaultdict(list)
         for job in result.plans[0].jobs:

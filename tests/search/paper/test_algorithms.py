@@ -28,6 +28,7 @@ def test_the_plans_depend_on_the_seed_but_not_on_the_threads(algorithm):
     assert plans(1, 1) == plans(1, 2) == plans(1, 5) != plans(2, 1)
 
 
+@pytest.mark.slow
 def test_every_parameter_acts_and_works_at_its_limits(algorithm):
     problem = random_problem(5, orders=20)
     for parameter in ALGORITHMS[algorithm].parameters:

@@ -96,6 +96,7 @@ def test_a_fleet_that_runs_out_gives_an_infeasible_plan():
     assert (excess.value, excess.allowed) == (2, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [random_problem, random_week, random_day])
 @pytest.mark.parametrize("seed", range(60))
 def test_any_position_obeys_the_rules_and_scores_as_its_plan_costs(make, seed):

@@ -12,6 +12,7 @@ from tests.search.hybrid.scheduling.reference import check_times, full_objective
 from tests.search.uncompiled import uncompiled
 
 
+@pytest.mark.slow
 @every_case
 @uncompiled
 def test_annealing_at_no_temperature_improves_a_dispatched_schedule(sort, seed):
@@ -22,6 +23,7 @@ def test_annealing_at_no_temperature_improves_a_dispatched_schedule(sort, seed):
     assert full_objective(state) < before
 
 
+@pytest.mark.slow
 @every_case
 @uncompiled
 def test_an_exact_search_knows_the_value_of_the_schedule_that_it_keeps(sort, seed):

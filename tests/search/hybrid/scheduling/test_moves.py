@@ -34,6 +34,7 @@ def make_move(state, mix):
     raise AssertionError("No move of this kind is possible.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("move", "sort", "seed"),
     [(move, *case) for move in ONLY for case in CASES if move != "campaign" or case[0] not in WITHOUT_CHANGEOVERS],
@@ -56,6 +57,7 @@ def test_a_move_is_priced_as_a_full_evaluation_and_undone_exactly(move, sort, se
             assert snapshot(state) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [seed for sort, seed in CASES if sort == "day"])
 @uncompiled
 def test_stock_changes_hands_within_the_rules(seed):

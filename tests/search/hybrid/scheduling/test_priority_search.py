@@ -16,6 +16,7 @@ from tests.search.hybrid.scheduling.reference import check_times
 from tests.search.uncompiled import uncompiled
 
 
+@pytest.mark.slow
 @every_case
 @uncompiled
 def test_the_score_is_that_of_the_offsets_kept_and_a_worse_change_is_undone(sort, seed):
@@ -52,6 +53,7 @@ def test_the_search_restores_the_prices_and_clears_its_offsets(sort, seed):
     assert not state.loads["priority_offset_h"].any()
 
 
+@pytest.mark.slow
 def test_it_saves_late_hours_on_a_busy_week(monkeypatch):
     search, pairs = Scheduler.search_priorities, []
 
