@@ -2,9 +2,11 @@
 
 from dataclasses import replace as changed
 from datetime import date, datetime, timedelta
+from io import BytesIO
 
 import pytest
 from msgspec.structs import replace
+from openpyxl import load_workbook
 
 from dffs.files.reading import Upload, check_orders, find_order_table
 from dffs.files.templates import plant_template
@@ -220,6 +222,17 @@ def test_a_faulty_upload_is_mended_on_the_page_and_then_saved():
     )
     edit(app, "products", lambda rows: with_cells(rows, 0, weight_kg=10))
     assert (kept_plant(), "is saved" in said(app.success)) == (plant, True)
+
+
+def test_an_uploaded_header_may_call_a_stage_by_its_name():
+    plant = company_plant()
+    plant = replace(plant, settings=replace(plant.settings, stage_names="Reeling; Packing"))
+    workbook, data = load_workbook(BytesIO(plant_workbook(plant))), BytesIO()
+    (header,) = (cell for cell in workbook["factories"][1] if cell.value == "machines_1")
+    header.value = "Reeling machines"
+    workbook.save(data)
+    upload(visit("plant"), "plant.xlsx", data.getvalue())
+    assert kept_plant() == plant
 
 
 def test_one_table_is_uploaded_alone_with_its_columns_asked_for():
