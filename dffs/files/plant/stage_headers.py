@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from itertools import islice
+from typing import cast
 
 from dffs.files.formats.source import Choices, Sheet
 from dffs.files.parse.text import as_text, normalise
@@ -20,7 +21,7 @@ def stage_names_in(tables: Iterable[Table], choices: Choices) -> Sequence[str]:
     """Return the stage names of the settings among some tables. Its faults are left for the reading of the plant."""
     for table in tables:
         if table.schema is settings.TABLE.schema:
-            read: Settings = settings.TABLE.read(CellReader(table, choices, Report()), PartialPlant(Settings()))
+            read = cast(Settings, settings.TABLE.read(CellReader(table, choices, Report()), PartialPlant(Settings())))
             return re.split("[;；,，、]", read.stage_names)
     return ()
 
