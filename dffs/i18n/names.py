@@ -1,6 +1,5 @@
 """What the floor and the drivers call stages, machines, trips, vehicles and the things that they do."""
 
-import re
 from collections.abc import Iterable
 
 from dffs.i18n import _
@@ -24,7 +23,7 @@ def issue_name(issue: Issue) -> str:
 
 def stage_label(plant: Plant, stage: int) -> str:
     """Name a stage by its index, which counts from 0. The settings may give it a name for its number."""
-    names = [name.strip() for name in re.split("[;；,，、]", plant.settings.stage_names)]
+    names = plant.settings.stage_name_list
     if stage >= len(names) or not (name := names[stage]):
         return _("Stage {number}", number=stage + 1)
     return name if names.count(name) == 1 else f"{name} ({stage + 1})"

@@ -1,6 +1,7 @@
 """The company: factories, products, routings, trucks and settings."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime
@@ -122,8 +123,9 @@ class Settings(Struct, frozen=True):
 
     `receiving_hours`, `unload_minutes` and `stop_minutes` apply to orders that have none of their own. `carbon_price`
     is the price of a tonne of CO2; it is used to recommend a plan, and is no part of a plan's cost. `roads` says how a
-    leg is measured where the distances table has no row. `stage_names` is for display only. `floor_variation` and
-    `road_variation` are the sigmas of the ordinary delays that plans are rehearsed with; they change no printed figure.
+    leg is measured where the distances table has no row. `stage_names` says what tables and pages may call the stages.
+    `floor_variation` and `road_variation` are the sigmas of the ordinary delays that plans are rehearsed with; they
+    change no printed figure.
     """
 
     max_load_std: NonNegative = 0.2
@@ -142,6 +144,11 @@ class Settings(Struct, frozen=True):
     stop_minutes: NonNegative = 0.0
     floor_variation: Variation = 0.0
     road_variation: Variation = 0.0
+
+    @property
+    def stage_name_list(self) -> list[str]:
+        """The names in `stage_names`, in the order of the stages. A stage that has none is blank or missing."""
+        return [name.strip() for name in re.split("[;；,，、]", self.stage_names)]
 
     @property
     def has_variation(self) -> bool:

@@ -1,6 +1,5 @@
 """Headers that call a stage by its name in the settings, such as "Converting machines"."""
 
-import re
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import cast
@@ -22,7 +21,7 @@ def stage_names_in(tables: Iterable[Table], choices: Choices) -> Sequence[str]:
     for table in tables:
         if table.schema is settings.TABLE.schema:
             read = cast(Settings, settings.TABLE.read(CellReader(table, choices, Report()), PartialPlant(Settings())))
-            return re.split("[;；,，、]", read.stage_names)
+            return read.stage_name_list
     return ()
 
 
