@@ -45,9 +45,9 @@ def unsupported(build: str, machine: str, is_64_bit: bool) -> str:
     if build.startswith("macosx") and machine == "x86_64":
         return (
             "dffs needs Numba, which is not built for Intel Macs. On a Mac with Apple silicon, install Python from\n"
-            "python.org and start without Rosetta. Otherwise run dffs on another computer: see docs/sharing.md.\n"
+            "python.org and start without Rosetta. Otherwise run dffs on another computer (docs/administration.md).\n"
             "dffs 需要 Numba，但它没有 Intel 芯片 Mac 的版本。若是 Apple 芯片的 Mac，请从 python.org 安装 Python，\n"
-            "并且不要通过 Rosetta 启动。否则请在另一台电脑上运行 dffs，见 docs/sharing.md。"
+            "并且不要通过 Rosetta 启动。否则请在另一台电脑上运行 dffs，见 docs/administration.md。"
         )
     return ""
 

@@ -53,7 +53,7 @@ def solve(
             move for hybrid.
         threads: How many threads to use. By default, there is one for each core.
         parameters: Values for the algorithm's parameters by name, such as `{"swarm_size": 8}`. The rest keep their
-            defaults. docs/optimiser.md and docs/paper-algorithms.md list them.
+            defaults. docs/optimiser.md and docs/study.md list them.
         stop: Once this is set, the search ends early and returns the best plans so far.
         on_progress: Called with a `Progress` after each generation, on the calling thread. The search waits for it, and
             an exception that it raises ends the search and reaches the caller.

@@ -1,6 +1,6 @@
 """The paper's four multi-objective particle swarm optimisers: CMOPSO, its two ablations, and the baseline NMPSO.
 
-They search a random-key encoding of a plan, and are here to repeat the paper's experiment. docs/paper-algorithms.md
+They search a random-key encoding of a plan, and are here to repeat the paper's experiment. docs/study.md
 lists each decision that was needed where the paper is silent. Read the modules in this order:
 
 1. `decoder` turns a position, which is a vector of real numbers, into a plan.
