@@ -1,7 +1,8 @@
 """Reading order books, plants, stock reports and progress. The dashboard, command line and library all come here.
 
 `read_orders` and `read_plant` do the whole job. The dashboard lets the user correct a table before it is checked, so it
-calls the two halves separately: `find_order_table` then `check_orders`, and `find_plant_sheets` then `check_plant`.
+calls their steps separately: `find_order_table` then `check_orders`, and `find_plant_sheets`, `extract_plant_tables`
+then `check_plant`.
 
 A `ColumnDoubt` among the notices is of an unread column that may matter. `with_answers` stores its answer on the plant.
 
@@ -11,7 +12,7 @@ answers on the plant by `with_warehouses`.
 
 from codecs import BOM_UTF8
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -25,6 +26,7 @@ from dffs.files.parse.coordinates import SYSTEMS, system_named
 from dffs.files.parse.text import fold
 from dffs.files.plant.column_answers import answers_for, with_answers
 from dffs.files.plant.distances import DISTANCES
+from dffs.files.plant.settings import SETTINGS
 from dffs.files.plant.stage_headers import stage_columns, stage_names_in
 from dffs.files.plant.tables import MAX_PLANT_ROWS, PLANT_TABLES, REQUIRED_TABLES, build_plant
 from dffs.files.progress.table import MAX_PROGRESS_ROWS, PROGRESS, build_progress
@@ -55,6 +57,7 @@ __all__ = [
     "answered",
     "check_orders",
     "check_plant",
+    "extract_plant_tables",
     "find_order_table",
     "find_plant_sheets",
     "read_orders",
@@ -144,14 +147,7 @@ def read_plant(source: Source | Sequence[Upload], choices: Choices = NO_CHOICES)
     The `columns` and `sheet` of the choices apply to an order book only, and are ignored here.
     """
     choices, report = replace(_checked(choices), columns={}, sheet=None), Report()
-    sheets, tables = find_plant_sheets(source, choices, report), dict[str, Table]()
-    for schema in sorted(sheets, key=lambda schema: not schema.is_key_value):  # The settings may name the stages.
-        columns = stage_columns(sheets[schema], schema, stage_names_in(tables.values(), choices))
-        try:
-            tables[schema.name] = extract_table(sheets[schema], schema, replace(choices, columns=columns))
-        except InputError as error:
-            report.faults += error.faults
-    tables = {schema.name: tables[schema.name] for schema in sheets if schema.name in tables}
+    tables = extract_plant_tables(find_plant_sheets(source, choices, report), choices, report)
     return Reading(build_plant(tables, Settings(), choices, report), report.unique_notices)
 
 
@@ -183,6 +179,30 @@ def find_plant_sheets(
         cause = _("The distances table is empty, so every leg is estimated.")
         report.notices.append(Fault(cause, _("Fill it in, or leave it out."), file))
     return sheets
+
+
+def extract_plant_tables(
+    sheets: Mapping[Schema, Sheet],
+    choices: Choices,
+    report: Report,
+    extract: Callable[[Sheet, Schema, Choices], Table] = extract_table,
+) -> dict[str, Table]:
+    """Return the table of each sheet by its name. A sheet that gives none adds its faults to the report instead.
+
+    The settings come first, because they may name the stages, and the other tables' headers may use those names.
+    """
+    tables: dict[str, Table] = {}
+    stage_names: Sequence[str] = ()
+    for schema in sorted(sheets, key=lambda schema: schema is not SETTINGS):
+        columns = stage_columns(sheets[schema], schema, stage_names)
+        try:
+            tables[schema.name] = extract(sheets[schema], schema, replace(choices, columns=columns))
+        except InputError as error:
+            report.faults += error.faults
+        else:
+            if schema is SETTINGS:
+                stage_names = stage_names_in(tables[schema.name], choices)
+    return {schema.name: tables[schema.name] for schema in sheets if schema.name in tables}
 
 
 def _looks_forgotten(sheet: Sheet | None, sheets: Mapping[Schema, Sheet]) -> bool:

@@ -1,6 +1,6 @@
 """Headers that call a stage by its name in the settings, such as "Converting machines"."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from typing import cast
 
@@ -16,13 +16,10 @@ from dffs.files.table.schema import Schema, bracketed, recognise
 from dffs.model import Settings
 
 
-def stage_names_in(tables: Iterable[Table], choices: Choices) -> Sequence[str]:
-    """Return the stage names of the settings among some tables. Its faults are left for the reading of the plant."""
-    for table in tables:
-        if table.schema is settings.TABLE.schema:
-            read = cast(Settings, settings.TABLE.read(CellReader(table, choices, Report()), PartialPlant(Settings())))
-            return read.stage_name_list
-    return ()
+def stage_names_in(table: Table, choices: Choices) -> Sequence[str]:
+    """Return the stage names in a table of settings. Its faults are left for the reading of the plant."""
+    read = cast(Settings, settings.TABLE.read(CellReader(table, choices, Report()), PartialPlant(Settings())))
+    return read.stage_name_list
 
 
 def stage_columns(sheet: Sheet, schema: Schema, names: Sequence[str]) -> dict[str, str]:

@@ -1,8 +1,8 @@
 """Reading an uploaded plant into the plant editor, where its faults can be corrected."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -10,9 +10,8 @@ import streamlit as st
 from dffs.faults import Fault, InputError
 from dffs.files.formats.source import MAX_FILE_MB, Sheet
 from dffs.files.plant.settings import SETTINGS
-from dffs.files.plant.stage_headers import stage_columns, stage_names_in
 from dffs.files.plant.tables import PLANT_TABLES, REQUIRED_TABLES
-from dffs.files.reading import Choices, Question, Upload, find_plant_sheets
+from dffs.files.reading import Choices, Question, Upload, extract_plant_tables, find_plant_sheets
 from dffs.files.table.layout import extract_table
 from dffs.files.table.records import Table
 from dffs.files.table.report import Report
@@ -75,10 +74,8 @@ def read_upload() -> None:
     try:
         sheets = find_plant_sheets(_source(pending.files), pending.choices, report, whole=False)
         report.check()
-        # The settings may name the stages, and the other tables' headers may use those names.
-        settings = [_extract(pending, schema, sheet) for schema, sheet in sheets.items() if schema.is_key_value]
-        stages = stage_names_in(settings, pending.choices)
-        tables = {schema.name: _extract(pending, schema, sheet, stages) for schema, sheet in sheets.items()}
+        tables = extract_plant_tables(sheets, pending.choices, report, partial(_extract, pending))
+        report.check()
     except InputError as error:
         _explain(pending, error.faults)
         return
@@ -108,12 +105,12 @@ def _source(files: list[Upload]) -> Upload | list[Upload]:
     return files if len(files) > 1 or is_table or is_text else files[0]
 
 
-def _extract(pending: _PendingUpload, schema: Schema, sheet: Sheet, stage_names: Sequence[str] = ()) -> Table:
+def _extract(pending: _PendingUpload, sheet: Sheet, schema: Schema, choices: Choices) -> Table:
     """Extract a table with the picked columns, adding an empty column for each field that will be typed in."""
     absent = pending.absent[schema.name]
     lenient = schema.without_needing(schema.column(field).field for field in absent)
-    columns = stage_columns(sheet, schema, stage_names) | pending.picks[schema.name]
-    table = extract_table(sheet, lenient, replace(pending.choices, columns=columns))
+    columns = dict(choices.columns) | pending.picks[schema.name]
+    table = extract_table(sheet, lenient, replace(choices, columns=columns))
     return replace(table, schema=schema, headers=table.headers | dict.fromkeys(absent, ""))
 
 
