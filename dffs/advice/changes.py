@@ -12,7 +12,7 @@ from dffs.advice.comparing import SHIFT_H, shift_h
 from dffs.i18n import _
 from dffs.i18n.names import machine_label, place_name, truck_label
 from dffs.i18n.units import factory_name, listed, minutes, moment, number, period, product_label
-from dffs.model import SLACK, CostedPlan, Job, Plant, Slot, cargo, machine_queues
+from dffs.model import SLACK, CostedPlan, Job, Plant, Slot, Stop, cargo, machine_queues
 from dffs.model.queues import MachineKey
 from dffs.model.trips import service_times
 
@@ -89,6 +89,11 @@ class PlanView:
         """List a truck's stops of some kinds."""
         stops = self.plan.trips[truck - 1].stops
         return " → ".join(place_name(self.plant, stop) for stop in stops if stop.kind in kinds)
+
+    def visit(self, stop: Stop, *, with_position: bool) -> str:
+        """Describe a delivery stop: its place, and its orders in the order of unloading."""
+        position = f" ({stop.site.latitude:.5f}, {stop.site.longitude:.5f})" if with_position else ""
+        return f"{place_name(self.plant, stop)}{position} · {' → '.join(stop.orders)}"
 
     def trip(self, truck: int) -> str:
         """Describe a whole trip: its type, vehicle, start and route."""
@@ -206,10 +211,16 @@ def _trip_changes(before: PlanView, old: int, after: PlanView, new: int) -> Iter
     ):
         if texts[0] != texts[1]:
             yield "", what, texts[0], texts[1], None
-    routes = ([(stop.site, stop.orders) for stop in trip.stops if stop.kind == "delivery"] for trip in (was, now))
-    if next(routes) != next(routes) or was.stops[-1].kind != now.stops[-1].kind:
-        stops = before.places(old, "delivery", "return"), after.places(new, "delivery", "return")
-        yield "", _("Other stops") if stops[0] != stops[1] else _("Changed at a stop"), *stops, None
+    stops = before.places(old, "delivery", "return"), after.places(new, "delivery", "return")
+    if stops[0] != stops[1]:
+        yield "", _("Other stops"), *stops, None
+    else:
+        deliveries = ([stop for stop in trip.stops if stop.kind == "delivery"] for trip in (was, now))
+        for old_stop, new_stop in zip(*deliveries, strict=False):
+            has_moved = old_stop.site != new_stop.site
+            visits = before.visit(old_stop, with_position=has_moved), after.visit(new_stop, with_position=has_moved)
+            if visits[0] != visits[1]:
+                yield "", _("Changed at a stop"), *visits, None
 
     times = timed("", _("Start moved"), was.start_h, now.start_h)
     left_h = {stop.site.name: stop.departure_h for stop in was.stops if stop.kind == "pickup"}

@@ -10,7 +10,8 @@ from dffs.advice.delays import Likely, likely_figures
 from dffs.exports.cells import factories_and_trucks
 from dffs.exports.table import ReportColumn, ReportTable, numeric
 from dffs.i18n import _
-from dffs.i18n.units import hours, kg, km, listed, moment, money, number, percent
+from dffs.i18n.names import truck_label
+from dffs.i18n.units import factory_name, hours, kg, km, listed, moment, money, number, percent
 from dffs.model import CostedPlan, Plant, Result
 from dffs.model.roster import former_numbers
 from dffs.model.vehicles import turns
@@ -163,8 +164,10 @@ class ChangeList(NamedTuple):
     sales: ReportTable
 
 
-def change_list(result: Result, plan_number: int) -> ChangeList:
+def change_list(result: Result, plan_number: int, factory: str | None = None) -> ChangeList:
     """Return every move from a re-plan's earlier plan to one of its own, counted from 1, in the current language.
+
+    Given a factory's id, the foremen get only its work, and the dispatcher the trips that load there in either plan.
 
     Raises:
         ValueError: The result is not a re-plan.
@@ -176,9 +179,19 @@ def change_list(result: Result, plan_number: int) -> ChangeList:
     what = [*map(ReportColumn, (_("What changed"), _("Before"), _("After"))), numeric(_("Later by"), _("h"), 2)]
     trips = numeric(_("Truck")), ReportColumn(_("Order")), *what
     work = *map(ReportColumn, (_("Factory"), _("Machine"), _("Order"), _("Product"))), *what
-    former = former_numbers(origin, plan)
+    trip_rows = trip_changes(before, after, former_numbers(origin, plan))
+    work_rows = work_changes(before, after, origin.now_h)
+    if factory is not None:
+        labels = {
+            truck_label(side, number)
+            for side in (earlier, plan)
+            for number, truck in enumerate(side.trucks, start=1)
+            if factory in truck.pickups
+        }
+        trip_rows = [row for row in trip_rows if row.label in labels]
+        work_rows = [row for row in work_rows if row.factory == factory_name(plant, factory)]
     return ChangeList(
-        ReportTable.of(plant, _("Changes for the dispatcher"), trips, trip_changes(before, after, former)),
-        ReportTable.of(plant, _("Changes for the foremen"), work, work_changes(before, after, origin.now_h)),
+        ReportTable.of(plant, _("Changes for the dispatcher"), trips, trip_rows),
+        ReportTable.of(plant, _("Changes for the foremen"), work, work_rows),
         changes_table(plant, compare_plans(earlier, plan, origin)),
     )

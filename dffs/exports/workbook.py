@@ -3,7 +3,6 @@
 import io
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 
 from xlsxwriter import Workbook
@@ -78,12 +77,9 @@ def _whole_plan(workbook: PrintedWorkbook, result: Result, plan_number: int, sel
 
 
 def _part_of_plan(workbook: PrintedWorkbook, result: Result, plan_number: int, selection: Selection) -> None:
-    """Add the selected papers, after what a re-plan changes for the dispatcher and the selected factories' foremen."""
+    """Add the selected papers, after what a re-plan changes for the selected factories' trips and machines."""
     if result.origin and selection.truck is None:
-        dispatcher, foreman, _sales = comparisons.change_list(result, plan_number)
-        if selection.factory is not None:
-            name = factory_name(result.problem.plant, selection.factory)
-            foreman = replace(foreman, rows=[row for row in foreman.rows if row[0] == name])
+        dispatcher, foreman, _sales = comparisons.change_list(result, plan_number, selection.factory)
         if changes := [table for table in (dispatcher, foreman) if table.rows]:
             _changes_sheet(workbook.sheet(_("Changes")), changes)
     _papers(workbook, result.problem, selection)

@@ -63,6 +63,17 @@ def test_when_nothing_is_left_of_the_earlier_plan_everything_is_new():
     assert ([row[:3] for row in dispatcher.rows], [row[4] for row in foreman.rows]) == ([[5, "E", "新车次"]], ["新增"])
 
 
+def test_a_stop_that_keeps_its_name_says_what_changed_there():
+    first = line_of_four()
+    *others, last = first.problem.orders
+    moved = replace(first.problem, orders=(*others, replace(last, latitude=23.001)))
+    before, after = PlanView(moved.plant, first.plans[0]), PlanView(moved.plant, cost_plan(moved, first.plans[0]))
+    (row,) = (
+        row for row in trip_changes(before, after, {n: n for n in range(1, 5)}) if row.what == "Changed at a stop"
+    )
+    assert (row.label, row.before, row.after) == (4, "D (23.00000, 113.00000) · D", "D (23.00100, 113.00000) · D")
+
+
 def told_to_machines(plant, plan):
     """Return each machine's list and each factory's picks from stock, with times to two minutes."""
     lists = defaultdict(dict)
@@ -120,7 +131,9 @@ def test_two_plans_that_differ_for_a_machine_or_a_truck_always_give_a_row_for_it
         before = PlanView(origin.plant or after.plant, parent_plan(result))
         machines = differing(told_to_machines(before.plant, before.plan), told_to_machines(after.plant, after.plan))
         assert machines <= {(row.factory, row.machine) for row in work_changes(before, after)}
-        labels = {row.label for row in trip_changes(before, after, former_numbers(origin, after.plan))}
+        rows = trip_changes(before, after, former_numbers(origin, after.plan))
+        assert [row for row in rows if row.before == row.after] == []
+        labels = {row.label for row in rows}
         assert differing(told_to_drivers(before.plan), told_to_drivers(after.plan)) <= labels
         same = PlanView(after.plant, replace(cost_plan(result.problem, after.plan), roster=after.plan.roster))
         numbers = {n: n for n in range(1, len(same.plan.trucks) + 1)}

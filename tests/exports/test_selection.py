@@ -13,7 +13,7 @@ import dffs
 from dffs.exports import plan_workbook
 from dffs.exports.selection import Selection, plan_days
 from dffs.faults import InputError
-from dffs.model import Issue, Order, OrderLine
+from dffs.model import Issue, Order, OrderLine, Origin, Plan
 from tests.advice.examples import START, as_replan, baseline_result, changed, day_result, random_result, tiny_result
 from tests.exports.test_day import entries
 from tests.exports.test_workbook import rows
@@ -68,6 +68,17 @@ def test_todays_list_leaves_out_what_is_done_and_the_whole_plan_enters_it():
 
 def test_a_part_of_a_replan_starts_with_its_changes():
     assert part(second_day(), day=1).sheetnames[0] == "Changes"
+
+
+def test_a_factorys_papers_list_the_changes_of_only_the_trips_that_load_there():
+    first = week()
+    plan = first.plans[0]
+    everything_new = Origin("", 1, (), Plan((), ()))
+    for factory in {truck.pickups[0] for truck in plan.trucks}:
+        sheet = part(replace(first, origin=everything_new), factory=factory)["Changes"]
+        listed = {row[0] for row in rows(sheet) if "New trip" in row}
+        assert listed == {number for number, truck in enumerate(plan.trucks, start=1) if factory in truck.pickups}
+        assert len(listed) < len(plan.trucks)
 
 
 def test_a_truck_is_asked_for_by_its_label():
