@@ -146,6 +146,20 @@ def test_a_plan_that_has_not_begun_offers_the_next_day_and_takes_a_breakdown():
     assert result.problem.plant.downtime[0].from_h == result.origin.now_h
 
 
+def test_a_breakdown_unticks_the_work_that_it_held_up_and_can_be_undone():
+    issue_plan()
+    app = with_book(orders_file(numbers=range(3)))
+    widget(app.selectbox, "Machine").set_value("0.0").run()
+    widget(app.datetime_input, "Down from").set_value(datetime.now() - timedelta(days=3)).run()
+    widget(app.datetime_input, "Until").set_value(datetime.now() + timedelta(hours=1)).run()
+    widget(app.button, "Enter the breakdown").click().run()
+    assert any("Not made" in box.label and not box.value for box in app.checkbox)
+    widget(app.button, "Undo all").click().run()
+    assert all(box.value for box in app.checkbox)
+    widget(app.button, "For all 3: It was shipped, and the ERP lags").click().run()
+    assert "Down from" not in said(app.markdown)
+
+
 def test_an_order_that_has_left_the_book_before_it_was_shipped_is_asked_about():
     issue_plan(days_ago=0)
     app = with_book(orders_file(numbers=[0, 1]))

@@ -23,8 +23,9 @@ from dffs.ui.current import ChosenPlan
 from dffs.ui.inputs.order_editor import with_known_answers
 from dffs.ui.inputs.questions import ask_about_columns
 from dffs.ui.morning.form import change, morning_form
+from dffs.ui.morning.held_up import held_up_units
 from dffs.ui.morning.uploads import UploadBox
-from dffs.ui.replanning.form import now_h
+from dffs.ui.replanning import form as replan_form
 from dffs.ui.text import notice_texts, plain, show_notice_texts
 
 WORK_LIST = UploadBox("progress")
@@ -77,16 +78,22 @@ def draw_lists(issued: ChosenPlan, checklist: Checklist) -> None:
                 st.caption(_("None"))
 
 
-def work_list_menu() -> None:
-    """Draw the button that takes a work list with its Done column filled, and the one that ticks everything again."""
+def work_list_menu(issued: ChosenPlan) -> None:
+    """Draw the button that takes a work list with its Done column filled, and the one that takes back every entry."""
     form = morning_form()
     # A new key closes the popover once it has taken a file.
     key = f"work-list-{hash((form.report.from_file, form.report_file, WORK_LIST.waiting() is None))}"
     with st.popover(_("Upload the work list"), icon=":material/upload:", key=key):
         WORK_LIST.draw(_("The workbook of the issued plan, with its Done column filled"))
-    if form.report != PlannerReport():
-        emptied = partial(change, report=PlannerReport(), report_file="", report_notices=(), routine_notices=())
-        st.button(_("Undo all"), icon=":material/undo:", type="tertiary", on_click=emptied)
+    if form.report != PlannerReport() or replan_form.form_of(issued).downtime:
+        st.button(_("Undo all"), icon=":material/undo:", type="tertiary", on_click=_undo_all, args=(issued,))
+
+
+def untick_held_up(issued: ChosenPlan, checklist: Checklist) -> None:
+    """Report the work that this morning's breakdowns have held up as not done, or partly done."""
+    stops, hour = replan_form.form_of(issued).downtime, replan_form.now_h(issued)
+    if units := held_up_units(issued, checklist, morning_form().report, stops, hour):
+        change(report=checklist.corrected(units))
 
 
 def read_work_list(issued: ChosenPlan) -> None:
@@ -96,12 +103,13 @@ def read_work_list(issued: ChosenPlan) -> None:
         upload, choices = waiting
         try:
             reading = read_progress(
-                upload, issued.result, issued.plan, now_h(issued), with_known_answers(choices, PROGRESS)
+                upload, issued.result, issued.plan, replan_form.now_h(issued), with_known_answers(choices, PROGRESS)
             )
         except InputError as error:
             WORK_LIST.draw_faults(error.faults, choices)
             return
         if ask_about_columns(reading.notices):
+            WORK_LIST.draw_discard()
             return
         notices, routine = notice_texts(reading.notices)
         change(
@@ -121,6 +129,11 @@ def read_work_list(issued: ChosenPlan) -> None:
         )
         st.success(plain(text), icon=":material/checklist:")
         show_notice_texts(form.report_notices, form.routine_notices)
+
+
+def _undo_all(issued: ChosenPlan) -> None:
+    change(report=PlannerReport(), report_file="", report_notices=(), routine_notices=())
+    replan_form.change(issued, downtime=())
 
 
 def _list_box(rows: int, shown: int = TICKS_SHOWN) -> st.delta_generator.DeltaGenerator:

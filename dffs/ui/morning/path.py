@@ -105,8 +105,8 @@ def _first_steps(issue: IssueEntry) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         _heading(2, _("What has happened"))
         st.caption(_("Untick whatever did not go as planned."), width="stretch")
-        happened.work_list_menu()
-        breakdown_button(issued, moves_the_hour=False)
+        happened.work_list_menu(issued)
+        breakdown_button(issued, lambda: happened.untick_held_up(issued, checklist))
         with st.popover(_("More")), st.container(width=360):
             keeping.keeping_fields(issued, st.container(), st.container())
     with st.container(), guarded():

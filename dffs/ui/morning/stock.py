@@ -125,6 +125,7 @@ def _read(upload: Upload, choices: Choices, take: TakeCount) -> None:
         REPORT.draw_faults([fault for fault in error.faults if fault not in asked], choices)
         return
     if questions.ask_about_columns(notices):
+        REPORT.draw_discard()
         return
     told, routine = notice_texts(notices)
     REPORT.clear()

@@ -73,6 +73,9 @@ class UploadBox:
             elif answered := questions.ask(fault, choices, f"{self._note}.{number}"):
                 self.answer(answered)
         show_faults(others)
+        self.draw_discard()
+
+    def draw_discard(self) -> None:
         st.button(_("Discard this file"), key=f"{self._note}.discard", on_click=self.clear)
 
 

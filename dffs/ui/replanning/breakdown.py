@@ -1,5 +1,7 @@
 """The small form for a machine that is down."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from dffs.i18n import _
@@ -16,12 +18,16 @@ WHOLE_FACTORY = "0.0"
 """The "stage.number" key that stands for all of a factory's machines."""
 
 
-def breakdown_button(chosen: ChosenPlan, *, moves_the_hour: bool = True) -> None:
-    """Draw the form behind its button. Without `moves_the_hour`, the planner must report the work that it held up."""
+def breakdown_button(chosen: ChosenPlan, on_entered: Callable[[], None] | None = None) -> None:
+    """Draw the form behind its button.
+
+    A breakdown in the past has held up some work. The re-plan's hour moves back to it, unless there is an `on_entered`
+    to account for that work.
+    """
     # A new key closes the popover once a breakdown is entered.
     key = f"replan-down-{len(form_of(chosen).downtime)}"
     with st.popover(_("A machine is down"), icon=":material/build:", key=key), st.container(width=480):
-        _form(chosen, moves_the_hour)
+        _form(chosen, on_entered)
 
 
 def breakdown_lines(chosen: ChosenPlan) -> list[str]:
@@ -39,7 +45,7 @@ def breakdown_lines(chosen: ChosenPlan) -> list[str]:
     ]
 
 
-def _form(chosen: ChosenPlan, moves_the_hour: bool) -> None:
+def _form(chosen: ChosenPlan, on_entered: Callable[[], None] | None) -> None:
     plant, view = plant_of(chosen), f"down.{chosen.run_id}.{len(form_of(chosen).downtime)}"
     left, right = st.columns(2)
     factories = {factory.id: factory_name(plant, factory.id) for factory in plant.factories}
@@ -72,8 +78,10 @@ def _form(chosen: ChosenPlan, moves_the_hour: bool) -> None:
     if st.button(_("Enter the breakdown"), type="primary", disabled=to_h <= from_h):
         stage, number = (int(part) or None for part in machine.split("."))
         stop = Downtime(factory, stage, number, from_h, to_h, reason.strip())
-        hour = _frozen_until_h(chosen, stop) if moves_the_hour else form_of(chosen).now_h
+        hour = form_of(chosen).now_h if on_entered else _frozen_until_h(chosen, stop)
         change(chosen, downtime=(*form_of(chosen).downtime, stop), now_h=hour)
+        if on_entered:
+            on_entered()
         st.rerun()
 
 
