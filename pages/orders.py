@@ -68,7 +68,7 @@ with top:
         overview.draw_findings(problem)
         overview.draw_approximate(problem, editor.notices)
     notices = questions.without_file(editor.notices)
-    show_notices([notice for notice in notices if isinstance(notice, Omission)], warn=True)
+    questions.show_omissions(notices)
     show_notices([notice for notice in notices if not isinstance(notice, Omission)])
 
 if not editor.faults:

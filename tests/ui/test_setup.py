@@ -20,7 +20,7 @@ from dffs.model import Customer, Holiday
 from dffs.workspace.drafts import keep_plant, kept_plant
 from tests.company import HEADER, company_plant, orders_file
 from tests.ui.test_inputs import draft, edit, press, refreshed, upload, with_cells, with_orders
-from tests.ui.visiting import open_stock, said, visit, widget
+from tests.ui.visiting import address, open_stock, said, visit, visit_run, widget
 
 pytestmark = pytest.mark.slow
 
@@ -64,6 +64,20 @@ def test_a_small_own_fleet_and_ordinary_hours_give_a_plant_that_can_be_planned()
     assert [found for found in precheck(Problem(draft(app).orders, plant)) if found.kind == "impossible"] == []
     assert {("Nanning", "shifts_1"), (truck.id, "cost_per_km"), ("", "stop_minutes")} < marked(plant)
     assert not {("Nanning", "load_minutes"), ("", "receiving_hours"), (truck.id, "count")} & marked(plant)
+
+
+def test_the_set_up_warns_of_own_trucks_at_hired_rates_and_closes_the_run_that_was_open(result):
+    app = press(upload(visit_run("orders", result), "monday.csv", orders_file()), "Set up my company")
+    app = visit("setup", draft=address(app, "draft"), run=address(app, "run"))
+    app.text_input[1].set_value("Nanning").run()
+    for field in press(app, "Next").number_input:
+        field.set_value(0.5)
+    press(press(press(app, "Fill the empty cells"), "Next"), "Next")
+    widget(app.radio, "Own trucks, or hired?").set_value("both").run()
+    assert "give their real costs" in said(app.info)
+    widget(app.number_input, "9").set_value(2).run()
+    assert address(app, "run")
+    assert not address(press(app, "Save and see"), "run")
 
 
 def test_an_address_that_fails_stops_the_orders_step_with_its_row_and_no_tick():

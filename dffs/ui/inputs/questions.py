@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from dffs.faults import Fault
+from dffs.files.orders.lines import Omission
 from dffs.files.orders.schema import ORDERS
 from dffs.files.parse.coordinates import BD09, GCJ02, WGS84
 from dffs.files.reading import Choices, ColumnDoubt, Question, with_answers
@@ -18,7 +19,7 @@ from dffs.model.dates import with_start
 from dffs.ui.inputs import intake
 from dffs.ui.inputs.order_editor import OrderEditor, remember_picks
 from dffs.ui.inputs.plant_editor import PlantEditor
-from dffs.ui.text import plain
+from dffs.ui.text import plain, show_notices
 
 REREAD = ("sheet", "encoding", "columns")
 """These answers change which cells are read, so the table must be found again."""
@@ -41,6 +42,12 @@ def ask(question: Question, choices: Choices, key: str) -> Choices | None:
 def without_file(faults: Iterable[Fault]) -> list[Fault]:
     """Return faults without their file name, for a page that shows it in its heading."""
     return [replace(fault, file="") for fault in faults]
+
+
+def show_omissions(notices: Iterable[Fault]) -> None:
+    """Warn of the order lines that are not planned. Each cause quotes its mark and rows, so those are not repeated."""
+    omissions = (notice for notice in notices if isinstance(notice, Omission))
+    show_notices([replace(notice, file="", sheet="", row=None, value="") for notice in omissions], warn=True)
 
 
 def ask_about_orders(editor: OrderEditor) -> list[Fault]:
@@ -90,7 +97,8 @@ def _ask_meaning(doubt: ColumnDoubt) -> str | None:
     with st.container(border=True):
         st.markdown(f":material/help: {plain(replace(doubt, remedy='', file='', sheet=''))}")
         if doubt.values:
-            picked = st.multiselect(_("Leave out the rows that say"), doubt.values, doubt.suggested, key=key, width=420)
+            label = _("Leave out the rows that say")
+            picked = st.multiselect(label, doubt.values, doubt.suggested, key=key, placeholder=_("None"), width=420)
             meanings.append((leave_out(picked), _("Leave those rows out")))
         with st.container(horizontal=True, vertical_alignment="center"):
             pressed = [
@@ -118,13 +126,13 @@ def ask_about_plant(editor: PlantEditor) -> list[Fault]:
 
 
 def pick_columns(editor: OrderEditor) -> None:
-    """Let the planner say which column holds which field."""
+    """Let the planner say which column holds which field. The fields that are wanting come first."""
     if not (editor.upload and editor.grid):
         return
     table = editor.grid.edited
     unmatched = {fault.column for fault in editor.faults if isinstance(fault, Question) and fault.topic == "columns"}
     current = {column.field: table.headers.get(column.field) or None for column in ORDERS.columns}
-    current |= dict.fromkeys(unmatched)
+    current = dict.fromkeys(sorted(unmatched)) | {f: title for f, title in current.items() if f not in unmatched}
     recalled = [title for title in table.titles if title in editor.choices.columns]
     label = _("Columns of the file, as picked earlier") if recalled else _("Columns of the file")
     with (

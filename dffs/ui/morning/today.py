@@ -6,7 +6,6 @@ from functools import partial
 
 import streamlit as st
 
-from dffs.files.orders.lines import Omission
 from dffs.i18n import _, ngettext, sentences
 from dffs.i18n.units import factory_name, listed, moment, number, product_name
 from dffs.model import Order, Stock
@@ -22,7 +21,7 @@ from dffs.ui.morning.entry import lists_nothing
 from dffs.ui.morning.form import change, form_for, morning_form, take_book
 from dffs.ui.replanning import form as replan_form
 from dffs.ui.replanning.keeping import moment_field
-from dffs.ui.text import plain, show_notices
+from dffs.ui.text import plain
 from dffs.workspace import counts
 from dffs.workspace.counts import StockCount
 from dffs.workspace.issues import IssueEntry
@@ -98,7 +97,7 @@ def draw_book(issued: ChosenPlan, open_orders: int) -> None:
     _offer_other_hour(issued)
     if book == "orders" and editor:
         questions.ask_about_order_columns(editor)
-        show_notices([n for n in questions.without_file(editor.notices) if isinstance(n, Omission)], warn=True)
+        questions.show_omissions(editor.notices)
         new_orders = tuple(order for order in state.orders() if order.id not in issued.problem.order)
         overview.draw_approximate(MeasuredProblem(new_orders, state.plant()))
 

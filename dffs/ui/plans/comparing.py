@@ -104,7 +104,12 @@ def other_runs(chosen: ChosenPlan) -> None:
     labels = distinct_names(cards, chosen.name)
     picked, widget = state.view_setting(f"overlaid.{chosen.run_id}.{hash(tuple(labels))}", [cards[0].id])
     st.multiselect(
-        _("Runs to lay over this one"), list(labels), format_func=labels.__getitem__, select_all=False, **widget
+        _("Runs to lay over this one"),
+        list(labels),
+        format_func=labels.__getitem__,
+        select_all=False,
+        placeholder=_("None"),
+        **widget,
     )
 
     def title(name: str, feasible: bool) -> str:

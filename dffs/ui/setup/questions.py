@@ -82,6 +82,13 @@ def fleet(factories: list[str], sizes: list[str]) -> bool:
     st.number_input(
         _("Hours from coming back to leaving again"), 0.0, 168.0, step=0.5, width=280, **_figure("turnaround_h")
     )
+    if setup_answers().fleet == "both":
+        st.info(
+            _(
+                "Your own trucks start with the same rates as hired ones, and pay for the way back too, so a plan "
+                "will seldom use them. After saving, give their real costs in Trucks, on the Plant page."
+            )
+        )
     if not (has_trucks := any(setup_answers().own_count(factory, size) for factory in factories for size in sizes)):
         st.caption(_("Give at least one truck."))
     return has_trucks

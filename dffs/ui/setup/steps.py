@@ -23,7 +23,7 @@ from dffs.files.table.report import Report
 from dffs.files.table.rows import currency_of
 from dffs.i18n import _, ngettext, units
 from dffs.model import Plant
-from dffs.ui import navigation, state
+from dffs.ui import current, navigation, state
 from dffs.ui.inputs import addresses, holiday_filling, intake
 from dffs.ui.inputs.grid import Grid, appended
 from dffs.ui.inputs.order_editor import OrderEditor
@@ -206,6 +206,8 @@ def finish(editor: OrderEditor) -> None:
     plant = _new_plant(new_products) if setup_answers().anew else _with_products(state.plant(), new_products)
     replace_plant(plant, keep=True)
     intake.adopt(editor)
+    if setup_answers().anew:
+        current.close_run()  # Else the top bar would offer to issue a plan of the sample, or of the replaced plant.
     forget()
 
 
