@@ -18,7 +18,7 @@ def test_the_guide_is_in_the_planners_language_with_its_pictures(language, title
 
 
 def test_a_link_opens_another_page_whose_code_stays_whole():
-    app = visit("guide", lang="zh", topic="roads")
-    assert [heading.value for heading in app.title] == ["Roads"]
+    app = visit("guide", lang="zh", topic="administration")
+    assert [heading.value for heading in app.title] == ["Administration"]
     assert "只有英文版" in said(app.info)
     assert "# In profiles/car.lua" in said(app.markdown)
