@@ -146,7 +146,7 @@ def _machine_changes(before: PlanView, after: PlanView, key: MachineKey, now_h: 
         elif was != now:
             what = [_("Moved here") if name in new else _("Other factory") if now[0] != key[0] else _("Other machine")]
         else:
-            what = _slot_changes(old[name], new[name], key[1], name in displaced)
+            what = _slot_changes(old[name], new[name], key[1], name in displaced, now_h)
         if what:
             view = after if name in new else before
             starts_h = [side.jobs[name].operations[key[1]].start_h for side in (before, after) if was and now]
@@ -163,8 +163,13 @@ def _finishing_reason(plant: Plant, key: MachineKey, slot: Slot, now_h: float) -
     return next((stop.reason for stop in rest if operation.start_h < now_h), "")
 
 
-def _slot_changes(old: Slot, new: Slot, stage: int, displaced: bool) -> list[str]:
-    """Say what changed for a job that stays on its machine."""
+def _slot_changes(old: Slot, new: Slot, stage: int, displaced: bool, now_h: float) -> list[str]:
+    """Say what changed for a job that stays on its machine.
+
+    The changeover of an operation that began before `now_h` is past. It only seems to differ, when the job that ran
+    before it is planned again and so leaves its place in the queue.
+    """
+    has_begun = new.operation.start_h < now_h - SLACK
     later_h = shift_h(old.operation.start_h, new.operation.start_h)
     resized = old.job.units_at(stage) != new.job.units_at(stage)
     changes = (
@@ -173,7 +178,7 @@ def _slot_changes(old: Slot, new: Slot, stage: int, displaced: bool) -> list[str
         (later_h > 0, _("Starts later")),
         (later_h < 0, _("Starts earlier")),
         (not later_h and not resized and shift_h(old.operation.end_h, new.operation.end_h), _("Ends at another time")),
-        (abs(old.changeover_h - new.changeover_h) >= SHIFT_H, _("Other changeover")),
+        (not has_begun and abs(old.changeover_h - new.changeover_h) >= SHIFT_H, _("Other changeover")),
     )
     return [label for happened, label in changes if happened]
 

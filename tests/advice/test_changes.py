@@ -4,13 +4,13 @@ from collections import defaultdict
 import pytest
 from msgspec.structs import replace
 
-from dffs import InputError
+from dffs import InputError, ProgressRow
 from dffs.advice.changes import PlanView, trip_changes, work_changes
 from dffs.exports.comparisons import change_list
 from dffs.i18n import speaking
 from dffs.i18n.names import machine_label
 from dffs.i18n.units import factory_name
-from dffs.model import Origin, Plan, Result, cargo, cost_plan
+from dffs.model import Delivery, Operation, OrderLine, Origin, Plan, Result, cargo, cost_plan
 from dffs.model.roster import former_numbers
 from dffs.replanning import Changes, parent_plan, try_move
 from tests.advice.examples import SEARCH, baseline_result
@@ -52,6 +52,24 @@ def test_only_the_job_that_is_put_back_changes_its_place_in_the_queue():
         [2, "", "Start moved", "4.0 h", "10.0 h", 6],
         [2, "B", "Arrives later", "4.0 h", "10.0 h", 6],
     ]
+
+
+def test_a_running_job_keeps_its_changeover_when_the_one_before_it_was_only_partly_made():
+    first = line_of_four()
+    plant, (a, b, *_others), plan = first.problem.plant, first.problem.orders, first.plans[0]
+    plant = replace(
+        plant,
+        factories=(replace(plant.factories[0], changeover_minutes=(30,)),),
+        products=(*plant.products, replace(plant.products[0], id="Q")),
+        routings=(*plant.routings, replace(plant.routings[0], product="Q")),
+    )
+    problem = replace(first.problem, plant=plant, orders=(replace(a, lines=(OrderLine("Q", 60),)), b))
+    jobs = replace(plan.jobs[0], job="A/Q", product="Q"), replace(plan.jobs[1], operations=(Operation(1, 2.5, 4.5),))
+    trucks = replace(plan.trucks[0], deliveries=(Delivery("A", ("A/Q",)),)), plan.trucks[1]
+    first = Result(problem, (cost_plan(problem, Plan(jobs, trucks)),), SEARCH)
+    progress = ProgressRow("A", "Q", 1, 20), ProgressRow("A", "Q", "shipped", 0)
+    foreman = change_list(mended(first, Changes(problem.orders, now_h=3, progress=progress)), 1).foreman
+    assert {row[2] for row in foreman.rows} == {"A"}
 
 
 def test_when_nothing_is_left_of_the_earlier_plan_everything_is_new():
