@@ -21,6 +21,10 @@ _BLOCK = re.compile(
     r"^```(?s:.*?)^```|^(?P<level>#+) (?P<title>.+)|^!\[(?P<caption>.*)\]\((?P<picture>.+)\)$", re.MULTILINE
 )
 _FILE_LINK = re.compile(r"\[(?P<label>[^\]]+)\]\((?!https?:|#)(?P<file>[^)#]+)(?P<anchor>#[^)]*)?\)")
+# Streamlit jumps to a link's heading before its fonts arrive. They wrap the text anew, so the jump is made again.
+_JUMP_AGAIN = """<script>
+document.fonts.ready.then(() => document.getElementById(decodeURIComponent(location.hash.slice(1)))?.scrollIntoView());
+</script>"""
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,7 @@ def draw(topic: str) -> None:
             st.markdown(" · ".join(f"[{section.title}](#{section.anchor})" for section in sections))
         else:
             (st.header if part.level == 2 else st.subheader)(part.title, anchor=part.anchor)
+    st.html(_JUMP_AGAIN, unsafe_allow_javascript=True)
 
 
 def _link_in_dashboard(link: re.Match[str]) -> str:

@@ -17,7 +17,7 @@ from dffs.ui.current import ChosenPlan
 from dffs.ui.guard import download
 from dffs.ui.morning import issuing
 from dffs.ui.morning.form import change
-from dffs.ui.plans.parts import file_name, table, tabs
+from dffs.ui.plans.parts import file_name, printed_table, table, tabs
 from dffs.ui.replanning.starting import offer_free_search
 from dffs.ui.text import plain
 
@@ -73,6 +73,6 @@ def _changes(chosen: ChosenPlan) -> None:
 
 def _listing(content: ReportTable, key: str, chosen: ChosenPlan) -> None:
     if content.rows:
-        table(content, key, chosen)
+        printed_table(content, key, chosen, scrolls=True)
     else:
         st.caption(_("Nothing changes here."))

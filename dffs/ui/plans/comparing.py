@@ -16,7 +16,7 @@ from dffs.ui import current, state
 from dffs.ui.current import ChosenPlan
 from dffs.ui.optimising.options import algorithm_label
 from dffs.ui.plans.delays import likely_by_name, likely_of_baseline
-from dffs.ui.plans.parts import chart, distinct_names, table
+from dffs.ui.plans.parts import chart, distinct_names, printed_table, table
 from dffs.ui.plans.plan import plan_labels
 from dffs.ui.text import bullets, plain, show_notices
 from dffs.workspace.store import run_store
@@ -41,8 +41,10 @@ def differences(
     key: str,
     chosen: ChosenPlan | None = None,
     likely: dict[str, Likely] | None = None,
+    *,
+    with_orders: bool = True,
 ) -> None:
-    """Draw two named plans side by side, and the orders that differ."""
+    """Draw two named plans side by side and, `with_orders`, the orders that differ."""
     comparison = compare_plans(before[1], after[1])
     st.markdown(plain(comparison.summary(plant.settings.currency)))
     if comparison.trucks_touched:
@@ -50,7 +52,7 @@ def differences(
             plain(_("New or changed trucks: {trucks}.", trucks=listed_trucks(after[1], comparison.trucks_touched, 40)))
         )
     table(figures_table(plant, dict([before, after]), likely), f"{key}.figures", height="content")
-    if comparison.orders:
+    if with_orders and comparison.orders:
         table(changes_table(plant, comparison), f"{key}.orders", chosen)
 
 
@@ -68,14 +70,15 @@ def what_changed(chosen: ChosenPlan) -> None:
                 st.rerun()
         before = state.memo("parent", chosen.run_id, lambda: parent_plan(chosen.result))
         likely = likely_by_name(chosen, {_("After"): chosen.number})
-        differences(chosen.problem.plant, (_("Before"), before), (_("After"), chosen.plan), "changed", chosen, likely)
+        sides = (_("Before"), before), (_("After"), chosen.plan)
+        differences(chosen.problem.plant, *sides, "changed", chosen, likely, with_orders=False)
         changes = state.memo(
             "changes", (chosen.run_id, chosen.number), lambda: change_list(chosen.result, chosen.number)
         )
-        for key, content in ("dispatcher", changes.dispatcher), ("foreman", changes.foreman):
+        for key, content in ("orders", changes.sales), ("dispatcher", changes.dispatcher), ("foreman", changes.foreman):
             if content.rows:
                 st.markdown(f"**{content.title}**")
-                table(content, f"changed.{key}", chosen)
+                printed_table(content, f"changed.{key}", chosen, scrolls=True)
 
 
 def against_rule(chosen: ChosenPlan) -> None:

@@ -38,9 +38,10 @@ def table(content: ReportTable, key: str, chosen: ChosenPlan | None = None, **op
         _offer_csv(content, key, chosen)
 
 
-def printed_table(content: ReportTable, key: str, chosen: ChosenPlan) -> None:
-    """Draw a short table as it is printed, with every text whole."""
-    st.html(f'<div class="dffs-printed">{content.html()}</div>')
+def printed_table(content: ReportTable, key: str, chosen: ChosenPlan, *, scrolls: bool = False) -> None:
+    """Draw a table as it is printed, with every text whole. One that `scrolls` is never taller than the window."""
+    classes = "dffs-printed dffs-scrolls" if scrolls else "dffs-printed"
+    st.html(f'<div class="{classes}">{content.html()}</div>')
     _offer_csv(content, key, chosen)
 
 
