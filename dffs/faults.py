@@ -1,12 +1,16 @@
 """What is wrong with a user's input, in words that they can act on."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from dffs.i18n import _, current_language, sentences
 from dffs.i18n.units import factory_name, listed
 from dffs.model import Lot, Problem
 from dffs.model.splitting import MAX_LOADS, TooManyLoadsError
+
+_is_on_page: ContextVar[bool] = ContextVar("is_on_page", default=False)
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,21 @@ class InputError(ValueError):
 
 class InputNotice(UserWarning):
     """A warning that something in a file was interpreted, such as merged lines, a skipped total or a split order."""
+
+
+@contextmanager
+def on_page() -> Iterator[None]:
+    """Word the remedies of the faults that a block finds for the dashboard, where nobody can give an option."""
+    token = _is_on_page.set(True)
+    try:
+        yield
+    finally:
+        _is_on_page.reset(token)
+
+
+def option_remedy(command_line: str, *, page: str) -> str:
+    """Return a remedy that names a command-line option or, within `on_page`, what a planner can do instead."""
+    return page if _is_on_page.get() else command_line
 
 
 def too_many_loads(error: TooManyLoadsError) -> tuple[str, str]:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import islice
 
+from dffs.faults import option_remedy
 from dffs.files.formats.source import ColumnDoubt
 from dffs.files.parse.dates import looks_like_date
 from dffs.files.parse.numbers import parse_number
@@ -322,9 +323,10 @@ class _UnreadColumn:
             meaning=example or meanings[0][0],
         )
         kept = _("A row in the plant's columns table says it for good.")
+        page = _("If it matters, say what it means under Column meanings on the Plant page.")
         return ColumnDoubt(
             cause,
-            sentences(remedy, kept),
+            option_remedy(sentences(remedy, kept), page=page),
             table.file,
             table.sheet,
             column=self.title,

@@ -8,7 +8,7 @@ from typing import ParamSpec
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from dffs.faults import InputError
+from dffs.faults import InputError, on_page
 from dffs.i18n import current_language, set_language, speaking
 from dffs.ui import state
 from dffs.ui.text import show_faults
@@ -23,7 +23,8 @@ def guarded() -> Iterator[None]:
     """Catch a block's first error and show it as a message there. `@guarded()` does the same for a callback."""
     try:
         set_language(state.language())  # Callbacks and fragments may run on a new thread, which starts in English.
-        yield
+        with on_page():
+            yield
     except InputError as error:
         show_faults(error.faults)
     except Exception as error:  # Streamlit's own stop and rerun signals are not of this class.

@@ -247,3 +247,10 @@ def test_one_table_is_uploaded_alone_with_its_columns_asked_for():
 def test_the_plants_template_replaces_the_sample_whole():
     upload(refreshed(press(visit("orders"), "Use the sample"), "plant"), "plant.xlsx", plant_template())
     assert (list(kept_plant().factory), kept_plant().machines) == (["Example factory"], ())
+
+
+def test_a_remedy_says_what_to_do_on_the_page_and_names_no_option():
+    text = "order,town,product,quantity,Status\nA,桂林,JZ-01,5,open\nB,桂林,JZ-01,5,cancelled\n"
+    warned = said(with_orders(company_plant(), text).warning)
+    assert "upload the file without the column “Status”" in warned
+    assert 'column "' not in warned

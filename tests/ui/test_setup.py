@@ -66,7 +66,7 @@ def test_a_small_own_fleet_and_ordinary_hours_give_a_plant_that_can_be_planned()
     assert not {("Nanning", "load_minutes"), ("", "receiving_hours"), (truck.id, "count")} & marked(plant)
 
 
-def test_the_set_up_warns_of_own_trucks_at_hired_rates_and_closes_the_run_that_was_open(result):
+def test_own_trucks_beside_hired_ones_start_cheaper_nearby_and_the_set_up_closes_the_run_that_was_open(result):
     app = press(upload(visit_run("orders", result), "monday.csv", orders_file()), "Set up my company")
     app = visit("setup", draft=address(app, "draft"), run=address(app, "run"))
     app.text_input[1].set_value("Nanning").run()
@@ -78,6 +78,12 @@ def test_the_set_up_warns_of_own_trucks_at_hired_rates_and_closes_the_run_that_w
     widget(app.number_input, "9").set_value(2).run()
     assert address(app, "run")
     assert not address(press(app, "Save and see"), "run")
+
+    plant = kept_plant()
+    own, hired = plant.truck_type["Nanning 9.6m"], plant.truck_type["9.6m"]
+    for km, is_cheaper in (150, True), (400, False):
+        assert (own.fixed_cost + 2 * km * own.cost_per_km < hired.fixed_cost + km * hired.cost_per_km) == is_cheaper
+    assert {(kind.id, rate) for kind in (own, hired) for rate in ("fixed_cost", "cost_per_km")} < marked(plant)
 
 
 def test_an_address_that_fails_stops_the_orders_step_with_its_row_and_no_tick():

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import TextIO
 
-from dffs.faults import InputError
+from dffs.faults import InputError, option_remedy
 from dffs.files.formats.source import MAX_CELLS, SPARE_ROWS, Sheet, refuse, too_large
 from dffs.files.parse.text import Cell
 from dffs.i18n import _
@@ -64,7 +64,11 @@ def checked_lines(stream: TextIO, file: str, longest: int = MAX_LINE_LENGTH) -> 
 
 def _undecodable(stream: TextIO, file: str, row: int | None) -> InputError:
     cause = _("Some characters here are not in the file's encoding, {encoding}.", encoding=stream.encoding)
-    return refuse(cause, _("Type them again and save as “CSV UTF-8”, or choose the encoding (--encoding)."), file, row)
+    remedy = option_remedy(
+        _("Type them again and save as “CSV UTF-8”, or choose the encoding (--encoding)."),
+        page=_("Type them again and save as “CSV UTF-8”."),
+    )
+    return refuse(cause, remedy, file, row)
 
 
 def _separator(lines: list[str], is_column_name: Callable[[str], bool]) -> str:

@@ -9,7 +9,7 @@ import io
 import re
 from itertools import islice
 
-from dffs.faults import Fault, InputError
+from dffs.faults import Fault, InputError, option_remedy
 from dffs.files.formats.source import Question, Upload, refuse
 from dffs.i18n import N_, _
 
@@ -93,7 +93,10 @@ def _infer(upload: Upload) -> tuple[str, list[Fault]]:
         [
             Question(
                 _("The file is not in UTF-8, and its encoding cannot be told."),
-                _("Save it from Excel as “CSV UTF-8”, or choose the encoding (--encoding)."),
+                option_remedy(
+                    _("Save it from Excel as “CSV UTF-8”, or choose the encoding (--encoding)."),
+                    page=_("Save it from Excel as “CSV UTF-8”."),
+                ),
                 upload.name,
                 row=row,
                 value=line.decode(errors="replace").strip()[:60],

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
-from dffs.faults import Fault
+from dffs.faults import Fault, option_remedy
 from dffs.files.orders.quantities import is_all_delivered, is_empty_line
 from dffs.files.orders.terms import ROUNDED
 from dffs.files.parse.order_status import (
@@ -124,9 +124,15 @@ def _report_left_out(reader: CellReader, field: str, status: str, lines: list[Li
         mark = status.removeprefix(MARKED)
         cause = _("Lines marked “{status}” were left out: {lines}.", status=mark, lines=_describe_lines(lines))
         header = (field == "status" and reader.table.status_headers.get(status)) or reader.table.headers[field]
-        remedy = _('To plan them, empty those cells or leave the column out (--column "{header}=").', header=header)
+        remedy = option_remedy(
+            _('To plan them, empty those cells or leave the column out (--column "{header}=").', header=header),
+            page=_("To plan them, empty those cells, or upload the file without the column “{header}”.", header=header),
+        )
         if mark != status:
-            remedy = _("To plan them, change what this column means, in --column or the plant's columns table.")
+            remedy = option_remedy(
+                _("To plan them, change what this column means, in --column or the plant's columns table."),
+                page=_("To plan them, change Column meanings on the Plant page, and upload the file again."),
+            )
     else:
         cause = _("Lines with nothing left to deliver were left out: {lines}.", lines=_describe_lines(lines))
         remedy = _("To plan them, correct their quantities.")

@@ -4,7 +4,7 @@ import math
 import re
 from fractions import Fraction
 
-from dffs.faults import Fault
+from dffs.faults import Fault, option_remedy
 from dffs.files.formats.source import ColumnDoubt
 from dffs.files.parse.numbers import parse_number
 from dffs.files.parse.text import as_text, fold
@@ -193,8 +193,12 @@ class Quantities:
         return pack == _PACKS[fold(first)]
 
     def _refuse(self, record: Record, field: str, cause: str, hint: str = "") -> None:
-        remedy = _(
-            'Give the quantity in units of product. If it already is, leave this column out (--column "{header}=").',
-            header=self.reader.table.headers[field],
+        header = self.reader.table.headers[field]
+        remedy = sentences(
+            _("Give the quantity in units of product."),
+            option_remedy(
+                _('If it already is, leave this column out (--column "{header}=").', header=header),
+                page=_("If it already is, upload the file without the column “{header}”.", header=header),
+            ),
         )
         self.reader.fault(record, field, sentences(cause, hint), remedy)

@@ -7,6 +7,7 @@ ones, and the gazetteer helps to tell which: a swapped position is seldom near a
 from collections.abc import Collection, Iterable
 from statistics import median_low
 
+from dffs.faults import option_remedy
 from dffs.files.parse.coordinates import Position, is_on_earth
 from dffs.files.places.locating import Place, PlaceReader
 from dffs.files.places.towns import is_near_a_town
@@ -117,24 +118,31 @@ class _PositionCheck:
             names=listed([self._named(factory) for factory in self.factories]),
             km=REMOTE_KM,
         )
-        remedy = _("Exchange the two in the plant's factories table. If they are right, say so (--not-swapped).")
+        remedy = option_remedy(
+            _("Exchange the two in the plant's factories table. If they are right, say so (--not-swapped)."),
+            page=_("Exchange the two in the plant's factories table."),
+        )
         self.reader.ask(None, "", cause, remedy, "swapped", [(False, _("They are right as they are"))])
         return True
 
     def _ask_if_swapped(self, swapped: list[Located], *, everywhere: bool) -> None:
         """Ask one question about all the rows that look swapped. `everywhere` blames the two columns as a whole."""
         record = swapped[0][0]
-        cause, remedy = _("The latitude and longitude look swapped."), _("Exchange the two values, or use --swapped.")
+        cause = _("The latitude and longitude look swapped.")
+        remedy = option_remedy(_("Exchange the two values, or use --swapped."), page=_("Exchange the two values."))
         if everywhere:
             cause = _("The latitude and longitude columns look swapped.")
-            remedy = _("Exchange the two headers in the file, or use --swapped.")
+            remedy = option_remedy(
+                _("Exchange the two headers in the file, or use --swapped."),
+                page=_("Exchange the two headers in the file."),
+            )
         elif others := [other.row for other, _place in swapped[1:]]:
             cause = sentences(cause, _("So do those in rows {rows}.", rows=listed(others)))
         answers = [(True, _("Exchange latitude and longitude"))]
         if all(is_on_earth(place.position) for _record, place in swapped):
             names = listed([self._named(factory) for factory in self.factories])
             cause = sentences(cause, _("Or else the factory is the swapped one: {names}.", names=names))
-            remedy = sentences(remedy, _("If they are right, say so (--not-swapped)."))
+            remedy = sentences(remedy, option_remedy(_("If they are right, say so (--not-swapped)."), page=""))
             answers.append((False, _("They are right as they are")))
         self.reader.ask(record, self.places.field(record), cause, remedy, "swapped", answers)
 

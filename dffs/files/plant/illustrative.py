@@ -13,7 +13,14 @@ from msgspec.structs import replace
 from dffs.files.plant.factories import FACTORIES, STARTING_LIMITS, STARTING_WORK
 from dffs.files.plant.settings import SETTING_NAMES, STARTING_SETTINGS, STARTING_TERMS, VARIATIONS
 from dffs.files.plant.tables import PLANT_TABLES
-from dffs.files.plant.trucks import SIZE_FIGURES, STARTING_PAUSES, STARTING_TRUCK_TYPES, STARTING_TURNAROUND, TRUCKS
+from dffs.files.plant.trucks import (
+    OWN_RATE_SHARES,
+    SIZE_FIGURES,
+    STARTING_PAUSES,
+    STARTING_TRUCK_TYPES,
+    STARTING_TURNAROUND,
+    TRUCKS,
+)
 from dffs.i18n import _, ngettext, units
 from dffs.model import Plant, StartingValue
 
@@ -38,6 +45,18 @@ def with_marks(plant: Plant, sizes: Mapping[str, str]) -> Plant:
     `sizes` has the id of the starting truck type that each of its truck types was made from, if any.
     """
     return replace(plant, illustrative=_starting_values(plant, sizes))
+
+
+def with_running_costs(plant: Plant) -> Plant:
+    """Return a plant whose own trucks have illustrative running costs, marked as such, in place of hired rates."""
+    kinds, marks = [], []
+    for kind in plant.truck_types:
+        shares = OWN_RATE_SHARES if kind.factory else {}
+        rates = {field: round(getattr(kind, field) * share, 4) for field, share in shares.items()}
+        kinds.append(replace(kind, **rates))
+        marks += [StartingValue(TRUCKS.name, kind.id, field, rate) for field, rate in rates.items() if rate]
+    plant = replace(plant, truck_types=tuple(kinds))
+    return replace(plant, illustrative=(*illustrative_values(plant), *marks))
 
 
 def with_marks_of(earlier: Plant, edited: Plant, renamed: Mapping[tuple[str, str], str]) -> Plant:

@@ -26,6 +26,12 @@ STARTING_PAUSES = {"break_after_h": 4.0, "break_minutes": 20.0, "rest_after_h": 
 """The illustrative breaks and rests of its drivers."""
 STARTING_TURNAROUND = {"turnaround_h": 1.0}
 """How soon its own trucks leave again."""
+OWN_RATE_SHARES = {"fixed_cost": 0.5, "cost_per_km": 0.6}
+"""An own truck's illustrative running costs, as shares of a hired one's rates.
+
+Those rates include the carrier's margin and its empty return. An own truck pays for the way back itself, so with the
+starting truck types it is the cheaper of the two for a customer within 190 to 310 km, depending on its size.
+"""
 RATES = ("fixed_cost", "cost_per_km", "cost_per_tonne_km", "co2_empty_kg_per_km", "co2_full_kg_per_km")
 UNLIMITED = ("unlimited", "不限", "无限", "∞")
 

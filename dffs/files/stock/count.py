@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from dffs.faults import option_remedy
 from dffs.files.formats.source import Choices, Question, Sheet
 from dffs.files.orders.quantities import Quantities
 from dffs.files.parse.text import as_text, fold
@@ -39,7 +40,10 @@ def build_stock(sheet: Sheet, plant: Plant, choices: Choices, report: Report, ju
     reader = CellReader(replace(table, records=[_with_leading_minus(r) for r in table.records]), choices, report)
     if not table.faults and len(plant.factories) > 1 and table.headers.keys().isdisjoint(PLACE_FIELDS):
         cause = _("No column says in which warehouse or factory the goods are.")
-        remedy = _("Name the column {field}, or pick it (--column HEADER={field}).", field="warehouse")
+        remedy = option_remedy(
+            _("Name the column {field}, or pick it (--column HEADER={field}).", field="warehouse"),
+            page=_("Name the column {field}.", field="warehouse"),
+        )
         report.faults.append(
             Question(cause, remedy, table.file, table.sheet, table.header_row, "warehouse", topic="columns")
         )

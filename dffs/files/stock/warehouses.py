@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 
 from msgspec.structs import replace
 
-from dffs.faults import Fault, InputError
+from dffs.faults import Fault, InputError, option_remedy
 from dffs.files.formats.source import Question
 from dffs.files.parse.text import fold
 from dffs.files.table.cell_reader import CellReader
@@ -98,10 +98,13 @@ class WarehouseMatcher:
         plant, suggested = self._plant, _suggested_factory(self._plant, warehouse)
         cause = _("The plant does not say which factory the warehouse “{name}” belongs to.", name=warehouse)
         remedy = sentences(
-            _(
-                'Add it to the plant’s warehouses table, or answer here (--warehouse "{name}={factory}").',
-                name=warehouse,
-                factory=_("FACTORY") if suggested is None else suggested,
+            option_remedy(
+                _(
+                    'Add it to the plant’s warehouses table, or answer here (--warehouse "{name}={factory}").',
+                    name=warehouse,
+                    factory=_("FACTORY") if suggested is None else suggested,
+                ),
+                page=_("Add it under Warehouses on the Plant page."),
             ),
             _(
                 "The factories are {names}; leave it blank if its goods are not to count.",

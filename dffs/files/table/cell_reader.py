@@ -8,6 +8,7 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from functools import cached_property
 
+from dffs.faults import option_remedy
 from dffs.files.formats.source import Choices, Question
 from dffs.files.formats.xlsx_scan import UNCALCULATED
 from dffs.files.parse.dates import ParsedDate, Period, parse_period, parse_short_date
@@ -224,7 +225,9 @@ class CellReader:
         days = {order: f"{moment:%Y-%m-%d}" for order, moment in when.moments.items()}
         cause = _("This date could be day-first ({one}) or month-first ({other}).", one=days[True], other=days[False])
         answers = (True, _("Day first: {date}", date=days[True])), (False, _("Month first: {date}", date=days[False]))
-        remedy = _("Choose one (--day-first or --month-first), or write the year first.")
+        remedy = option_remedy(
+            _("Choose one (--day-first or --month-first), or write the year first."), page=_("Write the year first.")
+        )
         self.ask(record, field, cause, remedy, "day_first", answers)
         return None
 
@@ -370,7 +373,11 @@ class CellReader:
             return large
         cause = _("This could be {small:g} or {large:g}.", small=small, large=large)
         answers = [(mark, f"{value:g}") for mark, value in figure.values.items()]
-        self.ask(record, field, cause, _("Choose the decimal mark (--decimal . or --decimal ,)."), "decimal", answers)
+        remedy = option_remedy(
+            _("Choose the decimal mark (--decimal . or --decimal ,)."),
+            page=_("Upload an Excel workbook in which this cell is a number."),
+        )
+        self.ask(record, field, cause, remedy, "decimal", answers)
         return None
 
     @cached_property

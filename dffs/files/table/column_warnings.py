@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from dffs.faults import Fault
+from dffs.faults import Fault, option_remedy
 from dffs.files.formats.source import Question, Sheet
 from dffs.files.parse.order_status import is_retired
 from dffs.files.parse.text import Cell, name_key
@@ -76,7 +76,9 @@ def column_questions(sheet: Sheet, table: Table, header: Header) -> list[Fault]:
         cause = _("No column was recognised as “{label}”.", label=table.schema.label_of(field))
         remedy = _("Name the column {field}.", field=field)
         if table.schema.has_column_option:
-            remedy = _("Name the column {field}, or pick it (--column HEADER={field}).", field=field)
+            remedy = option_remedy(
+                _("Name the column {field}, or pick it (--column HEADER={field}).", field=field), page=remedy
+            )
         if field in ("latitude", "longitude"):
             remedy += " " + _("A column of towns can replace both coordinates.")
         questions.append(ask(cause, remedy, field))
@@ -88,7 +90,9 @@ def column_questions(sheet: Sheet, table: Table, header: Header) -> list[Fault]:
             cause = _(
                 "More than one column could be “{label}”: {names}.", label=table.schema.label_of(field), names=names
             )
-            questions.append(
-                ask(cause, _("Pick one (--column HEADER={field}), or rename the others.", field=field), field)
+            remedy = option_remedy(
+                _("Pick one (--column HEADER={field}), or rename the others.", field=field),
+                page=_("Keep one, and rename the others."),
             )
+            questions.append(ask(cause, remedy, field))
     return questions

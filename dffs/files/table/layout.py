@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from dffs.faults import Fault, InputError
+from dffs.faults import Fault, InputError, option_remedy
 from dffs.files.formats.source import Choices, ColumnDoubt, Question, Sheet
 from dffs.files.parse.order_status import MARKED
 from dffs.files.parse.text import DASHES, Cell, as_text, fold
@@ -65,7 +65,11 @@ def choose_sheet(sheets: list[Sheet], schema: Schema, choices: Choices) -> Sheet
 
 
 def _which_sheet(cause: str, sheets: list[Sheet]) -> InputError:
-    remedy = _("Choose one (--sheet): {names}.", names=", ".join(sheet.name for sheet in sheets))
+    names = ", ".join(sheet.name for sheet in sheets)
+    remedy = option_remedy(
+        _("Choose one (--sheet): {names}.", names=names),
+        page=_("Upload a file that has only one of these sheets: {names}.", names=names),
+    )
     answers = tuple((sheet.name, sheet.name) for sheet in sheets)
     return InputError([Question(cause, remedy, sheets[0].file, topic="sheet", answers=answers)])
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from difflib import get_close_matches
 
-from dffs.faults import InputError
+from dffs.faults import InputError, option_remedy
 from dffs.files.formats.source import Question
 from dffs.files.parse.text import as_text, fold
 from dffs.files.table.cell_reader import CellReader
@@ -67,8 +67,9 @@ class IdLookup:
                     header=table.headers[field],
                     other=title,
                 )
-                remedy = _(
-                    'Pick that column (--column "{other}={field}"), or rename it {field}.', other=title, field=field
+                remedy = option_remedy(
+                    _('Pick that column (--column "{other}={field}"), or rename it {field}.', other=title, field=field),
+                    page=_("Rename the column “{other}” to {field}.", other=title, field=field),
                 )
                 raise InputError(
                     [Question(cause, remedy, table.file, table.sheet, table.header_row, field, topic="columns")]

@@ -9,6 +9,7 @@ from dffs.faults import Fault
 from dffs.files.formats.source import Choices
 from dffs.files.plant.factories import FACTORIES
 from dffs.files.plant.settings import SETTING_NAMES
+from dffs.files.plant.trucks import OWN_RATE_SHARES
 from dffs.files.table.cell_reader import CellReader
 from dffs.files.table.records import Record, Table
 from dffs.files.table.report import Report
@@ -85,8 +86,11 @@ def fleet(factories: list[str], sizes: list[str]) -> bool:
     if setup_answers().fleet == "both":
         st.info(
             _(
-                "Your own trucks start with the same rates as hired ones, and pay for the way back too, so a plan "
-                "will seldom use them. After saving, give their real costs in Trucks, on the Plant page."
+                "The costs below are for hired trucks. Your own start at {trip:.0%} of the cost per trip and "
+                "{km:.0%} of the cost per km, and pay for the way back. These shares are illustrative: after saving, "
+                "give their real costs in Trucks, on the Plant page.",
+                trip=OWN_RATE_SHARES["fixed_cost"],
+                km=OWN_RATE_SHARES["cost_per_km"],
             )
         )
     if not (has_trucks := any(setup_answers().own_count(factory, size) for factory in factories for size in sizes)):

@@ -13,7 +13,7 @@ from dffs.files.formats.source import Choices
 from dffs.files.parse.text import as_text
 from dffs.files.places.locating import PlaceReader
 from dffs.files.plant.factories import MAX_MACHINES, STARTING_WORK
-from dffs.files.plant.illustrative import with_marks, with_marks_of
+from dffs.files.plant.illustrative import with_marks, with_marks_of, with_running_costs
 from dffs.files.plant.settings import STARTING_SETTINGS, STARTING_TERMS
 from dffs.files.plant.trucks import STARTING_PAUSES, STARTING_TURNAROUND
 from dffs.files.reading import check_plant
@@ -224,7 +224,8 @@ def _new_plant(new_products: Table) -> Plant:
     )
     plant = check_plant(_titled([sites, *tables.split(new_products, _factory_ids()), fleet]), settings).value
     holidays = holiday_filling.coming_holidays(answers.country, settings.plan_start) if answers.country else ()
-    return with_marks(structs.replace(plant, holidays=holidays), tables.starting_sizes(fleet))
+    plant = with_marks(structs.replace(plant, holidays=holidays), tables.starting_sizes(fleet))
+    return with_running_costs(plant) if answers.fleet == "both" else plant
 
 
 def _fleet() -> Table:

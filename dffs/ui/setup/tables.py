@@ -91,7 +91,7 @@ def products_table(products: list[str], names: dict[str, str], stages: int) -> T
 
 
 def trucks_table() -> Table:
-    """Return the sizes of truck, with the figures that own and hired ones share."""
+    """Return the sizes of truck, with their figures. In a fleet of both kinds, the rates are the hired trucks'."""
     rows = ([kind.id, *(getattr(kind, field) for field in SIZE_FIGURES)] for kind in STARTING_TRUCK_TYPES)
     return table_of(TRUCKS, [["truck_type", *SIZE_FIGURES], *rows])
 
