@@ -100,7 +100,7 @@ def replan(
     tell(*book.notices)
     changes = replace(changes, orders=book.value)
     tell(*replanning.hand_over(earlier, plan, changes).notices)
-    check_out(out, orders, result, *filter(None, [plant, progress, stock.stock]))
+    check_out(out, orders, result, plant, progress, stock.stock)
     solving = partial(
         replanning.replan,
         earlier,

@@ -46,15 +46,15 @@ def solve(
     """Search for the front of cost against CO2. Ctrl+C stops early and keeps the best so far."""
     keywords = search_options.keywords(algorithm)
     problem = load_problem(orders, plant, reading, stock)
-    check_out(out, orders, *filter(None, [stock.stock]))
+    check_out(out, orders, plant, stock.stock)
     tell_findings(problem)
     solving = partial(solver.solve, problem, algorithm=algorithm, **keywords)
     search_and_save(solving, algorithm, out)
 
 
-def check_out(out: Path, *inputs: Path) -> None:
+def check_out(out: Path, *inputs: Path | None) -> None:
     """Raise InputError if `out` cannot be written or is one of the inputs. Call this before a long search."""
-    if out.is_dir() or (out.exists() and any(out.samefile(path) for path in inputs)):
+    if out.is_dir() or (out.exists() and any(out.samefile(path) for path in inputs if path)):
         raise InputError(
             [Fault(_("The result cannot replace a folder or an input file."), _("Give --out another name."), str(out))]
         )

@@ -45,6 +45,7 @@ def generate(
 ) -> None:
     """Make up an illustrative order book by the paper's recipe."""
     book = generate_orders(load_plant(plant), orders, seed)
+    check_out(out, plant)
     write_atomically(
         out, orders_workbook(book) if out.suffix.lower() == ".xlsx" else orders_csv(book).encode("utf-8-sig")
     )
@@ -89,7 +90,7 @@ def distances(
 ) -> None:
     """Write the distances table that a solve would use."""
     problem = load_problem(orders, plant, reading, options.StockOptions())
-    check_out(out, orders)
+    check_out(out, orders, plant)
     roads_of(problem).measure()
     table = distances_csv(problem)
     tell(*road_notices(problem), *table.notices)

@@ -3,7 +3,7 @@ from msgspec.structs import replace
 
 import dffs
 from dffs import Problem
-from dffs.files.writing import orders_csv, write_plant_folder
+from dffs.files.writing import orders_csv, plant_workbook, write_plant_folder
 from dffs.model import Distance, Order, OrderLine
 from dffs.roads import roads_of
 from tests.roads.examples import company, serving
@@ -66,3 +66,13 @@ def test_a_doubtful_table_is_told_by_the_command_and_the_library(run, tmp_path):
     assert "seems to be in metres" in run("check", "orders.csv", "--plant", "plant")[2]
     with pytest.warns(dffs.InputNotice, match="seems to be in metres"):
         dffs.read_problem("orders.csv", "plant")
+
+
+@pytest.mark.parametrize("command", ["distances orders.csv", "solve orders.csv", "generate --orders 3"])
+def test_no_command_writes_over_the_plant_that_it_reads(run, tmp_path, command):
+    problem = company(*CUSTOMERS, roads="straight")
+    write(problem, tmp_path)
+    (tmp_path / "plant.xlsx").write_bytes(workbook := plant_workbook(problem.plant))
+    code, _out, told = run(*command.split(), "--plant", "plant.xlsx", "--out", "plant.xlsx")
+    assert (code, "cannot replace a folder or an input file" in told) == (2, True)
+    assert (tmp_path / "plant.xlsx").read_bytes() == workbook
