@@ -9,7 +9,9 @@ import pytest
 
 import dffs
 from dffs.study.folder import open_study
+from dffs.workspace.counts import kept_counts
 from dffs.workspace.drafts import kept_plant, load_draft
+from dffs.workspace.issues import current_issue, register
 from dffs.workspace.store import run_store
 
 DATA = Path(__file__).parent / "data"
@@ -83,6 +85,23 @@ def test_a_carried_on_re_plan_of_format_2_can_be_carried_on_again(stored):
     assert {order.id for order in (*later.problem.orders, *later.origin.delivered)} == set(tuesday.problem.order)
 
 
-def test_a_draft_of_format_2_opens_with_its_table_as_typed(stored):
-    (path,) = stored("format-2").glob("drafts/*.json")
+def test_the_issued_plans_and_stock_counts_of_format_3_open_whole(stored):
+    folder = stored("format-3")
+    assert lost(json.loads((folder / "issues.json").read_bytes())["entries"], as_json(register())) == []
+    assert lost(json.loads((folder / "stock-counts.json").read_bytes())["counts"], as_json(kept_counts())) == []
+
+
+def test_an_issued_plan_of_format_3_with_half_made_goods_can_be_carried_on(stored):
+    stored("format-3")
+    issued = run_store().result(current_issue().run_id)
+    assert [job.passed for job in issued.problem.settled_jobs if job.passed] == [(74, 0)]
+    now_h = issued.origin.now_h + 1
+    later = dffs.replan(issued, 1, issued.problem.orders, now_h=now_h, carry_on=True, progress=(), evaluations=2000)
+    assert later.feasible
+    assert {order.id for order in (*later.problem.orders, *later.origin.delivered)} == set(issued.problem.order)
+
+
+@pytest.mark.parametrize("name", FORMATS[1:])
+def test_a_draft_opens_with_its_table_as_typed(name, stored):
+    (path,) = stored(name).glob("drafts/*.json")
     assert lost(json.loads(path.read_bytes()), as_json(load_draft(path.stem))) == []
