@@ -20,8 +20,9 @@ from dffs.search.jit.sorting import sort_by
 
 MOST_STARTS_TRIED = 14
 """The most breakpoints at which `best_start` times one trip."""
-TIE_BREAK_COST_PER_H = 1e-7
-"""Added to a truck's hourly cost, so that a start that spares the driver a wait wins even if waiting is free."""
+TIE_BREAK_SHARE = 1e-9
+"""A start is chosen as if the truck's hour cost this share of all the trip's hourly prices more. So a start that spares
+the driver a wait wins even if waiting is free, in any unit of money."""
 MAX_HOLDING_SHARE = 0.9
 """Where goods are held, a start is chosen as if their storage cost at most this share of the truck's hours. So it never
 pays to keep them on a waiting truck instead."""
@@ -38,10 +39,12 @@ def best_start(
     `calls` holds the times of the last start tried, which may not be the best.
     """
     calendars, late_cost_per_h = problem.calendars, problem.late_cost_per_h
-    per_h, all_goods_per_h = kind.cost_per_h + TIE_BREAK_COST_PER_H, 0.0
-    for call in calls[: len(calls) if problem.holds_goods else 0]:
+    all_goods_per_h = 0.0
+    for call in calls:
         all_goods_per_h += call.hold_per_h
-    heeded = MAX_HOLDING_SHARE * per_h / max(all_goods_per_h, MAX_HOLDING_SHARE * per_h)
+    prices_per_h = kind.cost_per_h + late_cost_per_h + abs(all_goods_per_h)
+    per_h = kind.cost_per_h + (TIE_BREAK_SHARE * prices_per_h if prices_per_h else 1.0)
+    heeded = MAX_HOLDING_SHARE * per_h / max(all_goods_per_h * problem.holds_goods, MAX_HOLDING_SHARE * per_h)
     hold_per_h = heeded * calls[0].hold_per_h
     start_h = best_h = min(next_open(calendars, calls[0].calendar, from_h)[0], until_h)
     least = best_cost = least_late_h = soonest_end_h = np.inf
@@ -52,7 +55,8 @@ def best_start(
         if kind.multi_trip and hold_per_h >= 0 and end_h > soonest_end_h + SLACK:
             break  # A later return could hold up the vehicle's next trip.
         if cost + heeded * holding < least:
-            least, best_cost, least_late_h, best_h = cost + heeded * holding, cost + holding, late_h, start_h
+            least, least_late_h, best_h = cost + heeded * holding, late_h, start_h
+            best_cost = kind.cost_per_h * paid_h + late_cost_per_h * late_h + holding
         elif late_cost_per_h > 0 and late_h > least_late_h + SLACK:
             break
         if start_h >= until_h or hold_per_h >= per_h or (hold_per_h >= 0 and waited_h <= SLACK):

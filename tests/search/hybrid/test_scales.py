@@ -100,7 +100,7 @@ def repriced(problem, factor, haulage=1):
     return Problem(problem.orders, plant)
 
 
-@pytest.mark.parametrize(("factor", "haulage"), [(2.0**-10, 1), (2.0**14, 1), (2.0**14, 0)])
+@pytest.mark.parametrize(("factor", "haulage"), [(2.0**-10, 1), (2.0**14, 1), (2.0**-10, 0), (2.0**14, 0)])
 def test_the_unit_of_money_does_not_change_the_front(factor, haulage):
     """A power of two changes no rounding, so the search should take the very same steps."""
     problem = random_problem(17, orders=24)
