@@ -72,9 +72,6 @@ penalties and temperatures derived from it are not zero where storage is free.""
 MAX_DELAY_OPERATIONS = 10.0
 """`max_temperature` is the value of delaying a job by so many mean operations. It keeps lateness that no schedule can
 avoid from overheating the search."""
-FINAL_LATE_FACTOR = 3.0
-"""Under delays, a final schedule is searched at this further multiple of the price of lateness. Slack then costs only
-some storage and changeovers, as the routes are settled."""
 
 FIRST_LOOK_AHEAD, MIN_LOOK_AHEAD, MAX_LOOK_AHEAD, LOOK_AHEAD_FACTOR = 0.2, 0.1, 4.0, 1.4
 """The look-ahead of dispatching in jobs for each machine: at first, at least and at most; and the factor by which it is
@@ -187,8 +184,7 @@ class Scheduler:
         # The estimates do not see what right shift saves, so they are a poor guide where only storage is left to save.
         exact = self._small or (final and self._only_storage_counts)
         request = ScheduleRequest(evaluations * WORK_PER_EVALUATION, temperature, exact, len(warm_starts), rough)
-        caution = FINAL_LATE_FACTOR if final and len(self._state.problem.delays.scenarios) > 1 else 1.0
-        return self._run(routing, weights, warm_starts, request, self._compact or rough, caution)
+        return self._run(routing, weights, warm_starts, request, self._compact or rough)
 
     def search_priorities(self, candidate: Candidate, evaluations: int) -> Candidate:
         """Search the trucks' priorities for a rough schedule that makes a plan less late."""
@@ -222,9 +218,8 @@ class Scheduler:
         warm_starts: Sequence[WarmStart],
         request: ScheduleRequest,
         compact: bool,
-        caution: float = 1.0,
     ) -> Candidate:
-        """Set the prices, call the kernel, and copy its plan out. Lateness costs `caution` times what routing paid."""
+        """Set the prices, call the kernel, and copy its plan out. Lateness costs what routing paid for it."""
         state, result, bidirectional = self._state, self._memory.result, self._memory.bidirectional
         settings, summary = state.settings[0], state.summary[0]
         tolerance = COST_TOLERANCE_SHARE * (routing.cost + routing.lateness) * compact
@@ -232,7 +227,7 @@ class Scheduler:
         settings["cost_weight"], settings["co2_weight"] = weights
         settings["cost_tolerance"], settings["extension_per_h"] = tolerance, tolerance / EXTENSION_H_PER_TOLERANCE
         settings["changeover_per_h"] = self._changeover_per_h + penalty_per_h
-        late_cost_per_h, late_factor = state.problem.late_cost_per_h, caution * routing.late_factor
+        late_cost_per_h, late_factor = state.problem.late_cost_per_h, routing.late_factor
         priced = state.problem._replace(late_cost_per_h=late_cost_per_h * late_factor)
         delay_per_h = self._delay_per_h + priced.late_cost_per_h
         settings["max_temperature"] = MAX_DELAY_OPERATIONS * weights[0] * settings["mean_operation_h"] * delay_per_h

@@ -1,7 +1,7 @@
 """How a run's budget is spent: its phases, the temperature of routing, and the length of each generation.
 
-A run has three phases. A quick cooling gives a first Pareto front. The routes are then reheated for one long geometric
-cooling. The last phase, the polish, leaves the routes alone and improves the schedules of the plans on the front.
+A run has two phases. In the first, the routes are annealed in one geometric cooling. The second, the polish, leaves the
+routes alone and improves the schedules of the plans on the front.
 """
 
 from dffs.search.hybrid.swarm import tuning
@@ -12,17 +12,12 @@ class CoolingSchedule:
     """The phases of one run, whose boundaries are shares of its budget.
 
     Attributes:
-        first_front_until: Where the quick first cooling ends.
-        polish_from: Where the long cooling ends and the polish begins.
+        polish_from: Where the cooling ends and the polish begins.
         scheduling_share: The share of a particle's evaluations, in each generation, that goes to scheduling.
     """
 
     def __init__(self, run: Run, particles: int) -> None:
         self._run, self._particles, self._evaluations = run, particles, tuning.FIRST_EVALUATIONS * particles
-        start = tuning.START_TEMPERATURE if len(run.arrays.factories) > 1 else tuning.ONE_FACTORY_START_TEMPERATURE
-        self._start_temperature = tuning.REPLAN_START_TEMPERATURE if run.request.origin else start
-        limit_s, first_s = run.request.time_limit_s, tuning.FIRST_FRONT_S
-        self.first_front_until = first_s / limit_s if limit_s and limit_s > 4 * first_s else tuning.FIRST_FRONT_SHARE
         self.polish_from, self.scheduling_share = 1 - tuning.MIN_POLISH_SHARE, tuning.MAX_SCHEDULING_SHARE
 
     def divide_budget(self, improvement_potential: float, routing_cost: float) -> None:
@@ -45,12 +40,9 @@ class CoolingSchedule:
         return (fraction - self.polish_from) / (until - self.polish_from) if fraction < until else 1.0
 
     def temperature(self, fraction: float) -> float:
-        """Return the temperature of routing, as a share of the routing scale. The first cooling starts at a third."""
-        start, end, first_until = self._start_temperature, tuning.END_TEMPERATURE, self.first_front_until
-        if fraction < first_until:
-            return start / 3 * (3 * end / start) ** (fraction / first_until)
-        progress = (fraction - first_until) / max(self.polish_from - first_until, tuning.FIRST_FRONT_SHARE)
-        return geometric_cooling(start, end, min(progress, 1.0))
+        """Return the temperature of routing, as a share of the routing scale."""
+        start = tuning.REPLAN_START_TEMPERATURE if self._run.request.origin else tuning.START_TEMPERATURE
+        return geometric_cooling(start, tuning.END_TEMPERATURE, min(fraction / self.polish_from, 1.0))
 
     def next_evaluations(self) -> int:
         """Return how many evaluations the next generation may take, over all particles."""

@@ -99,7 +99,7 @@ class Swarm:
     def _move_particles(self, evaluations: int, fraction: float) -> PlansAndEvaluations:
         """Run one generation of routing and scheduling, and correct the estimates of production from its plans."""
         archive, cooling = self._archive, self._cooling
-        if fraction < cooling.first_front_until and archive.feasible:
+        if fraction < tuning.CENTRING_UNTIL and archive.feasible:
             self._weights.centre_on(archive)
         particles = self._particles[: min(self._active_particles(fraction), evaluations)]
         each = evaluations // len(particles)
@@ -170,9 +170,7 @@ class Swarm:
     def _annealing_parameters(self, moves: int, fraction: float) -> AnnealingParameters:
         """Turn the cooling schedule and the swarm's inertia, c1 and c2 into one generation's settings for routing."""
         max_copied = math.ceil(tuning.DISTRICT_TRUCKS * (1 - self._parameters["inertia"]))
-        short_run = self._moves_per_shipment(fraction) < tuning.SHORT_RUN_MOVES_PER_SHIPMENT * len(self._particles)
-        crossover_from = tuning.SHORT_RUN_CROSSOVER_FROM if short_run else tuning.CROSSOVER_FROM
-        crossover_from *= self._cooling.polish_from
+        crossover_from = tuning.CROSSOVER_FROM * self._cooling.polish_from
         chance = tuning.CROSSOVER_CHANCE if max_copied and fraction >= crossover_from else 0.0
         return AnnealingParameters(
             moves=moves,

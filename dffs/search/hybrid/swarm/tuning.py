@@ -5,10 +5,6 @@ The values are empirical, so check a change against the benchmarks. A *fraction*
 
 # The phases of a run
 
-FIRST_FRONT_S, FIRST_FRONT_SHARE = 1.5, 0.05
-"""The length of the first, quick cooling, which gives the user a front early and shows the swarm its slope. It takes
-these seconds, or this share of the budget under an evaluation limit or a time limit of at most four times as long.
-"""
 POLISH_FACTOR, MIN_POLISH_SHARE, MAX_POLISH_SHARE = 1.5, 0.08, 0.9
 """The final polish gets this multiple of scheduling's share of the possible savings, within these limits. So the budget
 goes to schedules when lateness or storage is large beside the trucks' cost, and otherwise to routes.
@@ -42,21 +38,17 @@ overhead. That overhead holds the GIL, so it would also starve the dashboard.
 
 # Routing
 
-START_TEMPERATURE, ONE_FACTORY_START_TEMPERATURE, REPLAN_START_TEMPERATURE = 0.3, 0.12, 0.06
-"""The first temperature of the long cooling, as a share of the routing scale. It takes more heat to move a district to
-another factory than to improve its routes. A re-plan starts cooler, so as not to undo the plans that it starts from.
+START_TEMPERATURE, REPLAN_START_TEMPERATURE = 0.3, 0.06
+"""The first temperature of routing, as a share of the routing scale. It is enough to move a district to another
+factory. A re-plan starts cooler, so as not to undo the plans that it starts from.
 """
 END_TEMPERATURE = 0.015
-"""The last temperature of each cooling, in the same unit. It accepts little but improvements."""
+"""The last temperature, in the same unit. It accepts little but improvements."""
 CROSSOVER_CHANCE = 0.05
 """The chance that a move is a route-exchange crossover, for each unit of the parameter c1 or c2."""
 CROSSOVER_FROM = 0.6
 """Crossover begins at this share of the time before the polish. Any sooner, the particles converge before they have
 different trips to trade.
-"""
-SHORT_RUN_MOVES_PER_SHIPMENT, SHORT_RUN_CROSSOVER_FROM = 500, 0.2
-"""A particle that will get fewer moves than this in the whole run cannot find everything by itself, so crossover then
-begins at this earlier share.
 """
 DISTRICT_TRUCKS = 12
 """How many neighbouring trips make a district. A crossover copies at most the share 1 − inertia of them."""
@@ -82,6 +74,8 @@ POOLED_SOLUTIONS, RECOMBINED_TRIPS = 600, 1500
 
 # The weights of cost and CO2
 
+CENTRING_UNTIL = 0.05
+"""Until this fraction, the particles' carbon prices are centred on the slope of the front so far."""
 WEIGHT_JITTER = 0.6
 """How far a particle's weights stray at random in a generation, as a share of the way to its neighbour's. That fills
 the front between the particles.
