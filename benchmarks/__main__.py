@@ -1,6 +1,6 @@
 """Measure the figures of docs/benchmarks.md, and rewrite each of its sections as soon as it is measured.
 
-    python -m benchmarks [--public FOLDER] [--checker SCRIPT] [--simulation SCRIPT] [--only NAME ...] [--full] [--smoke]
+    python -m benchmarks [--public FOLDER] [--checker SCRIPT] [--simulation SCRIPT] [--only NAME ...] [--smoke]
 
 A section that is skipped or fails keeps the text that it had, and the others go on. Exits with 1 if one failed.
 """
@@ -14,31 +14,33 @@ import time
 from datetime import date
 from pathlib import Path
 
-from benchmarks import own_sections, public_sections
+from benchmarks import ablation, own_sections, places, public_sections, roads, study
 from benchmarks.page import around
 from benchmarks.running import Scope, Section, measure_into
 from dffs.search import ALGORITHMS, core_count, prepare
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "benchmarks.md"
-MOST_SECONDS, MOST_FULL_SECONDS = 890, 3590
-"""A run ends within 15 minutes, or an hour with `--full`, not counting any compiling."""
-GRACE_S = 90
-"""A section is stopped once it is this much over its expected time."""
+GRACE_FACTOR, GRACE_S = 1.5, 60
+"""A section is stopped once it has taken this multiple of its expected time, and these seconds besides."""
 
 SECTIONS = {
-    "stock": Section(own_sections.stock, 93, 93),
-    "delays": Section(own_sections.delays, 95, 95),
-    "front": Section(own_sections.front, 93, 93),
-    "depots": Section(public_sections.depots, 183, 275, "public"),
-    "make_and_deliver": Section(public_sections.make_and_deliver, 91, 455, "public"),
-    "large": Section(own_sections.large, 48, 145),
-    "rehearsal": Section(own_sections.rehearsal, 10, 15),
-    "sample": Section(own_sections.sample, 64, 64),
-    "paper": Section(own_sections.paper, 31, 310),
-    "routing": Section(public_sections.routing, 83, 960, "public"),
-    "shops": Section(public_sections.shops, 30, 460, "public"),
-    "checker": Section(own_sections.checker, 15, 150, "checker"),
+    "front": Section(own_sections.front, 93),
+    "delays": Section(own_sections.delays, 95),
+    "make_and_deliver": Section(public_sections.make_and_deliver, 455, "public"),
+    "sample": Section(own_sections.sample, 64),
+    "stock": Section(own_sections.stock, 93),
+    "large": Section(own_sections.large, 145),
+    "rehearsal": Section(own_sections.rehearsal, 15),
+    "checker": Section(own_sections.checker, 75, "checker"),
+    "shops": Section(public_sections.shops, 250, "public"),
+    "depots": Section(public_sections.depots, 183, "public"),
+    "routing": Section(public_sections.routing, 620, "public"),
+    "paper": Section(own_sections.paper, 105),
+    "phases": Section(ablation.phases, 360),
+    "roads": Section(roads.accuracy, 15, "public"),
+    "places": Section(places.accuracy, 15),
+    "study": Section(study.papers_experiment, 780),
 }
 """In the order in which they are measured, the most important first."""
 
@@ -50,18 +52,17 @@ def existing(text: str) -> Path:
 
 
 def parse_options() -> argparse.Namespace:
-    times = "\n".join(f"  {name:18}{each.seconds:4} {each.full_seconds:4}" for name, each in SECTIONS.items())
+    times = "\n".join(f"  {name:18}{each.seconds:4}" for name, each in SECTIONS.items())
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description=__doc__,
-        epilog=f"sections, with their expected seconds by default and with --full:\n{times}",
+        epilog=f"sections, with their expected seconds:\n{times}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--public", type=existing, metavar="FOLDER", help="other people's cases; see public.py")
     parser.add_argument("--checker", type=existing, metavar="SCRIPT", help="an independent checker; see refereed.py")
     parser.add_argument("--simulation", type=existing, metavar="SCRIPT", help="one of delays; see rehearsal.py")
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS), metavar="NAME", help="sections")
-    parser.add_argument("--full", action="store_true", help="take every instance, and three seeds")
     parser.add_argument("--smoke", action="store_true", help="use tiny budgets, and write to a copy of the page")
     return parser.parse_args()
 
@@ -85,7 +86,7 @@ def main() -> int:
     folder = ROOT / "build" / ("benchmarks-smoke" if options.smoke else "benchmarks")
     folder.mkdir(parents=True, exist_ok=True)
     page = Path(shutil.copy(PAGE, folder)) if options.smoke else PAGE
-    scope = Scope(folder, options.public, options.checker, options.simulation, options.full, options.smoke)
+    scope = Scope(folder, options.public, options.checker, options.simulation, options.smoke)
     for name in options.only:
         around(page, name)  # A missing marker is better found before the measuring than after it.
     print("Loading the kernels, or compiling them.", flush=True)
@@ -93,14 +94,12 @@ def main() -> int:
         prepare(algorithm)
 
     stamp, failed = provenance(), []
-    deadline = time.monotonic() + (MOST_FULL_SECONDS if scope.full else MOST_SECONDS)
     for name in options.only:
         section, started = SECTIONS[name], time.monotonic()
         if section.needs and not getattr(scope, section.needs):
             print(f"{name}: skipped, as it needs --{section.needs}", flush=True)
             continue
-        limit_s = min((section.full_seconds if scope.full else section.seconds) + GRACE_S, deadline - started)
-        fault = measure_into(page, name, section, scope, stamp, limit_s) if limit_s > 0 else "no time was left"
+        fault = measure_into(page, name, section, scope, stamp, GRACE_FACTOR * section.seconds + GRACE_S)
         print(f"{name}: {fault or f'written after {time.monotonic() - started:.0f} s'}", flush=True)
         if fault:
             failed.append(name)

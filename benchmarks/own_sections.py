@@ -15,7 +15,7 @@ import dffs
 from benchmarks.cases import TEN_CASES, best_known, front_of, load_case, score
 from benchmarks.cases.weeks import with_delays
 from benchmarks.isolation import isolated
-from benchmarks.page import how_many, listed, seeds_of, shown, table
+from benchmarks.page import how_many, seeds_of, shown, table
 from benchmarks.rehearsal import MOST_DEVIATIONS, noise, peer_figures
 from benchmarks.running import Scope
 from dffs.advice.baseline import greedy_baseline
@@ -24,7 +24,6 @@ from dffs.search import core_count
 from dffs.search.rehearsal import DAYS
 
 WEEK_S, LARGE_S, PROOF_S, PAPER_S = 30, 40, 30, 5
-USUAL_PAPER_CASES = "01", "05", "10"
 REHEARSED_PLANS = 60
 
 STOCK_COST = 2_512_000
@@ -93,7 +92,7 @@ def sample(scope: Scope) -> Iterator[str]:
 
 
 def stock(scope: Scope) -> Iterator[str]:
-    seeds, seconds, problem = scope.seeds(3), scope.seconds(WEEK_S), load_case("stock")
+    seeds, seconds, problem = scope.seeds(), scope.seconds(WEEK_S), load_case("stock")
     results = [_solved(scope, "stock", problem, seed, seconds) for seed in seeds]
     yield f"The case `stock`: the sample week on straight roads and without delays, {seeds_of(seeds)}, {seconds:g} s."
     yield table([_ends(seed, result) for seed, result in zip(seeds, results, strict=True)])
@@ -102,7 +101,7 @@ def stock(scope: Scope) -> Iterator[str]:
 
 
 def delays(scope: Scope) -> Iterator[str]:
-    seeds, seconds, problem = scope.seeds(3), scope.seconds(WEEK_S), load_case("delays")
+    seeds, seconds, problem = scope.seeds(), scope.seconds(WEEK_S), load_case("delays")
     rows, checks = [], []
     for seed in seeds:
         result = _solved(scope, "delays", problem, seed, seconds)
@@ -128,7 +127,7 @@ def delays(scope: Scope) -> Iterator[str]:
 
 
 def front(scope: Scope) -> Iterator[str]:
-    seeds, seconds, problem = scope.seeds(3), scope.seconds(WEEK_S), load_case("week")
+    seeds, seconds, problem = scope.seeds(), scope.seconds(WEEK_S), load_case("week")
     results = [_solved(scope, "week", problem, seed, seconds, protect_due_dates=0) for seed in seeds]
     ratios = [score(front_of(result), best_known("week"))["hv_ratio"] for result in results]
     yield (
@@ -160,7 +159,7 @@ def _large_run(scope: Scope, seed: int, seconds: float) -> tuple[dict[str, objec
 
 
 def rehearsal(scope: Scope) -> Iterator[str]:
-    evaluations, runs = (2000, 2) if scope.smoke else (100_000, 400 if scope.full else 100)
+    evaluations, runs = (2000, 2) if scope.smoke else (100_000, 400)
     problem = load_case("delays")
     result = dffs.solve(problem, evaluations=evaluations)
     started = time.process_time()
@@ -191,34 +190,29 @@ def rehearsal(scope: Scope) -> Iterator[str]:
 
 
 def paper(scope: Scope) -> Iterator[str]:
-    seeds, seconds, cases = scope.seeds(), scope.seconds(PAPER_S), TEN_CASES if scope.full else USUAL_PAPER_CASES
-    rows = []
-    for case in cases:
-        problem = load_case(case)
-        for algorithm, title in ("hybrid", "Hybrid"), ("cmopso", "CMOPSO"):
-            results = [dffs.solve(problem, algorithm=algorithm, seed=seed, time_limit_s=seconds) for seed in seeds]
-            scores = [score(front_of(result), best_known(case)) for result in results]
-            ends = [each for each, result in zip(scores, results, strict=True) if result.feasible]
-            cost, co2 = (mean(each[key] for each in ends) - 1 if ends else None for key in ("cost_ratio", "co2_ratio"))
-            rows.append(
-                {
-                    "Case": case,
-                    "Orders": len(problem.orders),
-                    "Algorithm": title,
-                    "Runs within the limits": how_many(result.feasible for result in results),
-                    "Hypervolume ratio": f"{mean(each['hv_ratio'] for each in scores):.3f}",
-                    "Least cost, over the best known": shown(cost, "+.2%"),
-                    "Least CO₂, over the best known": shown(co2, "+.1%"),
-                }
-            )
-    yield f"Cases {listed(cases)} of the ten, {seeds_of(seeds)}, {seconds:g} s for each algorithm."
+    seconds, problems, rows = scope.seconds(PAPER_S), {case: load_case(case) for case in TEN_CASES}, []
+    for algorithm, title in ("hybrid", "Hybrid"), ("cmopso", "CMOPSO"):
+        results = {case: dffs.solve(each, algorithm=algorithm, time_limit_s=seconds) for case, each in problems.items()}
+        scores = [score(front_of(result), best_known(case)) for case, result in results.items()]
+        cost, co2 = (mean(each[ratio] for each in scores) - 1 for ratio in ("cost_ratio", "co2_ratio"))
+        rows.append(
+            {
+                "Algorithm": title,
+                "Runs within the limits": how_many(result.feasible for result in results.values()),
+                "Hypervolume ratio, mean": f"{mean(each['hv_ratio'] for each in scores):.3f}",
+                "Hypervolume ratio, worst case": f"{min(each['hv_ratio'] for each in scores):.3f}",
+                "Least cost, over the best known": shown(cost, "+.2%"),
+                "Least CO₂, over the best known": shown(co2, "+.1%"),
+            }
+        )
+    yield f"Means over the ten cases of 100 to 150 orders, seed 1, {seconds:g} s for each algorithm on each."
     yield table(rows)
 
 
 def checker(scope: Scope) -> Iterator[str]:
     from benchmarks import refereed  # It imports the tests' random problems, which no other section needs.
 
-    count, evaluations = (4, 200) if scope.smoke else (300 if scope.full else 30, 1500)
+    count, evaluations = (4, 200) if scope.smoke else (150, 1500)
     rows = []
     with ProcessPoolExecutor(core_count()) as pool:
         for day, name in (False, "Without"), (True, "With"):

@@ -14,11 +14,8 @@ LINE_LENGTH = 120
 
 def table(rows: Sequence[Mapping[str, object]]) -> str:
     """Return a table whose column names are the first row's keys."""
-    return markdown(list(rows[0]), [list(row.values()) for row in rows])
-
-
-def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, ["---"] * len(header), *rows])
+    lines = [list(rows[0]), ["---"] * len(rows[0]), *(row.values() for row in rows)]
+    return "\n".join(f"| {' | '.join(map(str, cells))} |" for cells in lines)
 
 
 def shown(figure: float | None, form: str) -> str:

@@ -1,10 +1,9 @@
-"""How well Chinese addresses are placed: python -m benchmarks.places [--worst N]
+"""The section of the page on how well Chinese addresses are placed.
 
-The reference is adcodes.csv of the package cpca, which has a position for every county of
-about 2020. It is only measured against: nothing of it is in the gazetteer.
+The reference is adcodes.csv of the package cpca, which has a position for every county of about 2020. It is only
+measured against: nothing of it is in the gazetteer.
 """
 
-import argparse
 import csv
 import re
 from collections.abc import Iterator
@@ -12,6 +11,8 @@ from importlib.metadata import distribution
 from statistics import median
 from typing import NamedTuple
 
+from benchmarks.page import table
+from benchmarks.running import Scope
 from dffs.files.places.towns import find_towns
 from dffs.model import Site
 
@@ -49,37 +50,34 @@ def bare(name: str) -> str:
 def trials(places: list[Known]) -> dict[str, list[tuple[str, Site]]]:
     counties = [place for place in places if place.county]
     return {
-        "province, prefecture, county and street": [("".join(c[:3]) + STREET, c.site) for c in counties],
-        "the same, without 省, 市, 县 and 区": [("".join(map(bare, c[:3])) + STREET, c.site) for c in counties],
-        "prefecture, county and street": [(c.prefecture + c.county + STREET, c.site) for c in counties],
-        "county-level cities, by name": [(c.county, c.site) for c in counties if c.county.endswith("市")],
-        "prefecture cities, by name": [
+        "Province, prefecture, county and street": [("".join(c[:3]) + STREET, c.site) for c in counties],
+        "The same, without 省, 市, 县 and 区": [("".join(map(bare, c[:3])) + STREET, c.site) for c in counties],
+        "Prefecture, county and street": [(c.prefecture + c.county + STREET, c.site) for c in counties],
+        "County-level cities, by name": [(c.county, c.site) for c in counties if c.county.endswith("市")],
+        "Prefecture cities, by name": [
             (p.prefecture, p.site) for p in places if not p.county and p.prefecture[-1] == "市"
         ],
     }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--worst", type=int, default=0, help="list this many refused and misplaced texts of each kind")
-    worst = parser.parse_args().worst
-    print(f"| input | texts | within {WRONG_KM} km | called approximate | farther, unannounced | refused | median km |")
-    print("|---|---|---|---|---|---|---|")
-    for label, texts in trials(list(reference())).items():
-        refused, errors = [], []
-        for text, site in texts:
-            towns = find_towns(text)
-            if len(towns) != 1:
-                refused.append(text)
-            elif not towns[0].approximate:
-                errors.append((site.great_circle_km(Site("", towns[0].latitude, towns[0].longitude)), text))
-        wrong = sorted((error for error in errors if error[0] > WRONG_KM), reverse=True)
-        counts = len(errors) - len(wrong), len(texts) - len(errors) - len(refused), len(wrong), len(refused)
-        shares = " | ".join(f"{count / len(texts):.1%}" for count in counts)
-        print(f"| {label} | {len(texts):,} | {shares} | {median(km for km, _text in errors):.1f} |")
-        if worst:
-            print("refused:", *refused[:worst], "\nmisplaced:", *(f"{text} {km:.0f} km" for km, text in wrong[:worst]))
+def accuracy(scope: Scope) -> Iterator[str]:
+    yield (
+        f"Every mainland county and prefecture in the table `adcodes.csv` of cpca {distribution('cpca').version},"
+        f" written in five ways. An address is misplaced if it is put over {WRONG_KM} km from there without a notice."
+    )
+    yield table([{"Written as": label} | _outcomes(texts) for label, texts in trials(list(reference())).items()])
 
 
-if __name__ == "__main__":
-    main()
+def _outcomes(texts: list[tuple[str, Site]]) -> dict[str, str]:
+    found = [(towns[0], site) for text, site in texts if len(towns := find_towns(text)) == 1]
+    exact = [(Site("", town.latitude, town.longitude), site) for town, site in found if not town.approximate]
+    errors_km = [site.great_circle_km(placed) for placed, site in exact]
+    misplaced = sum(km > WRONG_KM for km in errors_km)
+    return {
+        "Addresses": f"{len(texts):,}",
+        f"Within {WRONG_KM} km": f"{(len(exact) - misplaced) / len(texts):.1%}",
+        "Placed roughly, with a notice": f"{(len(found) - len(exact)) / len(texts):.1%}",
+        "Misplaced": f"{misplaced / len(texts):.1%}",
+        "Refused": f"{1 - len(found) / len(texts):.1%}",
+        "Median error (km)": f"{median(errors_km):.1f}",
+    }

@@ -15,6 +15,10 @@ From hmarko89/PTSP-supplementary, as `NAME.json` with one `best.csv` that has a 
 
 - `make_and_deliver/`: those of Geismar et al., with one machine and one truck, and without their shelf life.
 
+From binwen925/fuyou_test_csv and snipeTR/Route_calculator_TPOS:
+
+- `roads/`: real driving distances, in the form that `roads.py` describes.
+
 From PyJobShop/Experiments, as `NAME.txt` with one `best.csv`:
 
 - `flowshop/`: hybrid flow shops of Naderi et al.

@@ -10,53 +10,45 @@ from benchmarks.page import how_many, listed, seeds_of, shown, table
 from benchmarks.running import Scope
 
 DEPOTS_S, DEADLINE_S, ROUTING_S, SHOP_S = 15, 15, 10, 10
+PEER_SEEDS = (1,)
+"""PyVRP has fewer seeds than dffs, so that the whole page is measured within an hour."""
 DEPOTS_GAP = 0.01
 """The target for the mean gap."""
 LEVEL_GAP = 0.0005
 """Two methods whose gaps differ by less than this are called level."""
 
 ROUTING_SUITES = {
-    "cvrp": ("One truck type", "X-n303-k21"),
-    "mixed_fleet": ("Mixed fleet", "X209-FSMFD"),
-    "windows": ("Time windows", "R201"),
-    "second_trips": ("Second trips", "R201R0.25"),
+    "cvrp": "One truck type",
+    "mixed_fleet": "Mixed fleet",
+    "windows": "Time windows",
+    "second_trips": "Second trips",
 }
 SHOP_SUITES = {
-    "flowshop": ("Makespan, parallel machines", "243"),
-    "distributed": ("Makespan, several factories", "249"),
-    "tardiness": ("Total tardiness", "183"),
+    "flowshop": "Makespan, parallel machines",
+    "distributed": "Makespan, several factories",
+    "tardiness": "Total tardiness",
 }
-"""Each suite's folder, with its title and the instance that the default run takes."""
-USUAL_DEADLINE_CASES = "i1-600-2", "i2-300-1", "i6-300-2"
+"""Each suite's folder, with its title."""
+RunsOfBoth = dict[str, tuple[list[Figures], list[Figures]]]
+"""The runs of dffs and of PyVRP on each instance."""
 
 
 def depots(scope: Scope) -> Iterator[str]:
-    seeds, peer_seeds, seconds = scope.seeds(3), scope.seeds(), scope.seconds(DEPOTS_S)
-    runs = {
-        file.stem: (_runs(on_depots, file, seeds, seconds), _runs(on_depots, file, peer_seeds, seconds, "pyvrp"))
-        for file in sorted((scope.public / "depots").glob("*.txt"))
-    }
-    yield (
-        f"Cordeau's instances {listed(runs)}, in which each depot has its own trucks, {seconds:g} s. dffs has"
-        f" {seeds_of(seeds)}, and PyVRP {seeds_of(peer_seeds)}."
-    )
+    seconds, runs = scope.seconds(DEPOTS_S), _of_both(scope, on_depots, "depots/*.txt", DEPOTS_S)
+    yield f"Cordeau's instances, in which each depot has its own trucks, {seconds:g} s. {_seeds_of_both(scope)}"
     yield table([_beside_pyvrp(name, *pair) for name, pair in runs.items()])
-    ours, theirs = (list(side) for side in zip(*runs.values(), strict=True))
-    gap, feasible = mean(map(_gap, ours)), all(run["feasible"] for each in ours for run in each)
-    yield (
-        f"The mean gap is {shown(gap, '.2%')} for dffs and {shown(mean(map(_gap, theirs)), '.2%')} for PyVRP. The"
-        f" target of {DEPOTS_GAP:.0%} is {'met' if feasible and gap <= DEPOTS_GAP else 'missed'}. {_standings(runs)}"
-    )
+    ours = [run for each, _theirs in runs.values() for run in each]
+    met = all(run["feasible"] for run in ours) and _gap(ours) <= DEPOTS_GAP
+    yield f"{_standings(runs)} The target, a mean gap of at most {DEPOTS_GAP:.0%}, is {'met' if met else 'missed'}."
 
 
 def routing(scope: Scope) -> Iterator[str]:
-    seeds, seconds, rows, runs = scope.seeds(), scope.seconds(ROUTING_S), [], {}
-    for title, file in _instances(scope, ROUTING_SUITES, ".vrp"):
-        runs[file.stem] = _runs(on_routes, file, seeds, seconds), _runs(on_routes, file, seeds, seconds, "pyvrp")
-        rows.append({"Kind": title} | _beside_pyvrp(file.stem, *runs[file.stem]))
-    yield f"{_extent(scope)} of four kinds of routing, {seeds_of(seeds)}, {seconds:g} s for each method."
-    yield table(rows)
-    yield _standings(runs)
+    suites = {title: _of_both(scope, on_routes, f"{name}/*.vrp", ROUTING_S) for name, title in ROUTING_SUITES.items()}
+    yield f"Four kinds of routing, {scope.seconds(ROUTING_S):g} s. {_seeds_of_both(scope)}"
+    yield table(
+        [{"Kind": title} | _beside_pyvrp(name, *pair) for title, runs in suites.items() for name, pair in runs.items()]
+    )
+    yield from (f"**{title}.** {_standings(runs)}" for title, runs in suites.items())
 
 
 def make_and_deliver(scope: Scope) -> Iterator[str]:
@@ -64,8 +56,7 @@ def make_and_deliver(scope: Scope) -> Iterator[str]:
 
     seeds, seconds, rows, on_time = scope.seeds(), scope.seconds(DEADLINE_S), [], []
     cases = public.make_and_deliver_cases(scope.public / "make_and_deliver")
-    taken = {name: case for name, case in cases.items() if scope.full or name.startswith(USUAL_DEADLINE_CASES)}
-    for name, case in sorted(taken.items()):
+    for name, case in sorted(cases.items()):
         runs = [on_deadline(Trial(name, "hybrid", seed, seconds, case.file)) for seed in seeds]
         met = [run["feasible"] and not run["late"] and not run["over_fleet"] for run in runs]
         on_time += met
@@ -80,8 +71,8 @@ def make_and_deliver(scope: Scope) -> Iterator[str]:
             }
         )
     yield (
-        f"Geismar's cases, {len(taken) // 2} of the {len(cases) // 2} at hand, {seeds_of(seeds)}, {seconds:g} s. The"
-        f" deadline is {public.DEADLINE_ALLOWANCE - 1:.1%} over the best-known last return."
+        f"{len(cases) // 2} of Geismar's cases, {seeds_of(seeds)}, {seconds:g} s. The deadline is"
+        f" {public.DEADLINE_ALLOWANCE - 1:.1%} over the best-known last return."
     )
     yield table(rows)
     yield f"The target is that nothing is late. It is met in {how_many(on_time)} runs."
@@ -91,11 +82,11 @@ def shops(scope: Scope) -> Iterator[str]:
     from benchmarks import public
 
     seeds, seconds, rows = scope.seeds(), scope.seconds(SHOP_S), []
-    for title, file in _instances(scope, SHOP_SUITES, ".txt"):
+    for file in (file for suite in SHOP_SUITES for file in _instances(scope, f"{suite}/*.txt")):
         runs, allowance = _runs(on_shop, file, seeds, seconds), public.ALLOWANCE.get(file.parent.name)
         rows.append(
             {
-                "Kind": title,
+                "Kind": SHOP_SUITES[file.parent.name],
                 "Instance": file.stem,
                 "Jobs × stages × factories": runs[0]["size"],
                 "Hours allowed, over the best known": shown(allowance and allowance - 1, ".0%"),
@@ -103,19 +94,25 @@ def shops(scope: Scope) -> Iterator[str]:
                 "Gap": shown(_gap(runs), ".1%"),
             }
         )
-    yield f"{_extent(scope)} of three kinds of flow shop, {seeds_of(seeds)}, {seconds:g} s at most."
+    yield f"Three kinds of flow shop, {seeds_of(seeds)}, {seconds:g} s at most."
     yield table(rows)
 
 
-def _instances(scope: Scope, suites: dict[str, tuple[str, str]], suffix: str) -> Iterator[tuple[str, Path]]:
-    for suite, (title, usual) in suites.items():
-        folder = scope.public / suite
-        for file in sorted(folder.glob(f"*{suffix}")) if scope.full else [folder / f"{usual}{suffix}"]:
-            yield title, file
+def _instances(scope: Scope, pattern: str) -> list[Path]:
+    """Return the public files that match, with the numbers in their names in rising order."""
+    return sorted(scope.public.glob(pattern), key=lambda file: (len(file.stem), file.stem))
 
 
-def _extent(scope: Scope) -> str:
-    return "Every instance at hand" if scope.full else "One instance each"
+def _of_both(scope: Scope, measure: Callable[[Trial], Figures], pattern: str, usual_s: float) -> RunsOfBoth:
+    seconds = scope.seconds(usual_s)
+    return {
+        file.stem: (_runs(measure, file, scope.seeds(), seconds), _runs(measure, file, PEER_SEEDS, seconds, "pyvrp"))
+        for file in _instances(scope, pattern)
+    }
+
+
+def _seeds_of_both(scope: Scope) -> str:
+    return f"dffs has {seeds_of(scope.seeds())}, and PyVRP {seeds_of(PEER_SEEDS)}."
 
 
 def _runs(
@@ -137,12 +134,14 @@ def _beside_pyvrp(name: str, ours: list[Figures], theirs: list[Figures]) -> dict
     return row
 
 
-def _standings(runs: dict[str, tuple[list[Figures], list[Figures]]]) -> str:
-    """Say on which instances each method is ahead: by its share of valid runs, and then by its gap."""
+def _standings(runs: RunsOfBoth) -> str:
+    """Give both mean gaps, and say where each method is ahead: by its share of valid runs, and then by its gap."""
+    gaps = [shown(mean(map(_gap, side)), ".2%") for side in zip(*runs.values(), strict=True)]
     groups = defaultdict(list)
     for name, (ours, theirs) in runs.items():
         lead = mean(run["feasible"] for run in ours) - mean(run["feasible"] for run in theirs)
         if not lead and abs(_gap(theirs) - _gap(ours)) >= LEVEL_GAP:
             lead = _gap(theirs) - _gap(ours)
         groups["They are level" if not lead else "dffs is ahead" if lead > 0 else "PyVRP is ahead"].append(name)
-    return " ".join(f"{verdict} on {listed(names)}." for verdict, names in sorted(groups.items()))
+    verdicts = (f"{verdict} on {listed(names)}." for verdict, names in sorted(groups.items()))
+    return f"The mean gap is {gaps[0]} for dffs and {gaps[1]} for PyVRP. {' '.join(verdicts)}"

@@ -14,21 +14,19 @@ SMOKE_S = 0.2
 
 @dataclass(frozen=True)
 class Scope:
-    """What a run was given, and how much it measures. The results on our own cases are saved in `folder`."""
+    """What a run was given, and whether it only checks itself. The results on our own cases go into `folder`."""
 
     folder: Path
     public: Path | None = None
     checker: Path | None = None
     simulation: Path | None = None
-    full: bool = False
     smoke: bool = False
 
     def seconds(self, usual: float) -> float:
         return SMOKE_S if self.smoke else usual
 
-    def seeds(self, usual: int = 1) -> Sequence[int]:
-        """Return the seeds of a measurement that takes so many of them in the default run."""
-        return SEEDS[: 1 if self.smoke else len(SEEDS) if self.full else usual]
+    def seeds(self, usual: int = len(SEEDS)) -> Sequence[int]:
+        return SEEDS[: 1 if self.smoke else usual]
 
 
 class Section(NamedTuple):
@@ -36,14 +34,12 @@ class Section(NamedTuple):
 
     Attributes:
         measure: Yields the section's paragraphs and tables.
-        seconds: The time that it is expected to take in the default run.
-        full_seconds: The same with `--full`.
+        seconds: The time that it is expected to take on two cores.
         needs: The field of `Scope` without which it is skipped, if any.
     """
 
     measure: Callable[[Scope], Iterator[str]]
     seconds: float
-    full_seconds: float
     needs: str = ""
 
 

@@ -27,13 +27,13 @@ def broken(scope):
 
 @pytest.mark.slow
 def test_a_section_is_replaced_and_the_rest_stays(page):
-    assert measure_into(page, "a", Section(measured, 1, 1), Scope(page.parent), "Stamp.", 120) is None
+    assert measure_into(page, "a", Section(measured, 1), Scope(page.parent), "Stamp.", 120) is None
     assert page.read_text() == TEXT.replace("old a\n", "\nA caption.\n\n| Seed |\n| --- |\n| 1 |\n| 2 |\n\nStamp.\n\n")
 
 
 @pytest.mark.slow
 def test_a_failing_section_is_reported_and_writes_nothing(page):
-    assert measure_into(page, "a", Section(broken, 1, 1), Scope(page.parent), "", 120) == "failed with exit code 1"
+    assert measure_into(page, "a", Section(broken, 1), Scope(page.parent), "", 120) == "failed with exit code 1"
     assert page.read_text() == TEXT
 
 
