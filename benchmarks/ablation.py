@@ -143,7 +143,7 @@ EXPERIMENTS = {
             "Varying the carbon prices at random": constants(WEIGHT_JITTER=0),
             "Scheduling the runners-up": patch.object(particle, "SHORTLIST_SLOTS", 2),
             "Recombination": constants(RECOMBINATION_SHARE=0),
-            "Refilling a thin front": constants(REFILL_CHANCE=0),
+            "Refilling a thin front": constants(REFILL_BELOW=0),
             "The prospects": patch.object(polishing.FrontPolisher, "offer", _prospects_are_the_archive),
         },
     ),

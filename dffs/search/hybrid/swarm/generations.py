@@ -91,8 +91,8 @@ class Swarm:
             return self._single_plan.polish(members[0], evaluations, cooling.polish_progress(fraction, 1.0))
         if fraction < cooling.elite_until:
             return self._polisher.polish_elite(evaluations, cooling.polish_progress(fraction, cooling.elite_until))
-        too_few = len(self._front.archive.members) < self._plans_wanted / 2
-        if too_few and self._polisher.between_rounds and self._random.random() < tuning.REFILL_CHANCE:
+        too_few = len(self._front.archive.members) < tuning.REFILL_BELOW * self._plans_wanted
+        if too_few and self._polisher.between_rounds:
             return self._move_particles(evaluations, fraction)
         return self._polisher.polish_all(evaluations)
 

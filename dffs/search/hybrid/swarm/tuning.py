@@ -146,9 +146,9 @@ PRIORITY_SEARCH_SHARE, MIN_TARDINESS_ERROR = 0.3, 0.02
 """Spend at most this share of the elite plans' budget on reordering truck priorities, and only for a plan whose
 tardiness exceeds the routing estimate by this share of its improvement potential.
 """
-REFILL_CHANCE = 0.6
-"""Between rounds of the polish, a front with under half the plans wanted gets a generation of routing with this chance,
-so that the user has enough plans to choose from.
+REFILL_BELOW = 0.5
+"""Once every plan has been polished, a front with under this share of the plans wanted gets more routing instead of
+more polishing, so that the user has enough plans to choose from.
 """
 CHAINS = 2
 """A single plan's schedule is searched in this many independent chains, which keeps two threads busy."""
