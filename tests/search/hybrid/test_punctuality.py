@@ -11,7 +11,7 @@ from dffs.model import check_rules
 from dffs.replanning import try_move
 from dffs.search.hybrid.context import search_context
 from dffs.search.hybrid.scheduling.state import WARM_START_JOB
-from dffs.search.hybrid.swarm.punctuality import LatenessFeedback
+from dffs.search.hybrid.swarm.punctuality import LatenessFeedback, PunctualFront
 from dffs.search.rehearsal import PlanRehearser
 from dffs.search.run import Run
 from dffs.search.solver import make_request
@@ -121,6 +121,25 @@ def test_routing_learns_that_a_late_order_waited_for_machines():
             feedback.learn(plan, cheapest=plan)
         queue_h = feedback.routing_input(1.0)[1].earliest_finish_h - unqueued_h
         assert queue_h[:, 0] == pytest.approx([0, expected_h], abs=0.01)
+
+
+class Offered:
+    """A plan as `PunctualFront` sees it, whose late orders are each an hour late."""
+
+    violation = 0
+
+    def __init__(self, cost, co2_kg, late_orders):
+        self.cost = self.penalised_cost = cost
+        self.co2_kg, self.late_orders, self.late_h = co2_kg, late_orders, np.ones(late_orders)
+
+
+def test_a_punctual_plan_returns_to_the_front_once_the_later_plan_that_beat_it_is_ruled_out():
+    front = PunctualFront(Run(company([order("A", due_h=5)]), make_request("hybrid", 1, None, 100, 1, None), pool=None))
+    late, punctual, cheapest_of_all = Offered(100, 50, 1), Offered(110, 55, 0), Offered(90, 70, 0)
+    front.offer([late, punctual])
+    assert front.archive.members == [late]
+    front.offer([cheapest_of_all])
+    assert front.archive.members == [cheapest_of_all, punctual]
 
 
 def standing_h(plan):

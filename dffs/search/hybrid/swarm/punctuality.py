@@ -7,9 +7,11 @@ every trip is priced in a few scenarios of delays (`with_scenarios`), and the pl
 """
 
 from collections.abc import Sequence
+from itertools import compress
 from operator import attrgetter
 from typing import NamedTuple
 
+import moocore
 import numpy as np
 
 from dffs.model import SLACK
@@ -142,7 +144,10 @@ class PunctualFront:
             plans = [plan for plan in plans if not ratings[plan].lateness.exceeds(limit)]
         self.archive = ParetoArchive(attrgetter("cost" if self._rehearser else "penalised_cost"))
         self.archive.offer(plans)
-        self._ratings = {plan: ratings[plan] for plan in self.archive.members}
+        # A plan that only less punctual ones beat is kept in reserve, as a new first plan may yet rule those out.
+        figures = [(plan.violation, plan.cost, plan.co2_kg, *rating.lateness) for plan, rating in ratings.items()]
+        reserves = compress(ratings, moocore.is_nondominated(figures)) if self._protects else ()
+        self._ratings = {plan: ratings[plan] for plan in (*self.archive.members, *reserves)}
 
     def _rate(self, plan: Candidate) -> Rating:
         lateness, cost = Lateness(plan.late_orders, plan.late_h.sum()), plan.penalised_cost
