@@ -40,7 +40,7 @@ SECTIONS = {
     "phases": Section(ablation.phases, 360),
     "roads": Section(roads.accuracy, 15, "public"),
     "places": Section(places.accuracy, 15),
-    "study": Section(study.papers_experiment, 780),
+    "study": Section(study.papers_experiment, 420),
 }
 """In the order in which they are measured, the most important first."""
 

@@ -14,6 +14,8 @@ from dffs.study.design import BASELINE, title_of
 from dffs.study.folder import open_study
 from dffs.study.statistics import BETTER, LEVEL, WORSE, StudyTables, tabulate
 
+RUNS = 10
+"""Half the paper's, so that the whole page is measured within an hour. Fewer differences are then significant."""
 PAPERS_WINS = {"cmopso": "10 / 0 / 0", "cmopso-tg": "9 / 1 / 0", "cmopso-ig": "10 / 0 / 0"}
 PAPERS_SAVINGS = {
     "nmpso": ("3.29% (9.89%)", "11.1% (36.2%)"),
@@ -25,7 +27,7 @@ PAPERS_SAVINGS = {
 def papers_experiment(scope: Scope) -> Iterator[str]:
     folder, cases = scope.folder / "study", [FOLDER / f"orders_{case}.csv" for case in TEN_CASES]
     shutil.rmtree(folder, ignore_errors=True)  # A study would otherwise keep the runs of earlier code.
-    budget = ["--runs=2", "--evaluations=600"] if scope.smoke else []
+    budget = ["--runs=2", "--evaluations=600"] if scope.smoke else [f"--runs={RUNS}"]
     command = [sys.executable, "-m", "dffs", "study", *cases, "--out", folder, *budget]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     study = open_study(folder)
