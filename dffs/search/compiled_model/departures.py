@@ -21,8 +21,8 @@ from dffs.search.jit.sorting import sort_by
 MOST_STARTS_TRIED = 14
 """The most breakpoints at which `best_start` times one trip."""
 TIE_BREAK_SHARE = 1e-9
-"""A start is chosen as if the truck's hour cost this share of all the trip's hourly prices more. So a start that spares
-the driver a wait wins even if waiting is free, in any unit of money."""
+"""In choosing a start, this share of the trip's hourly prices is added to the truck's hourly cost. So a start that
+spares the driver a wait wins even if waiting is free, whatever the unit of money."""
 MAX_HOLDING_SHARE = 0.9
 """Where goods are held, a start is chosen as if their storage cost at most this share of the truck's hours. So it never
 pays to keep them on a waiting truck instead."""
