@@ -3,7 +3,7 @@
     python -m benchmarks.ablation
 
 The page's section `phases` has the experiments that take minutes. This command prints the one on weeks of full size at
-the default budget, which takes 35 minutes on two cores. Some phases pay only there, so run it before deleting one.
+the default budget, which takes 40 minutes on two cores. Some phases pay only there, so run it before deleting one.
 
 Every variant of an experiment solves the same cases, with the same seeds and number of evaluations. A phase is switched
 off by replacing one of hybrid's constants or methods, in a worker process.
@@ -91,6 +91,7 @@ def _prospects_are_the_archive(polisher: polishing.FrontPolisher, _candidates: o
 
 
 constants, WHOLE_FRONT, AS_PRINTED = partial(patch.multiple, tuning), {"protect_due_dates": 0}, ((0.0, 1.0, 1.0),)
+LEARNING = {"Learning between particles (`c1` = `c2` = 0)": constants(CROSSOVER_CHANCE=0, RECOMBINATION_SHARE=0)}
 EXPERIMENTS = {
     "weeks": Experiment(
         "generated weeks of 80 orders, without delays and with due dates unprotected",
@@ -100,7 +101,7 @@ EXPERIMENTS = {
         WHOLE_FRONT,
         _front_figures,
         {
-            "Learning between particles (`c1` = `c2` = 0)": constants(CROSSOVER_CHANCE=0, RECOMBINATION_SHARE=0),
+            **LEARNING,
             "The price of expediting": constants(FIRST_EXPEDITING=1e-4, MAX_EXPEDITING=1e-4),
             "Adapting the look-ahead of dispatching": patch.object(scheduler, "LOOK_AHEAD_FACTOR", 1.0),
             "The priority search": constants(PRIORITY_SEARCH_SHARE=0),
@@ -139,6 +140,7 @@ EXPERIMENTS = {
         WHOLE_FRONT,
         _front_figures,
         {
+            **LEARNING,
             "Centring the carbon prices": constants(CENTRING_UNTIL=0),
             "Varying the carbon prices at random": constants(WEIGHT_JITTER=0),
             "Scheduling the runners-up": patch.object(particle, "SHORTLIST_SLOTS", 2),
