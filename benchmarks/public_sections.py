@@ -99,7 +99,7 @@ def shops(scope: Scope) -> Iterator[str]:
 
 
 def _instances(scope: Scope, pattern: str) -> list[Path]:
-    """Return the public files that match, with the numbers in their names in rising order."""
+    """Return the public files that match, shorter names first, so that 35 comes before 187."""
     return sorted(scope.public.glob(pattern), key=lambda file: (len(file.stem), file.stem))
 
 

@@ -25,8 +25,8 @@ class Scope:
     def seconds(self, usual: float) -> float:
         return SMOKE_S if self.smoke else usual
 
-    def seeds(self, usual: int = len(SEEDS)) -> Sequence[int]:
-        return SEEDS[: 1 if self.smoke else usual]
+    def seeds(self) -> Sequence[int]:
+        return SEEDS[:1] if self.smoke else SEEDS
 
 
 class Section(NamedTuple):

@@ -17,7 +17,7 @@ def page(tmp_path):
 
 def measured(scope):
     yield "A caption."
-    yield table([{"Seed": seed} for seed in scope.seeds(2)])
+    yield table([{"Seed": seed} for seed in scope.seeds()[:2]])
 
 
 def broken(scope):
